@@ -1,0 +1,89 @@
+"""Between Arrow columns and NumPy arrays. A column that is absent reads as all unknown."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+UNKNOWN = -1
+
+
+def single(values: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """One contiguous array, copied only if it was in pieces."""
+    if isinstance(values, pa.ChunkedArray):
+        return values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
+    return values
+
+
+def floats(table: pa.Table, name: str) -> Floats:
+    """A numeric or yes/no column, with NaN for unknown. The result may be read-only."""
+    if name not in table.column_names:
+        return np.full(table.num_rows, np.nan)
+    return single(table[name]).cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def texts(table: pa.Table, name: str) -> pa.StringArray:
+    """A text column as plain strings."""
+    if name not in table.column_names:
+        return pa.nulls(table.num_rows, pa.string())
+    return single(table[name].cast(pa.string()))
+
+
+def is_known(table: pa.Table, name: str) -> Mask:
+    if name not in table.column_names:
+        return np.zeros(table.num_rows, dtype=bool)
+    return mask(table[name].is_valid())
+
+
+def mask(condition: pa.Array | pa.ChunkedArray) -> Mask:
+    """An Arrow condition as a NumPy mask, in which unknown is false."""
+    return single(condition).fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def codes(table: pa.Table, name: str, labels: Sequence[str] | pa.Array) -> Ints:
+    """Each row's position in `labels`, or `UNKNOWN`."""
+    if name not in table.column_names:
+        return np.full(table.num_rows, UNKNOWN, dtype=np.int32)
+    values, wanted = single(table[name]), pa.array(labels, pa.string())
+    if pa.types.is_dictionary(values.type):
+        found = pc.index_in(values.dictionary, wanted).take(values.indices)
+    else:
+        found = pc.index_in(values.cast(pa.string()), wanted)
+    return found.fill_null(UNKNOWN).to_numpy()
+
+
+def labelled(positions: ArrayLike, labels: Sequence[str] | pa.Array) -> pa.DictionaryArray:
+    """The inverse of `codes`: a label column, null where the position is `UNKNOWN`."""
+    indices = np.asarray(positions, dtype=np.int32)
+    return pa.DictionaryArray.from_arrays(
+        pa.array(indices, mask=indices < 0), pa.array(labels, pa.string()), safe=False
+    )
+
+
+def nullable(values: Floats, arrow_type: pa.DataType | None = None) -> pa.Array:
+    """The inverse of `floats`: a column in which NaN has become null."""
+    column = pa.array(values, pa.float64(), from_pandas=True)
+    return column if arrow_type is None else column.cast(arrow_type)
+
+
+def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
+    """The table with these columns added, or put in place of those of the same name."""
+    return pa.table(dict(zip(table.column_names, table.columns, strict=True)) | columns)
+
+
+def map_distinct(
+    values: pa.Array | pa.ChunkedArray, function: Callable[[Any], Any], arrow_type: pa.DataType
+) -> pa.Array:
+    """Apply a Python function once to each distinct value, not to each row. Null stays null."""
+    encoded = single(values).dictionary_encode()
+    results = [
+        None if value is None else function(value) for value in encoded.dictionary.to_pylist()
+    ]
+    return pa.array(results, arrow_type).take(encoded.indices)

@@ -1,0 +1,35 @@
+"""The one error that users are meant to see."""
+
+from functools import partial
+from typing import Any
+
+from seisgis.wording import Language, say
+
+
+class SeisgisError(Exception):
+    """Something that the user can mend. The message names the file, the place and the fix."""
+
+    def __init__(self, key: str, /, **values: object) -> None:
+        super().__init__(key)
+        self._key = key
+        self._values = values
+
+    def __str__(self) -> str:
+        return message(self, "en")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Dask workers send errors back by pickle, which would drop keyword arguments.
+        return partial(type(self), self._key, **self._values), ()
+
+
+def message(error: SeisgisError, lang: Language) -> str:
+    """The error in one language. A value that is itself an error, or a list of them, follows."""
+
+    def worded(value: object) -> object:
+        if isinstance(value, SeisgisError):
+            return message(value, lang)
+        if isinstance(value, list):
+            return "\n".join(f"  - {worded(item)}" for item in value)
+        return value
+
+    return say(error._key, lang, **{name: worded(value) for name, value in error._values.items()})

@@ -1,0 +1,1 @@
+"""From the city's files to one row for each building."""

@@ -1,0 +1,1 @@
+"""Risk, class, action, rank and budget."""

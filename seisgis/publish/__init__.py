@@ -1,0 +1,1 @@
+"""The map, the lists, the report and the calculation sheet."""

@@ -1,0 +1,1 @@
+"""The results folder, its history, and reruns."""

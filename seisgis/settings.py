@@ -1,0 +1,107 @@
+"""The settings of a run. Each option of ``seisgis run`` is a key here and in the TOML file."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+
+from seisgis.wording import Language
+
+FORMAT_VERSION = 1
+
+Edition = Literal["2024", "2011", "2005"]
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | Path) else value
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Paths = Annotated[list[Path], BeforeValidator(_as_list)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Tiles(_Strict):
+    """The map's base layers. An empty address leaves that layer out."""
+
+    street: str = "https://wmts.nlsc.gov.tw/wmts/EMAP/default/GoogleMapsCompatible/{z}/{y}/{x}"
+    aerial: str = "https://wmts.nlsc.gov.tw/wmts/PHOTO2/default/GoogleMapsCompatible/{z}/{y}/{x}"
+    attribution: str = "內政部國土測繪中心"
+
+
+class Programmes(_Strict):
+    """Thresholds of the government's programmes, as they stood on the date `as_of`."""
+
+    as_of: date = date(2026, 10, 1)
+    last_permit_year: int = 1999
+    quick_screening_min_storeys: int = 6
+    mandatory_report_min_area_m2: float = 1000
+    rebuilding_score: float = 45
+    rebuilding_aged_score: float = 30
+    rebuilding_min_age_years: int = 30
+    rebuilding_closes: date = date(2027, 5, 31)
+    weak_storey_score: float = 30
+    public_building_score: float = 45
+
+
+class Settings(_Strict):
+    format_version: int = FORMAT_VERSION
+    inventory: Paths = []
+    out: Path | None = None
+
+    # Reading
+    column: dict[str, str] = {}
+    values: dict[str, dict[str, str | float | bool]] = {}
+    crs: Annotated[str | None, BeforeValidator(_as_text)] = None
+    encoding: str | None = None
+    county: str | None = None
+    age_as_of: int | None = None
+    join: Paths = []
+    addresses: Path | None = None
+    records: Path | None = None
+    surveys: Path | None = None
+
+    # Site
+    edition: Annotated[Edition, BeforeValidator(_as_text)] = "2024"
+    faults: Path | None = None
+    vs30: Path | None = None
+    boundaries: Path | None = None
+    liquefaction: Path | None = None
+    dem: Path | None = None
+
+    # Evaluation and priority
+    priors: Path | None = None
+    budget: Annotated[float, Field(ge=0)] | None = None
+    budget_shares: dict[str, Share] = {}
+    programmes: Programmes = Field(default_factory=Programmes)
+    scenario: str | None = None
+    magnitude: Annotated[float, Field(ge=5, le=8)] | None = None
+    pounding: bool = False
+
+    # Results
+    lang: Language = "zh-TW"
+    no_publish: bool = False
+    publish_columns: list[str] = []
+    tiles: Tiles = Field(default_factory=Tiles)
+    keep_runs: Annotated[int, Field(ge=1)] = 24
+
+    # Execution
+    workers: Annotated[int, Field(ge=1)] | None = None
+    scheduler: str | None = None
+
+    @field_validator("age_as_of")
+    @classmethod
+    def _gregorian(cls, year: int | None) -> int | None:
+        if year is not None and year < 1000:
+            year += 1911  # the ROC calendar
+        if year is not None and not 1945 <= year <= date.today().year + 1:
+            raise ValueError("not a plausible year")
+        return year

@@ -1,0 +1,52 @@
+"""Every sentence that a person reads, in English and Traditional Chinese.
+
+A key such as ``terms.action.retrofit`` names a file in ``translations/`` and a path in it.
+The two languages stand side by side there, so neither can be changed without seeing the other.
+"""
+
+import locale
+import os
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+Language = Literal["zh-TW", "en"]
+
+FOLDER = Path(__file__).with_name("translations")
+_FIELD = {"zh-TW": "zh", "en": "en"}
+
+
+@cache
+def subject(name: str, lang: Language) -> dict[str, Any]:
+    """One file of ``translations/`` as nested dictionaries of text in one language."""
+    entries = tomllib.loads((FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return _in_language(entries, _FIELD[lang])
+
+
+def _in_language(node: dict[str, Any], field: str) -> Any:
+    if isinstance(node.get(field), str):
+        return node[field]
+    return {key: _in_language(child, field) for key, child in node.items()}
+
+
+def template(key: str, lang: Language) -> str:
+    """The text of a key with its ``{placeholders}`` unfilled."""
+    name, *path = key.split(".")
+    node: Any = subject(name, lang)
+    for step in path:
+        node = node[step]
+    return node
+
+
+def say(key: str, lang: Language, /, **values: object) -> str:
+    """The text of a key, filled in. Braces inside the values stay as they are."""
+    return template(key, lang).format(**values)
+
+
+def terminal_language() -> Language:
+    """Chinese on a system set to Chinese, else English."""
+    variables = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
+    system = next(filter(None, variables), None) or locale.getlocale()[0] or ""
+    # Windows names the locale "Chinese (Traditional)_Taiwan".
+    return "zh-TW" if system.lower().startswith(("zh", "chinese")) else "en"
