@@ -1,0 +1,63 @@
+"""The colours of the map, the workbooks and the report, so that one class looks the same in all.
+
+Neighbouring colours differ in lightness as well as hue, and none relies on red against green,
+so they stay apart for colour-blind readers and in a photocopy.
+"""
+
+INK = "#1d2733"
+MUTED = "#566270"
+RULE = "#d9dde2"
+PAPER = "#ffffff"
+ACCENT = "#17557f"
+
+# Unknown is grey with hatching in `HATCH` wherever there is room. It is never a colour of safety.
+UNKNOWN = "#a3a3a3"
+HATCH = "#4d4d4d"
+
+RISK_CLASS = {
+    "very_high": "#6d0a33",
+    "high": "#d9481f",
+    "moderate": "#f7c04a",
+    "low": "#4f9fd8",
+    "too_little_known": UNKNOWN,
+}
+STRUCTURE = {
+    "rc": "#0072b2",
+    "src": "#1b2a63",
+    "confined_brick": "#e69f00",
+    "brick": "#b5400a",
+    "earth": "#4a2408",
+    "wood": "#f0e442",
+    "light_steel": "#8fd3f7",
+    "steel": "#00a07a",
+    "other": "#d98fc0",
+}
+CHANGE = {"added": "#0072b2", "changed": "#e69f00", "removed": "#1d2733"}
+LIQUEFACTION = {"high": "#54278f", "medium": "#8a72d6", "low": "#d4e6f5"}
+POUNDING = {"likely": "#b5400a", "cannot_tell": "#f7c04a", "clear": "#4f9fd8"}
+
+# Ordered scales, with the end that needs attention first.
+WARM = ("#4d0a2c", "#a01a3a", "#d9531f", "#f39a3d", "#fad277", "#fdf3c8")
+COOL = ("#2d1160", "#45479b", "#3b82b0", "#52b7b0", "#9bdab0", "#f6fbd0")
+
+
+def steps(scale: tuple[str, ...], count: int) -> list[str]:
+    """`count` colours evenly spaced along a scale, from its first to its last."""
+    colours = []
+    for step in range(count):
+        position = step * (len(scale) - 1) / max(count - 1, 1)
+        below = min(int(position), len(scale) - 2)
+        pairs = zip(_rgb(scale[below]), _rgb(scale[below + 1]), strict=True)
+        mixed = bytes(round(a + (b - a) * (position - below)) for a, b in pairs)
+        colours.append(f"#{mixed.hex()}")
+    return colours
+
+
+def text_on(background: str) -> str:
+    """White or ink, whichever reads better on the colour."""
+    red, green, blue = ((channel / 255) ** 2.2 for channel in _rgb(background))
+    return PAPER if 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.22 else INK
+
+
+def _rgb(colour: str) -> bytes:
+    return bytes.fromhex(colour.removeprefix("#"))
