@@ -1,0 +1,1 @@
+"""The ranked lists: a CSV of every building, and workbooks for people."""

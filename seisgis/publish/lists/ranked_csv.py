@@ -1,0 +1,73 @@
+"""``priorities.csv``: every ranked building, in rank order.
+
+The buildings are stored by place, and ten million do not fit in memory. So each row group is
+first turned into lines of CSV on disk, and the lines are then gathered a range of ranks at a time.
+"""
+
+import codecs
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis import arrays
+from seisgis.columns import COLUMNS
+from seisgis.csv_output import csv_bytes
+from seisgis.partitions import Partition
+from seisgis.publish.row_groups import column_names, for_each_group, read_group
+
+FILE_NAME = "priorities.csv"
+RANKS_AT_ONCE = 131_072
+
+
+def write_priorities_csv(folder: Path) -> None:
+    names = ["rank", *(name for name in column_names(folder) if name not in ("rank", "geometry"))]
+    header = pa.schema(dict.fromkeys(names, pa.string())).empty_table()
+    with (
+        tempfile.TemporaryDirectory(prefix=".ranking-", dir=folder) as spill,
+        (folder / FILE_NAME).open("wb") as sink,
+    ):
+        groups = for_each_group(_spill_lines, folder, names=names, spill=Path(spill))
+        sink.write(codecs.BOM_UTF8)
+        sink.write(csv_bytes(header, header=True))
+        for first in range(1, sum(group.rows for group in groups) + 1, RANKS_AT_ONCE):
+            sink.write(_gather(groups, first, first + RANKS_AT_ONCE))
+
+
+def _spill_lines(group: int, *, folder: Path, names: list[str], spill: Path) -> Partition:
+    buildings = read_group(folder, group, names)
+    text = csv_bytes(pa.table({n: _rounded(n, buildings[n]) for n in names}), header=False)
+    lines = pa.table({"rank": buildings["rank"], "line": _split_lines(text, buildings.num_rows)})
+    return Partition.create(spill, lines.drop_null().sort_by("rank"))
+
+
+def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    decimals = COLUMNS[name].decimals if name in COLUMNS else None
+    if decimals is None:
+        return values
+    rounded = np.round(arrays.single(values).to_numpy(zero_copy_only=False), decimals)
+    # Arrow would write a large whole float as 1.2e+10.
+    return arrays.nullable(rounded, None if decimals else pa.int64())
+
+
+def _split_lines(text: pa.Buffer, rows: int) -> pa.LargeBinaryArray:
+    characters = np.frombuffer(text, dtype=np.uint8)
+    ends = np.flatnonzero(characters == ord("\n"))
+    if len(ends) > rows:  # some lie inside a cell, after an odd number of quotes
+        quotes = np.flatnonzero(characters == ord('"'))
+        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
+    offsets = pa.py_buffer(np.concatenate([[0], ends + 1]).astype(np.int64))
+    return pa.Array.from_buffers(pa.large_binary(), rows, [None, offsets, text])
+
+
+def _gather(groups: list[Partition], first_rank: int, end_rank: int) -> pa.Buffer:
+    pieces = []
+    for group in groups:
+        lines = group.read()
+        start, stop = np.searchsorted(lines["rank"].to_numpy(), [first_rank, end_rank])
+        pieces.append(lines.slice(start, stop - start))
+    gathered = pa.concat_tables(pieces)
+    ordered = arrays.single(gathered["line"]).take(pc.sort_indices(gathered["rank"]))
+    return ordered.buffers()[2][: pc.sum(pc.binary_length(ordered)).as_py()]

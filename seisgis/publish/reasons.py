@@ -1,0 +1,141 @@
+"""What drives a building's place in the list. Rows of the lists and the map's cards share it."""
+
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from seisgis import arrays
+from seisgis.arrays import Mask
+from seisgis.publish.row_groups import has_label, lists_name
+from seisgis.wording import Language, say
+
+# Most telling first. Bit i of `reason_bits` stands for REASONS[i].
+REASONS = (
+    "demolished",
+    "retrofitted",
+    "failed_detailed",
+    "passed_detailed",
+    "engineer_over_60",
+    "engineer_over_30",
+    "engineer_up_to_30",
+    "hazard_tag",
+    "year_unknown",
+    "structure_and_storeys_unknown",
+    "check_permit",
+    "before_seismic_code",
+    "before_ductile_detailing",
+    "before_zones_raised",
+    "modern_code",
+    "earth_or_brick",
+    "confined_brick",
+    "soft_storey",
+    "soft_storey_likely",
+    "rooftop_addition",
+    "near_fault",
+    "taipei_basin",
+    "soft_ground",
+    "important_use",
+    "many_people",
+)
+COLUMNS = (
+    "status",
+    "detailed_result",
+    "basis",
+    "score",
+    "hazard_tag",
+    "risk_class",
+    "next_fact",
+    "design_year",
+    "structure",
+    "storeys",
+    "soft_storey",
+    "rooftop_addition",
+    "near_fault",
+    "basin_zone",
+    "site_class",
+    "importance",
+    "use",
+    "people",
+    "flags",
+)
+MANY_PEOPLE = 100
+_IMPORTANT_USES = ("public", "school", "essential", "hazardous")
+
+
+def reason_bits(buildings: pa.Table) -> NDArray[np.uint32]:
+    """The reasons that hold for each row of a table with the `COLUMNS` of ``buildings.parquet``."""
+    holds = _outcomes(buildings)
+    # What weakens a building no longer explains its place once it is dealt with or found sound.
+    open_case = ~(holds["demolished"] | holds["retrofitted"])
+    at_risk = open_case & ~holds["passed_detailed"] & ~has_label(buildings, "risk_class", "low")
+    holds |= {name: mask & open_case for name, mask in _findings(buildings).items()}
+    holds |= {name: mask & at_risk for name, mask in _weaknesses(buildings).items()}
+    bits = np.zeros(buildings.num_rows, dtype=np.uint32)
+    for bit, name in enumerate(REASONS):
+        bits |= holds[name] * np.uint32(1 << bit)
+    return bits
+
+
+def sentences(lang: Language) -> list[str]:
+    """A short phrase for each bit."""
+    return [say(f"reasons.{name}", lang) for name in REASONS]
+
+
+def worded(bits: int, lang: Language) -> list[str]:
+    return [phrase for bit, phrase in enumerate(sentences(lang)) if bits >> bit & 1]
+
+
+def _outcomes(buildings: pa.Table) -> dict[str, Mask]:
+    return {
+        "demolished": has_label(buildings, "status", "demolished"),
+        "retrofitted": has_label(buildings, "status", "retrofitted"),
+        "passed_detailed": has_label(buildings, "detailed_result", "pass"),
+    }
+
+
+def _findings(buildings: pa.Table) -> dict[str, Mask]:
+    estimated = has_label(buildings, "basis", "estimate")
+    score = np.where(estimated, np.nan, arrays.floats(buildings, "score"))
+    year = arrays.floats(buildings, "design_year")
+    little_known = has_label(buildings, "risk_class", "too_little_known")
+    check_permit = has_label(buildings, "next_fact", "permit_year")
+    return {
+        "failed_detailed": has_label(buildings, "detailed_result", "fail"),
+        "engineer_over_60": score > 60,
+        "engineer_over_30": (score > 30) & (score <= 60),
+        "engineer_up_to_30": score <= 30,
+        "hazard_tag": arrays.is_known(buildings, "hazard_tag"),
+        "year_unknown": little_known & np.isnan(year),
+        "structure_and_storeys_unknown": little_known & ~np.isnan(year),
+        "check_permit": check_permit,
+        "modern_code": estimated & (year >= 2000) & ~check_permit,
+    }
+
+
+def _weaknesses(buildings: pa.Table) -> dict[str, Mask]:
+    year = arrays.floats(buildings, "design_year")
+    flagged = partial(lists_name, buildings, "flags")
+    not_mended = ~has_label(buildings, "status", "staged_retrofit")
+    above_a_storey = arrays.floats(buildings, "storeys") != 1
+    soft = (arrays.floats(buildings, "soft_storey") == 1) | flagged("weak_storey")
+    importance = arrays.floats(buildings, "importance")
+    return {
+        "before_seismic_code": year <= 1974,
+        "before_ductile_detailing": (year > 1974) & (year <= 1997),
+        "before_zones_raised": (year > 1997) & (year <= 1999),
+        "earth_or_brick": has_label(buildings, "structure", "earth", "brick"),
+        "confined_brick": has_label(buildings, "structure", "confined_brick"),
+        "soft_storey": soft & not_mended & above_a_storey,
+        "soft_storey_likely": flagged("soft_storey_likely") & ~soft & not_mended & above_a_storey,
+        "rooftop_addition": arrays.floats(buildings, "rooftop_addition") == 1,
+        "near_fault": arrays.floats(buildings, "near_fault") == 1,
+        "taipei_basin": arrays.is_known(buildings, "basin_zone"),
+        "soft_ground": (arrays.floats(buildings, "site_class") == 3)
+        & ~flagged("site_class_unknown"),
+        "important_use": np.where(
+            np.isnan(importance), has_label(buildings, "use", *_IMPORTANT_USES), importance > 1
+        ),
+        "many_people": arrays.floats(buildings, "people") >= MANY_PEOPLE,
+    }

@@ -1,0 +1,1 @@
+"""The report, ``index.html``, and its public edition."""

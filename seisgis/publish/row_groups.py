@@ -1,0 +1,71 @@
+"""Reading a run's ``buildings.parquet`` one row group at a time, so that memory stays flat."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from seisgis import arrays
+from seisgis.arrays import Mask
+from seisgis.columns import COLUMNS
+from seisgis.partitions import Result, in_parallel
+
+BUILDINGS = "buildings.parquet"
+# Text that few rows have to themselves is read as a dictionary: less to copy and to compare.
+_REPEATED = {name for name, column in COLUMNS.items() if column.labels} | {
+    "county",
+    "town",
+    "village",
+    "towncode",
+    "villcode",
+    "fault_group",
+    "programmes",
+    "measures",
+    "flags",
+}
+
+
+def column_names(folder: Path) -> list[str]:
+    return pq.read_schema(folder / BUILDINGS).names
+
+
+def read_group(folder: Path, group: int, columns: Iterable[str]) -> pa.Table:
+    """Those of the columns that the run has."""
+    present = set(column_names(folder))
+    wanted = [name for name in dict.fromkeys(columns) if name in present]
+    repeated = [name for name in wanted if name in _REPEATED]
+    with pq.ParquetFile(folder / BUILDINGS, read_dictionary=repeated) as file:
+        return file.read_row_group(group, wanted, use_threads=False)
+
+
+def for_each_group(task: Callable[..., Result], folder: Path, **shared: Any) -> list[Result]:
+    """Run ``task(group, folder=folder, **shared)`` on every row group, as Dask tasks."""
+    groups = range(pq.read_metadata(folder / BUILDINGS).num_row_groups)
+    return in_parallel(task, groups, folder=folder, **shared)
+
+
+def decoded(table: pa.Table) -> pa.Table:
+    """The table with plain text in place of dictionaries, ready to be joined to others."""
+    columns = [
+        column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
+        for column in table.columns
+    ]
+    return pa.table(columns, table.column_names)
+
+
+def has_label(buildings: pa.Table, column: str, *labels: str) -> Mask:
+    """Whether each row has one of the labels."""
+    return arrays.codes(buildings, column, labels) != arrays.UNKNOWN
+
+
+def lists_name(buildings: pa.Table, column: str, name: str) -> Mask:
+    """Whether each row of a column of names joined by semicolons holds this one."""
+    if column not in buildings.column_names:
+        return np.zeros(buildings.num_rows, dtype=bool)
+    joined = arrays.single(buildings[column]).dictionary_encode()
+    holds = pc.match_substring_regex(joined.dictionary, f"(^|;){name}(;|$)")
+    return arrays.mask(holds.take(joined.indices))

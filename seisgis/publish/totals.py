@@ -1,0 +1,124 @@
+"""Totals by village and township. The map, the lists and the report all take theirs from here."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis import arrays
+from seisgis.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES
+from seisgis.publish.row_groups import decoded, for_each_group, read_group
+
+# The stages by which the government reports its progress. A building may count in several.
+PROGRESS = ("preliminary", "detailed", "retrofitted", "demolished")
+
+_PLACE = ["towncode", "villcode", "county", "town", "village"]
+_FACTS = [
+    "risk_class",
+    "action",
+    "basis",
+    "status",
+    "official_score",
+    "detailed_result",
+    "located_by",
+]
+_COUNTS = ["buildings", "placed_by_area", *RISK_CLASSES, *ACTIONS, *PROGRESS]
+
+
+@dataclass(frozen=True)
+class Area:
+    """A village, a township or the whole inventory.
+
+    `code` is None for the whole, and for the buildings of a township whose village is unknown.
+    """
+
+    code: str | None
+    towncode: str | None
+    county: str | None
+    town: str | None
+    village: str | None
+    buildings: int
+    placed_by_area: int
+    classes: dict[str, int]
+    actions: dict[str, int]
+    progress: dict[str, int]
+
+    @property
+    def high_or_very_high(self) -> int:
+        return self.classes["very_high"] + self.classes["high"]
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Townships and villages are in the order of their codes, and each list adds up to `whole`."""
+
+    whole: Area
+    townships: list[Area]
+    villages: list[Area]
+
+
+def area_totals(folder: Path) -> Totals:
+    """Count the buildings of a run."""
+    counted = _sum_by_place(pa.concat_tables(for_each_group(_count_group, folder)))
+    rows = counted.sort_by([("towncode", "ascending"), ("villcode", "ascending")]).to_pylist()
+    townships = []
+    for towncode, group in groupby(rows, key=lambda row: row["towncode"]):
+        members = list(group)
+        place = (towncode, towncode, members[0]["county"], members[0]["town"], None)
+        townships.append(_area(place, members))
+    villages = [
+        _area((row["villcode"], row["towncode"], row["county"], row["town"], row["village"]), [row])
+        for row in rows
+    ]
+    return Totals(_area((None,) * 5, rows), townships, villages)
+
+
+def _count_group(group: int, *, folder: Path) -> pa.Table:
+    buildings = read_group(folder, group, _PLACE + _FACTS)
+    risk_class = arrays.codes(buildings, "risk_class", RISK_CLASSES)
+    action = arrays.codes(buildings, "action", ACTIONS)
+    basis = arrays.codes(buildings, "basis", BASES)
+    status = arrays.codes(buildings, "status", STATUSES)
+    counts = {
+        "buildings": np.ones(buildings.num_rows, dtype=bool),
+        "placed_by_area": arrays.codes(buildings, "located_by", ("village", "township")) >= 0,
+        **{name: risk_class == code for code, name in enumerate(RISK_CLASSES)},
+        **{name: action == code for code, name in enumerate(ACTIONS)},
+        "preliminary": np.isin(basis, [BASES.index("survey"), BASES.index("official")])
+        | arrays.is_known(buildings, "official_score"),
+        "detailed": (basis == BASES.index("detailed"))
+        | arrays.is_known(buildings, "detailed_result"),
+        "retrofitted": status == STATUSES.index("retrofitted"),
+        "demolished": status == STATUSES.index("demolished"),
+    }
+    columns = {name: holds.view(np.int8) for name, holds in counts.items()}
+    return decoded(_sum_by_place(arrays.with_columns(buildings.select(_PLACE), **columns)))
+
+
+def _sum_by_place(counts: pa.Table) -> pa.Table:
+    sums = counts.group_by(_PLACE, use_threads=False).aggregate([(n, "sum") for n in _COUNTS])
+    return sums.rename_columns({f"{name}_sum": name for name in _COUNTS})
+
+
+def _area(place: Sequence[str | None], rows: Sequence[dict[str, Any]]) -> Area:
+    def sums(names: Iterable[str]) -> dict[str, int]:
+        return {name: sum(row[name] for row in rows) for name in names}
+
+    code, towncode, county, town, village = place
+    buildings, placed_by_area = sums(["buildings", "placed_by_area"]).values()
+    return Area(
+        code,
+        towncode,
+        county,
+        town,
+        village,
+        buildings,
+        placed_by_area,
+        classes=sums(RISK_CLASSES),
+        actions=sums(ACTIONS),
+        progress=sums(PROGRESS),
+    )

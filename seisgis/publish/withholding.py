@@ -1,0 +1,141 @@
+"""The totals that may be shown to the public: none that gives away a single building.
+
+A count from 1 to 4 is withheld, and so is one that puts every building of an area in the same
+class. Alone that would not do, since rows and columns add up and a withheld count would follow by
+subtraction. So each is given a cycle of other withheld counts, around which one building could be
+moved without changing any published number: the network method of Cox (1995), "Network models for
+complementary cell suppression", Journal of the American Statistical Association 90.
+"""
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+
+from seisgis.publish.totals import Area, Totals
+
+SMALLEST_SHOWN = 5
+GROUPS = ("high_or_very_high", "moderate", "low", "too_little_known")
+
+_TOTAL = "buildings"
+# Readers miss these most, so they are the last to be given up to protect another count.
+_DEARNESS = {"high_or_very_high": 20, _TOTAL: 50}
+_VILLAGE, _TOWNSHIP, _WHOLE = 1, 1_000, 1_000_000
+
+_Node = tuple[str, ...]
+_ROOT: _Node = ()
+
+
+@dataclass(frozen=True)
+class PublicArea:
+    """An `Area` with fewer counts, in which None means withheld."""
+
+    code: str | None
+    towncode: str | None
+    county: str | None
+    town: str | None
+    village: str | None
+    buildings: int | None
+    groups: dict[str, int | None]
+
+
+@dataclass(frozen=True)
+class PublicTotals:
+    whole: PublicArea
+    townships: list[PublicArea]
+    villages: list[PublicArea]
+
+
+@dataclass(eq=False)
+class _Cell:
+    """A count, as the flow along one edge of a network whose every node is a sum."""
+
+    column: str
+    count: int
+    tail: _Node
+    head: _Node
+    level: int
+    withheld: bool = False
+
+    @property
+    def cost(self) -> int:
+        if self.withheld:
+            return self.level
+        return self.level * _DEARNESS.get(self.column, 1) * (10 + self.count.bit_length())
+
+
+_Row = dict[str, _Cell]
+
+
+def public_totals(totals: Totals) -> PublicTotals:
+    whole = _row(totals.whole, ("whole",), _ROOT, _WHOLE)
+    townships = [_row(t, (str(t.code),), ("whole",), _TOWNSHIP) for t in totals.townships]
+    villages = [
+        _row(v, (str(v.towncode), str(v.code)), (str(v.towncode),), _VILLAGE)
+        for v in totals.villages
+    ]
+    _withhold([whole, *townships, *villages])
+    return PublicTotals(
+        _published(totals.whole, whole),
+        list(map(_published, totals.townships, townships)),
+        list(map(_published, totals.villages, villages)),
+    )
+
+
+def _row(area: Area, own: _Node, parent: _Node, level: int) -> _Row:
+    """Buildings flow down the column of totals to their village, and up that of their group."""
+    counts = area.classes | {"high_or_very_high": area.high_or_very_high}
+    counts[_TOTAL] = sum(counts[group] for group in GROUPS)
+    row = {}
+    for column in (_TOTAL, *GROUPS):
+        below = own if level == _VILLAGE else (*own, column)
+        above = _ROOT if level == _WHOLE else (*parent, column)
+        tail, head = (above, below) if column == _TOTAL else (below, above)
+        row[column] = _Cell(column, counts[column], tail, head, level)
+    return row
+
+
+def _withhold(rows: list[_Row]) -> None:
+    edges: dict[_Node, list[_Cell]] = defaultdict(list)
+    telling = []
+    for row in rows:
+        total = row[_TOTAL].count
+        for cell in row.values():
+            edges[cell.tail].append(cell)
+            edges[cell.head].append(cell)
+            covers_all = cell.count == total and cell.column not in (_TOTAL, "too_little_known")
+            if cell.count and (cell.count < SMALLEST_SHOWN or covers_all):
+                telling.append(cell)
+                cell.withheld = True
+            elif total < SMALLEST_SHOWN:
+                cell.withheld = True
+    for cell in telling:
+        for other in _cheapest_detour(cell, edges):
+            other.withheld = True
+
+
+def _cheapest_detour(cell: _Cell, edges: dict[_Node, list[_Cell]]) -> list[_Cell]:
+    """Other counts through which one of the cell's buildings could flow instead (Dijkstra)."""
+    queue: list[tuple[int, int, _Node, tuple[_Cell, ...]]] = [(0, 0, cell.tail, ())]
+    reached: set[_Node] = set()
+    pushed = 0  # breaks ties, so that the result is the same on every run
+    while True:
+        cost, _, node, path = heapq.heappop(queue)
+        if node == cell.head:
+            return list(path)
+        if node in reached:
+            continue
+        reached.add(node)
+        for edge in edges[node]:
+            forward = edge.tail == node
+            onward = edge.head if forward else edge.tail
+            # No count can fall below zero. Totals stay, so that the building changes its group.
+            blocked = not (forward or edge.count) or edge.column == _TOTAL != cell.column
+            if not (blocked or edge is cell or onward in reached):
+                pushed += 1
+                heapq.heappush(queue, (cost + edge.cost, pushed, onward, (*path, edge)))
+
+
+def _published(area: Area, row: _Row) -> PublicArea:
+    shown = {column: None if cell.withheld else cell.count for column, cell in row.items()}
+    place = (area.code, area.towncode, area.county, area.town, area.village)
+    return PublicArea(*place, shown.pop(_TOTAL), shown)
