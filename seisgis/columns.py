@@ -217,9 +217,15 @@ COLUMNS = {column.name: column for group in (ALWAYS | OPTIONAL).values() for col
 WORKING = (
     Column("file", TEXT, "Of an input row: the name of its file"),
     Column("row", pa.int64(), "Of an input row: its number, as the planner would count it"),
+    Column("sale_id", TEXT, "Of an input row: the id of the sale that it records"),
+    Column("built_on", WHOLE, "Of an input row: the completion date, as yyyymmdd"),
+    Column("is_permit", YES_NO, "Whether the row is a use permit"),
+    Column("has_footprint", YES_NO, "Whether `geometry` is a polygon"),
+    Column("joined_bits", pa.uint64(), "One bit for each joined file that matched"),
     Column("flag_bits", pa.uint64(), "`flags`, as the bits of `seisgis.flags.Flag`"),
     Column("doors", TEXT, "The normalised door numbers of the address, joined by `;`"),
     Column("content_key", pa.uint64(), "Hash of what made the rows one building"),
     Column("mean_storeys", FLOAT, "Storeys, or their mean over the plausible buildings"),
+    Column("height_used_m", FLOAT, "The height given, or else assumed from the storeys"),
     Column("gap_needed_m", FLOAT, "The gap that the building must leave on its own side"),
 )

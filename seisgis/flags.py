@@ -27,10 +27,13 @@ class Flag(IntFlag):
     MAYBE_SEVERAL_BUILDINGS = auto()
     JOINED = auto()
     JOIN_CONFLICT = auto()
+    JOIN_UNCERTAIN = auto()
     FROM_RECORDS = auto()
     # The place
     ADDRESS_NEIGHBOUR = auto()
     ADDRESS_RANGE = auto()
+    ADDRESS_MENDED = auto()
+    ADDRESS_FROM_POINTS = auto()
     PLACE_DISAGREES = auto()
     TOWNSHIP_NEAREST = auto()
     # The site
