@@ -72,6 +72,12 @@ class Stage:
     problems: pa.Table = field(default_factory=problems.none)
     findings: dict[str, Any] = field(default_factory=dict)
 
+    def then(self, step: Callable[..., "Stage"], /, *arguments: Any, **options: Any) -> "Stage":
+        """Run the next stage on these buildings, keeping the problems and findings of both."""
+        after = step(self.partitions, *arguments, **options)
+        found = problems.combine([self.problems, after.problems])
+        return Stage(after.partitions, found, self.findings | after.findings)
+
 
 def in_parallel(task: Callable[..., Result], *each: Sequence[Any], **shared: Any) -> list[Result]:
     """Like `map`, as Dask tasks on the run's scheduler. Every task gets the `shared` arguments."""

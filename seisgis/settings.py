@@ -89,6 +89,7 @@ class Settings(_Strict):
     # Results
     lang: Language = "zh-TW"
     no_publish: bool = False
+    invented: bool = False  # pages then say that the buildings are not real
     publish_columns: list[str] = []
     tiles: Tiles = Field(default_factory=Tiles)
     keep_runs: Annotated[int, Field(ge=1)] = 24

@@ -1,0 +1,69 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from seisgis.errors import SeisgisError
+
+READING, SITE, RESULTS, EXECUTION = "Reading", "Site", "Results", "Execution"
+
+Config = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="TOML settings, with paths relative to it. Options win over it."),
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="NAME=SOURCE",
+        help="Take a column from this source column. Repeatable.",
+        rich_help_panel=READING,
+    ),
+]
+Crs = Annotated[
+    str | None,
+    Option(help="Coordinate system, such as EPSG:3828 for TWD67.", rich_help_panel=READING),
+]
+Encoding = Annotated[
+    str | None, Option(help="Text encoding, such as cp950.", rich_help_panel=READING)
+]
+County = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The county of rows that name none.", rich_help_panel=READING),
+]
+AgeAsOf = Annotated[
+    int | None,
+    Option(metavar="YEAR", help="The year in which ages were counted.", rich_help_panel=READING),
+]
+Edition = Annotated[
+    str | None,
+    Option(metavar="2024|2011|2005", help="Code edition; 2024 by default.", rich_help_panel=SITE),
+]
+Faults = Annotated[
+    Path | None, Option(metavar="FILE", help="Official fault traces.", rich_help_panel=SITE)
+]
+Vs30 = Annotated[Path | None, Option(metavar="FILE", help="A Vs30 grid.", rich_help_panel=SITE)]
+Boundaries = Annotated[
+    Path | None, Option(metavar="FILE", help="Official village boundaries.", rich_help_panel=SITE)
+]
+Lang = Annotated[
+    str | None,
+    Option(
+        metavar="zh-TW|en",
+        help="Language of pages and workbooks; zh-TW by default.",
+        rich_help_panel=RESULTS,
+    ),
+]
+
+
+def column_mapping(pairs: list[str] | None) -> dict[str, str] | None:
+    """The values of ``--column`` as the setting of that name."""
+    mapping = {}
+    for pair in pairs or []:
+        name, equals, source = pair.replace("＝", "=", 1).partition("=")
+        if not equals:
+            raise SeisgisError("settings.column_option", value=pair)
+        mapping[name.strip()] = source.strip()
+    return mapping or None

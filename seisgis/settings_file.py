@@ -1,0 +1,115 @@
+"""Settings from a TOML file and from options, checked once, and written back for reruns."""
+
+import os
+import tomllib
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from seisgis.errors import SeisgisError
+from seisgis.settings import FORMAT_VERSION, Settings
+from seisgis.wording import subject
+
+PATH_KEYS = (
+    *("inventory", "out", "join", "addresses", "records", "surveys", "priors"),
+    *("faults", "vs30", "boundaries", "liquefaction", "dem"),
+)
+
+
+def load(config: Path | None, **overrides: Any) -> Settings:
+    """The file's settings under the overrides, with every path absolute. None overrides nothing."""
+    given = {key: value for key, value in overrides.items() if value is not None}
+    from_file = {}
+    if config is not None:
+        from_file = _read(config)
+        _checked(from_file, str(config))
+        from_file = _with_paths(from_file, lambda path: _absolute(config.parent / path))
+    if isinstance(given.get("column"), dict):
+        given["column"] = from_file.get("column", {}) | given["column"]
+    return _checked(from_file | _with_paths(given, _absolute), None)
+
+
+def dump(settings: Settings, path: Path) -> None:
+    """Write the settings that differ from the defaults, with paths relative to the file."""
+    values = settings.model_dump(exclude_defaults=True)
+    values = _with_paths(values, lambda target: _relative(target, path.parent))
+    text = tomli_w.dumps({"format_version": FORMAT_VERSION} | values)
+    path.write_text(text, encoding="utf-8")
+
+
+def _read(config: Path) -> dict[str, Any]:
+    try:
+        content = config.read_bytes()
+    except OSError:
+        raise SeisgisError("settings.unreadable", file=config) from None
+    try:
+        values = tomllib.loads(_decoded(content))
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise SeisgisError("settings.not_toml", file=config, place=error) from None
+    version = values.get("format_version", FORMAT_VERSION)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise SeisgisError("settings.newer", file=config, version=version)
+    return {key.replace("-", "_"): value for key, value in values.items()}
+
+
+def _decoded(content: bytes) -> str:
+    """Notepad saves with a BOM, as UTF-16, or in the system's code page."""
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp950")
+
+
+def _with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
+    def changed(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [changed(item) for item in value]
+        return change(Path(value).expanduser()) if isinstance(value, str | os.PathLike) else value
+
+    return {key: changed(value) if key in PATH_KEYS else value for key, value in values.items()}
+
+
+def _absolute(path: Path) -> Path:
+    # Links are kept as they are: a scheduled run should follow one that is pointed at a new file.
+    return Path(os.path.normpath(path.absolute()))
+
+
+def _relative(target: Path, folder: Path) -> str:
+    """Relative if the file is near enough to be moved along with the folder, else absolute."""
+    target, folder = _absolute(target), _absolute(folder)
+    if target.is_relative_to(folder.parent) and folder.resolve().parent == folder.parent.resolve():
+        return Path(os.path.relpath(target, folder)).as_posix()
+    return target.as_posix()
+
+
+def _checked(values: dict[str, Any], file: str | None) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        faults = [_fault(detail) for detail in error.errors()]
+    key = "settings.wrong_in_file" if file else "settings.wrong_options"
+    raise SeisgisError(key, file=file, faults=faults)
+
+
+def _fault(detail: ErrorDetails) -> SeisgisError:
+    key = ".".join(str(step) for step in detail["loc"])
+    if detail["type"] == "extra_forbidden":
+        model: Any = Settings
+        for step in detail["loc"][:-1]:
+            model = model.model_fields[step].annotation
+        known = model.model_fields if issubclass(model, BaseModel) else ()
+        nearest = get_close_matches(str(detail["loc"][-1]), known, n=1)
+        if nearest:
+            return SeisgisError("settings.misspelt", key=key, nearest=nearest[0])
+        return SeisgisError("settings.unknown", key=key)
+    kind = detail["type"].removesuffix("_parsing").removesuffix("_type")
+    wording = kind if kind in subject("settings", "en")["expected"] else "other"
+    expected = SeisgisError(f"settings.expected.{wording}", **detail.get("ctx", {}))
+    return SeisgisError("settings.wrong_value", key=key, value=detail["input"], expected=expected)
