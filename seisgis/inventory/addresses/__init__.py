@@ -1,0 +1,1 @@
+"""Taiwanese addresses, read and matched without a network."""
