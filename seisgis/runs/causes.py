@@ -1,0 +1,106 @@
+"""Why a building changed, from which of its columns differ and what differed between the runs."""
+
+from collections.abc import Iterator
+from collections.abc import Set as AbstractSet
+
+from seisgis.columns import GIVEN
+from seisgis.runs.provenance import FETCHED
+
+Names = AbstractSet[str]
+
+STATED = ("name", "address", *(column.name for column in GIVEN))
+POSITION = ("lon", "lat")
+AREA = ("towncode", "villcode")
+GROUND = ("vs30_m_s", "site_class")
+DEMAND = ("SDS", "SD1", "SMS", "SM1")
+# Rank and funding are left out, since they move whenever another building does.
+OUTCOME = ("basis", "score", "score_high", "risk", "risk_class", "priority", "action", "cost_ntd")
+COMPARED = (*STATED, *POSITION, "footprint_m2", *AREA, *GROUND, *DEMAND, *OUTCOME, "programmes")
+# What holds of a building in either run, and so tells where a value came from.
+CIRCUMSTANCES = ("has_point", "has_shape", "is_surveyed", "is_joined", "has_record", "states_vs30")
+
+_REFERENCE = {"faults", "vs30", "boundaries", FETCHED}
+_SITE_CHECKS = {"liquefaction", "dem"}
+# Settings that change how rows are read, and the fields that each can reach (None: any).
+_READING: dict[str, set[str] | None] = {
+    "column": None,
+    "values": None,
+    "encoding": None,
+    "crs": {"geometry"},
+    "county": {"geometry", "town", "village"},
+    "addresses": {"geometry", "address", "town", "village"},
+    "age_as_of": {"year_built"},
+}
+
+
+def of_change(facts: Names, differs: Names) -> list[str]:
+    """Every cause that could have reached the building; none if nothing of note changed.
+
+    `facts` holds the columns that differ and the circumstances that hold.
+    """
+    fields = list(_fields(facts, differs))
+    causes = [*fields, *_behind_fields(fields, facts, differs), *_behind_results(facts, differs)]
+    if causes or not facts & {*DEMAND, *OUTCOME, *AREA, "programmes"}:
+        return list(dict.fromkeys(causes))
+    if differs & (_REFERENCE | _SITE_CHECKS):
+        return ["reference_data"]
+    for name, cause in (("edition",) * 2, ("pounding", "setting:pounding"), ("version",) * 2):
+        if name in differs:
+            return [cause]
+    # Programmes depend on age and on closing dates.
+    return ["other" if facts & {*DEMAND, *OUTCOME, *AREA} else "date"]
+
+
+def of_arrival_or_loss(differs: Names) -> list[str]:
+    settings = [f"setting:{name}" for name in _READING if name in differs]
+    if "inventory" in differs:
+        return ["inventory", *settings]
+    if not settings and differs & {"boundaries", FETCHED}:
+        return ["reference_data"]
+    return settings or ["version" if "version" in differs else "inventory"]
+
+
+def _fields(facts: Names, differs: Names) -> Iterator[str]:
+    yield from (name for name in STATED if name in facts)
+    moved = bool(facts & set(POSITION))
+    if moved or {"footprint_m2", "has_shape"} <= facts:
+        yield "geometry"
+    elif "footprint_m2" in facts:
+        yield "footprint_m2"
+    if "has_point" not in facts and facts & set(AREA):
+        yield "town" if "towncode" in facts else "village"
+    if {"vs30_m_s", "states_vs30"} <= facts:
+        yield "vs30_m_s"
+    explained = moved or facts & {"vs30_m_s", *AREA} or differs & {"edition", *_REFERENCE}
+    if "site_class" in facts and not explained:
+        yield "site_class"
+
+
+def _behind_fields(fields: list[str], facts: Names, differs: Names) -> Iterator[str]:
+    """What, other than an edit to the inventory, may have changed these fields."""
+    if not fields:
+        return
+    if "has_record" in facts and "records" in differs:
+        yield "records"
+    if "is_joined" in facts and "join" in differs:
+        yield "setting:join"
+    for name, reach in _READING.items():
+        if name in differs and (reach is None or reach.intersection(fields)):
+            yield f"setting:{name}"
+    if differs == {"version"}:
+        yield "version"
+
+
+def _behind_results(facts: Names, differs: Names) -> Iterator[str]:
+    has_new_outcome = bool(facts & set(OUTCOME))
+    if has_new_outcome and "is_surveyed" in facts and "surveys" in differs:
+        yield "survey"
+    if facts & set(DEMAND):
+        if "edition" in differs:
+            yield "edition"
+        if differs & _REFERENCE:
+            yield "reference_data"
+    if has_new_outcome and "priors" in differs:
+        yield "setting:priors"
+    if "programmes" in facts and "programmes" in differs:
+        yield "setting:programmes"

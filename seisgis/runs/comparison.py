@@ -1,0 +1,187 @@
+"""Which buildings differ between two runs, found one row group at a time.
+
+A building may lie in any row group of the other run. So the old run is first laid out as files
+that can be mapped, from which each new row group picks its counterparts.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from seisgis import hashing
+from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, is_known, map_distinct, mask, texts
+from seisgis.columns import COLUMNS, TEXT
+from seisgis.partitions import Partition, in_parallel
+from seisgis.runs import causes
+
+SCHEMA = pa.schema(
+    {
+        "id": pa.string(),
+        "change": pa.string(),
+        "cause": pa.string(),
+        "class_before": pa.string(),
+        "class_after": pa.string(),
+        "rank_before": pa.int32(),
+        "rank_after": pa.int32(),
+        "name": pa.string(),
+        "address": pa.string(),
+        "town": pa.string(),
+        "lon": pa.float64(),
+        "lat": pa.float64(),
+    }
+)
+_DESCRIPTION = ("id", "name", "address", "town", "lon", "lat")
+_FACTS = (*causes.COMPARED, *causes.CIRCUMSTANCES)
+_READ = list(dict.fromkeys([*_DESCRIPTION, *causes.COMPARED, "rank", "flags", "located_by"]))
+_PLAIN_TEXT = {"id", "name", "address", "note"}
+
+# Saving the same inventory in another format or CRS moves the last digits, and is no change.
+_DEGREES = 1e-6
+_SHARE = 1e-3
+
+
+def differing(old: Path, new: Path, differs: set[str], work: Path) -> pa.Table:
+    """The rows of ``changes.csv`` between two ``buildings.parquet``, in no particular order."""
+    old_groups = in_parallel(_laid_out, range(len(row_group_sizes(old))), path=old, work=work)
+    old_ids = pa.chunked_array([texts(group.read(["id"]), "id") for group in old_groups], TEXT)
+    new_ids = pq.read_table(new, columns=["id"])["id"].cast(TEXT)
+    if new_ids.equals(old_ids):
+        old_row = np.arange(len(new_ids), dtype=np.int32)
+    else:
+        old_row = pc.index_in(new_ids, old_ids).fill_null(UNKNOWN).to_numpy()
+    is_removed = np.ones(len(old_ids), bool)
+    is_removed[old_row[old_row != UNKNOWN]] = False
+
+    sizes = row_group_sizes(new)
+    shares = np.split(old_row, np.cumsum(sizes)[:-1])[: len(sizes)]
+    parts = in_parallel(
+        _compare_group, range(len(sizes)), shares, path=new, old=old_groups, differs=differs
+    )
+    if is_removed.any():
+        removed = _picked(old_groups, np.flatnonzero(is_removed))
+        parts.append(_rows("removed", _why_it_came_or_went(differs), before=removed))
+    return pa.concat_tables([SCHEMA.empty_table(), *parts])
+
+
+def row_group_sizes(path: Path) -> list[int]:
+    metadata = pq.read_metadata(path)
+    return [metadata.row_group(number).num_rows for number in range(metadata.num_row_groups)]
+
+
+def _read(path: Path, group: int) -> pa.Table:
+    names = set(pq.read_schema(path).names).intersection(_READ)
+    labels = [name for name in names - _PLAIN_TEXT if COLUMNS[name].type == TEXT]
+    with pq.ParquetFile(path, read_dictionary=labels) as file:
+        return file.read_row_group(group, [n for n in _READ if n in names], use_threads=False)
+
+
+def _laid_out(group: int, *, path: Path, work: Path) -> Partition:
+    table = _read(path, group)
+    filled = [name for name in table.column_names if table[name].null_count < table.num_rows]
+    return Partition.create(work / "previous", table.select(filled))
+
+
+def _picked(groups: list[Partition], rows: Ints) -> pa.Table:
+    """These rows of a whole run, in the order given."""
+    starts = np.cumsum([0, *(group.rows for group in groups)])
+    group_of = np.searchsorted(starts, rows, side="right") - 1
+    used = np.flatnonzero(np.bincount(group_of))
+    pieces = [_taken(groups[n].read(), rows[group_of == n] - starts[n]) for n in used]
+    grouped = pa.concat_tables(pieces, promote_options="default")
+    return _taken(grouped, np.argsort(np.argsort(group_of, kind="stable"), kind="stable"))
+
+
+def _taken(table: pa.Table, rows: Ints) -> pa.Table:
+    is_a_slice = (np.diff(rows) == 1).all()  # as in most reruns, where copying can be spared
+    return table.slice(rows[0], len(rows)) if is_a_slice else table.take(rows)
+
+
+def _compare_group(
+    group: int, old_row: Ints, *, path: Path, old: list[Partition], differs: set[str]
+) -> pa.Table:
+    table, is_added = _read(path, group), old_row == UNKNOWN
+    added = _rows("added", _why_it_came_or_went(differs), after=table.filter(is_added))
+    if is_added.all():
+        return added
+    after = _taken(table, np.flatnonzero(~is_added))
+    before = _picked(old, old_row[~is_added])
+    bits = np.zeros(after.num_rows, np.uint64)
+    for bit, name in enumerate(causes.COMPARED):
+        if (differ := _differ(before, after, name)).any():
+            bits |= differ * np.uint64(1 << bit)
+    rows = np.flatnonzero(bits)
+    before, after, bits = before.take(rows), after.take(rows), bits[rows]
+    bits |= _circumstances(before) | _circumstances(after)
+
+    def cause_of(pattern: int) -> str | None:
+        facts = {name for bit, name in enumerate(_FACTS) if pattern >> bit & 1}
+        return ";".join(causes.of_change(facts, differs)) or None
+
+    changed = _rows("changed", map_distinct(pa.array(bits), cause_of, TEXT), before, after)
+    return pa.concat_tables([added, changed.filter(changed["cause"].is_valid())])
+
+
+def _differ(before: pa.Table, after: pa.Table, name: str) -> Mask:
+    if name not in before.column_names or name not in after.column_names:
+        return is_known(before, name) | is_known(after, name)
+    if before[name].equals(after[name]):
+        return np.zeros(after.num_rows, bool)
+    if COLUMNS[name].type == TEXT:
+        if name in _PLAIN_TEXT:
+            unknown = is_known(before, name) != is_known(after, name)
+            return unknown | mask(pc.not_equal(texts(before, name), texts(after, name)))
+        return hashing.of_column(before[name]) != hashing.of_column(after[name])
+    was, now = floats(before, name), floats(after, name)
+    if name in causes.POSITION:
+        slack = _DEGREES
+    else:
+        slack = 0 if name in causes.STATED else _SHARE * np.abs(was)
+    return (np.abs(now - was) > slack) | (np.isnan(was) != np.isnan(now))
+
+
+def _circumstances(table: pa.Table) -> NDArray[np.uint64]:
+    def flagged(*names: str) -> Mask:
+        wanted = set(names)
+        return mask(map_distinct(flags, lambda all: bool(wanted & {*all.split(";")}), pa.bool_()))
+
+    flags = texts(table, "flags")
+    is_looked_up = flagged("vs30_from_grid", "vs30_from_village", "site_from_township")
+    holds = {
+        "has_point": is_known(table, "lon"),
+        "has_shape": codes(table, "located_by", ["geometry"]) != UNKNOWN,
+        "is_surveyed": codes(table, "basis", ["survey", "detailed"]) != UNKNOWN,
+        "is_joined": flagged("joined"),
+        "has_record": flagged("from_records"),
+        "states_vs30": is_known(table, "vs30_m_s") & ~is_looked_up,
+    }
+    return np.bitwise_or.reduce(
+        [held * np.uint64(1 << _FACTS.index(n)) for n, held in holds.items()]
+    )
+
+
+def _why_it_came_or_went(differs: set[str]) -> str:
+    return ";".join(causes.of_arrival_or_loss(differs))
+
+
+def _rows(
+    change: str,
+    cause: str | pa.Array,
+    before: pa.Table | None = None,
+    after: pa.Table | None = None,
+) -> pa.Table:
+    sides = {"before": before, "after": after}
+    known = {when: table for when, table in sides.items() if table is not None}
+    newest = list(known.values())[-1]
+    count = newest.num_rows
+    columns = {name: newest[name] for name in _DESCRIPTION if name in newest.column_names}
+    columns["change"] = pa.repeat(change, count)
+    columns["cause"] = pa.repeat(cause, count) if isinstance(cause, str) else cause
+    for when, table in known.items():
+        columns[f"class_{when}"] = texts(table, "risk_class")
+        if "rank" in table.column_names:
+            columns[f"rank_{when}"] = table["rank"]
+    return pa.table({f.name: columns.get(f.name, pa.nulls(count)).cast(f.type) for f in SCHEMA})

@@ -1,0 +1,99 @@
+"""Which files in a run are the program's own. Only those may ever be deleted.
+
+``run.json`` lists them under ``files``. A file that was edited since belongs to whoever edited it.
+"""
+
+import os
+import shutil
+import zlib
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from seisgis import stored
+from seisgis.errors import SeisgisError
+
+Listing = dict[str, dict[str, Any]]
+
+_BLOCK_BYTES = 1 << 20
+
+
+def names_in(folder: Path) -> list[str]:
+    """Every file and link under the folder. Links are not followed."""
+    return sorted(path.relative_to(folder).as_posix() for path in _walk(folder))
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for path in folder.iterdir():
+        # Comparing real paths also finds Windows junctions, which are not symbolic links.
+        if path.is_dir() and path.resolve() == folder.resolve() / path.name:
+            yield from _walk(path)
+        else:
+            yield path
+
+
+def seal(folder: Path, *, copy_to: Path) -> Listing:
+    """List a new run's files and flush them to disk, making a copy of each on the way.
+
+    A copy and not a hard link, through which an edit would reach the kept run too.
+    """
+
+    def describe(name: str) -> dict[str, Any]:
+        path = folder / name
+        with path.open("r+b") as file:
+            os.fsync(file.fileno())
+        status = path.stat()
+        return {"bytes": status.st_size, "mtime_ns": status.st_mtime_ns, "crc32": _crc32(path)}
+
+    names = [name for name in names_in(folder) if name != stored.MANIFEST]
+    copy_to.mkdir()
+    with ThreadPoolExecutor(4) as pool:
+        described = pool.map(describe, names)
+        for name in names:
+            copy(folder / name, copy_to / name)
+        return dict(zip(names, described, strict=True))
+
+
+def copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source, target)
+    status = source.stat()
+    os.utime(target, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def listing_of(folder: Path) -> Listing:
+    """What the run in this folder wrote; nothing if that cannot be told."""
+    try:
+        return stored.read_manifest(folder).get("files", {})
+    except stored.NewerFormatError:
+        raise
+    except SeisgisError:
+        return {}
+
+
+def is_as_written(folder: Path, name: str, listing: Listing) -> bool:
+    path = folder / name
+    if path.is_symlink() or not path.is_file():
+        return False
+    if name == stored.MANIFEST:
+        return bool(listing)
+    written, status = listing.get(name), path.stat()
+    if written is None or status.st_size != written["bytes"]:
+        return False
+    # Copying a folder, or restoring it from a backup, changes times and nothing else.
+    return status.st_mtime_ns == written["mtime_ns"] or _crc32(path) == written["crc32"]
+
+
+def foreign(folder: Path) -> list[str]:
+    """The files that someone added to a run, or edited in it."""
+    listing = listing_of(folder)
+    return [name for name in names_in(folder) if not is_as_written(folder, name, listing)]
+
+
+def _crc32(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            checksum = zlib.crc32(block, checksum)
+    return checksum

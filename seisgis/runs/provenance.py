@@ -1,0 +1,153 @@
+"""What went into a run: its settings, its files and the program itself."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import seisgis
+from seisgis.runs.layout import OWN_FILES, PRIVATE, RECORDS
+from seisgis.settings import Settings
+from seisgis.stored import Manifest
+
+FILE_SETTINGS = (
+    "inventory",
+    "join",
+    "addresses",
+    "records",
+    "surveys",
+    "faults",
+    "vs30",
+    "boundaries",
+    "liquefaction",
+    "dem",
+    "priors",
+)
+# Files that no setting names: the official downloads, which runs use unasked.
+FETCHED = "official_data"
+_NO_EFFECT = {"format_version", "out", "keep_runs", "workers", "scheduler"}
+_SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".tfw", ".hdr", ".gpkg-wal")
+_SECONDS_IN_A_DAY = 86_400  # Windows has no local time for the first day of 1970
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    code: str
+    checksums: list[dict[str, Any]]
+
+
+def start(settings: Settings, out: Path) -> Future[Fingerprint]:
+    """Take checksums beside the run, from its start, so that a later edit is seen next time."""
+    pool = ThreadPoolExecutor(1)
+    taken = pool.submit(lambda: Fingerprint(_code_digest(), _checksums(_named(settings, out))))
+    pool.shutdown(wait=False)
+    return taken
+
+
+def completed(early: Fingerprint, settings: Settings, files: Iterable[Path]) -> Fingerprint:
+    """Add the files that the run turned out to read, and a records workbook that it made."""
+    roles = {path.absolute(): FETCHED for path in files if PRIVATE not in path.parts}
+    if settings.out is not None and settings.records is None:
+        roles[settings.out.absolute() / RECORDS] = "records"
+    known = {Path(entry["path"]).resolve() for entry in early.checksums}
+    later = [(role, path) for path, role in roles.items() if path.resolve() not in known]
+    return replace(early, checksums=early.checksums + _checksums(sorted(later)))
+
+
+def _named(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
+    for role in FILE_SETTINGS:
+        value = getattr(settings, role) or ([out / RECORDS] if role == "records" else [])
+        for path in value if isinstance(value, list) else [value]:
+            yield from ((role, file) for file in _files_of(path.absolute(), out))
+
+
+def _files_of(path: Path, out: Path) -> list[Path]:
+    if path.is_dir():
+        return sorted(_files_under(path, out.resolve()))
+    sidecars = (path.with_suffix(s) for end in _SIDECARS for s in (end, end.upper()) if path.name)
+    return list(dict.fromkeys([path, *sidecars]))
+
+
+def _files_under(top: Path, out: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(top):
+        here = Path(parent)
+        if here.resolve() == out or (here / PRIVATE).is_dir():
+            folders.clear()
+            names = [name for name in names if here == top and name not in OWN_FILES]
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        yield from (here / name for name in names if not name.startswith((".", "~$")))
+
+
+def _checksums(files: Iterable[tuple[str, Path]]) -> list[dict[str, Any]]:
+    entries = []
+    for role, path in files:
+        try:
+            if not path.is_file():
+                continue
+            status = path.stat()
+            with path.open("rb") as file:
+                sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError:
+            continue  # its reader says so, if the run needs it
+        modified = datetime.fromtimestamp(max(status.st_mtime, _SECONDS_IN_A_DAY), UTC)
+        entries.append(
+            {
+                "role": role,
+                "path": _in_full(path),
+                "bytes": status.st_size,
+                "sha256": sha256,
+                "modified": modified.astimezone().isoformat(timespec="seconds"),
+            }
+        )
+    return entries
+
+
+def _code_digest() -> str:
+    """Tells apart two installs from git that carry the same version number."""
+    package, digest = Path(seisgis.__file__).parent, hashlib.sha256()
+    for path in sorted(package.rglob("*")):
+        if "__pycache__" not in path.parts and path.is_file():
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def recorded(settings: Settings) -> dict[str, Any]:
+    """The settings as JSON, with paths in full, since a rerun may start from anywhere."""
+    paths: dict[str, Any] = {}
+    for name in (*FILE_SETTINGS, "out"):
+        value = getattr(settings, name)
+        if isinstance(value, list):
+            paths[name] = [_in_full(path) for path in value]
+        elif value is not None:
+            paths[name] = _in_full(value)
+    return settings.model_dump(mode="json") | paths
+
+
+def _in_full(path: Path) -> str:
+    # Not `resolve`: a link that the city points at each new export must stay a link.
+    return os.path.normpath(path.absolute())
+
+
+def differences(old: Manifest, new: Manifest) -> list[str]:
+    """The names of the settings that differ, in value or in their files' content, and ``version``.
+
+    Moving or renaming a file changes nothing.
+    """
+    names = [
+        name
+        for name, value in new["settings"].items()
+        if name not in (*_NO_EFFECT, *FILE_SETTINGS) and old["settings"].get(name, value) != value
+    ]
+    names += [r for r in (*FILE_SETTINGS, FETCHED) if _content(old, r) != _content(new, r)]
+    if any(old["versions"].get(part) != new["versions"].get(part) for part in ("seisgis", "code")):
+        names.append("version")
+    return names
+
+
+def _content(manifest: Manifest, role: str) -> list[str]:
+    digests = [entry["sha256"] for entry in manifest["checksums"] if entry["role"] == role]
+    return digests if role == "join" else sorted(digests)  # the first join to fill a gap wins
