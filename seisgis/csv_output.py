@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 # Spreadsheets skip leading blanks, and East Asian versions accept full-width signs.
-_FORMULA = r"^(?:[\t\r\n]|[\s\x{3000}]*[=+\-@＝＋－＠])"
+_FORMULA = r"([\t\r\n]|[\s\x{3000}]*[=+\-@＝＋－＠])"
 
 
 def write_csv(path: Path, tables: Iterable[pa.Table]) -> None:
@@ -28,12 +28,17 @@ def csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
     return sink.getvalue()
 
 
+def as_typed(column: pa.Array) -> pa.Array:
+    """Text read back from such a file, without the apostrophe that guarded it."""
+    return pc.replace_substring_regex(column, f"^'{_FORMULA}", r"\1")
+
+
 def _as_text(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     if pa.types.is_dictionary(column.type) or pa.types.is_large_string(column.type):
         column = column.cast(pa.string())
     if not pa.types.is_string(column.type):
         return column
-    is_formula = pc.match_substring_regex(column, _FORMULA)
+    is_formula = pc.match_substring_regex(column, f"^{_FORMULA}")
     if not pc.any(is_formula).as_py():
         return column
     return pc.if_else(is_formula, pc.binary_join_element_wise("'", column, ""), column)
