@@ -1,0 +1,110 @@
+"""Better knowledge replaces the estimate: an engineer's score, a detailed result, a retrofit."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis import columns, problems
+from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats
+from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
+from seisgis.evaluate.forms import RUNGS
+from seisgis.evaluate.spread import PERCENTILES, THRESHOLDS
+from seisgis.methods import performance, scoring
+from seisgis.methods.spectrum import ground_acceleration_g
+
+COLUMNS = ("official_score", "detailed_result", "status")
+
+ESTIMATE, SURVEY, OFFICIAL, DETAILED = range(len(columns.BASES))
+RISK_AT_CODE = 1.0
+LEAST_RISK_BELOW_CODE = 2.0  # where the class `moderate` starts
+
+_NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
+
+
+def apply(
+    buildings: pa.Table, estimated: Outcomes, priors_path: Path | None
+) -> tuple[Outcomes, pa.Table]:
+    outcomes = estimated | {
+        "basis": np.full(buildings.num_rows, ESTIMATE, np.int8),
+        "grade": np.full(buildings.num_rows, UNKNOWN, np.int8),
+    }
+    outcomes = _with_official_scores(outcomes, floats(buildings, "official_score"), priors_path)
+    result = codes(buildings, "detailed_result", ("pass", "fail"))
+    outcomes = _with_verdicts(outcomes, passed=result == 0, failed=result == 1)
+    status = codes(buildings, "status", ("retrofitted", "demolished"))
+    return _with_status(outcomes, retrofitted=status == 0, demolished=status == 1), problems.none()
+
+
+def replaced(outcomes: Outcomes, rows: Mask, **values: object) -> Outcomes:
+    """A copy with these values in the chosen rows. Columns that do not change are shared."""
+    changed = {name: outcomes[name].copy() for name in values}
+    for name, column in changed.items():
+        column[rows] = values[name]
+    return outcomes | changed
+
+
+def known_score(score: Floats) -> dict[str, object]:
+    """The columns of a score that has no range. All are unknown where the score is."""
+    unknown = np.isnan(score)
+    return {
+        **dict.fromkeys(PERCENTILES, score),
+        **{f"over_{r}": np.where(unknown, np.nan, score.round(9) > r) for r in THRESHOLDS},
+        "grade": np.where(unknown, UNKNOWN, scoring.grade(score)),
+        "next_fact": _NOTHING_TO_FIND,
+        "too_little_known": False,
+    }
+
+
+def _with_official_scores(outcomes: Outcomes, score: Floats, priors_path: Path | None) -> Outcomes:
+    scored = ~np.isnan(score)
+    if not scored.any():
+        return outcomes
+    pairs = np.rec.fromarrays([outcomes["estimate_key"][scored], score[scored]], names="key,score")
+    distinct, position = np.unique(pairs, return_inverse=True)
+    chunks = [
+        estimate(distinct["key"][task], distinct["score"][task], priors_path=priors_path)
+        for task in cut_into_tasks(distinct["key"])
+    ]
+    fitted = {
+        name: np.concatenate([chunk[name] for chunk in chunks])[position]
+        for name in ("risk", *RUNGS)
+    }
+    return replaced(outcomes, scored, basis=OFFICIAL, **fitted, **known_score(score[scored]))
+
+
+def _with_verdicts(outcomes: Outcomes, *, passed: Mask, failed: Mask) -> Outcomes:
+    """A detailed evaluation known only by its verdict bounds the risk, and gives no score."""
+    evaluated = passed | failed
+    if not evaluated.any():
+        return outcomes
+    unscored = evaluated & (outcomes["basis"] == ESTIMATE)
+    outcomes = replaced(outcomes, unscored, **known_score(np.array(np.nan)))
+    outcomes = replaced(outcomes, evaluated, basis=DETAILED)
+    risk = outcomes["risk"]
+    outcomes = replaced(outcomes, failed, risk=risk[failed].clip(min=LEAST_RISK_BELOW_CODE))
+    outcomes = replaced(outcomes, passed, risk=risk[passed].clip(max=RISK_AT_CODE))
+    return _raised_to_code(outcomes, passed)
+
+
+def _with_status(outcomes: Outcomes, *, retrofitted: Mask, demolished: Mask) -> Outcomes:
+    finished = retrofitted | demolished
+    if not finished.any():
+        return outcomes
+    outcomes = replaced(outcomes, finished, next_fact=_NOTHING_TO_FIND, too_little_known=False)
+    outcomes = replaced(outcomes, demolished, risk=0, **dict.fromkeys(RUNGS, np.nan))
+    return _raised_to_code(replaced(outcomes, retrofitted, risk=RISK_AT_CODE), retrofitted)
+
+
+def _raised_to_code(outcomes: Outcomes, rows: Mask) -> Outcomes:
+    """Take a building known to meet the code as just meeting it, unless it was already stronger."""
+    ladder = [outcomes[rung][rows] for rung in RUNGS]
+    importance = performance.IMPORTANCES[outcomes["use_group"][rows]]
+    ratio = np.minimum(
+        ladder[performance.LS] / (importance * ground_acceleration_g(outcomes["sds"][rows])),
+        ladder[performance.CP] / (importance * ground_acceleration_g(outcomes["sms"][rows])),
+    )
+    # A ladder of zeros has no shape to scale, and becomes unknown.
+    shortfall = np.where(ratio > 0, ratio.clip(max=1), np.nan)
+    raised = {name: rung / shortfall for name, rung in zip(RUNGS, ladder, strict=True)}
+    return replaced(outcomes, rows, **raised)

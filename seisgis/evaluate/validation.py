@@ -1,0 +1,77 @@
+"""How the estimate fared against the engineers' scores that replaced it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis.arrays import Floats, Ints, Mask, floats
+from seisgis.evaluate import keys
+from seisgis.evaluate.engineers import ESTIMATE
+from seisgis.evaluate.estimate import Outcomes
+from seisgis.methods.eras import ERAS
+from seisgis.tables.priors_file import STRUCTURES
+
+FEWEST_SCORES = 10
+EXPECTED_INSIDE = 0.8
+# A range that is right falls below this in 3 % of sets of ten scores, and ever less in larger ones.
+LEAST_INSIDE = 0.6
+
+
+def pairs(estimated: Outcomes, outcomes: Outcomes) -> pa.Table:
+    """Each engineer's score, beside the estimate made without it."""
+    scored = (outcomes["basis"] != ESTIMATE) & ~np.isnan(outcomes["score"])
+    names = ("estimate_key", "score_low", "score", "score_high")
+    return pa.table(
+        {name: estimated[name][scored] for name in names} | {"found": outcomes["score"][scored]}
+    )
+
+
+def findings(of_partitions: Sequence[pa.Table]) -> dict[str, Any]:
+    table = pa.concat_tables(of_partitions)
+    if table.num_rows < FEWEST_SCORES:
+        return {}
+    # One order for the sums, whatever the order of the rows.
+    table = table.sort_by([("estimate_key", "ascending"), ("found", "ascending")])
+    found, estimate = floats(table, "found"), floats(table, "score")
+    below, above = found < floats(table, "score_low"), found > floats(table, "score_high")
+    inside, error = ~below & ~above, found - estimate
+    facts = keys.unpack(table["estimate_key"].to_numpy())
+
+    def summary(rows: Mask) -> dict[str, Any]:
+        return {"count": int(rows.sum()), "inside": _mean(inside[rows]), "bias": _mean(error[rows])}
+
+    def by(group: Ints, labels: Sequence[str]) -> dict[str, Any]:
+        return {(*labels, "unknown")[at]: summary(group == at) for at in np.unique(group)}
+
+    return {
+        "validation": {
+            **summary(np.ones_like(inside)),
+            "below": _mean(below),
+            "above": _mean(above),
+            "expected_inside": EXPECTED_INSIDE,
+            "mean_error": _mean(np.abs(error)),
+            "rank_correlation": _rank_correlation(found, estimate),
+            "warning": bool(inside.mean() < LEAST_INSIDE),
+            "by_structure": by(facts.structure, STRUCTURES),
+            "by_era": by(facts.era, ERAS),
+        }
+    }
+
+
+def _mean(values: Floats | Mask) -> float:
+    return round(float(values.mean()), 4)
+
+
+def _rank_correlation(first: Floats, second: Floats) -> float | None:
+    """Spearman's. It has no value when all of one side are equal."""
+    if np.ptp(first) == 0 or np.ptp(second) == 0:
+        return None
+    return round(float(np.corrcoef(_ranks(first), _ranks(second))[0, 1]), 4)
+
+
+def _ranks(values: Floats) -> Floats:
+    """Equal values share their mean rank."""
+    _, position, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[position]

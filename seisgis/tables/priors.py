@@ -1,0 +1,123 @@
+"""The assumptions behind every estimate: ``priors.csv``, the user's overrides, and fixed draws."""
+
+import csv
+import io
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from statistics import NormalDist
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis.arrays import UNKNOWN, Floats, Ints, codes, floats
+from seisgis.columns import USES
+from seisgis.errors import SeisgisError
+from seisgis.methods.eras import ERAS, era_of
+from seisgis.tables import priors_file
+from seisgis.tables.priors_file import BY_USE, DRAW_COLUMNS, MOST_STOREYS, STRUCTURES, Row
+
+SHIPPED = Path(__file__).with_name("priors.csv")
+DRAWS = Path(__file__).with_name("priors_draws.csv")
+SAMPLES = 256
+Z_90 = 1.2816  # `spread` is the 90th percentile over the median
+
+# Structure, storeys and era. The last place on each axis, position -1, stands for unknown.
+GRID = (len(STRUCTURES) + 1, MOST_STOREYS + 1, len(ERAS) + 1)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """One parameter in every cell of the grid."""
+
+    median: Floats
+    log_sigma: Floats
+    limit: Floats
+
+
+@dataclass(frozen=True)
+class Priors:
+    parameters: dict[str, Prior]
+
+    def median(
+        self, name: str, subject: Ints | int, storeys: Ints | int, era: Ints | int
+    ) -> Floats:
+        """The subject is a structure, or a use. An unknown structure or era takes the largest."""
+        return self.parameters[name].median[subject, storeys, era]
+
+    def quantity(self, name: str, cells: Ints) -> Floats:
+        """The parameter in each sample. `cells` holds flat positions in `GRID`, samples last."""
+        prior = self.parameters[name]
+        median = prior.median.take(cells)
+        if name in DRAW_COLUMNS:
+            median = median * np.exp(prior.log_sigma.take(cells) * _normal(DRAW_COLUMNS[name]))
+        return np.minimum(median, prior.limit.take(cells))
+
+    def chance(self, name: str, cells: Ints) -> Floats:
+        return self.parameters[name].median.take(cells)
+
+
+def load(path: Path | None = None) -> Priors:
+    """The shipped priors, overridden by each row of the user's file."""
+    return _load("", "") if path is None else _load(priors_file.read_text(path), path.name)
+
+
+def cell_of(buildings: pa.Table) -> tuple[Ints, Ints, Ints]:
+    """The structure, storeys and era at which to look up an evaluated building's priors."""
+    structure = codes(buildings, "structure", STRUCTURES)
+    structure = np.where(structure == UNKNOWN, codes(buildings, "method", STRUCTURES), structure)
+    storeys = (floats(buildings, "mean_storeys") + 0.5).clip(1, MOST_STOREYS).astype(np.intp)
+    return structure, storeys, era_of(floats(buildings, "design_year"))
+
+
+@cache
+def uniform(column: str) -> Floats:
+    """A column of the scrambled Sobol set. Every building uses the same, so no seed can matter."""
+    rows = csv.DictReader(io.StringIO(DRAWS.read_text(encoding="utf-8")))
+    return (np.array([int(row[column]) for row in rows]) + 0.5) / SAMPLES
+
+
+@cache
+def _normal(column: str) -> Floats:
+    return np.array([NormalDist().inv_cdf(u) for u in uniform(column)])
+
+
+@lru_cache(maxsize=4)
+def _load(text: str, file: str) -> Priors:
+    rows = priors_file.parse(SHIPPED.read_text(encoding="utf-8"), SHIPPED.name)
+    if file:
+        rows += priors_file.parse(text, file)
+    priors = Priors({name: _tabulate(name, rows) for name in priors_file.PARAMETERS})
+    if faults := _contradictions(priors):
+        raise SeisgisError("priors.faults", file=file, faults=faults)
+    return priors
+
+
+def _tabulate(name: str, rows: list[Row]) -> Prior:
+    subjects = USES if name in BY_USE else STRUCTURES
+    shape = (len(subjects) + 1, *GRID[1:])
+    prior = Prior(np.zeros(shape), np.zeros(shape), np.full(shape, np.inf))
+    for row in (row for row in rows if row.parameter == name):
+        chosen = [subjects.index(subject) for subject in row.applies_to] or slice(None)
+        cells = (chosen, slice(row.lowest, row.highest + 1), slice(len(ERAS)))
+        shared_by = row.highest - row.lowest + 1 if name == "stock" else 1
+        prior.median[cells] = np.array(row.medians) / shared_by
+        prior.log_sigma[cells] = np.log(row.spread) / Z_90
+        prior.limit[cells] = row.limit
+    prior.median[..., -1] = prior.median.max(axis=-1)
+    if name not in BY_USE:
+        prior.median[-1] = prior.median[:-1].max(axis=0)
+    return prior
+
+
+def _contradictions(priors: Priors) -> list[SeisgisError]:
+    """Faults that no single row shows."""
+    stock = priors.parameters["stock"].median[:-1, :, :-1].sum(axis=1)
+    faults = [
+        SeisgisError("priors.no_stock", structure=STRUCTURES[structure], era=ERAS[era])
+        for structure, era in np.argwhere(stock == 0)
+    ]
+    symmetry = priors.parameters["p_poor"].median + priors.parameters["p_fair"].median
+    if (symmetry[:-1, :, :-1] > 1 + 1e-9).any():
+        faults.append(SeisgisError("priors.symmetry_over_one"))
+    return faults
