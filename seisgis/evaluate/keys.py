@@ -18,17 +18,10 @@ NO, NOT_KNOWN, LIKELY, YES = range(4)
 STEPS_PER_G = 100
 
 # From the highest bits down.
-_TYPE_BITS = {
-    "structure": 3,
-    "era": 3,
-    "fewest_storeys": 7,
-    "most_storeys": 7,
-    "soft_storey": 2,
-    "rooftop": 2,
-    "use_group": 2,
-    "in_basin": 1,
-}
+_STOCK_BITS = {"structure": 3, "era": 3, "fewest_storeys": 7, "most_storeys": 7}
+_DETAIL_BITS = {"soft_storey": 2, "rooftop": 2, "use_group": 2, "in_basin": 1}
 _DEMAND_BITS = {"sds": 9, "sd1": 9, "sms": 9, "sm1": 9}
+_BITS = _STOCK_BITS | _DETAIL_BITS | _DEMAND_BITS
 _MAY_BE_UNKNOWN = ("structure", "era")
 
 
@@ -61,7 +54,7 @@ def steps(demand_g: Floats) -> Ints:
 
 def pack(facts: Facts) -> Keys:
     keys = np.zeros(np.shape(facts.structure), dtype=np.int64)
-    for name, width in (_TYPE_BITS | _DEMAND_BITS).items():
+    for name, width in _BITS.items():
         keys <<= width
         keys += getattr(facts, name) + (name in _MAY_BE_UNKNOWN)
     return keys
@@ -69,7 +62,7 @@ def pack(facts: Facts) -> Keys:
 
 def unpack(keys: Keys) -> Facts:
     values = {}
-    for name, width in reversed((_TYPE_BITS | _DEMAND_BITS).items()):
+    for name, width in reversed(_BITS.items()):
         values[name] = (keys & ((1 << width) - 1)) - (name in _MAY_BE_UNKNOWN)
         keys = keys >> width
     return Facts(**values)
@@ -79,6 +72,12 @@ def types(keys: Keys) -> Keys:
     """The keys with their demand set to zero."""
     demand_bits = sum(_DEMAND_BITS.values())
     return keys >> demand_bits << demand_bits
+
+
+def stock_types(keys: Keys) -> Keys:
+    """The keys with all but structure, era and storeys set to zero."""
+    other_bits = sum((_DETAIL_BITS | _DEMAND_BITS).values())
+    return keys >> other_bits << other_bits
 
 
 def distinct(keys: Keys) -> Keys:

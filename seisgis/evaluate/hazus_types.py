@@ -1,0 +1,68 @@
+"""Which Hazus curves stand for a Taiwanese building. This is our assumption; none is verified.
+
+A building whose structure, height or era is unknown is a mixture of the plausible buildings that
+its estimate is made from.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis.arrays import UNKNOWN, Floats, Ints, codes, floats
+from seisgis.evaluate import keys, samples
+from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
+from seisgis.methods.eras import ERAS
+from seisgis.methods.scoring import GRADE_LIMITS
+from seisgis.tables.priors import SAMPLES, Priors
+from seisgis.tables.priors_file import STRUCTURES
+
+COLUMNS = ("estimate_key", "basis", "score", "detailed_result", "status")
+
+CODE_LEVEL_OF_ERA = (PRE_CODE, LOW_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE)
+HEIGHT_BANDS = (4, 8)  # the fewest storeys of a mid-rise and of a high-rise
+# For low, mid and high rise, the type and whose curves it uses; then the highest code level.
+TYPES = {
+    "rc": ((("C1L", "C1L"), ("C1M", "C1M"), ("C1H", "C1H")), HIGH_CODE),
+    "confined_brick": ((("C3L", "C3L"), ("C3M", "C3M"), ("C3H", "C3H")), LOW_CODE),
+    "brick": ((("URML", "URML"),) * 3, LOW_CODE),
+    "earth": ((("URML", "URML"),) * 3, PRE_CODE),
+    "wood": ((("W1", "S1L"),) * 3, MODERATE_CODE),
+    "light_steel": ((("S3", "S1L"),) * 3, MODERATE_CODE),
+    "steel": ((("S1L", "S1L"), ("S1M", "C1M"), ("S1H", "C1H")), HIGH_CODE),
+}
+ERA_OF_A_RETROFIT = ERAS.index("1997-1999")
+
+_OF_CELL = [
+    Fragility(*types, min(level, TYPES[structure][1]))
+    for structure in STRUCTURES
+    for types in TYPES[structure][0]
+    for level in CODE_LEVEL_OF_ERA
+]
+_FRAGILITIES = sorted(set(_OF_CELL))
+_POSITION = np.reshape([_FRAGILITIES.index(f) for f in _OF_CELL], (len(STRUCTURES), -1, len(ERAS)))
+
+
+def mixtures(buildings: pa.Table, priors: Priors) -> Iterator[tuple[Fragility, Ints, Floats]]:
+    """Each set of curves in use, the rows that it applies to, and its weight in each."""
+    stock_keys = _stock_keys(buildings)
+    distinct = keys.distinct(stock_keys)
+    position = np.searchsorted(distinct, stock_keys)
+    structure, storeys, era = samples.pick_cells(keys.unpack(distinct), priors)
+    drawn = _POSITION[structure, np.digitize(storeys, HEIGHT_BANDS), era]
+    for at in np.flatnonzero(np.bincount(drawn.ravel())):
+        weight = (drawn == at).sum(axis=1) / SAMPLES
+        rows = np.flatnonzero((weight > 0).take(position))
+        yield _FRAGILITIES[at], rows, weight.take(position[rows])
+
+
+def _stock_keys(buildings: pa.Table) -> keys.Keys:
+    """Structure, storeys and era. An engineer's verdict counts for more than the age."""
+    facts = keys.unpack(buildings["estimate_key"].to_numpy())
+    result = codes(buildings, "detailed_result", ("pass", "fail"))
+    sound = (result == 0) | (codes(buildings, "status", ["retrofitted"]) != UNKNOWN)
+    by_engineer = codes(buildings, "basis", ["estimate"]) == UNKNOWN
+    unsound = (result == 1) | (by_engineer & (floats(buildings, "score") > GRADE_LIMITS[-1]))
+    era = np.select([sound, unsound], [np.maximum(facts.era, ERA_OF_A_RETROFIT), 0], facts.era)
+    return keys.stock_types(keys.pack(replace(facts, era=era)))
