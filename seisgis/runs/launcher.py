@@ -1,9 +1,111 @@
-"""The settings and the script that a results folder keeps, to be rerun by a double click."""
+"""The settings and the script that a results folder keeps, to be rerun by a double click.
 
+Each ends with a checksum of its own text, which shows whether the user has edited it since.
+"""
+
+import os
+import shlex
+import zlib
+from pathlib import Path
+
+from seisgis import settings_file
 from seisgis.errors import SeisgisError
-from seisgis.runs.layout import Layout
+from seisgis.runs import command
+from seisgis.runs.layout import SETTINGS, SHELL_LAUNCHER, WINDOWS_LAUNCHER, Layout, write_whole
 from seisgis.settings import Settings
+from seisgis.wording import say
+
+_SEAL = "written by seisgis"
 
 
 def save(layout: Layout, settings: Settings) -> list[SeisgisError]:
-    return []
+    """Write both. Returns what to tell the user."""
+    if not settings.inventory:  # a table passed from Python cannot be read again
+        return []
+    try:
+        notices = _save_settings(layout, settings)
+        _save_script(layout, settings)
+    except PermissionError:
+        return [SeisgisError("runs.launcher_not_saved", file=layout.out / SETTINGS)]
+    return notices
+
+
+def _save_settings(layout: Layout, settings: Settings) -> list[SeisgisError]:
+    path, notices = layout.out / SETTINGS, []
+    if _is_the_users(path):
+        if _gives(path, settings):
+            return []
+        place = layout.set_aside(path, SETTINGS)
+        notices.append(SeisgisError("runs.set_aside", file=SETTINGS, place=place))
+    partial = layout.out / f".{SETTINGS}.part"  # beside it, since paths are written as relative
+    try:
+        settings_file.dump(settings, partial)
+        text = partial.read_text(encoding="utf-8")
+    finally:
+        partial.unlink(missing_ok=True)
+    text = f"# {say('runs.settings_heading', settings.lang)}\n{text}"
+    write_whole(path, _sealed(text, "#", "\n"), via=layout.scratch)
+    return notices
+
+
+def _gives(config: Path, settings: Settings) -> bool:
+    try:
+        return settings_file.load(config) == settings
+    except SeisgisError:
+        return False
+
+
+def _save_script(layout: Layout, settings: Settings) -> None:
+    opened = "latest" if settings.no_publish else "latest/index.html"
+    if os.name == "nt":
+        name, content = WINDOWS_LAUNCHER, windows_script(opened)
+    else:
+        name, content = SHELL_LAUNCHER, shell_script(opened)
+    if not _is_the_users(layout.out / name):
+        write_whole(layout.out / name, content, via=layout.scratch, executable=True)
+
+
+def shell_script(opened: str) -> bytes:
+    lines = [
+        "#!/bin/sh",
+        'cd -- "$(dirname -- "$0")" || exit',
+        *(f"export {name}={shlex.quote(path)}" for name, path in command.environment().items()),
+        f"{shlex.join(command.rerun(SETTINGS))} || exit",
+        'if [ "$(uname)" = Darwin ]; then opener=open; else opener=xdg-open; fi',
+        f'"$opener" "$PWD/{opened}" >/dev/null 2>&1 &',
+    ]
+    return _sealed("\n".join(lines) + "\n", "#", "\n")
+
+
+def windows_script(opened: str) -> bytes:
+    """Paths start from ``%~dp0``, the script's folder, since cmd cannot enter a network share."""
+    python, *arguments, _ = command.rerun(SETTINGS)
+    variables = (f"{name}={path}" for name, path in command.environment().items())
+    lines = [
+        "@echo off",
+        "chcp 65001 >nul",  # the lines below are UTF-8
+        "setlocal DisableDelayedExpansion",
+        *(f"set {_cmd_quoted(variable)}" for variable in variables),
+        f'{_cmd_quoted(python)} {" ".join(arguments)} "%~dp0{SETTINGS}"',
+        'set "status=%errorlevel%"',
+        'if "%status%"=="0" start "" "%~dp0{}"'.format(opened.replace("/", "\\")),
+        "pause",  # or the window would close on the summary and its warnings
+        "exit /b %status%",
+    ]
+    return _sealed("\r\n".join(lines) + "\r\n", "rem", "\r\n")
+
+
+def _cmd_quoted(text: str) -> str:
+    return '"{}"'.format(text.replace("%", "%%"))
+
+
+def _sealed(text: str, comment: str, newline: str) -> bytes:
+    body = f"{text}{comment} {_SEAL} ".encode("utf-8", "surrogateescape")
+    return body + f"{zlib.crc32(body):08x}{newline}".encode("ascii")
+
+
+def _is_the_users(path: Path) -> bool:
+    if not path.is_file():
+        return os.path.lexists(path)
+    content = path.read_bytes().rstrip()
+    return content[-8:] != f"{zlib.crc32(content[:-8]):08x}".encode("ascii")

@@ -43,7 +43,7 @@ class Fingerprint:
 def start(settings: Settings, out: Path) -> Future[Fingerprint]:
     """Take checksums beside the run, from its start, so that a later edit is seen next time."""
     pool = ThreadPoolExecutor(1)
-    taken = pool.submit(lambda: Fingerprint(_code_digest(), _checksums(_named(settings, out))))
+    taken = pool.submit(lambda: Fingerprint(_code_digest(), _checksums(named_files(settings, out))))
     pool.shutdown(wait=False)
     return taken
 
@@ -58,7 +58,8 @@ def completed(early: Fingerprint, settings: Settings, files: Iterable[Path]) -> 
     return replace(early, checksums=early.checksums + _checksums(sorted(later)))
 
 
-def _named(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
+def named_files(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
+    """Each file that a setting names or implies, whether it exists or not, with that setting."""
     for role in FILE_SETTINGS:
         value = getattr(settings, role) or ([out / RECORDS] if role == "records" else [])
         for path in value if isinstance(value, list) else [value]:

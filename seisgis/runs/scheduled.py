@@ -158,14 +158,15 @@ def read_status(out: Path) -> dict[str, Any]:
 
 def _report(out: Path, status: dict[str, Any], fault: BaseException | None = None) -> None:
     """On a full disk this fails too, which must not hide the error that ended the run."""
+    layout = Layout(out)
     with suppress(OSError):
-        out.mkdir(parents=True, exist_ok=True)
+        layout.private.mkdir(parents=True, exist_ok=True)
         is_foreign = (out / STATUS).exists() and not read_status(out)
         if is_foreign:
-            Layout(out).set_aside(out / STATUS, STATUS)
+            layout.set_aside(out / STATUS, STATUS)
         runs = stored.kept_runs(out)
         content = json.dumps(status | {"run": runs[-1].name if runs else None}, indent=1)
-        write_whole(out / STATUS, content.encode("ascii"), via=out)
+        write_whole(out / STATUS, content.encode("ascii"), via=layout.private)
     with suppress(OSError), closing(_log(out)) as log:
         line = " ".join([_now(), f"{status['state']}:", status["message"], *status["warnings"]])
         trace = (type(fault), fault, fault.__traceback__) if fault else None

@@ -1,0 +1,1 @@
+"""Periodic reruns: one module for each of the system's schedulers."""
