@@ -39,6 +39,14 @@ def has_own_position(table: pa.Table) -> Mask:
     return is_known(table, "lon") & ~flags.has(flags.of(table), BORROWED_POINT)
 
 
+def apart_m(first: pa.Table, second: pa.Table) -> Floats:
+    """The distance between the points of two tables, row for row; NaN if either has none."""
+    (x, y), (other_x, other_y) = (
+        _metres(floats(table, "lon"), floats(table, "lat")) for table in (first, second)
+    )
+    return np.hypot(x - other_x, y - other_y)
+
+
 def hits(buildings: pa.Table, crs: str, others: pa.Table, wanted: Mask) -> Hits:
     """The buildings that each wanted row lies on, else the nearest within reach.
 
