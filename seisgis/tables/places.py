@@ -12,6 +12,8 @@ import pyarrow.parquet as pq
 import shapely
 from numpy.typing import NDArray
 
+from seisgis import arrays
+
 FOLDER = Path(__file__).with_name("boundaries")
 
 Level = Literal["village", "township"]
@@ -33,6 +35,17 @@ def townships() -> pa.Table:
 def villages() -> pa.Table:
     """`villcode`, `towncode`, `county`, `town` and `village`, in order of code."""
     return _read("village", ["villcode", "towncode", "county", "town", "village"])
+
+
+@cache
+def towncodes() -> tuple[str, ...]:
+    return tuple(townships()["towncode"].to_pylist())
+
+
+@cache
+def township_of_village() -> arrays.Ints:
+    """Each village's position in `townships`."""
+    return arrays.codes(villages(), "towncode", towncodes())
 
 
 @cache

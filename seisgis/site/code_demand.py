@@ -1,0 +1,102 @@
+"""Chapter 2 of the code, from a table row, fault distances and a site class to the site's values.
+
+Nothing here is unknown or assumed: `demand` settles the inputs. Arrays of values are (4, sites),
+in the order SsD, S1D, SsM, S1M, which become SDS, SD1, SMS, SM1.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.methods import amplification, near_fault
+from seisgis.tables.code_tables import Curve, fault_groups, zones
+
+SITE_VALUES = ("SDS", "SD1", "SMS", "SM1")
+TIE_G = 1e-9
+
+
+@dataclass(frozen=True)
+class FaultEffect:
+    """What one row of the near-fault table gives at the sites whose township uses it."""
+
+    group: int  # position in `fault_groups`
+    curve: Curve
+    sites: Ints
+    km: Floats
+    values_g: Floats
+
+
+@dataclass(frozen=True)
+class CodeDemand:
+    table_g: Floats
+    effects: list[FaultEffect]
+    firm_g: Floats  # with the near-fault effect
+    factors: Floats  # Fa, Fv, Fa, Fv; 1 in the basin
+
+    @property
+    def site_g(self) -> Floats:
+        return self.factors * self.firm_g
+
+    @property
+    def is_near_fault(self) -> Mask:
+        return (self.firm_g > self.table_g + TIE_G).any(axis=0)
+
+    def governing(self) -> tuple[Ints, Floats]:
+        """The listed group with the largest values in their order, then the nearest; its km."""
+        count = self.table_g.shape[1]
+        group, best = np.full(count, UNKNOWN), np.full((5, count), -np.inf)
+        for effect in self.effects:
+            ranked = np.vstack([effect.values_g, -effect.km])
+            wins = np.zeros(len(effect.sites), dtype=bool)
+            for lead in (ranked - best[:, effect.sites])[::-1]:
+                wins = (lead > TIE_G) | (wins & (lead >= -TIE_G))
+            group[effect.sites[wins]] = effect.group
+            best[:, effect.sites[wins]] = ranked[:, wins]
+        return group, np.where(group == UNKNOWN, np.nan, -best[-1])
+
+    def is_disputed(self) -> Mask:
+        """Whether a value in use leans on a knot on which our sources disagree."""
+        disputed = np.zeros(self.table_g.shape[1], dtype=bool)
+        for effect in self.effects:
+            if effect.curve.disputed.any():
+                leans = np.interp(effect.km, effect.curve.km, effect.curve.disputed) > 0
+                counts = (effect.values_g >= self.firm_g[:, effect.sites] - TIE_G).any(axis=0)
+                disputed[effect.sites] |= leans & counts
+        return disputed
+
+
+def code_demand(
+    edition: str,
+    *,
+    township: Ints,
+    zone_row: Ints,
+    fault_km: Mapping[str, Floats],
+    site_class: Floats,
+) -> CodeDemand:
+    """`fault_km` needs each group's distance only at the sites whose township lists it."""
+    table_g = zones(edition).values_g.take(zone_row, axis=1)
+    firm_g, effects = table_g.copy(), []
+    for position, group in enumerate(fault_groups(edition)):
+        for curve in group.curves:
+            if len(sites := np.flatnonzero(curve.used_by[township])):
+                km = fault_km[group.name][sites]
+                values_g = _beside_fault_g(edition, curve, km, table_g[:, sites])
+                firm_g[:, sites] = np.maximum(firm_g[:, sites], values_g)
+                effects.append(FaultEffect(position, curve, sites, km, values_g))
+    in_basin = ~np.isnan(zones(edition).basin_zone[zone_row])
+    factors = site_factors(firm_g, np.where(in_basin, amplification.FIRM, site_class))
+    return CodeDemand(table_g, effects, firm_g, factors)
+
+
+def site_factors(firm_g: Floats, site_class: Floats) -> Floats:
+    readers = (amplification.short_period_factor, amplification.one_second_factor) * 2
+    return np.stack([read(row, site_class) for read, row in zip(readers, firm_g, strict=True)])
+
+
+def _beside_fault_g(edition: str, curve: Curve, km: Floats, township_g: Floats) -> Floats:
+    if edition == "2024":
+        return near_fault.values_2024_g(km, curve.km, curve.values)
+    banded = near_fault.values_2011_g if edition == "2011" else near_fault.values_2005_g
+    return banded(km, curve.km, curve.values, township_g)
