@@ -1,0 +1,77 @@
+"""The sheets that list buildings."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from seisgis.columns import ACTIONS, COLUMNS
+from seisgis.publish import statements
+from seisgis.publish.lists import building_fields as fields
+from seisgis.publish.lists.cover import Cover, fair_shares
+from seisgis.publish.lists.sheet import Sheet
+from seisgis.publish.row_groups import column_names
+from seisgis.publish.shortlists import PROGRAMMES, Shortlist, shortlists
+from seisgis.settings import Settings
+
+# A cell costs about 10 µs in the two formats together, and a row has some 25 cells.
+LONGEST_LIST = 5_000
+ROWS_IN_OTHER_LISTS = 10_000
+
+
+@dataclass(frozen=True)
+class _List:
+    name: str
+    own_fields: tuple[str, ...] = ()
+    shown_when_empty: bool = False
+
+
+_LISTS = (
+    _List("all", ("level_475", *fields.SCENARIO), shown_when_empty=True),
+    _List("funded"),
+    *(_List(action, shown_when_empty=True) for action in ACTIONS if action != "none"),
+    _List("soft_storey", shown_when_empty=True),
+    *(_List(programme) for programme in PROGRAMMES),
+    _List("not_usable", fields.PERFORMANCE),
+    _List("site_flags", fields.SITE_CHECKS),
+    _List("retrofit_size", fields.RETROFIT_SIZE),
+)
+
+
+def building_sheets(folder: Path, cover: Cover, settings: Settings) -> list[Sheet]:
+    chosen = [name for name in column_names(folder) if name not in COLUMNS]
+    found = shortlists(folder, fields.SOURCE_COLUMNS + chosen, LONGEST_LIST, _lengths)
+    return [
+        _sheet(kind, found[kind.name], chosen, cover, settings)
+        for kind in _LISTS
+        if found[kind.name].total or kind.shown_when_empty
+    ]
+
+
+def _lengths(totals: dict[str, int]) -> dict[str, int]:
+    names = [kind.name for kind in _LISTS if kind.name != "all"]
+    shares = fair_shares([min(totals[name], LONGEST_LIST) for name in names], ROWS_IN_OTHER_LISTS)
+    return dict(zip(names, shares, strict=True)) | {"all": LONGEST_LIST}
+
+
+def _sheet(
+    kind: _List, listed: Shortlist, chosen: list[str], cover: Cover, settings: Settings
+) -> Sheet:
+    words, buildings = cover.words, listed.buildings
+    names = [*fields.LEADING, *fields.RESULT, *kind.own_fields, *fields.FACTS]
+    if len({building["county"] for building in buildings}) < 2:
+        names.remove("county")
+    wanted = [fields.field(name, words) for name in names] + list(map(fields.chosen_field, chosen))
+    columns = [(field.heading, list(map(field.cell, buildings))) for field in wanted]
+    if buildings:
+        columns = [(h, cells) for h, cells in columns if any(c.value is not None for c in cells)]
+    about = (
+        statements.programme_rule(kind.name, settings.programmes, words)
+        if kind.name in PROGRAMMES
+        else words(f"lists.about.{kind.name}")
+    )
+    return cover.sheet(
+        kind.name,
+        [about, cover.extent(len(buildings), listed.total, "priorities.csv")],
+        [heading for heading, _ in columns],
+        list(zip(*(cells for _, cells in columns), strict=True)),
+        frozen_columns=2,
+    )

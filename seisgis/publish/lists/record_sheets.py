@@ -1,0 +1,97 @@
+"""The sheets about the run itself: what changed, the rows to correct, and the notes."""
+
+from pathlib import Path
+
+from seisgis.publish import statements
+from seisgis.publish.credits import credits
+from seisgis.publish.lists.building_fields import class_cell
+from seisgis.publish.lists.cover import Cover, fair_shares
+from seisgis.publish.lists.sheet import COUNT, LINK, WRAPPED, Cell, Heading, Sheet, Style
+from seisgis.publish.phrasing import Words, map_link, names_in
+from seisgis.publish.saved_csv import Kind, Row, changes_by_kind, problems_by_code
+from seisgis.publish.shortlists import PROGRAMMES
+from seisgis.settings import Settings
+from seisgis.stored import cause_in_words
+
+MOST_ROWS = 3_000
+
+_CHANGE_WIDTHS = {"id": 18, "change": 10, "cause": 36, "class_before": 14, "class_after": 14}
+_CHANGE_WIDTHS |= {"rank_before": 10, "rank_after": 10, "name": 18, "address": 32, "town": 12}
+_PROBLEM_WIDTHS = {"file": 24, "row": 9, "id": 18, "severity": 12, "problem": 54, "fix": 54}
+
+
+def changes_sheet(folder: Path, cover: Cover) -> Sheet:
+    words = cover.words
+    rows, total = _some_of_each(changes_by_kind(folder, MOST_ROWS))
+    notes = [
+        statements.changes(cover.manifest["changes"], words),
+        cover.extent(len(rows), total, "changes.csv"),
+    ]
+    cells = [_change_cells(row, words) for row in rows]
+    return cover.sheet("changes", notes, _headings(_CHANGE_WIDTHS, words), cells, 1)
+
+
+def problems_sheet(folder: Path, cover: Cover) -> Sheet:
+    words = cover.words
+    rows, total = _some_of_each(problems_by_code(folder, MOST_ROWS))
+    cells = [
+        [
+            _text(row["file"]),
+            Cell(int(row["row"]) if row["row"] else None),
+            _text(row["id"]),
+            _text(words(f"phrases.severity.{row['severity']}")),
+            _text(row["problem"]),
+            _text(row["fix"]),
+        ]
+        for row in rows
+    ]
+    notes = [words("lists.about.problems"), cover.extent(len(rows), total, "problems.csv")]
+    return cover.sheet("problems", notes, _headings(_PROBLEM_WIDTHS, words), cells)
+
+
+def notes_sheet(cover: Cover, settings: Settings) -> Sheet:
+    words, manifest = cover.words, cover.manifest
+    rules = [statements.programme_rule(name, settings.programmes, words) for name in PROGRAMMES]
+    topics = {
+        "method": statements.method(words),
+        "costs": [statements.unit_costs(manifest, words)],
+        "programmes": [*rules, words("statements.programme.caution")],
+        "limits": statements.limits(words),
+        "dates": statements.provenance(manifest, words) + statements.input_dates(manifest, words),
+        "sources": credits(manifest, words.lang),
+    }
+    rows = [
+        [Cell(words(f"lists.topic.{topic}"), Style(bold=True, wrap=True)), _text(text)]
+        for topic, texts in topics.items()
+        for text in texts
+    ]
+    return cover.sheet("notes", [], _headings({"topic": 16, "text": 120}, words), rows)
+
+
+def _some_of_each(kinds: list[Kind]) -> tuple[list[Row], int]:
+    """Rows of every kind, so that a flood of one does not hide the others; and the full count."""
+    shares = fair_shares([len(kind.rows) for kind in kinds], MOST_ROWS)
+    rows = [row for kind, share in zip(kinds, shares, strict=True) for row in kind.rows[:share]]
+    return rows, sum(kind.count for kind in kinds)
+
+
+def _change_cells(row: Row, words: Words) -> list[Cell]:
+    classes = (row["class_before"], row["class_after"])
+    ranks = (row["rank_before"], row["rank_after"])
+    gone = row["change"] == "removed"
+    return [
+        _text(row["id"]) if gone else Cell(row["id"], LINK, map_link(row["id"])),
+        _text(words(f"changes.change.{row['change']}")),
+        _text(words.listed([cause_in_words(c, words.lang) for c in names_in(row, "cause")])),
+        *(class_cell(words.term("risk_class", c), c) if c else Cell(None) for c in classes),
+        *(Cell(int(rank) if rank else None, COUNT) for rank in ranks),
+        *(_text(row[name]) for name in ("name", "address", "town")),
+    ]
+
+
+def _text(text: str) -> Cell:
+    return Cell(text or None, WRAPPED)
+
+
+def _headings(widths: dict[str, int], words: Words) -> list[Heading]:
+    return [Heading(words.heading(name), width) for name, width in widths.items()]

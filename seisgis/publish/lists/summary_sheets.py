@@ -1,0 +1,103 @@
+"""The sheets of totals: by area, for the budget and for a scenario."""
+
+from collections.abc import Sequence
+
+from seisgis.columns import ACTIONS, RISK_CLASSES
+from seisgis.publish import statements
+from seisgis.publish.lists.cover import Cover
+from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Heading, Sheet, Style
+from seisgis.publish.phrasing import Words
+from seisgis.publish.totals import PROGRESS, Area, Totals
+
+MOST_SCENARIO_ROWS = 1_000
+
+_PLACE = ("county", "town", "village")
+_BOUNDS = ("low", "expected", "high")
+
+
+def district_sheet(totals: Totals, cover: Cover) -> Sheet:
+    words = cover.words
+    counted = _counted(words) + [words.term("action", name) for name in ACTIONS]
+    counted += [words(f"phrases.progress.{name}") for name in PROGRESS]
+
+    def numbers(area: Area) -> list[Cell]:
+        steps = [*area.actions.values(), *area.progress.values()]
+        return _counts(area) + [Cell(count, COUNT) for count in steps]
+
+    rows = [[Cell(t.county), Cell(t.town), *numbers(t)] for t in totals.townships]
+    whole = [Cell(words("phrases.all")), Cell(None), *numbers(totals.whole)]
+    rows.append([Cell(cell.value, cell.style._replace(bold=True)) for cell in whole])
+    notes = [words("lists.about.districts"), *statements.finished(totals.whole, words)]
+    return cover.sheet("districts", notes, _headings(_PLACE[:2], counted, words), rows, 2)
+
+
+def village_sheet(totals: Totals, cover: Cover) -> Sheet:
+    words = cover.words
+    unknown = words("phrases.village_unknown")
+    rows = [
+        [Cell(v.county), Cell(v.town), Cell(v.village or unknown), *_counts(v)]
+        for v in totals.villages
+    ]
+    headings = _headings(_PLACE, _counted(words), words)
+    return cover.sheet("villages", [words("lists.about.villages")], headings, rows, 3)
+
+
+def budget_sheet(cover: Cover) -> Sheet:
+    words, manifest = cover.words, cover.manifest
+    figures = ("waiting", "funded", "needed_ntd", "spent_ntd")
+    headings = [Heading(words("columns.action"), 22)]
+    headings += [Heading(words(f"statements.budget.heading.{name}"), 20) for name in figures]
+    rows = [
+        [Cell(words.term("action", action)), *(Cell(round(plan[f]), COUNT) for f in figures)]
+        for action, plan in manifest["budget"]["actions"].items()
+    ]
+    notes = [*statements.budget(manifest, words), statements.unit_costs(manifest, words)]
+    return cover.sheet("budget", notes, headings, rows)
+
+
+def scenario_sheets(cover: Cover) -> list[Sheet]:
+    """Worst first, so that a capped sheet keeps what matters."""
+    words, scenario = cover.words, cover.manifest["scenario"]
+    measures = [(m, bound) for m in statements.SCENARIO_MEASURES for bound in _BOUNDS]
+    counted = [words("phrases.buildings")] + [
+        words(f"lists.bound.{bound}", measure=words(f"lists.measure.{m}")) for m, bound in measures
+    ]
+    sheets = []
+    for level, place in (("districts", _PLACE[:2]), ("villages", _PLACE)):
+        areas = sorted(scenario[level], key=lambda area: -area["severe"]["expected"])
+        rows = [
+            [
+                *(Cell(area[name] or words("phrases.village_unknown")) for name in place),
+                Cell(area["buildings"], COUNT),
+                *(_rounded(area[m][bound], 0 if m == "loss_ntd" else 1) for m, bound in measures),
+            ]
+            for area in areas[:MOST_SCENARIO_ROWS]
+        ]
+        notes = [*statements.scenario_assumptions(scenario, words)]
+        notes.append(cover.extent(len(rows), len(areas), "run.json"))
+        headings = _headings(place, counted, words, width=16)
+        sheets.append(cover.sheet(f"scenario_{level}", notes, headings, rows, len(place)))
+    return sheets
+
+
+def _rounded(value: float, decimals: int) -> Cell:
+    return Cell(round(value, decimals), Style(decimals=decimals))
+
+
+def _counted(words: Words) -> list[str]:
+    classes = [words.term("risk_class", name) for name in RISK_CLASSES]
+    return [words("phrases.buildings"), *classes, words("lists.heading.high_share")]
+
+
+def _counts(area: Area) -> list[Cell]:
+    counts = [Cell(count, COUNT) for count in (area.buildings, *area.classes.values())]
+    # Among those that could be classed, so that ignorance does not pass for safety.
+    classed = area.buildings - area.classes["too_little_known"]
+    return [*counts, Cell(round(area.high_or_very_high / classed, 3) if classed else None, SHARE)]
+
+
+def _headings(
+    place: Sequence[str], counted: Sequence[str], words: Words, width: int = 13
+) -> list[Heading]:
+    names = [Heading(words(f"columns.{name}"), 13) for name in place]
+    return names + [Heading(text, width) for text in counted]

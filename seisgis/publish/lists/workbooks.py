@@ -1,0 +1,37 @@
+"""``priorities.xlsx`` and ``priorities.ods``: the same sheets in two formats."""
+
+from pathlib import Path
+
+from seisgis.publish.lists import record_sheets, summary_sheets
+from seisgis.publish.lists.building_sheets import building_sheets
+from seisgis.publish.lists.cover import Cover
+from seisgis.publish.lists.ods import write_ods
+from seisgis.publish.lists.sheet import Sheet
+from seisgis.publish.lists.xlsx import write_xlsx
+from seisgis.publish.phrasing import Words
+from seisgis.publish.totals import area_totals
+from seisgis.settings import Settings
+from seisgis.stored import Manifest
+
+
+def write_workbooks(folder: Path, manifest: Manifest, settings: Settings) -> None:
+    sheets = describe_sheets(folder, manifest, settings)
+    write_xlsx(folder / "priorities.xlsx", sheets)
+    write_ods(folder / "priorities.ods", sheets)
+
+
+def describe_sheets(folder: Path, manifest: Manifest, settings: Settings) -> list[Sheet]:
+    words, totals = Words(settings.lang), area_totals(folder)
+    cover = Cover(manifest, words, words.region(totals.townships))
+    sheets = building_sheets(folder, cover, settings)
+    if manifest.get("budget"):
+        sheets.insert(1, summary_sheets.budget_sheet(cover))
+    sheets.append(summary_sheets.district_sheet(totals, cover))
+    sheets.append(summary_sheets.village_sheet(totals, cover))
+    if manifest.get("scenario"):
+        sheets += summary_sheets.scenario_sheets(cover)
+    if manifest.get("changes"):
+        sheets.append(record_sheets.changes_sheet(folder, cover))
+    sheets.append(record_sheets.problems_sheet(folder, cover))
+    sheets.append(record_sheets.notes_sheet(cover, settings))
+    return sheets

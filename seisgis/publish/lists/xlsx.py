@@ -1,0 +1,84 @@
+"""Sheets as an Excel workbook."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from seisgis.publish import palette
+from seisgis.publish.lists.sheet import FONT, Cell, Sheet, Style, printable
+
+_A4 = 9
+
+
+def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
+    workbook = xlsxwriter.Workbook(path, {"in_memory": True})
+    format_of = cache(lambda style: workbook.add_format(_properties(style)))
+    for sheet in sheets:
+        page = workbook.add_worksheet(sheet.name)
+        _lay_out(page, sheet)
+        for row, cells in enumerate(sheet.all_rows()):
+            for column, cell in enumerate(cells):
+                _write(page, row, column, cell, format_of)
+    try:
+        workbook.close()
+    except FileCreateError as error:
+        raise error.args[0] from None  # the OSError, so that a full disk is known for one
+
+
+def _lay_out(page: Any, sheet: Sheet) -> None:
+    for column, heading in enumerate(sheet.headings):
+        page.set_column(column, column, heading.width)
+    top = sheet.heading_row
+    page.freeze_panes(top + 1, sheet.frozen_columns)
+    page.autofilter(top, 0, top + len(sheet.rows), len(sheet.headings) - 1)
+    page.hide_gridlines(2)
+    page.set_paper(_A4)
+    page.set_landscape()
+    page.set_margins(0.4, 0.4, 0.5, 0.6)
+    page.fit_to_pages(1, 0)
+    page.repeat_rows(top)
+    page.set_footer("&L&A&R&P / &N")
+    # Ids such as 0012 are text on purpose.
+    page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+
+def _write(page: Any, row: int, column: int, cell: Cell, format_of: Callable[[Style], Any]) -> None:
+    value, style = cell.value, format_of(cell.style)
+    if cell.link:
+        page.write_url(row, column, f"external:{cell.link}", style)
+    if value is None:
+        page.write_blank(row, column, None, style)
+    elif not isinstance(value, str):
+        page.write_number(row, column, value, style)
+    elif (text := printable(value)).startswith("<r>"):
+        # XlsxWriter would take this for its own markup and pass it on unescaped.
+        page.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        page.write_string(row, column, text, style)
+
+
+def _properties(style: Style) -> dict[str, Any]:
+    properties: dict[str, Any] = {
+        "font_name": FONT,
+        "font_size": style.size_pt,
+        "font_color": style.colour,
+        "bold": style.bold,
+        "underline": int(style.underline),
+        "text_wrap": style.wrap,
+        "valign": "vcenter",
+    }
+    if style.percent:
+        properties["num_format"] = "0%"
+    elif style.decimals is not None:
+        properties["num_format"] = f"#,##0.{'0' * style.decimals}".rstrip(".")
+    if style.centred:
+        properties["align"] = "center"
+    if style.ruled:
+        properties |= {"border": 1, "border_color": palette.RULE}
+    if style.fill:
+        properties["bg_color"] = style.fill
+    return properties

@@ -1,0 +1,140 @@
+"""How the lists and the report put codes, numbers and single buildings into words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from urllib.parse import quote
+
+from seisgis.columns import COLUMNS
+from seisgis.publish import reasons
+from seisgis.publish.shortlists import Building
+from seisgis.publish.totals import Area
+from seisgis.publish.withholding import PublicArea
+from seisgis.wording import Language, say, subject
+
+_MONEY_UNITS = {
+    "zh-TW": ((1e12, "兆"), (1e8, "億"), (1e4, "萬")),
+    "en": ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")),
+}
+
+
+@dataclass(frozen=True)
+class Words:
+    """The words of one language. Calling it gives a sentence, with thousands separated."""
+
+    lang: Language
+
+    def __call__(self, key: str, /, **values: object) -> str:
+        counts = {name: f"{value:,}" for name, value in values.items() if type(value) is int}
+        return say(key, self.lang, **values | counts)
+
+    def term(self, kind: str, label: object) -> str:
+        terms = subject("terms", self.lang)
+        if isinstance(label, bool):
+            return terms["yes" if label else "no"]
+        return terms["unknown"] if label in (None, "unknown") else terms[kind][str(label)]
+
+    def heading(self, name: str) -> str:
+        """Of a column of the results, or of one that only the lists have."""
+        return self(f"columns.{name}" if name in COLUMNS else f"lists.heading.{name}")
+
+    def listed(self, items: list[str]) -> str:
+        return self("phrases.list_separator").join(items)
+
+    def clauses(self, items: list[str]) -> str:
+        return self("phrases.clause_separator").join(items)
+
+    def sentences(self, items: list[str]) -> str:
+        return self("phrases.sentence_separator").join(items)
+
+    def money(self, ntd: float) -> str:
+        """Three figures, in the large units that the language counts in."""
+        for size, unit in _MONEY_UNITS[self.lang]:
+            if ntd >= size:
+                return self("phrases.money_in_units", amount=rough(ntd / size), unit=unit)
+        return self("phrases.money", amount=round(ntd))
+
+    def date(self, iso: str) -> str:
+        day = datetime.fromisoformat(iso)
+        return self(
+            "phrases.date",
+            iso=day.date().isoformat(),
+            roc_year=day.year - 1911,
+            month=day.month,
+            day=day.day,
+        )
+
+    def year(self, year: int) -> str:
+        return (
+            self("phrases.year", year=str(year), roc_year=year - 1911) if year > 1911 else str(year)
+        )
+
+    def place(self, larger: str, smaller: str) -> str:
+        return self("phrases.place", larger=larger, smaller=smaller).strip()
+
+    def region(self, townships: list[Area] | list[PublicArea]) -> str:
+        """A short name for the ground that an inventory covers."""
+        counties = list(dict.fromkeys(str(township.county) for township in townships))
+        if len(townships) == 1:
+            return self.place(counties[0], str(townships[0].town))
+        if len(counties) > 3:
+            return self("phrases.many_counties", count=len(counties))
+        return self.listed(counties)
+
+    def action(self, building: Building) -> str:
+        """Only of a public building can the city decide the next step; others it recommends."""
+        action = building["action"]
+        name = self.term("action", action)
+        if action in ("none", "complete_record") or building["ownership"] == "public":
+            return name
+        return self("phrases.recommended", action=name.lower())
+
+    def risk_class(self, building: Building) -> str:
+        name = self.term("risk_class", building["risk_class"])
+        if building["risk_class"] != "too_little_known" or not building["provisional_class"]:
+            return name
+        provisional = self.term("risk_class", building["provisional_class"])
+        return self("phrases.provisional", name=name, provisional=provisional.lower())
+
+    def reason(self, building: Building, most: int | None = None) -> str:
+        return self.clauses(reasons.worded(building["reason_bits"], self.lang)[:most])
+
+    def tie(self, building: Building) -> str | None:
+        if building["tie"] is None:
+            return None
+        first, last = building["tie"]
+        return self("phrases.tie", first=first, last=last)
+
+    def floor_area_source(self, building: Building) -> str:
+        flags = names_in(building, "flags")
+        if "floor_area_assumed" in flags:
+            return self("phrases.floor_area.assumed")
+        measured = "floor_area_from_footprint" in flags
+        return self("phrases.floor_area.measured" if measured else "phrases.floor_area.given")
+
+    def measures(self, building: Building) -> str:
+        return self.clauses([self(f"measures.{code}") for code in names_in(building, "measures")])
+
+
+def names_in(building: Mapping[str, Any], column: str) -> list[str]:
+    return building[column].split(";") if building.get(column) else []
+
+
+def map_link(building_id: str) -> str:
+    return f"map.html#id={quote(building_id, safe='')}"
+
+
+def percent(part: float, whole: float = 1) -> str:
+    """A share that is never rounded to none or to all."""
+    share = part / whole if whole else 0
+    if 0 < share < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def rough(number: float) -> str:
+    """About three figures of an uncertain number, with no trailing zeros."""
+    decimals = 0 if number >= 100 else 1 if number >= 10 else 2
+    text = f"{number:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text

@@ -1,0 +1,117 @@
+"""``index.html`` and ``public/index.html``: self-contained pages with no script."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from seisgis import columns
+from seisgis.publish import credits, palette, phrasing, statements
+from seisgis.publish.phrasing import Words
+from seisgis.publish.report import charts
+from seisgis.publish.report.headline import headline, public_headline
+from seisgis.publish.report.tallies import HAZARDS, tally
+from seisgis.publish.row_groups import column_names
+from seisgis.publish.saved_csv import problems_by_code
+from seisgis.publish.shortlists import PROGRAMMES, SITE_FLAGS, shortlists
+from seisgis.publish.totals import Totals, area_totals
+from seisgis.publish.withholding import GROUPS, public_totals
+from seisgis.settings import Settings
+from seisgis.stored import Manifest, cause_in_words
+
+_LISTED = {"known_and_waiting": 25, "not_usable": 25, "retrofit_size": 15}
+_OF_LISTED_BUILDINGS = [
+    *("id", "name", "address", "town", "village", "ownership", "year_built", "provisional_class"),
+    *("score_low", "score_high", "grade", "floor_area_used_m2", *HAZARDS),
+    *("add_strength_x_tf", "add_strength_y_tf", "measures"),
+]
+# Left out of run.json by a run that has nothing to say of them.
+_OPTIONAL_FINDINGS = ("budget", "scenario", "validation", "changes", "joins", "records", "identity")
+
+
+def write_report(folder: Path, manifest: Manifest, settings: Settings) -> None:
+    words, totals = Words(settings.lang), area_totals(folder)
+    (folder / "public").mkdir(exist_ok=True)
+    internal = _internal(folder, manifest, settings, totals, words)
+    _render("report.html", folder / "index.html", words, internal)
+    _render(
+        "public.html", folder / "public" / "index.html", words, _public(manifest, totals, words)
+    )
+
+
+def _internal(
+    folder: Path, manifest: Manifest, settings: Settings, totals: Totals, words: Words
+) -> dict[str, Any]:
+    tallies = tally(folder)
+    lists = shortlists(
+        folder,
+        _OF_LISTED_BUILDINGS,
+        max(_LISTED.values()),
+        lambda sizes: dict.fromkeys(sizes, 0) | _LISTED,
+    )
+    return _about(manifest, totals, words, public=False) | {
+        "run": dict.fromkeys(_OPTIONAL_FINDINGS) | manifest,
+        "settings": settings,
+        "totals": totals,
+        "whole": totals.whole,
+        "tallies": tallies,
+        "lists": lists,
+        "headline": headline(totals.whole, tallies, words),
+        "problems": problems_by_code(folder, 1),
+        "columns": column_names(folder),
+    }
+
+
+def _public(manifest: Manifest, totals: Totals, words: Words) -> dict[str, Any]:
+    """Neither the manifest nor the true totals reach this template, so it cannot leak them."""
+    shown = public_totals(totals)
+    return _about(manifest, totals, words, public=True) | {
+        "totals": shown,
+        "headline": public_headline(shown.whole, words),
+        "rule": credits.withholding_rule(words.lang),
+    }
+
+
+def _about(manifest: Manifest, totals: Totals, words: Words, *, public: bool) -> dict[str, Any]:
+    files = [] if public else statements.input_dates(manifest, words)
+    return {
+        "region": words.region(totals.townships),
+        "created": manifest["created"],
+        "inventory_date": statements.inventory_date(manifest),
+        "provenance": statements.provenance(manifest, words) + files,
+        "method": statements.method(words, public=public),
+        "notices": credits.notices(manifest, words.lang, public=public),
+        "credits": credits.credits(manifest, words.lang),
+    }
+
+
+def _render(template: str, path: Path, words: Words, values: dict[str, Any]) -> None:
+    templates = Environment(
+        loader=PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        extensions=["jinja2.ext.do"],
+    )
+    templates.filters |= {
+        "number": lambda value: f"{value:,.0f}",
+        "percent": phrasing.percent,
+        "rough": phrasing.rough,
+        "map_link": phrasing.map_link,
+        "cause": lambda cause: cause_in_words(cause, words.lang),
+    }
+    templates.globals |= {
+        "t": words,
+        "state": statements,
+        "geometry": charts,
+        "palette": palette,
+        "CLASSES": columns.RISK_CLASSES,
+        "LOCATED_BY": columns.LOCATED_BY,
+        "LEVELS": columns.LEVELS,
+        "GROUPS": GROUPS,
+        "HAZARDS": HAZARDS,
+        "PROGRAMMES": PROGRAMMES,
+        "SITE_FLAGS": SITE_FLAGS,
+    }
+    path.write_text(templates.get_template(template).render(values), "utf-8", newline="\n")

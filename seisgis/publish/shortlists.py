@@ -1,0 +1,159 @@
+"""The top of each list of buildings, picked from an inventory too large to hold."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from seisgis import arrays
+from seisgis.arrays import Ints, Mask
+from seisgis.columns import ACTIONS
+from seisgis.publish import reasons
+from seisgis.publish.row_groups import decoded, for_each_group, has_label, lists_name, read_group
+
+PROGRAMMES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
+SITE_FLAGS = (
+    "on_fault_trace",
+    "beside_fault_trace",
+    "liquefaction_zone",
+    "steep_slope",
+    "pounding_likely",
+    "reentrant_plan",
+    "slender_plan",
+)
+
+Building = dict[str, Any]
+_Keys = NDArray[np.uint64]
+
+_ORDER = ("rank", "action", "hazard_tag", "priority", "risk")
+_MEMBERSHIP = (
+    *("rank", "action", "risk_class", "status", "storeys", "soft_storey", "programmes", "flags"),
+    *("funded", "add_strength_x_tf", "add_strength_y_tf"),
+)
+
+
+@dataclass(frozen=True)
+class Shortlist:
+    """The first `buildings` of the `total` on a list, in rank order.
+
+    Each has the columns asked for, its `reason_bits`, and `tie`: the first and last rank among
+    which only the id decides, or None.
+    """
+
+    total: int
+    buildings: list[Building]
+
+
+def shortlists(
+    folder: Path,
+    columns: list[str],
+    longest: int,
+    lengths: Callable[[dict[str, int]], dict[str, int]],
+) -> dict[str, Shortlist]:
+    """The lists to which `lengths`, told the size of every list, gives up to `longest` rows."""
+    tops = for_each_group(_top_ranks, folder, longest=longest)
+    totals = {name: sum(top[name][0] for top in tops) for name in tops[0]}
+    ranks = {
+        name: np.sort(np.concatenate([top[name][1] for top in tops]))[:length]
+        for name, length in lengths(totals).items()
+    }
+    by_rank = _fetch(folder, columns, np.unique(np.concatenate(list(ranks.values()))))
+    return {
+        name: Shortlist(totals[name], [by_rank[rank] for rank in chosen.tolist()])
+        for name, chosen in ranks.items()
+    }
+
+
+def memberships(buildings: pa.Table) -> Mapping[str, Mask]:
+    """Which of the ranked buildings are on each list."""
+
+    def flagged(*flags: str) -> Mask:
+        return np.any([lists_name(buildings, "flags", flag) for flag in flags], axis=0)
+
+    waiting = ~has_label(buildings, "action", "none")
+    soft = (arrays.floats(buildings, "soft_storey") == 1) | flagged(
+        "weak_storey", "soft_storey_likely"
+    )
+    soft &= arrays.floats(buildings, "storeys") != 1
+    lists = {
+        "all": np.ones(buildings.num_rows, dtype=bool),
+        "known_and_waiting": waiting & ~has_label(buildings, "risk_class", "too_little_known"),
+        **{action: has_label(buildings, "action", action) for action in ACTIONS},
+        "soft_storey": soft & waiting & ~has_label(buildings, "status", "staged_retrofit"),
+        **{name: lists_name(buildings, "programmes", name) for name in PROGRAMMES},
+        "funded": arrays.floats(buildings, "funded") == 1,
+        "not_usable": flagged("would_not_stay_usable"),
+        "site_flags": flagged(*SITE_FLAGS),
+        "retrofit_size": (arrays.floats(buildings, "add_strength_x_tf") > 0)
+        | (arrays.floats(buildings, "add_strength_y_tf") > 0),
+    }
+    ranked = arrays.is_known(buildings, "rank")
+    return {name: members & ranked for name, members in lists.items()}
+
+
+def _top_ranks(group: int, *, folder: Path, longest: int) -> dict[str, tuple[int, Ints]]:
+    buildings = read_group(folder, group, _MEMBERSHIP)
+    rank = _ranks(buildings)
+    return {
+        name: (int(members.sum()), np.sort(rank[members])[:longest].copy())
+        for name, members in memberships(buildings).items()
+    }
+
+
+def _fetch(folder: Path, columns: list[str], ranks: Ints) -> dict[int, Building]:
+    found = for_each_group(_rows_with, folder, columns=columns, ranks=ranks)
+    tables = [table for table in found if table is not None]
+    if not tables:
+        return {}
+    chosen = pa.concat_tables(tables)
+    keys, key_of_row = np.unique(_tie_keys(chosen), return_inverse=True)
+    first, last = np.full(len(keys), np.iinfo(np.int32).max), np.zeros(len(keys), dtype=np.int64)
+    for key, lowest, highest in for_each_group(_tie_spans, folder, keys=keys):
+        first[key], last[key] = np.minimum(first[key], lowest), np.maximum(last[key], highest)
+    ties = zip(first[key_of_row].tolist(), last[key_of_row].tolist(), strict=True)
+    chosen = arrays.with_columns(chosen, reason_bits=reasons.reason_bits(chosen))
+    return {
+        building["rank"]: building | {"tie": tie if tie[0] < tie[1] else None}
+        for building, tie in zip(chosen.to_pylist(), ties, strict=True)
+    }
+
+
+def _rows_with(group: int, *, folder: Path, columns: list[str], ranks: Ints) -> pa.Table | None:
+    wanted = np.isin(_ranks(read_group(folder, group, ["rank"])), ranks)
+    if not wanted.any():
+        return None
+    buildings = read_group(folder, group, [*_ORDER, *reasons.COLUMNS, *columns])
+    return decoded(buildings.filter(wanted))
+
+
+def _tie_spans(group: int, *, folder: Path, keys: _Keys) -> tuple[Ints, Ints, Ints]:
+    """Which of the keys this row group holds, and the lowest and highest rank with each."""
+    buildings = read_group(folder, group, _ORDER)
+    own, rank = _tie_keys(buildings), _ranks(buildings)
+    position = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
+    matches = (keys[position] == own) & (rank > 0)
+    order = np.argsort(rank[matches])
+    position, rank = position[matches][order], rank[matches][order]
+    held, lowest = np.unique(position, return_index=True)
+    _, highest = np.unique(position[::-1], return_index=True)
+    return held, rank[lowest], rank[::-1][highest]
+
+
+def _tie_keys(buildings: pa.Table) -> _Keys:
+    """A hash of everything that sets the rank but the id."""
+    key = (arrays.codes(buildings, "action", ACTIONS) * 2).astype(np.uint64)
+    key += arrays.is_known(buildings, "hazard_tag")
+    for name in ("priority", "risk"):
+        key *= np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(31)
+        key += arrays.floats(buildings, name).view(np.uint64)
+    return key
+
+
+def _ranks(buildings: pa.Table) -> Ints:
+    """Zero for a building that has none."""
+    return arrays.single(buildings["rank"]).fill_null(0).to_numpy()

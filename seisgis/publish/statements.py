@@ -1,0 +1,170 @@
+"""The findings of a run as sentences, for the workbooks and the report alike."""
+
+from pathlib import PureWindowsPath
+from typing import Any
+
+from seisgis.publish.phrasing import Words, percent
+from seisgis.publish.totals import Area
+from seisgis.settings import Programmes
+from seisgis.stored import Manifest
+from seisgis.wording import say
+
+SCENARIO_MEASURES = ("severe", "collapsed", "loss_ntd", "injuries", "deaths")
+MOST_INPUTS_NAMED = 20
+
+_METHOD = ("estimate", "engineer", "risk", "classes")
+_METHOD_OF_LISTS = ("rank", "size", "actions")
+_LIMITS = ("not_a_verdict", "unseen", "order", "priors", "ground")
+
+Finding = dict[str, Any]
+
+
+def shrink(manifest: Manifest, words: Words) -> list[str]:
+    """The warning that the inventory shrank sharply, if it did."""
+    shrunk = (manifest.get("changes") or {}).get("shrink")
+    return [say("changes.shrink", words.lang, **shrunk)] if shrunk else []
+
+
+def changes(found: Finding, words: Words) -> str:
+    counts = {name: found[name] for name in ("added", "removed", "changed")}
+    key = "some" if any(counts.values()) else "none"
+    return words(
+        f"statements.changes.{key}",
+        date=words.date(found["previous"]),
+        rose=found["class_rose"],
+        fell=found["class_fell"],
+        **counts,
+    )
+
+
+def finished(whole: Area, words: Words) -> list[str]:
+    retrofitted, demolished = whole.progress["retrofitted"], whole.progress["demolished"]
+    if not retrofitted + demolished:
+        return []
+    return [words("statements.finished", retrofitted=retrofitted, demolished=demolished)]
+
+
+def budget(manifest: Manifest, words: Words) -> list[str]:
+    """What the budget buys, how much risk that reaches, and the bill that may follow."""
+    plan = manifest["budget"]
+    amounts = {name: words.money(plan[f"{name}_ntd"]) for name in ("budget", "spent", "needed")}
+    if not plan["funded"]:
+        key = "too_small" if plan["needed_ntd"] else "nothing_waits"
+        return [words(f"statements.budget.{key}", **amounts)]
+    bought = [
+        words("phrases.counted", name=words.term("action", action).lower(), count=step["funded"])
+        for action, step in plan["actions"].items()
+        if step["funded"]
+    ]
+    sentences = [
+        words("statements.budget.buys", bought=words.listed(bought), **amounts),
+        words(
+            "statements.budget.reaches",
+            reached=percent(plan["risk_reached"]),
+            oldest_first=percent(plan["risk_reached_oldest_first"]),
+        ),
+    ]
+    bill = plan["retrofit_bill"]
+    if bill["high_ntd"]:
+        sentences.append(
+            words(
+                "statements.budget.bill",
+                fewest=round(bill["buildings_low"]),
+                most=round(bill["buildings_high"]),
+                **{name: words.money(bill[f"{name}_ntd"]) for name in ("low", "likely", "high")},
+            )
+        )
+    return sentences
+
+
+def unit_costs(manifest: Manifest, words: Words) -> str:
+    costs = {name: round(ntd) for name, ntd in manifest["unit_costs"].items()}
+    return words("statements.unit_costs", **costs)
+
+
+def scenario_assumptions(scenario: Finding, words: Words) -> list[str]:
+    english = words.lang == "en" and scenario["fault_english"]
+    source = "given" if scenario["magnitude_given"] else "from_length"
+    return [
+        words(
+            f"statements.scenario.{source}",
+            fault=f"{english} ({scenario['fault']})" if english else scenario["fault"],
+            magnitude=scenario["magnitude"],
+            length_km=scenario["length_km"],
+        ),
+        words("statements.scenario.geometry"),
+        words("statements.scenario.curves"),
+    ]
+
+
+def programme_rule(programme: str, thresholds: Programmes, words: Words) -> str:
+    rule = programme_threshold(programme, thresholds, words)
+    named = words("statements.programme.rule", name=words.term("programme", programme), rule=rule)
+    return words.sentences([named, programmes_dated(thresholds, words)])
+
+
+def programme_threshold(programme: str, thresholds: Programmes, words: Words) -> str:
+    figures = {
+        name: f"{value:g}" if isinstance(value, int | float) else words.date(value.isoformat())
+        for name, value in thresholds
+    }
+    return words(f"statements.programme.{programme}", **figures)
+
+
+def programmes_dated(thresholds: Programmes, words: Words) -> str:
+    return words("statements.programme.dated", date=words.date(thresholds.as_of.isoformat()))
+
+
+def method(words: Words, *, public: bool = False) -> list[str]:
+    names = _METHOD if public else _METHOD + _METHOD_OF_LISTS
+    return [words(f"statements.method.{name}") for name in names]
+
+
+def limits(words: Words) -> list[str]:
+    return [words(f"statements.limits.{name}") for name in _LIMITS]
+
+
+def provenance(manifest: Manifest, words: Words) -> list[str]:
+    """When the run was made, and on which code edition and reference data."""
+    reference = manifest["reference"]
+    sentences = [
+        words(
+            "statements.run",
+            date=words.date(manifest["created"]),
+            version=manifest["versions"]["seisgis"],
+            edition=reference["edition"],
+        )
+    ]
+    for layer in ("faults", "vs30", "boundaries", "liquefaction", "dem"):
+        if used := reference.get(layer):
+            sentences.append(
+                words(
+                    f"statements.reference.{used['source']}",
+                    layer=words(f"statements.layer.{layer}"),
+                    date=used.get("fetched_on") and words.date(used["fetched_on"]),
+                )
+            )
+    return sentences
+
+
+def input_dates(manifest: Manifest, words: Words) -> list[str]:
+    """When each file was last saved, so that a schedule fed stale files is noticed."""
+    files = manifest["checksums"]
+    sentences = [
+        # A Windows path splits at either kind of slash.
+        words(
+            "statements.input",
+            file=PureWindowsPath(file["path"]).name,
+            date=words.date(file["modified"]),
+        )
+        for file in files[:MOST_INPUTS_NAMED]
+    ]
+    if len(files) > MOST_INPUTS_NAMED:
+        sentences.append(words("statements.more_inputs", count=len(files) - MOST_INPUTS_NAMED))
+    return sentences
+
+
+def inventory_date(manifest: Manifest) -> str | None:
+    """When the newest file of the inventory was saved; None if it came from no file."""
+    saved = [file["modified"] for file in manifest["checksums"] if file["role"] == "inventory"]
+    return max(saved, default=None)
