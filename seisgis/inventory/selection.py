@@ -1,0 +1,146 @@
+"""Which files of a folder, sheets of a workbook and layers of a database hold the buildings."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from seisgis import problems
+from seisgis.columns import GIVEN
+from seisgis.errors import SeisgisError
+from seisgis.inventory import recognition
+from seisgis.inventory.formats import price_registry
+from seisgis.inventory.formats.opening import InputFile
+from seisgis.inventory.formats.table import SHAPE, RawTable, Reading
+from seisgis.inventory.recognition import BUILDING_FACTS, PLACES, Layout
+from seisgis.inventory.values.cells import as_text
+from seisgis.settings import Settings
+
+_EXACT_PLACES = ("geometry", "x", "address", "house_number", "land_lot")
+_MOST_LISTED = 25
+
+
+class Chosen(NamedTuple):
+    name: str
+    table: RawTable
+    layout: Layout
+
+
+@dataclass
+class Selection:
+    tables: list[Chosen] = field(default_factory=list)
+    files: list[InputFile] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)  # of every table, chosen or not
+    warnings: list[pa.Table] = field(default_factory=list)
+    refusals: list[tuple[InputFile, SeisgisError]] = field(default_factory=list)
+
+    @property
+    def problems(self) -> pa.Table:
+        skipped = [problems.one("files.file_skipped", file=file.name) for file, _ in self.refusals]
+        return problems.combine([*self.warnings, *skipped])
+
+    def require(self) -> list[Chosen]:
+        """A stray file in a folder is passed over. One that the user named is not."""
+        for file, error in self.refusals:
+            if file.is_named or not self.tables:
+                raise error
+        return self.tables
+
+
+def choose_tables(
+    files: list[InputFile], reading: Reading, settings: Settings, role: str
+) -> Selection:
+    found = Selection()
+    for file in files:
+        try:
+            tables = file.tables(reading)
+        except SeisgisError as error:
+            if file.is_named or file.path.suffix.lower() != ".txt":
+                raise
+            found.refusals.append((file, error))
+            continue
+        if role == "inventory" and (main := price_registry.main_file(file)):
+            tables = [price_registry.with_places(tables[0], main.tables(reading)[0], reading.work)]
+            found.files.append(main)
+        found.headings += [name for table in tables for name in table.columns if name != SHAPE]
+        every = [
+            Chosen(file.name, table, recognition.recognise(table, settings)) for table in tables
+        ]
+        usable = [chosen for chosen in every if _is_usable(chosen.layout, role)]
+        if not usable:
+            fullest = max(
+                every, key=lambda each: (len(each.layout.columns), each.table.rows), default=None
+            )
+            error = (
+                no_place(fullest, role) if fullest else SeisgisError("files.empty", file=file.name)
+            )
+            found.refusals.append((file, error))
+            continue
+        kept = _with_buildings(usable, role)
+        found.files.append(file)
+        found.tables += (
+            kept
+            if len(kept) == 1
+            else [each._replace(name=f"{each.name}[{each.table.layer}]") for each in kept]
+        )
+        found.warnings += [
+            problems.one("files.layer_skipped", file=file.name, value=each.table.layer)
+            for each in (every if role != "records" else [])
+            if each.table.rows and each.layout.columns and not any(each is other for other in kept)
+        ]
+    if "id" not in recognition.chosen_columns(settings):
+        _drop_serial_numbers(found)
+    return found
+
+
+def no_place(chosen: Chosen, role: str) -> SeisgisError:
+    key = "files.no_place" if role in ("inventory", "addresses") else "files.no_key"
+    return SeisgisError(key, file=chosen.name, columns=listed(chosen.table.columns))
+
+
+def listed(names: Iterable[str]) -> str:
+    shown = [name[:40] for name in dict.fromkeys(names)]
+    return ", ".join(shown[:_MOST_LISTED]) + (", …" if len(shown) > _MOST_LISTED else "")
+
+
+def _is_usable(layout: Layout, role: str) -> bool:
+    return layout.has(PLACES) or (role in ("join", "records") and layout.has(("id", "sale_id")))
+
+
+def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
+    """Of several sheets or layers, those that say most about single buildings."""
+
+    def merit(chosen: Chosen) -> tuple[bool, ...]:
+        layout = chosen.layout
+        facts = (
+            BUILDING_FACTS if role == "inventory" else (*BUILDING_FACTS, *(c.name for c in GIVEN))
+        )
+        is_exact = layout.has(_EXACT_PLACES) or layout.has(("id",))
+        return layout.has(facts), is_exact, chosen.table.rows > 0
+
+    best = max(map(merit, tables))
+    kept = [chosen for chosen in tables if merit(chosen) == best]
+    # Villages and roads have geometry too, and nothing else tells them from bare footprints.
+    if not best[0] and len({tuple(chosen.table.columns) for chosen in kept}) > 1:
+        names = listed(str(chosen.table.layer) for chosen in kept)
+        raise SeisgisError("files.which_layer", file=kept[0].name, layers=names)
+    return kept
+
+
+def _drop_serial_numbers(found: Selection) -> None:
+    """Where each table numbers its own rows from 1, equal numbers are not the same building."""
+
+    def counts_rows(chosen: Chosen) -> bool:
+        source = chosen.layout.columns.get("id")
+        if source != "編號" or not chosen.table.rows:
+            return False
+        first = as_text(chosen.table.sample[source][:3]).to_pylist()
+        return [(cell or "").strip().lstrip("0") for cell in first] == ["1", "2", "3"][: len(first)]
+
+    serial = [position for position, chosen in enumerate(found.tables) if counts_rows(chosen)]
+    for position in serial if len(serial) > 1 else ():
+        name, table, layout = found.tables[position]
+        columns = {key: source for key, source in layout.columns.items() if key != "id"}
+        found.tables[position] = Chosen(name, table, replace(layout, columns=columns))
+        found.warnings.append(problems.one("values.serial_numbers", file=name, column="編號"))

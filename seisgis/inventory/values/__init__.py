@@ -1,0 +1,1 @@
+"""What the cells of an inventory mean: dates, storeys, numbers and the vocabulary."""

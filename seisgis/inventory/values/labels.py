@@ -1,0 +1,160 @@
+"""Structure, use and the other label columns, from the spellings of ``tables/vocabulary``."""
+
+import csv
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple, get_args
+
+from seisgis.columns import COLUMNS
+from seisgis.inventory.values.text import VOCABULARY, Fault, fold, is_unknown, vocabulary
+from seisgis.wording import Language, subject
+
+_LIST = re.compile(r"[、,;/+&|]|及|與")
+_BRACKETS = re.compile(r"\(([^()]*)\)")
+_STRUCTURE_ENDING = re.compile(r"(構造|結構|造|構)$")
+_EXCLUSION = re.compile("不含|除外|不得|不包")
+# Of several uses the most demanding counts.
+_USE_ORDER = (
+    "essential",
+    "hazardous",
+    "school",
+    "public",
+    "mixed",
+    "commercial",
+    "industrial",
+    "residential",
+    "agricultural",
+    "ancillary",
+)
+# A name such as 中山國小 ends in its use. 動物醫院 does too, and is no hospital.
+_USE_ENDING = re.compile(
+    "(?<!動物)(?<!寵物)(國小|國中|高中|高職|國民小學|國民中學|大學|醫院|消防分隊|派出所|區公所"
+    "|圖書館|活動中心|市場|住宅|宿舍|事務所|零售業|服務業|工廠|廠房)$"
+)
+_DENIED = "(?<!無)(?<!非)(?<!沒有)(?<!不含)(?<!未設)"
+
+
+class Materials(NamedTuple):
+    first: str
+    is_mixed: bool
+
+
+def parse_structure(folded: str) -> Materials | Fault | None:
+    """The first material named, and whether another follows. Only whole words match."""
+    words = [word for word in _words(folded) if not is_unknown(word) and word != "無"]
+    found = [_material(word) for word in words]
+    if not found:
+        return None
+    first = next((material for material in found if material != "other"), "other")
+    return Fault.UNRECOGNISED if first is None else Materials(first, len(set(found)) > 1)
+
+
+def parse_use(folded: str) -> str | Fault | None:
+    """The class of one use, or of a list of them."""
+    if whole := _spellings("use").get(_key(folded)):
+        return None if whole == "unknown" else whole
+    words = [word for word in _words(_BRACKETS.sub("、", folded)) if not is_unknown(word)]
+    found = {_use(word) for word in words}
+    if found <= {None, "unknown"}:
+        asides = [aside for aside in _BRACKETS.findall(folded) if not _EXCLUSION.search(aside)]
+        found |= {_use(word) for aside in asides for word in _words(aside)}
+    if None in found and found <= {None, "unknown", "ancillary"}:
+        return Fault.UNRECOGNISED
+    return combine_uses(filter(None, found))
+
+
+def combine_uses(classes: Iterable[str]) -> str | None:
+    found = set(classes)
+    if "residential" in found and found & {"commercial", "industrial"}:
+        found.add("mixed")
+    return next((use for use in _USE_ORDER if use in found), None)
+
+
+def parse_form(folded: str) -> str | Fault | None:
+    """A form that implies a range of storeys. A shop or a factory is a known form with none."""
+    found = parse_label(folded, "form")
+    return None if isinstance(found, Fault) and not isinstance(parse_use(folded), Fault) else found
+
+
+def parse_hazard_tag(folded: str) -> str | Fault | None:
+    found = parse_label(folded, "hazard_tag")
+    if not isinstance(found, Fault):
+        return found
+    if parse_yes_no(folded) is False or "解除" in folded:
+        return hazard_tag_in(folded)
+    return hazard_tag_in(folded) or found
+
+
+def hazard_tag_in(folded: str) -> str | None:
+    """The gravest tag that a remark names, unless it was lifted from the whole building."""
+    if "解除" in folded and not re.search("部[分份]|未解除|[號樓]", folded):
+        return None
+    return next((tag for tag in COLUMNS["hazard_tag"].labels if mentions(folded, tag)), None)
+
+
+def mentions(folded: str, word: str) -> bool | None:
+    """True where a remark names something. Silence is unknown, not no."""
+    return True if word in folded and re.search(_DENIED + word, folded) else None
+
+
+def parse_label(folded: str, column: str) -> str | Fault | None:
+    spellings = _spellings(column)
+    if found := spellings.get(_key(folded)) or spellings.get(_key(_BRACKETS.sub("", folded))):
+        return found
+    return None if is_unknown(folded) else Fault.UNRECOGNISED
+
+
+def parse_yes_no(folded: str) -> bool | Fault | None:
+    found = parse_label(folded.removesuffix(".0"), "yes_no")
+    return found == "yes" if isinstance(found, str) else found
+
+
+def parse_site_class(folded: str) -> int | Fault | None:
+    found = None if folded == "0" else parse_label(folded.removesuffix(".0"), "site_class")
+    return int(found) if isinstance(found, str) else found
+
+
+def _words(folded: str) -> list[str]:
+    # A separator inside brackets does not end the word.
+    shielded = _BRACKETS.sub(lambda aside: _LIST.sub(" ", aside[0]), folded)
+    return [] if is_unknown(folded) else [word.strip() for word in _LIST.split(shielded)]
+
+
+def _material(word: str) -> str | None:
+    spellings = _spellings("structure")
+    for form in (_key(word), _key(_BRACKETS.sub("", word))):
+        stem = _STRUCTURE_ENDING.sub("", form)
+        for spelling in (form, stem + "造", stem):
+            if spelling in spellings:
+                return spellings[spelling]
+    return None
+
+
+def _use(word: str) -> str | None:
+    spellings, key = _spellings("use"), _key(word)
+    ending = _USE_ENDING.search(key)
+    found = spellings.get(key) or spellings.get(key.removesuffix("用"))
+    return found or (spellings.get(ending[0]) if ending else None)
+
+
+def _key(folded: str) -> str:
+    return re.sub(r"[ _.-]", "", folded)
+
+
+@cache
+def _spellings(column: str) -> dict[str, str]:
+    """Each spelling of a column's labels: the labels, their translations and the vocabulary."""
+    pairs: list[tuple[str, str]] = []
+    for lang in get_args(Language):
+        terms = subject("terms", lang)
+        worded = {k: terms[k] for k in ("yes", "no")} if column == "yes_no" else terms[column]
+        pairs += [(text, label) for label, word in worded.items() for text in (label, word)]
+    if column in ("structure", "use"):
+        with (VOCABULARY / f"{column}.csv").open(encoding="utf-8", newline="") as lines:
+            pairs += [(row["spelling"], row["class"]) for row in csv.DictReader(lines)]
+    else:
+        pairs += [
+            (text, label) for label, texts in vocabulary("labels")[column].items() for text in texts
+        ]
+    return {_key(fold(text)): label for text, label in pairs}
