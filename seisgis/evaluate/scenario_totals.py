@@ -81,7 +81,7 @@ def _totals(sums: dict[str, int]) -> dict[str, Any]:
     }
     for name in UNITS:
         low, expected, high = (_value(sums, case, name) for case in ("low", "expected", "high"))
-        # Far from the fault the mean comes from rare strong shaking, and passes the 90th percentile.
+        # Far from the fault, rare strong shaking lifts the mean over the 90th percentile.
         totals[name] = {
             "low": min(low, expected),
             "expected": expected,

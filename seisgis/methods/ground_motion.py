@@ -36,7 +36,7 @@ VERIFIED_VS30_M_S = (150, 1500)  # the span of the author's test values
 def median_g(
     *, mw: float, slip: str, rupture_distance_km: Numbers, vs30_m_s: Numbers, period_s: float = 0
 ) -> Floats:
-    """The geometric mean of the two horizontals. Unknown slip is taken as reverse, the strongest."""
+    """The geometric mean of the two horizontals. Unknown slip counts as reverse, the worst."""
     c = TABLE[period_s]
     above_hinge = mw - HINGE_MW
     size = above_hinge * (-H * C5 if above_hinge > 0 else C2) + c.c3 * (8.5 - mw) ** 2

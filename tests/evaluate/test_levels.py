@@ -1,0 +1,28 @@
+from tests.evaluate.buildings import B, C, building, old_flats, screen
+
+
+def test_levels_agree_with_the_capacity_ratio(tmp_path):
+    # Ac1/A475 is 1.18, 0.72 and 0.40, and Ac2 is at most half as much again.
+    rows = [building("rc", 15, 2005, B), old_flats(), building("earth", 1, 1960)]
+    found = screen(tmp_path, rows)
+    assert found["level_475"] == ["LS", "beyond_CP", "beyond_CP"]
+    assert found["meets_new"] == found["meets_existing"] == [True, False, False]
+
+
+def test_schools_and_hospitals_that_would_not_stay_usable_are_flagged(tmp_path):
+    rows = [building("rc", 4, 1980, C, use=use) for use in ("school", "essential", "residential")]
+    rows += [building("rc", 2, 2015, B, use="essential"), rows[0] | {"status": "demolished"}]
+    found = screen(tmp_path, rows)
+    assert found["use_group"] == ["II", "III", "I", "III", "II"]
+    flagged = ["would_not_stay_usable" in each for each in found["flags"]]
+    assert flagged == [True, True, False, False, False]
+
+
+def test_the_gap_is_worked_out_only_when_asked_for_and_changes_nothing_else(tmp_path):
+    rows = [building("rc", storeys, 1990) for storeys in (2, 7)] + [building(height_m=21.0)]
+    plain, asked = screen(tmp_path, rows), screen(tmp_path, rows, pounding=True)
+    assert "gap_needed_m" not in plain.rows[0]
+    assert asked["risk"] == plain["risk"]
+    assert asked["height_used_m"][2] == 21
+    # The worked frame of seven storeys and 21 m needs 0.12 m.
+    assert 0 < asked["gap_needed_m"][0] < 0.1 < asked["gap_needed_m"][1] < 0.17

@@ -1,0 +1,90 @@
+import math
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from seisgis.evaluate.scenario import STATES
+from tests.evaluate.buildings import building, random_buildings, screen
+
+
+class Meridian:
+    """A reverse fault along 120° east, at 100 km to the degree."""
+
+    name, english, length_km, slip = "子午斷層", "Meridian Fault", 20.0, "reverse"
+
+    def distance_km(self, lon, lat):
+        return (lon - 120) * 100
+
+    def least_km(self, villcodes, towncodes):
+        return np.full(len(towncodes), 20.0)
+
+
+def shaken(folder, rows, **settings):
+    at_20_km = {"lon": 120.2, "lat": 23.0, "vs30_m_s": 1500.0}
+    return screen(folder, [at_20_km | row for row in rows], fault=Meridian(), **settings)
+
+
+def test_one_building_by_hand(tmp_path):
+    flats = building("rc", 5, 1990, use="residential", floor_area_m2=1000.0, occupants=30.0)
+    found = shaken(tmp_path, [flats], magnitude=6.5)
+    (row,) = found.rows
+    assert row["pga_g"] == pytest.approx(0.0859, rel=0.005)  # the author's own test value
+    assert row["intensity"] == "5弱"
+
+    def exceedance(pga_g, beta):
+        return [NormalDist().cdf(math.log(pga_g / m) / beta) for m in (0.12, 0.17, 0.32, 0.54)]
+
+    chances = -np.diff([1, *exceedance(row["pga_g"], 0.64), 0])
+    assert [row[state] for state in STATES] == pytest.approx(chances, abs=1e-6)
+    assert row["loss_ntd"] == pytest.approx(chances @ [0, 0.02, 0.1, 0.413, 1] * 45e6, rel=1e-4)
+    killed = chances[3] * 1e-5 + chances[4] * (0.9 * 1e-4 + 0.1 * 0.1)
+    assert row["deaths"] == pytest.approx(30 * killed, rel=1e-4)
+    strong = exceedance(row["pga_g"] * math.exp(1.2816 * 0.5363), 0.4)
+    assert found.findings["scenario"]["total"]["severe"]["high"] == round(strong[2], 4)
+    assert found.findings["scenario"]["total_high_magnitude"] is None
+
+
+def test_the_magnitude_follows_the_length_and_a_larger_one_is_shown_too(tmp_path):
+    scenario = shaken(tmp_path, [building()]).findings["scenario"]
+    assert (scenario["magnitude"], scenario["magnitude_high"]) == (6.6, 6.9)
+    larger = shaken(tmp_path, [building()], magnitude=6.9).findings["scenario"]["total"]
+    assert scenario["total_high_magnitude"]["loss_ntd"] == larger["loss_ntd"]["expected"]
+
+
+def test_unknown_does_not_become_safe(tmp_path):
+    rows = [building("rc", 3, year) for year in (1960, None, 2010)] + [building()]
+    oldest, no_year, newest, nothing = shaken(tmp_path, rows)["p_collapse"]
+    assert oldest > no_year > 10 * newest
+    assert nothing > 10 * newest
+
+
+def test_an_engineers_verdict_counts_for_more_than_age(tmp_path):
+    rows = [building("rc", 3, 1960), building("rc", 3, 2010, detailed_result="fail")]
+    rows += [building("rc", 3, 1998), building("rc", 3, 1960, status="retrofitted")]
+    old, failed, recent, retrofitted = shaken(tmp_path, rows)["p_collapse"]
+    assert old == failed > recent == retrofitted
+
+
+def test_unknown_ground_is_soft_and_an_area_counts_from_its_nearest_point(tmp_path):
+    rows = [building(vs30_m_s=None), building(vs30_m_s=150.0), building(lon=None), building()]
+    unknown, soft, by_area, on_rock = shaken(tmp_path, rows)["pga_g"]
+    assert unknown == soft > on_rock == pytest.approx(by_area)
+
+
+def test_totals_add_up_and_do_not_depend_on_partitions(tmp_path):
+    villages = [{"villcode": f"6700018000{n}", "village": f"第{n}里"} for n in (1, 2)] + [{}]
+    rows = [row | villages[at % 3] for at, row in enumerate(random_buildings(90, seed=4))]
+    found = shaken(tmp_path, rows)
+    scenario = found.findings["scenario"]
+    assert scenario == shaken(tmp_path, rows[::-1], partitions=4).findings["scenario"]
+
+    standing = [row for row in found.rows if row["status"] != "demolished"]
+    assert sum(scenario["intensities"].values()) == len(standing) < len(rows)
+    assert [row["deaths"] is None for row in found.rows] == [r is None for r in found["rank"]]
+    assert [area["buildings"] for area in scenario["districts"]] == [len(standing)]
+    assert len(scenario["villages"]) == 2
+    for village in scenario["villages"]:
+        deaths = sum(row["deaths"] for row in standing if row["villcode"] == village["villcode"])
+        assert village["deaths"]["expected"] == pytest.approx(deaths, abs=1e-4)
+        assert village["deaths"]["low"] < deaths < village["deaths"]["high"]

@@ -1,0 +1,76 @@
+import math
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from seisgis.columns import INTENSITIES
+from seisgis.methods import damage, ground_motion, intensity
+from seisgis.methods.damage import LOW_CODE, PRE_CODE, Fragility
+from seisgis.methods.magnitude import moment_magnitude
+
+
+@pytest.mark.parametrize(
+    ("length_km", "slip", "mw"),
+    [
+        (34.0, "normal", 6.9),  # 山腳
+        (10.7, "reverse", 6.3),  # 新竹
+        (67.8, "reverse", 7.2),  # 車籠埔
+        (88.3, "reverse", 7.4),  # 潮州
+        (14.7, "strike_slip", 6.5),  # 梅山
+        (5.7, "strike_slip", 6.0),  # 新化
+        (10.0, "unknown", 6.2),
+    ],
+)
+def test_magnitude(length_km, slip, mw):
+    assert round(moment_magnitude(length_km, slip), 1) == mw
+
+
+# The first two are rows of OpenQuake's Lin2009_MEAN.csv, from the author's own program, to three
+# figures. That file has no 0.3 s, so the third comes from a separate implementation.
+@pytest.mark.parametrize(
+    ("mw", "slip", "distance_km", "vs30_m_s", "printed_g"),
+    [
+        (6, "normal", 10, 300, (0.206, 0.162, 0.427)),
+        (7, "normal", 0, 150, (1.01, 1.44, 2.259)),
+        (7, "normal", 5, 300, (0.483, 0.655, 1.147)),
+        (6.5, "reverse", 20, 1500, (0.0859, 0.0791, 0.221)),
+        (7.5, "reverse", 50, 1500, (0.0473, 0.0914, 0.151)),
+    ],
+)
+def test_shaking(mw, slip, distance_km, vs30_m_s, printed_g):
+    at = {"mw": mw, "slip": slip, "rupture_distance_km": distance_km, "vs30_m_s": vs30_m_s}
+    computed = [ground_motion.median_g(**at, period_s=period) for period in (0, 1.0, 0.3)]
+    assert computed == pytest.approx(printed_g, rel=0.005)
+
+
+def test_each_intensity_starts_at_its_bound():
+    bounds_g = np.array([0.8, 2.5, 8, 25, 80, 140, 250, 440, 800]) / 980.665
+    assert intensity.approximate_level(bounds_g * 0.999).tolist() == list(range(9))
+    assert intensity.approximate_level(bounds_g * 1.001).tolist() == list(range(1, 10))
+    assert INTENSITIES[intensity.approximate_level(0.3)] == "6弱"
+    assert intensity.approximate_level(np.nan) == -1
+
+
+def test_the_worked_case_of_damage():
+    found = damage.assess(Fragility("C1M", "C1M", LOW_CODE), np.array([0.30]), beta=0.64)
+    assert found.exceedance[:, 0].round(4).tolist() == [0.9239, 0.8126, 0.4598, 0.1792]
+    assert found.collapse.round(4) == 0.0179
+    assert damage.repair_share(found.exceedance, damage.EXTENSIVE_REPAIR["flats"]).round(3) == 0.333
+    assert (100 * found.deaths).round(3) == 0.181
+
+
+def test_casualties_of_masonry_in_complete_damage():
+    found = damage.assess(Fragility("URML", "URML", PRE_CODE), np.array([100.0]), beta=0.4)
+    assert found.injuries == pytest.approx(0.85 * (0.02 + 0.0002) + 0.15 * (0.20 + 0.05))
+    assert found.deaths == pytest.approx(0.85 * 0.0002 + 0.15 * 0.10)
+
+
+@pytest.mark.parametrize("curves", damage.MEDIANS)
+def test_every_curve_is_the_lognormal_of_its_medians(curves):
+    pga_g = np.random.default_rng(0).lognormal(-1.5, 1.5, 40)
+    for level, medians in enumerate(damage.MEDIANS[curves]):
+        found = damage.assess(Fragility(curves, curves, level), pga_g, beta=0.4).exceedance
+        plain = [[NormalDist().cdf(math.log(100 * g / m) / 0.4) for g in pga_g] for m in medians]
+        np.testing.assert_allclose(found, plain, atol=3e-8, rtol=0)
+        assert np.diff(found, axis=0).max() <= 0
