@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 
 from seisgis.errors import SeisgisError
 from seisgis.settings import FORMAT_VERSION, Settings
+from seisgis.text_files import read_text
 from seisgis.wording import subject
 
 PATH_KEYS = (
@@ -44,27 +45,15 @@ def dump(settings: Settings, path: Path) -> None:
 
 def _read(config: Path) -> dict[str, Any]:
     try:
-        content = config.read_bytes()
+        values = tomllib.loads(read_text(config))
     except OSError:
         raise SeisgisError("settings.unreadable", file=config) from None
-    try:
-        values = tomllib.loads(_decoded(content))
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
         raise SeisgisError("settings.not_toml", file=config, place=error) from None
     version = values.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise SeisgisError("settings.newer", file=config, version=version)
     return {key.replace("-", "_"): value for key, value in values.items()}
-
-
-def _decoded(content: bytes) -> str:
-    """Notepad saves with a BOM, as UTF-16, or in the system's code page."""
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp950")
 
 
 def _with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:

@@ -1,0 +1,78 @@
+"""The ``seisgis`` command: its subcommands, and how each kind of failure ends."""
+
+import io
+import sys
+import tempfile
+import traceback
+from typing import Annotated
+
+import typer
+
+from seisgis import __version__
+from seisgis.cli import changes, check, data, evaluate, explain, run, schedule, site, template
+from seisgis.cli.terminal import console, words
+from seisgis.errors import SeisgisError, message
+from seisgis.wording import terminal_language
+
+USER_CAN_MEND, OUR_FAULT = 2, 1
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    *(run.demo, run.run, check.check, site.site, evaluate.evaluate, template.template),
+    *(explain.explain, changes.changes, schedule.schedule),
+):
+    app.command()(command)
+app.add_typer(data.app, name="data")
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"seisgis {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _seisgis(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Seismic screening of Taiwanese building inventories. Start with `seisgis demo`."""
+
+
+def main() -> None:
+    _print_any_character()
+    try:
+        app(prog_name="seisgis")
+    except SeisgisError as error:
+        _fail(message(error, terminal_language()), USER_CAN_MEND)
+    except Exception as error:
+        if isinstance(error, OSError) and error.filename:
+            text = words("job.cannot_write", file=error.filename, reason=error.strerror)
+            _fail(text, USER_CAN_MEND)
+        _fail(words("job.our_fault", error=repr(error), file=_saved_traceback()), OUR_FAULT)
+
+
+def _print_any_character() -> None:
+    """A CP950 console lacks private-use characters, and a Western one lacks Chinese."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _saved_traceback() -> str:
+    with tempfile.NamedTemporaryFile(
+        "w", encoding="utf-8", prefix="seisgis-", suffix=".log", delete=False
+    ) as log:
+        log.write(f"seisgis {__version__}, Python {sys.version}\n{traceback.format_exc()}")
+    return log.name
+
+
+def _fail(text: str, status: int) -> None:
+    console(errors=True).print(text, style="red")
+    sys.exit(status)

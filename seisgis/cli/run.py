@@ -1,0 +1,126 @@
+"""``seisgis run`` and ``seisgis demo``."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from seisgis.cli import options
+from seisgis.cli.options import EXECUTION, READING, RESULTS, SITE
+from seisgis.cli.terminal import console
+
+if TYPE_CHECKING:
+    from seisgis.settings import Settings
+
+DEMO_INVENTORY = Path(__file__).parents[1] / "tables" / "demo.parquet"
+
+
+def _file(help: str, panel: str) -> Any:
+    return Option(metavar="FILE", help=help, rich_help_panel=panel)
+
+
+def run(
+    inventory: Annotated[
+        list[Path] | None, Argument(help="Files or folders that together form one inventory.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="The results folder.")] = None,
+    config: options.Config = None,
+    column: options.Columns = None,
+    crs: options.Crs = None,
+    encoding: options.Encoding = None,
+    county: options.County = None,
+    age_as_of: options.AgeAsOf = None,
+    join: Annotated[
+        list[Path] | None, _file("Fill gaps by key, address or position. Repeatable.", READING)
+    ] = None,
+    addresses: Annotated[Path | None, _file("Address points to place rows with.", READING)] = None,
+    records: Annotated[
+        Path | None, _file("The city's casework; DIR/records.xlsx by default.", READING)
+    ] = None,
+    surveys: Annotated[Path | None, _file("Engineers' surveys, by id.", READING)] = None,
+    edition: options.Edition = None,
+    faults: options.Faults = None,
+    vs30: options.Vs30 = None,
+    boundaries: options.Boundaries = None,
+    liquefaction: Annotated[Path | None, _file("A map of liquefaction potential.", SITE)] = None,
+    dem: Annotated[Path | None, _file("An elevation model, for slopes.", SITE)] = None,
+    budget: Annotated[
+        float | None,
+        Option(metavar="NTD", help="Plan what this budget pays for.", rich_help_panel=RESULTS),
+    ] = None,
+    scenario: Annotated[
+        str | None,
+        Option(metavar="FAULT", help="Add an earthquake on this fault.", rich_help_panel=RESULTS),
+    ] = None,
+    magnitude: Annotated[
+        float | None,
+        Option(metavar="MW", help="That earthquake's magnitude.", rich_help_panel=RESULTS),
+    ] = None,
+    pounding: Annotated[
+        bool,
+        Option("--pounding", help="Check neighbours and plan shapes.", rich_help_panel=RESULTS),
+    ] = False,
+    priors: Annotated[Path | None, _file("Your own assumptions.", RESULTS)] = None,
+    lang: options.Lang = None,
+    no_publish: Annotated[
+        bool, Option("--no-publish", help="Make no map, lists or report.", rich_help_panel=RESULTS)
+    ] = False,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Threads on this machine.", rich_help_panel=EXECUTION)
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=EXECUTION),
+    ] = None,
+    scheduled: Annotated[
+        bool,
+        Option(
+            "--scheduled",
+            help="Run unattended: log to a file, and skip the work if nothing changed.",
+            rich_help_panel=EXECUTION,
+        ),
+    ] = False,
+) -> None:
+    """Screen an inventory, and publish a risk map, ranked lists and a report."""
+    # Every parameter but these two is the setting of the same name.
+    given = {name: value for name, value in locals().items() if value is not False and value != []}
+    del given["config"]
+    given.pop("scheduled", None)
+    given["column"] = options.column_mapping(column)
+
+    from seisgis import settings_file
+
+    load = partial(settings_file.load, config, **given)
+    if scheduled:
+        from seisgis import job
+        from seisgis.runs.scheduled import supervise
+
+        console().print(supervise(config, load, lambda s: job.run(s, scheduled=True).notices))
+    else:
+        _screen(load())
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="The results folder.")] = Path("seisgis-demo"),
+    lang: options.Lang = None,
+) -> None:
+    """Screen a few thousand invented buildings, offline, to see what the results look like."""
+    from seisgis import settings_file
+
+    _screen(
+        settings_file.load(
+            None, inventory=DEMO_INVENTORY, out=out, lang=lang, budget=20_000_000, invented=True
+        )
+    )
+
+
+def _screen(settings: "Settings") -> None:
+    from seisgis.cli.summary import print_summary, progress
+
+    with progress() as begin:
+        begin("open")
+        from seisgis import job
+
+        outcome = job.run(settings, on_step=begin)
+    print_summary(outcome)

@@ -1,0 +1,66 @@
+"""The order of the work. Each step runs as Dask tasks over partitions of the buildings."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from seisgis.evaluate.scenario import add_scenario
+from seisgis.evaluate.stage import evaluate
+from seisgis.inventory import identity, placing, records
+from seisgis.inventory.sources import Sources
+from seisgis.inventory.stage import Reader, read_buildings
+from seisgis.partitions import Stage
+from seisgis.prioritise.stage import prioritise
+from seisgis.results_table import count_results, write_buildings
+from seisgis.settings import Settings
+from seisgis.site.ground import flag_ground
+from seisgis.site.locate import locate
+from seisgis.site.neighbours import check_neighbours
+from seisgis.site.reference import Reference
+from seisgis.site.scenario_fault import find_fault
+from seisgis.site.stage import add_site
+from seisgis.stored import BUILDINGS
+
+
+def screen_buildings(
+    sources: Sources,
+    reference: Reference,
+    settings: Settings,
+    *,
+    previous: Path | None,
+    draft: Path,
+    work: Path,
+    begin: Callable[[str], None],
+) -> Stage:
+    """Take the opened files to ``buildings.parquet`` in `draft`. `begin` hears of each step."""
+    fault = find_fault(reference, settings.scenario) if settings.scenario else None
+
+    begin("inventory")
+    reader = Reader.prepare(sources, settings, work, partial(locate, reference=reference))
+    stage = read_buildings(sources, reader)
+    stage = stage.then(identity.assign_ids, reader.crs, previous, draft)
+    stage = stage.then(
+        records.apply_records,
+        *(settings.records, settings, work),
+        gazetteer=reader.gazetteer,
+        crs=reader.crs,
+        relocate=reader.locate,
+    )
+
+    begin("site")
+    stage = stage.then(add_site, reference, settings)
+
+    begin("evaluate")
+    stage = stage.then(evaluate, settings).then(flag_ground)
+    if settings.pounding:
+        stage = stage.then(check_neighbours, reader.crs)
+
+    begin("prioritise")
+    stage = stage.then(prioritise, settings)
+    if fault:
+        stage = stage.then(add_scenario, fault, settings)
+
+    begin("write")
+    write_buildings(stage.partitions, reader.crs, draft / BUILDINGS)
+    by_era = {"placed_by_era": placing.placed_by_era(stage.partitions)}
+    return stage.then(count_results).then(Stage, findings=by_era)
