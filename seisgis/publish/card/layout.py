@@ -1,0 +1,77 @@
+"""The lines of a run's cards in one language, and which of them each building gets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any
+
+from seisgis.arrays import Mask
+from seisgis.publish.card.facts import CHOSEN, Facts
+from seisgis.publish.card.rules import Rule, sections
+from seisgis.publish.card.values import Value, is_known
+from seisgis.publish.credits import credits, notices
+from seisgis.publish.phrasing import Words
+from seisgis.wording import Language, say, subject, template
+
+
+@dataclass(frozen=True)
+class Line:
+    section: str
+    label: str | None
+    text: str  # with placeholders
+    rule: Rule
+
+
+def lines(chosen: Sequence[str], lang: Language) -> list[Line]:
+    """Every line that a card may hold. `chosen` are the user's own columns."""
+    declared = [
+        Line(
+            section,
+            say(f"columns.{rule.column}", lang) if rule.column else None,
+            template(rule.key, lang) if rule.key else f"{{{rule.column}}}",
+            rule,
+        )
+        for section, rules in sections().items()
+        for rule in rules
+    ]
+    own = [Line("record", name, f"{{{CHOSEN}{n}}}", Rule()) for n, name in enumerate(chosen)]
+    return declared + own
+
+
+def applies(card: Sequence[Line], facts: Facts, values: Mapping[str, Value]) -> list[Mask]:
+    """For each line, the buildings whose card holds it."""
+    known = {name: is_known(value) for name, value in values.items()}
+    masks = []
+    for line in card:
+        mask = line.rule.when(facts)
+        for _, placeholder, _, _ in Formatter().parse(line.text):
+            if placeholder in known:
+                mask = mask & known[placeholder]
+        masks.append(mask)
+    return masks
+
+
+def headings(lang: Language) -> dict[str, str]:
+    """The sections that have a heading. The others open the card."""
+    return subject("card", lang)["heading"]
+
+
+def constants(manifest: Mapping[str, Any], ranked: int, lang: Language) -> dict[str, str]:
+    """The placeholders that are the same on every card of a run."""
+    same = {"ranked": f"{ranked:,}", "edition": str(manifest["settings"]["edition"])}
+    if scenario := manifest.get("scenario"):
+        english = scenario["fault_english"] if lang == "en" else None
+        same |= {
+            "fault": english or scenario["fault"],
+            "magnitude": f"{scenario['magnitude']:.1f}",
+        }
+    return same
+
+
+def closing(manifest: Mapping[str, Any], lang: Language) -> dict[str, list[str]]:
+    """The sections that end every card."""
+    made = say("card.made", lang, date=Words(lang).date(manifest["created"]))
+    return {
+        "correct": [say("card.correct_owner", lang), say("card.correct_staff", lang)],
+        "sources": [*notices(manifest, lang), made, *credits(manifest, lang)],
+    }

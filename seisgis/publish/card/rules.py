@@ -1,0 +1,250 @@
+"""Which lines a card can hold, in order, and when each applies.
+
+The rules run here alone, on whole columns. The map is sent one bit per line and building, so its
+card and ``seisgis explain`` cannot disagree. A line also needs all of its placeholders known.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from operator import methodcaller
+
+import numpy as np
+
+from seisgis import flags
+from seisgis.arrays import Mask
+from seisgis.columns import ACTIONS, NEXT_FACTS
+from seisgis.flags import Flag
+from seisgis.publish.card.facts import Facts
+from seisgis.publish.reasons import REASONS
+from seisgis.wording import subject
+
+Test = Callable[[Facts], Mask]
+
+
+def _always(facts: Facts) -> Mask:
+    return facts.every
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A sentence of ``translations/``, a value under its column's heading, or both."""
+
+    key: str | None = None
+    when: Test = _always
+    column: str | None = None
+
+
+_GROUND = (
+    Flag.ON_FAULT_TRACE,
+    Flag.BESIDE_FAULT_TRACE,
+    Flag.LIQUEFACTION_ZONE,
+    Flag.STEEP_SLOPE,
+    Flag.NEAR_UNLISTED_FAULT,
+)
+_SHAPE = (Flag.POUNDING_LIKELY, Flag.REENTRANT_PLAN, Flag.SLENDER_PLAN)
+_TO_CHECK = (Flag.CHECK_PERMIT, Flag.CHECK_RETROFIT_RECORD, Flag.MAYBE_SEVERAL_BUILDINGS)
+_SAID_ELSEWHERE = (*_GROUND, *_SHAPE, *_TO_CHECK, Flag.WEAK_STOREY, Flag.WOULD_NOT_STAY_USABLE)
+
+
+def sections() -> dict[str, list[Rule]]:
+    return {
+        "title": _title(),
+        "place": _place(),
+        "class": _class(),
+        "verdict": list(_verdict()),
+        "estimate": _estimate(),
+        "result": _result(),
+        "drivers": [Rule(f"reasons.{name}", methodcaller("has_reason", name)) for name in REASONS],
+        "next": [*_next_fact(), *_flags(*_TO_CHECK)],
+        "assumed": [*_unknowns(), *_flags(*(f for f in Flag if f not in _SAID_ELSEWHERE))],
+        "change": _change(),
+        "retrofit": _retrofit(),
+        "performance": _performance(),
+        "scenario": _scenario(),
+        "site": [*_site(), *_flags(*_GROUND)],
+        "neighbours": [*_values("pounding"), *_flags(*_SHAPE)],
+        "programmes": list(_programmes()),
+        "record": _record(),
+    }
+
+
+def _values(*columns: str, when: Test = _always) -> list[Rule]:
+    return [Rule(when=when, column=column) for column in columns]
+
+
+def _flags(*chosen: Flag) -> list[Rule]:
+    names = [flags.NAMES[flag] for flag in chosen]
+    return [Rule(f"flags.{name}", methodcaller("flagged", name)) for name in names]
+
+
+def _title() -> list[Rule]:
+    return [
+        Rule("card.name"),
+        Rule("card.address", lambda b: ~b.known("name")),
+        Rule("card.nameless", lambda b: ~b.known("name") & ~b.known("address")),
+    ]
+
+
+def _place() -> list[Rule]:
+    return [
+        Rule("card.address", lambda b: b.known("name")),
+        Rule("card.village"),
+        Rule("card.township", lambda b: ~b.known("village")),
+        Rule("card.id", lambda b: b.known("name") | b.known("address")),
+        Rule("card.no_pin", lambda b: ~b.known("lon")),
+    ]
+
+
+def _class() -> list[Rule]:
+    return [
+        Rule("card.class_estimated", lambda b: b.as_built & b.estimated & ~b.little_known),
+        Rule("card.class", lambda b: b.standing & (~b.as_built | ~b.estimated | b.little_known)),
+        Rule("terms.status.demolished", lambda b: ~b.standing),
+    ]
+
+
+def _verdict() -> Iterator[Rule]:
+    def acts(action: str) -> Test:
+        return lambda b: b.among("action", action) & b.as_built
+
+    yield Rule("card.recommended", lambda b: b.standing & ~b.among("ownership", "public"))
+    yield Rule("card.required", lambda b: b.standing & b.among("ownership", "public"))
+    yield Rule("card.rank")
+    yield Rule("card.provisional", lambda b: b.little_known)
+    yield from (Rule(f"card.action.{action}", acts(action)) for action in ACTIONS)
+    yield Rule("card.cost", lambda b: b.number("cost_ntd") > 0)
+    yield Rule("card.funded", lambda b: (b.number("cost_ntd") > 0) & b.true("funded"))
+    yield Rule("card.unfunded", lambda b: (b.number("cost_ntd") > 0) & (b.number("funded") == 0))
+
+
+def _estimate() -> list[Rule]:
+    def open_estimate(b: Facts) -> Mask:
+        return b.estimated & b.as_built
+
+    return [
+        Rule("card.range", open_estimate),
+        Rule("card.shares", open_estimate),
+        Rule("card.risk", lambda b: open_estimate(b) & ~b.little_known),
+        Rule("card.only_an_estimate", open_estimate),
+    ]
+
+
+def _result() -> list[Rule]:
+    def scored(b: Facts) -> Mask:
+        return ~b.estimated & b.standing
+
+    return [
+        Rule("card.score", lambda b: scored(b) & b.as_built),
+        Rule("card.score_before_retrofit", lambda b: scored(b) & ~b.as_built),
+        *_values("basis", "grade", "detailed_result", "evaluated_on", when=scored),
+        Rule("card.risk", lambda b: scored(b) & b.as_built),
+    ]
+
+
+def _next_fact() -> list[Rule]:
+    def asks(fact: str) -> Test:
+        return lambda b: b.among("next_fact", fact) & b.as_built
+
+    return [Rule(f"card.next.{fact}", asks(fact)) for fact in NEXT_FACTS if fact != "none"]
+
+
+def _unknowns() -> list[Rule]:
+    def lacks(column: str, also: Test = _always) -> Rule:
+        return Rule(
+            f"card.unknown.{column}",
+            lambda b: b.estimated & b.as_built & ~b.known(column) & also(b),
+        )
+
+    def flagged_nothing(*names: str) -> Test:
+        return lambda b: ~np.logical_or.reduce([b.flagged(name) for name in names])
+
+    no_hint = flagged_nothing("soft_storey_likely")
+    return [
+        lacks("design_year"),
+        lacks("structure"),
+        lacks("storeys", flagged_nothing("storeys_from_height", "storeys_from_form")),
+        lacks(
+            "soft_storey",
+            lambda b: (
+                no_hint(b) & (b.number("storeys") != 1) & ~b.among("status", "staged_retrofit")
+            ),
+        ),
+        lacks("rooftop_addition"),
+    ]
+
+
+def _change() -> list[Rule]:
+    return [
+        Rule("card.added", lambda b: b.among("change", "added")),
+        Rule("card.class_before", lambda b: b.among("change", "changed")),
+        Rule("card.rank_before", lambda b: b.among("change", "changed")),
+        Rule("card.cause"),
+    ]
+
+
+def _retrofit() -> list[Rule]:
+    return _values("add_strength_x_tf", "add_strength_y_tf", "measures", when=lambda b: b.as_built)
+
+
+def _performance() -> list[Rule]:
+    def told(b: Facts) -> Mask:
+        return b.known("level_475") & b.standing & ~b.little_known
+
+    levels = ("level_frequent", "level_475", "level_2500")
+    return [
+        *_values("use_group", *levels, "meets_existing", "meets_new", when=told),
+        *_flags(Flag.WOULD_NOT_STAY_USABLE),
+        Rule("card.levels_estimated", lambda b: told(b) & b.estimated),
+        Rule("card.levels_caveat", told),
+    ]
+
+
+def _scenario() -> list[Rule]:
+    damage = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
+    return [
+        Rule("card.scenario", lambda b: b.known("pga_g")),
+        Rule("card.intensity", column="intensity"),
+        *_values("pga_g"),
+        *(Rule(f"card.chance.{state}", column=state) for state in (*damage, "p_collapse")),
+        *_values("loss_ntd", "injuries", "deaths"),
+        Rule("card.scenario_caveat", lambda b: b.known("pga_g")),
+    ]
+
+
+def _site() -> list[Rule]:
+    return [
+        Rule("card.demand"),
+        *_values("basin_zone", "site_class", "vs30_m_s", "fault_group", "fault_km"),
+        *_values("liquefaction", "slope_percent"),
+        Rule("card.outside_layer", lambda b: b.lacks("liquefaction"), column="liquefaction"),
+        Rule("card.outside_layer", lambda b: b.lacks("slope_percent"), column="slope_percent"),
+    ]
+
+
+def _programmes() -> Iterator[Rule]:
+    for name in subject("terms", "en")["programme"]:
+        yield Rule(f"terms.programme.{name}", methodcaller("lists", "programmes", name))
+    yield Rule("card.candidate_only", lambda b: b.known("programmes"))
+
+
+def _record() -> list[Rule]:
+    def area(source: str, when: Test) -> Rule:
+        return Rule(f"card.floor_area.{source}", when, column="floor_area_used_m2")
+
+    def unknown(column: str) -> Rule:
+        return Rule("terms.unknown", lambda b: ~b.known(column), column=column)
+
+    return [
+        *(
+            rule
+            for column in ("structure", "storeys", "year_built", "use")
+            for rule in (*_values(column), unknown(column))
+        ),
+        *_values("permit_year", "height_m", "form", "soft_storey", "arcade", "rooftop_addition"),
+        area("given", lambda b: b.known("floor_area_m2")),
+        area("measured", lambda b: b.flagged("floor_area_from_footprint")),
+        area("assumed", lambda b: b.flagged("floor_area_assumed")),
+        Rule("card.people_given", lambda b: b.known("occupants"), column="people"),
+        Rule("card.people_estimated", lambda b: ~b.known("occupants"), column="people"),
+        *_values("ownership", "hazard_tag", "status", "stage", "note", "located_by", "source_rows"),
+    ]

@@ -1,0 +1,1 @@
+"""The interactive map: a folium page over compressed chunks, which opens from a file."""

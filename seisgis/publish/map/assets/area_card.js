@@ -1,0 +1,63 @@
+// The card of a township or village: its totals, and a township's villages.
+
+let shownArea = null;
+
+const areaOutline = (area) => (style) => L.polygon(census.outlines.latLngs(area.index), style);
+
+function openArea(map, area) {
+  if (!area) return closeDrawer(map);
+  choose({ id: null });
+  openDrawer(map, areaCard(map, area), areaOutline(area));
+  shownArea = { area, heading: byId("card").firstChild };
+}
+
+function startAreaCards(map) {
+  census.listeners.push(() => {
+    if (shownArea?.heading.isConnected) {
+      byId("card").replaceChildren(...areaCard(map, shownArea.area).filter(Boolean));
+      shownArea.heading = byId("card").firstChild;
+    }
+  });
+}
+
+function areaCard(map, area) {
+  const button = (label, onclick) => element("button", { onclick }, label);
+  const parent = townshipOf(area);
+  const count = { count: counted(area.total), all: counted(area.all) };
+  return [
+    element("h2", fullName(area)),
+    element("p.lead", fill(area.total === area.all ? words.count : words.count_of, count)),
+    element("div.bar", barParts(area)),
+    element("ul.key", countRows(area)),
+    element(
+      "p.buttons",
+      extentOf(area) && button(words.zoom_to, () => showBox(map, extentOf(area))),
+      !config.public && button(words.only_here, () => choose({ area: area.code })),
+      parent !== area && button(parent.name, () => openArea(map, parent)),
+    ),
+    area.villages?.length && areaTable(map, area.villages, words.village),
+    element("p.note", [config.withholding, ...config.notices].filter(Boolean).join(" ")),
+    element("p.note.on-paper", config.credits.join(" ")),
+  ];
+}
+
+/** Areas by their count of what the shading shows, each a link to its card. */
+function areaTable(map, listed, heading) {
+  const rows = listed
+    .filter((area) => area.total !== 0)
+    .sort((a, b) => (marked(b, "focus") ?? -1) - (marked(a, "focus") ?? -1) || b.total - a.total)
+    .map((area) => {
+      const onclick = () => {
+        openArea(map, area);
+        if (area.at) map.panInside(toLatLng(...area.at), { padding: [60, 60] });
+      };
+      return element(
+        "tr",
+        element("th", { scope: "row" }, element("button.link", { onclick }, area.name)),
+        element("td.figure", counted(area.total)),
+        element("td.wide", element("div.bar", barParts(area))),
+      );
+    });
+  const headings = [element("th", heading), element("th.figure", words.buildings), element("th", census.facet.title)];
+  return element("table.areas", element("thead", element("tr", headings)), element("tbody", rows));
+}

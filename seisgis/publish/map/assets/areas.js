@@ -1,0 +1,135 @@
+// Townships and villages, shaded by their totals.
+//
+// Each area has `total` (the buildings that pass the filters), `all`, and `counts` for the
+// options of `census.facet`. On the public map any of these may be null, for withheld.
+
+const VILLAGES_FROM_ZOOM = 11;
+const BUILDINGS_FROM_ZOOM = 13;
+const WIDE_BREAKS = [10, 20, 35, 50, 70];
+const NARROW_BREAKS = [1, 2, 5, 10, 20];
+const HATCHED_FROM = 0.25;
+const GREY_OVER = 0.5;
+// Red means danger, so an area is not red merely for being old or for passing a filter.
+const WARM_FACETS = ["risk_class", "provisional_class", "rank", "level_475", "intensity", "damage"];
+const WITHHELD = "#ffffff";
+
+const areas = config.areas.map((area, index) => ({ ...area, index }));
+const areaByCode = new Map(areas.map((area) => [area.code, area]));
+const townships = areas.filter((area) => !area.towncode);
+for (const township of townships) township.villages = [];
+for (const area of areas) areaByCode.get(area.towncode)?.villages.push(area);
+
+const census = {
+  facet: config.facets[0],
+  whole: null,
+  filtered: false,
+  mostlyPinned: false, // else the totals stay at every zoom, as the pins would tell too little
+  breaks: WIDE_BREAKS,
+  outlines: null,
+  listeners: [],
+};
+
+const showsTotals = (zoom) => zoom < BUILDINGS_FROM_ZOOM || !census.mostlyPinned;
+const townshipOf = (area) => areaByCode.get(area.towncode) ?? area;
+const extentOf = (area) => (census.mostlyPinned && area.box) || census.outlines.box(area.index) || area.box;
+
+function fullName(area) {
+  const township = townshipOf(area);
+  const names = [township.county, township.name, area !== township && area.name].filter(Boolean);
+  return config.lang === "en" ? names.reverse().join(", ") : names.join("");
+}
+
+/** Villages stand for a township only if they hold most of its buildings. */
+function goesByVillage(township) {
+  const drawn = township.villages.filter((village) => census.outlines.has(village.index));
+  const held = drawn.reduce((sum, village) => sum + (village.all ?? 0), 0);
+  return held > 0 && 2 * held >= township.all;
+}
+
+function areasAt(zoom) {
+  const byVillage = (township) => zoom >= VILLAGES_FROM_ZOOM && township.byVillage;
+  return townships.flatMap((township) => (byVillage(township) ? township.villages : [township]));
+}
+
+/** The buildings of the options with a mark, or null if a count is withheld. */
+function marked(area, mark) {
+  const counts = area.counts.filter((_, option) => census.facet.options[option][mark]);
+  return counts.includes(null) ? null : counts.reduce((sum, count) => sum + count, 0);
+}
+
+/** What the shading shows, as a share of all the area's buildings. */
+function shareOf(area) {
+  const count = census.filtered ? area.total : marked(area, "focus");
+  return count === null || !area.all ? null : count / area.all;
+}
+
+const shades = () => (census.filtered || !WARM_FACETS.includes(census.facet.name) ? config.neutralShades : config.shades);
+
+function shadingOf(area) {
+  if (area.total === 0) return null;
+  const part = (mark) => (census.filtered ? 0 : marked(area, mark) / area.total);
+  const hatched = part("hatched") >= HATCHED_FROM;
+  if (part("unknown") > GREY_OVER) return { colour: UNKNOWN, hatched };
+  const share = shareOf(area);
+  if (share === null) return { colour: WITHHELD, hatched };
+  return { colour: shades()[census.breaks.filter((floor) => 100 * share >= floor).length], hatched };
+}
+
+/** Call after the totals or the colouring have changed. */
+function censusChanged() {
+  for (const township of townships) township.byVillage = goesByVillage(township);
+  const highest = areas.reduce((most, area) => Math.max(most, shareOf(area) ?? 0), 0);
+  census.breaks = census.filtered && highest < 0.35 ? NARROW_BREAKS : WIDE_BREAKS;
+  for (const listener of census.listeners) listener();
+}
+
+function onCensus(listener) {
+  census.listeners.push(listener);
+  listener();
+}
+
+function startAreas(map) {
+  const layer = paintedLayer(map, "areas", 260, (tile) => (context) => {
+    const trace = (area) => {
+      const isSeen = census.outlines.touches(area.index, tile.reach);
+      if (isSeen) census.outlines.trace(area.index, context, tile);
+      return isSeen;
+    };
+    const shaded = showsTotals(tile.zoom) && !filledOverlay();
+    if (shaded) shadeAreas(context, areasAt(tile.zoom), trace, tile.zoom);
+    drawBorders(context, trace, tile.zoom, shaded);
+  });
+  census.listeners.push(layer.repaint);
+  watch(["layer"], layer.repaint);
+}
+
+function shadeAreas(context, shown, trace, zoom) {
+  context.globalAlpha = zoom < 15 ? 0.82 : 0.45;
+  for (const area of shown) {
+    const shading = trace(area) && shadingOf(area);
+    if (!shading) continue;
+    for (const paint of shading.hatched ? [shading.colour, hatching(8)] : [shading.colour]) {
+      context.fillStyle = paint;
+      context.fill("evenodd");
+    }
+  }
+  context.globalAlpha = 1;
+}
+
+function drawBorders(context, trace, zoom, shaded) {
+  const stroke = (shown, colour, width) => {
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    for (const area of shown) if (trace(area)) context.stroke();
+  };
+  if (zoom >= VILLAGES_FROM_ZOOM) {
+    const villages = townships.flatMap((township) => township.villages);
+    stroke(villages, shaded ? "#5b66734d" : "#8a939e73", zoom < 15 ? 0.7 : 1);
+  }
+  stroke(townships, "#3f4a57b3", zoom < 9 ? 0.4 : zoom < VILLAGES_FROM_ZOOM ? 0.8 : 1.3);
+}
+
+function areaAt(latLng, zoom) {
+  const { x, y } = toPixels(latLng);
+  const holds = (area) => census.outlines.contains(area.index, x, y);
+  return areasAt(zoom).find(holds) ?? townships.find(holds);
+}

@@ -1,0 +1,207 @@
+// Draws single buildings: dots from zoom 13, footprints from 16, outlined from 17.
+
+const FOOTPRINTS_FROM_ZOOM = 16;
+const OUTLINES_FROM_ZOOM = 17;
+const MOST_ROUND_DOTS = 50_000; // more are written straight into the tile's pixels
+const FEW_DOTS = 3_000;
+
+/** The ways in which a building can look, each drawn over those before it. */
+let looks = [];
+
+/** Sets `look` for each block's kinds: a position in `looks`, or 0 if filtered out. */
+function restyle() {
+  const { name, options } = census.facet;
+  // The worst wins a shared pixel, and unknown is never hidden under what looks safe.
+  const weight = (option) => (option.focus ? 2 : option.hatched ? 1 : 0);
+  const rising = [...options].reverse().sort((a, b) => weight(a) - weight(b));
+  looks = [null, { demolished: true }, ...rising, ...rising.map((option) => ({ ...option, engineered: true }))];
+  const estimatedLook = options.map((option) => 2 + rising.indexOf(option));
+  const demolished = facetByName.get("status").options.findIndex(({ code }) => code === "demolished");
+  for (const block of blocks) {
+    const { [name]: colour, basis, status } = block.options;
+    block.look = block.passes.map((passes, kind) => {
+      if (!passes) return 0;
+      if (status[kind] === demolished && name !== "change") return 1;
+      return estimatedLook[colour[kind]] + (basis[kind] ? options.length : 0);
+    });
+  }
+}
+
+function startBuildings(map) {
+  const layer = paintedLayer(map, "buildings", 350, async (tile) => {
+    if (tile.zoom < BUILDINGS_FROM_ZOOM) return null;
+    const close = tile.zoom >= FOOTPRINTS_FROM_ZOOM;
+    const [parts, removed] = await Promise.all([partsIn(tile.reach, close), removedPoints()]);
+    if (!parts.length && !removed) return null;
+    const crowded = !close && buildingCount > MOST_ROUND_DOTS;
+    const draw = (context) => {
+      (crowded ? drawPixels : drawShapes)(context, tile, parts);
+      if (removed) drawRemoved(context, tile, removed);
+    };
+    return Object.assign(draw, { wholePixels: crowded });
+  });
+  census.listeners.push(layer.repaint);
+}
+
+/** The chunks that reach into a box, with their points and, if wanted, their footprints. */
+function partsIn(box, withShapes) {
+  return Promise.all(
+    chunksIn(box).map(async (chunk) => {
+      const [index, dots, shapes] = await Promise.all([
+        indexOf(chunk.block),
+        dotsOf(chunk.block),
+        withShapes ? shapesOf(chunk) : null,
+      ]);
+      return { ...chunk, ...index, ...dots, shapes };
+    }),
+  );
+}
+
+function drawShapes(context, tile, parts) {
+  const [left, top, right, bottom] = tile.reach;
+  const footprints = looks.map(() => []);
+  const markers = looks.map(() => []);
+  for (const { block, start, end, kind, x, y, shapes } of parts) {
+    for (let row = start; row < end; row++) {
+      const look = block.look[kind[row]];
+      if (!look) continue;
+      const hasFootprint = shapes?.has(row - start);
+      if (hasFootprint && shapes.touches(row - start, tile.reach)) footprints[look].push([shapes, row - start]);
+      if (hasFootprint && !looks[look].engineered) continue;
+      if (x[row] >= left && x[row] <= right && y[row] >= top && y[row] <= bottom) {
+        markers[look].push([(x[row] - tile.box[0]) * tile.scale, (y[row] - tile.box[1]) * tile.scale]);
+      }
+    }
+  }
+  footprints.forEach((own, look) => own.length && drawFootprints(context, tile, looks[look], own));
+  markers.forEach((own, look) => own.length && drawMarkers(context, markerRadius(tile.zoom), looks[look], own));
+  if (tile.zoom >= OUTLINES_FROM_ZOOM) drawStackCounts(context, markers.flat());
+}
+
+function paintPath(context, look, hatchSpacing, outlined) {
+  if (!look.demolished) {
+    context.fillStyle = look.colour;
+    context.fill("evenodd");
+  }
+  if (look.hatched && hatchSpacing) {
+    context.fillStyle = hatching(hatchSpacing);
+    context.fill("evenodd");
+  }
+  if (outlined || look.demolished) context.stroke();
+}
+
+function drawFootprints(context, tile, look, footprints) {
+  const outlined = tile.zoom >= OUTLINES_FROM_ZOOM;
+  context.strokeStyle = look.engineered || look.demolished ? INK : "#1d273373";
+  context.lineWidth = look.engineered && outlined ? 2 : 0.6;
+  context.setLineDash(look.demolished ? [2, 2] : []);
+  for (const [shapes, shape] of footprints) {
+    shapes.trace(shape, context, tile);
+    paintPath(context, look, tile.zoom < 19 ? 4 : 8, outlined || look.engineered);
+  }
+  context.setLineDash([]);
+}
+
+function markerRadius(zoom) {
+  const steps = zoom - BUILDINGS_FROM_ZOOM;
+  return Math.min(buildingCount < FEW_DOTS ? 3.2 + 0.7 * steps : 1.4 * 1.45 ** steps, 7);
+}
+
+/** An estimate is a circle, an engineer's result a diamond with a dark edge. */
+function drawMarkers(context, radius, look, points) {
+  const reach = Math.max(1.2 * radius, 4.5);
+  context.strokeStyle = look.engineered || look.demolished ? INK : "#1d273399";
+  context.lineWidth = look.engineered ? 1.6 : 0.6;
+  for (const [x, y] of points) {
+    context.beginPath();
+    if (look.engineered) {
+      for (const [dx, dy] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) context.lineTo(x + dx * reach, y + dy * reach);
+      context.closePath();
+    } else context.arc(x, y, radius, 0, 2 * Math.PI);
+    paintPath(context, look, radius > 2 && 4, look.engineered || radius > 2.5);
+  }
+}
+
+function drawStackCounts(context, points) {
+  const stacks = new Map();
+  for (const point of points) {
+    const key = `${point}`;
+    stacks.set(key, { point, count: (stacks.get(key)?.count ?? 0) + 1 });
+  }
+  Object.assign(context, { font: "bold 11px sans-serif", textAlign: "center", lineWidth: 3 });
+  Object.assign(context, { fillStyle: INK, strokeStyle: "#fff" });
+  for (const { point: [x, y], count } of stacks.values()) {
+    if (count === 1) continue;
+    context.strokeText(count, x + 8, y - 6);
+    context.fillText(count, x + 8, y - 6);
+  }
+}
+
+/** A path for each of a million dots would take seconds. */
+function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
+  const size = zoom - BUILDINGS_FROM_ZOOM + (zoom === BUILDINGS_FROM_ZOOM ? 2 : 1);
+  const winners = new Uint8Array(TILE_PX * TILE_PX);
+  const engineered = looks.map(() => []);
+  const firstEngineered = looks.findIndex((look) => look?.engineered);
+  for (const { block, start, end, kind, x, y } of parts) {
+    for (let row = start; row < end; row++) {
+      const look = block.look[kind[row]];
+      const across = Math.round((x[row] - left) * scale - size / 2);
+      const down = Math.round((y[row] - top) * scale - size / 2);
+      if (look < 2 || Math.min(across, down) < -TILE_MARGIN_PX || Math.max(across, down) > TILE_PX + TILE_MARGIN_PX) continue;
+      if (look >= firstEngineered) engineered[look].push([across + size / 2, down + size / 2]);
+      else stamp(winners, across, down, size, look);
+    }
+  }
+  const rgba = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)).concat(255);
+  const bytes = Uint8Array.from(looks.flatMap((look) => (look?.colour ? rgba(look.colour) : [0, 0, 0, 0])));
+  const colours = new Uint32Array(bytes.buffer);
+  const image = context.createImageData(TILE_PX, TILE_PX);
+  const pixels = new Uint32Array(image.data.buffer);
+  for (let i = 0; i < pixels.length; i++) pixels[i] = colours[winners[i]];
+  context.putImageData(image, 0, 0);
+  engineered.forEach((own, look) => own.length && drawMarkers(context, size, looks[look], own));
+}
+
+function stamp(winners, across, down, size, look) {
+  for (let y = Math.max(down, 0); y < Math.min(down + size, TILE_PX); y++) {
+    for (let x = Math.max(across, 0); x < Math.min(across + size, TILE_PX); x++) {
+      if (winners[y * TILE_PX + x] < look) winners[y * TILE_PX + x] = look;
+    }
+  }
+}
+
+const loadRemoved = remembered(1, async (name) => {
+  const pack = await loadPack(name);
+  return { x: pack.path("x"), y: pack.path("y") };
+});
+const showsRemoved = () => census.facet.name === "change" && config.removed.count > 0;
+const removedPoints = () => (showsRemoved() ? loadRemoved("removed") : null);
+
+function drawRemoved(context, { box, reach, scale }, { x, y }) {
+  Object.assign(context, { strokeStyle: config.removed.colour, lineWidth: 2 });
+  for (let i = 0; i < x.length; i++) {
+    if (x[i] < reach[0] || x[i] > reach[2] || y[i] < reach[1] || y[i] > reach[3]) continue;
+    const [across, down] = [(x[i] - box[0]) * scale, (y[i] - box[1]) * scale];
+    context.beginPath();
+    for (const slant of [-4, 4]) {
+      context.moveTo(across - 4, down - slant);
+      context.lineTo(across + 4, down + slant);
+    }
+    context.stroke();
+  }
+}
+
+/** The legend's rows for the symbols that this run uses. */
+function symbolRows(zoom) {
+  const single = zoom >= BUILDINGS_FROM_ZOOM;
+  const [basis, status] = ["basis", "status"].map((name) => facetByName.get(name));
+  const anyDemolished = status.all[status.options.findIndex(({ code }) => code === "demolished")] > 0;
+  const white = { colour: "#fff" };
+  return [
+    showsRemoved() && keyRow(swatch(config.removed, "cross"), config.removed.label, config.removed.count),
+    single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),
+    single && anyDemolished && keyRow(swatch(white, "dotted"), words.demolished),
+    single && basis.all[0] > 0 && element("li.note", basis.all[0] < buildingCount ? words.rest_estimated : words.all_estimated),
+  ];
+}

@@ -1,0 +1,23 @@
+// What both maps do to start.
+
+/** Loads the areas' outlines into the census, and gives those of the land. */
+async function loadOutlines() {
+  const [outlines, land] = await Promise.all(["areas", "land"].map(loadPack));
+  census.outlines = new Shapes(outlines);
+  return new Shapes(land);
+}
+
+function startMap(map, land) {
+  map.invalidateSize();
+  const everywhere = () => Array.from({ length: land.count }, (_, shape) => land.box(shape));
+  const extents = townships.map(extentOf).filter(Boolean);
+  followView(map, boxAround(extents.length ? extents : everywhere()));
+  startControls(map);
+  startBase(map, land);
+  startOverlays(map);
+  startAreas(map);
+  startLabels(map);
+  startDrawer(map);
+  startAreaCards(map);
+  startPrinting(map);
+}

@@ -1,0 +1,98 @@
+// The colouring, the filters and their live counts.
+
+const OPEN_AT_FIRST = ["risk_class", "action"];
+
+const isColouring = (facet) => Boolean(facet?.share);
+const chosenColouring = () => (isColouring(facetByName.get(state.colour)) ? facetByName.get(state.colour) : config.facets[0]);
+
+function followFilters() {
+  watch(["colour", "area", ...facetByName.keys()], () => {
+    census.facet = chosenColouring();
+    recount();
+    restyle();
+    censusChanged();
+  });
+}
+
+function startColouring() {
+  const [classes, provisional] = ["risk_class", "provisional_class"].map((name) => facetByName.get(name));
+  const offered = config.facets.filter((facet) => isColouring(facet) && facet !== provisional);
+  const select = element(
+    "select",
+    { id: "colour", ariaLabel: words.colour_by, onchange: () => choose({ colour: select.value }) },
+    offered.map(({ name, title }) => element("option", { value: name }, title)),
+  );
+  const onchange = () => choose({ colour: box.checked && provisional.name });
+  const box = element("input", { id: "provisional", type: "checkbox", onchange });
+  const toggle = element("label", box, words.show_provisional);
+  byId("legend-choice").append(select, toggle);
+  onCensus(() => {
+    box.checked = census.facet === provisional;
+    select.value = box.checked ? classes.name : census.facet.name;
+    toggle.hidden = select.value !== classes.name || !classes.all.at(-1);
+  });
+}
+
+function startFilters(map) {
+  const isOffered = (facet) => facet.name !== "provisional_class" && (varies(facet) || facet === config.facets[0]);
+  const first = OPEN_AT_FIRST.map((name) => facetByName.get(name));
+  const offered = [...new Set([...first, ...config.facets])].filter(isOffered);
+  byId("filters").append(areaFilter(map), ...offered.map(facetFilter));
+  byId("clear").onclick = () => choose(Object.fromEntries(["area", ...facetByName.keys()].map((key) => [key, null])));
+  onCensus(() => {
+    const { total } = census.whole;
+    const narrowed = census.filtered || areaByCode.has(state.area);
+    const unpinned = facetByName.get("pin").counts[1];
+    byId("count").textContent = fill(narrowed ? words.count_of : words.count, { count: counted(total), all: counted(buildingCount) });
+    byId("count-note").textContent = unpinned && state.pin !== "pinned" ? fill(words.unpinned, { count: counted(unpinned) }) : "";
+    byId("clear").disabled = !narrowed;
+    byId("export").disabled = !total;
+  });
+}
+
+function facetFilter(facet) {
+  const rows = facet.options.map((option) => {
+    const box = element("input", { type: "checkbox", name: facet.name, value: option.code, onchange });
+    const figure = element("span.figure");
+    const symbol = facet.share && swatch(option);
+    return { box, figure, label: element("label", { hidden: option.unused }, box, symbol, element("span", option.label), figure) };
+  });
+  function onchange() {
+    choose({ [facet.name]: rows.filter(({ box }) => box.checked).map(({ box }) => box.value).join(",") });
+  }
+  const open = OPEN_AT_FIRST.includes(facet.name) || facet.name in state;
+  const group = element("details", { open }, element("summary", facet.title), rows.map(({ label }) => label));
+  onCensus(() => {
+    rows.forEach(({ box, figure }, option) => {
+      box.checked = chosenCodes(facet).includes(box.value);
+      figure.textContent = counted(facet.counts[option]);
+    });
+    group.classList.toggle("active", rows.some(({ box }) => box.checked));
+  });
+  return group;
+}
+
+function areaFilter(map) {
+  const severalCounties = new Set(townships.map(({ county }) => county)).size > 1;
+  const nameOf = (area) => (severalCounties && !area.towncode ? fullName(area) : area.name);
+  const choices = (everything, listed) => [
+    element("option", { value: "" }, everything),
+    ...listed.map((area) => element("option", { value: area.code }, nameOf(area))),
+  ];
+  const go = (code) => {
+    choose({ area: code });
+    const extent = code && extentOf(areaByCode.get(code));
+    if (extent) showBox(map, extent);
+  };
+  const district = element("select", { id: "district", ariaLabel: words.district, onchange: () => go(district.value) }, choices(words.all_districts, townships));
+  const village = element("select", { id: "village", ariaLabel: words.village, onchange: () => go(village.value || district.value) });
+  watch(["area"], () => {
+    const area = areaByCode.get(state.area);
+    const township = area ? townshipOf(area) : townships.length === 1 ? townships[0] : null;
+    district.value = area ? township.code : "";
+    village.replaceChildren(...choices(words.all_villages, township?.villages ?? []));
+    village.value = area?.towncode ? area.code : "";
+    village.disabled = !township?.villages.length;
+  });
+  return element("div.places", district, village);
+}

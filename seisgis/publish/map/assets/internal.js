@@ -1,0 +1,31 @@
+// The map of every building.
+
+function start(map) {
+  busy(startInternal(map));
+}
+
+async function startInternal(map) {
+  const hadView = viewInState() !== null;
+  const [land] = await Promise.all([loadOutlines(), loadKinds()]);
+  followFilters();
+  startSheets();
+  startFilters(map);
+  startColouring();
+  // The card takes its room first, so that a shared view has the centre that its sender saw.
+  if (state.id) openDrawer(map, [element("p.note", words.loading)]);
+  startMap(map, land);
+  startBuildings(map);
+  startLegend(map, symbolRows);
+  startSearch(map);
+  startRanking(map);
+  byId("export").onclick = () => busy(exportCsv());
+  onPick(map, (latLng) => busy(pick(map, latLng)));
+  followId(map, hadView);
+}
+
+async function pick(map, latLng) {
+  const zoom = map.getZoom();
+  const stack = zoom >= BUILDINGS_FROM_ZOOM ? await buildingsAt(latLng, zoom) : [];
+  if (stack.length) await openBuilding(map, stack[0], keepInSight, stack);
+  else openArea(map, showsTotals(zoom) ? areaAt(latLng, zoom) : null);
+}

@@ -1,0 +1,123 @@
+// Loads and reads the packs of packs.py, from the page itself or from scripts beside it.
+
+class MissingData extends Error {}
+
+const awaitedPacks = new Map();
+window.seisgisPack = (name, text) => awaitedPacks.get(name)?.(text);
+
+/** A script tag is the one way in which a page opened from a file may load another file. */
+function packText(name) {
+  const inline = byId(`pack-${name}`);
+  if (inline) return inline.textContent;
+  return new Promise((resolve, reject) => {
+    const script = element("script", { src: `${config.folder}/${name}.js` });
+    awaitedPacks.set(name, resolve);
+    // A sound script has resolved the promise before it counts as loaded.
+    script.onload = script.onerror = () => {
+      script.remove();
+      reject(new MissingData(fill(words.missing_data, { folder: config.folder })));
+    };
+    document.head.append(script);
+  });
+}
+
+function fromBase64(text) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+async function inflated(name) {
+  if (!window.DecompressionStream) throw new MissingData(words.old_browser);
+  const squeezed = new Response(fromBase64(await packText(name))).body;
+  awaitedPacks.delete(name);
+  const stream = squeezed.pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+const loadText = async (name) => utf8.decode(await inflated(name));
+const loadPack = async (name) => new Pack(await inflated(name));
+
+/** Remembers the results of the last `limit` keys, so that memory does not grow with the city. */
+function remembered(limit, load) {
+  const kept = new Map();
+  return (key) => {
+    const result = kept.get(key) ?? load(key);
+    kept.delete(key);
+    kept.set(key, result);
+    if (kept.size > limit) kept.delete(kept.keys().next().value);
+    return result;
+  };
+}
+
+class Pack {
+  constructor(bytes) {
+    const end = 4 + new DataView(bytes.buffer).getUint32(0, true);
+    this.columns = JSON.parse(utf8.decode(bytes.subarray(4, end)));
+    this.bytes = bytes.subarray(end);
+  }
+
+  wholes(name) {
+    const { at, width, rows } = this.columns[name];
+    const values = new (width < 2 ? Uint8Array : width < 3 ? Uint16Array : Uint32Array)(rows);
+    for (let plane = 0; plane < width; plane++) {
+      const bytes = this.bytes.subarray(at + plane * rows);
+      for (let row = 0; row < rows; row++) values[row] |= bytes[row] << (8 * plane);
+    }
+    return values;
+  }
+
+  /** Where each of a run of lengths starts, and where the last ends. */
+  starts(name) {
+    const lengths = this.wholes(name);
+    const starts = new Uint32Array(lengths.length + 1);
+    for (let i = 0; i < lengths.length; i++) starts[i + 1] = starts[i] + lengths[i];
+    return starts;
+  }
+
+  path(name, coarserBy = 0) {
+    const steps = this.wholes(name);
+    const values = new Int32Array(steps.length);
+    for (let i = 0, position = 0; i < steps.length; i++) {
+      position += (steps[i] >>> 1) ^ -(steps[i] & 1);
+      values[i] = position << coarserBy;
+    }
+    return values;
+  }
+
+  bit(name, row, number) {
+    const { at, rows } = this.columns[name];
+    return (this.bytes[at + (number >> 3) * rows + row] >> (number & 7)) & 1;
+  }
+
+  /** One row's text, label or number; null for unknown. */
+  value(name, row) {
+    const column = this.columns[name];
+    const { at, width, rows } = column;
+    if (column.text) {
+      column.starts ??= this.starts(name);
+      const text = this.bytes.subarray(at + width * rows);
+      return utf8.decode(text.subarray(column.starts[row], column.starts[row + 1])) || null;
+    }
+    let stored = 0;
+    for (let plane = width - 1; plane >= 0; plane--) {
+      stored = stored * 256 + this.bytes[at + plane * rows + row];
+    }
+    if (!stored) return null;
+    if (column.labels) return column.labels[stored - 1];
+    return (stored + column.base) / 10 ** column.decimals;
+  }
+
+  shown(name, row) {
+    const value = this.value(name, row);
+    if (typeof value !== "number") return value ?? "";
+    const digits = this.columns[name].decimals;
+    return value.toLocaleString("en-US", {
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+    });
+  }
+}

@@ -1,0 +1,17 @@
+// Tiles cannot be painted in the moment of printing, so the view on screen is scaled to the page.
+
+const PAGE_PX = { width: 1030, height: 590 }; // what A4 landscape leaves for the map
+
+function startPrinting(map) {
+  const measure = () => {
+    if (matchMedia("print").matches) return;
+    const { x, y } = map.getSize();
+    const style = document.body.style;
+    style.setProperty("--map-width", `${x}px`);
+    style.setProperty("--map-height", `${y}px`);
+    style.setProperty("--map-zoom", Math.min(PAGE_PX.width / x, PAGE_PX.height / y));
+  };
+  map.on("resize", measure);
+  measure();
+  addEventListener("beforeprint", () => (byId("legend").open = true));
+}

@@ -1,0 +1,97 @@
+// Geometry, in the whole pixels of zoom 20. A box is [left, top, right, bottom].
+
+const PIXEL_ZOOM = 20;
+
+const toLatLng = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x, y), PIXEL_ZOOM);
+const toPixels = (latLng) => L.CRS.EPSG3857.latLngToPoint(latLng, PIXEL_ZOOM);
+const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+const widened = (box, by) => [box[0] - by, box[1] - by, box[2] + by, box[3] + by];
+
+function boxAround(boxes) {
+  const edge = (side, pick) => boxes.reduce((best, box) => pick(best, box[side]), boxes[0][side]);
+  return boxes.length ? [edge(0, Math.min), edge(1, Math.min), edge(2, Math.max), edge(3, Math.max)] : null;
+}
+
+function showBox(map, box) {
+  const bounds = [toLatLng(box[0], box[1]), toLatLng(box[2], box[3])];
+  map.fitBounds(bounds, { maxZoom: 17, padding: [12, 12], animate: false });
+}
+
+/** The polygons of outlines.py. Holes and parts are all rings, filled by the even-odd rule. */
+class Shapes {
+  constructor(pack) {
+    const { coarserBy, rows } = pack.columns.rings;
+    this.count = rows;
+    this.firstRing = pack.starts("rings");
+    this.firstVertex = pack.starts("sizes");
+    this.x = pack.path("x", coarserBy);
+    this.y = pack.path("y", coarserBy);
+    this.boxes = new Int32Array(4 * rows);
+    for (let shape = 0; shape < rows; shape++) if (this.has(shape)) this.measure(shape);
+  }
+
+  measure(shape) {
+    const { x, y } = this;
+    const end = this.firstVertex[this.firstRing[shape + 1]];
+    let [left, top, right, bottom] = [Infinity, Infinity, 0, 0];
+    for (let i = this.firstVertex[this.firstRing[shape]]; i < end; i++) {
+      left = Math.min(left, x[i]);
+      right = Math.max(right, x[i]);
+      top = Math.min(top, y[i]);
+      bottom = Math.max(bottom, y[i]);
+    }
+    this.boxes.set([left, top, right, bottom], 4 * shape);
+  }
+
+  has(shape) {
+    return this.firstRing[shape] < this.firstRing[shape + 1];
+  }
+
+  box(shape) {
+    return this.has(shape) ? [...this.boxes.subarray(4 * shape, 4 * shape + 4)] : null;
+  }
+
+  touches(shape, box) {
+    const own = this.boxes;
+    const at = 4 * shape;
+    return own[at] <= box[2] && box[0] <= own[at + 2] && own[at + 1] <= box[3] && box[1] <= own[at + 3];
+  }
+
+  /** Begins a path of the shape on a tile's canvas. */
+  trace(shape, context, { box: [left, top], scale }) {
+    const { x, y, firstVertex } = this;
+    context.beginPath();
+    for (let ring = this.firstRing[shape]; ring < this.firstRing[shape + 1]; ring++) {
+      const first = firstVertex[ring];
+      context.moveTo((x[first] - left) * scale, (y[first] - top) * scale);
+      for (let i = first + 1; i < firstVertex[ring + 1]; i++) {
+        context.lineTo((x[i] - left) * scale, (y[i] - top) * scale);
+      }
+      context.closePath();
+    }
+  }
+
+  contains(shape, atX, atY) {
+    if (!this.touches(shape, [atX, atY, atX, atY])) return false;
+    const { x, y, firstVertex } = this;
+    let inside = false;
+    for (let ring = this.firstRing[shape]; ring < this.firstRing[shape + 1]; ring++) {
+      const end = firstVertex[ring + 1];
+      for (let i = firstVertex[ring], j = end - 1; i < end; j = i++) {
+        if (y[i] > atY === y[j] > atY) continue;
+        if (atX < x[i] + ((x[j] - x[i]) * (atY - y[i])) / (y[j] - y[i])) inside = !inside;
+      }
+    }
+    return inside;
+  }
+
+  latLngs(shape) {
+    const rings = [];
+    for (let ring = this.firstRing[shape]; ring < this.firstRing[shape + 1]; ring++) {
+      const first = this.firstVertex[ring];
+      const length = this.firstVertex[ring + 1] - first;
+      rings.push(Array.from({ length }, (_, i) => toLatLng(this.x[first + i], this.y[first + i])));
+    }
+    return rings;
+  }
+}

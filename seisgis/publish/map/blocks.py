@@ -1,0 +1,150 @@
+"""The map's data for one row group, a block. Each block is a Dask task of its own.
+
+The page loads only what a view needs:
+
+    kinds-B      the distinct combinations of area and facets, with counts: totals and filters
+    index-B      each building's kind and rank
+    dots-B       each building's point
+    names-B      a line of id, name and address for each building, to search
+    shapes-B-C   the footprints of chunk C
+    cards-B-C    the values and lines of its cards
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis import arrays
+from seisgis.arrays import Ints, Mask
+from seisgis.publish.card import layout
+from seisgis.publish.card.facts import Facts, chosen_columns, read_buildings
+from seisgis.publish.card.values import Rounded, Value, values_of
+from seisgis.publish.map import packs, pixels
+from seisgis.publish.map.facets import Facet, facets
+from seisgis.publish.map.outlines import Outlines
+from seisgis.publish.row_groups import decoded
+from seisgis.wording import Language
+
+CHUNK_ROWS = 4096
+DATA_FOLDER = "map_data"
+PLACE = ["towncode", "villcode", "county", "town", "village"]
+
+Box = list[int]  # left, top, right, bottom, in pixels
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What every task needs to know of the run."""
+
+    crs: str
+    lang: Language
+    columns: frozenset[str]
+    ranked: int
+    changes: Path | None  # changes.csv as an Arrow stream, which each task can skim quickly
+    inline: bool
+
+    def facets(self) -> list[Facet]:
+        return facets(self.columns, self.ranked, self.lang)
+
+
+@dataclass(frozen=True)
+class Block:
+    rows: int
+    boxes: list[Box | None]  # of each chunk; None if nothing in it has a position
+    extents: pa.Table  # of the points in each place
+    inline: dict[str, str]  # the packs, if they go in the page
+
+
+def write_block(group: int, *, folder: Path, plan: Plan) -> Block:
+    facts = Facts(read_buildings(folder, group, _staged(plan.changes)))
+    placed = facts.known("lon")
+    x, y = pixels.from_degrees(*(np.nan_to_num(facts.number(name)) for name in ("lon", "lat")))
+    x, y = x * placed, y * placed  # the world's corner, which no view reaches
+
+    kind, kinds = _kinds(facts, plan.facets())
+    rank = np.nan_to_num(facts.number("rank")).astype(np.int32)
+    packed = {
+        f"kinds-{group}": packs.pack(kinds),
+        f"index-{group}": packs.pack({"kind": packs.wholes(kind), "rank": packs.wholes(rank)}),
+        f"dots-{group}": packs.pack({"x": packs.path(x), "y": packs.path(y)}),
+        f"names-{group}": packs.squeezed(_names(facts.table)),
+    }
+    cards = _cards(facts, chosen_columns(folder), plan.lang)
+    boxes = []
+    for chunk, start in enumerate(range(0, len(x), CHUNK_ROWS)):
+        rows = slice(start, start + CHUNK_ROWS)
+        outlines = Outlines.of(facts.table["geometry"][rows], plan.crs)
+        boxes.append(_box(x[rows][placed[rows]], y[rows][placed[rows]], outlines))
+        packed[f"shapes-{group}-{chunk}"] = outlines.packed()
+        packed[f"cards-{group}-{chunk}"] = packs.pack({n: card[rows] for n, card in cards.items()})
+
+    if not plan.inline:
+        write_scripts(folder, packed)
+    return Block(len(x), boxes, _extents(facts, x, y, placed), packed if plan.inline else {})
+
+
+def write_scripts(folder: Path, packed: dict[str, str]) -> None:
+    for name, text in packed.items():
+        script = f'seisgisPack("{name}","{text}")'
+        (folder / DATA_FOLDER / f"{name}.js").write_text(script, encoding="ascii")
+
+
+def _staged(changes: Path | None) -> Iterator[pa.RecordBatch]:
+    if changes is not None:
+        with pa.OSFile(str(changes)) as source:
+            yield from pa.ipc.open_stream(source)
+
+
+def _kinds(facts: Facts, all_facets: Sequence[Facet]) -> tuple[Ints, dict[str, packs.Column]]:
+    """Each building's kind, and the table of kinds."""
+    codes = (arrays.texts(facts.table, name) for name in ("villcode", "towncode"))
+    area = pc.coalesce(*codes).dictionary_encode()
+    options = {facet.name: facet.codes(facts) for facet in all_facets}
+    rows = np.column_stack(
+        [area.indices.to_numpy().view(np.uint8).reshape(-1, 4), *options.values()]
+    )
+    keys = pa.Array.from_buffers(pa.binary(rows.shape[1]), len(rows), [None, pa.py_buffer(rows)])
+    kind = keys.dictionary_encode().indices.to_numpy()
+    counts = np.bincount(kind)
+    example = np.empty(len(counts), dtype=np.int64)
+    example[kind] = np.arange(len(kind))
+    return kind, {
+        "count": packs.wholes(counts),
+        "area": packs.labels(area.take(example)),
+        **{name: packs.wholes(codes[example]) for name, codes in options.items()},
+    }
+
+
+def _names(buildings: pa.Table) -> bytes:
+    parts = [arrays.texts(buildings, name).fill_null("") for name in ("id", "name", "address")]
+    lines = pc.replace_substring(pc.binary_join_element_wise(*parts, "\t"), "\n", " ")
+    return packs.utf8(pc.binary_join_element_wise("", lines, "\n"))
+
+
+def _cards(facts: Facts, chosen: Sequence[str], lang: Language) -> dict[str, packs.Column]:
+    values = values_of(facts, lang)
+    lines = packs.bits(layout.applies(layout.lines(chosen, lang), facts, values))
+    return {"lines": lines} | {name: _column(value) for name, value in values.items()}
+
+
+def _column(value: Value) -> packs.Column:
+    if isinstance(value, Rounded):
+        return packs.numbers(value.units, value.decimals)
+    return packs.labels(value) if pa.types.is_dictionary(value.type) else packs.texts(value)
+
+
+def _box(x: Ints, y: Ints, outlines: Outlines) -> Box | None:
+    x, y = np.concatenate([x, outlines.x]), np.concatenate([y, outlines.y])
+    return [int(edge) for edge in (x.min(), y.min(), x.max(), y.max())] if len(x) else None
+
+
+def _extents(facts: Facts, x: Ints, y: Ints, placed: Mask) -> pa.Table:
+    points = arrays.with_columns(
+        facts.table.select(PLACE), x=pa.array(x, mask=~placed), y=pa.array(y, mask=~placed)
+    )
+    measures = [(axis, how) for axis in "xy" for how in ("min", "max", "sum", "count")]
+    return decoded(points.group_by(PLACE, use_threads=False).aggregate(measures))

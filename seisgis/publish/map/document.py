@@ -1,0 +1,94 @@
+"""The folium page, made to need no network and to leave users' text alone.
+
+folium links its libraries from CDNs, and runs whatever it is given through Jinja, so that a
+building named ``{{7*7}}`` would become 49. Here the links are dropped, Leaflet is inlined, and all
+of our own content goes in through an element that is never a template.
+"""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import folium
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from xstatic.pkg import leaflet
+
+from seisgis.publish import palette
+from seisgis.publish.map.packs import as_json
+
+ASSETS = Path(__file__).with_name("assets")
+LEAFLET = Path(leaflet.BASE_DIR)
+MIN_ZOOM, MAX_ZOOM = 6, 20
+
+_COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH")
+
+
+class _Verbatim(folium.Element):  # type: ignore[misc]
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **_: Any) -> str:
+        return self.text
+
+
+def write_page(
+    path: Path, config: Mapping[str, Any], scripts: Sequence[str], packed: Mapping[str, str]
+) -> None:
+    """`scripts` share one scope, and the last of them defines ``start(map)``."""
+    chart = folium.Map(
+        tiles=None,
+        zoom_control=False,
+        minZoom=MIN_ZOOM,
+        maxZoom=MAX_ZOOM,
+        attributionControl=False,
+        fadeAnimation=False,
+    )
+    chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
+    page = chart.get_root()
+    # Rendering puts folium's own parts in place, so that ours follow and override them.
+    page.render()
+    page.header.add_child(_Verbatim(_head(config["title"])))
+    page.html.add_child(_Verbatim(_body(config, packed)))
+    source = "\n".join(_read(ASSETS / f"{name}.js") for name in scripts)
+    page.script.add_child(
+        _Verbatim(f'(() => {{\n"use strict";\n{source}\nstart({chart.get_name()});\n}})();')
+    )
+    html = page.render().replace("<html>", f'<html lang="{config["lang"]}">', 1)
+    path.write_text(html, encoding="utf-8", newline="\n")
+
+
+def _head(title: str) -> str:
+    colours = "".join(f"--{name.lower()}:{getattr(palette, name)};" for name in _COLOURS)
+    sheets = [LEAFLET / "leaflet.css", *(ASSETS / f"{n}.css" for n in ("map", "card", "print"))]
+    styles = "".join(f"<style>{_read(sheet)}</style>\n" for sheet in sheets)
+    return (
+        f"<title>{escape(title)}</title>\n"
+        '<meta name="viewport" content="width=device-width, initial-scale=1, '
+        'maximum-scale=5, user-scalable=yes">\n'
+        '<link rel="icon" href="data:,">\n'
+        f"<style>:root{{{colours}}}</style>\n{styles}"
+        f"<script>{_read(LEAFLET / 'leaflet.js')}\n</script>"
+    )
+
+
+def _body(config: Mapping[str, Any], packed: Mapping[str, str]) -> str:
+    templates = Environment(
+        loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined
+    )
+    inert_config = as_json(config).replace("<", "\\u003c")
+    return "\n".join(
+        [
+            templates.get_template("body.html").render(config),
+            f'<script type="application/json" id="config">{inert_config}</script>',
+            *(
+                f'<script type="text/plain" id="pack-{name}">{text}</script>'
+                for name, text in packed.items()
+            ),
+        ]
+    )
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8")

@@ -1,0 +1,105 @@
+"""Columns as compressed text that a script tag can carry. ``assets/packs.js`` reads them.
+
+A page opened from a file may not fetch its data, and JSON of a million buildings is too slow to
+parse. A pack is the length of a JSON header, the header, and the columns' bytes, deflated and in
+base64. Whole numbers are split into byte planes, in which deflate finds long runs.
+"""
+
+import base64
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from seisgis.arrays import Floats, Ints, Mask
+
+Bytes = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Column:
+    planes: Bytes  # (bytes in a value, rows)
+    about: dict[str, Any] = field(default_factory=dict)
+    text: pa.StringArray | None = None  # its UTF-8 follows the planes, which hold the lengths
+
+    def __getitem__(self, rows: slice) -> "Column":
+        text = None if self.text is None else self.text[rows]
+        return Column(self.planes[:, rows], self.about, text)
+
+
+def wholes(values: Ints, **about: Any) -> Column:
+    """Whole numbers from zero up, in as few bytes as the largest needs."""
+    width = (int(values.max(initial=0)).bit_length() + 7) // 8
+    size = values.dtype.itemsize
+    as_bytes = np.ascontiguousarray(values, f"<u{size}").view(np.uint8).reshape(-1, size)
+    return Column(np.ascontiguousarray(as_bytes[:, :width].T), about)
+
+
+def path(values: Ints) -> Column:
+    """Coordinates, as the steps between them with the sign in the lowest bit."""
+    steps = np.diff(values.astype(np.int32, copy=False), prepend=np.int32(0))
+    return wholes((steps << 1) ^ (steps >> 31))
+
+
+def numbers(units: Floats, decimals: int) -> Column:
+    """Multiples of the last decimal, counted from just under the least. Zero means unknown."""
+    known = ~np.isnan(units)
+    base = units.min(where=known, initial=np.inf) - 1 if known.any() else 0
+    return wholes(np.where(known, units - base, 0).astype(np.int64), base=base, decimals=decimals)
+
+
+def labels(values: pa.DictionaryArray) -> Column:
+    """Positions in a list of words, counted from one. Zero means unknown."""
+    positions = values.indices.fill_null(-1).to_numpy() + 1
+    return wholes(positions, labels=values.dictionary.to_pylist())
+
+
+def texts(values: pa.StringArray) -> Column:
+    text = values.fill_null("")
+    return Column(wholes(np.diff(_offsets(text))).planes, {"text": True}, text)
+
+
+def bits(masks: Sequence[Mask]) -> Column:
+    """For each row, one bit from each mask."""
+    planes = np.zeros(((len(masks) + 7) // 8, len(masks[0])), dtype=np.uint8)
+    for number, mask in enumerate(masks):
+        planes[number // 8] |= mask.view(np.uint8) << number % 8
+    return Column(planes)
+
+
+def pack(columns: Mapping[str, Column]) -> str:
+    header, pieces, position = {}, [], 0
+    for name, column in columns.items():
+        piece = column.planes.tobytes() + (b"" if column.text is None else utf8(column.text))
+        width, rows = column.planes.shape
+        header[name] = {"at": position, "width": width, "rows": rows, **column.about}
+        pieces.append(piece)
+        position += len(piece)
+    opening = as_json(header).encode("utf-8")
+    return squeezed(b"".join([len(opening).to_bytes(4, "little"), opening, *pieces]))
+
+
+def squeezed(content: bytes) -> str:
+    # Higher levels take three times as long to save a tenth.
+    return base64.b64encode(zlib.compress(content, level=1)).decode("ascii")
+
+
+def as_json(content: Any) -> str:
+    return json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def utf8(text: pa.StringArray) -> bytes:
+    """The strings end to end."""
+    offsets = _offsets(text)
+    if offsets[0] == offsets[-1]:
+        return b""
+    return text.buffers()[2][offsets[0] : offsets[-1]].to_pybytes()
+
+
+def _offsets(text: pa.StringArray) -> Ints:
+    return np.frombuffer(text.buffers()[1], np.int32, len(text) + 1, 4 * text.offset)

@@ -1,0 +1,210 @@
+"""``map.html``, with every building, and ``public/map.html``, with area totals alone."""
+
+import json
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from seisgis.publish import palette
+from seisgis.publish.card import changes, layout
+from seisgis.publish.card.facts import CHOSEN, chosen_columns, count_ranked
+from seisgis.publish.credits import credits, notices, withholding_rule
+from seisgis.publish.map import areas, overlays
+from seisgis.publish.map.blocks import (
+    CHUNK_ROWS,
+    DATA_FOLDER,
+    Plan,
+    write_block,
+    write_scripts,
+)
+from seisgis.publish.map.document import write_page
+from seisgis.publish.phrasing import Words
+from seisgis.publish.row_groups import BUILDINGS, column_names, for_each_group
+from seisgis.publish.totals import area_totals
+from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
+from seisgis.settings import Settings
+from seisgis.wording import Language, say, subject
+
+MOST_IN_ONE_FILE = 50_000
+
+Manifest = Mapping[str, Any]
+
+_SHARED_SCRIPTS = (
+    *("page", "packs", "state", "shapes", "tiles", "base", "areas", "labels", "overlays"),
+    *("legend", "drawer", "area_card", "printing", "common"),
+)
+_INTERNAL_SCRIPTS = (
+    *("inventory", "buildings", "picking", "card", "filters", "search", "ranking", "export"),
+    "internal",
+)
+# Of an estimate the export gives the range, and `score` is empty.
+_EXPORTED = (
+    *("rank", "id", "name", "address", "county", "town", "village", "lon", "lat", "structure"),
+    *("storeys", "year_built", "use", "basis", "score_low", "score_high", "score", "grade"),
+    *("risk_class", "provisional_class", "action", "next_fact", "cost_ntd", "level_475"),
+    *("funded", "liquefaction", "slope_percent", "pounding", "intensity", "loss_ntd"),
+)
+
+
+def write_map(
+    folder: Path, manifest: Manifest, settings: Settings, layers: overlays.Layers
+) -> None:
+    lang = settings.lang
+    compared = bool(manifest.get("changes"))
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        plan = Plan(
+            crs=_crs(folder),
+            lang=lang,
+            columns=frozenset(column_names(folder) + (["change"] if compared else [])),
+            ranked=count_ranked(folder),
+            changes=_stage_changes(folder, Path(scratch)) if compared else None,
+            inline=pq.read_metadata(folder / BUILDINGS).num_rows <= MOST_IN_ONE_FILE,
+        )
+        if not plan.inline:
+            (folder / DATA_FOLDER).mkdir(exist_ok=True)
+        blocks = for_each_group(write_block, folder, plan=plan)
+
+    listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
+    config, packed = _common(manifest, settings, listed, layers, public=False)
+    config |= {
+        "folder": None if plan.inline else DATA_FOLDER,
+        "chunkRows": CHUNK_ROWS,
+        "blocks": [{"rows": block.rows, "boxes": block.boxes} for block in blocks],
+        "facets": [facet.described() for facet in plan.facets()],
+        "card": _card(folder, manifest, plan),
+        "exported": _exported(folder, lang),
+        "removed": None,
+    }
+    if compared:
+        config["removed"], packed["removed"] = overlays.removed(folder, manifest, lang)
+    for block in blocks:
+        packed |= block.inline
+    if not plan.inline:
+        late = [name for name in packed if name not in ("areas", "land")]
+        write_scripts(folder, {name: packed.pop(name) for name in late})
+    write_page(folder / "map.html", config, _SHARED_SCRIPTS + _INTERNAL_SCRIPTS, packed)
+
+
+def write_public_map(
+    folder: Path, manifest: Manifest, settings: Settings, layers: overlays.Layers
+) -> None:
+    """A page holds all of its data, shown or not, so this one is given only published totals."""
+    lang = settings.lang
+    totals = public_totals(area_totals(folder))
+    listed = [areas.township(t.code, t.county, t.town) | _counts(t) for t in totals.townships]
+    listed += [
+        areas.village(v.code, v.towncode, v.village) | _counts(v) for v in totals.villages if v.code
+    ]
+    # The city's own layer may not be its to publish.
+    open_data = {name: layer for name, layer in layers.items() if name != "liquefaction"}
+    config, packed = _common(manifest, settings, listed, open_data, public=True)
+    config |= {
+        "whole": _counts(totals.whole),
+        "facets": [_public_facet(lang)],
+        "withholding": withholding_rule(lang),
+    }
+    (folder / "public").mkdir(exist_ok=True)
+    write_page(folder / "public" / "map.html", config, (*_SHARED_SCRIPTS, "public"), packed)
+
+
+def _common(
+    manifest: Manifest,
+    settings: Settings,
+    listed: list[areas.Area],
+    layers: overlays.Layers,
+    *,
+    public: bool,
+) -> tuple[dict[str, Any], dict[str, str]]:
+    lang = settings.lang
+    listed, outlines = areas.with_outlines(listed)
+    described, features = overlays.styled(layers, lang)
+    warnings = []
+    if not public and (shrink := (manifest.get("changes") or {}).get("shrink")):
+        warnings.append(say("changes.shrink", lang, **shrink))
+    config = {
+        "lang": lang,
+        "public": public,
+        "title": _title(listed, lang),
+        "dated": say("map.dated", lang, date=Words(lang).date(manifest["created"]), edition=settings.edition),
+        "notices": notices(manifest, lang, public=public) + warnings,
+        "credits": credits(manifest, lang),
+        "words": subject("map", lang)["page"] | {"withheld": say("credits.withheld", lang)},
+        "shades": palette.steps(palette.WARM, 6)[::-1],
+        "neutralShades": palette.steps(palette.COOL, 6)[::-1],
+        "tiles": settings.tiles.model_dump(),
+        "areas": listed,
+        "overlays": described,
+    }
+    return config, outlines | features
+
+
+def _title(listed: list[areas.Area], lang: Language) -> str:
+    townships = [area for area in listed if "county" in area]
+    counties = list(dict.fromkeys(area["county"] or "" for area in townships))
+    if len(townships) == 1:
+        return say("map.title_of", lang, place=counties[0] + townships[0]["name"])
+    if len(counties) <= 2:
+        return say("map.title_of", lang, place="、".join(counties))
+    return say("map.title", lang)
+
+
+def _card(folder: Path, manifest: Manifest, plan: Plan) -> dict[str, Any]:
+    lines = layout.lines(chosen_columns(folder), plan.lang)
+    return {
+        "lines": [[line.section, line.label, line.text] for line in lines],
+        "headings": layout.headings(plan.lang),
+        "constants": layout.constants(manifest, plan.ranked, plan.lang),
+        "closing": layout.closing(manifest, plan.lang),
+    }
+
+
+def _exported(folder: Path, lang: Language) -> list[tuple[str, str]]:
+    """The value and the heading of each column of the CSV export."""
+    present, own = column_names(folder), subject("map", lang)["exported"]
+    declared = [
+        (name, own.get(name) or say(f"columns.{name}", lang))
+        for name in _EXPORTED
+        if name in present
+    ]
+    return declared + [(f"{CHOSEN}{n}", name) for n, name in enumerate(chosen_columns(folder))]
+
+
+def _counts(area: PublicArea) -> dict[str, Any]:
+    return {"total": area.buildings, "counts": [area.groups[group] for group in GROUPS]}
+
+
+def _public_facet(lang: Language) -> dict[str, Any]:
+    def option(name: str, **marks: bool) -> dict[str, Any]:
+        label = say(f"terms.risk_class.{name}", lang)
+        return {"label": label, "colour": palette.RISK_CLASS[name], **marks}
+
+    return {
+        "name": "risk_class",
+        "title": say("map.facet.risk_class", lang),
+        "share": say("map.share.risk_class", lang),
+        "options": [
+            option("high", focus=True) | {"label": say("credits.high_or_very_high", lang)},
+            option("moderate"),
+            option("low"),
+            option("too_little_known", unknown=True, hatched=True),
+        ],
+    }
+
+
+def _crs(folder: Path) -> str:
+    """The geometry's coordinate system, from the GeoParquet metadata."""
+    described = json.loads(pq.read_schema(folder / BUILDINGS).metadata[b"geo"])
+    crs = described["columns"]["geometry"].get("crs")
+    return json.dumps(crs) if crs else "OGC:CRS84"
+
+
+def _stage_changes(folder: Path, scratch: Path) -> Path:
+    path = scratch / "changes.arrows"
+    with pa.OSFile(str(path), "wb") as sink, pa.ipc.new_stream(sink, changes.SCHEMA) as writer:
+        for batch in changes.read_changes(folder):
+            writer.write_batch(batch)
+    return path
