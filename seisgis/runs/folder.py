@@ -87,7 +87,10 @@ def _begin(layout: Layout, settings: Settings) -> Results:
     newest, notices = _newest_sound_run(layout)
     with suppress(OSError):  # `commit` tries again, and explains
         notices += latest.repair(layout, newest)
-    if newest is None and _is_sound(layout.latest):
+    # The ids that a deleted or damaged run gave out live on in its copy.
+    if latest.stamp_in(layout.latest) > (newest.name if newest else "") and _is_sound(
+        layout.latest
+    ):
         newest = layout.latest
     results = Results(layout, settings, newest, provenance.start(settings, layout.out), notices)
     results.draft.mkdir()

@@ -31,7 +31,7 @@ def repair(layout: Layout, newest: Path | None) -> list[SeisgisError]:
     if layout.outgoing.exists() and not layout.latest.exists():
         rename(layout.outgoing, layout.latest)
     notices = _clear_outgoing(layout)
-    if newest is not None and _stamp_in(layout.latest) < newest.name:
+    if newest is not None and stamp_in(layout.latest) < newest.name:
         incoming = layout.scratch / "caught-up"
         for name in (*contents.listing_of(newest), stored.MANIFEST):
             contents.copy(newest / name, incoming / name)
@@ -39,7 +39,7 @@ def repair(layout: Layout, newest: Path | None) -> list[SeisgisError]:
     return notices
 
 
-def _stamp_in(folder: Path) -> str:
+def stamp_in(folder: Path) -> str:
     return stored.read_manifest(folder).get("run", "") if contents.listing_of(folder) else ""
 
 
@@ -47,10 +47,11 @@ def _clear_outgoing(layout: Layout) -> list[SeisgisError]:
     """Carry added files over to the new ``latest``, set edited ones aside, and drop the rest."""
     if not layout.outgoing.exists():
         return []
-    notices = []
+    notices, written = [], contents.listing_of(layout.outgoing)
     for name in contents.foreign(layout.outgoing):
         path, place = layout.outgoing / name, layout.latest / name
-        if os.path.lexists(place) or any(folder.is_file() for folder in place.parents):
+        is_taken = os.path.lexists(place) or any(folder.is_file() for folder in place.parents)
+        if name in written or is_taken:
             place = layout.set_aside(path, name)
             notices.append(SeisgisError("runs.set_aside", file=f"latest/{name}", place=place))
         else:

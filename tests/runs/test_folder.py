@@ -116,13 +116,16 @@ def test_a_folder_copied_without_its_times_is_still_the_programs_own(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["run.json", "buildings.parquet"])
-def test_a_damaged_run_is_passed_over_but_not_deleted(tmp_path, name):
+@pytest.mark.parametrize("is_copy_damaged", [False, True])
+def test_a_damaged_run_is_passed_over_but_not_deleted(tmp_path, name, is_copy_damaged):
     run(tmp_path, "one")
     run(tmp_path, "two")
     damaged = stored.kept_runs(tmp_path)[-1]
     (damaged / name).write_bytes(b"{")
+    if is_copy_damaged:
+        (tmp_path / "latest" / name).write_bytes(b"{")
     with open_results(tmp_path, Settings(keep_runs=1)) as results:
-        assert text_of(results.previous) == "one"
+        assert text_of(results.previous) == ("one" if is_copy_damaged else "two")
         fill(results, "three")
         results.commit()
     assert damaged.name in notices(results)
