@@ -96,7 +96,7 @@ def share_out(
     ]
     total = np.asarray(sum(part for part, _ in taking_part))
     weighted = sum(part * ductility for part, ductility in taking_part)
-    return total, np.maximum(weighted / np.where(total > 0, total, 1), 1)
+    return total, np.clip(weighted / (total + (total == 0)), 1, np.inf)
 
 
 def yield_per_strength(site: Site, period_s: Numbers, weight: Numbers) -> Floats:

@@ -21,8 +21,7 @@ def empirical_period_s(coefficient: Numbers, height_m: Numbers) -> Floats:
 
 def allowable_ductility(ductility: Numbers, in_basin: Choices) -> Floats:
     """Ra, the part of the ductility capacity R that the 475-year earthquake may use."""
-    spare = np.subtract(ductility, 1)
-    return 1 + np.where(in_basin, spare / 2, spare / 1.5)
+    return 1 + np.subtract(ductility, 1) / np.where(in_basin, 2, 1.5)
 
 
 def force_reduction_at(period_s: Numbers, corner_s: Numbers) -> Callable[[Numbers], Floats]:
@@ -32,16 +31,18 @@ def force_reduction_at(period_s: Numbers, corner_s: Numbers) -> Callable[[Number
     √(2R − 1) up to 0.2·T0, and from there to R between 0.6·T0 and T0.
     """
     relative = np.divide(period_s, corner_s)
-    to_equal_energy = np.minimum(5 * relative, 1)
+    to_equal_energy = np.clip(5 * relative, 0, 1)
     to_equal_displacement = np.clip(2.5 * relative - 1.5, 0, 1)
+    # Most buildings are too stiff to reach the second ramp, and the estimate has millions.
+    on_second_ramp = to_equal_displacement.any()
 
     def reduction(ductility: Numbers) -> Floats:
         equal_energy = np.sqrt(2 * ductility - 1)
-        return (
-            1
-            + to_equal_energy * (equal_energy - 1)
-            + to_equal_displacement * (ductility - equal_energy)
-        )
+        factor = to_equal_energy * (equal_energy - 1)
+        factor += 1
+        if on_second_ramp:
+            factor += to_equal_displacement * (ductility - equal_energy)
+        return factor
 
     return reduction
 

@@ -21,8 +21,9 @@ def exceedance_rate(ac2_g: Numbers, site: Site) -> Floats:
     slope_below = np.log(FREQUENT_YEARS / DESIGN_YEARS) / np.log(frequent_over_design)
     maximum_over_design = np.maximum(site.sms / site.sds, LEAST_SMS_OVER_SDS)
     slope_above = np.log(MAXIMUM_YEARS / DESIGN_YEARS) / np.log(maximum_over_design)
-    margin = np.log(np.maximum(ac2_g / site.a475_g, frequent_over_design))
-    return np.exp(margin * np.where(margin < 0, -slope_below, -slope_above)) / DESIGN_YEARS
+    margin = np.log(np.clip(ac2_g / site.a475_g, frequent_over_design, np.inf))
+    bend = (slope_below - slope_above) * np.clip(margin, 0, np.inf)
+    return np.exp(bend - slope_below * margin) / DESIGN_YEARS
 
 
 def risk(ac2_g: Numbers, site: Site, lethality: Numbers) -> Floats:
