@@ -1,14 +1,16 @@
 """Better knowledge replaces the estimate: an engineer's score, a detailed result, a retrofit."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from seisgis import columns, problems
+from seisgis import columns
 from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
+from seisgis.evaluate.keys import Keys
 from seisgis.evaluate.spread import PERCENTILES, THRESHOLDS
 from seisgis.methods import performance, scoring
 from seisgis.methods.spectrum import ground_acceleration_g
@@ -22,18 +24,25 @@ LEAST_RISK_BELOW_CODE = 2.0  # where the class `moderate` starts
 _NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
 
 
-def apply(
-    buildings: pa.Table, estimated: Outcomes, priors_path: Path | None
-) -> tuple[Outcomes, pa.Table]:
+def with_scores(buildings: pa.Table, estimated: Outcomes, priors_path: Path | None) -> Outcomes:
+    """With only an engineer's R, the plausible buildings are kept and their capacity replaced."""
     outcomes = estimated | {
         "basis": np.full(buildings.num_rows, ESTIMATE, np.int8),
         "grade": np.full(buildings.num_rows, UNKNOWN, np.int8),
     }
-    outcomes = _with_official_scores(outcomes, floats(buildings, "official_score"), priors_path)
+    score = floats(buildings, "official_score")
+    scored = ~np.isnan(score)
+    if not scored.any():
+        return outcomes
+    fitted = _fitted(outcomes["estimate_key"][scored], score[scored], priors_path)
+    return replaced(outcomes, scored, basis=OFFICIAL, **fitted, **known_score(score[scored]))
+
+
+def with_verdicts_and_status(buildings: pa.Table, outcomes: Outcomes) -> Outcomes:
     result = codes(buildings, "detailed_result", ("pass", "fail"))
     outcomes = _with_verdicts(outcomes, passed=result == 0, failed=result == 1)
     status = codes(buildings, "status", ("retrofitted", "demolished"))
-    return _with_status(outcomes, retrofitted=status == 0, demolished=status == 1), problems.none()
+    return _with_status(outcomes, retrofitted=status == 0, demolished=status == 1)
 
 
 def replaced(outcomes: Outcomes, rows: Mask, **values: object) -> Outcomes:
@@ -44,7 +53,7 @@ def replaced(outcomes: Outcomes, rows: Mask, **values: object) -> Outcomes:
     return outcomes | changed
 
 
-def known_score(score: Floats) -> dict[str, object]:
+def known_score(score: Floats) -> dict[str, Any]:
     """The columns of a score that has no range. All are unknown where the score is."""
     unknown = np.isnan(score)
     return {
@@ -56,21 +65,18 @@ def known_score(score: Floats) -> dict[str, object]:
     }
 
 
-def _with_official_scores(outcomes: Outcomes, score: Floats, priors_path: Path | None) -> Outcomes:
-    scored = ~np.isnan(score)
-    if not scored.any():
-        return outcomes
-    pairs = np.rec.fromarrays([outcomes["estimate_key"][scored], score[scored]], names="key,score")
+def _fitted(keys: Keys, scores: Floats, priors_path: Path | None) -> Outcomes:
+    """The risk and ladder of each key at its score."""
+    pairs = np.rec.fromarrays([keys, scores], names="key,score")
     distinct, position = np.unique(pairs, return_inverse=True)
     chunks = [
         estimate(distinct["key"][task], distinct["score"][task], priors_path=priors_path)
         for task in cut_into_tasks(distinct["key"])
     ]
-    fitted = {
+    return {
         name: np.concatenate([chunk[name] for chunk in chunks])[position]
         for name in ("risk", *RUNGS)
     }
-    return replaced(outcomes, scored, basis=OFFICIAL, **fitted, **known_score(score[scored]))
 
 
 def _with_verdicts(outcomes: Outcomes, *, passed: Mask, failed: Mask) -> Outcomes:

@@ -1,41 +1,47 @@
 """Each building's performance levels, from its ladder. An estimate's ladder is the median one."""
 
-import numpy as np
 import pyarrow as pa
 
 from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, codes, labelled
+from seisgis.arrays import UNKNOWN, Ints, Mask, codes, labelled
 from seisgis.evaluate.estimate import Outcomes
 from seisgis.evaluate.forms import RUNGS
 from seisgis.flags import Bits, Flag
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
 
-LEVEL_COLUMNS = ("level_frequent", "level_475", "level_2500")
+RESULT_COLUMNS = ("level_frequent", "level_475", "level_2500", "meets_new", "meets_existing")
 # Schools shelter people; hospitals and fire stations are among the essential services.
 NEEDED_AFTERWARDS = ("school", "essential")
 LAST_USABLE_LEVEL = performance.DC  # essential functions are kept
 
 
-def assess(buildings: pa.Table, outcomes: Outcomes) -> tuple[dict[str, pa.Array], Bits]:
+def assess(buildings: pa.Table, outcomes: Outcomes) -> dict[str, pa.Array]:
     group, ladder = outcomes["use_group"], [outcomes[rung] for rung in RUNGS]
-    site = Site(outcomes["sds"], np.nan, outcomes["sms"], outcomes["in_basin"] == 1)
+    site = Site(outcomes["sds"], float("nan"), outcomes["sms"], outcomes["in_basin"] == 1)
     demands = performance.demands_g(site, group)
     levels = [performance.level_under(ladder, demand) for demand in demands]
-    unknown = levels[0] == UNKNOWN
-    failed = codes(buildings, "detailed_result", ["fail"]) != UNKNOWN
-    failed &= codes(buildings, "status", ["retrofitted", "demolished"]) == UNKNOWN
+    failed = _still_failed(buildings)
 
-    def meets(objectives: np.typing.NDArray[np.int64]) -> pa.Array:
+    def meets(objectives: Ints) -> pa.Array:
         met = performance.meets(levels, objectives, group) & ~failed
-        return pa.array(met, mask=unknown & ~failed)
+        return pa.array(met, mask=(levels[0] == UNKNOWN) & ~failed)
 
-    added = {
-        "use_group": labelled(group, performance.USE_GROUPS),
-        **{n: labelled(v, columns.LEVELS) for n, v in zip(LEVEL_COLUMNS, levels, strict=True)},
-        "meets_new": meets(performance.NEW_OBJECTIVES),
-        "meets_existing": meets(performance.EXISTING_OBJECTIVES),
-    }
+    results = (
+        *(labelled(level, columns.LEVELS) for level in levels),
+        meets(performance.NEW_OBJECTIVES),
+        meets(performance.EXISTING_OBJECTIVES),
+    )
+    return dict(zip(RESULT_COLUMNS, results, strict=True))
+
+
+def flag_unusable(buildings: pa.Table) -> Bits:
+    """Buildings needed after an earthquake whose `level_475` would not keep them working."""
     needed = codes(buildings, "use", NEEDED_AFTERWARDS) != UNKNOWN
-    unusable = (levels[1] > LAST_USABLE_LEVEL) | failed
-    return added, flags.when(Flag.WOULD_NOT_STAY_USABLE, needed & unusable)
+    unusable = codes(buildings, "level_475", columns.LEVELS) > LAST_USABLE_LEVEL
+    return flags.when(Flag.WOULD_NOT_STAY_USABLE, needed & (unusable | _still_failed(buildings)))
+
+
+def _still_failed(buildings: pa.Table) -> Mask:
+    failed = codes(buildings, "detailed_result", ["fail"]) != UNKNOWN
+    return failed & (codes(buildings, "status", ["retrofitted", "demolished"]) == UNKNOWN)

@@ -25,9 +25,9 @@ WALL_PERIOD, FRAME_PERIOD, STEEL_PERIOD = 0.05, 0.07, 0.085
 ITEM_POINTS, HOOP_POINTS, ROOFTOP_POINTS = 3, 5, 2
 LOOSE_WALL_FACTOR = 0.5  # q1 and q2 of the brick form
 
-_FORM_ERAS = (*ERAS[:3], "post1997", "post1997")
-_COLUMN_DUCTILITY = np.array([concrete.COLUMN_DUCTILITY[era] for era in _FORM_ERAS])
-_HOOP_WEIGHT = np.array([concrete.HOOP_WEIGHT[era] for era in _FORM_ERAS])
+FORM_ERAS = (*ERAS[:3], "post1997", "post1997")
+_COLUMN_DUCTILITY = np.array([concrete.COLUMN_DUCTILITY[era] for era in FORM_ERAS])
+_HOOP_WEIGHT = np.array([concrete.HOOP_WEIGHT[era] for era in FORM_ERAS])
 _STEEL_DUCTILITY = np.array([steel.TRADITIONAL_DUCTILITY] * 3 + [steel.IMPROVED_DUCTILITY] * 2)
 
 

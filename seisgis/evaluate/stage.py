@@ -6,13 +6,14 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import columns, flags, problems
-from seisgis.arrays import Floats, floats, labelled, nullable
-from seisgis.evaluate import engineers, facts, keys, levels, validation
+from seisgis.arrays import UNKNOWN, Mask, codes, floats, labelled, nullable, with_columns
+from seisgis.evaluate import engineers, facts, keys, levels, surveyed, validation
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
 from seisgis.evaluate.keys import Facts, Keys
 from seisgis.methods import performance
 from seisgis.methods.eras import ERAS
+from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.settings import Settings
 from seisgis.tables import priors
@@ -22,29 +23,49 @@ _NUMBERS = (
     *("score", "score_low", "score_high", "over_30", "over_45", "over_60"),
     *("risk", "mean_storeys"),
 )
-_LABELS = ("basis", "method", "grade", "next_fact")
-_FOR_NEIGHBOURS = ("gap_needed_m", "height_used_m")
+_LABELS = ("basis", "method", "grade", "next_fact", "use_group")
+_READ_WITH_RESULTS = (
+    *("estimate_key", "flag_bits", "use", "height_m"),
+    *engineers.COLUMNS,
+    *surveyed.COLUMNS,
+)
 
 
 def evaluate(partitions: list[Partition], settings: Settings) -> Stage:
     priors.load(settings.priors)  # a faulty file stops the run here, not in every task
-    if not any(partition.rows for partition in partitions):
-        return Stage(partitions)
+    surveys, survey_problems = _evaluate_surveys(partitions, settings)
     keyed, keys_of_each = zip(
         *in_parallel(_add_keys, partitions, with_sm1=settings.pounding), strict=True
     )
     estimates = _estimate_each_key(keys.distinct(np.concatenate(keys_of_each)), keyed[0], settings)
-    evaluated, pairs, found = zip(
-        *in_parallel(
-            _add_results,
-            keyed,
-            estimates=estimates,
-            priors_path=settings.priors,
-            pounding=settings.pounding,
-        ),
-        strict=True,
+    done = in_parallel(
+        _add_results, keyed, estimates=estimates, surveys=surveys, priors_path=settings.priors
     )
-    return Stage(list(evaluated), problems.combine(found), validation.findings(pairs))
+    evaluated, pairs, found = zip(*done, strict=True)
+    return Stage(
+        list(evaluated), problems.combine([*survey_problems, *found]), validation.findings(pairs)
+    )
+
+
+def _evaluate_surveys(
+    partitions: list[Partition], settings: Settings
+) -> tuple[pa.Table | None, list[pa.Table]]:
+    if settings.surveys is None:
+        return None, []
+    from seisgis.evaluate.survey import results  # slow to import, and most runs have no surveys
+
+    surveys = results.read_surveys(settings.surveys, settings.lang)
+    sites = in_parallel(_sites, partitions, ids=pa.array(surveys.ids, pa.string()))
+    evaluated, found = results.survey_results(
+        surveys, pa.concat_tables(sites, promote_options="default")
+    )
+    return evaluated, [surveys.problems, found]
+
+
+def _sites(partition: Partition, *, ids: pa.Array) -> pa.Table:
+    sites = partition.read(surveyed.SITE_COLUMNS)
+    sites = sites.filter(codes(sites, "id", ids) != UNKNOWN)
+    return sites.cast(pa.schema({name: columns.COLUMNS[name].type for name in sites.column_names}))
 
 
 def _add_keys(partition: Partition, *, with_sm1: bool) -> tuple[Partition, Keys]:
@@ -81,37 +102,51 @@ def _estimate_chunk(chunk: Keys, *, priors_path: Path | None) -> pa.Table:
     return pa.table(outcomes)
 
 
-def _too_little_known(known: Facts) -> Floats:
+def _too_little_known(known: Facts) -> Mask:
     any_height = (known.fewest_storeys == 1) & (known.most_storeys == MOST_STOREYS)
     before_2000 = known.era < ERAS.index("2000+")
     return (known.era < 0) | (before_2000 & (known.structure < 0) & any_height)
 
 
 def _add_results(
-    partition: Partition, *, estimates: Partition, priors_path: Path | None, pounding: bool
+    partition: Partition,
+    *,
+    estimates: Partition,
+    surveys: pa.Table | None,
+    priors_path: Path | None,
 ) -> tuple[Partition, pa.Table, pa.Table]:
-    buildings = partition.read(["estimate_key", "flag_bits", "use", "height_m", *engineers.COLUMNS])
+    """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
+    buildings = partition.read(_READ_WITH_RESULTS)
     estimated = _look_up(buildings["estimate_key"].to_numpy(), estimates.read())
-    outcomes, found = engineers.apply(buildings, estimated, priors_path)
+    outcomes = engineers.with_scores(buildings, estimated, priors_path)
+    match = None if surveys is None else surveyed.Match.of(buildings, surveys)
+    if match:
+        outcomes = surveyed.apply(outcomes, match, priors.load(priors_path))
+    outcomes = engineers.with_verdicts_and_status(buildings, outcomes)
 
-    importance = performance.IMPORTANCES[outcomes["use_group"]]
-    performs, performance_flags = levels.assess(buildings, outcomes)
-    added = {
-        **{name: nullable(outcomes[name]) for name in _NUMBERS},
-        **{name: labelled(outcomes[name], columns.COLUMNS[name].labels) for name in _LABELS},
-        **performs,
-        "capacity_ratio": nullable(
-            outcomes[RUNGS[performance.LS]] / (importance * 0.4 * outcomes["sds"])
-        ),
-        "importance_used": importance,
-        "too_little_known": outcomes["too_little_known"].astype(bool),
-        "flag_bits": flags.of(buildings) | performance_flags,
-    }
-    if pounding:
+    added = _as_columns(outcomes) | levels.assess(buildings, outcomes)
+    bits, found = flags.of(buildings), problems.none()
+    if match:
+        added |= surveyed.own_columns(buildings, match, added)
+        added["estimate_key"] = outcomes["estimate_key"]
+        bits, found = surveyed.flag_bits(bits, match), surveyed.disagreements(buildings, match)
+    if "gap_needed_m" in outcomes:
         given_m = floats(buildings, "height_m")
         added["gap_needed_m"] = nullable(outcomes["gap_needed_m"])
         added["height_used_m"] = np.where(given_m > 0, given_m, outcomes["height_used_m"])
+    added["flag_bits"] = bits | levels.flag_unusable(with_columns(buildings, **added))
     return partition.adding(pa.table(added)), validation.pairs(estimated, outcomes), found
+
+
+def _as_columns(outcomes: Outcomes) -> dict[str, pa.Array]:
+    importance = performance.IMPORTANCES[outcomes["use_group"]]
+    required_g = importance * ground_acceleration_g(outcomes["sds"])
+    return {
+        **{name: nullable(outcomes[name]) for name in _NUMBERS},
+        **{name: labelled(outcomes[name], columns.COLUMNS[name].labels) for name in _LABELS},
+        "capacity_ratio": nullable(outcomes[RUNGS[performance.LS]] / required_g),
+        "too_little_known": outcomes["too_little_known"].astype(bool),
+    }
 
 
 def _look_up(wanted: Keys, estimates: pa.Table) -> Outcomes:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from seisgis import columns, flags
 from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
 from seisgis.flags import Flag
+from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
 from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.prioritise import actions, budget, programmes, ranking, size
 from seisgis.settings import Programmes, Settings
@@ -16,7 +17,7 @@ from seisgis.tables import priors
 from seisgis.tables.priors_file import UNIT_COSTS
 
 _COLUMNS = dict.fromkeys(
-    (*actions.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "importance_used", "next_fact")
+    (*actions.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact")
 )
 _PERMIT_YEAR = columns.NEXT_FACTS.index("permit_year")
 
@@ -48,7 +49,8 @@ def _assess(partition: Partition, *, priors_path: Path | None, rules: Programmes
     classes = actions.risk_class(known, risk)
     action, wants_permit = actions.next_action(known, classes, floats(buildings, "mean_storeys"))
     removable = np.maximum(risk - 1, 0) * (classes != actions.LOW)
-    priority = floats(buildings, "importance_used") * stake.people * removable
+    importance = IMPORTANCES[codes(buildings, "use_group", USE_GROUPS)]
+    priority = importance * stake.people * removable
     candidate_for, record_flags = programmes.candidates(
         buildings, known, stake.floor_area_m2, rules
     )

@@ -1,0 +1,144 @@
+"""A survey's results in place of the estimate. A survey is one sample, with its own capacity."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis import columns, flags, problems
+from seisgis.arrays import UNKNOWN, Mask, codes, floats, is_known, mask, texts
+from seisgis.evaluate import keys
+from seisgis.evaluate.engineers import known_score, replaced
+from seisgis.evaluate.estimate import Outcomes
+from seisgis.evaluate.forms import RUNGS
+from seisgis.evaluate.keys import Keys
+from seisgis.evaluate.levels import RESULT_COLUMNS
+from seisgis.evaluate.samples import BRICK, EARTH, FORM_ERAS
+from seisgis.flags import Bits, Flag
+from seisgis.methods import performance
+from seisgis.methods.capacity import Site
+from seisgis.methods.risk import risk
+from seisgis.tables.priors import Priors
+from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+
+COLUMNS = ("id", "file", "row")
+SITE_COLUMNS = ("id", "basin_zone", "SDS", "SD1", "SMS", "SM1", "liquefaction")
+# What the estimate had to guess, and a survey settles.
+_GUESSES = (
+    Flag.STOREYS_FROM_HEIGHT
+    | Flag.STOREYS_FROM_FORM
+    | Flag.IMPORTANCE_ASSUMED
+    | Flag.SOFT_STOREY_LIKELY
+    | Flag.OUTSIDE_METHOD_RANGE
+)
+
+
+@dataclass(frozen=True)
+class Match:
+    """The surveys of one partition's buildings."""
+
+    rows: Mask
+    surveys: pa.Table  # one for each of those rows
+    position: pa.Array  # of each building's survey, or null
+
+    @classmethod
+    def of(cls, buildings: pa.Table, results: pa.Table) -> "Match":
+        ids = texts(buildings, "id")
+        found = pc.index_in(ids, texts(results, "id"))
+        surveys = results.take(found.drop_null())
+        return cls(mask(found.is_valid()), surveys, pc.index_in(ids, texts(surveys, "id")))
+
+    def column(self, name: str, *, where: Mask | None = None) -> pa.Array:
+        """The surveys' column beside the buildings, null elsewhere."""
+        position = self.position if where is None else pc.if_else(where, self.position, None)
+        return self.surveys[name].cast(columns.COLUMNS[name].type).take(position)
+
+
+def apply(outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
+    surveys = match.surveys
+    site = Site(*(floats(surveys, n) for n in ("SDS", "SD1", "SMS")), mask(surveys["in_basin"]))
+    key = _as_surveyed(outcomes["estimate_key"][match.rows], surveys)
+    facts = keys.unpack(key)
+    lethality = priors.median("lethality", facts.structure, facts.most_storeys, facts.era)
+    # A survey that holds only a detailed evaluation leaves an engineer's score standing.
+    has_score = outcomes["grade"][match.rows] != UNKNOWN
+    earlier = np.where(has_score, outcomes["score"][match.rows], np.nan)
+    found = {
+        **known_score(np.where(is_known(surveys, "score"), floats(surveys, "score"), earlier)),
+        **{rung: floats(surveys, rung) for rung in RUNGS},
+        "estimate_key": key,
+        "basis": codes(surveys, "basis", columns.BASES),
+        "method": codes(surveys, "method", columns.METHODS),
+        "risk": risk(floats(surveys, "Ac2_g"), site, lethality),
+        "use_group": performance.use_group(floats(surveys, "importance")),
+        "mean_storeys": floats(surveys, "storeys"),
+        "height_used_m": floats(surveys, "height_m"),
+        "gap_needed_m": floats(surveys, "gap_needed_m"),
+        "sds": site.sds,
+        "sms": site.sms,
+        "in_basin": site.in_basin,
+    }
+    return replaced(outcomes, match.rows, **{n: v for n, v in found.items() if n in outcomes})
+
+
+def own_columns(
+    buildings: pa.Table, match: Match, from_ladder: dict[str, pa.Array]
+) -> dict[str, pa.Array]:
+    """What only the survey can say, unless the city has since recorded a verdict or a retrofit."""
+    finished = codes(buildings, "status", ("retrofitted", "demolished")) != UNKNOWN
+    current = match.rows & ~finished & ~is_known(buildings, "detailed_result")
+    still_short = ~finished & (codes(buildings, "detailed_result", ["pass"]) == UNKNOWN)
+    added = {
+        name: pc.coalesce(
+            match.column(name, where=current), from_ladder[name].cast(columns.COLUMNS[name].type)
+        )
+        for name in RESULT_COLUMNS
+    }
+    added |= {c.name: match.column(c.name, where=still_short) for c in columns.RETROFIT_SIZE}
+    verdict = pc.coalesce(texts(buildings, "detailed_result"), match.column("detailed_result"))
+    return added | {"detailed_result": verdict}
+
+
+def flag_bits(bits: Bits, match: Match) -> Bits:
+    bits = bits.copy()
+    bits[match.rows] = bits[match.rows] & ~np.uint64(_GUESSES) | flags.of(match.surveys)
+    return bits
+
+
+def disagreements(buildings: pa.Table, match: Match) -> pa.Table:
+    """Where the city's record and the survey give different verdicts."""
+    recorded, calculated = floats(buildings, "official_score"), match.column("score")
+    surveyed = floats(pa.table({"score": calculated}), "score")
+    grades = [known_score(score)["grade"] for score in (recorded, surveyed)]
+    other_grade = np.not_equal(*grades) & ~np.isnan(recorded + surveyed)
+    verdicts = texts(buildings, "detailed_result"), match.column("detailed_result")
+    return problems.combine(
+        [
+            problems.where(
+                buildings,
+                other_grade,
+                "evaluation.score_disagrees_with_survey",
+                value=texts(buildings, "official_score"),
+            ),
+            problems.where(
+                buildings, mask(pc.not_equal(*verdicts)), "evaluation.result_disagrees_with_survey"
+            ),
+        ]
+    )
+
+
+def _as_surveyed(key: Keys, surveys: pa.Table) -> Keys:
+    """The keys with the structure, storeys and era that the engineer found."""
+    facts = keys.unpack(key)
+    structure = codes(surveys, "method", STRUCTURES)
+    structure = np.where((structure == BRICK) & (facts.structure == EARTH), EARTH, structure)
+    storeys = floats(surveys, "storeys").clip(1, MOST_STOREYS).astype(np.int64)
+    # The form's last era is two of ours, and the inventory may know which.
+    form_eras = tuple(dict.fromkeys(FORM_ERAS))
+    era, last = codes(surveys, "era", form_eras), len(form_eras) - 1
+    era = np.where((era == UNKNOWN) | ((era == last) & (facts.era > last)), facts.era, era)
+    surveyed = replace(
+        facts, structure=structure, era=era, fewest_storeys=storeys, most_storeys=storeys
+    )
+    return keys.pack(surveyed)
