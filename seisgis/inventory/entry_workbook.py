@@ -10,7 +10,7 @@ from seisgis.wording import Language, say, subject
 LAST_ROW = 100_000  # of those that get drop-down lists
 
 _NUMBER_RANGES = {
-    "official_score": (0, 120),  # 100 points, and up to 10 more for extra findings, with room
+    "official_score": (-2, 108),  # 100 points, and the form's extra ones
     "storeys": (1, 101),
     "height_m": (1, 600),
     "floor_area_m2": (1, 2_000_000),

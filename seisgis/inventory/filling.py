@@ -69,7 +69,7 @@ def filled(buildings: pa.Table, rows: pa.Table, building: Ints) -> dict[str, pa.
 
 
 def _permit_follows(rows: pa.Table, buildings: pa.Table, building: Ints) -> Mask:
-    """A permit from after the building's completion is an addition's, and would make it look new."""
+    """A permit from after completion is an addition's, and would make the building look new."""
     oldest = np.full(buildings.num_rows, np.nan)
     np.fmin.at(oldest, building, floats(rows, "year_built"))
     own = floats(buildings, "year_built")

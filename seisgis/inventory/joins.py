@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -67,8 +68,7 @@ def apply(
 
     firsts = matching.first_buildings(partitions)
     shares = [
-        [choice.within(first, after) for choice in chosen]
-        for first, after in zip(firsts, firsts[1:], strict=False)
+        [choice.within(first, after) for choice in chosen] for first, after in pairwise(firsts)
     ]
     partitions = in_parallel(_fill, partitions, firsts[:-1], shares, sides=sides)
     reports = [

@@ -38,7 +38,7 @@ def write_blank(path: Path) -> None:
 
 
 def check_version(path: Path) -> None:
-    """Refuse a workbook from a later release. A table made by hand has no version, and needs none."""
+    """Refuse a workbook from a later release. A table made by hand needs no version."""
     if path.is_dir() or untrusted.kind_of(path) != "workbook":
         return
     with untrusted.open_workbook(path) as book:

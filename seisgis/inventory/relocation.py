@@ -72,7 +72,7 @@ def _columns(buildings: pa.Table, chosen: pa.Table, moves: Mask, crs: str) -> di
     }
     x, y = systems.transform(floats(chosen, "lon"), floats(chosen, "lat"), systems.DEGREES, crs)
     geometry = facts.plain(buildings, "geometry")
-    # An outline that holds the corrected point was right all along. Any other is in the wrong place.
+    # An outline that holds the corrected point was right all along. Any other is misplaced.
     keeps_shape = ~moves
     outlines = wkb.to_shapely(geometry.filter(moves))
     keeps_shape[moves] = shapely.intersects_xy(outlines, x[moves], y[moves])

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.arrays import Ints, mask, single
-from seisgis.inventory.addresses.parser import Address, parse
+from seisgis.inventory.addresses.parser import Address, Door, parse
 
 DOORS = pa.schema(
     {
@@ -32,8 +32,8 @@ _PLAIN = (
     rf"(?P<lane>(?:{_COUNT}巷)?(?:{_COUNT}弄)?)(?P<number>{_COUNT})(?P<sub>(?:[之-]{_COUNT})?)號"
     r"(?:(?:[1-9][0-9]?|[一二三四五六七八九十]{1,3})樓(?:之[0-9]{1,3})?)?$"
 )
-# Any plain ending would do: a road is plain if the parser leaves this one as it is.
-_PROBE_LANE, _PROBE_NUMBER = "7巷", 9
+# Any number would do: a road is plain if the parser leaves this one as it is.
+_PROBE_NUMBER = 9
 
 
 class Parsed(NamedTuple):
@@ -94,13 +94,12 @@ def _parse_plain(texts: pa.StringArray) -> tuple[pa.StringArray, pa.Table]:
 @lru_cache(maxsize=100_000)
 def _read_road(road: str) -> tuple[str, str] | None:
     """The area and street of the text before the numbers, if numbers cannot change them."""
-    probe = f"{road}{_PROBE_LANE}{_PROBE_NUMBER}號"
-    shown, (door, *more) = parse(probe)
-    is_plain = not more and shown == probe and door[2:] == (_PROBE_NUMBER, "", None)
-    street = door.street.removesuffix(_PROBE_LANE)
-    if is_plain and street != door.street and not any(map(str.isdigit, street[-1:])):
-        return "|".join(door.area), street
-    return None
+    probe = f"{road}{_PROBE_NUMBER}號"
+    shown, doors = parse(probe)
+    area, street = doors[0][:2]
+    if shown != probe or doors != (Door(area, street, _PROBE_NUMBER),) or street[-1].isdigit():
+        return None
+    return "|".join(area), street
 
 
 def _table(owners: Ints, parsed: list[Address]) -> pa.Table:

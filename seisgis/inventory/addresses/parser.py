@@ -17,7 +17,7 @@ MASK_WIDTHS = (30, 50)
 WIDEST_BUILDING = 100
 LONGEST_PIECE = 500
 
-FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
+_FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 
 _PIECES = re.compile(r"[;；\r\n]+")
 _BRACKETS = re.compile(r"[(（【\[][^()（）【】\[\]]*[)）】\]]")
@@ -64,11 +64,12 @@ def parse(text: str) -> Address:
     doors: list[Door] = []
     shown: list[str] = []
     unnumbered = Door(Area())
-    pieces = [piece.strip() for piece in _PIECES.split(text) if piece.strip()]
+    narrow = text.translate(_FULL_WIDTH_DIGITS)
+    pieces = [piece.strip() for piece in _PIECES.split(narrow) if piece.strip()]
     for typed in dict.fromkeys(pieces):
-        piece = typed[:LONGEST_PIECE].translate(FULL_WIDTH_DIGITS)
+        piece = typed[:LONGEST_PIECE]
         renumbered = _RENUMBERED.search(piece)
-        bare = _FLOOR.sub(" ", _BRACKETS.sub("", piece))
+        bare = _without_floor(_BRACKETS.sub("", piece))
         found = _doors(bare, doors[-1] if doors else unnumbered)
         if found[0].number is None:
             unnumbered = unnumbered if unnumbered.area.town else found[0]
@@ -76,7 +77,7 @@ def parse(text: str) -> Address:
         shown.append(_tidy(bare))
         if renumbered:
             # Today's number goes first: the old one may now be another building's.
-            bare = _FLOOR.sub(" ", renumbered[1])
+            bare = _without_floor(renumbered[1])
             new = [door for door in _doors(bare, found[-1]) if door.number is not None]
             found = new + found
             shown[-1] += f"（整編為{_tidy(bare)}）" if new else ""
@@ -87,7 +88,10 @@ def parse(text: str) -> Address:
 
 
 def _without_floor(piece: str) -> str:
-    return _FLOOR.sub("", piece).strip() or piece
+    """Floors come after a number: before it, 三層 is the name of a hamlet."""
+    number = re.search(r"[號号]", piece) or re.search(r"\d", piece)
+    start = number.start() if number else len(piece)
+    return (piece[:start] + _FLOOR.sub(" ", piece[start:])).strip() or piece
 
 
 def _tidy(piece: str) -> str:
@@ -143,6 +147,7 @@ def _regular(text: str) -> str:
     text = re.sub(r"(?<=\d)-(?=\d)", "之", text)
     text = re.sub(r"(?<=\d)號?[至到~](?=\d)|(?<=\d)號-(?=\d)", "至", text)
     text = re.sub(r"(?<=\d)[,./及與和&](?=\d)", "、", text)
+    text = re.sub(r"(?<![\d號])[、,.]+", "", text)
     text = re.sub(r"(?<!\d)0+(?=\d)", "", text)
     text = _NUMBERED_ROAD.sub(lambda match: to_chinese(int(match[1])), text)
     return _NO_FINAL_WORD.sub(r"\g<0>號", text)
