@@ -69,10 +69,12 @@ def _fields(facts: Names, differs: Names) -> Iterator[str]:
         yield "footprint_m2"
     if "has_point" not in facts and facts & set(AREA):
         yield "town" if "towncode" in facts else "village"
-    if {"vs30_m_s", "states_vs30"} <= facts:
-        yield "vs30_m_s"
-    explained = moved or facts & {"vs30_m_s", *AREA} or differs & {"edition", *_REFERENCE}
-    if "site_class" in facts and not explained:
+    # The results hold the ground that was used, whether the city stated it or it was looked up.
+    may_be_looked_up = moved or facts & set(AREA) or differs & {"edition", "version", *_REFERENCE}
+    if "vs30_m_s" in facts:
+        if "states_vs30" in facts or not may_be_looked_up:
+            yield "vs30_m_s"
+    elif "site_class" in facts and not may_be_looked_up:
         yield "site_class"
 
 

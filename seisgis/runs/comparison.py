@@ -36,16 +36,21 @@ SCHEMA = pa.schema(
 )
 _DESCRIPTION = ("id", "name", "address", "town", "lon", "lat")
 _FACTS = (*causes.COMPARED, *causes.CIRCUMSTANCES)
-_READ = list(dict.fromkeys([*_DESCRIPTION, *causes.COMPARED, "rank", "flags", "located_by"]))
+_CONTEXT = ("rank", "flags", "located_by", "basin_zone")
+_READ = list(dict.fromkeys([*_DESCRIPTION, *causes.COMPARED, *_CONTEXT]))
 _PLAIN_TEXT = {"id", "name", "address", "note"}
 
 # Saving the same inventory in another format or CRS moves the last digits, and is no change.
 _DEGREES = 1e-6
 _SHARE = 1e-3
 
+_BLOCK_BYTES = 1 << 20
+
 
 def differing(old: Path, new: Path, differs: set[str], work: Path) -> pa.Table:
     """The rows of ``changes.csv`` between two ``buildings.parquet``, in no particular order."""
+    if _are_identical(old, new):
+        return SCHEMA.empty_table()
     old_groups = in_parallel(_laid_out, range(len(row_group_sizes(old))), path=old, work=work)
     old_ids = pa.chunked_array([texts(group.read(["id"]), "id") for group in old_groups], TEXT)
     new_ids = pq.read_table(new, columns=["id"])["id"].cast(TEXT)
@@ -65,6 +70,14 @@ def differing(old: Path, new: Path, differs: set[str], work: Path) -> pa.Table:
         removed = _picked(old_groups, np.flatnonzero(is_removed))
         parts.append(_rows("removed", _why_it_came_or_went(differs), before=removed))
     return pa.concat_tables([SCHEMA.empty_table(), *parts])
+
+
+def _are_identical(old: Path, new: Path) -> bool:
+    with old.open("rb") as before, new.open("rb") as after:
+        while (block := before.read(_BLOCK_BYTES)) == after.read(_BLOCK_BYTES):
+            if not block:
+                return True
+    return False
 
 
 def row_group_sizes(path: Path) -> list[int]:
@@ -146,10 +159,11 @@ def _differ(before: pa.Table, after: pa.Table, name: str) -> Mask:
 def _circumstances(table: pa.Table) -> NDArray[np.uint64]:
     def flagged(*names: str) -> Mask:
         wanted = set(names)
-        return mask(map_distinct(flags, lambda all: bool(wanted & {*all.split(";")}), pa.bool_()))
+        return mask(map_distinct(flags, lambda text: bool(wanted & {*text.split(";")}), pa.bool_()))
 
     flags = texts(table, "flags")
     is_looked_up = flagged("vs30_from_grid", "vs30_from_village", "site_from_township")
+    is_looked_up |= is_known(table, "basin_zone")  # where no flag says so
     holds = {
         "has_point": is_known(table, "lon"),
         "has_shape": codes(table, "located_by", ["geometry"]) != UNKNOWN,

@@ -74,6 +74,7 @@ def compare(tmp_path):
         ({"lon": 121.6, "SDS": 0.7, "site_class": 3}, ["inventory"], "geometry"),
         ({"vs30_m_s": 200.0, "SDS": 0.7}, ["inventory"], "vs30_m_s"),
         ({"vs30_m_s": 200.0, "flags": "vs30_from_grid", "SDS": 0.7}, ["vs30"], "reference_data"),
+        ({"lon": 121.6, "vs30_m_s": 200.0, "basin_zone": 1}, ["inventory"], "geometry"),
         ({"SDS": 0.7, **WORSE}, ["edition", "inventory"], "edition"),
         ({"SDS": 0.7, "storeys": 6}, ["edition", "inventory"], "storeys;edition"),
         ({"SDS": 0.7}, ["official_data"], "reference_data"),
