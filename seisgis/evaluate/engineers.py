@@ -67,7 +67,8 @@ def known_score(score: Floats) -> dict[str, Any]:
 
 def _fitted(keys: Keys, scores: Floats, priors_path: Path | None) -> Outcomes:
     """The risk and ladder of each key at its score."""
-    pairs = np.rec.fromarrays([keys, scores], names="key,score")
+    pairs = np.empty(len(keys), [("key", np.int64), ("score", np.float64)])
+    pairs["key"], pairs["score"] = keys, scores
     distinct, position = np.unique(pairs, return_inverse=True)
     chunks = [
         estimate(distinct["key"][task], distinct["score"][task], priors_path=priors_path)

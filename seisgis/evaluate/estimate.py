@@ -24,7 +24,7 @@ from seisgis.tables.priors_file import STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 
-KEYS_PER_BLOCK = 128
+KEYS_PER_BLOCK = 256
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
 TASK_SIZE, SIZE_OF_TYPE = 4096, 16
 
@@ -47,17 +47,17 @@ def estimate(
     drawn = samples.draw(keys.unpack(ordered[starts_type]), priors.load(priors_path))
     outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
     facts = keys.unpack(ordered)
-    site, sm1 = facts.site, facts.sm1 / keys.STEPS_PER_G if facts.sm1.any() else None
+    sds, sd1, sms, sm1 = (
+        g / keys.STEPS_PER_G for g in (facts.sds, facts.sd1, facts.sms, facts.sm1)
+    )
+    wants_gap = sm1.any()
 
     for block in _blocks(np.flatnonzero(starts_type), len(ordered), drawn):
         each, first = block[..., None], block[0, :, None]
         demand = forms.Demand(
-            Site(
-                *(np.take(g, each) for g in (site.sds, site.sd1, site.sms)),
-                facts.in_basin[first] == 1,
-            ),
+            Site(sds[each], sd1[each], sms[each], facts.in_basin[first] == 1),
             facts.use_group[first],
-            None if sm1 is None else sm1[each],
+            sm1[each] if wants_gap else None,
             None if engineers_scores is None else engineers_scores[each],
         )
         for name, values in _of_block(drawn.at(type_of[block[0]]), demand).items():

@@ -70,12 +70,12 @@ def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
         sm1=keys.steps(floats(buildings, "SM1")) if with_sm1 else np.zeros_like(sds),
     )
     too_tall = _is(buildings, "structure", "brick", "earth") & (fewest > MOST_STOREYS_ON_BRICK_FORM)
-    method_flags = (
-        flags.when(Flag.NO_OFFICIAL_METHOD, _is(buildings, "structure", "src", "earth"))
-        | flags.when(Flag.OUTSIDE_METHOD_RANGE, too_tall)
-        | flags.when(Flag.SOFT_STOREY_LIKELY, facts.soft_storey == LIKELY)
-    )
-    return Reading(facts, year, year_flags | storey_flags | importance_flags | method_flags)
+    bits = flags.when(Flag.NO_OFFICIAL_METHOD, _is(buildings, "structure", "src", "earth"))
+    bits |= flags.when(Flag.OUTSIDE_METHOD_RANGE, too_tall)
+    bits |= flags.when(Flag.SOFT_STOREY_LIKELY, facts.soft_storey == LIKELY)
+    for more in (year_flags, storey_flags, importance_flags):
+        bits |= more
+    return Reading(facts, year, bits)
 
 
 def _is(buildings: pa.Table, name: str, *labels: str) -> Mask:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from seisgis.arrays import Floats, Ints
+from seisgis.arrays import Ints
 from seisgis.evaluate.samples import (
     CONCRETE_FORM,
     LIGHT_STEEL_FORM,
@@ -19,6 +19,7 @@ from seisgis.evaluate.samples import (
 )
 from seisgis.methods import bearing_walls, concrete, displacement, performance, scoring, steel
 from seisgis.methods.capacity import Capacity, Site
+from seisgis.methods.ductility import Floats
 
 RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[:-1])
 CODE_DUCTILITY = 4.8
@@ -51,7 +52,7 @@ class Demand:
 
 def run(samples: Samples, demand: Demand) -> Results:
     """Each sample's `score`, its ladder under the names `RUNGS`, and `gap_needed_m` if wanted."""
-    forms = np.flatnonzero(np.bincount(samples["form"].ravel()))
+    forms = np.flatnonzero(np.bincount(samples["form"].ravel())).tolist()
     if len(forms) == 1:
         return _run_form(forms[0], samples, demand)
     shape = np.broadcast_shapes(np.shape(demand.site.sds), samples["form"].shape)

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisgis.arrays import Floats, Ints
-from seisgis.methods.capacity import Site
 
 Keys = NDArray[np.int64]
 
@@ -40,11 +39,6 @@ class Facts:
     sd1: Ints
     sms: Ints
     sm1: Ints
-
-    @property
-    def site(self) -> Site:
-        sds, sd1, sms = (steps / STEPS_PER_G for steps in (self.sds, self.sd1, self.sms))
-        return Site(sds, sd1, sms, self.in_basin.astype(bool))
 
 
 def steps(demand_g: Floats) -> Ints:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.arrays import UNKNOWN, Ints, Mask
 from seisgis.evaluate.keys import LIKELY, NOT_KNOWN, YES, Facts
 from seisgis.methods import bearing_walls, concrete, steel
-from seisgis.methods.ductility import empirical_period_s
+from seisgis.methods.ductility import Floats, empirical_period_s
 from seisgis.methods.eras import ERAS
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
 from seisgis.tables.priors import GRID, Priors, uniform
@@ -45,7 +45,7 @@ class _Layout:
     priors: Priors
     cells: Ints
     structure: Ints
-    storeys: Ints
+    storeys: Floats
     era: Ints
     soft: Mask
     rooftop: Mask
@@ -132,7 +132,7 @@ def _layout(types: Facts, priors: Priors) -> _Layout:
     soft &= storeys > 1
     rooftop = happens(types.rooftop, "rooftop", {NOT_KNOWN: "p_rooftop"})
     return _Layout(
-        *(priors, cells, structure, storeys, era, soft, rooftop),
+        *(priors, cells, structure, storeys.astype(float), era, soft, rooftop),
         plan=symmetry("plan"),
         elevation=np.where(soft, SYMMETRY["poor"], symmetry("elevation")),
         walls=np.where(soft, priors.quantity("soft_wall_share", cells), 1),

@@ -86,9 +86,10 @@ def _add_to_partition(
     partition: Partition, *, fault: Fault, magnitudes: tuple[float, ...], priors_path: Path | None
 ) -> tuple[Partition, pa.Table]:
     buildings, assumed = partition.read(COLUMNS), priors.load(priors_path)
-    site = {"rupture_distance_km": _distance_km(buildings, fault), "vs30_m_s": _vs30_m_s(buildings)}
+    km, vs30_m_s = _distance_km(buildings, fault), _vs30_m_s(buildings)
     pga_g, *if_larger = (
-        ground_motion.median_g(mw=mw, slip=fault.slip, **site) for mw in magnitudes
+        ground_motion.median_g(mw=mw, slip=fault.slip, rupture_distance_km=km, vs30_m_s=vs30_m_s)
+        for mw in magnitudes
     )
     standing = codes(buildings, "status", ["demolished"]) == UNKNOWN
     pga_g = np.where(standing, pga_g, np.nan)

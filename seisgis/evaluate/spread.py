@@ -3,8 +3,9 @@
 import numpy as np
 
 from seisgis import columns
-from seisgis.arrays import Floats, Ints
+from seisgis.arrays import Ints
 from seisgis.evaluate.samples import Samples
+from seisgis.methods.ductility import Floats
 from seisgis.tables.priors import SAMPLES
 
 THRESHOLDS = (30, 45, 60)

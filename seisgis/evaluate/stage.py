@@ -90,11 +90,10 @@ def _estimate_each_key(distinct: Keys, beside: Partition, settings: Settings) ->
 def _estimate_chunk(chunk: Keys, *, priors_path: Path | None) -> pa.Table:
     """Everything that follows from the key alone."""
     of_keys = keys.unpack(chunk)
-    site = of_keys.site
     outcomes = estimate(chunk, priors_path=priors_path) | {
         "estimate_key": chunk,
-        "sds": site.sds,
-        "sms": site.sms,
+        "sds": of_keys.sds / keys.STEPS_PER_G,
+        "sms": of_keys.sms / keys.STEPS_PER_G,
         "in_basin": of_keys.in_basin.astype(np.int8),
         "use_group": of_keys.use_group.astype(np.int8),
         "too_little_known": _too_little_known(of_keys).astype(np.int8),

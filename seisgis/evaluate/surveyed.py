@@ -57,7 +57,8 @@ class Match:
 
 def apply(outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
     surveys = match.surveys
-    site = Site(*(floats(surveys, n) for n in ("SDS", "SD1", "SMS")), mask(surveys["in_basin"]))
+    sds, sd1, sms = (floats(surveys, name) for name in ("SDS", "SD1", "SMS"))
+    site = Site(sds, sd1, sms, mask(surveys["in_basin"]))
     key = _as_surveyed(outcomes["estimate_key"][match.rows], surveys)
     facts = keys.unpack(key)
     lethality = priors.median("lethality", facts.structure, facts.most_storeys, facts.era)

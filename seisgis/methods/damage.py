@@ -10,7 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from seisgis.methods.ductility import Floats, Numbers
+from seisgis.methods.ductility import Numbers
+from seisgis.methods.spectrum import Floats
 
 # The first includes the scatter of shaking about its median. The second is for a given shaking.
 BETA_FOR_MEDIAN_PGA, BETA_FOR_GIVEN_PGA = 0.64, 0.4

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisgis.methods.ductility import Floats, Numbers
+from seisgis.methods.ductility import Numbers
+from seisgis.methods.spectrum import Floats
 
 
 class Coefficients(NamedTuple):

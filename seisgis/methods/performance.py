@@ -89,7 +89,8 @@ def margin(
     ladder: Sequence[Numbers], demands: Sequence[Numbers], objective: NDArray[np.integer[Any]]
 ) -> Floats:
     """The least capacity over demand. `objective` is a row, or rows, of a table of objectives."""
-    ratios = (np.choose(objective[..., at], ladder) / demand for at, demand in enumerate(demands))
+    rungs = np.broadcast_arrays(*ladder)
+    ratios = (np.choose(objective[..., at], rungs) / demand for at, demand in enumerate(demands))
     return np.asarray(reduce(np.minimum, ratios))
 
 

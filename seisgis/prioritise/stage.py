@@ -54,7 +54,7 @@ def _assess(partition: Partition, *, priors_path: Path | None, rules: Programmes
     candidate_for, record_flags = programmes.candidates(
         buildings, known, stake.floor_area_m2, rules
     )
-    costs_ntd = (stake.retrofit_ntd, stake.detailed_ntd, stake.survey_ntd, 0, 0)  # by action
+    paid = [action == step for step in (actions.RETROFIT, actions.DETAILED, actions.PRELIMINARY)]
     next_fact = codes(buildings, "next_fact", columns.NEXT_FACTS)
     unsure = known.too_little_known
     added = {
@@ -68,7 +68,7 @@ def _assess(partition: Partition, *, priors_path: Path | None, rules: Programmes
         "benefit": priority / (stake.retrofit_ntd / 1e6),
         "action": labelled(action, columns.ACTIONS),
         "programmes": candidate_for,
-        "cost_ntd": np.choose(action, costs_ntd),
+        "cost_ntd": np.select(paid, [stake.retrofit_ntd, stake.detailed_ntd, stake.survey_ntd]),
         "next_fact": labelled(np.where(wants_permit, _PERMIT_YEAR, next_fact), columns.NEXT_FACTS),
         "retrofit_ntd": stake.retrofit_ntd,
         "sort_key": ranking.sort_keys(action, known.tagged, priority, risk, known.demolished),
