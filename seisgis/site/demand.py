@@ -1,4 +1,4 @@
-"""The demand at located sites: settle each input from the best source, and flag what was assumed."""
+"""The demand at located sites: each input from its best source, and flags for the assumptions."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -82,12 +82,11 @@ def _encoded(address: str) -> str:
 def _save(response: http.client.HTTPResponse, target: Path, progress: Progress) -> None:
     expected, done = response.length, 0
     with target.open("wb") as file:
-        while chunk := response.read(CHUNK_BYTES):
-            done += len(chunk)
-            if max(done, expected or 0) > MOST_BYTES:
-                raise SeisgisError("data.too_large")
-            file.write(chunk)
+        while max(done, expected or 0) <= MOST_BYTES and (chunk := response.read(CHUNK_BYTES)):
+            done += file.write(chunk)
             progress(done, expected)
+    if max(done, expected or 0) > MOST_BYTES:
+        raise SeisgisError("data.too_large")
     if expected is not None and done < expected:
         raise _PassingFailure("data.cut_short")
 

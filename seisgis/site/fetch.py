@@ -1,4 +1,4 @@
-"""Getting the official data, from the agencies or from files, and keeping it only if it is sound."""
+"""Getting the official data, from the agencies or from files, and keeping it if it is sound."""
 
 import json
 import tempfile

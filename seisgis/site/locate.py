@@ -20,7 +20,7 @@ OWN_FLAGS = np.uint64(Flag.PLACE_DISAGREES | Flag.TOWNSHIP_NEAREST)
 
 
 def locate(rows: pa.Table, reference: Reference) -> tuple[pa.Table, pa.Table]:
-    """The rows with `towncode`, `villcode` and `located_by`, which are null if nothing places one."""
+    """The rows with `towncode`, `villcode` and `located_by`: null where nothing places a row."""
     boundaries = reference.load().boundaries
     lon, lat = floats(rows, "lon"), floats(rows, "lat")
     found = boundaries.find(lon, lat)

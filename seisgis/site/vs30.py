@@ -57,7 +57,7 @@ def read_vs30(path: Path) -> Vs30Grid:
     grid = Vs30Grid(frame, values)
     # The USGS mosaic gives water a firm velocity, which would pass for ground along the coast.
     at_sea = grid.at(*OPEN_SEA)
-    if (at_sea == at_sea[0]).all():
+    if (at_sea == at_sea[0]).all() and np.nanmin(values) < np.nanmax(values):
         values[values == at_sea[0]] = np.nan
 
     is_plausible = (values >= PLAUSIBLE_M_S[0]) & (values <= PLAUSIBLE_M_S[1])
