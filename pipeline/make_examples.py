@@ -120,7 +120,7 @@ def add_casework_and_gaps(city: gpd.GeoDataFrame, rng: np.random.Generator) -> g
     is_old_concrete = (city["year_built"] < 2000) & (city["structure"] == "鋼筋混凝土造")
     is_scored = is_old_concrete & (city["storeys"] > 4) & some(0.06)
     is_school = city["ownership"] == "public"
-    scores = pd.Series(rng.normal(44, 16, len(city)).clip(12, 82).round(1))
+    scores = (rng.normal(46, 14, len(city)) + (1985 - city["year_built"]) / 2).clip(12, 82).round(1)
     everywhere = pd.Series(True, city.index)
     return city.assign(
         year_built=city["year_built"].astype("Int32").mask(some(0.07) & ~is_scored),

@@ -11,7 +11,6 @@ import geopandas as gpd
 import pandas as pd
 
 from seisgis import job, problems, settings_file, stored
-from seisgis.evaluate.survey import single
 from seisgis.site.single import site_demand
 
 __all__ = ["evaluate_survey", "screen", "site_demand"]
@@ -76,5 +75,7 @@ def evaluate_survey(survey: Mapping[str, Any] | File) -> dict[str, Any] | list[d
     `survey` is a mapping or a JSON, YAML or workbook file. One building gives a dictionary with
     its ``score``, ``grade`` and ``steps``; a file of several gives a list of them.
     """
+    from seisgis.evaluate.survey import single
+
     given = Path(survey) if isinstance(survey, PathLike) else survey
     return single.evaluate_survey(given, site_at=site_demand)

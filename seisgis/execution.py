@@ -14,6 +14,7 @@ import dask
 import dask.threaded
 import pyarrow as pa
 
+from seisgis import __version__
 from seisgis.errors import SeisgisError
 from seisgis.settings import Settings
 
@@ -64,12 +65,13 @@ class _Cluster:
         except TimeoutError:
             raise SeisgisError("job.no_workers", address=self._address) from None
         # Standard library functions only: a worker may lack this package altogether.
-        ours = metadata.version("seisgis")
         versions = self._client.run(metadata.version, "seisgis", on_error="return")
         for worker, version in versions.items():
-            if version != ours:
+            if version != __version__:
                 theirs = version if isinstance(version, str) else "—"
-                raise SeisgisError("job.worker_version", worker=worker, theirs=theirs, ours=ours)
+                raise SeisgisError(
+                    "job.worker_version", worker=worker, theirs=theirs, ours=__version__
+                )
 
     def check_they_see(self, paths: Sequence[Path]) -> None:
         for path in paths:

@@ -110,7 +110,7 @@ def demo(
 
     _screen(
         settings_file.load(
-            None, inventory=DEMO_INVENTORY, out=out, lang=lang, budget=20_000_000, invented=True
+            None, inventory=DEMO_INVENTORY, out=out, lang=lang, budget=80_000_000, invented=True
         )
     )
 

@@ -105,7 +105,7 @@ def _read_part(
     rows, of_places = reader.locate(rows)
 
     is_placed = is_known(rows, "towncode")
-    unplaced = problems.where(rows, ~is_placed, "geometry.not_placed", severity="rejected")
+    unplaced = _rejections(rows, ~is_placed)
     rows = geometry.add_missing_points(
         rows if is_placed.all() else rows.filter(is_placed), reader.crs
     )
@@ -113,6 +113,14 @@ def _read_part(
     found = problems.combine([of_values, of_points, of_addresses, of_places, unplaced])
     positions = partitioning.curve_positions(floats(rows, "lon"), floats(rows, "lat"))
     return _ReadPart(spilled, found, matched), merge_keys(rows), positions
+
+
+def _rejections(rows: pa.Table, is_unplaced: Mask) -> pa.Table:
+    has_point = is_known(rows, "lon")
+    return problems.combine(
+        problems.where(rows, is_unplaced & condition, key, severity="rejected")
+        for key, condition in (("geometry.at_sea", has_point), ("geometry.not_placed", ~has_point))
+    )
 
 
 def _uniform(rows: pa.Table) -> pa.Table:

@@ -1,0 +1,180 @@
+"""Time seisgis against a plain GeoPandas script, as whole processes, and print the ratios.
+
+python benchmarks/whole_run.py --villages FILE --faults FILE --vs30 FILE [--only NAME ...]
+
+Test cities are generated into --folder on first use. Memory is read from the operating system,
+so this runs on Linux and macOS only.
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).parent
+SCENARIO_FAULT = "車籠埔斷層"
+BARE_READS = {
+    "shp": "import pyogrio, sys; pyogrio.read_arrow(sys.argv[1])",
+    "gpkg": "import pyogrio, sys; pyogrio.read_arrow(sys.argv[1])",
+    "csv": "import pandas, sys; pandas.read_csv(sys.argv[1], encoding='cp950', dtype=str)",
+}
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    gigabytes: float
+
+
+# What is compared: the work, what it is measured against, the ratio and its limit.
+def _time(ours, theirs):
+    return lambda cost: cost(ours).seconds / cost(theirs).seconds
+
+
+def _memory(ours, theirs):
+    return lambda cost: cost(ours).gigabytes / cost(theirs).gigabytes
+
+
+def _extra_reads(kind):
+    return lambda cost: (cost(kind).seconds - cost("plain").seconds) / cost(f"read_{kind}").seconds
+
+
+TARGETS = {
+    "time": ("1M, no publishing / baseline", _time("plain", "baseline"), 0.6),
+    "memory": ("its peak memory / baseline's", _memory("plain", "baseline"), 0.45),
+    "duckdb": ("DuckDB's joins alone / baseline", _time("duckdb", "baseline"), None),
+    "shuffled": ("degrees, shuffled, no ids / baseline", _time("hard", "baseline_hard"), 0.8),
+    "publish": ("1M published / baseline", _time("published", "baseline"), 2),
+    "rerun": ("rerun / first run", _time("rerun", "plain"), 1.3),
+    "rerun_no_ids": ("rerun with no ids / first run", _time("rerun_hard", "hard"), 1.3),
+    "shp": ("Shapefile: extra time / bare read", _extra_reads("shp"), 1.5),
+    "gpkg": ("GeoPackage: extra time / bare read", _extra_reads("gpkg"), 1.5),
+    "csv": ("CP950 CSV: extra time / bare read", _extra_reads("csv"), 1.5),
+    "workers": ("two workers / one", _time("two_workers", "one_worker"), 1 / 1.4),
+    "help": ("--help / importing the stack", _time("help", "imports"), 0.25),
+    "scenario": ("with a scenario / without", _time("scenario", "plain"), 1.5),
+    "pounding": ("--pounding, 1M / 250k", _time("pounding", "pounding_quarter"), 4.4),
+    "ten_time": ("10M / 1M", _time("ten", "plain"), 11),
+    "ten_memory": ("its peak memory / 1M's", _memory("ten", "plain"), 3),
+    "ten_publish": ("memory, 10M published / 1M", _memory("ten_published", "published"), 3),
+}
+
+
+class Commands:
+    """The command line of each kind of work."""
+
+    def __init__(self, args):
+        self.args, self.out = args, args.folder / "out"
+
+    def of(self, work):
+        if work.startswith("read_"):
+            kind = work.removeprefix("read_")
+            return ["-c", BARE_READS[kind], self.city(kind)]
+        if work in BARE_READS:
+            return self.seisgis(self.city(work), "--no-publish")
+        plain = lambda *options: self.seisgis(self.city(), "--no-publish", *options)  # noqa: E731
+        return {
+            "baseline": lambda: self.peer("geopandas_baseline", self.city()),
+            "baseline_hard": lambda: self.peer("geopandas_baseline", self.city("hard")),
+            "duckdb": lambda: self.peer("duckdb_joins", self.city())[:-2],
+            "plain": plain,
+            "rerun": plain,
+            "hard": lambda: self.seisgis(self.city("hard"), "--no-publish"),
+            "rerun_hard": lambda: self.seisgis(self.city("hard"), "--no-publish"),
+            "published": lambda: self.seisgis(self.city()),
+            "one_worker": lambda: plain("--workers", 1),
+            "two_workers": lambda: plain("--workers", 2),
+            "scenario": lambda: plain("--scenario", SCENARIO_FAULT),
+            "pounding": lambda: plain("--pounding"),
+            "pounding_quarter": lambda: self.seisgis(
+                self.city(scale=0.25), "--no-publish", "--pounding"
+            ),
+            "ten": lambda: self.seisgis(self.city(scale=10), "--no-publish"),
+            "ten_published": lambda: self.seisgis(self.city(scale=10)),
+            "help": lambda: ["-m", "seisgis", "--help"],
+            "imports": lambda: ["-c", "import geopandas, dask, folium"],
+        }[work]()
+
+    def seisgis(self, city, *options):
+        hazard = ["--faults", self.args.faults, "--vs30", self.args.vs30]
+        return ["-m", "seisgis", "run", city, "--out", self.out, *hazard, *options]
+
+    def peer(self, script, city):
+        args = self.args
+        inputs = ["--villages", args.villages, "--faults", args.faults, "--vs30", args.vs30]
+        return [HERE / f"{script}.py", city, args.folder / "peer.parquet", *inputs]
+
+    def city(self, variant=None, scale=1):
+        count = round(self.args.buildings * scale)
+        path = self.args.folder / f"city_{count}.parquet"
+        if not path.exists():
+            python(HERE / "make_city.py", count, path, "--villages", self.args.villages)
+        if variant is None:
+            return path
+        name = f"{path.stem}_hard.parquet" if variant == "hard" else f"{path.stem}.{variant}"
+        if not path.with_name(name).exists():
+            python(HERE / "convert_city.py", path, path.with_name(name))
+        return path.with_name(name)
+
+    def measure(self, work):
+        command = self.of(work)
+        shutil.rmtree(self.out, ignore_errors=True)
+        if work.startswith("rerun"):
+            python(*command)
+        os.sync()
+        return python(*command)
+
+
+def python(*arguments):
+    started = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], **quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"failed: python {' '.join(map(str, arguments))}")
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(time.perf_counter() - started, peak_bytes / 1e9)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    for name in ("villages", "faults", "vs30"):
+        parser.add_argument(f"--{name}", required=True)
+    parser.add_argument("--folder", type=Path, default=HERE / "cities")
+    parser.add_argument("--buildings", type=int, default=1_000_000)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--only", nargs="+", choices=TARGETS, default=list(TARGETS))
+    args = parser.parse_args()
+    args.folder.mkdir(parents=True, exist_ok=True)
+
+    # Each ratio names the work that it needs. The kinds take turns, so that drift hits all alike.
+    costs = {}
+    for name in args.only:
+        TARGETS[name][1](lambda work: costs.setdefault(work, []) or Cost(1, 1))
+    commands = Commands(args)
+    for _ in range(args.repeats):
+        for work, samples in costs.items():
+            samples.append(commands.measure(work))
+
+    def median(work):
+        return Cost(
+            *map(statistics.median, zip(*(vars(c).values() for c in costs[work]), strict=True))
+        )
+
+    for work, samples in costs.items():
+        each = " ".join(f"{cost.seconds:.2f}" for cost in samples)
+        print(f"{work:18}{median(work).seconds:8.2f} s{median(work).gigabytes:7.2f} GB   ({each})")
+    for name in args.only:
+        title, ratio, limit = TARGETS[name]
+        verdict = f"{'met' if ratio(median) <= limit else 'MISSED'}: {limit:.2f}" if limit else ""
+        print(f"{title:40}{ratio(median):6.2f}  {verdict}")
+
+
+if __name__ == "__main__":
+    main()

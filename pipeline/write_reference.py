@@ -1,0 +1,54 @@
+"""Write docs/columns.md from the declarations of the columns and flags.
+
+python -m pipeline.write_reference
+"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from seisgis import flags
+from seisgis.columns import ALWAYS, OPTIONAL, Column
+from seisgis.wording import say
+
+PAGE = Path(__file__).parents[1] / "docs" / "columns.md"
+TYPES = {"string": "text", "double": "number", "int32": "whole", "bool": "yes/no", "binary": "WKB"}
+
+OPENING = """\
+<!-- Made by pipeline/write_reference.py. Edit seisgis/columns.py and run it again. -->
+
+# Columns and flags
+
+These are the columns of `buildings.parquet`, of `screen(...).buildings` and, less the geometry, of
+`priorities.csv`. Unknown is null. A later release may add columns, labels and flags, but will not
+remove or rename one.
+
+`geometry` keeps the inputs' coordinate system if they share one (TWD67 becomes EPSG:3826), and is
+otherwise in EPSG:4326. Place and Site hold the values that were used, and the flags give their source.
+"""
+BETWEEN = """\
+## Columns that a run writes only when asked
+
+Budget comes with `--budget`, Retrofit size with `--surveys`, each site check with its option, and
+Scenario with `--scenario`. Columns named in the setting `publish_columns` come last, as text.
+"""
+
+
+def _tables(groups: dict[str, Iterable[Column]], level: str) -> Iterator[str]:
+    for group, columns in groups.items():
+        yield f"{level} {group}\n\n| Column | Type | Meaning |\n|---|---|---|"
+        for column in columns:
+            kind = ", ".join(filter(None, [TYPES[str(column.type)], column.unit]))
+            labels = ", ".join(f"`{label}`" for label in column.labels)
+            yield f"| `{column.name}` | {kind} | {column.meaning}{labels and ': '}{labels} |"
+        yield ""
+
+
+def reference() -> str:
+    lines = [OPENING, *_tables(dict(ALWAYS), "##"), BETWEEN, *_tables(dict(OPTIONAL), "###")]
+    lines.append("## Flags\n\n| Flag | Meaning |\n|---|---|")
+    lines += [f"| `{name}` | {say(f'flags.{name}', 'en')} |" for name in flags.NAMES.values()]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8", newline="\n")
