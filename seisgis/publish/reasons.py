@@ -1,6 +1,6 @@
 """What drives a building's place in the list. Rows of the lists and the map's cards share it."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pyarrow as pa
@@ -78,9 +78,10 @@ def reason_bits(buildings: pa.Table) -> NDArray[np.uint32]:
     return bits
 
 
-def sentences(lang: Language) -> list[str]:
+@cache
+def sentences(lang: Language) -> tuple[str, ...]:
     """A short phrase for each bit."""
-    return [say(f"reasons.{name}", lang) for name in REASONS]
+    return tuple(say(f"reasons.{name}", lang) for name in REASONS)
 
 
 def worded(bits: int, lang: Language) -> list[str]:

@@ -38,10 +38,12 @@ def changes(found: Finding, words: Words) -> str:
 
 
 def finished(whole: Area, words: Words) -> list[str]:
-    retrofitted, demolished = whole.progress["retrofitted"], whole.progress["demolished"]
-    if not retrofitted + demolished:
-        return []
-    return [words("statements.finished", retrofitted=retrofitted, demolished=demolished)]
+    counts = [
+        words("phrases.counted", name=words(f"phrases.progress.{stage}").lower(), count=count)
+        for stage in ("retrofitted", "demolished")
+        if (count := whole.progress[stage])
+    ]
+    return [words("statements.finished", counts=words.listed(counts))] if counts else []
 
 
 def budget(manifest: Manifest, words: Words) -> list[str]:
@@ -64,6 +66,10 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
             oldest_first=percent(plan["risk_reached_oldest_first"]),
         ),
     ]
+    retrofits_ntd = plan["actions"]["retrofit"]["spent_ntd"]
+    if retrofits_ntd and plan["risk_reached"] < plan["risk_reached_oldest_first"]:
+        share = percent(retrofits_ntd, plan["spent_ntd"])
+        sentences.append(words("statements.budget.retrofits_first", share=share))
     bill = plan["retrofit_bill"]
     if bill["high_ntd"]:
         sentences.append(

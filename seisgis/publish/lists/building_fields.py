@@ -1,58 +1,67 @@
 """The columns that a list of buildings can have, in a planner's terms."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 from seisgis.columns import COLUMNS, LEVELS
 from seisgis.publish import palette
-from seisgis.publish.lists.sheet import COUNT, LINK, PLAIN, WRAPPED, Cell, Heading, Style
+from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.shortlists import SITE_FLAGS, Building
 
 # Every list of buildings has these, but for the columns that it leaves wholly empty.
 LEADING = ("rank", "id", "tie", "name", "address", "county", "town", "village", "action")
 RESULT = ("risk_class", "estimate_low", "estimate_high", "engineer_score", "grade", "reason")
-FACTS = (
-    *("structure", "storeys", "year_built", "use", "floor_area_used_m2", "floor_area_source"),
-    *("risk", "priority", "next_fact", "cost_ntd", "funded", "programmes", "stage", "note"),
-)
+FACTS = ("structure", "storeys", "year_built", "use", "floor_area_used_m2", "floor_area_source")
+CASEWORK = ("stage", "note")
+
+# Each list adds those that its readers need.
+RANKING = ("risk", "priority", "next_fact", "programmes", "level_475")
+COST = ("cost_ntd", "funded")
 PERFORMANCE = ("use_group", "level_frequent", "level_475", "level_2500", "meets_existing")
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
 SCENARIO = ("intensity", "p_collapse")
 
-_SHOWN = (*LEADING, *RESULT, *FACTS, *PERFORMANCE, *SITE_CHECKS, *RETROFIT_SIZE, *SCENARIO)
+_SHOWN = (
+    *(*LEADING, *RESULT, *FACTS, *CASEWORK, *RANKING, *COST),
+    *(*PERFORMANCE, *SITE_CHECKS, *RETROFIT_SIZE, *SCENARIO),
+)
 SOURCE_COLUMNS = [
     *(name for name in _SHOWN if name in COLUMNS),
-    *("ownership", "provisional_class", "basis", "score", "score_low", "score_high", "flags"),
+    *(
+        "benefit",
+        "ownership",
+        "provisional_class",
+        "basis",
+        "score",
+        "score_low",
+        "score_high",
+        "flags",
+    ),
 ]
 
-_WIDTHS = {
-    **dict.fromkeys(("rank", "storeys", "year_built", "estimate_low", "estimate_high"), 9),
-    **dict.fromkeys(("name", "structure", "next_fact", "risk_class", "action", "id"), 18),
-    **dict.fromkeys(("address", "programmes", "measures", "note"), 32),
-    **dict.fromkeys(("reason", "site_findings"), 54),
-}
-_USUAL_WIDTH = 13
+_RANK = Style(decimals=0, centred=True)
+_WHOLE = Style(centred=True)
 
 
 class Field(NamedTuple):
-    heading: Heading
+    heading: str
     cell: Callable[[Building], Cell]
 
 
 def field(name: str, words: Words) -> Field:
     """A column of the results, or one of those that only the lists have."""
-    heading = Heading(words.heading(name), _WIDTHS.get(name, _USUAL_WIDTH))
-    return Field(heading, _composed(words).get(name) or _declared(name, words))
+    return Field(words.heading(name), _composed(words).get(name) or _declared(name, words))
 
 
 def chosen_field(name: str) -> Field:
     """A column of the inventory that the settings ask to publish."""
-    return Field(Heading(name, 18), lambda building: Cell(building[name], WRAPPED))
+    return Field(name, lambda building: Cell(building[name], WRAPPED))
 
 
+@cache
 def class_cell(text: str, risk_class: str) -> Cell:
     fill = palette.RISK_CLASS[risk_class]
     return Cell(text, Style(wrap=True, centred=True, fill=fill, colour=palette.text_on(fill)))
@@ -76,7 +85,7 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
         "site_findings": site_findings,
     }
     return {name: partial(_text, text) for name, text in texts.items()} | {
-        "rank": lambda b: Cell(b["rank"], COUNT),
+        "rank": lambda b: Cell(b["rank"], _RANK),
         "id": lambda b: Cell(b["id"], LINK, map_link(b["id"])),
         "risk_class": lambda b: class_cell(words.risk_class(b), b["risk_class"]),
         "estimate_low": partial(_score, "score_low", estimated=True),
@@ -86,14 +95,16 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
 
 
 def _text(text: Callable[[Building], str | None], building: Building) -> Cell:
-    return Cell(text(building) or None, WRAPPED)
+    value = text(building)
+    return Cell(value, WRAPPED) if value else BLANK
 
 
 def _score(name: str, building: Building, *, estimated: bool) -> Cell:
     """An estimate shows its range and never one score; an engineer's result shows its score."""
+    if (building["basis"] == "estimate") != estimated or building[name] is None:
+        return BLANK
     decimals = 0 if estimated else 2
-    applies = (building["basis"] == "estimate") == estimated and building[name] is not None
-    return Cell(round(building[name], decimals) if applies else None, Style(decimals=decimals))
+    return Cell(round(building[name], decimals), Style(decimals=decimals, centred=True))
 
 
 def _declared(name: str, words: Words) -> Callable[[Building], Cell]:
@@ -101,14 +112,14 @@ def _declared(name: str, words: Words) -> Callable[[Building], Cell]:
     kind = "level" if column.labels == LEVELS else name
     number = Style(decimals=column.decimals)
 
-    def cell(building: Building) -> Cell:
-        value = building.get(name)
+    @cache
+    def cell(value: Any) -> Cell:
         if value is None:
-            return Cell(None)
+            return BLANK
         if column.labels or isinstance(value, bool):
             return Cell(words.term(kind, value), WRAPPED)
         if column.decimals is not None:
             return Cell(round(value, column.decimals), number)
-        return Cell(value, WRAPPED if isinstance(value, str) else PLAIN)
+        return Cell(value, WRAPPED if isinstance(value, str) else _WHOLE)
 
-    return cell
+    return lambda building: cell(building.get(name))

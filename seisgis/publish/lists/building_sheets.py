@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from seisgis.columns import ACTIONS, COLUMNS
+from seisgis.columns import COLUMNS
 from seisgis.publish import statements
 from seisgis.publish.lists import building_fields as fields
 from seisgis.publish.lists.cover import Cover, fair_shares
@@ -12,9 +12,9 @@ from seisgis.publish.row_groups import column_names
 from seisgis.publish.shortlists import PROGRAMMES, Shortlist, shortlists
 from seisgis.settings import Settings
 
-# A cell costs about 10 µs in the two formats together, and a row has some 25 cells.
+# A cell costs about 15 µs in the two formats together, and a row has some 20 cells.
 LONGEST_LIST = 5_000
-ROWS_IN_OTHER_LISTS = 10_000
+ROWS_IN_OTHER_LISTS = 6_000
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,12 @@ class _List:
 
 
 _LISTS = (
-    _List("all", ("level_475", *fields.SCENARIO), shown_when_empty=True),
-    _List("funded"),
-    *(_List(action, shown_when_empty=True) for action in ACTIONS if action != "none"),
+    _List("all", (*fields.RANKING, *fields.COST, *fields.SCENARIO), shown_when_empty=True),
+    _List("funded", ("cost_ntd",)),
+    _List("retrofit", ("benefit", *fields.COST), shown_when_empty=True),
+    _List("detailed_evaluation", fields.COST, shown_when_empty=True),
+    _List("preliminary_evaluation", ("next_fact", *fields.COST), shown_when_empty=True),
+    _List("complete_record", ("next_fact",), shown_when_empty=True),
     _List("soft_storey", shown_when_empty=True),
     *(_List(programme) for programme in PROGRAMMES),
     _List("not_usable", fields.PERFORMANCE),
@@ -56,7 +59,7 @@ def _sheet(
     kind: _List, listed: Shortlist, chosen: list[str], cover: Cover, settings: Settings
 ) -> Sheet:
     words, buildings = cover.words, listed.buildings
-    names = [*fields.LEADING, *fields.RESULT, *kind.own_fields, *fields.FACTS]
+    names = [*fields.LEADING, *fields.RESULT, *kind.own_fields, *fields.FACTS, *fields.CASEWORK]
     if len({building["county"] for building in buildings}) < 2:
         names.remove("county")
     wanted = [fields.field(name, words) for name in names] + list(map(fields.chosen_field, chosen))

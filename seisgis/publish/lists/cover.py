@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from seisgis.publish import statements
 from seisgis.publish.credits import notices
-from seisgis.publish.lists.sheet import NOTE, TITLE, WARNING, Cell, Heading, Sheet
+from seisgis.publish.lists.sheet import NOTE, TITLE, WARNING, Cell, Sheet
 from seisgis.publish.phrasing import Words
 from seisgis.stored import Manifest
 
@@ -20,9 +20,9 @@ class Cover:
         self,
         name: str,
         notes: Sequence[str],
-        headings: Sequence[Heading],
+        headings: Sequence[str],
         rows: Sequence[Sequence[Cell]],
-        frozen_columns: int = 0,
+        frozen_columns: int = 1,
     ) -> Sheet:
         words = self.words
         title = words(f"lists.sheet.{name}")

@@ -13,8 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from xlsxwriter.utility import xl_col_to_name
 
-from seisgis.publish import palette
-from seisgis.publish.lists.sheet import FONT, Cell, Sheet, printable
+from seisgis.publish.lists.sheet import FONT, PRINT_SCALE_PERCENT, Cell, Sheet, printable
 
 MEDIA_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
 PARTS = ("META-INF/manifest.xml", "styles.xml", "settings.xml", "content.xml")
@@ -42,7 +41,7 @@ def write_ods(path: Path, sheets: Sequence[Sheet]) -> None:
         "column_name": xl_col_to_name,
         "media_type": MEDIA_TYPE,
         "font": FONT,
-        "rule": palette.RULE,
+        "print_scale": PRINT_SCALE_PERCENT,
     }
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as package:
         package.writestr("mimetype", MEDIA_TYPE, zipfile.ZIP_STORED)  # first, and not compressed

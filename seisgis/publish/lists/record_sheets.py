@@ -6,18 +6,16 @@ from seisgis.publish import statements
 from seisgis.publish.credits import credits
 from seisgis.publish.lists.building_fields import class_cell
 from seisgis.publish.lists.cover import Cover, fair_shares
-from seisgis.publish.lists.sheet import COUNT, LINK, WRAPPED, Cell, Heading, Sheet, Style
+from seisgis.publish.lists.sheet import BLANK, COUNT, LINK, WRAPPED, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
-from seisgis.publish.saved_csv import Kind, Row, changes_by_kind, problems_by_code
+from seisgis.publish.saved_csv import CHANGE_COLUMNS, Kind, Row, changes_by_kind, problems_by_code
 from seisgis.publish.shortlists import PROGRAMMES
 from seisgis.settings import Settings
 from seisgis.stored import cause_in_words
 
-MOST_ROWS = 3_000
+MOST_ROWS = 2_000
 
-_CHANGE_WIDTHS = {"id": 18, "change": 10, "cause": 36, "class_before": 14, "class_after": 14}
-_CHANGE_WIDTHS |= {"rank_before": 10, "rank_after": 10, "name": 18, "address": 32, "town": 12}
-_PROBLEM_WIDTHS = {"file": 24, "row": 9, "id": 18, "severity": 12, "problem": 54, "fix": 54}
+_PROBLEM_COLUMNS = ("file", "row", "id", "severity", "problem", "fix")
 
 
 def changes_sheet(folder: Path, cover: Cover) -> Sheet:
@@ -28,7 +26,7 @@ def changes_sheet(folder: Path, cover: Cover) -> Sheet:
         cover.extent(len(rows), total, "changes.csv"),
     ]
     cells = [_change_cells(row, words) for row in rows]
-    return cover.sheet("changes", notes, _headings(_CHANGE_WIDTHS, words), cells, 1)
+    return cover.sheet("changes", notes, _headings(CHANGE_COLUMNS, words), cells)
 
 
 def problems_sheet(folder: Path, cover: Cover) -> Sheet:
@@ -46,7 +44,7 @@ def problems_sheet(folder: Path, cover: Cover) -> Sheet:
         for row in rows
     ]
     notes = [words("lists.about.problems"), cover.extent(len(rows), total, "problems.csv")]
-    return cover.sheet("problems", notes, _headings(_PROBLEM_WIDTHS, words), cells)
+    return cover.sheet("problems", notes, _headings(_PROBLEM_COLUMNS, words), cells)
 
 
 def notes_sheet(cover: Cover, settings: Settings) -> Sheet:
@@ -65,7 +63,7 @@ def notes_sheet(cover: Cover, settings: Settings) -> Sheet:
         for topic, texts in topics.items()
         for text in texts
     ]
-    return cover.sheet("notes", [], _headings({"topic": 16, "text": 120}, words), rows)
+    return cover.sheet("notes", [], _headings(("topic", "text"), words), rows)
 
 
 def _some_of_each(kinds: list[Kind]) -> tuple[list[Row], int]:
@@ -83,7 +81,7 @@ def _change_cells(row: Row, words: Words) -> list[Cell]:
         _text(row["id"]) if gone else Cell(row["id"], LINK, map_link(row["id"])),
         _text(words(f"changes.change.{row['change']}")),
         _text(words.listed([cause_in_words(c, words.lang) for c in names_in(row, "cause")])),
-        *(class_cell(words.term("risk_class", c), c) if c else Cell(None) for c in classes),
+        *(class_cell(words.term("risk_class", c), c) if c else BLANK for c in classes),
         *(Cell(int(rank) if rank else None, COUNT) for rank in ranks),
         *(_text(row[name]) for name in ("name", "address", "town")),
     ]
@@ -93,5 +91,5 @@ def _text(text: str) -> Cell:
     return Cell(text or None, WRAPPED)
 
 
-def _headings(widths: dict[str, int], words: Words) -> list[Heading]:
-    return [Heading(words.heading(name), width) for name, width in widths.items()]
+def _headings(names: tuple[str, ...], words: Words) -> list[str]:
+    return [words.heading(name) for name in names]

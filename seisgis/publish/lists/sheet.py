@@ -3,10 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+from unicodedata import east_asian_width
 
 from seisgis.publish import palette
 
+PRINT_SCALE_PERCENT = 65
+WIDEST_COLUMN = 56
 LONGEST_TEXT = 32_767  # Excel's limit for a cell
 FONT = "Microsoft JhengHei"  # on every Windows since Vista; other systems substitute their own
 
@@ -20,7 +24,6 @@ class Style(NamedTuple):
     bold: bool = False
     underline: bool = False
     centred: bool = False
-    ruled: bool = True
     size_pt: int = 10
     colour: str = palette.INK
     fill: str | None = None
@@ -31,9 +34,9 @@ WRAPPED = Style(wrap=True)
 COUNT = Style(decimals=0)
 SHARE = Style(percent=True)
 LINK = Style(colour=palette.ACCENT, underline=True)
-TITLE = Style(bold=True, ruled=False, size_pt=14)
-NOTE = Style(colour=palette.MUTED, ruled=False)
-WARNING = Style(bold=True, colour=palette.WARM[1], ruled=False)
+TITLE = Style(bold=True, size_pt=14)
+NOTE = Style(colour=palette.MUTED)
+WARNING = Style(bold=True, colour=palette.WARM[1])
 HEADING = Style(bold=True, wrap=True, centred=True, colour=palette.PAPER, fill=palette.ACCENT)
 
 
@@ -43,9 +46,7 @@ class Cell(NamedTuple):
     link: str | None = None  # relative to the workbook
 
 
-class Heading(NamedTuple):
-    text: str
-    width: float  # in digits; a Chinese character takes two
+BLANK = Cell(None)
 
 
 @dataclass(frozen=True)
@@ -54,19 +55,41 @@ class Sheet:
 
     name: str
     lines: Sequence[Cell]
-    headings: Sequence[Heading]
+    headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
-    frozen_columns: int = 0
+    frozen_columns: int = 1
 
     @property
     def heading_row(self) -> int:
         """Counted from zero."""
         return len(self.lines)
 
+    @cached_property
+    def widths(self) -> list[int]:
+        """In digits: room for nine in ten of a column's cells, and for its heading in two lines."""
+        sample = self.rows[:: len(self.rows) // 200 + 1]
+        widest = WIDEST_COLUMN * (2 if len(self.headings) == 2 else 1)
+        widths = []
+        for column, heading in enumerate(self.headings):
+            cells = [row[column] for row in sample]
+            filled = sorted(_width(cell) for cell in cells if cell.value is not None) or [0]
+            # Text that is too long wraps, but a number would show as ####.
+            wraps = all(cell.style.wrap for cell in cells if cell.value is not None)
+            needed = filled[len(filled) * 9 // 10 if wraps else -1]
+            words = (_width(Cell(word)) for word in heading.split() if word.isascii())
+            least = max(_width(Cell(heading)) // 2 + 2, *words, 5)
+            widths.append(min(max(needed, least) + 3, widest))
+        return widths
+
     def all_rows(self) -> Iterator[Sequence[Cell]]:
         yield from ([line] for line in self.lines)
-        yield [Cell(heading.text, HEADING) for heading in self.headings]
+        yield [Cell(heading, HEADING) for heading in self.headings]
         yield from self.rows
+
+
+def _width(cell: Cell) -> int:
+    text = cell.value if isinstance(cell.value, str) else f"{cell.value:,.1f}"
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text[:200])
 
 
 def printable(text: str) -> str:

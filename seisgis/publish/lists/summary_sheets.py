@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from seisgis.columns import ACTIONS, RISK_CLASSES
 from seisgis.publish import statements
 from seisgis.publish.lists.cover import Cover
-from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Heading, Sheet, Style
+from seisgis.publish.lists.sheet import BLANK, COUNT, SHARE, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words
 from seisgis.publish.totals import PROGRESS, Area, Totals
 
@@ -25,7 +25,7 @@ def district_sheet(totals: Totals, cover: Cover) -> Sheet:
         return _counts(area) + [Cell(count, COUNT) for count in steps]
 
     rows = [[Cell(t.county), Cell(t.town), *numbers(t)] for t in totals.townships]
-    whole = [Cell(words("phrases.all")), Cell(None), *numbers(totals.whole)]
+    whole = [Cell(words("phrases.all")), BLANK, *numbers(totals.whole)]
     rows.append([Cell(cell.value, cell.style._replace(bold=True)) for cell in whole])
     notes = [words("lists.about.districts"), *statements.finished(totals.whole, words)]
     return cover.sheet("districts", notes, _headings(_PLACE[:2], counted, words), rows, 2)
@@ -45,8 +45,10 @@ def village_sheet(totals: Totals, cover: Cover) -> Sheet:
 def budget_sheet(cover: Cover) -> Sheet:
     words, manifest = cover.words, cover.manifest
     figures = ("waiting", "funded", "needed_ntd", "spent_ntd")
-    headings = [Heading(words("columns.action"), 22)]
-    headings += [Heading(words(f"statements.budget.heading.{name}"), 20) for name in figures]
+    headings = [
+        words("columns.action"),
+        *(words(f"statements.budget.heading.{f}") for f in figures),
+    ]
     rows = [
         [Cell(words.term("action", action)), *(Cell(round(plan[f]), COUNT) for f in figures)]
         for action, plan in manifest["budget"]["actions"].items()
@@ -60,7 +62,7 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
     words, scenario = cover.words, cover.manifest["scenario"]
     measures = [(m, bound) for m in statements.SCENARIO_MEASURES for bound in _BOUNDS]
     counted = [words("phrases.buildings")] + [
-        words(f"lists.bound.{bound}", measure=words(f"lists.measure.{m}")) for m, bound in measures
+        words(f"lists.bound.{bound}", measure=_measure(m, words)) for m, bound in measures
     ]
     sheets = []
     for level, place in (("districts", _PLACE[:2]), ("villages", _PLACE)):
@@ -75,9 +77,13 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
         ]
         notes = [*statements.scenario_assumptions(scenario, words)]
         notes.append(cover.extent(len(rows), len(areas), "run.json"))
-        headings = _headings(place, counted, words, width=16)
+        headings = _headings(place, counted, words)
         sheets.append(cover.sheet(f"scenario_{level}", notes, headings, rows, len(place)))
     return sheets
+
+
+def _measure(name: str, words: Words) -> str:
+    return words("lists.heading.loss" if name == "loss_ntd" else f"phrases.measure.{name}")
 
 
 def _rounded(value: float, decimals: int) -> Cell:
@@ -96,8 +102,5 @@ def _counts(area: Area) -> list[Cell]:
     return [*counts, Cell(round(area.high_or_very_high / classed, 3) if classed else None, SHARE)]
 
 
-def _headings(
-    place: Sequence[str], counted: Sequence[str], words: Words, width: int = 13
-) -> list[Heading]:
-    names = [Heading(words(f"columns.{name}"), 13) for name in place]
-    return names + [Heading(text, width) for text in counted]
+def _headings(place: Sequence[str], counted: Sequence[str], words: Words) -> list[str]:
+    return [*map(words.heading, place), *counted]

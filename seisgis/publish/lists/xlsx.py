@@ -8,8 +8,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from seisgis.publish import palette
-from seisgis.publish.lists.sheet import FONT, Cell, Sheet, Style, printable
+from seisgis.publish.lists.sheet import FONT, PRINT_SCALE_PERCENT, Cell, Sheet, Style, printable
 
 _A4 = 9
 
@@ -22,7 +21,8 @@ def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
         _lay_out(page, sheet)
         for row, cells in enumerate(sheet.all_rows()):
             for column, cell in enumerate(cells):
-                _write(page, row, column, cell, format_of)
+                if cell.value is not None:
+                    _write(page, row, column, cell, format_of)
     try:
         workbook.close()
     except FileCreateError as error:
@@ -30,17 +30,19 @@ def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
 
 
 def _lay_out(page: Any, sheet: Sheet) -> None:
-    for column, heading in enumerate(sheet.headings):
-        page.set_column(column, column, heading.width)
+    for column, width in enumerate(sheet.widths):
+        page.set_column(column, column, width)
     top = sheet.heading_row
     page.freeze_panes(top + 1, sheet.frozen_columns)
     page.autofilter(top, 0, top + len(sheet.rows), len(sheet.headings) - 1)
-    page.hide_gridlines(2)
+    page.hide_gridlines(0)  # they show in print too
     page.set_paper(_A4)
     page.set_landscape()
     page.set_margins(0.4, 0.4, 0.5, 0.6)
-    page.fit_to_pages(1, 0)
+    page.set_print_scale(PRINT_SCALE_PERCENT)
+    page.print_across()
     page.repeat_rows(top)
+    page.repeat_columns(0, sheet.frozen_columns - 1)
     page.set_footer("&L&A&R&P / &N")
     # Ids such as 0012 are text on purpose.
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -50,9 +52,7 @@ def _write(page: Any, row: int, column: int, cell: Cell, format_of: Callable[[St
     value, style = cell.value, format_of(cell.style)
     if cell.link:
         page.write_url(row, column, f"external:{cell.link}", style)
-    if value is None:
-        page.write_blank(row, column, None, style)
-    elif not isinstance(value, str):
+    if not isinstance(value, str):
         page.write_number(row, column, value, style)
     elif (text := printable(value)).startswith("<r>"):
         # XlsxWriter would take this for its own markup and pass it on unescaped.
@@ -77,8 +77,6 @@ def _properties(style: Style) -> dict[str, Any]:
         properties["num_format"] = f"#,##0.{'0' * style.decimals}".rstrip(".")
     if style.centred:
         properties["align"] = "center"
-    if style.ruled:
-        properties |= {"border": 1, "border_color": palette.RULE}
     if style.fill:
         properties["bg_color"] = style.fill
     return properties

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from seisgis.publish.withholding import PublicArea
 
@@ -59,6 +60,7 @@ class Curve:
     lines: dict[str, str]  # name -> the points of a polyline
     ticks: list[tuple[float, float]]  # x, and the sum that it stands for
     budget_x: float
+    dips: bool  # whether more money ever reaches clearly less
 
 
 def budget_curve(points: Sequence[Mapping[str, float]], budget_ntd: float) -> Curve:
@@ -72,9 +74,10 @@ def budget_curve(points: Sequence[Mapping[str, float]], budget_ntd: float) -> Cu
         name: " ".join(f"{x(p['budget_ntd'])},{100 * (1 - p[name]):.2f}" for p in points)
         for name in ("risk_reached_oldest_first", "risk_reached")
     }
-    step = _round_step(most / 4)
+    step = _round_step(most / 5)
     ticks = [(x(step * number), step * number) for number in range(int(most / step) + 1)]
-    return Curve(lines, ticks, x(budget_ntd))
+    dips = any(b["risk_reached"] < a["risk_reached"] - 0.01 for a, b in pairwise(points))
+    return Curve(lines, ticks, x(budget_ntd), dips)
 
 
 def _round_step(least: float) -> float:

@@ -19,7 +19,7 @@ from seisgis.publish.withholding import GROUPS, public_totals
 from seisgis.settings import Settings
 from seisgis.stored import Manifest, cause_in_words
 
-_LISTED = {"known_and_waiting": 25, "not_usable": 25, "retrofit_size": 15}
+_LISTED = {"known_and_waiting": 20, "not_usable": 25, "retrofit_size": 15}
 _OF_LISTED_BUILDINGS = [
     *("id", "name", "address", "town", "village", "ownership", "year_built", "provisional_class"),
     *("score_low", "score_high", "grade", "floor_area_used_m2", *HAZARDS),

@@ -12,7 +12,7 @@
     <style:style style:name="row" style:family="table-row">
       <style:table-row-properties style:use-optimal-row-height="true"/>
     </style:style>
-    {% for width in sheets | map(attribute="headings") | map("list") | sum(start=[]) | map(attribute="width") | unique %}
+    {% for width in sheets | map(attribute="widths") | sum(start=[]) | unique %}
     <style:style style:name="w{{ width }}" style:family="table-column">
       <style:table-column-properties style:column-width="{{ (width * 1.9 + 1.5) | round(1) }}mm"/>
     </style:style>
@@ -32,8 +32,7 @@
         {% if style.percent or style.decimals is not none %} style:data-style-name="n{{ name }}"{% endif %}>
       <style:table-cell-properties style:vertical-align="middle"
           fo:wrap-option="{{ 'wrap' if style.wrap else 'no-wrap' }}"
-          fo:background-color="{{ style.fill or 'transparent' }}"
-          fo:border="{{ '0.5pt solid ' ~ rule if style.ruled else 'none' }}"/>
+          fo:background-color="{{ style.fill or 'transparent' }}"/>
       {% if style.centred %}
       <style:paragraph-properties fo:text-align="center"/>
       {% endif %}
@@ -49,8 +48,13 @@
     <office:spreadsheet>
       {% for sheet in sheets %}
       <table:table table:name="{{ sheet.name }}" table:style-name="sheet">
-        {% for heading in sheet.headings %}
-        <table:table-column table:style-name="w{{ heading.width }}"/>
+        <table:table-header-columns>
+        {% for width in sheet.widths[:sheet.frozen_columns] %}
+        <table:table-column table:style-name="w{{ width }}"/>
+        {% endfor %}
+        </table:table-header-columns>
+        {% for width in sheet.widths[sheet.frozen_columns:] %}
+        <table:table-column table:style-name="w{{ width }}"/>
         {% endfor %}
         {% for cells in sheet.all_rows() %}
         {% if loop.index0 == sheet.heading_row %}

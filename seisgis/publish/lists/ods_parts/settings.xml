@@ -15,14 +15,13 @@
             {% for sheet in sheets %}
             {# Split mode 2 is "frozen". #}
             <config:config-item-map-entry config:name="{{ sheet.name }}">
-              {{ item("HorizontalSplitMode", "short", 2 if sheet.frozen_columns else 0) }}
+              {{ item("HorizontalSplitMode", "short", 2) }}
               {{ item("HorizontalSplitPosition", "int", sheet.frozen_columns) }}
               {{ item("PositionRight", "int", sheet.frozen_columns) }}
               {{ item("VerticalSplitMode", "short", 2) }}
               {{ item("VerticalSplitPosition", "int", sheet.heading_row + 1) }}
               {{ item("PositionBottom", "int", sheet.heading_row + 1) }}
               {{ item("ActiveSplitRange", "short", 2) }}
-              {{ item("ShowGrid", "boolean", "false") }}
             </config:config-item-map-entry>
             {% endfor %}
           </config:config-item-map-named>

@@ -3,8 +3,7 @@
     xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0"
     xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0"
     xmlns:text="urn:oasis:names:tc:opendocument:xmlns:text:1.0"
-    xmlns:fo="urn:oasis:names:tc:opendocument:xmlns:xsl-fo-compatible:1.0"
-    xmlns:loext="urn:org:documentfoundation:names:experimental:office:xmlns:loext:1.0">
+    xmlns:fo="urn:oasis:names:tc:opendocument:xmlns:xsl-fo-compatible:1.0">
   <office:styles>
     <style:style style:name="Default" style:family="table-cell">
       <style:text-properties fo:font-family="'{{ font }}'" style:font-family-asian="'{{ font }}'"/>
@@ -13,7 +12,9 @@
   <office:automatic-styles>
     <style:page-layout style:name="landscape">
       <style:page-layout-properties fo:page-width="297mm" fo:page-height="210mm" fo:margin="10mm"
-          style:print-orientation="landscape" loext:scale-to-X="1" loext:scale-to-Y="0"/>
+          style:print-orientation="landscape" style:scale-to="{{ print_scale }}%"
+          style:print="grid zero-values" style:print-page-order="ltr"/>
+      <style:footer-style><style:header-footer-properties fo:min-height="7mm"/></style:footer-style>
     </style:page-layout>
   </office:automatic-styles>
   <office:master-styles>
