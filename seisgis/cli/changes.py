@@ -70,10 +70,12 @@ def _classes(*labels: str | None) -> str:
 
 
 def _line(row: dict[str, Any]) -> str:
+    ranks = dict.fromkeys(str(row[rank]) for rank in ("rank_before", "rank_after") if row[rank])
     parts = (
         row["id"],
         words(f"changes.change.{row['change']}"),
         _classes(row["class_before"], row["class_after"]),
+        words("changes.terminal.rank", ranks=" -> ".join(ranks)) if ranks else "",
         f"({_cause(row['cause'])})",
         row["name"] or row["address"] or row["town"] or "",
     )

@@ -85,8 +85,8 @@ class _Pairing:
         order = np.lexsort((j, i, cost))
         order = order[(allowed & ~is_rebuilt(*years, self._year))[order]]
         while len(order := order[self.free_new[i[order]] & self.free_old[j[order]]]):
-            firsts = (np.unique(side[order], return_index=True)[1] for side in (i, j))
-            best = order[np.intersect1d(*firsts)]
+            first_of_new, first_of_old = (np.unique(s[order], return_index=True)[1] for s in (i, j))
+            best = order[np.intersect1d(first_of_new, first_of_old)]
             self.old_of[i[best]] = j[best]
             self.free_new[i[best]] = self.free_old[j[best]] = False
 

@@ -149,10 +149,8 @@ def _differ(before: pa.Table, after: pa.Table, name: str) -> Mask:
             return unknown | mask(pc.not_equal(texts(before, name), texts(after, name)))
         return hashing.of_column(before[name]) != hashing.of_column(after[name])
     was, now = floats(before, name), floats(after, name)
-    if name in causes.POSITION:
-        slack = _DEGREES
-    else:
-        slack = 0 if name in causes.STATED else _SHARE * np.abs(was)
+    share = 0 if name in causes.STATED else _SHARE
+    slack = _DEGREES if name in causes.POSITION else share * np.abs(was)
     return (np.abs(now - was) > slack) | (np.isnan(was) != np.isnan(now))
 
 

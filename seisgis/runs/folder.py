@@ -1,7 +1,7 @@
 """The results folder: one run at a time, and each run there whole or not at all."""
 
 import errno
-import os
+import re
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -21,6 +21,7 @@ from seisgis.settings import Settings
 # What the next run reads from the last.
 _HANDED_ON = (stored.BUILDINGS, stored.IDS)
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
+_NO_ROOM_TEXT = re.compile("No space left on device|File too large|Dis[ck] quota exceeded")
 
 
 class FolderInUseError(SeisgisError):
@@ -166,7 +167,5 @@ def _ran_out_of_room(error: BaseException | None) -> bool:
         return False
     if isinstance(error, OSError) and error.errno in _NO_ROOM:
         return True
-    quoted = not isinstance(error, SeisgisError) and any(
-        os.strerror(code) in str(error) for code in _NO_ROOM
-    )
+    quoted = not isinstance(error, SeisgisError) and bool(_NO_ROOM_TEXT.search(str(error)))
     return quoted or _ran_out_of_room(error.__cause__ or error.__context__)

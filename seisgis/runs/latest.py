@@ -31,12 +31,18 @@ def repair(layout: Layout, newest: Path | None) -> list[SeisgisError]:
     if layout.outgoing.exists() and not layout.latest.exists():
         rename(layout.outgoing, layout.latest)
     notices = _clear_outgoing(layout)
-    if newest is not None and stamp_in(layout.latest) < newest.name:
+    if newest is not None and _lags(layout.latest, newest):
         incoming = layout.scratch / "caught-up"
         for name in (*contents.listing_of(newest), stored.MANIFEST):
             contents.copy(newest / name, incoming / name)
         notices += replace(layout, incoming)
     return notices
+
+
+def _lags(shown: Path, newest: Path) -> bool:
+    if stamp_in(shown) == newest.name:  # unless a file was deleted from it
+        return not all((shown / name).exists() for name in contents.listing_of(newest))
+    return stamp_in(shown) < newest.name
 
 
 def stamp_in(folder: Path) -> str:

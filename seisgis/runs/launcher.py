@@ -61,8 +61,10 @@ def _save_script(layout: Layout, settings: Settings) -> None:
         name, content = WINDOWS_LAUNCHER, windows_script(opened)
     else:
         name, content = SHELL_LAUNCHER, shell_script(opened)
-    if not _is_the_users(layout.out / name):
-        write_whole(layout.out / name, content, via=layout.scratch, executable=True)
+    path = layout.out / name
+    # Left alone if it is up to date, since it may be the very script that is running.
+    if not _is_the_users(path) and not (path.exists() and path.read_bytes() == content):
+        write_whole(path, content, via=layout.scratch, executable=True)
 
 
 def shell_script(opened: str) -> bytes:

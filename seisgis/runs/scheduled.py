@@ -115,7 +115,7 @@ def _out_named_in(config: Path) -> Path:
 
 @contextmanager
 def _watched(out: Path, lang: Language) -> Iterator[dict[str, Any]]:
-    status = {
+    status: dict[str, Any] = {
         "format_version": STATUS_FORMAT_VERSION,
         "state": "running",
         "exit_status": None,

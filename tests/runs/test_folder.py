@@ -101,6 +101,13 @@ def test_a_folder_named_latest_that_is_the_users_own_loses_nothing(tmp_path):
     assert sorted(mine) == ["map_data", "mine.txt", "run.json"]
 
 
+def test_a_file_deleted_from_latest_is_restored_even_by_a_run_that_is_skipped(tmp_path):
+    run(tmp_path, "one")
+    (tmp_path / "latest" / "priorities.xlsx").unlink()
+    with open_results(tmp_path, Settings()):
+        assert text_of(tmp_path / "latest") == "one"
+
+
 def test_a_renamed_run_is_kept_for_good(tmp_path):
     run(tmp_path, "one")
     stored.kept_runs(tmp_path)[0].rename(tmp_path / "runs" / "送議會版")

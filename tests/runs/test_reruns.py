@@ -2,7 +2,9 @@
 
 import csv
 import hashlib
+import json
 import shutil
+from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
@@ -72,6 +74,18 @@ def test_edits_are_listed_with_their_cause_and_added_to_the_trend(config):
     trend = [(point["buildings"], point["added"]) for point in outcome.manifest["history"]]
     assert trend == [(12, None), (13, 2)]
     assert outcome.notices == []
+
+
+def test_a_survey_and_the_citys_records_are_named_as_causes(config):
+    ids = ids_by_name(config.parent / "results" / "latest")
+    survey = read_json(Path(__file__).parents[1] / "cases" / "rc07.json")["inputs"]
+    surveys, records = config.with_name("surveys.json"), config.with_name("records.csv")
+    surveys.write_text(json.dumps(survey | {"id": ids["虛構1館"]}), encoding="utf-8")
+    records.write_text(f"id,status\n{ids['虛構2館']},retrofitted\n", encoding="utf-8")
+    assert changes_in(rerun(config, surveys=surveys, records=records).folder) == {
+        "虛構1館": ("changed", "survey"),
+        "虛構2館": ("changed", "status;records"),
+    }
 
 
 def test_run_json_is_enough_to_repeat_a_run(config, tmp_path):
