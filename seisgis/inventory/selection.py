@@ -58,40 +58,38 @@ def choose_tables(
         except SeisgisError as error:
             if file.is_named or file.path.suffix.lower() != ".txt":
                 raise
-            found.refusals.append((file, error))
+            found.refusals.append((file, error))  # a note beside the data
             continue
         if role == "inventory" and (main := price_registry.main_file(file)):
             tables = [price_registry.with_places(tables[0], main.tables(reading)[0], reading.work)]
             found.files.append(main)
-        found.headings += [name for table in tables for name in table.columns if name != SHAPE]
-        every = [
-            Chosen(file.name, table, recognition.recognise(table, settings)) for table in tables
-        ]
-        usable = [chosen for chosen in every if _is_usable(chosen.layout, role)]
-        if not usable:
-            fullest = max(
-                every, key=lambda each: (len(each.layout.columns), each.table.rows), default=None
-            )
-            error = (
-                no_place(fullest, role) if fullest else SeisgisError("files.empty", file=file.name)
-            )
-            found.refusals.append((file, error))
-            continue
-        kept = _with_buildings(usable, role)
-        found.files.append(file)
-        found.tables += (
-            kept
-            if len(kept) == 1
-            else [each._replace(name=f"{each.name}[{each.table.layer}]") for each in kept]
-        )
-        found.warnings += [
-            problems.one("files.layer_skipped", file=file.name, value=each.table.layer)
-            for each in (every if role != "records" else [])
-            if each.table.rows and each.layout.columns and not any(each is other for other in kept)
-        ]
+        every = [Chosen(file.name, each, recognition.recognise(each, settings)) for each in tables]
+        _add_file(found, file, every, role)
     if "id" not in recognition.chosen_columns(settings):
         _drop_serial_numbers(found)
     return found
+
+
+def _add_file(found: Selection, file: InputFile, every: list[Chosen], role: str) -> None:
+    found.headings += [name for each in every for name in each.table.columns if name != SHAPE]
+    usable = [each for each in every if _is_usable(each.layout, role)]
+    if not every:
+        found.refusals.append((file, SeisgisError("files.empty", file=file.name)))
+    elif not usable:
+        fullest = max(every, key=lambda each: (len(each.layout.columns), each.table.rows))
+        found.refusals.append((file, no_place(fullest, role)))
+    else:
+        kept = _with_buildings(usable, role)
+        found.files.append(file)
+        for each in every:
+            if any(each is other for other in kept):
+                name = f"{each.name}[{each.table.layer}]" if len(kept) > 1 else each.name
+                found.tables.append(each._replace(name=name))
+            elif each.table.rows and (each.layout.has(PLACES) or len(each.layout.columns) > 2):
+                layer = each.table.layer
+                found.warnings.append(
+                    problems.one("files.layer_skipped", file=file.name, value=layer)
+                )
 
 
 def no_place(chosen: Chosen, role: str) -> SeisgisError:

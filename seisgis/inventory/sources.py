@@ -46,6 +46,7 @@ class Sources:
     problems: pa.Table
     files: list[Path]
     findings: dict[str, Any]
+    unused: dict[str, list[str]]  # each table's columns that are not read
 
 
 def open_sources(
@@ -84,7 +85,7 @@ def _sources(tables: list[Chosen], settings: Settings, role: Role) -> Sources:
     limits.check_table(tables[0].name, rows=rows)
     if not rows and role != "records":
         raise SeisgisError("files.no_rows", file=tables[0].name)
-    parts, found, inputs = [], [], []
+    parts, found, inputs, unused = [], [], [], {}
     for name, table, layout in tables:
         if role == "addresses":
             kept = {*recognition.PLACES, *recognition.ADDRESS_PARTS, "y", "county"}
@@ -93,19 +94,23 @@ def _sources(tables: list[Chosen], settings: Settings, role: Role) -> Sources:
         system = _crs(name, table, layout, pieces, settings)
         parts += [Part(name, piece, layout, system) for piece in pieces]
         found += [_of_file(table.problems, name), _age_problem(name, layout, settings)]
-        columns = {k: "geometry" if v == SHAPE else v for k, v in layout.columns.items()}
-        inputs.append(
-            {
-                "name": name,
-                "format": table.format,
-                "encoding": table.encoding,
-                "crs": system,
-                "crs_guessed": _is_guess(system, table, layout, settings),
-                "rows": table.rows,
-                "columns": columns,
-            }
-        )
-    return Sources(parts, problems.combine(found), [], {"inputs": inputs})
+        inputs.append(_described(Chosen(name, table, layout), system, settings))
+        read = {*layout.sources, SHAPE}
+        unused[name] = [c for c in table.columns if c not in read and not re.match(r"#\d+$", c)]
+    return Sources(parts, problems.combine(found), [], {"inputs": inputs}, unused)
+
+
+def _described(chosen: Chosen, system: str | None, settings: Settings) -> dict[str, Any]:
+    name, table, layout = chosen
+    return {
+        "name": name,
+        "format": table.format,
+        "encoding": table.encoding,
+        "crs": system,
+        "crs_guessed": _is_guess(system, table, layout, settings),
+        "rows": table.rows,
+        "columns": {k: "geometry" if v == SHAPE else v for k, v in layout.columns.items()},
+    }
 
 
 def _is_guess(system: str | None, table: RawTable, layout: Layout, settings: Settings) -> bool:
@@ -171,7 +176,7 @@ def _positions(cells: pa.Table, layout: Layout) -> tuple[Floats, Floats]:
 
 
 def _check_choices(headings: list[str], settings: Settings, reading: Reading) -> None:
-    """A column that the user named must be in one of the run's files, or it is a slip of the pen."""
+    """A column that the user named must be in one of the run's files, or it is a slip."""
 
     def missing() -> list[str]:
         wanted = filter(None, [*settings.column.values(), *settings.publish_columns])

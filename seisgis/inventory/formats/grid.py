@@ -68,9 +68,7 @@ def _continues_header(row: Sequence[str], is_heading: IsHeading) -> bool:
     known = sum(map(is_heading, cells))
     units = sum(bool(_UNIT.fullmatch(fold(cell))) for cell in cells)
     is_all_words = known + units >= len(cells) > 0
-    return _has_no_numbers(cells) and (
-        is_all_words or known >= max(2, len(cells) / 5) + (len(cells) < 8)
-    )
+    return _has_no_numbers(cells) and (is_all_words or known >= max(2, len(cells) / 5))
 
 
 def _one_heading(cells: Sequence[str], is_heading: IsHeading) -> str:

@@ -1,6 +1,6 @@
 """The layers that GDAL reads: GeoPackage, FlatGeobuf, KML, file geodatabases and GeoJSON."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -41,7 +41,9 @@ class Layer:
         with untrusted.using_gdal(self.file):
             return pyogrio.read_info(self.source, layer=self.name, **self.options)
 
-    def batches(self, columns: Sequence[str] | None, size: int, **query: Any) -> Iterator[pa.Table]:
+    def batches(
+        self, columns: Sequence[str] | None, size: int, **query: Any
+    ) -> Generator[pa.Table, None, None]:
         """The features, with `SHAPE`, and `FID` if `return_fids` is asked. At least one batch."""
         import pyogrio
 

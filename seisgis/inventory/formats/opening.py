@@ -102,8 +102,8 @@ def _expanded(file: InputFile, work: Path, skip: Path | None, depth: int) -> Ite
         raise SeisgisError("files.too_deep", file=(file.archive or path).name, limit=depth)
     else:
         folder = InputFile(untrusted.unpack(path, work), path.name, False, file.archive or path)
-        for inner in _expanded(folder, work, None, depth + 1):
-            yield replace(inner, name=f"{path.name}/{inner.name}")
+        for member in _expanded(folder, work, None, depth + 1):
+            yield replace(member, name=f"{path.name}/{member.name}")
 
 
 def _listing(folder: Path, skip: Path | None) -> Iterator[Path]:

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -43,7 +44,8 @@ class Records:
         batches = self.layer.batches(
             list(names), self.rows, skip_features=self.skip, return_fids=True
         )
-        found = next(batches)
+        with closing(batches):
+            found = next(batches)
         positions = found[FID].to_numpy() - self.skip
         table = pa.table({name: _decoded(found[own], self.encoding) for own, name in names.items()})
         if len(positions) != self.rows or positions[-1] != self.rows - 1:

@@ -18,6 +18,10 @@ _DAY_ZERO = ((1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1))
 _FIRST_SERIAL = 12_000  # 1932. Smaller numbers are an ROC year and month, such as 10506.
 
 _CLOCK = re.compile(r"[ t]*(上午|下午)? ?(?<!\d)\d\d?:\d\d.*$")
+# Words around the year, spaces around 年月日, and what a number format adds: 1,995 or 1995.00.
+_ORNAMENT = re.compile(
+    r"^(西元|公元|約|ad) ?|年度$| (?=[年月日])|(?<=[年月]) |[.,]0+$|,(?=\d{3}\b)"
+)
 _PERMIT = re.compile(r"\D{0,8}?(\d{2,4})(?:年度?|\))? ?[^\d\s年]{0,10}?[建營使雜字]\D{0,6}\d.*")
 _ERA = re.compile(r"(?:中華)?(民國前|民前|民國|roc|昭和|大正|明治) ?(.*)")
 _SEPARATED = re.compile(r"(\d{1,4})[-/.年 ]+(\d{0,4})[-/.月 ]*(\d{0,4})[-/.日號 ]*")
@@ -44,7 +48,7 @@ class Day(NamedTuple):
 
 def parse_date(folded: str, *, zeros_lost: bool = False) -> Day | Fault | None:
     """A date, a year or a permit number. `zeros_lost` is `has_lost_zeros` of its column."""
-    text = re.sub(r"^(西元|公元|約|ad) ?|\.0+$|年度$", "", _CLOCK.sub("", folded))
+    text = _ORNAMENT.sub("", _CLOCK.sub("", folded))
     if is_unknown(text) or text == "無" or not text.strip("0-/. 年月日"):
         return None
     found = _any_form(with_digits(text.replace("元年", "1年")), zeros_lost)

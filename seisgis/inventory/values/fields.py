@@ -10,11 +10,10 @@ import pyarrow.compute as pc
 import shapely
 
 from seisgis import wkb
-from seisgis.arrays import map_distinct, mask, nullable
+from seisgis.arrays import Ints, map_distinct, mask, nullable
 from seisgis.columns import COLUMNS, TEXT, WHOLE, YES_NO
 from seisgis.inventory.values import labels
 from seisgis.inventory.values.cells import (
-    Distinct,
     Parsed,
     Parser,
     as_text,
@@ -32,10 +31,11 @@ from seisgis.inventory.values.numbers import (
     parse_measure,
     parse_storeys,
 )
+from seisgis.inventory.values.plain_dates import plain_dates
 from seisgis.inventory.values.text import Fault, fold
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
-# A century has 36,500 days, and each part of a large file holds many of them again.
+# Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
 
 
@@ -87,7 +87,7 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
     if habits.codes:
         cells = map_distinct(as_text(cells), lambda cell: habits.codes.get(code(cell), cell), TEXT)
     if name in DATES:
-        return _dates(name, distinct(cells, partial(_parse_date, zeros_lost=habits.zeros_lost)))
+        return _dates(name, cells, habits)
     if name == "structure":
         found = distinct(cells, labels.parse_structure)
         return {
@@ -119,13 +119,20 @@ def labels_of(name: str) -> tuple[str, ...]:
     return ("yes", "no") if COLUMNS[name].type == YES_NO else COLUMNS[name].labels
 
 
-def _dates(name: str, found: Distinct) -> dict[str, Parsed]:
+def _dates(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
+    parse = partial(_parse_date, zeros_lost=habits.zeros_lost)
     if name == "evaluated_on":
-        return {name: found.parsed(TEXT, lambda day: day.iso)}
-    columns = {name: found.parsed(WHOLE, lambda day: day.year)}
-    if name == "year_built" and any(getattr(day, "month", 0) for day in found.meanings):
-        built_on = found.column(WHOLE, lambda day: day.number if day.month else None)
-        columns["built_on"] = Parsed(built_on, {})
+        return {name: distinct(cells, parse).parsed(TEXT, lambda day: day.iso)}
+    plain: Ints = np.zeros(len(cells), dtype=np.int32)
+    if not (is_numeric(cells) and (pc.max(cells).as_py() or 0) < 10_000):  # years are few
+        cells = as_text(cells)
+        plain = plain_dates(cells)
+        cells = pc.if_else(plain > 0, None, cells)
+    rest = distinct(cells, parse).parsed(WHOLE, lambda day: day.number)
+    number = np.where(plain > 0, plain, rest.values.fill_null(0).to_numpy())
+    columns = {name: Parsed(pa.array(number // 10_000, WHOLE, mask=number == 0), rest.faults)}
+    if name == "year_built" and (has_month := number % 10_000 > 0).any():
+        columns["built_on"] = Parsed(pa.array(number, WHOLE, mask=~has_month), {})
     return columns
 
 

@@ -42,7 +42,8 @@ class Materials(NamedTuple):
 
 def parse_structure(folded: str) -> Materials | Fault | None:
     """The first material named, and whether another follows. Only whole words match."""
-    words = [word for word in _words(folded) if not is_unknown(word) and word != "無"]
+    listed = [folded] if _key(folded) in _spellings("structure") else _words(folded)
+    words = [word for word in listed if not is_unknown(word) and word != "無"]
     found = [_material(word) for word in words]
     if not found:
         return None

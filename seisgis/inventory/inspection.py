@@ -1,0 +1,178 @@
+"""How an inventory would be read, found out without running it."""
+
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis import problems, settings_file
+from seisgis.arrays import is_known, mask, single
+from seisgis.columns import COLUMNS
+from seisgis.errors import SeisgisError
+from seisgis.inventory import crs, geometry, headings
+from seisgis.inventory.cleaning import read_part
+from seisgis.inventory.formats.table import SHAPE
+from seisgis.inventory.recognition import chosen_columns
+from seisgis.inventory.sources import Part, open_sources
+from seisgis.inventory.values.cells import as_text
+from seisgis.inventory.values.fields import DATES, MEASURES, labels_of, read_field
+from seisgis.partitions import in_parallel
+from seisgis.settings import Settings
+from seisgis.wording import Language, say
+
+# The columns that settle each fact, and a rough weight for what its absence adds to the range.
+FACTS = {
+    "year_built": (("year_built", "permit_year"), 10),
+    "structure": (("structure",), 7),
+    "storeys": (("storeys", "height_m"), 6),
+    "position": (("lon",), 3),
+    "soft_storey": (("soft_storey",), 1),
+}
+_UNRECOGNISED = "values.unrecognised_spelling"
+_PRIVATE = ("remarks",)  # may name people
+_SAMPLES = 3
+_MOST_CODES_WRITTEN = 200
+
+
+@dataclass
+class Filling:
+    """One recognised column: how many of its cells gave a value, and some as typed and as read."""
+
+    source: str
+    filled: int = 0
+    samples: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Group:
+    """Files that have the same columns."""
+
+    files: list[dict[str, Any]] = field(default_factory=list)
+    fields: dict[str, Filling] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        return sum(file["rows"] for file in self.files)
+
+
+class Spelling(NamedTuple):
+    field: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Inspection:
+    groups: list[Group]
+    usable_rows: int
+    lacking: Counter[str]  # of `FACTS`: the usable rows without it
+    spellings: Counter[Spelling]
+    problems: pa.Table  # other than those spellings
+
+    @property
+    def most_helpful(self) -> str | None:
+        gains = {fact: self.lacking[fact] * weight for fact, (_, weight) in FACTS.items()}
+        best = max(gains, key=lambda fact: gains[fact])
+        return best if gains[best] else None
+
+
+class _Seen(NamedTuple):
+    fields: dict[str, Filling]
+    usable_rows: int
+    lacking: Counter[str]
+    spellings: Counter[Spelling]
+    problems: pa.Table
+
+
+def inspect(settings: Settings) -> Inspection:
+    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
+        sources = open_sources(settings.inventory, settings, Path(work))
+        seen = in_parallel(_inspect_part, sources.parts, settings=settings)
+    groups: dict[tuple[Any, ...], Group] = {}
+    group_of = {}
+    for file in sources.findings["inputs"]:
+        group = group_of[file["name"]] = groups.setdefault(tuple(file["columns"].items()), Group())
+        group.files.append(file | {"unused": sources.unused[file["name"]]})
+    for part, each in zip(sources.parts, seen, strict=True):
+        for name, filling in each.fields.items():
+            total = group_of[part.file].fields.setdefault(name, Filling(filling.source))
+            total.filled += filling.filled
+            total.samples = dict(list((total.samples | filling.samples).items())[:_SAMPLES])
+    return Inspection(
+        list(groups.values()),
+        sum(each.usable_rows for each in seen),
+        sum((each.lacking for each in seen), Counter()),
+        sum((each.spellings for each in seen), Counter()),
+        problems.combine([sources.problems, *(each.problems for each in seen)]),
+    )
+
+
+def write_settings(found: Inspection, settings: Settings, path: Path, lang: Language) -> None:
+    """A settings file with the columns as recognised, and a blank for each unknown code."""
+    if path.exists():
+        raise SeisgisError("check.exists", file=path)
+    sources: dict[str, set[str]] = {}
+    for group in found.groups:
+        for name, filling in group.fields.items():
+            if (name in COLUMNS or name in ("x", "y", "age")) and filling.source != SHAPE:
+                sources.setdefault(name, set()).add(filling.source)
+    # Where the files name a column differently, each is still recognised on its own.
+    columns = {name: min(each) for name, each in sources.items() if len(each) == 1}
+    values = {name: dict(codes) for name, codes in settings.values.items()}
+    for (name, text), _ in found.spellings.most_common(_MOST_CODES_WRITTEN):
+        values.setdefault(name, {}).setdefault(text, "")
+    update = {"column": columns | chosen_columns(settings), "values": values}
+    settings_file.dump(settings.model_copy(update=update), path)
+    lines = say("check.settings_guide", lang).splitlines()
+    lines += [
+        f"  {name}: {', '.join(labels_of(name))}"
+        for name in dict.fromkeys(["structure", "use", *values])
+        if labels_of(name)
+    ]
+    guide = "".join(f"# {line}\n" for line in lines)
+    path.write_text(f"{guide}\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
+
+
+def _inspect_part(part: Part, *, settings: Settings) -> _Seen:
+    rows, found = read_part(part, settings)
+    rows, strays = geometry.add_points(rows, part.crs, crs.shared_by([part.crs]))
+    lacking = Counter[str]()
+    for fact, (names, _) in FACTS.items():
+        lacking[fact] = int(np.all([~is_known(rows, name) for name in names], axis=0).sum())
+    field_of = {source: name for name, source in part.layout.columns.items()}
+    is_spelling = mask(pc.equal(found["key"], _UNRECOGNISED))
+    counted = found.filter(is_spelling).group_by(["column", "value"]).aggregate([([], "count_all")])
+    spellings = Counter[Spelling]()
+    for each in counted.to_pylist():
+        spellings[Spelling(field_of[each["column"]], each["value"].strip())] += each["count_all"]
+    cells = part.piece.read(part.layout.sources)
+    fields = {
+        name: _filling(name, single(cells[part.layout.columns[name]]), part)
+        for name in headings.fields()
+        if name in part.layout.columns
+    }
+    return _Seen(
+        fields,
+        rows.num_rows,
+        lacking,
+        spellings,
+        problems.combine([found.filter(~is_spelling), strays]),
+    )
+
+
+def _filling(name: str, cells: pa.Array, part: Part) -> Filling:
+    values = read_field(name, cells, part.layout.habits[name])[name].values
+    is_filled = mask(values.is_valid())
+    filling = Filling(part.layout.columns[name], int(is_filled.sum()))
+    if name != "geometry" and name not in _PRIVATE:
+        is_parsed = name in (*MEASURES, *DATES) or labels_of(name) or name == "storeys"
+        typed = as_text(cells.filter(is_filled)[:500]).to_pylist()
+        read = as_text(values.filter(is_filled)[:500]).to_pylist()
+        for text, value in zip(typed, read, strict=True):
+            if len(filling.samples) < _SAMPLES:
+                filling.samples[text.strip()] = value if is_parsed else text.strip()
+    return filling
