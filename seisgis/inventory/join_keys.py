@@ -40,9 +40,11 @@ def fill_sales(rows: pa.Table, tables: Sequence[pa.Table]) -> tuple[pa.Table, li
     Year and storeys decide which sales are one building, and the number is gone after that.
     """
     if not tables or "sale_id" not in rows.column_names:
-        return rows, [np.empty(0, np.int64) for _ in tables]
+        nothing: Ints = np.empty(0, np.int64)
+        return rows, [nothing] * len(tables)
     sales = texts(rows, "sale_id").dictionary_encode()
-    used, offered, sale_of = [], [], []
+    used: list[Ints] = []
+    offered, sale_of = [], []
     for table in tables:
         key = pc.coalesce(texts(table, "sale_id"), texts(table, "id"))
         sale = pc.index_in(key, sales.dictionary, skip_nulls=True)

@@ -182,24 +182,27 @@ def _report(
 
 def _warnings(side: SideFile, rows: pa.Table, choice: _Choice, is_unmatched: Mask) -> pa.Table:
     found = [problems.one("joins.ids_ignored", file=side.name)] if choice.ids_ignored else []
-    if not filling.columns_of(rows):
+    if not filling.columns_of(rows) and not {"id", "lon"} <= set(rows.column_names):
         found.append(problems.one("joins.nothing_to_fill", file=side.name))
 
+    has_tag = is_known(rows, "hazard_tag")
     has_result = np.any([is_known(rows, name) for name in facts.RESULTS], axis=0)
-    if is_unmatched.sum() > MOST_UNMATCHED_LISTED:
-        count = f"{is_unmatched.sum():,}"
-        found.append(problems.one("joins.many_rows_unmatched", file=side.name, value=count))
-        is_unmatched = is_unmatched & (has_result | is_known(rows, "hazard_tag"))
-    found.append(
-        problems.where(rows, is_unmatched, "joins.join_row_unmatched", value=_known_as(rows))
-    )
+    if (missed := is_unmatched.sum()) > MOST_UNMATCHED_LISTED:
+        found.append(problems.one("joins.many_rows_unmatched", file=side.name, value=f"{missed:,}"))
+        is_unmatched = is_unmatched & (has_result | has_tag)
 
-    row = choice.matches.row
+    numbers, row = np.arange(rows.num_rows), choice.matches.row
+    is_uncertain = np.isin(numbers, row[choice.matches.is_uncertain])
     would_clear = np.any(list(facts.clears(rows).values()), axis=0)
-    is_withheld = np.zeros(rows.num_rows, dtype=bool)
-    is_withheld[row[~choice.may_clear & would_clear[row]]] = True
-    is_withheld[row[choice.matches.is_uncertain & has_result[row]]] = True
-    found.append(problems.where(rows, is_withheld, "joins.result_withheld", value=_known_as(rows)))
+    is_withheld = would_clear & np.isin(numbers, row[~choice.may_clear])
+    of_rows = {
+        "join_row_unmatched": is_unmatched,
+        "result_withheld": is_withheld | (is_uncertain & has_result),
+        "tag_uncertain": is_uncertain & has_tag,
+    }
+    for key, where in of_rows.items():
+        chosen = rows.filter(where)
+        found.append(problems.where(chosen, where[where], f"joins.{key}", value=_known_as(chosen)))
     return problems.combine(found)
 
 

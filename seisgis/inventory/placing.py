@@ -98,7 +98,8 @@ def place_rows(rows: pa.Table, gazetteer: Gazetteer) -> tuple[pa.Table, pa.Table
     reading = read_places(rows, county)
     needs_place = ~is_known(rows, "lon")
     rows = with_columns(rows, address=reading.shown)
-    doors, chosen, found = reading.doors, reading.firsts, []
+    doors, chosen = reading.doors, reading.firsts
+    found: list[pa.Table] = []
     if gazetteer.points and needs_place.any():
         rows, doors, chosen, found = _add_points(rows, reading, needs_place, gazetteer.points)
 

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from seisgis.arrays import Ints, mask, single
 from seisgis.inventory.addresses.parser import Address, Door, parse
+from seisgis.inventory.addresses.spelling import fold
 
 DOORS = pa.schema(
     {
@@ -30,7 +31,7 @@ _COUNT = "[1-9][0-9]{0,3}"
 _PLAIN = (
     r"^(?P<road>[^ -~]+(?:[0-9]+鄰[^ -~]*)?(?:[1-9]段)?)"
     rf"(?P<lane>(?:{_COUNT}巷)?(?:{_COUNT}弄)?)(?P<number>{_COUNT})(?P<sub>(?:[之-]{_COUNT})?)號"
-    r"(?:(?:[1-9][0-9]?|[一二三四五六七八九十]{1,3})樓(?:之[0-9]{1,3})?)?$"
+    r" ?(?:(?:[1-9][0-9]?|[一二三四五六七八九十]{1,3})[樓F](?:[之-][0-9]{1,3})?)?$"
 )
 # Any number would do: a road is plain if the parser leaves this one as it is.
 _PROBE_NUMBER = 9
@@ -94,6 +95,8 @@ def _parse_plain(texts: pa.StringArray) -> tuple[pa.StringArray, pa.Table]:
 @lru_cache(maxsize=100_000)
 def _read_road(road: str) -> tuple[str, str] | None:
     """The area and street of the text before the numbers, if numbers cannot change them."""
+    if "號" in fold(road):
+        return None
     probe = f"{road}{_PROBE_NUMBER}號"
     shown, doors = parse(probe)
     area, street = doors[0][:2]

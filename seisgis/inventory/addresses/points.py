@@ -1,7 +1,5 @@
 """A city's address points, and the point of a door among them. No point is ever made up."""
 
-import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.arrays import Ints, Mask, codes, floats, mask, single, texts, with_columns
-from seisgis.inventory.addresses.areas import fits
+from seisgis.arrays import Ints, Mask, codes, floats, mask, single, with_columns
+from seisgis.inventory.addresses import roads
+from seisgis.inventory.addresses.areas import county_of
 from seisgis.inventory.addresses.column import spans
-from seisgis.inventory.addresses.spelling import UNREADABLE
 from seisgis.partitions import Partition
 
 COLUMNS = ("county", "towncode", "villcode", "street", "number", "sub", "lon", "lat")
@@ -24,7 +22,6 @@ SAME_PLACE_DEGREES = 0.002  # about 200 m: the gates of one campus, not two haml
 
 _NUMBER_BITS = 20
 _NUMBERED_IN_LINE = "[路街道巷弄]"  # a hamlet's numbers are given in order of building
-_OTHER_ROAD_WORD = str.maketrans("路街", "街路")
 
 
 class Match(IntEnum):
@@ -42,7 +39,7 @@ class Match(IntEnum):
 class AddressPoints:
     points: Partition  # `COLUMNS` and `key`, in order of key
     streets: Partition  # `street`, whose position is the high part of the key
-    townships: Partition  # `county` and `towncode` of each that the points cover
+    roads: Partition  # `towncode` and `road`, each pair once
 
     @classmethod
     def create(cls, folder: Path, tables: Sequence[pa.Table]) -> "AddressPoints":
@@ -51,15 +48,14 @@ class AddressPoints:
         key = _keys(codes(doors, "street", streets), doors["number"].to_numpy())
         order = [(name, "ascending") for name in ("key", "sub", "lon", "lat", "villcode")]
         points = with_columns(doors, key=key).sort_by(order)
-        townships = doors.group_by(["county", "towncode"]).aggregate([])
-        stored = (points, pa.table({"street": streets}), townships)
+        stored = (points, pa.table({"street": streets}), roads.distinct(doors))
         return cls(*(Partition.create(folder, table) for table in stored))
 
     def towncodes(self) -> pa.Array:
-        return single(self.townships.read()["towncode"])
+        return pc.unique(self.roads.read()["towncode"])
 
     def counties(self) -> list[str]:
-        return self.townships.read()["county"].to_pylist()
+        return sorted({county_of(code) for code in self.towncodes().to_pylist()})
 
     def find(self, doors: pa.Table, wanted: Mask) -> tuple[pa.Table, Ints]:
         """The point of each wanted door, null where there is none, and its `Match`."""
@@ -71,9 +67,10 @@ class AddressPoints:
         names_none = wanted & mask(pc.equal(doors["trouble"], ""))
         search.attempt(Match.EXACT, (has_township | names_none) & ~is_masked)
 
-        mended = _mended(doors, points, streets, (search.how == Match.NONE) & has_township)
-        is_mended = mended >= 0
-        search.street[is_mended] = mended[is_mended]
+        is_mended = has_township & (search.how == Match.NONE) & (search.number >= 0)
+        other = roads.mended(doors.filter(is_mended), self.roads.read())
+        is_mended[is_mended] = mask(other.is_valid())
+        search.street[is_mended] = pc.index_in(other.drop_null(), streets).fill_null(-1)
         search.attempt(Match.MENDED, is_mended & ~is_masked)
         in_line = mask(pc.match_substring_regex(doors["street"], _NUMBERED_IN_LINE))
         search.attempt(Match.NEIGHBOUR, has_township & in_line & ~is_masked & ~is_mended)
@@ -144,64 +141,3 @@ def _keep_least(door: Ints, point: Ints, elsewhere: Mask, gap: np.ndarray) -> tu
     starts = np.flatnonzero(np.diff(door, prepend=-1))
     least = np.repeat(np.minimum.reduceat(cost, starts), np.diff(starts, append=len(door)))
     return door[cost == least], point[cost == least]
-
-
-def _mended(doors: pa.Table, points: pa.Table, streets: pa.Array, wanted: Mask) -> Ints:
-    """For a street that its township lacks, the one street there that it could be; else -1.
-
-    People confuse 路 and 街, and rare characters do not survive every system.
-    """
-    result = np.full(doors.num_rows, -1)
-    wanted = wanted & mask(doors["number"].is_valid())
-    if not wanted.any():
-        return result
-    asked = pc.binary_join_element_wise(doors["towncode"], doors["street"], ":").filter(wanted)
-    asked = single(asked).dictionary_encode()
-    pairs = [key.split(":", 1) for key in asked.dictionary.to_pylist()]
-    known = _streets_by_township(points, {towncode for towncode, _ in pairs})
-    mended = [known[towncode].mend(street) for towncode, street in pairs]
-    found = pc.index_in(pa.array(mended, pa.string()), streets).take(asked.indices)
-    result[wanted] = found.fill_null(-1).to_numpy()
-    return result
-
-
-class _Streets:
-    """The streets of one township."""
-
-    def __init__(self) -> None:
-        self.names: set[str] = set()
-        self.roads: set[str] = set()
-        self.unreadable: set[str] = set()
-
-    def add(self, street: str) -> None:
-        self.names.add(street)
-        self.roads.add(_road(street))
-        if UNREADABLE in street:
-            self.unreadable.add(street)
-
-    def mend(self, street: str) -> str | None:
-        road = _road(street)
-        if road in self.roads:
-            return None
-        others = self.names if UNREADABLE in street else self.unreadable
-        fitting = {name for name in others if fits(street, name)}
-        fitting |= {road[:-1] + road[-1:].translate(_OTHER_ROAD_WORD) + street[len(road) :]}
-        fitting &= self.names
-        return fitting.pop() if len(fitting) == 1 else None
-
-
-def _road(street: str) -> str:
-    match = re.match(r".+?[路街]", street)
-    return match[0] if match else street
-
-
-def _streets_by_township(points: pa.Table, towncodes: set[str]) -> dict[str, _Streets]:
-    near = points.select(["towncode", "street"])
-    near = near.filter(pc.is_in(near["towncode"], pa.array(towncodes, pa.string())))
-    distinct = near.group_by(near.column_names, use_threads=False).aggregate([])
-    known: dict[str, _Streets] = defaultdict(_Streets)
-    for towncode, street in zip(
-        *(texts(distinct, c).to_pylist() for c in near.column_names), strict=True
-    ):
-        known[towncode].add(street)
-    return known

@@ -82,7 +82,7 @@ def _joined(*parts: pa.Array) -> pa.Array:
 
 @lru_cache(maxsize=50_000)
 def _settle(key: str, default_county: str) -> tuple[str, str, str, str, str]:
-    """The address decides, then the row's own columns, then its land lot."""
+    """The row's own columns decide, then its address, then its land lot."""
     county, town, village, towncode, villcode, lot, area = key.split(_SEPARATOR, 6)
     of_address = Area(*area.split("|", 2))
     of_columns = areas.area_of_columns(county, town, village)
@@ -96,20 +96,20 @@ def _settle(key: str, default_county: str) -> tuple[str, str, str, str, str]:
         for area in (of_address, of_columns, of_lot)
     )
     by_columns = given or by_columns
-    code = by_address or by_columns or by_lot
+    code = by_columns or by_address or by_lot
     town = of_address.town or of_columns.town or of_lot.town or town
     trouble = ""
-    if by_address and by_columns and by_address != by_columns:
+    if by_address and by_address != code:
+        # In the price registry it is the address that is wrong, as its village shows.
         trouble = "districts_differ"
+        if areas.village_code(by_address, village) and not areas.village_code(code, village):
+            code = by_address
     elif not code and town:
         is_shared = not county and len(areas.counties_holding(Area(town=town))) > 1
         trouble = "township_ambiguous" if is_shared else "township_unknown"
 
-    if not (code and code == given and villcode.startswith(given)):
-        villcode = ""
-    villcode = villcode or areas.village_code(code, of_address.village)
-    if not villcode and trouble != "districts_differ":
-        villcode = areas.village_code(code, of_columns.village)
+    if not (code and villcode.startswith(code)):
+        villcode = areas.village_code(code, village) or areas.village_code(code, of_columns.village)
     return areas.county_of(code) or county, code, villcode, trouble, county + town
 
 
