@@ -11,7 +11,7 @@ from seisgis.methods import bearing_walls, concrete, steel
 from seisgis.methods.ductility import Floats, empirical_period_s
 from seisgis.methods.eras import ERAS
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
-from seisgis.tables.priors import GRID, Priors, uniform
+from seisgis.tables.priors import GRID, SAMPLES, Priors, uniform
 from seisgis.tables.priors_file import STRUCTURES
 
 RC, CONFINED_BRICK, BRICK, EARTH, WOOD, LIGHT_STEEL, STEEL = range(len(STRUCTURES))
@@ -96,8 +96,8 @@ def pick_cells(types: Facts, priors: Priors) -> tuple[Ints, Ints, Ints]:
     distinct, position = np.unique(known, axis=0, return_inverse=True)
     stock = priors.parameters["stock"].median[:-1, :, :-1]
     cells, weights = np.argwhere(stock), stock[stock > 0]
-    picked = np.array([_pick(cells, weights, *row) for row in distinct.tolist()])
-    structure, storeys, era = picked.transpose(2, 0, 1)[:, position]
+    picked = np.array([_pick(cells, weights, *row) for row in distinct.tolist()], np.intp)
+    structure, storeys, era = picked.reshape(-1, SAMPLES, 3).transpose(2, 0, 1)[:, position]
     storeys = storeys.clip(types.fewest_storeys[:, None], types.most_storeys[:, None])
     is_factory = (structure == STEEL) & (storeys <= MOST_STOREYS_OF_A_FACTORY)
     return np.where(is_factory, LIGHT_STEEL, structure), storeys, era

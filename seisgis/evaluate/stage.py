@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import columns, flags, problems
-from seisgis.arrays import UNKNOWN, Mask, codes, floats, labelled, nullable, with_columns
+from seisgis.arrays import Mask, floats, labelled, nullable, with_columns
 from seisgis.evaluate import engineers, facts, keys, levels, surveyed, validation
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
@@ -55,17 +55,9 @@ def _evaluate_surveys(
     from seisgis.evaluate.survey import results  # slow to import, and most runs have no surveys
 
     surveys = results.read_surveys(settings.surveys, settings.lang)
-    sites = in_parallel(_sites, partitions, ids=pa.array(surveys.ids, pa.string()))
-    evaluated, found = results.survey_results(
-        surveys, pa.concat_tables(sites, promote_options="default")
-    )
+    sites = in_parallel(surveyed.sites, partitions, ids=pa.array(surveys.ids, pa.string()))
+    evaluated, found = results.survey_results(surveys, pa.concat_tables(sites))
     return evaluated, [surveys.problems, found]
-
-
-def _sites(partition: Partition, *, ids: pa.Array) -> pa.Table:
-    sites = partition.read(surveyed.SITE_COLUMNS)
-    sites = sites.filter(codes(sites, "id", ids) != UNKNOWN)
-    return sites.cast(pa.schema({name: columns.COLUMNS[name].type for name in sites.column_names}))
 
 
 def _add_keys(partition: Partition, *, with_sm1: bool) -> tuple[Partition, Keys]:
@@ -117,6 +109,8 @@ def _add_results(
     """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
     buildings = partition.read(_READ_WITH_RESULTS)
     estimated = _look_up(buildings["estimate_key"].to_numpy(), estimates.read())
+    given_m = floats(buildings, "height_m")
+    estimated["height_used_m"] = np.where(given_m > 0, given_m, estimated["height_used_m"])
     outcomes = engineers.with_scores(buildings, estimated, priors_path)
     match = None if surveys is None else surveyed.Match.of(buildings, surveys)
     if match:
@@ -130,9 +124,7 @@ def _add_results(
         added["estimate_key"] = outcomes["estimate_key"]
         bits, found = surveyed.flag_bits(bits, match), surveyed.disagreements(buildings, match)
     if "gap_needed_m" in outcomes:
-        given_m = floats(buildings, "height_m")
-        added["gap_needed_m"] = nullable(outcomes["gap_needed_m"])
-        added["height_used_m"] = np.where(given_m > 0, given_m, outcomes["height_used_m"])
+        added |= {name: nullable(outcomes[name]) for name in ("gap_needed_m", "height_used_m")}
     added["flag_bits"] = bits | levels.flag_unusable(with_columns(buildings, **added))
     return partition.adding(pa.table(added)), validation.pairs(estimated, outcomes), found
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis import columns, flags, problems
-from seisgis.arrays import UNKNOWN, Mask, codes, floats, is_known, mask, texts
+from seisgis.arrays import UNKNOWN, Mask, codes, floats, is_known, mask, texts, with_columns
 from seisgis.evaluate import keys
 from seisgis.evaluate.engineers import known_score, replaced
 from seisgis.evaluate.estimate import Outcomes
@@ -19,6 +19,7 @@ from seisgis.flags import Bits, Flag
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
 from seisgis.methods.risk import risk
+from seisgis.partitions import Partition
 from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
@@ -53,6 +54,15 @@ class Match:
         """The surveys' column beside the buildings, null elsewhere."""
         position = self.position if where is None else pc.if_else(where, self.position, None)
         return self.surveys[name].cast(columns.COLUMNS[name].type).take(position)
+
+
+def sites(partition: Partition, *, ids: pa.Array) -> pa.Table:
+    """Where the surveyed buildings of a partition stand."""
+    found = partition.read(SITE_COLUMNS)
+    found = found.filter(codes(found, "id", ids) != UNKNOWN)
+    absent = {n: pa.nulls(found.num_rows) for n in SITE_COLUMNS if n not in found.column_names}
+    schema = pa.schema({name: columns.COLUMNS[name].type for name in SITE_COLUMNS})
+    return with_columns(found, **absent).select(SITE_COLUMNS).cast(schema)
 
 
 def apply(outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
@@ -109,8 +119,7 @@ def flag_bits(bits: Bits, match: Match) -> Bits:
 
 def disagreements(buildings: pa.Table, match: Match) -> pa.Table:
     """Where the city's record and the survey give different verdicts."""
-    recorded, calculated = floats(buildings, "official_score"), match.column("score")
-    surveyed = floats(pa.table({"score": calculated}), "score")
+    recorded, surveyed = floats(buildings, "official_score"), match.column("score").to_numpy()
     grades = [known_score(score)["grade"] for score in (recorded, surveyed)]
     other_grade = np.not_equal(*grades) & ~np.isnan(recorded + surveyed)
     verdicts = texts(buildings, "detailed_result"), match.column("detailed_result")

@@ -46,7 +46,7 @@ def design_roofs_m(
     capacity: Capacity, site: Site, *, sm1: Numbers, storeys: Numbers, group: Positions
 ) -> tuple[Floats, Floats]:
     """The roof's displacement at 475 and 2,500 years, at the levels set for a new building."""
-    full = _governing_ductility(capacity, site)
+    full = governing_ductility(capacity, site)
 
     def roof(earthquake: int, short_g: Numbers, one_second_g: Numbers) -> Floats:
         level = performance.NEW_OBJECTIVES[group, earthquake]
@@ -66,7 +66,7 @@ def own_gap_m(roof_475_m: Numbers, roof_2500_m: Numbers) -> Floats:
     return np.maximum(roof_475_m, SHARE_OF_2500_YEAR_DISPLACEMENT * roof_2500_m)
 
 
-def _governing_ductility(capacity: Capacity, site: Site) -> Numbers:
+def governing_ductility(capacity: Capacity, site: Site) -> Numbers:
     """R of the mechanism that gives Ac2."""
     reduction = force_reduction_at(capacity.period_s, site.corner_s)
     best_g: Numbers = -1.0

@@ -88,3 +88,8 @@ def test_totals_add_up_and_do_not_depend_on_partitions(tmp_path):
         deaths = sum(row["deaths"] for row in standing if row["villcode"] == village["villcode"])
         assert village["deaths"]["expected"] == pytest.approx(deaths, abs=1e-4)
         assert village["deaths"]["low"] < deaths < village["deaths"]["high"]
+
+
+def test_an_empty_partition_does_no_harm(tmp_path):
+    found = shaken(tmp_path, [building("rc", 4, 1980)], partitions=2, budget=1e6, pounding=True)
+    assert (found["rank"], found.findings["scenario"]["total"]["buildings"]) == ([1], 1)

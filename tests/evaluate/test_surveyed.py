@@ -1,0 +1,90 @@
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from tests.evaluate.buildings import building, screen
+from tests.evaluate.test_scenario import Meridian
+
+CASE = json.loads((Path(__file__).parents[1] / "cases" / "rc07.json").read_text(encoding="utf-8"))
+RC07 = CASE["inputs"] | {"variant": "2017"}  # R = 52.15; Ac1 = 0.201 g and Ac2 = 0.263 g
+
+
+def detailed(capacity_475_g, capacity_2500_g):
+    direction = {"capacity_475_g": capacity_475_g, "capacity_2500_g": capacity_2500_g}
+    return {
+        "building": RC07["building"],
+        "detailed": {"directions": dict.fromkeys("xy", direction)},
+    }
+
+
+def surveyed(folder, rows, surveys, **settings):
+    path = folder / "surveys.json"
+    entries = [survey | {"id": name} for name, survey in surveys.items()]
+    path.write_text(json.dumps(entries), encoding="utf-8")
+    return screen(folder, rows, surveys=path, **settings)
+
+
+def test_a_survey_is_one_sample_with_its_own_capacity(tmp_path):
+    rows = [building(id="other"), building(id="seven", height_m=9.0, footprint_m2=200.0)]
+    found = surveyed(tmp_path, rows, {"seven": RC07, "gone": RC07}, partitions=2, pounding=True)
+    other, row = found.rows
+    assert (row["basis"], row["method"], row["grade"]) == ("survey", "rc", "concern")
+    assert row["score"] == row["score_low"] == row["score_high"] == 52.15
+    slope = math.log(475 / 30) / math.log(4.2)
+    assert row["risk"] == pytest.approx(2500 / 475 * (0.263 / 0.28) ** -slope)
+    assert row["capacity_ratio"] == pytest.approx(0.201 / 0.28)
+    assert (row["risk_class"], row["action"], row["rank"]) == ("high", "detailed_evaluation", 1)
+    assert (row["level_475"], row["meets_existing"]) == ("beyond_CP", False)
+    assert row["floor_area_used_m2"] == 7 * 200
+    assert row["height_used_m"] == 20.65
+    assert not row["flags"] & {"storeys_from_height", "importance_assumed"}
+
+    assert (other["basis"], other["measures"]) == ("estimate", None)
+    assert other["risk"] == pytest.approx(5.02, abs=0.005)
+    assert [(p["id"], p["key"]) for p in found.problems] == [("gone", "survey.survey_unmatched")]
+
+
+def test_a_survey_outranks_a_recorded_score_and_says_when_the_grade_differs(tmp_path):
+    rows = [building(id="near", official_score=50), building(id="far", official_score=70)]
+    found = surveyed(tmp_path, rows, {"near": RC07, "far": RC07})
+    assert found["score"] == [52.15, 52.15]
+    assert [(p["id"], p["value"]) for p in found.problems] == [("far", "70")]
+
+
+def test_a_detailed_survey_outranks_a_score_and_leaves_it_standing(tmp_path):
+    rows = [building(id="scored", official_score=20), building(id="unscored", use="school")]
+    found = surveyed(tmp_path, rows, dict.fromkeys(("scored", "unscored"), detailed(0.1, 0.14)))
+    assert (found["score"], found["grade"]) == ([20, None], ["no_concern", None])
+    assert (found["basis"], found["detailed_result"]) == (["detailed"] * 2, ["fail"] * 2)
+    assert (found["action"], found["risk_class"]) == (["retrofit"] * 2, ["very_high"] * 2)
+    assert "would_not_stay_usable" in found["flags"][1]
+
+
+def test_what_the_city_recorded_since_outranks_the_survey(tmp_path):
+    rows = [
+        building(id="waiting"),
+        building(id="retrofitted", status="retrofitted"),
+        building(id="passed", detailed_result="pass"),
+    ]
+    surveys = {"waiting": RC07, "retrofitted": RC07, "passed": detailed(0.1, 0.14)}
+    found = surveyed(tmp_path, rows, surveys)
+    assert found["action"] == ["detailed_evaluation", "none", "none"]
+    assert found["meets_existing"] == [False, True, True]
+    assert [measures is None for measures in found["measures"]] == [False, True, True]
+    assert [p["key"] for p in found.problems] == ["evaluation.result_disagrees_with_survey"]
+
+
+def test_the_scenario_and_the_validation_use_the_survey(tmp_path):
+    place = {"lon": 120.1, "lat": 23.0}
+    rows = [building("wood", 1, 2015, id=str(n), **place) for n in range(10)]
+    rows.append(building("rc", 7, 1990, id="twin", **place))
+    found = surveyed(tmp_path, rows, {str(n): RC07 for n in range(10)}, fault=Meridian())
+    assert found["p_collapse"][0] == found["p_collapse"][-1]
+    assert list(found.findings["validation"]["by_structure"]) == ["wood"]
+
+
+def test_surveys_that_match_nothing_change_nothing(tmp_path):
+    found = surveyed(tmp_path, [building(id="other")], {"gone": RC07})
+    assert found["risk"] == screen(tmp_path, [building()])["risk"]
