@@ -33,10 +33,12 @@ REASONS = (
     "soft_storey",
     "soft_storey_likely",
     "rooftop_addition",
+    "worst_site_of_area",
     "near_fault",
     "taipei_basin",
     "soft_ground",
     "important_use",
+    "maybe_several_buildings",
     "many_people",
 )
 COLUMNS = (
@@ -53,6 +55,7 @@ COLUMNS = (
     "soft_storey",
     "rooftop_addition",
     "near_fault",
+    "located_by",
     "basin_zone",
     "site_class",
     "importance",
@@ -121,6 +124,8 @@ def _weaknesses(buildings: pa.Table) -> dict[str, Mask]:
     not_mended = ~has_label(buildings, "status", "staged_retrofit")
     above_a_storey = arrays.floats(buildings, "storeys") != 1
     soft = (arrays.floats(buildings, "soft_storey") == 1) | flagged("weak_storey")
+    # Its own site is unknown, so nothing is claimed of it.
+    by_area = has_label(buildings, "located_by", "village", "township")
     importance = arrays.floats(buildings, "importance")
     return {
         "before_seismic_code": year <= 1974,
@@ -131,12 +136,14 @@ def _weaknesses(buildings: pa.Table) -> dict[str, Mask]:
         "soft_storey": soft & not_mended & above_a_storey,
         "soft_storey_likely": flagged("soft_storey_likely") & ~soft & not_mended & above_a_storey,
         "rooftop_addition": arrays.floats(buildings, "rooftop_addition") == 1,
-        "near_fault": arrays.floats(buildings, "near_fault") == 1,
-        "taipei_basin": arrays.is_known(buildings, "basin_zone"),
+        "worst_site_of_area": by_area,
+        "near_fault": (arrays.floats(buildings, "near_fault") == 1) & ~by_area,
+        "taipei_basin": arrays.is_known(buildings, "basin_zone") & ~flagged("site_from_township"),
         "soft_ground": (arrays.floats(buildings, "site_class") == 3)
-        & ~flagged("site_class_unknown"),
+        & ~(by_area | flagged("site_class_unknown")),
         "important_use": np.where(
             np.isnan(importance), has_label(buildings, "use", *_IMPORTANT_USES), importance > 1
         ),
+        "maybe_several_buildings": flagged("maybe_several_buildings"),
         "many_people": arrays.floats(buildings, "people") >= MANY_PEOPLE,
     }

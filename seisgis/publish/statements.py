@@ -1,5 +1,6 @@
 """The findings of a run as sentences, for the workbooks and the report alike."""
 
+from collections import defaultdict
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -10,7 +11,6 @@ from seisgis.stored import Manifest
 from seisgis.wording import say
 
 SCENARIO_MEASURES = ("severe", "collapsed", "loss_ntd", "injuries", "deaths")
-MOST_INPUTS_NAMED = 20
 
 _METHOD = ("estimate", "engineer", "risk", "classes")
 _METHOD_OF_LISTS = ("rank", "size", "actions")
@@ -155,19 +155,19 @@ def provenance(manifest: Manifest, words: Words) -> list[str]:
 
 def input_dates(manifest: Manifest, words: Words) -> list[str]:
     """When each file was last saved, so that a schedule fed stale files is noticed."""
-    files = manifest["checksums"]
-    sentences = [
+    alike = defaultdict(list)
+    for file in manifest["checksums"]:
         # A Windows path splits at either kind of slash.
+        alike[file["role"], words.date(file["modified"])].append(PureWindowsPath(file["path"]).name)
+    return [
         words(
-            "statements.input",
-            file=PureWindowsPath(file["path"]).name,
-            date=words.date(file["modified"]),
+            "statements.input.few" if len(names) <= 3 else "statements.input.many",
+            files=words.listed(names[:3]),
+            count=len(names),
+            date=date,
         )
-        for file in files[:MOST_INPUTS_NAMED]
+        for (_, date), names in alike.items()
     ]
-    if len(files) > MOST_INPUTS_NAMED:
-        sentences.append(words("statements.more_inputs", count=len(files) - MOST_INPUTS_NAMED))
-    return sentences
 
 
 def inventory_date(manifest: Manifest) -> str | None:

@@ -4,7 +4,8 @@ A count from 1 to 4 is withheld, and so is one that puts every building of an ar
 class. Alone that would not do, since rows and columns add up and a withheld count would follow by
 subtraction. So each is given a cycle of other withheld counts, around which one building could be
 moved without changing any published number: the network method of Cox (1995), "Network models for
-complementary cell suppression", Journal of the American Statistical Association 90.
+complementary cell suppression", Journal of the American Statistical Association 90. Nor may the
+withheld counts of one row or column add up to less than 5.
 """
 
 import heapq
@@ -96,21 +97,39 @@ def _row(area: Area, own: _Node, parent: _Node, level: int) -> _Row:
 
 def _withhold(rows: list[_Row]) -> None:
     edges: dict[_Node, list[_Cell]] = defaultdict(list)
-    telling = []
+    for cell in (cell for row in rows for cell in row.values()):
+        edges[cell.tail].append(cell)
+        edges[cell.head].append(cell)
     for row in rows:
-        total = row[_TOTAL].count
-        for cell in row.values():
-            edges[cell.tail].append(cell)
-            edges[cell.head].append(cell)
-            covers_all = cell.count == total and cell.column not in (_TOTAL, "too_little_known")
-            if cell.count and (cell.count < SMALLEST_SHOWN or covers_all):
-                telling.append(cell)
+        if row[_TOTAL].count < SMALLEST_SHOWN:
+            for cell in row.values():
                 cell.withheld = True
-            elif total < SMALLEST_SHOWN:
-                cell.withheld = True
-    for cell in telling:
-        for other in _cheapest_detour(cell, edges):
-            other.withheld = True
+    # Each sum, then its parts: along every row, and down every column of a township or the whole.
+    sums = [list(row.values()) for row in rows]
+    sums += [line for node, line in edges.items() if node and node[-1] in (_TOTAL, *GROUPS)]
+    telling = [cell for row in rows for cell in row.values() if _tells(cell, row[_TOTAL])]
+    while telling:
+        for cell in telling:
+            cell.withheld = True
+        for cell in telling:
+            for other in _cheapest_detour(cell, edges):
+                other.withheld = True
+        telling = [cell for line in sums if (cell := _to_enlarge_remainder(line))]
+
+
+def _tells(cell: _Cell, total: _Cell) -> bool:
+    covers_all = cell.count == total.count and cell.column not in (_TOTAL, "too_little_known")
+    return 0 < cell.count and (cell.count < SMALLEST_SHOWN or covers_all)
+
+
+def _to_enlarge_remainder(line: list[_Cell]) -> _Cell | None:
+    """Another part to withhold, if a sum less its shown parts leaves a small count."""
+    whole, *parts = line
+    remainder = sum(part.count for part in parts if part.withheld)
+    if whole.withheld or not 0 < remainder < SMALLEST_SHOWN:
+        return None
+    shown = (part for part in parts if part.count and not part.withheld)
+    return min(shown, key=lambda part: part.cost)
 
 
 def _cheapest_detour(cell: _Cell, edges: dict[_Node, list[_Cell]]) -> list[_Cell]:

@@ -48,6 +48,22 @@ def test_no_small_count_is_shown_or_follows_from_those_that_are(seed):
             assert np.linalg.matrix_rank([*known, weights]) > rank
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_what_is_left_of_a_row_or_column_is_not_small_either(seed):
+    counts = np.random.default_rng(seed).choice([0, 1, 1, 2, 6, 40], (2, 4, len(GROUPS))) + [0, 0, 1, 0]
+    public = public_totals(totals_of(counts))
+
+    def numbers(area):
+        return [area.buildings, *area.groups.values()]
+
+    lines = [numbers(area) for area in (public.whole, *public.townships, *public.villages)]
+    families = [[public.whole, *public.townships]]
+    families += [[t, *(v for v in public.villages if v.towncode == t.code)] for t in public.townships]
+    lines += [line for family in families for line in zip(*map(numbers, family), strict=True)]
+    remainders = [whole - sum(filter(None, parts)) for whole, *parts in lines if whole is not None]
+    assert not {1, 2, 3, 4} & set(remainders)
+
+
 def test_nothing_is_withheld_without_need():
     counts = np.array([[[5, 9, 0, 0], [0, 0, 0, 30]], [[7, 7, 7, 7], [0, 6, 6, 0]]])
     assert all(shown is not None for _, shown in cells(counts))
