@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
+from seisgis import text_files, untrusted
 from seisgis.columns import USES
 from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS
@@ -74,20 +75,10 @@ class Row:
 
 
 def read_text(path: Path) -> str:
-    """The file's text, in any encoding that a spreadsheet in Taiwan saves."""
-    try:
-        content = path.read_bytes()
-    except OSError:
-        raise SeisgisError("priors.unreadable", file=path) from None
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return content.decode("utf-16", errors="replace")
-    if b"\0" in content:
+    if untrusted.kind_of(path) != "text":
         raise SeisgisError("priors.not_csv", file=path.name)
-    # Only the notes can hold Chinese, and they are not read.
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp950", errors="replace")
+    with untrusted.refusing_damage(path.name):
+        return text_files.read_text(path)
 
 
 def parse(text: str, file: str) -> list[Row]:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xlsxwriter
 
 from seisgis.errors import SeisgisError, message
 from seisgis.tables import priors
@@ -95,8 +96,8 @@ def test_every_faulty_row_is_told_at_once(tmp_path):
 def test_a_file_that_holds_no_priors(tmp_path):
     with pytest.raises(SeisgisError, match="lacks these columns: applies_to"):
         priors.load(written(tmp_path, header="parameter,value"))
-    (tmp_path / "book.xlsx").write_bytes(b"PK\x03\x04\x14\x00\x00\x00")
+    xlsxwriter.Workbook(tmp_path / "book.xlsx").close()
     with pytest.raises(SeisgisError, match="Save it as CSV"):
         priors.load(tmp_path / "book.xlsx")
-    with pytest.raises(SeisgisError, match="cannot be opened"):
+    with pytest.raises(SeisgisError, match=r"absent\.csv"):
         priors.load(tmp_path / "absent.csv")
