@@ -1,5 +1,7 @@
 """Site class and amplification of 建築物耐震設計規範及解說, chapter 2."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -43,7 +45,7 @@ def _factor(
     firm_g: ArrayLike,
     site_class: ArrayLike,
     knots_g: tuple[float, ...],
-    table: dict[int, tuple[float, ...]],
+    table: Mapping[int, tuple[float, ...]],
 ) -> Floats:
     values_g, classes = np.broadcast_arrays(np.asarray(firm_g, dtype=np.float64), site_class)
     factor = np.where((classes == FIRM) & ~np.isnan(values_g), 1.0, np.nan)

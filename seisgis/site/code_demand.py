@@ -41,7 +41,7 @@ class CodeDemand:
 
     @property
     def is_near_fault(self) -> Mask:
-        return (self.firm_g > self.table_g + TIE_G).any(axis=0)
+        return (self.firm_g - self.table_g).max(axis=0) > TIE_G
 
     def governing(self) -> tuple[Ints, Floats]:
         """The listed group with the largest values in their order, then the nearest; its km."""

@@ -12,7 +12,6 @@ from urllib.parse import quote, urlsplit, urlunsplit
 
 import truststore
 
-from seisgis import __version__
 from seisgis.errors import SeisgisError
 
 Progress = Callable[[int, int | None], None]  # bytes so far, and in all if the server says
@@ -28,7 +27,7 @@ class _PassingFailure(SeisgisError):
 
 
 class _Redirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, request: Any, *response: Any) -> Any:  # type: ignore[override]
+    def redirect_request(self, request: Any, *response: Any) -> Any:
         target = response[-1]
         if urlsplit(target).scheme not in ("https", request.type):
             raise SeisgisError("data.unsafe_redirect", address=shown(target))
@@ -59,7 +58,7 @@ def _attempt(address: str, target: Path, timeout_s: float, progress: Progress) -
     # Python's own checks reject the certificates of some government sites; the system's do not.
     secure = urllib.request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
     opener = urllib.request.build_opener(secure, _Redirects)
-    opener.addheaders = [("User-Agent", f"seisgis/{__version__}")]
+    opener.addheaders = [("User-Agent", "seisgis")]
     try:
         with opener.open(_encoded(address), timeout=timeout_s) as response:
             _save(response, target, progress)

@@ -41,7 +41,8 @@ class _Buildings:
 
     @classmethod
     def of(cls, table: pa.Table, crs: str) -> "_Buildings":
-        footprints = wkb.to_shapely(table["geometry"])
+        has_geometry = "geometry" in table.column_names
+        footprints = wkb.to_shapely(table["geometry"] if has_geometry else pa.nulls(len(table)))
         is_standing = codes(table, "status", ["demolished"]) == UNKNOWN
         footprints[~(is_standing & (shapely.area(footprints) > 0))] = None
         return cls(
@@ -64,9 +65,6 @@ class _Buildings:
 
 def check_neighbours(partitions: list[Partition], crs: str) -> Stage:
     """Add `pounding`, null for a building without a footprint, and the flags of its plan."""
-    if not all("geometry" in partition.columns for partition in partitions):
-        unknown = [pa.table({"pounding": pa.nulls(each.rows, pa.string())}) for each in partitions]
-        return Stage([each.adding(table) for each, table in zip(partitions, unknown, strict=True)])
     measured = in_parallel(_measure, partitions, crs=crs)
     partitions, extents = [each[0] for each in measured], np.array([each[1] for each in measured])
     beside = [
@@ -91,7 +89,8 @@ def _measure(partition: Partition, *, crs: str) -> tuple[Partition, Floats]:
 
 
 def _meet(boxes: Floats, box: Floats) -> Mask:
-    return ((boxes[:, :2] <= box[2:]) & (boxes[:, 2:] >= box[:2])).all(axis=1)
+    west, south, east, north = boxes.T
+    return (west <= box[2]) & (south <= box[3]) & (east >= box[0]) & (north >= box[1])
 
 
 def _judge(partition: Partition, beside: list[Partition], extent: Floats, *, crs: str) -> Partition:

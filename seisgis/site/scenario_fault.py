@@ -69,7 +69,7 @@ def _key(name: str) -> str:
 
 def _names(traces: Traces) -> dict[str, str]:
     """Every accepted spelling, with the name that the traces use."""
-    named = {}
+    named: dict[str, str] = {}
     for name in sorted(set(traces.names)):
         for spelling in (name, traces.fact(name, "english")):
             parts = [spelling, *spelling.split("-")]  # 大茅埔-雙冬 also goes by either half

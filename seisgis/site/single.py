@@ -184,7 +184,7 @@ def _fault_step(effect: FaultEffect, edition: str) -> dict[str, Any]:
     else:
         edges = [0.0, *curve.km.tolist(), None]
         factors = near_fault.band_factors(effect.km, curve.km, curve.values)
-        band = {"r_above_km": edges[after], "r_upto_km": edges[after + 1]}
+        band: dict[str, Any] = {"r_above_km": edges[after], "r_upto_km": edges[after + 1]}
         rows = [band | _named(BAND_FACTORS, factors)]
     group = fault_groups(edition)[effect.group]
     return {

@@ -121,3 +121,9 @@ def test_plan_flags_reach_the_buildings(tmp_path):
     shapes = [PLANS["L"][0], affinity.translate(PLANS["strip"][0], 100)]
     rows = checked(tmp_path, shapes, **TOWER_AND_BLOCK)
     assert [row["flags"] for row in rows] == [{"reentrant_plan"}, {"slender_plan"}]
+
+
+def test_a_partition_placed_by_area_has_no_geometry(tmp_path):
+    partition = Partition.create(tmp_path, pa.table({"towncode": ["63000030"]}))
+    (row,) = rows_with_flags(check_neighbours([partition], "EPSG:4326").partitions)
+    assert row["pounding"] is None
