@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from seisgis.site.projection import DEGREES, METRES, Shapes, convert_shapes
+from seisgis.projection import DEGREES, METRES, Shapes, convert_shapes
 from seisgis.site.traces import Traces, read_traces
 from seisgis.site.vs30 import Vs30Grid, read_vs30
 from seisgis.tables import code_tables, places, village_figures

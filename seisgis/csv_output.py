@@ -8,6 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from seisgis.arrays import single
+
 # Spreadsheets skip leading blanks, and East Asian versions accept full-width signs.
 _FORMULA = r"([\t\r\n]|[\s\x{3000}]*[=+\-@＝＋－＠])"
 
@@ -34,10 +36,13 @@ def as_typed(column: pa.Array) -> pa.Array:
 
 
 def _as_text(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
-    if pa.types.is_dictionary(column.type) or pa.types.is_large_string(column.type):
-        column = column.cast(pa.string())
-    if not pa.types.is_string(column.type):
+    if pa.types.is_dictionary(column.type):
+        encoded = single(column)
+        return _as_text(encoded.dictionary).take(encoded.indices)
+    is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+    if not is_text or column.null_count == len(column):
         return column
+    column = column.cast(pa.string())
     is_formula = pc.match_substring_regex(column, f"^{_FORMULA}")
     if not pc.any(is_formula).as_py():
         return column

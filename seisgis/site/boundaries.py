@@ -13,8 +13,8 @@ import shapely
 
 from seisgis import wkb
 from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, mask, single
+from seisgis.projection import DEGREES, METRES, Shapes, convert_shapes, in_taiwan, to_metres
 from seisgis.site.polygon_index import PolygonIndex
-from seisgis.site.projection import DEGREES, METRES, Shapes, convert_shapes, in_taiwan, to_metres
 from seisgis.site.shared import once
 from seisgis.tables import places
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from seisgis import wkb
 from seisgis.errors import SeisgisError
-from seisgis.site.projection import DEGREES
+from seisgis.projection import DEGREES
 from seisgis.site.vector_files import POLYGONS, Features, plain, read_features
 from seisgis.tables import places
 

@@ -10,11 +10,11 @@ from seisgis import flags
 from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, labelled, nullable
 from seisgis.flags import Bits, Flag
 from seisgis.methods import amplification
+from seisgis.projection import to_metres
 from seisgis.site import stand_ins
 from seisgis.site.code_demand import SITE_VALUES, CodeDemand, code_demand
 from seisgis.site.distances import Points
 from seisgis.site.labels import labels_at
-from seisgis.site.projection import to_metres
 from seisgis.site.reference import Geodata
 from seisgis.tables import places, village_figures
 from seisgis.tables.code_tables import fault_groups, zones

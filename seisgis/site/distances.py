@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from seisgis.arrays import Floats, Ints, Mask
+from seisgis.projection import Shapes
 from seisgis.site import ragged
-from seisgis.site.projection import Shapes
 
 FINEST_CELL_M = 512.0
 LEVELS = (6, 4, 2, 0)  # a cell of level n is 2**n finest cells wide

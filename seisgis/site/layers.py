@@ -9,9 +9,9 @@ import shapely
 
 from seisgis import wkb
 from seisgis.arrays import UNKNOWN, Ints
+from seisgis.projection import DEGREES, METRES, TAIWAN, Shapes, convert_shapes
 from seisgis.settings import Settings
 from seisgis.site.liquefaction import LEVELS
-from seisgis.site.projection import DEGREES, METRES, TAIWAN, Shapes, convert_shapes
 from seisgis.site.reference import Geodata, Reference
 from seisgis.tables import places
 from seisgis.tables.code_tables import FIRM_GROUND, zones

@@ -11,8 +11,8 @@ from seisgis import wkb
 from seisgis.arrays import UNKNOWN, Floats, Ints
 from seisgis.columns import COLUMNS
 from seisgis.errors import SeisgisError
+from seisgis.projection import DEGREES
 from seisgis.site.polygon_index import PolygonIndex
-from seisgis.site.projection import DEGREES
 from seisgis.site.vector_files import POLYGONS, Features, plain, read_features
 
 LEVELS = COLUMNS["liquefaction"].labels

@@ -16,8 +16,8 @@ from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known,
 from seisgis.columns import COLUMNS
 from seisgis.flags import Flag
 from seisgis.partitions import Partition, Stage, in_parallel
+from seisgis.projection import METRES, Shapes, convert_shapes
 from seisgis.site.plans import irregular_plans
-from seisgis.site.projection import METRES, Shapes, convert_shapes
 
 VERDICTS = COLUMNS["pounding"].labels
 LIKELY, CANNOT_TELL, CLEAR = range(3)

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from seisgis.arrays import Floats, Ints, Mask
-from seisgis.site.projection import Shapes
+from seisgis.projection import Shapes
 
 # Table 3-2 of the 2005 performance draft: both wings project by over 15 % of the plan's length.
 PROJECTION_SHARE = 0.15

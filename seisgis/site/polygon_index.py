@@ -12,8 +12,8 @@ import shapely
 
 from seisgis import wkb
 from seisgis.arrays import UNKNOWN, Floats, Ints
+from seisgis.projection import TAIWAN, Shapes, in_taiwan
 from seisgis.site import ragged
-from seisgis.site.projection import TAIWAN, Shapes, in_taiwan
 
 CELL_DEGREES = 0.005  # about 500 m
 _WEST, _SOUTH, _EAST, _NORTH = TAIWAN

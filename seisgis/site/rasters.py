@@ -11,7 +11,7 @@ import numpy as np
 
 from seisgis.arrays import Floats, Ints
 from seisgis.errors import SeisgisError
-from seisgis.site.projection import DEGREES, TAIWAN, convert, settle_crs
+from seisgis.projection import DEGREES, TAIWAN, convert, settle_crs
 
 # Formats that hold their own cells. A VRT or a web service's description can point anywhere.
 DRIVERS = ["GTiff", "netCDF", "AAIGrid", "HFA", "GSBG", "GS7BG", "GSAG", "EHdr", "XYZ"]

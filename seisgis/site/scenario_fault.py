@@ -10,8 +10,8 @@ import shapely
 
 from seisgis.arrays import Floats, single
 from seisgis.errors import SeisgisError
+from seisgis.projection import DEGREES, METRES, Shapes, convert_shapes, to_metres
 from seisgis.site.distances import Points, Segments
-from seisgis.site.projection import DEGREES, METRES, Shapes, convert_shapes, to_metres
 from seisgis.site.reference import Reference
 from seisgis.site.traces import Traces
 from seisgis.site.vector_files import plain

@@ -13,11 +13,11 @@ from seisgis.arrays import UNKNOWN, Floats
 from seisgis.errors import SeisgisError
 from seisgis.flags import Flag
 from seisgis.methods import near_fault, spectrum
+from seisgis.projection import in_taiwan
 from seisgis.site import reference
 from seisgis.site.code_demand import SITE_VALUES, FaultEffect, site_factors
 from seisgis.site.demand import Demand, Sites, demand_at, result_columns
 from seisgis.site.labels import labels_at
-from seisgis.site.projection import in_taiwan
 from seisgis.site.reference import Geodata, Source
 from seisgis.site.shared import once
 from seisgis.site.stand_ins import CLASSES

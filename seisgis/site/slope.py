@@ -6,7 +6,7 @@ import numpy as np
 from pyproj import Geod
 
 from seisgis.arrays import Floats
-from seisgis.site.projection import DEGREES, convert
+from seisgis.projection import DEGREES, convert
 from seisgis.site.rasters import Frame, open_raster, read_window
 
 WINDOW_CELLS = 512

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from seisgis import wkb
 from seisgis.arrays import Mask
 from seisgis.errors import SeisgisError
+from seisgis.projection import METRES, Shapes
 from seisgis.site.distances import Segments
-from seisgis.site.projection import METRES, Shapes
 from seisgis.site.vector_files import LINES, plain, read_features
 from seisgis.tables.code_tables import FaultGroup, fault_groups
 from seisgis.tables.village_figures import known_faults

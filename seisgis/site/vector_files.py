@@ -12,7 +12,7 @@ import shapely
 
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
-from seisgis.site.projection import DEGREES, Shapes, convert, convert_shapes, in_taiwan, settle_crs
+from seisgis.projection import DEGREES, Shapes, convert, convert_shapes, in_taiwan, settle_crs
 
 LINES, POLYGONS = 1, 2
 

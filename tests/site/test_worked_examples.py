@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from seisgis.methods import spectrum
+from seisgis.projection import to_metres
 from seisgis.site.code_demand import SITE_VALUES, code_demand
 from seisgis.site.distances import Points
-from seisgis.site.projection import to_metres
 from seisgis.site.single import site_demand
 from seisgis.site.traces import read_traces
 from seisgis.tables import places
