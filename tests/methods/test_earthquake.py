@@ -9,21 +9,29 @@ from seisgis.methods import damage, ground_motion, intensity
 from seisgis.methods.damage import LOW_CODE, PRE_CODE, Fragility
 from seisgis.methods.magnitude import moment_magnitude
 
+# Length in km and Mw of the 36 active faults mapped in 2021, from a separate implementation.
+FAULTS = {
+    "normal": "34.0:6.9",
+    "strike_slip": "13.4:6.4 14.7:6.5 5.7:6.0 12.2:6.4 7.0:6.1 34.4:6.9",
+    "reverse": (
+        "20.0:6.6 10.7:6.3 26.0:6.7 11.2:6.3 26.5:6.7 28.8:6.8 13.2:6.4 34.8:6.9 67.8:7.2 "
+        "60.5:7.2 18.9:6.6 15.9:6.5 23.1:6.7 7.0:6.0 14.8:6.4 24.6:6.7 20.3:6.6 11.3:6.3 "
+        "8.4:6.1 23.7:6.7 26.3:6.7 88.3:7.4 15.7:6.5 24.0:6.7 22.4:6.6 21.6:6.6 62.9:7.2 "
+        "16.3:6.5 21.2:6.6 "
+    ),
+}
 
-@pytest.mark.parametrize(
-    ("length_km", "slip", "mw"),
-    [
-        (34.0, "normal", 6.9),  # 山腳
-        (10.7, "reverse", 6.3),  # 新竹
-        (67.8, "reverse", 7.2),  # 車籠埔
-        (88.3, "reverse", 7.4),  # 潮州
-        (14.7, "strike_slip", 6.5),  # 梅山
-        (5.7, "strike_slip", 6.0),  # 新化
-        (10.0, "unknown", 6.2),
-    ],
-)
-def test_magnitude(length_km, slip, mw):
-    assert round(moment_magnitude(length_km, slip), 1) == mw
+
+@pytest.mark.parametrize("slip", FAULTS)
+def test_magnitudes_of_the_mapped_faults(slip):
+    for fault in FAULTS[slip].split():
+        length_km, mw = map(float, fault.split(":"))
+        # Both figures were rounded.
+        assert moment_magnitude(length_km, slip) == pytest.approx(mw, abs=0.054), fault
+
+
+def test_magnitude_of_unknown_slip_and_its_scatter():
+    assert moment_magnitude(10, "unknown", sigmas=1) == pytest.approx(5.08 + 1.16 + 0.28)
 
 
 # The first two are rows of OpenQuake's Lin2009_MEAN.csv, from the author's own program, to three
