@@ -18,6 +18,24 @@ BRICK_FLOOR_KGF_M2 = 1210
 BRICK_ROOF_KGF_M2 = {"timber": 600, "concrete": 900}
 WOOD_FLOOR_KGF_M2, WOOD_ROOF_KGF_M2 = 240, 220
 LATH_WALL_KGF_M, UNKNOWN_WALL_KGF_M = 220, 200
+BRICK_MOST_STOREYS, BRICK_MOST_HEIGHT_M = 3, 7
+
+# q1, q2, … for each answer; Q is their product. The form adds q6 for brick but still prints the
+# product of five, which we take for an oversight.
+BRICK_FACTORS: dict[str, dict[object, float]] = {
+    "gables_restrained": {True: 1.0, False: 0.5},
+    "wall_tops_restrained": {True: 1.0, False: 0.5},
+    "walls_thick_enough": {True: 1.0, False: 0.9},
+    "within_size_limits": {True: 1.0, False: 0.9},
+    "deterioration": {"none": 1.0, "slight": 0.95, "severe": 0.9},
+    "roof_truss_sound": {True: 1.0, False: 0.8},
+}
+WOOD_FACTORS: dict[str, dict[object, float]] = {
+    "system_complete": {True: 1.0, False: 0.9},
+    "severe_deformation": {False: 1.0, True: 0.9},
+    "severe_member_damage": {False: 1.0, True: 0.8},
+    "severe_roof_damage": {False: 1.0, True: 0.8},
+}
 
 
 def brick_strength_kgf_cm2(storeys: Numbers) -> Numbers:

@@ -1,7 +1,7 @@
 """Capacity of reinforced concrete and confined brick by PSERCB: form E1-5, parts 肆.一 and 肆.二.
 
-Equation numbers are those of 中高樓層建築軟弱層及扭轉不規則效應評估研究 (ABRI, 2017), which prints the
-worked cases. They use that year's variant; the form differs in equation 2-7 and in Ay.
+Equation numbers are those of 中高樓層建築軟弱層及扭轉不規則效應評估研究 (ABRI, 2017), which
+prints the worked cases. They use that year's variant; the form differs in equation 2-7 and in Ay.
 """
 
 from dataclasses import dataclass

@@ -1,0 +1,75 @@
+"""Evaluate any number of checked surveys. Those that take the same form go through it together."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from seisgis.evaluate.survey.calculation import bearing_walls, conclusions, concrete, steel
+from seisgis.evaluate.survey.calculation.detailed import add_detailed
+from seisgis.evaluate.survey.calculation.indicators import add_indicators
+from seisgis.evaluate.survey.calculation.other_methods import add_other_methods
+from seisgis.evaluate.survey.calculation.result import Demand, Result
+from seisgis.evaluate.survey.calculation.rows import Rows
+from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey, WoodSurvey
+from seisgis.evaluate.survey.schema.common import Survey
+from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
+from seisgis.evaluate.survey.schema.frames import FrameSurvey
+from seisgis.evaluate.survey.schema.steel import SteelSurvey
+from seisgis.methods import performance
+
+_FORMS = {
+    ConcreteSurvey: concrete.evaluate,
+    SteelSurvey: steel.evaluate,
+    BrickSurvey: bearing_walls.evaluate_brick,
+    WoodSurvey: bearing_walls.evaluate_wood,
+}
+
+
+def evaluate_all(surveys: Sequence[tuple[Survey, Demand]]) -> list[Result]:
+    results = [Result(survey, demand) for survey, demand in surveys]
+    batches = defaultdict(list)
+    for result in results:
+        survey = result.survey
+        batches[type(survey), survey.building.structure, getattr(survey, "variant", "")].append(
+            result
+        )
+    for (form, _, _), batch in batches.items():
+        buildings = Rows.of(batch)
+        _record_site(buildings)
+        if form in _FORMS:
+            _FORMS[form](buildings)
+    for result in results:
+        _finish(result)
+    return results
+
+
+def _record_site(buildings: Rows) -> None:
+    site, demands = buildings.site, [result.demand for result in buildings.results]
+    group = performance.use_group(buildings.numbers("building.importance"))
+    steps = {
+        "source": [demand.source for demand in demands],
+        "taipei_basin": site.in_basin,
+        "SDS": site.sds,
+        "SD1": site.sd1,
+        "SMS": site.sms,
+        "SM1": [demand.sm1 for demand in demands],
+        "T0D": site.corner_s,
+        "A_frequent": performance.demands_g(site, group)[0],
+        "A475": site.a475_g,
+        "A2500": site.a2500_g,
+    }
+    for name, values in steps.items():
+        buildings.record(f"site.{name}", values)
+    buildings.note("sm1_assumed", buildings.equals("site.lacks_sm1", True))
+
+
+def _finish(result: Result) -> None:
+    """The parts that only some surveys have, then what follows from them all."""
+    survey = result.survey
+    if isinstance(survey, FrameSurvey):
+        add_indicators(result, survey)
+    if isinstance(survey, ConcreteSurvey):
+        add_other_methods(result, survey)
+    conclusions.note_analysis_limits(result)
+    if survey.detailed:
+        add_detailed(result, survey.detailed)
+    conclusions.conclude(result)

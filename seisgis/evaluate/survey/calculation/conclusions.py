@@ -1,0 +1,139 @@
+"""From the two directions of a survey to the building: levels, strength to add, and measures."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
+from seisgis.evaluate.survey.calculation.result import Result
+from seisgis.evaluate.survey.schema.detailed import AXES
+from seisgis.methods import performance
+
+_IRREGULAR = {
+    *("weak_storey_declared", "fewer_ground_walls", "soft_storey", "extremely_soft_storey"),
+    *("weak_storey", "torsion", "extreme_torsion", "eccentricity", "mass"),
+}
+_NOTHING = SimpleNamespace()
+_MARKED = ("medium", "high")
+_DAMAGE = ("column_damage", "beam_damage", "brace_damage", "wall_damage")
+_DECAY = ("cracks_corrosion", "corrosion")
+
+# Each measure, with the notes and the answers on the form that call for it.
+_MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
+    "brace_soft_storey": (
+        (
+            "weak_storey_declared",
+            "fewer_ground_walls",
+            "soft_storey",
+            "extremely_soft_storey",
+            "weak_storey",
+        ),
+        {},
+    ),
+    "add_walls_or_braces": (("p_delta", "unstable"), {"falls_short": (True,)}),
+    "balance_stiffness": (
+        ("torsion", "extreme_torsion", "eccentricity"),
+        {"plan_symmetry": ("poor",), "has_one_bay": (True,)},
+    ),
+    "separate_walls": (
+        (),
+        {"short_column": _MARKED, "short_beam": _MARKED, "has_short_columns": (True,)},
+    ),
+    "confine_columns": (("columns_fail_in_shear", "high_axial_load"), {"has_old_hoops": (True,)}),
+    "support_discontinuous_walls": (("fewer_ground_walls",), {"discontinuous_walls": (True,)}),
+    "anchor_walls": ((), {"has_loose_walls": (True,)}),
+    "add_ring_beam": ((), {"gables_restrained": (False,), "wall_tops_restrained": (False,)}),
+    "improve_steel_joints": ((), {"hinge_detail": ("untreated",)}),
+    "improve_braces": ((), {"bracing": ("concentric",)}),
+    "repair_damage": (
+        (),
+        dict.fromkeys(_DAMAGE + _DECAY, _MARKED)
+        | dict.fromkeys(
+            ("severe_deformation", "severe_member_damage", "severe_roof_damage"), (True,)
+        )
+        | {"deterioration": ("severe",), "roof_truss_sound": (False,), "system_complete": (False,)},
+    ),
+}
+
+
+def is_irregular(result: Result) -> bool:
+    observed = getattr(result.survey, "qualitative", None)
+    symmetries = (getattr(observed, name, "") for name in ("plan_symmetry", "elevation_symmetry"))
+    return "poor" in symmetries or not _IRREGULAR.isdisjoint(result.notes)
+
+
+def note_analysis_limits(result: Result) -> None:
+    """Section 4.2 of the 2005 draft code: where static analysis is not enough."""
+    building = result.survey.building
+    is_tall = building.height_m >= 50 or building.storeys >= 15
+    if is_tall or ((building.height_m > 20 or building.storeys > 5) and is_irregular(result)):
+        result.note("beyond_static")
+
+
+def conclude(result: Result) -> None:
+    steps = result.steps
+
+    def of_directions(name: str) -> list[Any]:
+        return [steps[f"{axis}.{name}"] for axis in AXES if f"{axis}.{name}" in steps]
+
+    group = performance.use_group(result.survey.building.importance)
+    steps["performance.use_group"] = performance.USE_GROUPS[group]
+    for name in RUNGS:
+        steps[f"performance.{name}"] = min(of_directions(name))
+    for name in EARTHQUAKES:
+        levels = of_directions(f"level_{name}")
+        steps[f"performance.level_{name}"] = max(levels, key=performance.LEVELS.index)
+    for name in OBJECTIVES:
+        margin = steps[f"performance.margin_{name}"] = min(of_directions(f"margin_{name}"))
+        steps[f"performance.meets_{name}"] = (
+            round(margin, 9) >= 1 and "condition_failed" not in result.notes
+        )
+    if gaps_m := of_directions("own_gap_m"):
+        steps["performance.own_gap_m"] = max(gaps_m)
+
+    for axis in AXES:
+        _size_retrofit(result, f"{axis}.retrofit.")
+    falls_short = any(of_directions("retrofit.falls_short"))
+    verdict = result.detailed_result
+    if verdict != "pass" and (falls_short or verdict or result.grade not in (None, "no_concern")):
+        result.measures = _measures(result, falls_short)
+
+
+def _size_retrofit(result: Result, prefix: str) -> None:
+    """The largest of the routes that apply, less the present strength."""
+    steps = result.steps
+    if not steps.get(f"{prefix}falls_short", True):
+        steps[f"{prefix}added_tf"] = 0.0
+        return
+    routes = ["by_margin_tf", "by_force_tf"]
+    if not is_irregular(result):
+        routes.append("by_displacement_tf")
+    elif f"{prefix}by_displacement_tf" in steps:
+        steps[f"{prefix}displacement_applies"] = False
+    if needs := [steps[prefix + route] for route in routes if prefix + route in steps]:
+        steps[f"{prefix}required_tf"] = max(needs)
+        steps[f"{prefix}added_tf"] = max(max(needs) - steps[f"{prefix}present_tf"], 0.0)
+    elif f"{prefix}falls_short" in steps:
+        result.note("retrofit_not_sized", prefix[0].upper())
+
+
+def _measures(result: Result, falls_short: bool) -> list[str]:
+    survey = result.survey
+    findings: dict[str, Any] = {}
+    for block in ("qualitative", "street_house"):
+        findings |= vars(getattr(survey, block, None) or _NOTHING)
+    directions = vars(getattr(survey, "directions", _NOTHING)).values()
+    walls = [wall for each in directions for wall in getattr(each, "brick_walls", ())]
+    findings |= {
+        "falls_short": falls_short,
+        "has_one_bay": findings.get("bays", 2) < 1.5,
+        "has_short_columns": any(name.endswith(".is_short") for name in result.steps),
+        "has_old_hoops": survey.building.structure == "rc"
+        and survey.building.era not in ("", "post1997"),
+        "has_loose_walls": any(getattr(wall, "confinement", "") == "none" for wall in walls),
+    }
+    return [
+        code
+        for code, (notes, answers) in _MEASURES.items()
+        if any(note in result.notes for note in notes)
+        or any(findings.get(key) in values for key, values in answers.items())
+    ]

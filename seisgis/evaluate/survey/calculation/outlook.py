@@ -1,0 +1,126 @@
+"""Beyond the score, for each direction: performance levels, the gap it needs, strength to add.
+
+These are indications from a research draft, and never change the grade.
+"""
+
+import numpy as np
+
+from seisgis.evaluate.survey.calculation.rows import Rows, weaker
+from seisgis.methods import displacement, performance, pushover, retrofit
+from seisgis.methods.capacity import Capacity, largest
+from seisgis.methods.ductility import Floats
+
+EARTHQUAKES = ("frequent", "475", "2500")
+OBJECTIVES = {"new": performance.NEW_OBJECTIVES, "existing": performance.EXISTING_OBJECTIVES}
+RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[: performance.BEYOND_CP])
+
+
+def drift_limits(structure: str) -> Floats:
+    """The draft has none for plain brick, which takes those of confined brick."""
+    is_brick = structure in ("brick", "confined_brick")
+    return pushover.CONFINED_BRICK_DRIFT_LIMITS if is_brick else pushover.DRIFT_LIMITS
+
+
+def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: Floats) -> None:
+    margin = np.minimum(*_ratios(buildings, directions, capacity))
+    falls_short = np.minimum(margin, _levels(directions, capacity)) < 1
+    site, group = directions.site, _groups(directions)
+    earthquakes = retrofit.three_earthquakes(site, _sm1(directions), group)
+    levels = performance.EXISTING_OBJECTIVES[group].T
+    ductility = displacement.governing_ductility(capacity, site)
+    allowed = retrofit.allowed_ductility(levels, ductility, site.in_basin)
+    weight_tf = dead_kgf[directions.parents] / 1000
+
+    by_force = retrofit.by_force(
+        earthquakes, weight=weight_tf, period_s=capacity.period_s, allowed=allowed
+    )
+    by_displacement, longest_s = retrofit.by_displacement(
+        earthquakes,
+        weight=weight_tf,
+        height_m=directions.of_survey("building.height_m"),
+        storeys=directions.of_survey("building.storeys"),
+        allowed=allowed,
+        drift_limits=drift_limits(buildings.parts[0].building.structure)[levels],
+    )
+    is_sized = falls_short & directions.equals("is_calculated", True)
+    directions.record("retrofit.ductility", ductility, is_sized)
+    directions.record("retrofit.by_force_tf", by_force, is_sized)
+    directions.record("retrofit.by_displacement_tf", by_displacement, is_sized)
+    directions.record("retrofit.longest_period_s", longest_s, is_sized)
+    _by_margin(directions, capacity, margin, falls_short)
+
+
+def of_bearing_walls(
+    buildings: Rows, directions: Rows, capacity: Capacity, sound_margin: Floats
+) -> None:
+    """Only by the margin: the other routes lack the form's credit for stiff, low buildings."""
+    margin, _ = _ratios(buildings, directions, capacity)
+    _levels(directions, capacity)
+    _by_margin(directions, capacity, margin, margin < 1)
+    present_tf = capacity.mechanisms[0].strength / 1000
+    once_sound = np.maximum(retrofit.by_margin(present_tf, sound_margin) - present_tf, 0)
+    directions.record(
+        "retrofit.added_if_sound_tf", once_sound, margin < np.minimum(sound_margin, 1)
+    )
+
+
+def _groups(rows: Rows) -> np.ndarray:
+    return performance.use_group(rows.of_survey("building.importance"))
+
+
+def _sm1(rows: Rows) -> Floats:
+    return np.array([result.demand.sm1 for result in rows.results])
+
+
+def _ratios(buildings: Rows, directions: Rows, capacity: Capacity) -> list[Floats]:
+    """Ac1/(I·A475) and Ac2/(I·A2500), unrounded."""
+    site, importance = directions.site, directions.of_survey("building.importance")
+    ratios = []
+    for name, capacity_g, demand_g in (
+        ("Ac1", capacity.ac1_g, site.a475_g),
+        ("Ac2", capacity.ac2_g, site.a2500_g),
+    ):
+        ratios.append(capacity_g / (importance * demand_g))
+        for suffix, values in (("g", capacity_g), ("ratio", ratios[-1])):
+            directions.record(f"{name}_{suffix}", values)
+            buildings.record(f"{name}_{suffix}", weaker(values))
+    return ratios
+
+
+def _levels(directions: Rows, capacity: Capacity) -> Floats:
+    """Record the ladder and what follows from it; give the margin of an existing building."""
+    site, group = directions.site, _groups(directions)
+    roofs_m = displacement.design_roofs_m(
+        capacity,
+        site,
+        sm1=_sm1(directions),
+        storeys=directions.of_survey("building.storeys"),
+        group=group,
+    )
+    directions.record("own_gap_m", displacement.own_gap_m(*roofs_m))
+    return record_ladder(directions, performance.ladder_g(capacity, site))
+
+
+def record_ladder(directions: Rows, ladder_g: tuple[Floats, ...]) -> Floats:
+    group = _groups(directions)
+    demands_g = performance.demands_g(directions.site, group)
+    for name, rung_g in zip(RUNGS, ladder_g, strict=True):
+        directions.record(name, rung_g)
+    for name, demand_g in zip(EARTHQUAKES, demands_g, strict=True):
+        level = performance.level_under(ladder_g, demand_g)
+        directions.record(f"level_{name}", np.array(performance.LEVELS)[level])
+    margins = {
+        name: performance.margin(ladder_g, demands_g, objectives[group])
+        for name, objectives in OBJECTIVES.items()
+    }
+    for name, margin in margins.items():
+        directions.record(f"margin_{name}", margin)
+    return margins["existing"]
+
+
+def _by_margin(directions: Rows, capacity: Capacity, margin: Floats, falls_short: Floats) -> None:
+    present_tf = largest(each.strength for each in capacity.mechanisms) / 1000
+    directions.record("retrofit.falls_short", falls_short)
+    directions.record("retrofit.margin", margin)
+    directions.record("retrofit.present_tf", present_tf)
+    directions.record("retrofit.by_margin_tf", retrofit.by_margin(present_tf, margin), falls_short)

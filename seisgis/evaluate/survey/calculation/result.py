@@ -1,0 +1,111 @@
+"""The outcome of one survey."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from seisgis import flags
+from seisgis.columns import GRADES
+from seisgis.evaluate.survey.schema.common import FORMAT_VERSION, SiteGiven, Survey
+from seisgis.evaluate.survey.schema.parsing import given
+from seisgis.flags import Flag
+from seisgis.methods import scoring
+from seisgis.wording import Language, say
+
+# Each note is worded in ``translations/survey_notes.toml``. These also set a flag.
+_FLAG_OF_NOTE = {
+    "column_flexure": Flag.SUBSTITUTE_FORMULA,
+    "short_columns": Flag.SUBSTITUTE_FORMULA,
+    "brick_walls": Flag.SUBSTITUTE_FORMULA,
+    "steel_members": Flag.SUBSTITUTE_FORMULA,
+    "skewed_columns": Flag.OUTSIDE_METHOD_RANGE,
+    "brick_storeys": Flag.OUTSIDE_METHOD_RANGE,
+    "heritage": Flag.OUTSIDE_METHOD_RANGE,
+    "needs_time_history": Flag.OUTSIDE_METHOD_RANGE,
+    "weak_storey_declared": Flag.WEAK_STOREY,
+    "fewer_ground_walls": Flag.WEAK_STOREY,
+    "soft_storey": Flag.WEAK_STOREY,
+    "extremely_soft_storey": Flag.WEAK_STOREY,
+    "weak_storey": Flag.WEAK_STOREY,
+}
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The site that a survey is evaluated at."""
+
+    sds: float
+    sd1: float
+    sms: float
+    sm1: float
+    in_basin: bool
+    source: str  # "survey", "position" or "inventory"
+
+
+@dataclass
+class Result:
+    survey: Survey
+    demand: Demand
+    steps: dict[str, Any] = field(default_factory=dict)
+    notes: dict[str, list[str]] = field(default_factory=dict)  # code: where it applies
+    measures: list[str] = field(default_factory=list)
+
+    def note(self, code: str, where: str = "") -> None:
+        places = self.notes.setdefault(code, [])
+        if where and where not in places:
+            places.append(where)
+
+    @property
+    def score(self) -> float | None:
+        return self.steps.get("R")
+
+    @property
+    def grade(self) -> str | None:
+        return None if self.score is None else GRADES[scoring.grade(self.score)]
+
+    @property
+    def detailed_result(self) -> str | None:
+        """A margin that passes counts only once the engineer has confirmed the rest."""
+        verdict = self.steps.get("detailed.verdict")
+        return verdict if verdict in ("pass", "fail") else None
+
+    @property
+    def basis(self) -> str:
+        return "detailed" if self.survey.detailed else "survey"
+
+    @property
+    def flag_bits(self) -> int:
+        return sum({int(_FLAG_OF_NOTE.get(code, 0)) for code in self.notes})
+
+    def as_json(self, lang: Language) -> dict[str, Any]:
+        notes = [
+            {"code": code, "text": say(f"survey_notes.{code}", lang, where=", ".join(places))}
+            for code, places in self.notes.items()
+        ]
+        return {
+            "format_version": FORMAT_VERSION,
+            "id": self.survey.id or None,
+            "method": self.survey.building.structure,
+            "basis": self.basis,
+            "score": self.score,
+            "grade": self.grade,
+            "detailed_result": self.detailed_result,
+            "flags": flags.names(self.flag_bits),
+            "notes": notes,
+            "measures": self.measures,
+            "steps": self.steps,
+        }
+
+
+def stated_demand(site: SiteGiven) -> Demand | None:
+    """The demand that a survey brings. Without SM1, the 475-year corner period serves for both."""
+    if not given(site.SDS):
+        return None
+    sm1 = site.SMS * site.SD1 / site.SDS if site.lacks_sm1 else site.SM1
+    return Demand(site.SDS, site.SD1, site.SMS, sm1, bool(site.taipei_basin), "survey")
+
+
+def found_demand(columns: Mapping[str, Any], source: str) -> Demand:
+    """The demand in the site columns of the results."""
+    values = (columns[name] for name in ("SDS", "SD1", "SMS", "SM1"))
+    return Demand(*values, in_basin=columns["basin_zone"] is not None, source=source)

@@ -1,0 +1,122 @@
+"""Surveys in a run: a row of results for each building that has one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from seisgis import problems
+from seisgis.errors import message
+from seisgis.evaluate.survey.calculation.batch import evaluate_all
+from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
+from seisgis.evaluate.survey.calculation.result import Result, found_demand, stated_demand
+from seisgis.evaluate.survey.checking import Checked, check_entries, same_id
+from seisgis.evaluate.survey.files import read_entries
+from seisgis.evaluate.survey.schema.parsing import fault
+from seisgis.wording import Language
+
+_LEVELS = tuple(f"level_{name}" for name in EARTHQUAKES)
+_MEETS = tuple(f"meets_{name}" for name in OBJECTIVES)
+SCHEMA = pa.schema(
+    dict.fromkeys(("id", "method", "basis", "grade", "detailed_result", "era"), pa.string())
+    | dict.fromkeys(("score", "importance", "height_m", "Ac1_g", "Ac2_g", *RUNGS), pa.float64())
+    | dict.fromkeys(("SDS", "SD1", "SMS", "gap_needed_m"), pa.float64())
+    | dict.fromkeys(("add_strength_x_tf", "add_strength_y_tf"), pa.float64())
+    | dict.fromkeys((*_LEVELS, "measures"), pa.string())
+    | dict.fromkeys((*_MEETS, "in_basin"), pa.bool_())
+    | {"storeys": pa.int32(), "flag_bits": pa.uint64()}
+)
+# Beyond this share of the demand at its place, a survey's own is more likely a slip than a study.
+_SITE_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True)
+class Surveys:
+    file: str
+    usable: list[Checked]
+    problems: pa.Table
+
+    @property
+    def ids(self) -> list[str]:
+        """The ids to look for in the inventory."""
+        typed = {each.survey.id for each in self.usable}
+        return sorted(typed | set(map(same_id, typed)))
+
+
+def read_surveys(path: Path, lang: Language) -> Surveys:
+    """A survey with a fault is reported, and its building keeps its estimate."""
+    checked = check_entries(read_entries(path))
+    rows = []
+    for each in checked:
+        if not each.survey.id and not each.faults:
+            each.faults.append(fault("id", "no_id"))
+        rows += [
+            _problem("bad_survey", path.name, each, message(place, lang), message(what, lang))
+            for place, what in each.placed_faults()
+        ]
+    usable = [each for each in checked if not each.faults]
+    return Surveys(path.name, usable, pa.Table.from_pylist(rows, problems.SCHEMA))
+
+
+def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Table]:
+    """The results, and the problems met. `sites` holds the buildings that `Surveys.ids` found."""
+    buildings = {same_id(row["id"]): row for row in sites.to_pylist()}
+    matched, sited, found = [], [], []
+    for each in surveys.usable:
+        building = buildings.get(same_id(each.survey.id))
+        if building is None:
+            found.append(_problem("survey_unmatched", surveys.file, each))
+            continue
+        at_place, stated = found_demand(building, "inventory"), stated_demand(each.survey.site)
+        if stated and abs(stated.sds / at_place.sds - 1) > _SITE_TOLERANCE:
+            values = (f"{demand.sds:.2f}" for demand in (at_place, stated))
+            found.append(_problem("survey_site_differs", surveys.file, each, *values))
+        matched.append(building)
+        sited.append((each.survey, stated or at_place))
+    rows = [_row(*pair) for pair in zip(evaluate_all(sited), matched, strict=True)]
+    return pa.Table.from_pylist(rows, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
+
+
+def _problem(
+    code: str, file: str, checked: Checked, column: str = "", value: str = ""
+) -> dict[str, Any]:
+    where = {"file": file, "row": checked.entry.number, "id": checked.survey.id or None}
+    return where | {
+        "severity": "warning",
+        "key": f"survey.{code}",
+        "column": column,
+        "value": value,
+    }
+
+
+def _row(result: Result, building: dict[str, Any]) -> dict[str, Any]:
+    steps, stated, demand = result.steps, result.survey.building, result.demand
+    measures = result.measures
+    at_risk = ("high",) if stated.importance == 1 else ("high", "medium")
+    if measures and building.get("liquefaction") in at_risk:
+        measures = [*measures, "improve_ground"]
+    return {
+        "id": building["id"],
+        "method": stated.structure,
+        "basis": result.basis,
+        "score": result.score,
+        "grade": result.grade,
+        "detailed_result": result.detailed_result,
+        "era": stated.era or None,
+        "importance": stated.importance,
+        "storeys": int(stated.storeys),
+        "height_m": stated.height_m,
+        "Ac1_g": steps["performance.A_LS_g"],
+        "Ac2_g": steps["performance.A_CP_g"],
+        **{name: steps[f"performance.{name}"] for name in (*RUNGS, *_LEVELS, *_MEETS)},
+        "SDS": demand.sds,
+        "SD1": demand.sd1,
+        "SMS": demand.sms,
+        "in_basin": demand.in_basin,
+        "gap_needed_m": steps.get("performance.own_gap_m"),
+        "add_strength_x_tf": steps.get("x.retrofit.added_tf"),
+        "add_strength_y_tf": steps.get("y.retrofit.added_tf"),
+        "measures": ";".join(measures) or None,
+        "flag_bits": result.flag_bits,
+    }

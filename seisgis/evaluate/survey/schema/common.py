@@ -1,0 +1,93 @@
+"""What the surveys of every structure have in common."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import nan
+from typing import Annotated
+
+from seisgis.columns import METHODS
+from seisgis.evaluate.survey.schema.detailed import Detailed
+from seisgis.evaluate.survey.schema.kinds import Choice, Number, Text, YesNo, choice, figure
+from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.methods.concrete import COLUMN_DUCTILITY
+
+FORMAT_VERSION = 1
+
+STRUCTURE = Choice(METHODS, ("terms.method", "terms.structure"))
+Name = Annotated[str, Text()]
+Answer = Annotated[bool, YesNo()]
+OptionalAnswer = Annotated[bool | None, YesNo()]
+Count = Annotated[float, Number(1, 2000, whole=True)]
+FloorArea = Annotated[float, Number(2, 500_000, "m²")]
+Plateau = Annotated[float, Number(0.2, 2.5, "g")]
+OneSecond = Annotated[float, Number(0.1, 2.5, "g")]
+
+_STOREY_HEIGHT_M = (1.8, 12)
+_TALLEST_HALL_M = 50
+
+
+@dataclass(kw_only=True)
+class Building(Part):
+    name: Name = ""
+    address: Name = ""
+    structure: Annotated[str, STRUCTURE]
+    storeys: Annotated[float, Number(1, 120, whole=True)]
+    basements: Annotated[float, Number(0, 10, whole=True)] = nan
+    height_m: Annotated[float, Number(1.8, 520, "m")]
+    era: Annotated[str, choice("era", *COLUMN_DUCTILITY)] = ""
+    importance: Annotated[float, Number(1, 1.5, only=(1, 1.25, 1.5))]
+
+    def check(self) -> Iterator[Fault]:
+        lowest, tallest = (self.storeys * limit for limit in _STOREY_HEIGHT_M)
+        if self.height_m < lowest or self.height_m > max(tallest, _TALLEST_HALL_M):
+            values = {"height": figure(self.height_m), "storeys": figure(self.storeys)}
+            yield fault("height_m", "height_and_storeys", **values)
+
+
+@dataclass(kw_only=True)
+class SiteGiven(Part):
+    """The demand itself, or a position to look it up at. In a run, neither is needed."""
+
+    other_names = {"soil_class": "site_class"}  # noqa: RUF012
+
+    SDS: Plateau = nan
+    SD1: OneSecond = nan
+    SMS: Plateau = nan
+    SM1: OneSecond = nan
+    taipei_basin: OptionalAnswer = None
+    lon: Annotated[float, Number(116, 123, "°")] = nan
+    lat: Annotated[float, Number(20, 27, "°")] = nan
+    site_class: Annotated[float, Number(1, 3, whole=True)] = nan
+    vs30_m_s: Annotated[float, Number(50, 3000, "m/s")] = nan
+
+    @property
+    def lacks_sm1(self) -> bool:
+        return given(self.SDS) and not given(self.SM1)
+
+    def check(self) -> Iterator[Fault]:
+        if any(map(given, (self.SDS, self.SD1, self.SMS, self.SM1))):
+            yield from self.require("SDS", "SD1", "SMS", "taipei_basin", why="part_of_site")
+        if given(self.lon) or given(self.lat):
+            yield from self.require("lon", "lat")
+        if self.SMS < self.SDS:
+            yield fault("SMS", "less_than", other="SDS")
+        if self.SM1 < self.SD1:
+            yield fault("SM1", "less_than", other="SD1")
+
+
+@dataclass(kw_only=True)
+class Survey(Part):
+    """As it stands, a survey with only a detailed evaluation. Each structure adds its form."""
+
+    format_version: Annotated[float, Number(1, FORMAT_VERSION, whole=True)] = FORMAT_VERSION
+    id: Name = ""
+    building: Building
+    site: SiteGiven
+    detailed: Detailed | None = None
+
+    def check(self) -> Iterator[Fault]:
+        if self.detailed and self.detailed.floors:
+            roof_m = max(floor.height_m for floor in self.detailed.floors)
+            if abs(roof_m / self.building.height_m - 1) > 0.5:
+                values = {"roof": figure(roof_m), "height": figure(self.building.height_m)}
+                yield fault("detailed.floors", "roof_and_height", **values)

@@ -1,0 +1,1 @@
+"""The survey workbook: its layout, and how it is written and read."""

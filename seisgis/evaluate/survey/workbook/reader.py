@@ -1,0 +1,202 @@
+"""Gather the rows of a survey workbook into one survey for each building."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from seisgis import untrusted
+from seisgis.errors import SeisgisError
+from seisgis.evaluate.survey.checking import same_id
+from seisgis.evaluate.survey.entry import Entry
+from seisgis.evaluate.survey.schema import parsing
+from seisgis.evaluate.survey.schema.kinds import LANGUAGES, as_text
+from seisgis.evaluate.survey.schema.parsing import Fault, fault
+from seisgis.evaluate.survey.schema.surveys import newer_version
+from seisgis.evaluate.survey.workbook.layout import AXIS, DIRECTION, ID, ROWS, STRUCTURE, list_path
+from seisgis.wording import subject
+
+_HEADER_ROWS = 20
+
+
+@dataclass
+class _Table:
+    name: str
+    cells: list[list[Any]]
+    key_row: int
+    keys: dict[str, int]  # each key's column
+
+    def __post_init__(self) -> None:
+        lists = [key.partition(ROWS)[0] for key in self.keys if ROWS in key]
+        self.rows = tuple(lists[0].split(".")) if lists else ()
+        self.values = {
+            key.rpartition(ROWS)[2]: at
+            for key, at in self.keys.items()
+            if key not in (ID, DIRECTION)
+        }
+
+    def records(self) -> Iterator[tuple[int, list[Any], dict[str, Any]]]:
+        """Each filled row's number, cells and values."""
+        columns = list(self.values.items())
+        for number, row in enumerate(self.cells[self.key_row + 1 :], self.key_row + 2):
+            values = {key: row[at] for key, at in columns if row[at] != ""}
+            if any(not isinstance(value, str) or value.strip() for value in values.values()):
+                yield number, row, values
+
+    def place(self, row: int, key: str) -> SeisgisError:
+        at = self.values.get(key, self.keys.get(key))
+        if at is None:
+            return SeisgisError("survey.at_row", sheet=self.name, row=row, key=key or "-")
+        heading = as_text(self.cells[self.key_row - 1][at]) if self.key_row else key
+        heading = " ".join(heading.replace("*", "").split())
+        return SeisgisError(
+            "survey.at_cell", sheet=self.name, cell=f"{_letters(at)}{row}", heading=heading
+        )
+
+
+@dataclass
+class _Building(Entry):
+    """The same checks serve every format, so their paths are led back to cells here."""
+
+    data: dict[str, Any]
+    tables: list[_Table] = field(default_factory=list)
+    own_rows: list[tuple[_Table, int]] = field(default_factory=list)
+    list_rows: dict[parsing.Path, tuple[_Table, int]] = field(default_factory=dict)
+
+    def place(self, path: parsing.Path) -> SeisgisError:
+        for length in (len(path), len(path) - 1):
+            if found := self.list_rows.get(path[:length]):
+                return found[0].place(found[1], str(path[-1]) if length < len(path) else ID)
+        key = ".".join(map(str, path))
+        for table, row in self.own_rows:
+            if held := [each for each in table.keys if f"{each}.".startswith(f"{key}.")]:
+                return table.place(row, held[0])
+        rows = tuple(step for step in path if step not in ("directions", *AXIS.labels))
+        for table in self.tables:
+            if table.rows == rows or (key in table.keys and STRUCTURE not in table.keys):
+                axes = "".join(f" ({step})".upper() for step in path if step in AXIS.labels)
+                return SeisgisError("survey.at_sheet", sheet=table.name, axis=axes)
+        return super().place(path)
+
+    def add_values(self, table: _Table, number: int, values: dict[str, Any]) -> None:
+        self.own_rows.append((table, number))
+        for key, value in values.items():
+            *blocks, name = key.split(".")
+            block = self._block(blocks)
+            if name in block:
+                self.hold_back(table, number, ID, SeisgisError("survey.repeated_row"))
+            block[name] = value
+
+    def add_to_list(
+        self, table: _Table, number: int, row: list[Any], values: dict[str, Any]
+    ) -> None:
+        axis = None
+        if DIRECTION in table.keys:
+            try:
+                axis = AXIS.read(row[table.keys[DIRECTION]])
+            except SeisgisError:
+                self.hold_back(table, number, DIRECTION, SeisgisError("survey.no_direction"))
+                return
+        *blocks, name = path = list_path(table.rows, axis)
+        entries = self._block(blocks).setdefault(name, [])
+        self.list_rows[(*path, len(entries))] = table, number
+        entries.append(values)
+
+    def hold_back(self, table: _Table, number: int, key: str, error: SeisgisError) -> None:
+        """A fault in a row that has no place in the survey."""
+        self.list_rows[table.name, number] = table, number
+        self.faults.append(Fault((table.name, number, key), error))
+
+    def _block(self, path: list[str]) -> dict[str, Any]:
+        block = self.data
+        for step in path:
+            block = block.setdefault(step, {})
+        return block
+
+
+def read_workbook(path: Path) -> list[Entry]:
+    tables = _tables(path)
+    entries: list[Entry] = []
+    by_id: dict[str, _Building] = {}
+    for table in (each for each in tables if STRUCTURE in each.keys):
+        for number, row, values in table.records():
+            id = as_text(row[table.keys[ID]])
+            building = by_id[same_id(id)] = _Building({ID: id}, number, tables=tables)
+            building.add_values(table, number, values)
+            if not id:
+                building.faults.append(fault(ID, "missing"))
+            entries.append(building)
+    for table in (each for each in tables if STRUCTURE not in each.keys):
+        entries += _attach(table, by_id)
+    return entries
+
+
+def _attach(table: _Table, by_id: dict[str, _Building]) -> list[Entry]:
+    """Give each row to its building. Those that name no building come back as faulty entries."""
+    strays: dict[str, _Building] = {}
+    building = last_cell = None
+    for number, row, values in table.records():
+        cell = row[table.keys[ID]]
+        if cell != last_cell:
+            id = same_id(as_text(cell))
+            if not id and building:  # most likely the same as above, so that one is incomplete
+                building.hold_back(table, number, ID, SeisgisError("survey.row_without_id"))
+                continue
+            building, last_cell = by_id.get(id) or strays.get(id), cell
+        if building is None:
+            building = strays[id] = _Building({ID: id}, number, is_survey=False)
+            building.hold_back(table, number, ID, SeisgisError("survey.stray_row"))
+        if table.rows:
+            building.add_to_list(table, number, row, values)
+        else:
+            building.add_values(table, number, values)
+    return list(strays.values())
+
+
+def _tables(path: Path) -> list[_Table]:
+    tables = []
+    with untrusted.open_workbook(path) as workbook:
+        for name in workbook.sheet_names:
+            sheet = workbook.get_sheet_by_name(name)
+            cells = sheet.to_python(skip_empty_area=False)
+            if table := _table(name, cells, path.name):
+                _fill_merged(table, sheet.merged_cell_ranges or [])
+                tables.append(table)
+    if not any(STRUCTURE in table.keys for table in tables):
+        raise SeisgisError("survey.not_our_workbook", file=path.name)
+    return tables
+
+
+def _table(name: str, cells: list[list[Any]], file: str) -> _Table | None:
+    for at, row in enumerate(cells[:_HEADER_ROWS]):
+        texts = [cell.strip() if isinstance(cell, str) else "" for cell in row]
+        if "format_version" in texts[:-1]:
+            if newer := newer_version(row[texts.index("format_version") + 1]):
+                raise SeisgisError(
+                    "survey.fault", place=file, problem=SeisgisError("survey.newer", **newer)
+                )
+        elif ID in texts and any("." in text for text in texts):
+            keys = {text: column for column, text in enumerate(texts) if text}
+            if repeated := [key for column, key in enumerate(texts) if key and keys[key] != column]:
+                raise SeisgisError("survey.repeated_key", file=f"{file} ({name})", key=repeated[0])
+            return _Table(name, cells, at, keys)
+    # Passing over a sheet of members would lower, or raise, a score without a word.
+    ours = (
+        sheet for lang in LANGUAGES for sheet in subject("survey_workbook", lang)["sheets"].values()
+    )
+    if name in ours and any(cell != "" for row in cells for cell in row):
+        raise SeisgisError("survey.no_key_row", file=file, sheet=name)
+    return None
+
+
+def _fill_merged(table: _Table, ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A cell merged down over several rows holds its value for each of them."""
+    for (top, left), (bottom, _) in ranges:
+        if table.key_row < top < len(table.cells) and left < len(table.cells[top]):
+            for row in table.cells[top + 1 : bottom + 1]:
+                row[left] = table.cells[top][left]
+
+
+def _letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
