@@ -114,6 +114,13 @@ def test_archives_inside_archives(tmp_path):
     assert "nested" in refusal(path)
 
 
+def test_archives_inside_an_archive_share_its_allowance(tmp_path):
+    inner = zipped(tmp_path / "inner.zip", {"a.csv": bytes(30 << 20)}).read_bytes()
+    assert "would unpack" in refusal(
+        zipped(tmp_path / "a.zip", {f"{n}.zip": inner for n in range(3)})
+    )
+
+
 def test_a_far_off_cell_does_not_exhaust_memory(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
@@ -139,7 +146,7 @@ def test_deeply_nested_wkt_is_a_problem_of_its_row(tmp_path):
 @pytest.mark.parametrize(
     ("module", "limit", "expected"),
     [
-        (untrusted, "MOST_FILE_BYTES", "larger than the limit"),
+        (untrusted.files, "MOST_FILE_BYTES", "larger than the limit"),
         (limits, "MOST_ROWS", "limit of 2 rows"),
         (limits, "MOST_COLUMNS", "more than 2 columns"),
         (limits, "MOST_VERTICES", "row 1: the shape has more than 2 vertices"),

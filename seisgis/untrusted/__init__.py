@@ -1,0 +1,39 @@
+"""Opening other people's files, so that none can exhaust the machine or reach beyond itself.
+
+Every stage opens a user's archive, workbook, XML or map layer through these functions.
+"""
+
+from seisgis.untrusted.archives import open_workbook, unpack
+from seisgis.untrusted.files import (
+    MOST_NESTING,
+    as_utf8,
+    kind_of,
+    refusing_damage,
+    scratch_folder,
+    xml_elements,
+)
+from seisgis.untrusted.layers import (
+    gdal_source,
+    open_database,
+    read_layers,
+    shapefile_encoding,
+    sidecars,
+    using_gdal,
+)
+
+__all__ = [
+    "MOST_NESTING",
+    "as_utf8",
+    "gdal_source",
+    "kind_of",
+    "open_database",
+    "open_workbook",
+    "read_layers",
+    "refusing_damage",
+    "scratch_folder",
+    "shapefile_encoding",
+    "sidecars",
+    "unpack",
+    "using_gdal",
+    "xml_elements",
+]

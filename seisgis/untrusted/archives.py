@@ -1,0 +1,111 @@
+"""ZIP archives and workbooks, which are archives too: how far they may expand, and to where."""
+
+import re
+import shutil
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from seisgis import text_files
+from seisgis.errors import SeisgisError
+from seisgis.untrusted.files import GB, kind_of, refusing_damage, scratch_folder
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
+MOST_UNPACKED_BYTES = 32 * GB
+MOST_WORKBOOK_BYTES = 2 * GB  # unpacked; a workbook is held in memory
+MOST_WORKBOOK_CELLS = 100_000_000
+MOST_EXPANSION = 500  # deflate can reach 1,032, but only constant filler comes near
+MOST_MEMBERS = 10_000
+
+_ALWAYS_ALLOWED_BYTES = GB // 16
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+_IS_ENCRYPTED, _HAS_UTF8_NAME = 0x41, 0x800
+_FILLED_CELL = re.compile(
+    rb"""c\s(?:[^<>]{0,200}?\s)?r=["']([A-Za-z]{1,8})(\d{1,12})["'][^<>]{0,200}(?<!/)>"""
+)
+
+
+def unpack(path: Path, work: Path) -> Path:
+    """A new folder under `work` with the files of a ZIP archive."""
+    folder, nested = scratch_folder(work), []
+    most_bytes = min(MOST_UNPACKED_BYTES, shutil.disk_usage(folder).free)
+    with refusing_damage(path.name), zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        _check_members(members, path, most_bytes)
+        for member in members:
+            target = folder.joinpath(*_steps(member, path))
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                sink = target.open("wb")
+            except OSError:  # a name that no file can have
+                raise SeisgisError("files.damaged", file=path.name) from None
+            with sink, archive.open(member) as source:
+                shutil.copyfileobj(source, sink)
+            if zipfile.is_zipfile(target):
+                with zipfile.ZipFile(target) as inner:
+                    nested += inner.infolist()
+                # Archives inside this one share its allowance, or the expansions would multiply.
+                _check_members(members + nested, path, most_bytes)
+    return folder
+
+
+def _steps(member: zipfile.ZipInfo, path: Path) -> tuple[str, ...]:
+    name = member.orig_filename
+    if not member.flag_bits & _HAS_UTF8_NAME:  # Windows writes names in its own code page
+        # Not `filename`: the second byte of 許, 功 and others is a backslash, which that may alter.
+        raw = name.encode("cp437")
+        name = text_files.Decoder(text_files.detect_encoding(raw + b" ")).decode(raw)
+    steps = PurePosixPath(name.replace("\\", "/")).parts
+    if not steps or ".." in steps or re.search(r"^[/\\]|[:\0]", name):
+        raise SeisgisError("files.archive_escapes", file=path.name, member=name)
+    return steps
+
+
+def _check_members(members: Sequence[zipfile.ZipInfo], path: Path, most_bytes: int) -> None:
+    """Reading stops at the size that each member declares, so those sizes can be trusted."""
+    size = sum(member.file_size for member in members)
+    allowed = max(MOST_EXPANSION * path.stat().st_size, _ALWAYS_ALLOWED_BYTES)
+    if size > min(allowed, most_bytes) or len(members) > MOST_MEMBERS:
+        raise SeisgisError(
+            "files.archive_too_large", file=path.name, megabytes=size >> 20, count=len(members)
+        )
+    if any(m.flag_bits & _IS_ENCRYPTED or m.compress_type not in _METHODS for m in members):
+        raise SeisgisError("files.archive_locked", file=path.name)
+
+
+@contextmanager
+def open_workbook(path: Path) -> Iterator["CalamineWorkbook"]:
+    """An xlsx, xls or ods workbook. Damage met inside the block is reported too."""
+    from python_calamine import CalamineWorkbook, PasswordError
+
+    if kind_of(path) != "workbook":
+        raise SeisgisError("files.not_a_workbook", file=path.name)
+    with refusing_damage(path.name), path.open("rb") as file:
+        if zipfile.is_zipfile(file):
+            with zipfile.ZipFile(file) as archive:
+                _check_members(archive.infolist(), path, MOST_WORKBOOK_BYTES)
+                for member in archive.infolist():
+                    if member.filename.endswith(".xml"):
+                        _check_extent(archive.read(member), path)
+        file.seek(0)
+        try:
+            workbook = CalamineWorkbook.from_filelike(file)
+        except PasswordError:
+            raise SeisgisError("files.password", file=path.name) from None
+        with closing(workbook):
+            yield workbook
+
+
+def _check_extent(sheet: bytes, path: Path) -> None:
+    """A sheet is loaded as a full rectangle, so one far-off cell can ask for gigabytes."""
+    cells = _FILLED_CELL.findall(sheet)
+    columns = {letters.upper() for letters, _ in cells}
+    last = max(columns, key=lambda letters: (len(letters), letters), default=b"")
+    width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+    height = max((int(row) for _, row in cells), default=0)
+    if width * height > MOST_WORKBOOK_CELLS:
+        raise SeisgisError("files.sheet_too_large", file=path.name, rows=height, columns=width)
