@@ -94,7 +94,7 @@ def read_part(part: Part, settings: Settings) -> tuple[pa.Table, pa.Table]:
         limits.check_vertices(part.file, rows.columns["geometry"], rows.columns["row"])
     _compose_address(rows)
     _take_hints(rows, cells, layout)
-    _settle_years(rows, layout, settings)
+    _settle_years(rows, cells, layout, settings)
     _check_together(rows)
     if "is_mixed" in rows.columns:
         rows.flag(
@@ -178,7 +178,14 @@ def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
             )
 
 
-def _settle_years(rows: _Rows, layout: Layout, settings: Settings) -> None:
+def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, settings: Settings) -> None:
+    if "permit_year" in rows.columns:
+        # A use permit's number (使字) dates the completion, some years after the design.
+        numbers = as_text(cells[layout.columns["permit_year"]])
+        is_use_permit = mask(pc.match_substring(numbers, "使"))
+        if is_use_permit.any():
+            rows.fill("year_built", pc.if_else(is_use_permit, rows.columns["permit_year"], None))
+            rows.forget("permit_year", is_use_permit)
     if "use_permit_date" in rows.columns:
         rows.fill("year_built", rows.columns["use_permit_date"])
     if "age" in rows.columns and settings.age_as_of and not layout.is_sales:

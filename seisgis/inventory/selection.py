@@ -1,5 +1,6 @@
 """Which files of a folder, sheets of a workbook and layers of a database hold the buildings."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -15,9 +16,11 @@ from seisgis.inventory.formats.opening import InputFile
 from seisgis.inventory.formats.table import SHAPE, RawTable, Reading
 from seisgis.inventory.recognition import BUILDING_FACTS, PLACES, Layout
 from seisgis.inventory.values.cells import as_text
+from seisgis.inventory.values.fields import code
 from seisgis.settings import Settings
 
 _EXACT_PLACES = ("geometry", "x", "address", "house_number", "land_lot")
+_NOTES = re.compile("說明|選項|notes?$|read ?me|instructions|help|choices", re.I)
 _MOST_LISTED = 25
 
 
@@ -85,7 +88,7 @@ def _add_file(found: Selection, file: InputFile, every: list[Chosen], role: str)
             if any(each is other for other in kept):
                 name = f"{each.name}[{each.table.layer}]" if len(kept) > 1 else each.name
                 found.tables.append(each._replace(name=name))
-            elif each.table.rows and (each.layout.has(PLACES) or len(each.layout.columns) > 2):
+            elif _might_hold_buildings(each):
                 layer = each.table.layer
                 found.warnings.append(
                     problems.one("files.layer_skipped", file=file.name, value=layer)
@@ -106,6 +109,11 @@ def _is_usable(layout: Layout, role: str) -> bool:
     return layout.has(PLACES) or (role in ("join", "records") and layout.has(("id", "sale_id")))
 
 
+def _might_hold_buildings(chosen: Chosen) -> bool:
+    has_columns = chosen.layout.has(PLACES) or len(chosen.layout.columns) > 2
+    return has_columns and chosen.table.rows > 0 and not _NOTES.search(chosen.table.layer or "")
+
+
 def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
     """Of several sheets or layers, those that say most about single buildings."""
 
@@ -115,7 +123,8 @@ def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
             BUILDING_FACTS if role == "inventory" else (*BUILDING_FACTS, *(c.name for c in GIVEN))
         )
         is_exact = layout.has(_EXACT_PLACES) or layout.has(("id",))
-        return layout.has(facts), is_exact, chosen.table.rows > 0
+        is_notes = bool(_NOTES.search(chosen.table.layer or ""))
+        return layout.has(facts), not is_notes, is_exact, chosen.table.rows > 0
 
     best = max(map(merit, tables))
     kept = [chosen for chosen in tables if merit(chosen) == best]
@@ -127,18 +136,26 @@ def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
 
 
 def _drop_serial_numbers(found: Selection) -> None:
-    """Where each table numbers its own rows from 1, equal numbers are not the same building."""
-
-    def counts_rows(chosen: Chosen) -> bool:
-        source = chosen.layout.columns.get("id")
-        if source != "編號" or not chosen.table.rows:
-            return False
-        first = as_text(chosen.table.sample[source][:3]).to_pylist()
-        return [(cell or "").strip().lstrip("0") for cell in first] == ["1", "2", "3"][: len(first)]
-
-    serial = [position for position, chosen in enumerate(found.tables) if counts_rows(chosen)]
-    for position in serial if len(serial) > 1 else ():
+    """Where each table numbers its own rows, and they start at different places, equal numbers
+    are not the same building."""
+    serial = {i: _first_place(each) for i, each in enumerate(found.tables) if _counts_rows(each)}
+    for position in serial if len(set(serial.values())) > 1 else ():
         name, table, layout = found.tables[position]
         columns = {key: source for key, source in layout.columns.items() if key != "id"}
         found.tables[position] = Chosen(name, table, replace(layout, columns=columns))
-        found.warnings.append(problems.one("values.serial_numbers", file=name, column="編號"))
+        found.warnings.append(
+            problems.one("values.serial_numbers", file=name, column=layout.columns["id"])
+        )
+
+
+def _counts_rows(chosen: Chosen) -> bool:
+    if "id" not in chosen.layout.columns or not chosen.table.rows:
+        return False
+    cells = as_text(chosen.table.sample[chosen.layout.columns["id"]][:3]).fill_null("-")
+    first = [code(cell) for cell in cells.to_pylist()]
+    return first in (["0", "1", "2"][: len(first)], ["1", "2", "3"][: len(first)])
+
+
+def _first_place(chosen: Chosen) -> tuple[object, ...]:
+    sources = [chosen.layout.columns[name] for name in PLACES if name in chosen.layout.columns]
+    return tuple(str(chosen.table.sample[source][0]) for source in sources)

@@ -91,8 +91,10 @@ def read_layers(path: Path, work: Path) -> dict[str, Any]:
 @contextmanager
 def using_gdal(file: str) -> Iterator[None]:
     """Around calls of pyogrio, whose warnings are in GDAL's words."""
-    # `catch_warnings` is not safe between threads, so the filter stays.
-    warnings.filterwarnings("ignore", module="pyogrio")
+    # They are charged to whichever module called. `catch_warnings` is not safe between threads.
+    callers = r"pyogrio|contextlib$|seisgis\..*\.layers$"
+    warnings.filterwarnings("ignore", category=RuntimeWarning, module=callers)
+    warnings.filterwarnings("ignore", category=UserWarning, module="pyogrio")
     with refusing_damage(file):
         yield
 

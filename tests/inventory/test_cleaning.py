@@ -68,6 +68,15 @@ def test_an_age_needs_its_reference_year():
     assert found.flags == [["year_from_age"], ["year_from_age"], []]
 
 
+def test_a_use_permits_number_is_not_a_year_of_design():
+    found = cleaned(budatt_no=["088建字第1號", "090使字第1號"])
+    assert (found["permit_year"], found["year_built"]) == ([1999, None], [None, 2001])
+
+
+def test_midnight_in_taiwan_keeps_its_year():
+    assert cleaned(year_built=pd.to_datetime(["2000-01-01T00:00+08:00"]))["year_built"] == [2000]
+
+
 def test_mixed_structures_are_flagged():
     found = cleaned(structure=["磚造、RC造", "RC造、預鑄"])
     assert (found["structure"], found.flags) == (["brick", "rc"], [["mixed_structure"], []])

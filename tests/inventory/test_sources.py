@@ -33,6 +33,7 @@ def test_a_damaged_file_in_a_folder_stops_the_run(tmp_path):
         ("a.csv", b"storeys,owner\n3,x\n", "Its columns are: storeys, owner"),
         ("a.json", b"[]", "no list of records"),
         ("a.json", b'{"type": "FeatureCollection", "features": []}', "no rows"),
+        ("a.json", b"// a note\n[]", "not valid JSON at line 1"),
         ("a.xml", b"<a><b>", "not valid XML"),
         ("a.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1", "not a table"),
         ("a.xlsx", b"PK\x03\x04 cut short", "damaged"),
@@ -58,6 +59,8 @@ def test_lists_that_each_count_from_one_are_not_merged_by_number(tmp_path):
         saved(tmp_path / f"{name}.csv", f"編號,地址\n1,{name}路1號\n2,{name}路2號\n")
     assert "id" not in read(tmp_path).rows.column_names
     assert read(tmp_path / "a.csv")["id"] == ["1", "2"]
+    copy = saved(tmp_path / "copy.dat", (tmp_path / "a.csv").read_text(encoding="utf-8"))
+    assert read(tmp_path / "a.csv", copy)["id"] == ["1", "2", "1", "2"]
     assert read(tmp_path, column={"id": "編號"})["id"] == ["1", "2", "1", "2"]
 
 

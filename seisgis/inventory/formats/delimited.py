@@ -73,7 +73,7 @@ def _records(utf8: Path, delimiter: str) -> Iterator[list[str]]:
 def _checked(line: str) -> str:
     if len(line) > limits.MOST_LINE_BYTES:
         raise csv.Error
-    return line.replace("\0", "").removesuffix("\x1a")
+    return line.removesuffix("\x1a")
 
 
 def _sniff(utf8: Path, reading: Reading, file: str) -> Dialect:

@@ -23,7 +23,7 @@ _TOTAL = (
     r"[\s\d,:：()（）共筆棟件戶]*|共\s*[\d,]+\s*[筆棟件戶](資料)?)$"
 )
 _NOTE = (
-    r"(?i)^([※*#]|(備?註|附註|說明|單位|notes?|source|generated|exported|printed|page)[\s\d.:：]"
+    r"(?i)^([※*#`]|(備?註|附註|說明|單位|notes?|source|generated|exported|printed|page)[\s\d.:：]"
     r"|資料來源|資料日期|[製填]表|列印|承辦|以下空白|第\s*\d+\s*頁|[-=_]{3,}|\(\d+ rows?\))"
 )
 

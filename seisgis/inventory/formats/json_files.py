@@ -5,6 +5,7 @@ import mmap
 import re
 import shutil
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,27 +34,53 @@ _FEATURES = rb'"type"\s*:\s*"(FeatureCollection|Feature|Topology)"|"esriGeometry
 def read(path: Path, reading: Reading) -> list[RawTable]:
     utf8, decoder = untrusted.as_utf8(path, reading.work, reading.encoding)
     found = decoding_problems(decoder, path)
-    with utf8.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
-        has_features = bool(re.search(_FEATURES, text))
+    with _mapped(utf8, path.name) as text:
+        has_features = bool(re.match(rb"\s*[{\[]", text) and re.search(_FEATURES, text))
         is_array = bool(re.match(rb"\s*\[", text))
         is_sequence = bool(re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text))
-    if not has_features:
-        tables = [
-            staged(
-                "JSON", numbered([_records(utf8, path.name, is_sequence)]), reading.work, path.name
-            )
-        ]
+    if has_features:
+        utf8 = _as_collection(utf8, is_sequence) if is_array or is_sequence else utf8
+        tables = _every_feature(utf8, path.name, reading)
     else:
-        if is_array or is_sequence:
-            utf8 = _as_collection(utf8, is_sequence)
-        try:
-            tables = _features(utf8, path.name, reading)
-        except SeisgisError:
-            if utf8.stat().st_size < limits.MOST_ARRAY_BYTES // 16:
-                _loaded(utf8, path.name, is_sequence=False)  # says where a syntax error is
-            raise
+        records = _records(utf8, path.name, is_sequence)
+        tables = [staged("JSON", numbered([records]), reading.work, path.name)]
     utf8.unlink()
     return [replace(table, encoding=decoder.encoding, problems=found) for table in tables]
+
+
+@contextmanager
+def _mapped(utf8: Path, file: str) -> Iterator[mmap.mmap]:
+    if not utf8.stat().st_size:
+        raise SeisgisError("files.empty", file=file)
+    with utf8.open("rb") as source, mmap.mmap(source.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        yield text
+
+
+def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
+    """GDAL passes in silence over a feature whose "type" is off, and coordinates in quotes."""
+    with _mapped(utf8, file) as text:
+        expected = len(re.findall(rb'"geometry"\s*:', text))
+        has_quoted_numbers = bool(re.search(rb'"coordinates"\s*:[\s\[]*"', text))
+    try:
+        tables = _features(utf8, file, reading)
+    except SeisgisError:
+        if utf8.stat().st_size < limits.MOST_ARRAY_BYTES // 16:
+            _loaded(utf8, file, is_sequence=False)  # says where a syntax error is
+        raise
+    if sum(table.rows for table in tables) >= expected and not has_quoted_numbers:
+        return tables
+    document = _loaded(utf8, file, is_sequence=False)
+    for feature in _longest_array(document, file):
+        if isinstance(feature, dict):
+            feature["type"] = "Feature"
+    coordinates = r'(?<="coordinates": )\[[^{}:]*\]'
+    mended = re.sub(coordinates, lambda found: _unquoted(found[0]), json.dumps(document))
+    utf8.write_text(mended, encoding="utf-8")
+    return _features(utf8, file, reading)
+
+
+def _unquoted(coordinates: str) -> str:
+    return re.sub(r'" ?(-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?) ?"', r"\1", coordinates)
 
 
 def _as_collection(features: Path, is_sequence: bool) -> Path:

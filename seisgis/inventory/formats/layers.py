@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from seisgis import untrusted
+from seisgis.errors import SeisgisError
 from seisgis.inventory import limits
 from seisgis.inventory.formats.table import (
     SAMPLE_ROWS,
@@ -93,6 +94,8 @@ class KeyRange:
         table = pa.concat_tables(
             self.layer.batches(fields, self.rows, where=within, return_fids=True)
         )
+        if table.num_rows != self.rows:
+            raise SeisgisError("files.damaged", file=self.layer.file)
         return with_row_numbers(table.rename_columns({FID: self.key}), self.first_row)
 
 
@@ -117,6 +120,8 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
         else:
             batches = numbered(layer.batches(None, ROWS_PER_PARTITION))
             tables.append(staged(FORMATS[kind], batches, reading.work, path.name, **facts))
+        if tables[-1].rows < info["features"] and not ranges:  # GDAL stops quietly at a break
+            raise SeisgisError("files.damaged", file=path.name)
     return tables
 
 

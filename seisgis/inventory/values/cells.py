@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.arrays import Floats, Ints, Mask, mask, nullable, single
+from seisgis.inventory.values.dates import TAIWAN_OFFSET_S
 from seisgis.inventory.values.text import LONGEST_VALUE, Fault, fold, vocabulary
 
 Parser = Callable[[str], Any]  # folded text -> a value, a Fault, or None for unknown
@@ -97,8 +98,11 @@ def as_text(cells: pa.Array | pa.ChunkedArray) -> pa.StringArray:
         is_whole = (np.abs(values) < 2**53) & (values == np.round(values))
         whole = pa.array(np.where(is_whole, values, 0).astype(np.int64)).cast(pa.string())
         return pc.if_else(is_whole, whole, nullable(values).cast(pa.string()))
-    if pa.types.is_timestamp(cells.type):  # without its zone, which Windows has no table for
-        cells = cells.cast(pa.timestamp(cells.type.unit)).cast(pa.date32(), safe=False)
+    if pa.types.is_timestamp(cells.type):  # by hand, since Windows has no table of time zones
+        shift = pa.scalar(TAIWAN_OFFSET_S if cells.type.tz else 0, pa.duration("s"))
+        cells = pc.add(cells.cast(pa.timestamp(cells.type.unit)), shift).cast(
+            pa.date32(), safe=False
+        )
     if pa.types.is_list(cells.type) or pa.types.is_large_list(cells.type):
         items = type(cells).from_arrays(cells.offsets, as_text(cells.values).fill_null(""))
         return pc.if_else(cells.is_valid(), pc.binary_join(items, "；"), None)

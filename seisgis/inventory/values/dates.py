@@ -10,6 +10,7 @@ from seisgis.inventory.values.text import Fault, is_unknown, with_digits
 
 ROC_OFFSET = 1911
 EARLIEST_YEAR = 1600
+TAIWAN_OFFSET_S = 8 * 3600
 
 _ERAS = {"民國": ROC_OFFSET, "roc": ROC_OFFSET, "昭和": 1925, "大正": 1911, "明治": 1867}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -18,10 +19,9 @@ _DAY_ZERO = ((1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1))
 _FIRST_SERIAL = 12_000  # 1932. Smaller numbers are an ROC year and month, such as 10506.
 
 _CLOCK = re.compile(r"[ t]*(上午|下午)? ?(?<!\d)\d\d?:\d\d.*$")
-# Words around the year, spaces around 年月日, and what a number format adds: 1,995 or 1995.00.
-_ORNAMENT = re.compile(
-    r"^(西元|公元|約|ad) ?|年度$| (?=[年月日])|(?<=[年月]) |[.,]0+$|,(?=\d{3}\b)"
-)
+# Words around the year, spaces around 年月日, and the decimals of 1995.00.
+_ORNAMENT = re.compile(r"^(西元|公元|約|ad) ?|年度$| (?=[年月日])|(?<=[年月]) |[.,]0+$")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?!\.000$)([ .,']\d{3})+|2\.000")  # by a number format: 1,995
 _PERMIT = re.compile(r"\D{0,8}?(\d{2,4})(?:年度?|\))? ?[^\d\s年]{0,10}?[建營使雜字]\D{0,6}\d.*")
 _ERA = re.compile(r"(?:中華)?(民國前|民前|民國|roc|昭和|大正|明治) ?(.*)")
 _SEPARATED = re.compile(r"(\d{1,4})[-/.年 ]+(\d{0,4})[-/.月 ]*(\d{0,4})[-/.日號 ]*")
@@ -48,7 +48,8 @@ class Day(NamedTuple):
 
 def parse_date(folded: str, *, zeros_lost: bool = False) -> Day | Fault | None:
     """A date, a year or a permit number. `zeros_lost` is `has_lost_zeros` of its column."""
-    text = _ORNAMENT.sub("", _CLOCK.sub("", folded))
+    text = re.sub("[ .,']", "", folded) if _GROUPED.fullmatch(folded) else folded
+    text = _ORNAMENT.sub("", _CLOCK.sub("", text))
     if is_unknown(text) or text == "無" or not text.strip("0-/. 年月日"):
         return None
     found = _any_form(with_digits(text.replace("元年", "1年")), zeros_lost)
@@ -73,7 +74,7 @@ def _any_form(text: str, zeros_lost: bool) -> Day | Fault:
     if era := _ERA.fullmatch(text):
         return _in_era(era[1], era[2])
     if re.fullmatch(r"-?[0-9]{11,13}", text):  # JSON's milliseconds
-        return _after(_UNIX_EPOCH, int(text) // 86_400_000)
+        return _after(_UNIX_EPOCH, (int(text) // 1000 + TAIWAN_OFFSET_S) // 86_400)
     if re.fullmatch(r"[0-9]{5}\.[0-9]+", text):  # a spreadsheet's day and time
         return _after(_EXCEL_EPOCH, int(text[:5]))
     if re.fullmatch(r"[0-9]{1,8}|(19|20)[0-9]{12}", text):

@@ -43,6 +43,7 @@ AS_SAVED = {
             *CELLS,
         ]
     ),
+    "padded with zero bytes": CLEAN.replace("木造", "木造\0\0\0"),
     "no final newline": CLEAN.rstrip(),
     "end-of-file mark": CLEAN + "\x1a",
 }

@@ -82,6 +82,14 @@ def test_workers_read_their_own_parts(tmp_path, monkeypatch, name, options):
     assert shapely.equals(shapely.from_wkb([row["geometry"] for row in rows]), points).all()
 
 
+@pytest.mark.parametrize("name", ["a.fgb", "a.gpkg", "a.parquet"])
+def test_a_file_cut_short_loses_no_building_in_silence(tmp_path, name):
+    path = tmp_path / name
+    WRITERS[name](footprints(), path)
+    path.write_bytes(path.read_bytes()[: -5000 if name == "a.gpkg" else -100])
+    assert "damaged or incomplete" in refusal(path)
+
+
 def test_a_geopackage_whose_key_is_the_id(tmp_path):
     footprints().drop(columns="建物編號").assign(id=[7, 30, 500]).to_file(
         tmp_path / "a.gpkg", FID="id"
@@ -185,6 +193,17 @@ class TestJson:
     def test_layouts(self, tmp_path, text):
         assert read(saved(tmp_path / "a.json", text, "cp950")).columns(FACTS) == FACTS
 
+    def test_no_feature_is_passed_over(self, tmp_path):
+        point = {"type": "Point", "coordinates": ["305000.5", "2770000"]}
+        first, second, third = self.FEATURES
+        for features, x in (
+            ([first | {"type": "feature"}, second, third], 305045),
+            ([first, second, third | {"geometry": point}], 305000.5),
+        ):
+            found = read(saved(tmp_path / "a.json", json.dumps(features)))
+            assert found.columns(FACTS) == FACTS
+            assert shapely.from_wkb(found["geometry"][2]).centroid.x == x
+
     def test_a_column_may_mix_numbers_and_text(self, tmp_path):
         records = [{"town": "新化區", "storeys": value} for value in (7, "十二層", None, 3.0, True)]
         assert read(saved(tmp_path / "a.json", json.dumps(records)))["storeys"] == [
@@ -220,7 +239,8 @@ class TestKml:
 
     def test_folders_and_a_table_in_the_balloon(self, tmp_path):
         folders = [
-            f"<Folder><name>{n}</name><Placemark id='ID_0'><name>第{n}棟</name><description><![CDATA["
+            f"<Folder><name>{n}</name><Placemark id='ID_0'><name>第{n}棟</name>"
+            "<description><![CDATA["
             f"<table><tr><td>構造</td><td>{structure}</td></tr></table>]]></description>"
             f"<Point><coordinates>{x},25.04,0</coordinates></Point></Placemark></Folder>"
             for n, structure, x in zip((1, 2), ("RC造", "磚造"), POSITIONS["x"], strict=False)
