@@ -33,12 +33,14 @@ STRUCTURE = {
     "other": "#d98fc0",
 }
 CHANGE = {"added": "#0072b2", "changed": "#e69f00", "removed": "#1d2733"}
-LIQUEFACTION = {"high": "#54278f", "medium": "#8a72d6", "low": "#d4e6f5"}
+LIQUEFACTION = {"high": "#3f1580", "medium": "#8a72d6", "low": "#bfe0f2"}
 POUNDING = {"likely": "#b5400a", "cannot_tell": "#f7c04a", "clear": "#4f9fd8"}
 
 # Ordered scales, with the end that needs attention first.
 WARM = ("#4d0a2c", "#a01a3a", "#d9531f", "#f39a3d", "#fad277", "#fdf3c8")
 COOL = ("#2d1160", "#45479b", "#3b82b0", "#52b7b0", "#9bdab0", "#f6fbd0")
+# For the share of an area, which must not be mistaken for a class of its buildings.
+SEPIA = ("#69332f", "#9e5743", "#c5825c", "#deae80", "#efd4ae", "#fbf0df")
 
 
 def steps(scale: tuple[str, ...], count: int) -> list[str]:

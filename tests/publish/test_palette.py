@@ -33,6 +33,7 @@ def lab(colour, eye):
         ([*palette.LIQUEFACTION.values(), palette.UNKNOWN], 15),
         (palette.WARM, 12),
         (palette.COOL, 12),
+        (palette.SEPIA, 10),
     ],
 )
 def test_colour_blind_readers_can_tell_the_colours_apart(colours, least, eye):

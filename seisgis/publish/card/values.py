@@ -107,10 +107,16 @@ def _rough_figures(facts: Facts) -> dict[str, Value]:
     return {
         "people": Rounded.of(np.ceil(facts.number("people"))),
         "p_collapse": Rounded.of(100 * facts.number("p_collapse"), 1),
-        "loss_ntd": Rounded.of(np.round(facts.number("loss_ntd"), -3)),
+        "rough_cost_ntd": _three_figures(facts.number("cost_ntd")),
+        "loss_ntd": _three_figures(facts.number("loss_ntd")),
         "injuries": Rounded.of(facts.number("injuries"), 2),
         "deaths": Rounded.of(facts.number("deaths"), 2),
     }
+
+
+def _three_figures(numbers: Floats) -> Rounded:
+    step = 10 ** (np.floor(np.log10(np.maximum(numbers, 100))) - 2)
+    return Rounded.of(np.rint(numbers / step) * step)
 
 
 def _column(table: pa.Table, name: str) -> pa.Array:

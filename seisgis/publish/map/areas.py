@@ -1,6 +1,6 @@
 """The townships and villages that the page shades and names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from seisgis.tables import places
 
 # Boundaries are good to some metres, so they are stored in the pixels of zoom 16.
 _COARSER_BY = 4
+SCENARIO_MEASURES = ("severe", "collapsed", "loss_ntd", "injuries", "deaths")
 
 Area = dict[str, Any]  # code, name, and if it is known: `at`, where its label goes, and `box`
 
@@ -56,6 +57,23 @@ def _extent(rows: Sequence[dict[str, Any]]) -> Area:
     }
 
 
+def with_scenario(areas: list[Area], scenario: Mapping[str, Any] | None) -> list[Area]:
+    """The areas with the low, expected and high total of each measure of the scenario."""
+    if not scenario:
+        return areas
+    totals = {row["towncode"]: row for row in scenario["districts"]}
+    totals |= {row["villcode"]: row for row in scenario["villages"]}
+
+    def ranges(row: Mapping[str, Any]) -> list[list[float]]:
+        ends = ("low", "expected", "high")
+        return [[round(row[measure][end], 3) for end in ends] for measure in SCENARIO_MEASURES]
+
+    return [
+        area | {"scenario": ranges(totals[area["code"]])} if area["code"] in totals else area
+        for area in areas
+    ]
+
+
 def with_outlines(areas: Sequence[Area]) -> tuple[list[Area], dict[str, str]]:
     """The areas, each with a place for its label, and the packs of their outlines and the land."""
     is_village = np.array(["towncode" in area for area in areas], dtype=bool)
@@ -63,20 +81,31 @@ def with_outlines(areas: Sequence[Area]) -> tuple[list[Area], dict[str, str]]:
     shapes = np.empty(len(areas), dtype=object)
     shapes[is_village] = places.outlines("village", pa.array(codes).filter(is_village))
     shapes[~is_village] = places.outlines("township", pa.array(codes).filter(~is_village))
-    labelled = [
-        area if "at" in area or shape is None else area | {"at": label_point(shape)}
-        for area, shape in zip(areas, shapes, strict=True)
-    ]
+    labelled = [{"at": at} | area for area, at in zip(areas, label_points(shapes), strict=True)]
     return labelled, {
         "areas": _packed(wkb.from_shapely(shapes)),
         "land": _packed(places.outlines_wkb("township")),
     }
 
 
-def label_point(shape: shapely.Geometry) -> list[int]:
-    """The centre of a polygon or line if that lies on it, else some point that does."""
-    point = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
-    return [int(axis[0]) for axis in pixels.from_degrees(*shapely.get_coordinates(point).T)]
+def all_townships() -> list[Area]:
+    rows = places.townships().to_pylist()
+    points = label_points(wkb.to_shapely(places.outlines_wkb("township")))
+    return [
+        {"code": row["towncode"], "name": row["town"], "at": at}
+        for row, at in zip(rows, points, strict=True)
+    ]
+
+
+def label_points(shapes: np.ndarray) -> list[list[int] | None]:
+    """The centre of each polygon or line if that lies on it, else some point that does."""
+    centres = shapely.centroid(shapes)
+    points = np.where(shapely.contains(shapes, centres), centres, shapely.point_on_surface(shapes))
+    degrees, owners = shapely.get_coordinates(points, return_index=True)
+    found = dict(
+        zip(owners, np.column_stack(pixels.from_degrees(*degrees.T)).tolist(), strict=True)
+    )
+    return [found.get(shape) for shape in range(len(shapes))]
 
 
 def _packed(geometry: pa.Array) -> str:

@@ -100,7 +100,7 @@ class _Maker:
         floors: Sequence[float],
         unit: str,
         scale: tuple[str, ...],
-        focus_from: float,
+        focus_from: float = math.inf,
     ) -> list[Option]:
         """From the highest floor down, then what is under them all."""
 
@@ -154,7 +154,7 @@ def _always(make: _Maker, ranked: int) -> Iterator[Facet]:
     structures = make.labels("structure", palette.STRUCTURE, masonry)
     yield make.facet("structure", [*structures, make.unknown()])
 
-    shaking = make.bands(lambda b: b.number("SDS").round(3), SHAKING_G, " g", palette.COOL, 0.8)
+    shaking = make.bands(lambda b: b.number("SDS").round(3), SHAKING_G, " g", palette.COOL)
     yield make.facet("shaking", [*shaking, make.unknown()])
 
     worst_first = dict(zip(columns.LEVELS[::-1], palette.WARM, strict=True))
@@ -196,7 +196,7 @@ def _optional(make: _Maker) -> dict[str, Facet]:
 
     strong = columns.INTENSITIES[:3:-1]
     by_intensity = dict(zip(strong, palette.WARM, strict=True))
-    intensities = make.labels("intensity", by_intensity, strong[:3])
+    intensities = make.labels("intensity", by_intensity)
     weak = make.other("weak_shaking", lambda b: b.known("intensity"), SETTLED)
     damage = make.bands(severe_percent, SEVERE_DAMAGE_PERCENT, "%", palette.WARM, 25)
     uncomputed = make.other("unrated", lambda b: ~b.known("p_complete"), SETTLED)

@@ -12,7 +12,7 @@ from seisgis import arrays
 from seisgis.publish import palette
 from seisgis.publish.card.changes import read_changes
 from seisgis.publish.map import packs, pixels
-from seisgis.publish.map.areas import label_point
+from seisgis.publish.map.areas import label_points
 from seisgis.publish.map.facets import SETTLED
 from seisgis.wording import Language, say
 
@@ -63,7 +63,7 @@ def removed(
 
 def _feature(feature: Mapping[str, Any], style: Style) -> dict[str, Any]:
     colour, _, label = style
-    at = label_point(shapely.geometry.shape(feature["geometry"])) if label else None
+    [at] = label_points(np.array([shapely.geometry.shape(feature["geometry"]) if label else None]))
     properties = {"colour": colour, "label": label, "at": at}
     return {"type": "Feature", "geometry": feature["geometry"], "properties": properties}
 

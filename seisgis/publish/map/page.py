@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +69,9 @@ def write_map(
         blocks = for_each_group(write_block, folder, plan=plan)
 
     listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
+    listed = areas.with_scenario(listed, manifest.get("scenario"))
     config, packed = _common(manifest, settings, listed, layers, public=False)
+    config["notices"] += _warnings(manifest, lang)
     config |= {
         "folder": None if plan.inline else DATA_FOLDER,
         "chunkRows": CHUNK_ROWS,
@@ -78,6 +80,7 @@ def write_map(
         "card": _card(folder, manifest, plan),
         "exported": _exported(folder, lang),
         "removed": None,
+        "scenario": _scenario(manifest, plan),
     }
     if compared:
         config["removed"], packed["removed"] = overlays.removed(folder, manifest, lang)
@@ -122,24 +125,43 @@ def _common(
     lang = settings.lang
     listed, outlines = areas.with_outlines(listed)
     described, features = overlays.styled(layers, lang)
-    warnings = []
-    if not public and (shrink := (manifest.get("changes") or {}).get("shrink")):
-        warnings.append(say("changes.shrink", lang, **shrink))
     config = {
         "lang": lang,
         "public": public,
         "title": _title(listed, lang),
-        "dated": say("map.dated", lang, date=Words(lang).date(manifest["created"]), edition=settings.edition),
-        "notices": notices(manifest, lang, public=public) + warnings,
+        "dated": say(
+            "map.dated", lang, date=Words(lang).date(manifest["created"]), edition=settings.edition
+        ),
+        "notices": notices(manifest, lang, public=public),
         "credits": credits(manifest, lang),
         "words": subject("map", lang)["page"] | {"withheld": say("credits.withheld", lang)},
-        "shades": palette.steps(palette.WARM, 6)[::-1],
-        "neutralShades": palette.steps(palette.COOL, 6)[::-1],
+        "shades": palette.SEPIA[::-1],
         "tiles": settings.tiles.model_dump(),
         "areas": listed,
+        "land": areas.all_townships(),
         "overlays": described,
     }
     return config, outlines | features
+
+
+def _warnings(manifest: Manifest, lang: Language) -> Iterator[str]:
+    if shrink := (manifest.get("changes") or {}).get("shrink"):
+        yield say("changes.shrink", lang, **shrink)
+    if 2 * manifest["classes"]["too_little_known"] > manifest["counts"]["buildings"]:
+        yield say("map.mostly_unknown", lang)
+
+
+def _scenario(manifest: Manifest, plan: Plan) -> dict[str, Any] | None:
+    if not manifest.get("scenario"):
+        return None
+    words = subject("map", plan.lang)["scenario"]
+    constants = layout.constants(manifest, plan.ranked, plan.lang)
+    return {
+        "heading": layout.headings(plan.lang)["scenario"],
+        "assumed": say("card.scenario", plan.lang, **constants),
+        "measures": [words[measure] for measure in areas.SCENARIO_MEASURES],
+        "note": words["note"],
+    }
 
 
 def _title(listed: list[areas.Area], lang: Language) -> str:

@@ -11,7 +11,23 @@ function openArea(map, area) {
   shownArea = { area, heading: byId("card").firstChild };
 }
 
+/** Names the area under the pointer, since few of them have room for a label. */
+function startAreaTips(map) {
+  const tip = L.tooltip({ direction: "top", offset: [0, -8], opacity: 1 });
+  map.on("mousemove", ({ latlng }) => {
+    const area = showsTotals(map.getZoom()) && areaAt(latlng, map.getZoom());
+    if (!area) return tip.remove();
+    const content = element("div", element("b", fullName(area)), element("p", countOf(area)), element("div.bar", barParts(area)));
+    tip.setContent(content).setLatLng(latlng).addTo(map);
+  });
+  map.on("mouseout movestart click", () => tip.remove());
+}
+
+const countOf = ({ total, all }) =>
+  fill(total === all ? words.count : words.count_of, { count: counted(total), all: counted(all) });
+
 function startAreaCards(map) {
+  startAreaTips(map);
   census.listeners.push(() => {
     if (shownArea?.heading.isConnected) {
       byId("card").replaceChildren(...areaCard(map, shownArea.area).filter(Boolean));
@@ -23,10 +39,9 @@ function startAreaCards(map) {
 function areaCard(map, area) {
   const button = (label, onclick) => element("button", { onclick }, label);
   const parent = townshipOf(area);
-  const count = { count: counted(area.total), all: counted(area.all) };
   return [
     element("h2", fullName(area)),
-    element("p.lead", fill(area.total === area.all ? words.count : words.count_of, count)),
+    element("p.lead", countOf(area)),
     element("div.bar", barParts(area)),
     element("ul.key", countRows(area)),
     element(
@@ -35,10 +50,21 @@ function areaCard(map, area) {
       !config.public && button(words.only_here, () => choose({ area: area.code })),
       parent !== area && button(parent.name, () => openArea(map, parent)),
     ),
+    area.scenario && scenarioTotals(area),
     area.villages?.length && areaTable(map, area.villages, words.village),
     element("p.note", [config.withholding, ...config.notices].filter(Boolean).join(" ")),
     element("p.note.on-paper", config.credits.join(" ")),
   ];
+}
+
+function scenarioTotals(area) {
+  const { heading, assumed, measures, note } = config.scenario;
+  const format = new Intl.NumberFormat(config.lang, { notation: "compact", maximumSignificantDigits: 2 });
+  const rough = (number) => (number < 0.1 ? "<0.1" : format.format(number));
+  const rows = area.scenario.map(([low, expected, high], measure) =>
+    element("p.fact", element("span.term", measures[measure]), `${rough(expected)} (${rough(low)}–${rough(high)})`),
+  );
+  return element("section.scenario", element("h3", heading), element("p", assumed), rows, element("p.note", note));
 }
 
 /** Areas by their count of what the shading shows, each a link to its card. */

@@ -9,9 +9,7 @@ const WIDE_BREAKS = [10, 20, 35, 50, 70];
 const NARROW_BREAKS = [1, 2, 5, 10, 20];
 const HATCHED_FROM = 0.25;
 const GREY_OVER = 0.5;
-// Red means danger, so an area is not red merely for being old or for passing a filter.
-const WARM_FACETS = ["risk_class", "provisional_class", "rank", "level_475", "intensity", "damage"];
-const WITHHELD = "#ffffff";
+const WITHHELD = "#d9e0e8";
 
 const areas = config.areas.map((area, index) => ({ ...area, index }));
 const areaByCode = new Map(areas.map((area) => [area.code, area]));
@@ -46,15 +44,20 @@ function goesByVillage(township) {
   return held > 0 && 2 * held >= township.all;
 }
 
-function areasAt(zoom) {
+function areasAt(zoom, among = townships) {
   const byVillage = (township) => zoom >= VILLAGES_FROM_ZOOM && township.byVillage;
-  return townships.flatMap((township) => (byVillage(township) ? township.villages : [township]));
+  return among.flatMap((township) => (byVillage(township) ? township.villages : [township]));
 }
 
-/** The buildings of the options with a mark, or null if a count is withheld. */
+const villagesOf = (among) => among.flatMap((township) => township.villages);
+const townshipsIn = (box) => townships.filter(({ index }) => census.outlines.touches(index, box));
+
+/** A sum that includes a withheld count is withheld too. */
+const sumOf = (counts) => (counts.includes(null) ? null : counts.reduce((sum, count) => sum + count, 0));
+
+/** The buildings of the options that have a mark, such as `focus`. */
 function marked(area, mark) {
-  const counts = area.counts.filter((_, option) => census.facet.options[option][mark]);
-  return counts.includes(null) ? null : counts.reduce((sum, count) => sum + count, 0);
+  return sumOf(area.counts.filter((_, option) => census.facet.options[option][mark]));
 }
 
 /** What the shading shows, as a share of all the area's buildings. */
@@ -63,23 +66,25 @@ function shareOf(area) {
   return count === null || !area.all ? null : count / area.all;
 }
 
-const shades = () => (census.filtered || !WARM_FACETS.includes(census.facet.name) ? config.neutralShades : config.shades);
+/** A colouring that singles out no options gives an area the colour of its commonest. */
+const shadesByShare = () => census.filtered || census.facet.options.some((option) => option.focus);
 
 function shadingOf(area) {
   if (area.total === 0) return null;
-  const part = (mark) => (census.filtered ? 0 : marked(area, mark) / area.total);
+  const part = (mark) => (census.filtered || !area.total ? 0 : marked(area, mark) / area.total);
   const hatched = part("hatched") >= HATCHED_FROM;
   if (part("unknown") > GREY_OVER) return { colour: UNKNOWN, hatched };
+  if (!shadesByShare()) return { ...census.facet.options[area.counts.indexOf(Math.max(...area.counts))], hatched };
   const share = shareOf(area);
   if (share === null) return { colour: WITHHELD, hatched };
-  return { colour: shades()[census.breaks.filter((floor) => 100 * share >= floor).length], hatched };
+  return { colour: config.shades[census.breaks.filter((floor) => 100 * share >= floor).length], hatched };
 }
 
 /** Call after the totals or the colouring have changed. */
 function censusChanged() {
-  for (const township of townships) township.byVillage = goesByVillage(township);
-  const highest = areas.reduce((most, area) => Math.max(most, shareOf(area) ?? 0), 0);
-  census.breaks = census.filtered && highest < 0.35 ? NARROW_BREAKS : WIDE_BREAKS;
+  for (const township of townships) township.byVillage ??= goesByVillage(township);
+  const fewPass = census.filtered && townships.every((township) => shareOf(township) < 0.15);
+  census.breaks = fewPass ? NARROW_BREAKS : WIDE_BREAKS;
   for (const listener of census.listeners) listener();
 }
 
@@ -89,22 +94,32 @@ function onCensus(listener) {
 }
 
 function startAreas(map) {
-  const layer = paintedLayer(map, "areas", 260, (tile) => (context) => {
-    const trace = (area) => {
-      const isSeen = census.outlines.touches(area.index, tile.reach);
-      if (isSeen) census.outlines.trace(area.index, context, tile);
-      return isSeen;
-    };
-    const shaded = showsTotals(tile.zoom) && !filledOverlay();
-    if (shaded) shadeAreas(context, areasAt(tile.zoom), trace, tile.zoom);
-    drawBorders(context, trace, tile.zoom, shaded);
+  const layer = paintedLayer(map, "areas", 260, (tile) => {
+    const near = townshipsIn(tile.reach);
+    return near.length ? (context) => paintAreas(context, tile, near) : null;
   });
   census.listeners.push(layer.repaint);
   watch(["layer"], layer.repaint);
 }
 
+function paintAreas(context, tile, near) {
+  const trace = (area) => {
+    const isSeen = census.outlines.touches(area.index, tile.reach);
+    if (isSeen) census.outlines.trace(area.index, context, tile);
+    return isSeen;
+  };
+  const stroke = (shown, colour, width) => {
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    for (const area of shown) if (trace(area)) context.stroke();
+  };
+  const shaded = showsTotals(tile.zoom) && !filledOverlay();
+  if (shaded) shadeAreas(context, areasAt(tile.zoom, near), trace, tile.zoom);
+  if (tile.zoom >= VILLAGES_FROM_ZOOM) stroke(villagesOf(near), shaded ? "#ffffff8c" : "#8a939e73", 0.9);
+  stroke(near, "#3f4a57b3", tile.zoom < 9 ? 0.4 : tile.zoom < VILLAGES_FROM_ZOOM ? 0.7 : 1.3);
+}
+
 function shadeAreas(context, shown, trace, zoom) {
-  context.globalAlpha = zoom < 15 ? 0.82 : 0.45;
+  context.globalAlpha = zoom < 15 ? 0.88 : 0.5;
   for (const area of shown) {
     const shading = trace(area) && shadingOf(area);
     if (!shading) continue;
@@ -116,20 +131,9 @@ function shadeAreas(context, shown, trace, zoom) {
   context.globalAlpha = 1;
 }
 
-function drawBorders(context, trace, zoom, shaded) {
-  const stroke = (shown, colour, width) => {
-    Object.assign(context, { strokeStyle: colour, lineWidth: width });
-    for (const area of shown) if (trace(area)) context.stroke();
-  };
-  if (zoom >= VILLAGES_FROM_ZOOM) {
-    const villages = townships.flatMap((township) => township.villages);
-    stroke(villages, shaded ? "#5b66734d" : "#8a939e73", zoom < 15 ? 0.7 : 1);
-  }
-  stroke(townships, "#3f4a57b3", zoom < 9 ? 0.4 : zoom < VILLAGES_FROM_ZOOM ? 0.8 : 1.3);
-}
-
 function areaAt(latLng, zoom) {
   const { x, y } = toPixels(latLng);
   const holds = (area) => census.outlines.contains(area.index, x, y);
-  return areasAt(zoom).find(holds) ?? townships.find(holds);
+  const near = townshipsIn([x, y, x, y]);
+  return areasAt(zoom, near).find(holds) ?? near.find(holds);
 }

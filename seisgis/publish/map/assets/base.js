@@ -34,17 +34,22 @@ function startControls(map) {
   new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
 }
 
-function startBase(map, land) {
-  paintedLayer(map, "land", 150, (tile) => (context) => {
+function landPainter(land, tile) {
+  const seen = [...Array(land.count).keys()].filter((shape) => land.touches(shape, tile.reach));
+  if (!seen.length) return null;
+  return (context) => {
     context.fillStyle = LAND;
     context.strokeStyle = tile.zoom < 9 ? LAND : LAND_BORDER;
-    for (let shape = 0; shape < land.count; shape++) {
-      if (!land.touches(shape, tile.reach)) continue;
+    for (const shape of seen) {
       land.trace(shape, context, tile);
       context.fill("evenodd");
       context.stroke();
     }
-  });
+  };
+}
+
+function startBase(map, land) {
+  paintedLayer(map, "land", 150, (tile) => landPainter(land, tile));
 
   const offered = ["street", "aerial"].filter((name) => config.tiles[name]);
   if (!offered.length) return;

@@ -4,11 +4,14 @@ const FOOTPRINTS_FROM_ZOOM = 16;
 const OUTLINES_FROM_ZOOM = 17;
 const MOST_ROUND_DOTS = 50_000; // more are written straight into the tile's pixels
 const FEW_DOTS = 3_000;
+const SCENARIO_FACETS = ["intensity", "damage"];
+const DIAMOND = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 
 /** The ways in which a building can look, each drawn over those before it. */
 let looks = [];
+/** Gives for each of a block's kinds a position in `looks`, or 0 if it is filtered out. */
+let lookOfKinds = null;
 
-/** Sets `look` for each block's kinds: a position in `looks`, or 0 if filtered out. */
 function restyle() {
   const { name, options } = census.facet;
   // The worst wins a shared pixel, and unknown is never hidden under what looks safe.
@@ -17,14 +20,14 @@ function restyle() {
   looks = [null, { demolished: true }, ...rising, ...rising.map((option) => ({ ...option, engineered: true }))];
   const estimatedLook = options.map((option) => 2 + rising.indexOf(option));
   const demolished = facetByName.get("status").options.findIndex(({ code }) => code === "demolished");
-  for (const block of blocks) {
+  lookOfKinds = remembered(Infinity, (block) => {
     const { [name]: colour, basis, status } = block.options;
-    block.look = block.passes.map((passes, kind) => {
+    return block.passes.map((passes, kind) => {
       if (!passes) return 0;
       if (status[kind] === demolished && name !== "change") return 1;
       return estimatedLook[colour[kind]] + (basis[kind] ? options.length : 0);
     });
-  }
+  });
 }
 
 function startBuildings(map) {
@@ -62,8 +65,9 @@ function drawShapes(context, tile, parts) {
   const footprints = looks.map(() => []);
   const markers = looks.map(() => []);
   for (const { block, start, end, kind, x, y, shapes } of parts) {
+    const lookOfKind = lookOfKinds(block);
     for (let row = start; row < end; row++) {
-      const look = block.look[kind[row]];
+      const look = lookOfKind[kind[row]];
       if (!look) continue;
       const hasFootprint = shapes?.has(row - start);
       if (hasFootprint && shapes.touches(row - start, tile.reach)) footprints[look].push([shapes, row - start]);
@@ -107,18 +111,27 @@ function markerRadius(zoom) {
   return Math.min(buildingCount < FEW_DOTS ? 3.2 + 0.7 * steps : 1.4 * 1.45 ** steps, 7);
 }
 
-/** An estimate is a circle, an engineer's result a diamond with a dark edge. */
+/** An estimate is a circle, an engineer's result a diamond. */
 function drawMarkers(context, radius, look, points) {
-  const reach = Math.max(1.2 * radius, 4.5);
-  context.strokeStyle = look.engineered || look.demolished ? INK : "#1d273399";
-  context.lineWidth = look.engineered ? 1.6 : 0.6;
+  if (look.engineered) return drawDiamonds(context, Math.max(1.2 * radius, 5), look, points);
+  Object.assign(context, { strokeStyle: look.demolished ? INK : "#1d273399", lineWidth: 0.6 });
   for (const [x, y] of points) {
     context.beginPath();
-    if (look.engineered) {
-      for (const [dx, dy] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) context.lineTo(x + dx * reach, y + dy * reach);
-      context.closePath();
-    } else context.arc(x, y, radius, 0, 2 * Math.PI);
-    paintPath(context, look, radius > 2 && 4, look.engineered || radius > 2.5);
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    paintPath(context, look, radius > 2 && 4, radius > 2.5);
+  }
+}
+
+/** The edge is white inside dark, to show against any colour. */
+function drawDiamonds(context, reach, look, points) {
+  for (const [x, y] of points) {
+    context.beginPath();
+    for (const [dx, dy] of DIAMOND) context.lineTo(x + dx * reach, y + dy * reach);
+    context.closePath();
+    Object.assign(context, { strokeStyle: INK, lineWidth: 3.6 });
+    context.stroke();
+    Object.assign(context, { strokeStyle: "#fff", lineWidth: 1.4 });
+    paintPath(context, look, 4, true);
   }
 }
 
@@ -144,8 +157,9 @@ function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
   const engineered = looks.map(() => []);
   const firstEngineered = looks.findIndex((look) => look?.engineered);
   for (const { block, start, end, kind, x, y } of parts) {
+    const lookOfKind = lookOfKinds(block);
     for (let row = start; row < end; row++) {
-      const look = block.look[kind[row]];
+      const look = lookOfKind[kind[row]];
       const across = Math.round((x[row] - left) * scale - size / 2);
       const down = Math.round((y[row] - top) * scale - size / 2);
       if (look < 2 || Math.min(across, down) < -TILE_MARGIN_PX || Math.max(across, down) > TILE_PX + TILE_MARGIN_PX) continue;
@@ -199,6 +213,8 @@ function symbolRows(zoom) {
   const anyDemolished = status.all[status.options.findIndex(({ code }) => code === "demolished")] > 0;
   const white = { colour: "#fff" };
   return [
+    SCENARIO_FACETS.includes(census.facet.name) && element("li.note", config.scenario.assumed),
+    !single && census.mostlyPinned && element("li.note.on-screen", words.zoom_hint),
     showsRemoved() && keyRow(swatch(config.removed, "cross"), config.removed.label, config.removed.count),
     single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),
     single && anyDemolished && keyRow(swatch(white, "dotted"), words.demolished),

@@ -1,10 +1,12 @@
 // What both maps do to start.
 
+const BORDER_STEP_PX = 1.5;
+
 /** Loads the areas' outlines into the census, and gives those of the land. */
 async function loadOutlines() {
   const [outlines, land] = await Promise.all(["areas", "land"].map(loadPack));
-  census.outlines = new Shapes(outlines);
-  return new Shapes(land);
+  census.outlines = new Shapes(outlines, BORDER_STEP_PX);
+  return new Shapes(land, BORDER_STEP_PX);
 }
 
 function startMap(map, land) {

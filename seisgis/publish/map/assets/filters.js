@@ -45,9 +45,20 @@ function startFilters(map) {
     const unpinned = facetByName.get("pin").counts[1];
     byId("count").textContent = fill(narrowed ? words.count_of : words.count, { count: counted(total), all: counted(buildingCount) });
     byId("count-note").textContent = unpinned && state.pin !== "pinned" ? fill(words.unpinned, { count: counted(unpinned) }) : "";
+    byId("filtered-by").textContent = narrowed ? `${words.filtered_by} ${filtersInWords()}` : "";
     byId("clear").disabled = !narrowed;
     byId("export").disabled = !total;
   });
+}
+
+/** A printed map has no panel to show that buildings were left out. */
+function filtersInWords() {
+  const chosen = config.facets.flatMap((facet) => {
+    const labels = facet.options.filter(({ code }) => chosenCodes(facet).includes(code)).map(({ label }) => label);
+    return labels.length ? `${facet.title} (${labels.join(" / ")})` : [];
+  });
+  const area = areaByCode.get(state.area);
+  return [...(area ? [fullName(area)] : []), ...chosen].join(" · ");
 }
 
 function facetFilter(facet) {

@@ -76,7 +76,8 @@ function readKinds(block, pack) {
   }
   for (const { name, all } of config.facets) {
     const options = (block.options[name] = pack.wholes(name));
-    for (let kind = 0; kind < count.length; kind++) all[options[kind]] += count[kind];
+    if (!pack.columns[name].width) all[0] += block.rows;
+    else for (let kind = 0; kind < count.length; kind++) all[options[kind]] += count[kind];
   }
 }
 
@@ -92,11 +93,16 @@ function recount() {
   const inArea = areas.map((area) => !only || area === only || townshipOf(area) === only);
   const width = census.facet.options.length;
   const byArea = new Uint32Array(areas.length * width);
-  for (const facet of config.facets) facet.counts = facet.options.map(() => 0);
-  for (const block of blocks) countBlock(block, filters, inArea, byArea);
+  const narrowed = filters.length > 0 || Boolean(only);
+  for (const facet of config.facets) facet.counts = narrowed ? facet.options.map(() => 0) : facet.all;
+  for (const block of blocks) {
+    const failures = failuresOf(block, filters, inArea);
+    if (narrowed) countOptions(block, failures, filters);
+    countAreas(block, failures, byArea);
+  }
 
-  const tally = (counts) => ({ counts, total: counts.reduce((sum, count) => sum + count, 0) });
-  const countsOf = ({ index }) => [...byArea.subarray(index * width, (index + 1) * width)];
+  const tally = (counts) => ({ counts, total: sumOf(counts) });
+  const countsOf = ({ index }) => census.facet.options.map((_, option) => byArea[index * width + option]);
   const added = (sum, area) => sum.map((count, option) => count + area.counts[option]);
   for (const area of areas) Object.assign(area, tally(countsOf(area)));
   for (const township of townships) Object.assign(township, tally(township.villages.reduce(added, township.counts)));
@@ -104,24 +110,30 @@ function recount() {
   census.filtered = filters.length > 0;
 }
 
-/** Beside each option goes the count that ticking it would add, so its own filter is ignored. */
-function countBlock(block, filters, inArea, byArea) {
-  const { count, area } = block;
-  const failures = new Uint8Array(count.length);
-  for (let kind = 0; kind < count.length; kind++) failures[kind] = inArea[area[kind]] ? 0 : 2;
+/** How many filters each kind fails. Lying outside the chosen area counts as several. */
+function failuresOf({ area, options }, filters, inArea) {
+  const failures = new Uint8Array(area.length);
+  for (let kind = 0; kind < area.length; kind++) failures[kind] = inArea[area[kind]] ? 0 : 2;
   for (const { facet, allows } of filters) {
-    const options = block.options[facet.name];
-    for (let kind = 0; kind < count.length; kind++) if (!allows[options[kind]]) failures[kind] += 1;
+    const own = options[facet.name];
+    for (let kind = 0; kind < area.length; kind++) if (!allows[own[kind]]) failures[kind] += 1;
   }
+  return failures;
+}
+
+/** Beside each option goes the count that ticking it would add, so its own filter is ignored. */
+function countOptions({ count, options }, failures, filters) {
   for (const facet of config.facets) {
-    const options = block.options[facet.name];
     const allows = filters.find((filter) => filter.facet === facet)?.allows;
-    const { counts } = facet;
+    const [own, counts] = [options[facet.name], facet.counts];
     for (let kind = 0; kind < count.length; kind++) {
-      const own = allows && !allows[options[kind]] ? 1 : 0;
-      if (failures[kind] === own) counts[options[kind]] += count[kind];
+      if (failures[kind] === (allows && !allows[own[kind]] ? 1 : 0)) counts[own[kind]] += count[kind];
     }
   }
+}
+
+function countAreas(block, failures, byArea) {
+  const { count, area } = block;
   const colours = block.options[census.facet.name];
   const width = census.facet.options.length;
   const passes = (block.passes = new Uint8Array(count.length));

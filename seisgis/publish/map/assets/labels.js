@@ -1,72 +1,122 @@
 // Names on the map, and a ring chart of each area's totals. What would collide is left out.
 
 const LABEL_FONT_PX = 12;
-const LARGEST_RING_PX = 58;
-const SMALLEST_RING_PX = 36;
+const LARGEST_RING_PX = 52;
+const SMALLEST_RING_PX = 38;
+const TOWNSHIP_RINGS_FROM_ZOOM = 10;
+const MOST_RINGS_FAR_OUT = 12; // more townships than this are summed by county
+const VILLAGE_TOTALS_ZOOM = 12;
+const VILLAGE_NAMES_FROM_ZOOM = 14;
+
+const compactNumbers = new Intl.NumberFormat(config.lang, { notation: "compact" });
 
 const textWidth = (text) =>
   [...text].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 1 : 0.58), 0) * LABEL_FONT_PX;
+const bySize = (shown) => shown.filter((area) => area.at && area.total !== 0).sort((a, b) => b.total - a.total);
 
 function startLabels(map) {
   const layer = L.layerGroup().addTo(map);
   const redraw = () => {
     layer.clearLayers();
-    const taken = [];
-    const { x: right, y: bottom } = map.getSize();
-    for (const label of wantedLabels(map.getZoom())) {
-      const at = toLatLng(...label.at);
-      const { x, y } = map.latLngToContainerPoint(at);
-      const box = [x - label.width / 2, y - label.height / 2, x + label.width / 2, y + label.height / 2];
-      if (!overlap(box, [0, 0, right, bottom]) || taken.some((other) => overlap(box, other))) continue;
-      taken.push(widened(box, label.spacing));
+    for (const label of labelsThatFit(map)) {
       const icon = L.divIcon({ html: label.make(), className: "label", iconSize: [label.width, label.height] });
-      const marker = L.marker(at, { icon, interactive: Boolean(label.area), keyboard: false });
-      marker.on("click", () => openArea(map, label.area)).addTo(layer);
+      const marker = L.marker(toLatLng(...label.at), { icon, interactive: Boolean(label.area), keyboard: false });
+      marker.on("click", () => enterArea(map, label.area)).addTo(layer);
     }
   };
   map.on("moveend overlaychange", redraw);
   onCensus(redraw);
 }
 
-/** In order of importance. */
-function wantedLabels(zoom) {
-  const bySize = (shown) => shown.filter((area) => area.at && area.total !== 0).sort((a, b) => b.total - a.total);
-  const named = overlayLabels(zoom).map(({ at, label, kind }) => nameLabel(at, label, kind));
-  const villages = zoom < 12 ? [] : bySize(townships.flatMap((township) => township.villages));
-  if (!showsTotals(zoom)) {
-    const places = zoom < 14 ? bySize(townships) : villages;
-    return [...named, ...places.map((area) => nameLabel(area.at, area.name, "place"))];
+function* labelsThatFit(map) {
+  const zoom = map.getZoom();
+  const scale = 2 ** (zoom - PIXEL_ZOOM);
+  const { min, max } = map.getPixelBounds();
+  const view = [min.x, min.y, max.x, max.y];
+  const near = townshipsIn(view.map((edge) => edge / scale));
+  const wanted = showsTotals(zoom) ? totalLabels(zoom, near) : placeLabels(zoom, near);
+  const taken = [];
+  const labelled = new Set();
+  for (const label of [...wanted, ...landLabels(zoom)]) {
+    const [x, y] = label.at.map((edge) => edge * scale);
+    const box = [x - label.width / 2, y - label.height / 2, x + label.width / 2, y + label.height / 2];
+    if (labelled.has(label.at) || !overlap(box, view) || taken.some((other) => overlap(box, other))) continue;
+    labelled.add(label.at);
+    taken.push(widened(box, label.spacing));
+    yield label;
   }
-  const ringed = bySize(zoom < BUILDINGS_FROM_ZOOM ? townships : areasAt(zoom));
-  const rings = ringed.map((area) => ringLabel(area, ringed[0].total, zoom));
-  const totals = zoom === 12 ? villages.filter((village) => townshipOf(village).byVillage) : [];
-  const small = totals.map((area) => nameLabel(area.at, `${area.name} ${counted(area.total)}`, "total"));
-  return [...rings, ...named, ...small];
+}
+
+function enterArea(map, area) {
+  if (area.townships) return showBox(map, boxAround(area.townships.map(extentOf).filter(Boolean)));
+  openArea(map, area);
+  if (!area.towncode && extentOf(area)) showBox(map, extentOf(area));
+}
+
+/** In order of importance. An area whose ring finds no room may still fit as plain text. */
+function totalLabels(zoom, near) {
+  const byCounty = zoom < TOWNSHIP_RINGS_FROM_ZOOM && townships.length > MOST_RINGS_FAR_OUT;
+  const ringed = bySize(byCounty ? counties() : zoom < BUILDINGS_FROM_ZOOM ? near : areasAt(zoom, near));
+  const villages = zoom === VILLAGE_TOTALS_ZOOM ? villagesOf(near.filter(({ byVillage }) => byVillage)) : [];
+  const plain = (area) => ({ ...nameLabel(area.at, `${area.name} ${counted(area.total)}`, "total"), area });
+  return [
+    ...ringed.map((area) => ringLabel(area, ringed[0].total)),
+    ...ringed.map((area) => ({ ...plain(area), spacing: 2 })),
+    ...siteLabels(zoom),
+    ...bySize(villages).map(plain),
+  ];
+}
+
+function placeLabels(zoom, near) {
+  const places = zoom >= VILLAGE_NAMES_FROM_ZOOM ? villagesOf(near) : townships.length > 1 ? near : [];
+  return [...siteLabels(zoom), ...bySize(places).map((area) => nameLabel(area.at, area.name, "place"))];
+}
+
+const siteLabels = (zoom) => overlayLabels(zoom).map(({ at, label, kind }) => nameLabel(at, label, kind));
+
+/** The townships around the inventory, by which to find one's way without a base map. */
+function landLabels(zoom) {
+  const others = zoom < VILLAGES_FROM_ZOOM ? [] : config.land.filter(({ code }) => !areaByCode.has(code));
+  return others.map(({ at, name }) => nameLabel(at, name, "land"));
+}
+
+function counties() {
+  return [...new Set(townships.map(({ county }) => county))].map((name) => {
+    const own = townships.filter(({ county }) => county === name);
+    const points = own.map(({ at }) => at).filter(Boolean);
+    const median = (axis) => points.map((at) => at[axis]).sort((a, b) => a - b)[points.length >> 1];
+    return {
+      name,
+      townships: own,
+      at: points.length ? [median(0), median(1)] : null,
+      total: sumOf(own.map(({ total }) => total)),
+      counts: census.facet.options.map((_, option) => sumOf(own.map(({ counts }) => counts[option]))),
+    };
+  });
 }
 
 function nameLabel(at, text, kind) {
   const make = () => element(`span.name.${kind}`, text);
-  return { at, make, width: textWidth(text) + 4, height: 16, spacing: 14 };
+  return { at, make, width: textWidth(text) + 6, height: 16, spacing: 16 };
 }
 
-function ringLabel(area, largest, zoom) {
+function ringLabel(area, largest) {
   const growth = Math.sqrt(area.total / largest || 0);
   const size = Math.round(SMALLEST_RING_PX + (LARGEST_RING_PX - SMALLEST_RING_PX) * growth);
-  const total = new Intl.NumberFormat(config.lang, { notation: area.total < 1e4 ? "standard" : "compact" });
   const make = () => {
     const style = { width: `${size}px`, height: `${size}px`, background: ringGradient(area) };
-    const count = element("b", area.total === null ? "–" : total.format(area.total));
-    return element("div.ringed", element("div.ring", { style }, count), element("span.name", area.name));
+    const total = area.total === null ? "–" : area.total < 1e4 ? counted(area.total) : compactNumbers.format(area.total);
+    return element("div.ringed", element("div.ring", { style }, element("b", total)), element("span.name", area.name));
   };
   const width = Math.max(size, textWidth(area.name));
-  return { at: area.at, area, make, width, height: size + 18, spacing: zoom < 10 ? 30 : 3 };
+  return { at: area.at, area, make, width, height: size + 18, spacing: 0 };
 }
 
 function ringGradient(area) {
   let reached = 0;
   const stops = census.facet.options.map((option, index) => {
     const from = reached;
-    reached += area.counts[index] / area.total || 0;
+    reached += area.total ? area.counts[index] / area.total : 0;
     return `${option.colour} ${from}turn ${reached}turn`;
   });
   return `conic-gradient(${stops}, ${WITHHELD} ${reached}turn)`;

@@ -19,7 +19,7 @@ function countRows(area) {
 function barParts(area) {
   return census.facet.options.map((option, index) => {
     const part = swatch(option);
-    part.style.width = `${(100 * area.counts[index]) / area.total || 0}%`;
+    part.style.width = `${area.total ? (100 * area.counts[index]) / area.total : 0}%`;
     return part;
   });
 }
@@ -43,15 +43,15 @@ function shadingKey(zoom) {
   const unknown = census.facet.options.find((option) => option.unknown)?.label;
   const exceptions = [
     [({ colour }) => colour === UNKNOWN, { colour: UNKNOWN, hatched: true }, words.mostly],
-    [({ colour, hatched }) => hatched && colour !== UNKNOWN, { colour: WITHHELD, hatched: true }, words.partly],
+    [({ colour, hatched }) => hatched && colour !== UNKNOWN, { colour: "#fff", hatched: true }, words.partly],
     [({ colour }) => colour === WITHHELD, { colour: WITHHELD }, words.withheld],
   ];
-  const steps = shades().map((colour, step) =>
+  const steps = config.shades.map((colour, step) =>
     element("span", { style: { "--colour": colour } }, step ? `${census.breaks[step - 1]}%` : ""),
   );
   return [
     element("h3", census.filtered ? words.share_filtered : census.facet.share),
-    element("div.ramp", steps),
+    element("div.ramp", { hidden: !shadesByShare() }, steps),
     element(
       "ul.key",
       exceptions

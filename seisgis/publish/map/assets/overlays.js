@@ -51,11 +51,11 @@ async function loadOverlay(overlay) {
   const isLine = overlay === faultOverlay;
   const style = ({ properties: { colour } }) =>
     isLine
-      ? { color: colour, weight: 2.2, dashArray: "9 4" }
-      : { color: colour, weight: 0.6, fillOpacity: 0.42 };
+      ? { color: colour, weight: 1.8, opacity: 0.85 }
+      : { color: colour, weight: 0.6, fillOpacity: 0.55 };
   const labels = features.map(({ properties }) => ({ ...properties, kind: isLine ? "fault" : "zone" }));
   return {
     layer: L.geoJSON(features, { style, pane: isLine ? "lines" : "fills", interactive: false }),
-    labels: labels.filter(({ label }) => label),
+    labels: labels.filter(({ at }) => at),
   };
 }

@@ -62,7 +62,8 @@ class Pack {
 
   wholes(name) {
     const { at, width, rows } = this.columns[name];
-    const values = new (width < 2 ? Uint8Array : width < 3 ? Uint16Array : Uint32Array)(rows);
+    if (width < 2) return width ? this.bytes.slice(at, at + rows) : new Uint8Array(rows);
+    const values = width === 2 ? new Uint16Array(rows) : new Uint32Array(rows);
     for (let plane = 0; plane < width; plane++) {
       const bytes = this.bytes.subarray(at + plane * rows);
       for (let row = 0; row < rows; row++) values[row] |= bytes[row] << (8 * plane);

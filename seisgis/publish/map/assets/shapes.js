@@ -19,8 +19,9 @@ function showBox(map, box) {
 
 /** The polygons of outlines.py. Holes and parts are all rings, filled by the even-odd rule. */
 class Shapes {
-  constructor(pack) {
+  constructor(pack, leastStepPx = 0) {
     const { coarserBy, rows } = pack.columns.rings;
+    this.leastStepPx = leastStepPx;
     this.count = rows;
     this.firstRing = pack.starts("rings");
     this.firstVertex = pack.starts("sizes");
@@ -57,15 +58,18 @@ class Shapes {
     return own[at] <= box[2] && box[0] <= own[at + 2] && own[at + 1] <= box[3] && box[1] <= own[at + 3];
   }
 
-  /** Begins a path of the shape on a tile's canvas. */
+  /** Begins a path of the shape on a tile's canvas, without the vertices that would not show. */
   trace(shape, context, { box: [left, top], scale }) {
     const { x, y, firstVertex } = this;
+    const leastStep = this.leastStepPx / scale;
     context.beginPath();
     for (let ring = this.firstRing[shape]; ring < this.firstRing[shape + 1]; ring++) {
-      const first = firstVertex[ring];
-      context.moveTo((x[first] - left) * scale, (y[first] - top) * scale);
-      for (let i = first + 1; i < firstVertex[ring + 1]; i++) {
+      let last = firstVertex[ring];
+      context.moveTo((x[last] - left) * scale, (y[last] - top) * scale);
+      for (let i = last + 1; i < firstVertex[ring + 1]; i++) {
+        if (Math.abs(x[i] - x[last]) + Math.abs(y[i] - y[last]) < leastStep) continue;
         context.lineTo((x[i] - left) * scale, (y[i] - top) * scale);
+        last = i;
       }
       context.closePath();
     }

@@ -1,4 +1,4 @@
-// A layer of canvas tiles, painted one at a time so that the page stays responsive.
+// A layer of canvas tiles, painted a few at a time so that the page stays responsive.
 
 const TILE_PX = 512;
 const TILE_MARGIN_PX = 16; // a marker may reach this far into the next tile
@@ -6,7 +6,17 @@ const TILE_MARGIN_PX = 16; // a marker may reach this far into the next tile
 const cssColour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const [INK, HATCH, UNKNOWN] = ["ink", "hatch", "unknown"].map(cssColour);
 
+const PAINT_SLICE_MS = 40;
+
 let paintQueue = Promise.resolve();
+let sliceBegan = 0;
+
+/** Lets the browser answer the reader between tiles, but not so often that it slows the picture. */
+async function breathe() {
+  if (performance.now() - sliceBegan < PAINT_SLICE_MS) return;
+  await nextTask();
+  sliceBegan = performance.now();
+}
 
 /** `prepare(tile)` loads what the tile needs and gives a function that draws it, or nothing. */
 function paintedLayer(map, name, zIndex, prepare) {
@@ -19,14 +29,16 @@ function paintedLayer(map, name, zIndex, prepare) {
     const turn = ++tile.turn;
     const isStale = () => !tiles.has(canvas) || tile.turn !== turn;
     const draw = await prepare(tile);
-    const painting = paintQueue.then(nextTask).then(() => {
+    const painting = paintQueue.then(breathe).then(() => {
       if (isStale()) return;
       const ratio = draw?.wholePixels ? 1 : Math.min(devicePixelRatio, 2);
       canvas.width = canvas.height = draw ? TILE_PX * ratio : 1;
-      const context = canvas.getContext("2d");
+      if (!draw) return;
+      // Thousands of small paths are drawn faster by the processor, which this setting asks for.
+      const context = canvas.getContext("2d", { willReadFrequently: true });
       context.scale(ratio, ratio);
       context.lineJoin = "round";
-      draw?.(context);
+      draw(context);
     });
     paintQueue = painting.catch(() => {});
     await painting;
