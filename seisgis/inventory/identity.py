@@ -66,8 +66,9 @@ def assign_ids(
         "new": int((lacking & ~is_linked).sum()),
         "retired": int((is_unused & ~was_retired).sum()),
     }
-    found, families = _report(lineage, ids, single(before["id"]))
-    return Stage(named, found, {"identity": counts | families})
+    old_ids = single(before["id"])
+    findings = {"identity": counts | _families(lineage, ids, old_ids)}
+    return Stage(named, _warnings(lineage, named, old_ids), findings)
 
 
 def _trace(
@@ -86,7 +87,7 @@ def _trace(
         return _Lineage(old_of, {}, {})
 
     def new_outlines(at: Ints) -> Shapes:
-        return outlines(_geometry(partitions, new_rows[at]), crs)
+        return outlines(_gathered(partitions, new_rows[at], ["geometry"])["geometry"], crs)
 
     def old_outlines(at: Ints) -> Shapes:
         return outlines(*register.geometry_of(previous, single(before["id"].take(old_rows[at]))))
@@ -129,14 +130,15 @@ def _unused(before: pa.Table, old_of: Ints) -> Mask:
     return is_unused
 
 
-def _geometry(partitions: list[Partition], rows: Ints) -> pa.Array:
+def _gathered(partitions: list[Partition], rows: Ints, columns: list[str]) -> pa.Table:
+    """These rows of the whole run, in the order given."""
     ordered, start, pieces = np.sort(rows), 0, []
     for partition in partitions:
         inside = ordered[(ordered >= start) & (ordered < start + partition.rows)] - start
         if len(inside):
-            pieces.append(single(partition.read(["geometry"])["geometry"].take(inside)))
+            pieces.append(partition.read(columns).take(inside))
         start += partition.rows
-    return single(pa.chunked_array(pieces).take(np.searchsorted(ordered, rows)))
+    return pa.concat_tables(pieces).take(np.searchsorted(ordered, rows))
 
 
 def _ids(now: pa.Table, lacking: Mask, before: pa.Table, old_of: Ints) -> pa.Array:
@@ -149,24 +151,31 @@ def _ids(now: pa.Table, lacking: Mask, before: pa.Table, old_of: Ints) -> pa.Arr
     return pa.concat_arrays([*known.chunks, made]).take(position)
 
 
-def _report(lineage: _Lineage, ids: pa.Array, old_ids: pa.Array) -> tuple[pa.Table, dict[str, Any]]:
-    """Splits and joins, as warnings on the buildings of this run and as findings."""
-    splits = sorted(
-        (old_ids[one].as_py(), sorted(ids.take(parts).to_pylist()))
-        for one, parts in lineage.splits.items()
-    )
-    joins = sorted(
-        (ids[one].as_py(), sorted(old_ids.take(parts).to_pylist()))
-        for one, parts in lineage.joins.items()
-    )
-    warnings = [("identity.split", part, one) for one, parts in splits for part in parts]
-    warnings += [("identity.joined", one, ", ".join(parts)) for one, parts in joins]
-    rows = [{"severity": "warning", "key": k, "id": one, "value": v} for k, one, v in warnings]
-    return pa.Table.from_pylist(rows, problems.SCHEMA), {
-        "splits": len(splits),
-        "joins": len(joins),
-        "lineage": {
-            "splits": [{"from": one, "to": parts} for one, parts in splits],
-            "joins": [{"from": parts, "to": one} for one, parts in joins],
-        },
+def _families(lineage: _Lineage, ids: pa.Array, old_ids: pa.Array) -> dict[str, Any]:
+    def named(families: Families, wholes: pa.Array, parts: pa.Array) -> list[tuple[str, list[str]]]:
+        return sorted(
+            (wholes[one].as_py(), sorted(parts.take(members).to_pylist()))
+            for one, members in families.items()
+        )
+
+    splits = [{"from": one, "to": parts} for one, parts in named(lineage.splits, old_ids, ids)]
+    joins = [{"from": parts, "to": one} for one, parts in named(lineage.joins, ids, old_ids)]
+    both = {"splits": splits, "joins": joins}
+    return {"splits": len(splits), "joins": len(joins), "lineage": both}
+
+
+def _warnings(lineage: _Lineage, partitions: list[Partition], old_ids: pa.Array) -> pa.Table:
+    """On each building of this run that a split or a join made, naming what it came from."""
+    origins = {
+        "identity.split": [
+            (part, [one]) for one, parts in lineage.splits.items() for part in parts
+        ],
+        "identity.joined": list(lineage.joins.items()),
     }
+    found = []
+    for key, cases in origins.items():
+        if cases:
+            rows = _gathered(partitions, np.array([row for row, _ in cases]), ["file", "row", "id"])
+            names = pa.array(", ".join(sorted(old_ids.take(old).to_pylist())) for _, old in cases)
+            found.append(problems.where(rows, np.ones(len(cases), bool), key, value=names))
+    return problems.combine(found)

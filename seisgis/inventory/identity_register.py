@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from pyproj import CRS
 
 from seisgis import stored
 from seisgis.arrays import texts, with_columns
@@ -91,10 +92,10 @@ def _stored(run: Path) -> pa.Table:
         return file.read(SCHEMA.names)
 
 
-def geometry_of(run: Path, ids: pa.Array) -> tuple[pa.ChunkedArray, object]:
+def geometry_of(run: Path, ids: pa.Array) -> tuple[pa.ChunkedArray, str]:
     """The WKB of these buildings in a run's results, and its CRS."""
     with pq.ParquetFile(run / stored.BUILDINGS) as file:
-        crs = json.loads(file.metadata.metadata[b"geo"])["columns"]["geometry"].get("crs")
+        crs = json.loads(file.metadata.metadata[b"geo"])["columns"]["geometry"]["crs"]
         groups = (file.read_row_group(n, ["id", "geometry"]) for n in range(file.num_row_groups))
         found = pa.concat_tables(group.filter(pc.is_in(group["id"], ids)) for group in groups)
-    return found["geometry"].take(pc.index_in(ids, found["id"])), crs or "OGC:CRS84"
+    return found["geometry"].take(pc.index_in(ids, found["id"])), CRS(crs).to_string()

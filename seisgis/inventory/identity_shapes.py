@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyproj
 import shapely
 from numpy.typing import NDArray
 
+from seisgis import wkb
 from seisgis.arrays import Floats, Ints
+from seisgis.projection import DEGREES, convert
 
 Shapes = NDArray[Any]
 
@@ -36,10 +37,10 @@ def in_metres(lon: Floats, lat: Floats) -> Floats:
     return np.column_stack([lon, lat]) * _METRES_PER_DEGREE
 
 
-def outlines(wkb: pa.Array | pa.ChunkedArray, crs: object) -> Shapes:
-    to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    shapes = shapely.from_wkb(wkb.to_numpy(zero_copy_only=False))
-    shapes = shapely.transform(shapes, lambda xy: in_metres(*to_degrees.transform(*xy.T)))
+def outlines(column: pa.ChunkedArray, crs: str) -> Shapes:
+    shapes = shapely.transform(
+        wkb.to_shapely(column), lambda xy: in_metres(*convert(xy[:, 0], xy[:, 1], crs, DEGREES))
+    )
     # Projection can make two edges that nearly touched cross.
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure")

@@ -2,8 +2,9 @@
 
 import hashlib
 import os
+import threading
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -42,9 +43,16 @@ class Fingerprint:
 
 def start(settings: Settings, out: Path) -> Future[Fingerprint]:
     """Take checksums beside the run, from its start, so that a later edit is seen next time."""
-    pool = ThreadPoolExecutor(1)
-    taken = pool.submit(lambda: Fingerprint(_code_digest(), _checksums(named_files(settings, out))))
-    pool.shutdown(wait=False)
+    taken: Future[Fingerprint] = Future()
+
+    def take() -> None:
+        try:
+            taken.set_result(Fingerprint(_code_digest(), _checksums(named_files(settings, out))))
+        except Exception as error:
+            taken.set_exception(error)
+
+    # An executor's thread would keep a failed run from exiting until every file had been read.
+    threading.Thread(target=take, daemon=True).start()
     return taken
 
 

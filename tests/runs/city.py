@@ -1,7 +1,6 @@
 """A small invented inventory with no ids, and the real command to screen it."""
 
 import json
-import subprocess
 import sys
 
 HEADER = "name,lon,lat,structure,storeys,year_built,use"
@@ -27,10 +26,6 @@ def write_settings(folder, extra=""):
 
 def command(*arguments):
     return [sys.executable, "-m", "seisgis", *map(str, arguments)]
-
-
-def seisgis(*arguments, **options):
-    return subprocess.run(command(*arguments), capture_output=True, encoding="utf-8", **options)
 
 
 def read_json(path):

@@ -8,7 +8,8 @@ import time
 import pytest
 
 from seisgis import job, settings_file, stored
-from tests.runs.city import command, contents, rows, seisgis, write_inventory, write_settings
+from tests.command import seisgis_command
+from tests.runs.city import command, contents, rows, write_inventory, write_settings
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and limits")
 
@@ -40,7 +41,7 @@ def test_a_second_run_is_refused_until_the_first_is_killed(config):
                 assert first.poll() is None
                 time.sleep(0.002)
             first.send_signal(signal.SIGSTOP)
-            second = seisgis("run", "--config", config)
+            second = seisgis_command("run", "--config", config)
         finally:
             first.kill()
     assert second.returncode == 2

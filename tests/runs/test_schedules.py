@@ -7,8 +7,11 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
+from typer.testing import CliRunner
 
-from seisgis import SeisgisError
+from seisgis import SeisgisError, settings_file
+from seisgis.cli.main import app
+from seisgis.runs import scheduled
 from seisgis.runs.schedules import cron, manage, systemd, windows
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in tools are shell scripts")
@@ -160,3 +163,24 @@ def test_what_would_fail_at_night_is_refused_now(config, text, at, message):
     config.write_text(text, encoding="utf-8")
     with pytest.raises(SeisgisError, match=message):
         manage.planned(config, "day", at)
+
+
+def test_the_command_installs_only_when_asked_and_lists_the_last_status(config, tmp_path):
+    def said(*arguments):
+        return CliRunner().invoke(app, ["schedule", *map(str, arguments)], catch_exceptions=False)
+
+    assert "0 2 * * * " in said(config, "--using", "cron").stdout
+    assert "No schedule is installed" in said("--list").stdout
+    said(config, "--using", "cron", "--every", "month", "--at", "６：３０", "--install")
+    scheduled.supervise(config, lambda: settings_file.load(config, lang="en"), never_changes)
+    listed = said("--list").stdout
+    assert f"{config}, on the 1st of every month at 06:30 (cron)" in listed
+    assert "unchanged: Nothing changed" in listed
+    assert "Removed" in said(config, "--remove").stdout
+    assert (tmp_path / "table").read_bytes() == b""
+    with pytest.raises(SeisgisError, match="only one of"):
+        said(config, "--install", "--remove")
+
+
+def never_changes(settings):
+    raise scheduled._NothingChanged([])
