@@ -17,9 +17,18 @@ _NUMBER_RANGES = {
     "occupants": (0, 200_000),
     "vs30_m_s": (50, 3000),
 }
-_WIDE = {"id": 18, "address": 38, "note": 36, "name": 22, "structure": 20, "use": 18}
+_WIDE = {
+    "id": 18,
+    "address": 38,
+    "note": 36,
+    "name": 22,
+    "structure": 20,
+    "use": 18,
+    "official_score": 22,
+}
 # Kept as typed: a spreadsheet would drop an id's zeros, and read 113/5/1 as some other date.
 _AS_TEXT = ("id", "name", "address", "note", "evaluated_on", "year_built", "permit_year")
+_GUIDE_ROW_POINTS = 54  # three lines; not every spreadsheet fits a row to its text
 _GROUP_COLOURS = ("#1F4E79", "#8A3B12", "#4A5560")
 
 
@@ -101,9 +110,10 @@ def _add_guide(book: Any, guide: Sequence[Sequence[str | int]], lang: Language) 
     }
     topic, text = book.add_format(style | {"bold": True}), book.add_format(style)
     width = max(map(len, guide))
-    sheet.set_column(0, 0, 24)
+    sheet.set_column(0, 0, 28)
     sheet.set_column(1, width - 1, 70)
     for number, (first, *rest) in enumerate(guide):
+        sheet.set_row(number, _GUIDE_ROW_POINTS)
         sheet.write(number, 0, first, topic)
         sheet.write_row(number, 1, rest, text)
     sheet.hide_gridlines(2)

@@ -105,9 +105,6 @@ def are_coincidence(matches: Matches, rows: pa.Table) -> bool:
     is_serial = pc.match_substring_regex(texts(rows, "id").take(by_key.row), _SERIAL_NUMBER)
     if not len(by_key) or not mask(is_serial).all():
         return False
-    width = matches.building.max() + 1
-    is_confirmed = np.isin(
-        by_key.row * width + by_key.building, by_place.row * width + by_place.building
-    )
+    is_confirmed = by_key.is_among(by_place)
     is_elsewhere = np.isin(by_key.row, by_place.row) | (by_key.distance_m > _SAME_BUILDING_WITHIN_M)
     return bool(np.sum(is_elsewhere & ~is_confirmed) > np.sum(is_confirmed))

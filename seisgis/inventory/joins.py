@@ -107,7 +107,7 @@ def _choose(partitions: Sequence[Partition], crs: str, side: SideFile, by_sale: 
     matches = matches.surest()
 
     # A point beside a building says little if another is on it. A hazard tag is kept regardless.
-    is_beside = (matches.way == Way.POSITION) & (matches.distance_m > 0)
+    is_beside = (matches.way == Way.POSITION) & (matches.distance_m > 0) & matches.is_uncertain
     is_spare = is_beside & np.isin(matches.building, matches.building[~is_beside])
     matches = matches[~is_spare | is_known(rows, "hazard_tag")[matches.row]]
 

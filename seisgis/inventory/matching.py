@@ -14,7 +14,10 @@ from seisgis.flags import Flag
 from seisgis.inventory import overlay
 from seisgis.partitions import Partition, in_parallel
 
-_BUILDING_COLUMNS = (*overlay.BUILDING_COLUMNS, "lat", "id", "doors", "towncode", "year_built")
+_BUILDING_COLUMNS = (
+    *overlay.BUILDING_COLUMNS,
+    *("lat", "id", "doors", "towncode", "year_built", "has_footprint"),
+)
 
 
 class Way(IntEnum):
@@ -47,6 +50,11 @@ class Matches:
     def is_spread(self) -> Mask:
         """Whether the row is paired with other buildings too."""
         return np.bincount(self.row)[self.row] > 1
+
+    def is_among(self, others: "Matches") -> Mask:
+        """Whether the same row and building are paired there too."""
+        width = max(self.building.max(initial=0), others.building.max(initial=0)) + 1
+        return np.isin(self.row * width + self.building, others.row * width + others.building)
 
     def surest(self) -> "Matches":
         """For each row, only the pairs found in its surest way."""
@@ -83,10 +91,13 @@ _PAIRS = pa.schema(
         "towncode": pa.string(),  # of the building
         "listed_doors": pa.int64(),  # how many doors the address file gave the building
         "is_outline": pa.bool_(),  # of the row
+        "has_footprint": pa.bool_(),  # of the building
     }
 )
 # The same street and number farther apart than this are two doors.
 _SAME_DOOR_WITHIN_M = 500
+# Positions are often rounded to whole metres.
+_SAME_POINT_WITHIN_M = 1
 
 
 def _pairs(
@@ -127,6 +138,7 @@ def _table(
         "towncode": texts(ours, "towncode"),
         "listed_doors": door_count * flags.has(flags.of(ours), Flag.ADDRESS_FROM_POINTS),
         "is_outline": floats(others, "has_footprint")[row] == 1,
+        "has_footprint": floats(ours, "has_footprint") == 1,
     }
     return pa.table(columns | given).cast(_PAIRS)
 
@@ -193,4 +205,6 @@ def _settle_positions(pairs: pa.Table) -> pa.Table:
     row = pairs["row"].to_numpy()
     # An outline may hold several buildings, but a point that does is on a wall or in an overlap.
     is_shared = (np.bincount(row)[row] > 1) & ~mask(pairs["is_outline"])
-    return _sure(pairs, is_uncertain=is_shared | (floats(pairs, "distance_m") > 0))
+    are_points = ~mask(pairs["is_outline"]) & ~mask(pairs["has_footprint"])
+    is_beside = floats(pairs, "distance_m") > np.where(are_points, _SAME_POINT_WITHIN_M, 0)
+    return _sure(pairs, is_uncertain=is_shared | is_beside)

@@ -9,7 +9,7 @@ import shapely
 from seisgis import flags, wkb
 from seisgis.arrays import Floats, Ints, Mask, floats, is_known
 from seisgis.flags import Flag
-from seisgis.inventory import crs as systems
+from seisgis.projection import DEGREES, convert
 
 BUILDING_COLUMNS = ("geometry", "lon", "flag_bits")
 # Such a point is a neighbour's or a guess, and must not choose a footprint.
@@ -67,7 +67,7 @@ def hits(buildings: pa.Table, crs: str, others: pa.Table, wanted: Mask) -> Hits:
     is_outline = floats(others, "has_footprint")[near] == 1
     if is_outline.any():
         outlines = wkb.to_shapely(others["geometry"].take(near[is_outline]))
-        theirs[is_outline] = _in_metres(outlines, systems.DEGREES)
+        theirs[is_outline] = _in_metres(outlines, DEGREES)
 
     other, building = shapely.STRtree(shapes).query(theirs, "dwithin", distance=REACH_M)
     distance_m = shapely.distance(theirs[other], shapes[building])
@@ -95,11 +95,12 @@ def _overlap(first: np.ndarray, second: np.ndarray) -> Mask:
 
 
 def _metres(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    """Good for a few metres, and spares projecting a whole city's points for each partition."""
     return lon * (_M_PER_DEGREE * np.cos(np.radians(_MID_LATITUDE))), lat * _M_PER_DEGREE
 
 
 def _in_metres(shapes: np.ndarray, crs: str) -> np.ndarray:
     def project(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        return _metres(*systems.transform(x, y, crs, systems.DEGREES))
+        return _metres(*convert(x, y, crs, DEGREES))
 
     return shapely.transform(shapes, project, interleaved=False)

@@ -44,16 +44,17 @@ def apply_records(
 ) -> Stage:
     if path is None:
         return Stage(partitions)
-    records_workbook.check_version(path)
-    # The user's names for columns and codes describe the inventory, not this file.
-    own = settings.model_copy(update={"column": {}, "encoding": None, "publish_columns": []})
+    # The user's choices of columns must not undo the workbook's own headings.
+    column = {} if records_workbook.is_ours(path) else settings.column
+    own = settings.model_copy(update={"column": column, "encoding": None, "publish_columns": []})
     side, of_reading, _ = side_files.read(path, "records", own, work / "records")
     if not side.rows.rows:
         return Stage(partitions, of_reading)
     side = side_files.placed(side, gazetteer, partitions)
     rows = side.rows.read()
-    matches = _choose(matching.candidates(partitions, crs, side.rows, by_position=False), rows)
-    offered, of_doubts = _offered(rows, matches)
+    candidates = matching.candidates(partitions, crs, side.rows, by_position=False)
+    matches = _choose(candidates, rows)
+    offered, of_doubts = _offered(rows, matches, candidates[candidates.way == Way.ADDRESS])
 
     firsts = matching.first_buildings(partitions)
     number = np.searchsorted(firsts, matches.building, side="right") - 1
@@ -85,11 +86,12 @@ def _choose(matches: Matches, rows: pa.Table) -> Matches:
     return matches[(matches.way == Way.KEY) | ~(is_earlier | is_gone[matches.row])]
 
 
-def _offered(rows: pa.Table, matches: Matches) -> tuple[pa.Table, pa.Table]:
+def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Table, pa.Table]:
     """A record for each match, less what it cannot vouch for, and warnings that say so."""
     rows = rows.take(matches.row)
     by_address, is_spread = matches.way == Way.ADDRESS, matches.is_spread()
     is_typed_point = mask(pc.equal(texts(rows, "located_by"), "geometry"))
+    is_at_door = matches.is_among(by_door)
     specific = [name for name in _SETTLED if name not in _TRUE_OF_ANY_AT_THE_DOOR]
     would_clear = facts.clears(rows)
     has_size = np.any([is_known(rows, name) for name in facts.SIZES], axis=0) | is_typed_point
@@ -98,6 +100,7 @@ def _offered(rows: pa.Table, matches: Matches) -> tuple[pa.Table, pa.Table]:
         "record_spread": is_spread & has_size & ~matches.is_uncertain,
         "record_partial": matches.is_partial & np.any(list(would_clear.values()), axis=0),
         "record_id_not_found": by_address & is_known(rows, "id"),
+        "record_address_of_another": ~is_at_door & np.isin(matches.row, by_door.row),
     }
     is_first = np.zeros(rows.num_rows, dtype=bool)
     is_first[np.unique(matches.row, return_index=True)[1]] = True
@@ -115,9 +118,9 @@ def _offered(rows: pa.Table, matches: Matches) -> tuple[pa.Table, pa.Table]:
     rows = facts.without(rows, [*facts.SIZES, "lon", "lat"], is_spread)
     for name, clearing in would_clear.items():
         rows = facts.without(rows, [name], clearing & matches.is_partial)
-    # An address that found the building is no correction of it.
-    rows = facts.without(rows, ["address", "doors", "towncode", "villcode"], by_address)
-    rows = facts.without(rows, ["lon", "lat"], by_address & ~is_typed_point)
+    # An address that the building already has is no correction of it.
+    rows = facts.without(rows, ["address", "doors", "towncode", "villcode"], is_at_door)
+    rows = facts.without(rows, ["lon", "lat"], is_at_door & ~is_typed_point)
     return rows, problems.combine(found)
 
 
@@ -167,6 +170,8 @@ def _dependent(
         is_evaluated = np.any([fact.is_given for fact in results], axis=0)
         date = facts.date_of_results(rows, results, count)
         columns["evaluated_on"] = pc.if_else(is_evaluated, date, texts(buildings, "evaluated_on"))
+    if "official_score" in settled:
+        columns["detailed_result"] = _pass_unless_outdated(buildings, rows, settled)
     if "year_built" in settled:
         # The design era follows the permit, so one that the corrected year refutes has to go.
         permit = settled.get("permit_year")
@@ -176,6 +181,20 @@ def _dependent(
         kept = pc.if_else(is_refuted, None, facts.plain(buildings, "permit_year"))
         columns["permit_year"] = pc.coalesce(permit.value, kept) if permit else kept
     return columns
+
+
+def _pass_unless_outdated(
+    buildings: pa.Table, rows: pa.Table, settled: dict[str, facts.Fact]
+) -> pa.Array:
+    """A detailed evaluation outranks a score, but an old pass must not hide a new bad score."""
+    score, count = settled["official_score"], buildings.num_rows
+    result, date = texts(buildings, "detailed_result"), texts(buildings, "evaluated_on")
+    if recorded := settled.get("detailed_result"):
+        result = pc.coalesce(recorded.value, result)
+        date = pc.if_else(recorded.is_given, facts.date_of_results(rows, [recorded], count), date)
+    is_later = mask(pc.greater(facts.date_of_results(rows, [score], count), date))
+    is_bad = mask(pc.greater(score.value, facts.NO_CONCERN_UP_TO))
+    return pc.if_else(is_later & is_bad & mask(pc.equal(result, "pass")), None, result)
 
 
 def _flags(

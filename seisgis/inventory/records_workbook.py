@@ -37,13 +37,14 @@ def write_blank(path: Path) -> None:
         file.write(content)
 
 
-def check_version(path: Path) -> None:
-    """Refuse a workbook from a later release. A table made by hand needs no version."""
+def is_ours(path: Path) -> bool:
+    """Whether the file began as the blank workbook. One from a later release is refused."""
     if path.is_dir() or untrusted.kind_of(path) != "workbook":
-        return
+        return False
     with untrusted.open_workbook(path) as book:
         sheets = [book.get_sheet_by_name(name).to_python(nrows=50) for name in book.sheet_names]
-    for row in (row for sheet in sheets for row in sheet if row[:1] == [VERSION_LABEL]):
-        version = str(row[1]).removesuffix(".0") if len(row) > 1 else ""
+    labelled = [row for sheet in sheets for row in sheet if row[:1] == [VERSION_LABEL]]
+    for version in (str(cell).removesuffix(".0") for row in labelled for cell in row[1:2]):
         if version.isdecimal() and int(version) > FORMAT_VERSION:
             raise SeisgisError("records.newer_format", file=path.name, version=version)
+    return bool(labelled)

@@ -9,10 +9,10 @@ from seisgis import flags, problems, wkb
 from seisgis.arrays import Ints, Mask, codes, floats, is_known, mask, texts, with_columns
 from seisgis.columns import LOCATED_BY
 from seisgis.flags import Flag
-from seisgis.inventory import crs as systems
 from seisgis.inventory import facts
 from seisgis.inventory.addresses.address_file import Locate
 from seisgis.inventory.overlay import BORROWED_POINT
+from seisgis.projection import DEGREES, convert
 
 _PLACE = ("lon", "lat", "located_by", "towncode", "villcode")
 _PLACE_FLAGS = np.uint64(BORROWED_POINT | Flag.PLACE_DISAGREES | Flag.TOWNSHIP_NEAREST)
@@ -70,7 +70,7 @@ def _columns(buildings: pa.Table, chosen: pa.Table, moves: Mask, crs: str) -> di
         name: pc.if_else(moves, facts.plain(chosen, name), facts.plain(buildings, name))
         for name in _PLACE
     }
-    x, y = systems.transform(floats(chosen, "lon"), floats(chosen, "lat"), systems.DEGREES, crs)
+    x, y = convert(floats(chosen, "lon"), floats(chosen, "lat"), DEGREES, crs)
     geometry = facts.plain(buildings, "geometry")
     # An outline that holds the corrected point was right all along. Any other is misplaced.
     keeps_shape = ~moves

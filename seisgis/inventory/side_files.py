@@ -14,10 +14,10 @@ from seisgis.inventory import placing
 from seisgis.inventory.addresses import areas
 from seisgis.inventory.addresses.reading import counties_named
 from seisgis.inventory.cleaning import read_part
-from seisgis.inventory.crs import DEGREES
 from seisgis.inventory.geometry import add_points
 from seisgis.inventory.sources import Part, open_sources
 from seisgis.partitions import ROWS_PER_PARTITION, Partition, in_parallel
+from seisgis.projection import DEGREES
 from seisgis.settings import Settings
 
 

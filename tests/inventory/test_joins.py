@@ -97,6 +97,14 @@ def test_outlines_join_where_they_mostly_overlap(tmp_path):
     assert result.column("storeys") == [7, None, 3]
 
 
+def test_points_join_the_nearest_point_within_reach(tmp_path):
+    inventory = write_table(tmp_path / "list.csv", [at(east) for east in (0, 2, 20, 40)])
+    rows = [{**at(east), "storeys": storeys} for east, storeys in ((1.6, 3), (21.5, 4), (43, 5))]
+    result = read(tmp_path, inventory, join=write_table(tmp_path / "join.csv", rows))
+    assert result.column("storeys") == [None, 3, 4, None]
+    assert result.flagged("join_uncertain") == [False, False, True, False]
+
+
 def test_an_id_outranks_a_position(tmp_path):
     spans = [(west, east, {"id": f"0{west}"}) for west, east, _ in TERRACE]
     rows = [{"id": "040", **at(5), "storeys": 4}, {"id": "099", **at(15), "storeys": 9}]

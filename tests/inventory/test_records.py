@@ -59,6 +59,14 @@ def test_an_engineers_score_typed_into_the_workbook_is_applied_and_kept(tmp_path
     assert (result.problems, path.read_bytes()) == ([], saved)
 
 
+def test_chosen_columns_apply_to_a_citys_own_table_but_not_to_the_workbook(tmp_path):
+    rows = [{"id": "B", "甲欄": 41}]
+    result = recorded(tmp_path, rows, column={"official_score": "甲欄"})
+    assert result.column("official_score")[1] == 41
+    path = workbook(tmp_path, [{"id": "B", "official_score": 42}])
+    assert recorded(tmp_path, path, column={"official_score": ""}).column("official_score")[1] == 42
+
+
 def test_a_workbook_of_format_1_still_opens(tmp_path):
     result = recorded(tmp_path, Path(__file__).with_name("stored") / "records_format_1.xlsx")
     expected = {
@@ -150,6 +158,15 @@ def test_records_that_dates_do_not_order_go_the_cautious_way_with_a_warning(tmp_
         assert result.codes() == [("records_disagree", 2 + scores.index(20))]
 
 
+@pytest.mark.parametrize(("scored_on", "expected"), [("2010-01-01", "pass"), ("2024-04-20", None)])
+def test_a_pass_gives_way_only_to_a_later_bad_score(tmp_path, scored_on, expected):
+    rows = [
+        {"id": "007", "detailed_result": "通過", "evaluated_on": "2012-01-01"},
+        {"id": "007", "official_score": 66, "evaluated_on": scored_on},
+    ]
+    assert recorded(tmp_path, rows).column("detailed_result")[0] == expected
+
+
 def test_a_recorded_building_that_is_missing_is_reported(tmp_path):
     rows = [
         {"id": "Z9", "note": "甲"},
@@ -184,6 +201,13 @@ def test_the_record_of_an_earlier_building_does_not_pass_to_its_successor(tmp_pa
         ("record_unmatched", 2),
         ("record_unmatched", 3),
     ]
+
+
+def test_an_address_beside_an_id_corrects_only_when_it_differs(tmp_path):
+    typed = {"007": "試驗路4段342號", "C": "士林區虛構街11號", "D": "士林區虛構街1號"}
+    result = recorded(tmp_path, [{"id": i, "address": text} for i, text in typed.items()])
+    assert result.column("address")[::2] == ["士林區試驗路四段340、342號", "士林區虛構街11號"]
+    assert result.codes() == [("record_address_of_another", 4)]
 
 
 def test_a_door_of_two_buildings_tags_both_and_scores_neither(tmp_path):

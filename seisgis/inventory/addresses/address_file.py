@@ -13,10 +13,10 @@ from seisgis.inventory.addresses import areas, points
 from seisgis.inventory.addresses.points import AddressPoints
 from seisgis.inventory.addresses.reading import read_places
 from seisgis.inventory.cleaning import read_part
-from seisgis.inventory.crs import DEGREES
 from seisgis.inventory.geometry import add_points
 from seisgis.inventory.sources import Part, Sources
 from seisgis.partitions import in_parallel
+from seisgis.projection import DEGREES
 from seisgis.settings import Settings
 
 # The site stage's way from a point to its township and village.
