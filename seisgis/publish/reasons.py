@@ -28,6 +28,7 @@ REASONS = (
     "before_ductile_detailing",
     "before_zones_raised",
     "modern_code",
+    "old_but_low_risk",
     "earth_or_brick",
     "confined_brick",
     "soft_storey",
@@ -115,6 +116,7 @@ def _findings(buildings: pa.Table) -> dict[str, Mask]:
         "structure_and_storeys_unknown": little_known & ~np.isnan(year),
         "check_permit": check_permit,
         "modern_code": estimated & (year >= 2000) & ~check_permit,
+        "old_but_low_risk": estimated & (year < 2000) & has_label(buildings, "risk_class", "low"),
     }
 
 

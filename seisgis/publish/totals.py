@@ -1,6 +1,6 @@
 """Totals by village and township. The map, the lists and the report all take theirs from here."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -68,13 +68,9 @@ def area_totals(folder: Path) -> Totals:
     townships = []
     for towncode, group in groupby(rows, key=lambda row: row["towncode"]):
         members = list(group)
-        place = (towncode, towncode, members[0]["county"], members[0]["town"], None)
-        townships.append(_area(place, members))
-    villages = [
-        _area((row["villcode"], row["towncode"], row["county"], row["town"], row["village"]), [row])
-        for row in rows
-    ]
-    return Totals(_area((None,) * 5, rows), townships, villages)
+        townships.append(_area(members[0] | {"village": None}, towncode, _summed(members)))
+    villages = [_area(row, row["villcode"], row) for row in rows]
+    return Totals(_area({}, None, _summed(rows)), townships, villages)
 
 
 def _count_group(group: int, *, folder: Path) -> pa.Table:
@@ -104,21 +100,20 @@ def _sum_by_place(counts: pa.Table) -> pa.Table:
     return sums.rename_columns({f"{name}_sum": name for name in _COUNTS})
 
 
-def _area(place: Sequence[str | None], rows: Sequence[dict[str, Any]]) -> Area:
-    def sums(names: Iterable[str]) -> dict[str, int]:
-        return {name: sum(row[name] for row in rows) for name in names}
+def _summed(rows: Sequence[dict[str, Any]]) -> dict[str, int]:
+    return {name: sum(row[name] for row in rows) for name in _COUNTS}
 
-    code, towncode, county, town, village = place
-    buildings, placed_by_area = sums(["buildings", "placed_by_area"]).values()
+
+def _area(place: dict[str, Any], code: str | None, counts: dict[str, int]) -> Area:
     return Area(
-        code,
-        towncode,
-        county,
-        town,
-        village,
-        buildings,
-        placed_by_area,
-        classes=sums(RISK_CLASSES),
-        actions=sums(ACTIONS),
-        progress=sums(PROGRESS),
+        code=code,
+        towncode=place.get("towncode"),
+        county=place.get("county"),
+        town=place.get("town"),
+        village=place.get("village"),
+        buildings=counts["buildings"],
+        placed_by_area=counts["placed_by_area"],
+        classes={name: counts[name] for name in RISK_CLASSES},
+        actions={name: counts[name] for name in ACTIONS},
+        progress={name: counts[name] for name in PROGRESS},
     )

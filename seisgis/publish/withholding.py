@@ -119,7 +119,7 @@ def _withhold(rows: list[_Row]) -> None:
 
 def _tells(cell: _Cell, total: _Cell) -> bool:
     covers_all = cell.count == total.count and cell.column not in (_TOTAL, "too_little_known")
-    return 0 < cell.count and (cell.count < SMALLEST_SHOWN or covers_all)
+    return cell.count > 0 and (cell.count < SMALLEST_SHOWN or covers_all)
 
 
 def _to_enlarge_remainder(line: list[_Cell]) -> _Cell | None:

@@ -50,7 +50,8 @@ def test_no_small_count_is_shown_or_follows_from_those_that_are(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_what_is_left_of_a_row_or_column_is_not_small_either(seed):
-    counts = np.random.default_rng(seed).choice([0, 1, 1, 2, 6, 40], (2, 4, len(GROUPS))) + [0, 0, 1, 0]
+    counts = np.random.default_rng(seed).choice([0, 1, 1, 2, 6, 40], (2, 4, len(GROUPS)))
+    counts[..., 2] += 1
     public = public_totals(totals_of(counts))
 
     def numbers(area):
@@ -58,7 +59,9 @@ def test_what_is_left_of_a_row_or_column_is_not_small_either(seed):
 
     lines = [numbers(area) for area in (public.whole, *public.townships, *public.villages)]
     families = [[public.whole, *public.townships]]
-    families += [[t, *(v for v in public.villages if v.towncode == t.code)] for t in public.townships]
+    families += [
+        [t, *(v for v in public.villages if v.towncode == t.code)] for t in public.townships
+    ]
     lines += [line for family in families for line in zip(*map(numbers, family), strict=True)]
     remainders = [whole - sum(filter(None, parts)) for whole, *parts in lines if whole is not None]
     assert not {1, 2, 3, 4} & set(remainders)

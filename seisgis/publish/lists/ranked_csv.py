@@ -19,7 +19,7 @@ from seisgis.partitions import Partition
 from seisgis.publish.row_groups import column_names, for_each_group, read_group
 
 FILE_NAME = "priorities.csv"
-RANKS_AT_ONCE = 131_072
+RANKS_AT_ONCE = 65_536
 
 
 def write_priorities_csv(folder: Path) -> None:

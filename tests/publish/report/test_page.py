@@ -1,0 +1,164 @@
+import re
+import shutil
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+
+import seisgis
+from seisgis.publish.report.page import write_report
+from seisgis.settings import Settings
+from tests.browser import PHONE, chromium, visit  # noqa: F401
+from tests.publish.small_town import (  # noqa: F401
+    FLATS,
+    HOSTILE,
+    ODD_ID,
+    buildings_of,
+    manifest_of,
+    small_town,
+)
+
+# ruff: noqa: F811 (the fixtures)
+
+OPTIONAL = ("budget", "changes", "scenario", "ground", "retrofit_size")
+A4_PRINTED_PX = {"width": round(182 / 25.4 * 96), "height": round(269 / 25.4 * 96)}
+
+
+def numbers(page, selector):
+    found = page.locator(selector).all()
+    return {each.get_attribute("value"): int(each.inner_text().replace(",", "")) for each in found}
+
+
+def rewritten(source, target, lang="zh-TW", **findings):
+    for name in ("buildings.parquet", "problems.csv"):
+        shutil.copy(source / name, target)
+    write_report(target, manifest_of(source) | findings, Settings(lang=lang))
+    return target / "index.html"
+
+
+def screened(folder, rows):
+    seisgis.screen(pd.DataFrame(rows), out=folder, no_publish=True)
+    write_report(folder / "latest", manifest_of(folder / "latest"), Settings())
+    return folder / "latest" / "index.html"
+
+
+def test_the_report_and_the_map_count_what_the_table_holds(small_town, visit):
+    buildings = buildings_of(small_town)
+    opened = visit(small_town / "index.html")
+    classes = numbers(opened.page, "#classes data")
+
+    assert classes == buildings.risk_class.value_counts().reindex(classes, fill_value=0).to_dict()
+    assert sum(classes.values()) == len(buildings)
+    actions = numbers(opened.page, "#actions data")
+    assert actions == buildings.action.value_counts().reindex(actions, fill_value=0).to_dict()
+    high = classes["very_high"] + classes["high"]
+    assert opened.page.inner_text(".headline").startswith(
+        f"{len(buildings)} 棟建物中，推估有 {high} 棟"
+    )
+    for chart in opened.page.locator("#where .pair .chart").all():
+        rows = chart.locator("tbody td:nth-child(3)").all_inner_texts()
+        assert sum(map(int, rows)) == len(buildings)
+    assert opened.aborted == []
+
+    legend = visit(small_town / "map.html").page.locator("#legend-counts .figure")
+    legend.first.wait_for()
+    assert [int(text) for text in legend.all_inner_texts()] == list(classes.values())
+
+
+def test_the_brief_lists_the_top_but_none_that_is_too_little_known(small_town, visit):
+    ranked = buildings_of(small_town).sort_values("rank").id.tolist()
+    page = visit(small_town / "index.html").page
+    links = [link.get_attribute("href") for link in page.locator("#brief .who a").all()]
+
+    assert ranked.index("NO-YEAR") < len(links)
+    ranked.remove("NO-YEAR")
+    assert [unquote(link) for link in links] == [f"map.html#id={id}" for id in ranked[: len(links)]]
+
+
+def test_hostile_names_show_as_typed(small_town, visit):
+    page = visit(small_town / "index.html").page
+    assert set(HOSTILE) <= set(page.locator(".who a").all_text_contents())
+    assert page.locator("script, img").count() == 0
+
+
+def test_an_estimate_shows_its_range_and_no_grade(small_town, visit):
+    tagged = buildings_of(small_town).loc[ODD_ID]
+    row = visit(small_town / "index.html").page.locator("tr", has_text="虛構路1號").inner_text()
+    assert f"推估 {tagged.score_low:.0f}–{tagged.score_high:.0f}" in row
+    assert "疑慮" not in row
+    assert "建議詳細評估" in row
+
+
+def test_every_finding_asked_for_is_there(small_town, visit):
+    run, page = manifest_of(small_town), visit(small_town / "index.html").page
+    left = len(buildings_of(small_town))
+    expected = {
+        "#brief .alarm": f"{left + 120} 棟減為 {left} 棟",
+        ".notice": "虛構",
+        "#budget": f"{run['budget']['risk_reached']:.0%}",
+        "#changes": "移除 120 棟",
+        "#scenario": "美國",
+        "#scenario .figures": f"{run['scenario']['total']['severe']['expected']:.0f}",
+        "#performance": "虛構國小",
+        "#validation": f"{run['validation']['count']} 棟有技師評分",
+        "#quality": "僅知鄉鎮市區",
+        "#sources": "faults.geojson",
+    }
+    for selector, text in expected.items():
+        assert text in page.inner_text(selector)
+    assert all(page.locator(f"#{name}").count() for name in OPTIONAL)
+    assert page.locator("#changes .chart tbody tr").count() == 2
+
+
+def test_every_link_leads_somewhere(small_town, visit):
+    for path in (small_town / "index.html", small_town / "public" / "index.html"):
+        page = visit(path).page
+        for link in page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))"):
+            file, _, fragment = link.partition("#")
+            assert (path.parent / file).is_file() if file else page.locator(f"#{fragment}").count()
+
+
+@pytest.mark.parametrize("lang", ["zh-TW", "en"])
+def test_the_fullest_brief_fits_one_page_and_a_phone(small_town, tmp_path, visit, lang):
+    run = manifest_of(small_town)
+    budget = run["budget"] | {"risk_reached": 0.01}
+    validation = run["validation"] | {"warning": True}
+    path = rewritten(small_town, tmp_path, lang, budget=budget, validation=validation)
+
+    page = visit(path, viewport=A4_PRINTED_PX).page
+    page.emulate_media(media="print")
+    brief = page.locator("#brief").bounding_box()
+    assert brief["y"] + brief["height"] < A4_PRINTED_PX["height"]
+    for each in (path, tmp_path / "public" / "index.html"):
+        phone = visit(each, **PHONE).page
+        assert phone.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_without_years_the_headline_says_what_to_add_and_nothing_unasked_shows(tmp_path, visit):
+    rows = [FLATS | {"id": f"A{n}", "year_built": None if n else 1980} for n in range(8)]
+    page = visit(screened(tmp_path, rows)).page
+    assert page.inner_text(".headline") == "8 棟建物中，有 7 棟（88%）資料不足，尚無法分級。"
+    assert page.inner_text(".advice").startswith("請先補上建築年份（缺 7 棟）")
+    assert not any(page.locator(f"#{name}").count() for name in OPTIONAL)
+    assert "虛構" not in page.inner_text(".notice")
+    assert "尚未經過驗證" in page.inner_text("#validation")
+
+
+def test_one_demolished_building_still_makes_a_report(tmp_path):
+    path = screened(tmp_path, [FLATS | {"id": "A", "status": "demolished"}])
+    assert "已拆除 1 棟" in path.read_text("utf-8")
+    assert "建物太少" in (path.parent / "public" / "index.html").read_text("utf-8")
+
+
+def test_the_public_folder_holds_no_building_and_no_small_count(small_town, visit):
+    published = "".join(file.read_text("utf-8") for file in (small_town / "public").iterdir())
+    for private in ("TWIN0", "SURVEYED", "虛構國小", "虛構路", "faults.geojson", "map.html#id"):
+        assert private not in published
+
+    page = visit(small_town / "public" / "index.html").page
+    cells = page.locator(".areas td.n, .figures dd").all_text_contents()
+    counts = {int(text) for text in cells if text != "不公開"}
+    assert "不公開" in cells
+    assert page.inner_text(".headline").startswith(f"{len(buildings_of(small_town))} 棟")
+    labels = page.eval_on_selector_all(".bar", "all => all.map(bar => bar.ariaLabel).join()")
+    assert not {1, 2, 3, 4} & (counts | set(map(int, re.findall(r"\d+", labels))))

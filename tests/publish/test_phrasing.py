@@ -1,0 +1,27 @@
+import pytest
+
+from seisgis.publish.phrasing import Words, percent
+
+
+@pytest.mark.parametrize(
+    ("ntd", "chinese", "english"),
+    [
+        (0, "0 元", "NT$0"),
+        (30_000, "3 萬元", "NT$30,000"),
+        (19_990_000, "1,999 萬元", "NT$20 million"),
+        (104_300_000, "1.04 億元", "NT$104 million"),
+        (2_550_000_000, "25.5 億元", "NT$2.55 billion"),
+    ],
+)
+def test_money_is_counted_in_each_language_s_units(ntd, chinese, english):
+    assert (Words("zh-TW").money(ntd), Words("en").money(ntd)) == (chinese, english)
+
+
+def test_a_share_is_never_rounded_to_none_or_all():
+    shares = [percent(part, 1000) for part in (0, 1, 500, 999, 1000)]
+    assert shares == ["0%", "<1%", "50%", ">99%", "100%"]
+
+
+def test_dates_follow_the_roc_calendar_in_chinese():
+    assert Words("zh-TW").date("2026-03-05T23:30:00+08:00") == "民國115年3月5日"
+    assert Words("en").date("2026-03-05T23:30:00+08:00") == "2026-03-05"
