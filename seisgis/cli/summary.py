@@ -70,6 +70,9 @@ def _rows(manifest: Manifest) -> Iterator[Line]:
         yield words("job.summary.problems", **manifest["problems"]), PLAIN
     for joined in manifest.get("joins", []):
         yield words("job.summary.joined", **joined), PLAIN
+    if recorded := manifest.get("records"):
+        style = WARNING if recorded["unmatched_rows"] else PLAIN
+        yield words("job.summary.records", **recorded), style
     if manifest["changes"]:
         yield words("job.summary.changes", **manifest["changes"]), PLAIN
 
@@ -121,6 +124,7 @@ def _validation(manifest: Manifest) -> Iterator[Line]:
 
 def _extras(manifest: Manifest) -> Iterator[Line]:
     if budget := manifest.get("budget"):
-        yield words("job.summary.budget", **budget), PLAIN
+        key = "budget" if budget["needed_ntd"] else "budget_unneeded"
+        yield words(f"job.summary.{key}", **budget), PLAIN
     if scenario := manifest.get("scenario"):
         yield words("job.summary.scenario", **scenario, **scenario["total"]["severe"]), PLAIN

@@ -131,14 +131,13 @@ def _settle(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
         in_order = rows[name].take(
             pc.sort_indices(order, [(c, "ascending") for c in order.schema.names])
         )
-        return _joined(single(in_order), groups.number, len(groups.starts)), agreed
+        return _joined(groups, single(in_order), groups.number, ";"), agreed
     if name == "doors":
-        return _all_doors(groups), agreed
+        return _all_distinct(groups, texts(rows, name), ";"), agreed
+    if name == "address":
+        return _addresses(groups), agreed
     values = single(rows[name])
-    if name == "address":  # the longest names the most doors
-        first = groups.first_by((pc.utf8_length(values), "descending"), (values, "ascending"))
-    else:
-        first = groups.first_by((values, "descending" if name == "evaluated_on" else "ascending"))
+    first = groups.first_by((values, "descending" if name == "evaluated_on" else "ascending"))
     return values.take(first), agreed
 
 
@@ -155,17 +154,30 @@ def _settle_label(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
     return labelled(codes(column, name, labels), labels), groups.spread(caution) > 0
 
 
-def _all_doors(groups: _Groups) -> pa.Array:
-    lists = pc.split_pattern(texts(groups.rows, "doors"), ";")
-    owner = groups.number[pc.list_parent_indices(lists).to_numpy()]
-    doors = pa.table({"owner": owner, "door": lists.flatten()}).group_by(["owner", "door"])
-    distinct = doors.aggregate([]).sort_by([("owner", "ascending"), ("door", "ascending")])
-    return _joined(single(distinct["door"]), distinct["owner"].to_numpy(), len(groups.starts))
+def _addresses(groups: _Groups) -> pa.Array:
+    """The one address that names every door, if there is one; else all that differ."""
+    address, doors = texts(groups.rows, "address"), texts(groups.rows, "doors")
+    fullest = groups.first_by(
+        (pc.utf8_length(doors), "descending"),
+        (pc.utf8_length(address), "descending"),
+        (address, "ascending"),
+    )
+    every_door = _all_distinct(groups, doors, ";")
+    has_more = pc.greater(pc.utf8_length(every_door), pc.utf8_length(doors.take(fullest)))
+    return pc.if_else(mask(has_more), _all_distinct(groups, address, "；"), address.take(fullest))
 
 
-def _joined(values: pa.Array, owner: Ints, count: int) -> pa.Array:
-    offsets = np.searchsorted(owner, np.arange(count + 1)).astype(np.int32)
-    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, values), ";")
+def _all_distinct(groups: _Groups, lists: pa.Array, separator: str) -> pa.Array:
+    split = pc.split_pattern(lists, separator)
+    owner = groups.number[pc.list_parent_indices(split).to_numpy()]
+    items = pa.table({"owner": owner, "item": split.flatten()}).group_by(["owner", "item"])
+    distinct = items.aggregate([]).sort_by([("owner", "ascending"), ("item", "ascending")])
+    return _joined(groups, single(distinct["item"]), distinct["owner"].to_numpy(), separator)
+
+
+def _joined(groups: _Groups, values: pa.Array, owner: Ints, separator: str) -> pa.Array:
+    offsets = np.searchsorted(owner, np.arange(len(groups.starts) + 1)).astype(np.int32)
+    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, values), separator)
     return pc.if_else(np.diff(offsets) > 0, joined, None)
 
 

@@ -1,21 +1,21 @@
-"""Which coordinate system a file is in, and the way from it to longitude and latitude."""
+"""Which coordinate system a file is in."""
 
 from collections.abc import Iterable
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import shapely
 from numpy.typing import ArrayLike
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from seisgis import wkb
 from seisgis.arrays import Floats, Mask
 from seisgis.errors import SeisgisError
+from seisgis.projection import DEGREES, METRES, convert, in_taiwan
 
-DEGREES, TM2, TM2_ISLANDS = "EPSG:4326", "EPSG:3826", "EPSG:3825"
+TM2, TM2_ISLANDS = METRES, "EPSG:3825"
 TWD67_DEGREES, TWD67_TM2 = "EPSG:3821", "EPSG:3828"
 
 _BY_NAME = {"WGS84": DEGREES, "TWD97": TM2, "TM2": TM2, "TWD67": TWD67_TM2}
@@ -25,9 +25,7 @@ _SAMPLE_SIZE = 2000
 _MOSTLY = 0.8
 
 
-def looks_like_degrees(x: Floats, y: Floats) -> Mask:
-    """Inside the box that holds Taiwan, Kinmen and Matsu."""
-    return (x >= 118) & (x <= 122.2) & (y >= 21.8) & (y <= 26.5)
+looks_like_degrees = in_taiwan
 
 
 def looks_like_tm2(x: Floats, y: Floats) -> Mask:
@@ -60,7 +58,7 @@ def settle(
     Degrees and metres cannot be mistaken for each other, so there the values win over any label.
     """
     x, y = np.asarray(x_sample, dtype=float), np.asarray(y_sample, dtype=float)
-    in_degrees = np.sum(looks_like_degrees(x, y) | looks_like_degrees(y, x))
+    in_degrees = np.sum(in_taiwan(x, y) | in_taiwan(y, x))
     in_metres = np.sum(looks_like_tm2(x, y) | looks_like_tm2(y, x))
     for label in filter(None, (chosen, declared)):
         crs = _canonical(label, file)
@@ -81,21 +79,6 @@ def shared_by(systems: Iterable[str | None]) -> str:
     modern = {TWD67_TM2: TM2, TWD67_DEGREES: TM2}
     found = {modern.get(crs, crs) for crs in systems if crs}
     return found.pop() if len(found) == 1 else DEGREES
-
-
-def transform(x: Floats, y: Floats, source: str, target: str) -> tuple[Floats, Floats]:
-    if source == target:
-        return x, y
-    # PROJ knows the TWD67 datum shift only between the two grids. Any other route is 852 m off.
-    via = [TWD67_TM2, TM2] if source in (TWD67_DEGREES, TWD67_TM2) else []
-    for start, end in pairwise(dict.fromkeys([source, *via, target])):
-        x, y = _transformer(start, end).transform(x, y)
-    return x, y
-
-
-@cache
-def _transformer(source: str, target: str) -> Transformer:
-    return Transformer.from_crs(source, target, always_xy=True)
 
 
 @cache
@@ -130,12 +113,12 @@ def _tm2_zone(x: Floats, y: Floats, file: str, county: str | None) -> str:
     x, y = np.minimum(x, y), np.maximum(x, y)
     plausible = looks_like_tm2(x, y)
     x, y = x[plausible], y[plausible]
-    lon, lat = transform(x, y, TM2_ISLANDS, DEGREES)
+    lon, lat = convert(x, y, TM2_ISLANDS, DEGREES)
     is_penghu = (lon > 119.3) & (lat > 23.1) & (lat < 23.85) & (lon < 119.75)
     is_kinmen = (lon > 118.1) & (lon < 118.5) & (lat > 24.35) & (lat < 24.55)
     if np.mean(is_penghu | is_kinmen | (lat > 25.9)) < _MOSTLY or not _on_land(lon, lat):
         return TM2
-    if not _on_land(*transform(x, y, TM2, DEGREES)):
+    if not _on_land(*convert(x, y, TM2, DEGREES)):
         return TM2_ISLANDS
     if county is None:
         raise SeisgisError("geometry.zone_ambiguous", file=file)

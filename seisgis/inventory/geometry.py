@@ -13,8 +13,9 @@ from seisgis.arrays import Floats, Mask, floats, is_known, labelled, mask, nulla
 from seisgis.columns import LOCATED_BY
 from seisgis.flags import Flag
 from seisgis.inventory import crs as systems
-from seisgis.inventory.crs import DEGREES, TM2, looks_like_degrees, looks_like_tm2
+from seisgis.inventory.crs import TM2, looks_like_tm2
 from seisgis.inventory.simple_footprints import measure
+from seisgis.projection import DEGREES, convert, convert_shapes, in_taiwan
 
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 _SEMI_MAJOR_M, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438002290  # GRS 80
@@ -42,7 +43,7 @@ def add_points(rows: pa.Table, crs: str | None, output_crs: str) -> tuple[pa.Tab
         )
     shapes = _shapes_of(rows)
     lon, lat, is_swapped, is_native = _lon_lat(shapes.x, shapes.y, crs)
-    is_placed = looks_like_degrees(lon, lat)
+    is_placed = in_taiwan(lon, lat)
     has_footprint = is_placed & is_native & (shapes.area > 0)
 
     # Some maps keep drawing coordinates in the geometry, and the true position in columns.
@@ -51,12 +52,12 @@ def add_points(rows: pa.Table, crs: str | None, output_crs: str) -> tuple[pa.Tab
     x, y = np.where(by_columns, given_x, shapes.x), np.where(by_columns, given_y, shapes.y)
     if by_columns.any():
         lon, lat, is_swapped, is_native = _lon_lat(x, y, crs)
-        is_placed = looks_like_degrees(lon, lat)
+        is_placed = in_taiwan(lon, lat)
     lon, lat = np.where(is_placed, lon, np.nan), np.where(is_placed, lat, np.nan)
 
     geometry = _moved(shapes.footprint, has_footprint, is_swapped, crs, output_crs)
     if not has_footprint.all():
-        point_x, point_y = systems.transform(lon, lat, DEGREES, output_crs)
+        point_x, point_y = convert(lon, lat, DEGREES, output_crs)
         if crs == output_crs:  # keep the file's own digits
             exact = is_placed & is_native
             point_x = np.where(exact, np.where(is_swapped, y, x), point_x)
@@ -86,7 +87,7 @@ def add_missing_points(rows: pa.Table, output_crs: str) -> pa.Table:
     if not lacking.any():
         return rows
     lon, lat = floats(rows, "lon"), floats(rows, "lat")
-    points = wkb.points(*systems.transform(lon, lat, DEGREES, output_crs))
+    points = wkb.points(*convert(lon, lat, DEGREES, output_crs))
     if "geometry" in rows.column_names:
         points = pc.coalesce(wkb.binary(rows["geometry"]), points)
     return with_columns(rows, geometry=points)
@@ -168,17 +169,15 @@ def _lon_lat(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats, Mask, Mask
 
     Returns the position, whether it was swapped, and whether it is in the file's own system.
     """
-    is_swapped = looks_like_degrees(y, x) | looks_like_tm2(y, x)
+    is_swapped = in_taiwan(y, x) | looks_like_tm2(y, x)
     if is_swapped.any():
         x, y = np.where(is_swapped, y, x), np.where(is_swapped, x, y)
     in_degrees = systems.is_degrees(crs)
-    is_foreign = looks_like_tm2(x, y) if in_degrees else looks_like_degrees(x, y)
-    lon, lat = map(np.array, systems.transform(x, y, crs, DEGREES))
+    is_foreign = looks_like_tm2(x, y) if in_degrees else in_taiwan(x, y)
+    lon, lat = map(np.array, convert(x, y, crs, DEGREES))
     if is_foreign.any():
         other = TM2 if in_degrees else DEGREES
-        lon[is_foreign], lat[is_foreign] = systems.transform(
-            x[is_foreign], y[is_foreign], other, DEGREES
-        )
+        lon[is_foreign], lat[is_foreign] = convert(x[is_foreign], y[is_foreign], other, DEGREES)
     return lon, lat, is_swapped, ~is_foreign
 
 
@@ -192,9 +191,7 @@ def _moved(
     shapes = wkb.to_shapely(footprints.filter(to_move))
     swapped = is_swapped[to_move]
     shapes[swapped] = shapely.transform(shapes[swapped], lambda xy: xy[:, ::-1])
-    shapes = shapely.transform(
-        shapes, lambda x, y: systems.transform(x, y, crs, output_crs), interleaved=False
-    )
+    shapes = convert_shapes(shapes, crs, output_crs)
     return pc.replace_with_mask(footprints, pa.array(to_move), wkb.from_shapely(shapes))
 
 

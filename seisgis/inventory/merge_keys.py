@@ -110,4 +110,8 @@ def _range_keys(rows: pa.Table) -> Keys:
 def _doors(rows: pa.Table, wanted: Mask) -> tuple[Keys, Ints]:
     chosen = np.flatnonzero(wanted & is_known(rows, "doors") & ~is_address_range(rows))
     doors = pc.split_pattern(texts(rows, "doors").take(chosen), ";")
-    return hashing.of_column(doors.flatten()), chosen[pc.list_parent_indices(doors).to_numpy()]
+    row = chosen[pc.list_parent_indices(doors).to_numpy()]
+    # The address of a row with a point need not name its township; the point has settled it.
+    street = pc.list_element(pc.split_pattern(doors.flatten(), ":", max_splits=1), 1)
+    township = hashing.of_column(rows["towncode"].take(row))
+    return hashing.combine(township, hashing.of_column(street)), row

@@ -50,7 +50,7 @@ def groups_of(result):
             id="ids decide",
         ),
         pytest.param(
-            [HERE | HOUSE | {"address": DOOR}, {"address": DOOR + "3樓"}],
+            [HERE | HOUSE | {"address": "虛構路12號"}, {"address": DOOR + "3樓"}],
             [[0, 1]],
             id="a row with no point follows its door",
         ),
@@ -68,6 +68,20 @@ def groups_of(result):
 )
 def test_rows_become_buildings(rows, expected):
     assert groups_of(screened(*rows)) == expected
+
+
+@pytest.mark.parametrize(
+    ("doors", "expected"),
+    [
+        (["12號3樓", "12號"], ["12號"]),
+        (["12號", "12、14號"], ["12、14號"]),
+        (["14號", "12號"], ["12號", "14號"]),
+    ],
+)
+def test_a_merged_building_keeps_every_door(doors, expected):
+    road = "臺南市新化區虛構路"
+    (address,) = screened(*(HERE | {"address": road + door} for door in doors)).buildings.address
+    assert address.split("；") == [road + door for door in expected]
 
 
 def test_a_masked_range_merges_on_the_whole_date_and_is_flagged():
