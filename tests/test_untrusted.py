@@ -1,10 +1,12 @@
 """Limits, and files that point beyond themselves: only ever at this test's own files and server."""
 
 import json
+import struct
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import pandas as pd
 import pytest
 import shapely
 import xlsxwriter
@@ -140,7 +142,28 @@ def test_deep_nesting(tmp_path, text):
 
 def test_deeply_nested_wkt_is_a_problem_of_its_row(tmp_path):
     shape = "GEOMETRYCOLLECTION(" * 50_000 + "POINT(121.5 25)" + ")" * 50_000
-    assert read(saved(tmp_path / "a.csv", f"wkt\n{shape}\n")).codes == ["unreadable_wkt"]
+    assert read(saved(tmp_path / "a.csv", f"wkt\n{shape}\n")).codes == ["unreadable_shape"]
+
+
+def test_deeply_nested_wkb_is_a_problem_of_its_row():
+    circles = shapely.MultiPolygon(
+        [shapely.Point(305000 + 30 * n, 2770000).buffer(9) for n in range(99)]
+    )
+    collection = struct.pack("<BII", 1, 7, 2) + shapely.Point(121.5, 25, 3).wkb
+    shapes = [
+        collection * 100_000,
+        shapely.to_wkb(shapely.force_3d(circles), byte_order=0, flavor="iso"),
+    ]
+    found = read(pd.DataFrame({"geometry": shapes}))
+    assert (found["geometry"], found.codes) == ([None, shapes[1]], ["unreadable_shape"])
+
+
+def test_repeated_cells_in_ods_do_not_exhaust_memory(tmp_path):
+    row = '<table:table-row table:number-rows-repeated="90000">'
+    cell = '<table:table-cell office:value-type="string" table:number-columns-repeated="1000">'
+    assert "90,000 rows by 1,000" in refusal(
+        zipped(tmp_path / "a.ods", {"content.xml": row + cell})
+    )
 
 
 @pytest.mark.parametrize(

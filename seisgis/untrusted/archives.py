@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 MOST_UNPACKED_BYTES = 32 * GB
 MOST_WORKBOOK_BYTES = 2 * GB  # unpacked; a workbook is held in memory
-MOST_WORKBOOK_CELLS = 100_000_000
+MOST_WORKBOOK_CELLS = 50_000_000
 MOST_EXPANSION = 500  # deflate can reach 1,032, but only constant filler comes near
 MOST_MEMBERS = 10_000
 
@@ -89,7 +89,9 @@ def open_workbook(path: Path) -> Iterator["CalamineWorkbook"]:
             with zipfile.ZipFile(file) as archive:
                 _check_members(archive.infolist(), path, MOST_WORKBOOK_BYTES)
                 for member in archive.infolist():
-                    if member.filename.endswith(".xml"):
+                    if member.filename == "content.xml":
+                        _check_repeats(archive.read(member), path)
+                    elif member.filename.endswith(".xml"):
                         _check_extent(archive.read(member), path)
         file.seek(0)
         try:
@@ -98,6 +100,22 @@ def open_workbook(path: Path) -> Iterator["CalamineWorkbook"]:
             raise SeisgisError("files.password", file=path.name) from None
         with closing(workbook):
             yield workbook
+
+
+def _check_repeats(content: bytes, path: Path) -> None:
+    """In ODS a few bytes can say that a filled cell is repeated a million times."""
+    height = width = 0
+    for row in content.split(b"<table:table-row")[1:]:
+        cells = row.split(b"<table:table-cell")
+        if filled := [cell for cell in cells[1:] if b"value-type" in cell]:
+            height, width = height + _repeats(cells[0]), max(width, sum(map(_repeats, filled)))
+    if width * height > MOST_WORKBOOK_CELLS:
+        raise SeisgisError("files.sheet_too_large", file=path.name, rows=height, columns=width)
+
+
+def _repeats(element: bytes) -> int:
+    found = re.search(rb"""-repeated=["'](\d{1,12})""", element)
+    return int(found[1]) if found else 1
 
 
 def _check_extent(sheet: bytes, path: Path) -> None:

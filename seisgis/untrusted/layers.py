@@ -96,7 +96,10 @@ def using_gdal(file: str) -> Iterator[None]:
     warnings.filterwarnings("ignore", category=RuntimeWarning, module=callers)
     warnings.filterwarnings("ignore", category=UserWarning, module="pyogrio")
     with refusing_damage(file):
-        yield
+        try:
+            yield
+        except UnboundLocalError:  # pyogrio's answer to a .prj that it can only half read
+            raise SeisgisError("files.damaged", file=file) from None
 
 
 def sidecars(shp: Path) -> dict[str, Path]:

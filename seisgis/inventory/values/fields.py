@@ -12,6 +12,7 @@ import shapely
 from seisgis import wkb
 from seisgis.arrays import Ints, map_distinct, mask, nullable
 from seisgis.columns import COLUMNS, TEXT, WHOLE, YES_NO
+from seisgis.inventory import limits
 from seisgis.inventory.values import labels
 from seisgis.inventory.values.cells import (
     Parsed,
@@ -33,6 +34,7 @@ from seisgis.inventory.values.numbers import (
 )
 from seisgis.inventory.values.plain_dates import plain_dates
 from seisgis.inventory.values.text import Fault, fold
+from seisgis.untrusted import MOST_NESTING
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
 # Each part of a large file holds many of the same dates again.
@@ -175,14 +177,18 @@ def _area_code(cells: pa.Array, *, size: int) -> Parsed:
 def _geometry(cells: pa.Array) -> Parsed:
     """WKB as it is; text as WKT, or as the hexadecimal WKB that PostGIS exports."""
     if pa.types.is_binary(cells.type) or pa.types.is_large_binary(cells.type):
-        return Parsed(wkb.binary(cells), {})
+        is_too_deep = limits.is_nested_too_deep(cells)
+        kept = pc.if_else(is_too_deep, None, cells) if is_too_deep.any() else cells
+        return Parsed(wkb.binary(kept), {Fault.UNREADABLE_GEOMETRY: is_too_deep})
     text = pc.replace_substring_regex(tidy_text(cells), r"(?i)^srid=\d+;", "")
-    is_hex = mask(pc.match_substring_regex(text, "^0[01][0-9a-fA-F]+$"))
-    # Collections inside collections, thousands deep, overflow the stack of GEOS.
-    is_wkt = ~is_hex & mask(pc.less(pc.count_substring(text, "collection", ignore_case=True), 50))
+    is_hex = mask(pc.match_substring_regex(text, "^0[01]([0-9a-fA-F]{2})+$"))
+    # Nesting is limited as it is in WKB.
+    collections = pc.count_substring_regex(text, "(?i)collection|curve|surface")
+    is_wkt = ~is_hex & mask(pc.less_equal(collections, MOST_NESTING))
     strings, shapes = text.to_numpy(zero_copy_only=False), np.full(len(text), None)
     with np.errstate(invalid="ignore", over="ignore"):
-        shapes[is_hex] = shapely.from_wkb(strings[is_hex], on_invalid="fix")
+        binary = map_distinct(text.filter(is_hex), bytes.fromhex, pa.binary())
+        shapes[is_hex] = wkb.to_shapely(_geometry(binary).values)
         try:
             shapes[is_wkt] = shapely.from_wkt(strings[is_wkt], on_invalid="fix")
         except NotImplementedError:  # arcs, which shapely cannot hold

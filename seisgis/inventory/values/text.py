@@ -28,7 +28,7 @@ class Fault(Enum):
     UNREADABLE_NUMBER = "unreadable_number"
     UNREADABLE_DATE = "unreadable_date"
     AMBIGUOUS_DATE = "ambiguous_date"
-    UNREADABLE_GEOMETRY = "unreadable_wkt"
+    UNREADABLE_GEOMETRY = "unreadable_shape"
     ROUNDED_ID = "rounded_id"
     FUTURE = "future_year"
     IMPLAUSIBLE = "implausible_value"

@@ -128,4 +128,4 @@ def test_wkt(tmp_path):
         50,
         None,
     ]
-    assert (found.about["crs"], found.codes) == ("EPSG:3826", ["unreadable_wkt"])
+    assert (found.about["crs"], found.codes) == ("EPSG:3826", ["unreadable_shape"])

@@ -65,6 +65,23 @@ def test_headings_on_two_levels_and_a_merged_district(tmp_path):
     }
 
 
+def test_a_table_that_starts_further_in(tmp_path):
+    rows = [
+        [],
+        [],
+        [None, None, "行政區", "storeys"],
+        [None, None, "新化區", 0],
+        [],
+        [None, None, None, 4],
+    ]
+    found = read(workbook(tmp_path / "a.xlsx", {"清冊": rows}, merge=(3, 2, 5, 2)))
+    assert found.columns(["row", "town", "storeys"]) == {
+        "row": [4, 6],
+        "town": ["新化區"] * 2,
+        "storeys": [None, 4],
+    }
+
+
 def test_xls(tmp_path):
     book = xlwt.Workbook()
     sheet = book.add_sheet("清冊")
