@@ -53,7 +53,8 @@ def differing(old: Path, new: Path, differs: set[str], work: Path) -> pa.Table:
         return SCHEMA.empty_table()
     old_groups = in_parallel(_laid_out, range(len(row_group_sizes(old))), path=old, work=work)
     old_ids = pa.chunked_array([texts(group.read(["id"]), "id") for group in old_groups], TEXT)
-    new_ids = pq.read_table(new, columns=["id"])["id"].cast(TEXT)
+    with pq.ParquetFile(new) as file:
+        new_ids = file.read(["id"])["id"].cast(TEXT)
     if new_ids.equals(old_ids):
         old_row = np.arange(len(new_ids), dtype=np.int32)
     else:

@@ -72,6 +72,8 @@ class Results:
 def open_results(out: Path, settings: Settings) -> Iterator[Results]:
     """Lock the folder, mend what an interrupted run left, and offer a draft to write in."""
     layout = Layout(out.absolute())
+    if any(path.resolve() == out.resolve() for path in settings.inventory):
+        raise SeisgisError("runs.is_the_inventory", folder=layout.out)
     with _locked(layout), _disk_errors_explained(layout):
         shutil.rmtree(layout.scratch, ignore_errors=True)
         layout.scratch.mkdir(exist_ok=True)

@@ -14,7 +14,6 @@ SHELL_LAUNCHER = "rerun.sh"
 WINDOWS_LAUNCHER = "重新執行.cmd"
 STATUS = "status.json"
 LOG = "seisgis.log"
-OWN_FILES = {RECORDS, SETTINGS, SHELL_LAUNCHER, WINDOWS_LAUNCHER, STATUS, LOG, f"{LOG}.1"}
 
 _RENAME_WAITS_S = (0.1, 0.3, 0.6, 1.0)
 

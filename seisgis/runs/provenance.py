@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import seisgis
-from seisgis.runs.layout import OWN_FILES, PRIVATE, RECORDS
+from seisgis.runs.layout import PRIVATE, RECORDS
 from seisgis.settings import Settings
 from seisgis.stored import Manifest
 
@@ -31,7 +32,7 @@ FILE_SETTINGS = (
 # Files that no setting names: the official downloads, which runs use unasked.
 FETCHED = "official_data"
 _NO_EFFECT = {"format_version", "out", "keep_runs", "workers", "scheduler"}
-_SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".tfw", ".hdr", ".gpkg-wal")
+_SIDECARS = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".tif": (".tfw",), ".gpkg": (".gpkg-wal",)}
 _SECONDS_IN_A_DAY = 86_400  # Windows has no local time for the first day of 1970
 
 
@@ -77,16 +78,17 @@ def named_files(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
 def _files_of(path: Path, out: Path) -> list[Path]:
     if path.is_dir():
         return sorted(_files_under(path, out.resolve()))
-    sidecars = (path.with_suffix(s) for end in _SIDECARS for s in (end, end.upper()) if path.name)
-    return list(dict.fromkeys([path, *sidecars]))
+    sidecars = {(path.stem + end).lower() for end in _SIDECARS.get(path.suffix.lower(), ())}
+    beside = sorted(path.parent.glob("*")) if sidecars else []
+    return [path, *(file for file in beside if file.name.lower() in sidecars)]
 
 
 def _files_under(top: Path, out: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(top):
         here = Path(parent)
-        if here.resolve() == out or (here / PRIVATE).is_dir():
+        if here.resolve() == out or (here != top and (here / PRIVATE).is_dir()):  # results
             folders.clear()
-            names = [name for name in names if here == top and name not in OWN_FILES]
+            continue
         folders[:] = [name for name in folders if not name.startswith(".")]
         yield from (here / name for name in names if not name.startswith((".", "~$")))
 
@@ -115,6 +117,7 @@ def _checksums(files: Iterable[tuple[str, Path]]) -> list[dict[str, Any]]:
     return entries
 
 
+@cache
 def _code_digest() -> str:
     """Tells apart two installs from git that carry the same version number."""
     package, digest = Path(seisgis.__file__).parent, hashlib.sha256()

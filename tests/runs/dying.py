@@ -29,6 +29,7 @@ def die_at(step):
 
 
 def main(results, copies):
+    run(results.with_name("warm-up"), "so that no child repeats the imports", inventory=results)
     for step in itertools.count():
         out = shutil.copytree(results, copies / str(step))
         if not (child := os.fork()):

@@ -108,6 +108,12 @@ def test_a_file_deleted_from_latest_is_restored_even_by_a_run_that_is_skipped(tm
         assert text_of(tmp_path / "latest") == "one"
 
 
+def test_the_inventorys_own_folder_is_refused_for_results(tmp_path):
+    with pytest.raises(SeisgisError, match="is the inventory itself"):
+        run(tmp_path, "one", inventory=tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_a_renamed_run_is_kept_for_good(tmp_path):
     run(tmp_path, "one")
     stored.kept_runs(tmp_path)[0].rename(tmp_path / "runs" / "送議會版")

@@ -29,7 +29,7 @@ def snapshot(tmp_path):
         ("parts/more/b.csv", ["inventory"]),
         ("parts/new.csv", ["inventory"]),
         ("faults.dbf", ["faults"]),
-        ("faults.prj", ["faults"]),
+        ("Faults.PRJ", ["faults"]),
         ("fetched.tif", ["official_data"]),
         ("parts/results/records.xlsx", ["records"]),
         ("parts/results/latest/priorities.csv", []),
