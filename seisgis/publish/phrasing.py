@@ -6,7 +6,6 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import quote
 
-from seisgis.columns import COLUMNS
 from seisgis.publish import reasons
 from seisgis.publish.shortlists import Building
 from seisgis.publish.totals import Area
@@ -36,8 +35,8 @@ class Words:
         return terms["unknown"] if label in (None, "unknown") else terms[kind][str(label)]
 
     def heading(self, name: str) -> str:
-        """Of a column of the results, or of one that only the lists have."""
-        return self(f"columns.{name}" if name in COLUMNS else f"lists.heading.{name}")
+        """The lists' own heading for a column, or else that of the results."""
+        return subject("lists", self.lang)["heading"].get(name) or self(f"columns.{name}")
 
     def listed(self, items: list[str]) -> str:
         return self("phrases.list_separator").join(items)

@@ -1,5 +1,6 @@
 """The findings of a run as sentences, for the workbooks and the report alike."""
 
+import math
 from collections import defaultdict
 from pathlib import PureWindowsPath
 from typing import Any
@@ -58,29 +59,27 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
         for action, step in plan["actions"].items()
         if step["funded"]
     ]
-    sentences = [
-        words("statements.budget.buys", bought=words.listed(bought), **amounts),
-        words(
-            "statements.budget.reaches",
-            reached=percent(plan["risk_reached"]),
-            oldest_first=percent(plan["risk_reached_oldest_first"]),
-        ),
-    ]
+    buys = words("statements.budget.buys", bought=words.listed(bought), **amounts)
+    return [buys, _risk_reached(plan, words), *_retrofit_bill(plan["retrofit_bill"], words)]
+
+
+def _risk_reached(plan: Finding, words: Words) -> str:
+    reached, oldest_first = plan["risk_reached"], plan["risk_reached_oldest_first"]
+    shares = {"reached": percent(reached), "oldest_first": percent(oldest_first)}
+    sentences = [words("statements.budget.reaches", **shares)]
     retrofits_ntd = plan["actions"]["retrofit"]["spent_ntd"]
-    if retrofits_ntd and plan["risk_reached"] < plan["risk_reached_oldest_first"]:
+    if retrofits_ntd and reached < oldest_first:
         share = percent(retrofits_ntd, plan["spent_ntd"])
         sentences.append(words("statements.budget.retrofits_first", share=share))
-    bill = plan["retrofit_bill"]
-    if bill["high_ntd"]:
-        sentences.append(
-            words(
-                "statements.budget.bill",
-                fewest=round(bill["buildings_low"]),
-                most=round(bill["buildings_high"]),
-                **{name: words.money(bill[f"{name}_ntd"]) for name in ("low", "likely", "high")},
-            )
-        )
-    return sentences
+    return words.sentences(sentences)
+
+
+def _retrofit_bill(bill: Finding, words: Words) -> list[str]:
+    if not bill["high_ntd"]:
+        return []
+    sums = {name: words.money(bill[f"{name}_ntd"]) for name in ("low", "likely", "high")}
+    fewest, most = math.floor(bill["buildings_low"]), math.ceil(bill["buildings_high"])
+    return [words("statements.budget.bill", fewest=fewest, most=most, **sums)]
 
 
 def unit_costs(manifest: Manifest, words: Words) -> str:
@@ -99,7 +98,7 @@ def scenario_assumptions(scenario: Finding, words: Words) -> list[str]:
             length_km=scenario["length_km"],
         ),
         words("statements.scenario.geometry"),
-        words("statements.scenario.curves"),
+        words.sentences([words("statements.scenario.curves"), words("statements.scenario.range")]),
     ]
 
 

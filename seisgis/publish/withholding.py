@@ -114,7 +114,7 @@ def _withhold(rows: list[_Row]) -> None:
         for cell in telling:
             for other in _cheapest_detour(cell, edges):
                 other.withheld = True
-        telling = [cell for line in sums if (cell := _to_enlarge_remainder(line))]
+        telling = list(filter(None, map(_to_enlarge_remainder, sums)))
 
 
 def _tells(cell: _Cell, total: _Cell) -> bool:

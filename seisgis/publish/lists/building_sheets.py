@@ -25,7 +25,9 @@ class _List:
 
 
 _LISTS = (
-    _List("all", (*fields.RANKING, *fields.COST, *fields.SCENARIO), shown_when_empty=True),
+    _List(
+        "all", fields.FACTS + fields.RANKING + fields.COST + fields.SCENARIO, shown_when_empty=True
+    ),
     _List("funded", ("cost_ntd",)),
     _List("retrofit", ("benefit", *fields.COST), shown_when_empty=True),
     _List("detailed_evaluation", fields.COST, shown_when_empty=True),
@@ -62,19 +64,28 @@ def _sheet(
     names = [*fields.LEADING, *fields.RESULT, *kind.own_fields, *fields.FACTS, *fields.CASEWORK]
     if len({building["county"] for building in buildings}) < 2:
         names.remove("county")
-    wanted = [fields.field(name, words) for name in names] + list(map(fields.chosen_field, chosen))
+    wanted = [fields.field(name, words) for name in dict.fromkeys(names)]
+    wanted += map(fields.chosen_field, chosen)
     columns = [(field.heading, list(map(field.cell, buildings))) for field in wanted]
     if buildings:
         columns = [(h, cells) for h, cells in columns if any(c.value is not None for c in cells)]
-    about = (
-        statements.programme_rule(kind.name, settings.programmes, words)
-        if kind.name in PROGRAMMES
-        else words(f"lists.about.{kind.name}")
-    )
+    extent = cover.extent(len(buildings), listed.total, "priorities.csv")
     return cover.sheet(
         kind.name,
-        [about, cover.extent(len(buildings), listed.total, "priorities.csv")],
+        [*_notes(kind.name, cover, settings), extent],
         [heading for heading, _ in columns],
         list(zip(*(cells for _, cells in columns), strict=True)),
         frozen_columns=2,
     )
+
+
+def _notes(name: str, cover: Cover, settings: Settings) -> list[str]:
+    words, scenario = cover.words, cover.manifest.get("scenario")
+    if name in PROGRAMMES:
+        rule = statements.programme_rule(name, settings.programmes, words)
+        return [rule, words("statements.programme.caution")]
+    notes = [words(f"lists.about.{name}")]
+    if name == "all" and scenario:
+        earthquake = statements.scenario_assumptions(scenario, words)[0]
+        notes.append(words.sentences([earthquake, words("statements.scenario.curves")]))
+    return notes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from seisgis.columns import ACTIONS, RISK_CLASSES
 from seisgis.publish import statements
 from seisgis.publish.lists.cover import Cover
-from seisgis.publish.lists.sheet import BLANK, COUNT, SHARE, Cell, Sheet, Style
+from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words
 from seisgis.publish.totals import PROGRESS, Area, Totals
 
@@ -25,9 +25,13 @@ def district_sheet(totals: Totals, cover: Cover) -> Sheet:
         return _counts(area) + [Cell(count, COUNT) for count in steps]
 
     rows = [[Cell(t.county), Cell(t.town), *numbers(t)] for t in totals.townships]
-    whole = [Cell(words("phrases.all")), BLANK, *numbers(totals.whole)]
-    rows.append([Cell(cell.value, cell.style._replace(bold=True)) for cell in whole])
-    notes = [words("lists.about.districts"), *statements.finished(totals.whole, words)]
+    # A row of totals would be sorted and summed along with the districts.
+    classes = [
+        words("phrases.counted", name=words.term("risk_class", name).lower(), count=count)
+        for name, count in totals.whole.classes.items()
+    ]
+    whole = words("lists.about.whole", total=totals.whole.buildings, classes=words.listed(classes))
+    notes = [words("lists.about.districts"), whole, *statements.finished(totals.whole, words)]
     return cover.sheet("districts", notes, _headings(_PLACE[:2], counted, words), rows, 2)
 
 

@@ -11,6 +11,7 @@ from xlsxwriter.exceptions import FileCreateError
 from seisgis.publish.lists.sheet import FONT, PRINT_SCALE_PERCENT, Cell, Sheet, Style, printable
 
 _A4 = 9
+_LONGEST_LINK = 2_079  # Excel's limit
 
 
 def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
@@ -50,7 +51,7 @@ def _lay_out(page: Any, sheet: Sheet) -> None:
 
 def _write(page: Any, row: int, column: int, cell: Cell, format_of: Callable[[Style], Any]) -> None:
     value, style = cell.value, format_of(cell.style)
-    if cell.link:
+    if cell.link and len(cell.link) <= _LONGEST_LINK:
         page.write_url(row, column, f"external:{cell.link}", style)
     if not isinstance(value, str):
         page.write_number(row, column, value, style)

@@ -1,5 +1,6 @@
 """``index.html`` and ``public/index.html``: self-contained pages with no script."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -86,6 +87,12 @@ def _about(manifest: Manifest, totals: Totals, words: Words, *, public: bool) ->
 
 
 def _render(template: str, path: Path, words: Words, values: dict[str, Any]) -> None:
+    page = _templates(words).get_template(template).render(values)
+    path.write_text(page, encoding="utf-8", newline="\n")
+
+
+@cache
+def _templates(words: Words) -> Environment:
     templates = Environment(
         loader=PackageLoader(__package__, "templates"),
         autoescape=True,
@@ -114,4 +121,4 @@ def _render(template: str, path: Path, words: Words, values: dict[str, Any]) -> 
         "PROGRAMMES": PROGRAMMES,
         "SITE_FLAGS": SITE_FLAGS,
     }
-    path.write_text(templates.get_template(template).render(values), "utf-8", newline="\n")
+    return templates

@@ -16,7 +16,7 @@ HAZARDS = ("level_frequent", "level_475", "level_2500")
 FLOOR_AREA_SOURCES = ("given", "measured", "assumed")
 
 _LABELLED = (
-    *("structure", "use", "basis", "next_fact", "located_by", "liquefaction", "pounding"),
+    *("structure", "use", "basis", "action", "next_fact", "located_by", "liquefaction", "pounding"),
     *HAZARDS,
 )
 _YES_NO = ("meets_new", "meets_existing")
@@ -26,11 +26,12 @@ _LABELS: dict[str, tuple[str, ...]] = {
     "era": ERAS,
     "floor_area": FLOOR_AREA_SOURCES,
     "storeys": ("given",),
+    "slope_percent": ("given",),
 }
 _READ = (
     *_LABELLED,
     *_YES_NO,
-    *("risk_class", "design_year", "storeys", "flags", "action", "cost_ntd"),
+    *("risk_class", "design_year", "storeys", "flags", "slope_percent", "cost_ntd"),
 )
 
 
@@ -62,7 +63,7 @@ def tally(folder: Path) -> Tallies:
 def _tally_group(group: int, *, folder: Path) -> tuple[dict[str, Ints], Floats]:
     buildings = read_group(folder, group, _READ)
     risk_class, classes = arrays.codes(buildings, "risk_class", RISK_CLASSES), len(RISK_CLASSES)
-    counts = {}
+    counts: dict[str, Ints] = {}
     for subject, codes in _codes(buildings).items():
         cells = (len(_LABELS[subject]) + 1) * classes
         cell = (codes.astype(np.intp) + 1) * classes + risk_class
@@ -84,5 +85,8 @@ def _codes(buildings: pa.Table) -> dict[str, Ints]:
         },
         "era": era_of(arrays.floats(buildings, "design_year")),
         "floor_area": np.where(assumed, 2, measured),
-        "storeys": arrays.is_known(buildings, "storeys").astype(np.int8) - 1,
+        **{
+            name: arrays.is_known(buildings, name).astype(np.int8) - 1
+            for name in ("storeys", "slope_percent")
+        },
     }

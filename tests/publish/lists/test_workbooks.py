@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import zipfile
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import openpyxl
 import pandas as pd
@@ -78,8 +79,9 @@ def test_the_totals_are_those_of_the_buildings(sheets, buildings):
     districts, villages = table(sheets["鄉鎮市區統計"]), table(sheets["村里統計"])
     for label, name in CLASSES.items():
         in_class = buildings[buildings.risk_class == name]
-        assert districts[label].iloc[-1] == len(in_class)
-        for _, row in districts.iloc[:-1].iterrows():
+        assert districts[label].sum() == len(in_class)
+        assert f"{label} {len(in_class)} 棟" in str(sheets["鄉鎮市區統計"])
+        for _, row in districts.iterrows():
             assert row[label] == (in_class.town == row["鄉鎮市區"]).sum()
         for _, row in villages.iterrows():
             in_village = in_class.village.fillna("（村里不詳）") == row["村里"]
@@ -169,7 +171,19 @@ def test_the_ods_package_starts_with_its_type(small_town):
     assert (first.filename, first.compress_type) == ("mimetype", zipfile.ZIP_STORED)
 
 
-def test_libreoffice_opens_both_frozen_filtered_and_linked(small_town, tmp_path):
+def test_the_headings_are_frozen(small_town, sheets):
+    above = [row[0] for row in sheets["優先順序總表"]].index("順位") + 1
+    sheet = openpyxl.load_workbook(small_town / "priorities.xlsx").worksheets[0]
+    assert sheet.freeze_panes == f"C{above + 1}"
+    # A conversion by LibreOffice has no view, and drops this.
+    with zipfile.ZipFile(small_town / "priorities.ods") as package:
+        view = ElementTree.fromstring(package.read("settings.xml"))
+    first_sheet = view.find(".//{*}config-item-map-named")[0]
+    items = {next(iter(item.attrib.values())): item.text for item in first_sheet}
+    assert (items["VerticalSplitMode"], items["VerticalSplitPosition"]) == ("2", str(above))
+
+
+def test_libreoffice_opens_both_filtered_and_linked(small_town, tmp_path):
     soffice = shutil.which("soffice")
     if soffice is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs LibreOffice on PATH")
@@ -184,7 +198,6 @@ def test_libreoffice_opens_both_frozen_filtered_and_linked(small_town, tmp_path)
         sheet = openpyxl.load_workbook(tmp_path / "saved" / f"{name}.xlsx").worksheets[0]
         cells = {cell.value: cell for row in sheet.iter_rows() for cell in row}
         top = cells["順位"].row
-        assert sheet.freeze_panes == f"C{top + 1}"
         assert sheet.auto_filter.ref.startswith(f"A{top}:")
         assert all(cells[text].data_type == "s" for text in HOSTILE)
         link = cells[ODD_ID].hyperlink

@@ -71,6 +71,7 @@ def test_the_brief_lists_the_top_but_none_that_is_too_little_known(small_town, v
     links = [link.get_attribute("href") for link in page.locator("#brief .who a").all()]
 
     assert ranked.index("NO-YEAR") < len(links)
+    assert "另有 1 棟列管建物" in page.inner_text("#brief")
     ranked.remove("NO-YEAR")
     assert [unquote(link) for link in links] == [f"map.html#id={id}" for id in ranked[: len(links)]]
 
