@@ -4,6 +4,8 @@ Higher is safer, and 70 means that capacity equals the code's demand. The brick 
 from 磚構造建築物耐震能力初步評估方法 (NARLabs, 2018), which prints one case; wood has none.
 """
 
+from typing import Any
+
 import numpy as np
 
 from seisgis.methods.capacity import Capacity, Mechanism, Site
@@ -22,7 +24,7 @@ BRICK_MOST_STOREYS, BRICK_MOST_HEIGHT_M = 3, 7
 
 # q1, q2, … for each answer; Q is their product. The form adds q6 for brick but still prints the
 # product of five, which we take for an oversight.
-BRICK_FACTORS: dict[str, dict[object, float]] = {
+BRICK_FACTORS: dict[str, dict[Any, float]] = {
     "gables_restrained": {True: 1.0, False: 0.5},
     "wall_tops_restrained": {True: 1.0, False: 0.5},
     "walls_thick_enough": {True: 1.0, False: 0.9},
@@ -30,7 +32,7 @@ BRICK_FACTORS: dict[str, dict[object, float]] = {
     "deterioration": {"none": 1.0, "slight": 0.95, "severe": 0.9},
     "roof_truss_sound": {True: 1.0, False: 0.8},
 }
-WOOD_FACTORS: dict[str, dict[object, float]] = {
+WOOD_FACTORS: dict[str, dict[Any, float]] = {
     "system_complete": {True: 1.0, False: 0.9},
     "severe_deformation": {False: 1.0, True: 0.9},
     "severe_member_damage": {False: 1.0, True: 0.8},

@@ -65,17 +65,24 @@ def shear_strength_kgf(columns: Columns) -> Floats:
     return np.where(columns.is_circle, circle, rectangle)
 
 
-def flexural_shear_kgf(columns: Columns, axial_kgf: Numbers) -> Floats:
-    """Vm = 2·Mn/h1 by strain compatibility; 0 if the section cannot carry its axial force."""
+def flexure(columns: Columns, axial_kgf: Numbers) -> tuple[Floats, Floats]:
+    """Vm = 2·Mn/h1 by strain compatibility, and the depth of the neutral axis in cm.
+
+    A section that cannot carry its axial force has a Vm of 0 and no neutral axis.
+    """
     section = _Section(columns)
 
     # x/(x + H) maps every depth x of the neutral axis onto 0..1.
-    def resultants(share: Floats) -> tuple[Floats, Floats]:
-        return section.resultants(columns.depth_cm * share / (1 - share))
+    def depth_cm(share: Floats) -> Floats:
+        return columns.depth_cm * share / (1 - share)
 
-    _, moment = resultants(bisect(lambda share: resultants(share)[0] - axial_kgf, 0.0, 1.0))
+    share = bisect(lambda share: section.resultants(depth_cm(share))[0] - axial_kgf, 0.0, 1.0)
+    _, moment = section.resultants(depth_cm(share))
     is_crushed = axial_kgf >= crushing_load_kgf(columns)
-    return np.where(is_crushed, 0, 2 * np.maximum(moment, 0) / columns.clear_height_cm)
+    return (
+        np.where(is_crushed, 0, 2 * np.maximum(moment, 0) / columns.clear_height_cm),
+        np.where(is_crushed, np.nan, depth_cm(share)),
+    )
 
 
 def crushing_load_kgf(columns: Columns) -> Floats:

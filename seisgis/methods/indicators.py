@@ -74,13 +74,13 @@ def stability_limit(deflection_amplification: Numbers) -> Floats:
 
 
 def stiffness_to_weight(
-    *, elevations: Floats, weights: Floats, forces: Floats, displacements: Numbers
+    *, elevations: Floats, weight: float, forces: Floats, displacements: Numbers
 ) -> float:
     """EJ/(H²·ΣG), from the roof's displacement or from each floor's own."""
     height = elevations[-1]
     relative = elevations / height
     rigidity = np.sum(forces * height**3 * relative**2 * (3 - relative) / (6 * displacements))
-    return float(rigidity / (height**2 * weights.sum()))
+    return float(rigidity / (height**2 * weight))
 
 
 def shear_demand_ratio(columns: Columns, flexural_kgf: Numbers, axial_kgf: Numbers) -> Floats:

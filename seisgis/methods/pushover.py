@@ -1,7 +1,7 @@
 """From a pushover curve to performance points, in tf, m, s and g.
 
-After 建築物耐震性能設計規範之研擬, 子計畫一 (ABRI, 2005), sections 2.10, 2.11 and 5.2.4 and its report's
-2.7.2. It prints no curve, so only the damping table has been checked against print.
+After 建築物耐震性能設計規範之研擬, 子計畫一 (ABRI, 2005), sections 2.10, 2.11 and 5.2.4 and
+its report's 2.7.2. It prints no curve, so only the damping table has been checked against print.
 """
 
 from dataclasses import dataclass

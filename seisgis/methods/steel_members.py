@@ -99,5 +99,5 @@ def brace_strength_kgf(axial_kgf: Numbers, run_cm: Numbers, rise_cm: Numbers) ->
     return axial_kgf * run_cm / np.hypot(run_cm, rise_cm)
 
 
-def siding_strength_kgf(equivalent_area_cm2: Numbers, fy: Numbers) -> Numbers:
-    return 0.58 * fy * equivalent_area_cm2
+def siding_strength_kgf(equivalent_area_cm2: Numbers, fy: Numbers) -> Floats:
+    return np.multiply(0.58 * fy, equivalent_area_cm2)

@@ -27,7 +27,7 @@ def assert_check(check, result):
     if not isinstance(printed, bool | str):
         printed = pytest.approx(printed, abs=check["tolerance"])
     if check["status"] != "misprint":
-        assert result == printed
+        assert result == printed, (result, check)
         return
     assert result != printed
     if "expected" in check:
@@ -36,5 +36,6 @@ def assert_check(check, result):
 
 def assert_recomputed(name, results):
     """Values from a separate implementation. They test ours, not the method."""
-    expected = load(name)["recomputed"]
-    assert {key: results[key] for key in expected} == pytest.approx(expected, rel=1e-4)
+    for key, value in load(name)["recomputed"].items():
+        expected = value if isinstance(value, str) else pytest.approx(value, rel=1e-4)
+        assert results[key] == expected, key

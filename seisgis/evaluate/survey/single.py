@@ -8,6 +8,7 @@ from typing import Any
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
 from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
+from seisgis.evaluate.survey.calculation.rows import labels
 from seisgis.evaluate.survey.checking import Checked, check_entries
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.files import entries_of, read_entries
@@ -40,9 +41,9 @@ class Outcome:
         return found[0] if self.is_single else found
 
     def sheets(self) -> list[Json]:
-        """All that a calculation sheet shows: the result, its inputs, and where each note applies."""
+        """What a calculation sheet shows: the result, its inputs, and where each note applies."""
         return [
-            result.as_json("en") | {"inputs": asdict(result.survey), "notes": result.notes}
+            result.as_json("en") | {"inputs": _inputs(result), "notes": result.notes}
             for result in self.results
         ]
 
@@ -108,6 +109,19 @@ def _demand(checked: Checked, site_at: SiteAt) -> Demand | None:
     except SeisgisError as error:
         checked.faults.append(Fault(("site", "lon"), error))
         return None
+
+
+def _inputs(result: Result) -> Json:
+    """The survey as plain data, with each member named as in the steps."""
+    inputs = asdict(result.survey)
+    for holder in (inputs, *inputs.get("directions", {}).values()):
+        for members in holder.values():
+            if isinstance(members, tuple) and members and "name" in members[0]:
+                for member, label in zip(
+                    members, labels([m["name"] for m in members]), strict=True
+                ):
+                    member["name"] = label
+    return inputs
 
 
 def _faults_as_json(checked: Checked) -> Json:

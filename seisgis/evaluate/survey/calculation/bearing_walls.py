@@ -1,5 +1,7 @@
 """The brick and wood parts of the form, each for a batch of surveys."""
 
+from typing import Any
+
 import numpy as np
 
 from seisgis.evaluate.survey.calculation import outlook
@@ -7,6 +9,7 @@ from seisgis.evaluate.survey.calculation.rows import Rows, given_or, weaker
 from seisgis.methods import bearing_walls
 from seisgis.methods.ductility import (
     Floats,
+    Numbers,
     allowable_ductility,
     empirical_period_s,
     force_reduction,
@@ -84,7 +87,7 @@ def _index(
     strength_kgf: Floats,
     weight_kgf: Floats,
     ductility: float,
-    factors: dict[str, dict[object, float]],
+    factors: dict[str, dict[Any, float]],
 ) -> None:
     site = buildings.site
     period_s = empirical_period_s(
@@ -110,7 +113,7 @@ def _index(
         buildings.record(name, values)
 
     of_building = directions.parents
-    shared = {
+    shared: dict[str, Numbers] = {
         "strength": strength_kgf,
         "ductility": ductility,
         "period_s": period_s[of_building],

@@ -6,7 +6,7 @@ from seisgis.evaluate.survey.calculation import frames
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.methods import concrete_members, indicators
 from seisgis.methods.concrete_members import Columns
-from seisgis.methods.ductility import Floats
+from seisgis.methods.ductility import Floats, Numbers
 
 
 def strengths_kgf(directions: Rows, load_kgf: Floats) -> tuple[Floats, Floats, Floats]:
@@ -57,7 +57,8 @@ def _columns(columns: Rows, stress_kgf_cm2: Floats, directions: Rows) -> tuple[F
     sections = _sections(columns)
     axial = stress_kgf_cm2 * sections.area_cm2
     stated = columns.numbers("Vm_kgf")
-    flexural = given_or(stated, concrete_members.flexural_shear_kgf(sections, axial))
+    substitute, neutral_axis_cm = concrete_members.flexure(sections, axial)
+    flexural = given_or(stated, substitute)
     shear = concrete_members.shear_strength_kgf(sections)
     is_short = sections.clear_height_cm <= concrete_members.SHORT_COLUMN_RATIO * sections.depth_cm
     is_crushed = flexural == 0
@@ -68,6 +69,7 @@ def _columns(columns: Rows, stress_kgf_cm2: Floats, directions: Rows) -> tuple[F
     steps |= {"Vm_kgf": flexural, "Vs_kgf": shear, "V_kgf": strength}
     for name, values in steps.items():
         columns.record(name, values)
+    columns.record("x_cm", neutral_axis_cm, np.isnan(stated))
     columns.record("is_short", is_short, is_short)
     _failure_modes(columns, sections, flexural, axial)
 
@@ -139,7 +141,7 @@ def _compare_wall_areas(directions: Rows, column_cm2: Floats, rc: Rows, brick: R
     """The ground storey against a typical one, taken to have the same columns."""
     is_shear_wall = rc.equals("shear_wall", True)
 
-    def weighted_cm2(storey: str) -> Floats:
+    def weighted_cm2(storey: str) -> Numbers:
         return indicators.weighted_area(
             shear_walls=rc.total(_wall_cm2(rc, storey) * is_shear_wall),
             columns=column_cm2,

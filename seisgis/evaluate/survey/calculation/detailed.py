@@ -18,39 +18,40 @@ _GREATEST_DUCTILITY = 4.8
 
 
 def add_detailed(result: Result, detailed: Detailed) -> None:
-    margins, has_curves = [], False
+    margins = []
     for axis in AXES:
-        direction: DetailedDirection = getattr(detailed.directions, axis)
         if detailed.design:
             _design_force(result, detailed, detailed.design, axis)
-        if not direction.is_evaluated:
-            result.note("direction_not_detailed", axis.upper())
-            continue
-        present_tf = result.steps.get(f"{axis}.retrofit.present_tf")
-        for name in [name for name in result.steps if name.startswith(f"{axis}.retrofit.")]:
-            del result.steps[name]
-        if direction.curve:
-            has_curves = True
-            steps = curves.evaluate_curves(result, detailed, axis)
+        if getattr(detailed.directions, axis).is_evaluated:
+            _replace_direction(result, detailed, axis)
+            margins.append(result.steps[f"{axis}.retrofit.margin"])
         else:
-            steps = _stated_capacity(result, detailed, axis, present_tf)
-        result.steps |= {f"{axis}.{name}": value for name, value in steps.items()}
-        margins.append(result.steps[f"{axis}.retrofit.margin"])
+            result.note("direction_not_detailed", axis.upper())
 
     answers = list(detailed.confirmations)
-    if not has_curves:  # the engineer's own capacity already answers for them
+    of_curves = (result.steps.get(f"{axis}.A_collapse_g") for axis in AXES)
+    if collapses_g := [each for each in of_curves if each is not None]:
+        result.steps["detailed.A_collapse_g"] = min(collapses_g)
+        answers.append(not any(code in result.notes for code in _FORBIDDEN))
+    else:  # the engineer's own capacity already answers for them
         answers = [answer for answer in answers if answer is not None]
-    elif any(code in result.notes for code in _FORBIDDEN):
-        answers.append(False)
     if False in answers:
         result.note("condition_failed")
     result.steps["detailed.margin"] = min(margins)
     result.steps["detailed.verdict"] = _verdict(margins, answers)
     if result.steps["detailed.verdict"] == "not_confirmed":
         result.note("not_confirmed")
-    collapses = [result.steps.get(f"{axis}.A_collapse_g") for axis in AXES]
-    if has_curves:
-        result.steps["detailed.A_collapse_g"] = min(filter(None, collapses))
+
+
+def _replace_direction(result: Result, detailed: Detailed, axis: str) -> None:
+    present_tf = result.steps.get(f"{axis}.retrofit.present_tf")
+    for name in [name for name in result.steps if name.startswith(f"{axis}.retrofit.")]:
+        del result.steps[name]
+    if getattr(detailed.directions, axis).curve:
+        steps = curves.evaluate_curves(result, detailed, axis)
+    else:
+        steps = _stated_capacity(result, detailed, axis, present_tf)
+    result.steps |= {f"{axis}.{name}": value for name, value in steps.items()}
 
 
 def _verdict(margins: list[float], answers: list[bool | None]) -> str:
@@ -87,7 +88,7 @@ def _stated_capacity(
 
 
 def _cautious_ladder(result: Result, axis: str, direction: DetailedDirection) -> None:
-    """The stated capacities are LS and CP. The lower rungs are the least that could go with them."""
+    """The stated capacities are LS and CP; the lower rungs are the least that fit them."""
     rows = Rows([direction], [result], [f"{axis}."], np.zeros(1, dtype=np.intp))
     collapse_g = given_or(rows.numbers("capacity_2500_g"), direction.capacity_475_g)
     life_safety_g = np.minimum(direction.capacity_475_g, collapse_g)

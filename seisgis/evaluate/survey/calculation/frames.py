@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from seisgis.arrays import Mask
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or, weaker
 from seisgis.methods import items, scoring
 from seisgis.methods.capacity import Capacity, Mechanism
@@ -15,7 +16,7 @@ from seisgis.methods.ductility import (
     force_reduction_at,
 )
 
-Rounding = Callable[[Floats], Floats]
+Rounding = Callable[[Numbers], Floats]
 _ADDED_POINTS = ("staged_or_doubtful_quality", "past_disaster", "live_load_raised", "tilt")
 
 
@@ -53,7 +54,7 @@ def group_strength_kgf(directions: Rows, group: str, of_members: Floats) -> Floa
     return used
 
 
-def counts(directions: Rows, group: str) -> Floats:
+def counts(directions: Rows, group: str) -> Mask:
     """Whether the members of a group, rather than a stated figure, enter the score."""
     return np.isnan(directions.numbers(f"{group}_total_kgf")) & directions.equals(
         "is_calculated", True

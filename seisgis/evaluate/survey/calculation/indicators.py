@@ -39,9 +39,13 @@ def add_indicators(result: Result, survey: FrameSurvey) -> None:
         if len(levels) < survey.building.storeys:
             result.note("storeys_missing")  # the weight carried, and so the stability, is unknown
             return
+        # The report's ΣG takes in the ground floor's own weight, where that is listed.
+        ground_kgf = np.nansum(
+            [each.weight_kgf for each in survey.storeys if not each.elevation_cm]
+        )
         for axis in AXES:
             _stability(storeys, axis, survey)
-            _stiffness_to_weight(storeys, axis)
+            _stiffness_to_weight(storeys, axis, ground_kgf)
 
 
 class _Storeys:
@@ -149,12 +153,12 @@ def _stability(storeys: _Storeys, axis: str, survey: FrameSurvey) -> None:
     storeys.note("unstable", axis, of_report > indicators.stability_limit(survey.Cd))
 
 
-def _stiffness_to_weight(storeys: _Storeys, axis: str) -> None:
+def _stiffness_to_weight(storeys: _Storeys, axis: str, ground_kgf: float) -> None:
     displacements = storeys[f"displacement_{axis}_cm"]
     ratios = {
         name: indicators.stiffness_to_weight(
             elevations=storeys["elevation_cm"],
-            weights=storeys["weight_kgf"],
+            weight=storeys["weight_kgf"].sum() + ground_kgf,
             forces=storeys[f"force_{axis}_kgf"],
             displacements=measured,
         )

@@ -5,6 +5,7 @@ These are indications from a research draft, and never change the grade.
 
 import numpy as np
 
+from seisgis.arrays import Ints, Mask
 from seisgis.evaluate.survey.calculation.rows import Rows, weaker
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Capacity, largest
@@ -64,7 +65,7 @@ def of_bearing_walls(
     )
 
 
-def _groups(rows: Rows) -> np.ndarray:
+def _groups(rows: Rows) -> Ints:
     return performance.use_group(rows.of_survey("building.importance"))
 
 
@@ -118,7 +119,7 @@ def record_ladder(directions: Rows, ladder_g: tuple[Floats, ...]) -> Floats:
     return margins["existing"]
 
 
-def _by_margin(directions: Rows, capacity: Capacity, margin: Floats, falls_short: Floats) -> None:
+def _by_margin(directions: Rows, capacity: Capacity, margin: Floats, falls_short: Mask) -> None:
     present_tf = largest(each.strength for each in capacity.mechanisms) / 1000
     directions.record("retrofit.falls_short", falls_short)
     directions.record("retrofit.margin", margin)

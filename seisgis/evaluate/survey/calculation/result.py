@@ -107,5 +107,5 @@ def stated_demand(site: SiteGiven) -> Demand | None:
 
 def found_demand(columns: Mapping[str, Any], source: str) -> Demand:
     """The demand in the site columns of the results."""
-    values = (columns[name] for name in ("SDS", "SD1", "SMS", "SM1"))
-    return Demand(*values, in_basin=columns["basin_zone"] is not None, source=source)
+    sds, sd1, sms, sm1 = (columns[name] for name in ("SDS", "SD1", "SMS", "SM1"))
+    return Demand(sds, sd1, sms, sm1, columns["basin_zone"] is not None, source)

@@ -42,8 +42,9 @@ class Rows:
         parts, prefixes, parents = [], [], []
         for at, (part, prefix) in enumerate(zip(self.parts, self.prefixes, strict=True)):
             members = getattr(part, key)
+            names = [getattr(member, "name", "") for member in members]
             parts += members
-            prefixes += [f"{prefix}{step}.{label}." for label in labels(members)]
+            prefixes += [f"{prefix}{step}.{label}." for label in labels(names)]
             parents += [at] * len(members)
         results = [self.results[at] for at in parents]
         return Rows(parts, results, prefixes, np.array(parents, dtype=np.intp), len(self.parts))
@@ -66,9 +67,9 @@ class Rows:
         sds, sd1, sms = np.array([(each.sds, each.sd1, each.sms) for each in demands]).T
         return Site(sds, sd1, sms, np.array([each.in_basin for each in demands]))
 
-    def total(self, values: Floats) -> Floats:
+    def total(self, values: ArrayLike) -> Floats:
         """For each parent, the sum over its rows."""
-        return np.bincount(self.parents, values, self.parent_count).astype(np.float64)
+        return np.bincount(self.parents, np.asarray(values), self.parent_count).astype(np.float64)
 
     def record(self, name: str, values: ArrayLike, where: ArrayLike = True) -> None:
         """Keep a value of each row as a step. An unknown one is left out."""
@@ -83,11 +84,11 @@ class Rows:
             self.results[at].note(code, f"{axis.upper()} {rest.partition('.')[2]}".strip())
 
 
-def labels(members: Sequence[Any]) -> list[str]:
+def labels(names: Sequence[str]) -> list[str]:
     """Each member's name; its row number if it has none, or after a name that is taken."""
     found: dict[str, None] = {}
-    for number, member in enumerate(members, 1):
-        label = getattr(member, "name", "") or str(number)
+    for number, name in enumerate(names, 1):
+        label = name or str(number)
         while label in found:
             label += f"#{number}"
         found[label] = None

@@ -228,9 +228,10 @@ class ConcreteSurvey(FrameSurvey):
             yield fault(("midrise", f"Vbs_{axis}_tf"), "midrise_strength")
         if not (given(self.midrise.period_coefficient) or given(direction.period_coefficient)):
             yield fault("midrise.period_coefficient", "missing")
-        if not (self.loads or given(self.midrise.floor_area_each_m2)):
-            if not given(self.midrise.weight_tf):
-                yield fault("midrise.weight_tf", "missing")
+        if not any(
+            map(given, (self.loads, self.midrise.floor_area_each_m2, self.midrise.weight_tf))
+        ):
+            yield fault("midrise.weight_tf", "missing")
 
 
 def has_exteriors(direction: Direction) -> bool:

@@ -11,11 +11,12 @@ from seisgis.errors import SeisgisError
 from seisgis.wording import Language, template
 
 LANGUAGES: tuple[Language, ...] = ("zh-TW", "en")
+FAILED_FORMULA = "#VALUE!"  # stands for any cell whose formula has no value
 _LONGEST_QUOTE = 40
 _NUMBER = re.compile(r"([-+]?(?:(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*|\.\d+)(?:e[-+]?\d+)?)(.*)")
 
 # For each unit, the units that get typed in its place, and the factor that converts them.
-_SLIPS = {
+_SLIPS: dict[str, dict[str, float]] = {
     "cm": {"m": 100, "mm": 0.1},
     "m": {"cm": 0.01, "mm": 0.001},
     "cm²": {"m²": 1e4, "mm²": 0.01},
@@ -44,7 +45,9 @@ def as_text(value: object) -> str:
 
 
 def quoted(value: object) -> str:
-    text = {list: "[…]", dict: "{…}"}.get(type(value)) or as_text(value)
+    text = (
+        "[…]" if isinstance(value, list) else "{…}" if isinstance(value, dict) else as_text(value)
+    )
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…"
 
 
@@ -78,6 +81,8 @@ class Number:
 
     def _convert(self, value: object) -> float:
         text = plain(value) if isinstance(value, str | int | float) else ""
+        if value == FAILED_FORMULA:
+            raise SeisgisError("survey.failed_formula")
         if text in self.names:
             return self.names[text]
         found = _NUMBER.fullmatch(text)
@@ -104,7 +109,7 @@ class Number:
         # A bare number is only mistaken for a percentage where it is a share.
         slips = _SLIPS.get(self.unit, {}) if self.unit or self.high < 1 else {}
         for other, factor in slips.items():
-            if self.low <= number * factor <= self.high:
+            if (self.low or self.high / 100) <= number * factor <= self.high:
                 meant = figure(float(f"{number * factor:.4g}")) + unit
                 key = "survey.share_slip" if other == "1" else "survey.unit_slip"
                 return SeisgisError(key, **values, other=other, meant=meant)

@@ -59,7 +59,7 @@ class Key(NamedTuple):
 
 
 @cache
-def keys_of(part: type[Part]) -> dict[str, Key]:
+def keys_of(part: type) -> dict[str, Key]:
     keys = {}
     for field in fields(part):
         is_required = field.default is MISSING and field.default_factory is MISSING

@@ -7,7 +7,7 @@ language and the order of sheets and columns can change without breaking a store
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey, WoodSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
@@ -65,6 +65,8 @@ def _id(group: str) -> Column:
 
 def _buildings(name: str, form: type[Part]) -> Sheet:
     columns = [each for each in _values(form) if each.key.split(".")[0] not in _OWN_SHEETS]
+    if form is ConcreteSurvey:
+        columns = [replace(c, is_required=True) if c.name == "era" else c for c in columns]
     order = [
         "building",
         "site",

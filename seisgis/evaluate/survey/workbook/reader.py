@@ -10,9 +10,10 @@ from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.checking import same_id
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.schema import parsing
-from seisgis.evaluate.survey.schema.kinds import LANGUAGES, as_text
+from seisgis.evaluate.survey.schema.kinds import FAILED_FORMULA, LANGUAGES, as_text
 from seisgis.evaluate.survey.schema.parsing import Fault, fault
 from seisgis.evaluate.survey.schema.surveys import newer_version
+from seisgis.evaluate.survey.workbook.failed_cells import failed_cells
 from seisgis.evaluate.survey.workbook.layout import AXIS, DIRECTION, ID, ROWS, STRUCTURE, list_path
 from seisgis.wording import subject
 
@@ -64,9 +65,9 @@ class _Building(Entry):
     list_rows: dict[parsing.Path, tuple[_Table, int]] = field(default_factory=dict)
 
     def place(self, path: parsing.Path) -> SeisgisError:
-        for length in (len(path), len(path) - 1):
-            if found := self.list_rows.get(path[:length]):
-                return found[0].place(found[1], str(path[-1]) if length < len(path) else ID)
+        for row_path, key in ((path, ID), ((*path, 0), ID), (path[:-1], path[-1] if path else ID)):
+            if found := self.list_rows.get(row_path):
+                return found[0].place(found[1], str(key))
         key = ".".join(map(str, path))
         for table, row in self.own_rows:
             if held := [each for each in table.keys if f"{each}.".startswith(f"{key}.")]:
@@ -156,10 +157,12 @@ def _attach(table: _Table, by_id: dict[str, _Building]) -> list[Entry]:
 def _tables(path: Path) -> list[_Table]:
     tables = []
     with untrusted.open_workbook(path) as workbook:
+        failed = failed_cells(path)
         for name in workbook.sheet_names:
             sheet = workbook.get_sheet_by_name(name)
             cells = sheet.to_python(skip_empty_area=False)
             if table := _table(name, cells, path.name):
+                _mark_failed(table, failed.get(name, []))
                 _fill_merged(table, sheet.merged_cell_ranges or [])
                 tables.append(table)
     if not any(STRUCTURE in table.keys for table in tables):
@@ -187,6 +190,12 @@ def _table(name: str, cells: list[list[Any]], file: str) -> _Table | None:
     if name in ours and any(cell != "" for row in cells for cell in row):
         raise SeisgisError("survey.no_key_row", file=file, sheet=name)
     return None
+
+
+def _mark_failed(table: _Table, failed: list[tuple[int, int]]) -> None:
+    for row, column in failed:
+        if table.key_row < row < len(table.cells) and column < len(table.cells[row]):
+            table.cells[row][column] = FAILED_FORMULA
 
 
 def _fill_merged(table: _Table, ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:

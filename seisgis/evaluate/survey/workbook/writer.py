@@ -89,6 +89,7 @@ def _write_header(workbook: Any, page: Any, sheet: Sheet, lang: Language) -> Non
     }
     key = workbook.add_format(edged | {"font_size": 7, "font_color": "#7b8794", "shrink": True})
     as_typed = workbook.add_format({"num_format": "@"})  # or the id 0012 would become 12
+    centred = workbook.add_format({"align": "center"})
 
     at = 0
     for group, columns in groupby(sheet.columns, lambda column: column.group):
@@ -100,7 +101,7 @@ def _write_header(workbook: Any, page: Any, sheet: Sheet, lang: Language) -> Non
         page.write(1, at, _heading(column, lang), headings[column.is_required])
         page.write(2, at, column.key, key)
         is_text = isinstance(column.kind, Text | Numbers)
-        page.set_column(at, at, _width(column, lang), as_typed if is_text else None)
+        page.set_column(at, at, _width(column, lang), as_typed if is_text else centred)
         if rule := _validation(sheet, column, lang):
             page.data_validation(_FIRST_ROW, at, _LAST_ROW, at, rule)
     page.set_row(0, 22)
@@ -120,7 +121,8 @@ def _field(column: Column, lang: Language, table: str) -> str:
 def _heading(column: Column, lang: Language) -> str:
     kind = column.kind.each if isinstance(column.kind, Numbers) else column.kind
     unit = f"\n({kind.unit})" if isinstance(kind, Number) and kind.unit else ""
-    return _field(column, lang, "names") + " *" * column.is_required + unit
+    axis = f"{layout.AXIS.worded(column.group, lang)} " if column.group in AXES else ""
+    return axis + _field(column, lang, "names") + " *" * column.is_required + unit
 
 
 def _choices(sheet: Sheet | None, column: Column, lang: Language) -> list[str]:

@@ -1,0 +1,188 @@
+"""The appendices on the detailed evaluation, performance levels and the size of a retrofit."""
+
+from seisgis.methods import performance
+from seisgis.publish.form.plot import EARTHQUAKES, METHODS, plot
+from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number, pairs
+from seisgis.wording import say
+
+_LEVELS = performance.LEVELS[: performance.BEYOND_CP]
+_SYSTEM = {
+    "Vmax (tf)": ("Vmax_tf", 1),
+    "Vy (tf)": ("Vy_tf", 1),
+    "dy (m)": ("dy_m", 4),
+    "du (m)": ("du_m", 4),
+}
+_SYSTEM |= {"μu = du/dy": ("mu_u", 2), "PF": ("PF", 3), "We (tf)": ("We_tf", 1), "α": ("alpha", 4)}
+_SYSTEM |= {"Say = Vy/We (g)": ("Say", 4), "Te (s)": ("Te", 3)}
+_SYSTEM |= {f"d,{level} (m)": (f"d_{level}_m", 4) for level in _LEVELS}
+
+
+def detailed(sheet: Sheet) -> Section:
+    stated = sheet.inputs["detailed"]
+    if not stated:
+        return Section("", [])
+    blocks: list[object] = [_stated_capacities(sheet), _floors(sheet)]
+    for axis in AXES:
+        curves: dict[str, list[dict[str, float]]] = {}
+        for point in stated["directions"][axis]["curve"]:
+            curves.setdefault(point["case"] or "1", []).append(point)
+        for case, points in curves.items():
+            prefix, title = (
+                f"{axis}.curve.{case}.",
+                f"{sheet.say('curve')}: {sheet.along(axis)} {case}",
+            )
+            blocks += [
+                plot(sheet, title, prefix, points),
+                _system(sheet, prefix),
+                _points(sheet, prefix),
+            ]
+    if "detailed.A_collapse_g" in sheet.steps:
+        blocks.append(Table("", (), [], sheet.working("equivalent", "limits", "points", "margin")))
+    names = ("members_within_level", "no_storey_mechanism", "no_extreme_irregularity")
+    values = {sheet.field(name): sheet.choice("", stated[name]) for name in names}
+    values[sheet.say("margin.existing")] = sheet.step("detailed.margin", 3)
+    values[sheet.say("collapse")] = sheet.step("detailed.A_collapse_g", 3)
+    values[sheet.say("detailed")] = sheet.say(f"detailed_verdict.{sheet.steps['detailed.verdict']}")
+    blocks += [pairs(sheet.say("verdict"), values), _design_force(sheet)]
+    return Section(sheet.say("detailed"), blocks)
+
+
+def _stated_capacities(sheet: Sheet) -> Table:
+    directions, rows = sheet.inputs["detailed"]["directions"], []
+    for axis in AXES:
+        for period in ("475", "2500"):
+            if f"{axis}.detailed_ratio_{period}" in sheet.steps:
+                capacity = number(directions[axis][f"capacity_{period}_g"])
+                target = sheet.step(f"detailed.target_{period}_g", 4)
+                label = f"{sheet.along(axis)} {sheet.field(f'capacity_{period}_g')}"
+                rows.append(
+                    [label, capacity, target, sheet.step(f"{axis}.detailed_ratio_{period}", 3)]
+                )
+    return Table("", ["", sheet.say("capacity_g"), sheet.say("target_g"), sheet.say("ratio")], rows)
+
+
+def _floors(sheet: Sheet) -> Table:
+    floors = sorted(sheet.inputs["detailed"]["floors"], key=lambda floor: floor["height_m"])
+    head = [sheet.field("detailed_floors_height_m", "m"), sheet.field("weight_tf", "tf")]
+    head += [sheet.field(f"shape_{axis}") + " φ" for axis in AXES]
+    rows = [[number(value) for value in floor.values()] for floor in floors]
+    if sheet.inputs["detailed"]["design"]:
+        head += [f"{sheet.say('design_force')} F{axis} (tf)" for axis in AXES]
+        for at, row in enumerate(rows, 1):
+            row += [sheet.step(f"{axis}.design.F{at}_tf", 1) for axis in AXES]
+    return Table("", head, rows[::-1], text_columns=())
+
+
+def _system(sheet: Sheet, prefix: str) -> Table:
+    values = {label: sheet.step(prefix + name, n) for label, (name, n) in _SYSTEM.items()}
+    values[sheet.say("collapse")] = sheet.step(f"{prefix}A_collapse_g", 3)
+    values |= {
+        sheet.say(f"margin.{each}"): sheet.step(f"{prefix}margin_{each}", 3)
+        for each in ("new", "existing")
+    }
+    return pairs("", values)
+
+
+def _level(sheet: Sheet, name: str) -> str:
+    level = sheet.steps.get(name)
+    if level is None:
+        return BLANK
+    return sheet.term(f"level.{level}") + (f" ({level})" if level in _LEVELS else "")
+
+
+def _points(sheet: Sheet, prefix: str) -> Table:
+    def point(method: str, earthquake: str) -> str:
+        roof = sheet.step(f"{prefix}roof_{method}{earthquake}_m", 4)
+        level = _level(sheet, f"{prefix}level_{method}{earthquake}")
+        return level if roof == BLANK else f"{roof} m\n{level}"
+
+    rows = [
+        [sheet.say(f"method.{name}"), *(point(method, each) for each in EARTHQUAKES)]
+        for name, method in METHODS.items()
+    ]
+    return Table("", ["", *(sheet.say(f"earthquake.{each}") for each in EARTHQUAKES)], rows)
+
+
+def _design_force(sheet: Sheet) -> Table:
+    rows = [
+        ("T (s)", "{}.design.T", 4),
+        (f"V/W, {sheet.say('earthquake.frequent')}", "{}.design.C_frequent", 4),
+    ]
+    for period in ("475", "2500"):
+        names = {"Sa (g)": "Sa", "Fu": "Fu", "(Sa/Fu)m": "reduced", "V/W": "C"}
+        earthquake = sheet.say(f"earthquake.{period}")
+        rows += [
+            (f"{label}, {earthquake}", f"{{}}.design.{name}_{period}", 4)
+            for label, name in names.items()
+        ]
+    rows += [("V (tf)", "{}.design.V_tf", 1), ("Ft (tf)", "{}.design.Ft_tf", 1)]
+    return sheet.by_direction(sheet.say("design_force"), rows, sheet.working("design_force"))
+
+
+def levels(sheet: Sheet) -> Section:
+    group = sheet.steps["performance.use_group"]
+    ladder = [
+        [sheet.along(axis), *(sheet.step(f"{axis}.A_{level}_g", 3) for level in _LEVELS)]
+        for axis in AXES
+        if f"{axis}.A_OP_g" in sheet.steps
+    ]
+    demands = ("site.A_frequent", "site.A475", "site.A2500")
+    rows = [
+        [sheet.say("demand_g"), *(sheet.step(name, 3) for name in demands), ""],
+        [
+            sheet.say("level"),
+            *(_level(sheet, f"performance.level_{each}") for each in EARTHQUAKES),
+            "",
+        ],
+    ]
+    for name, objectives in (
+        ("new", performance.NEW_OBJECTIVES),
+        ("existing", performance.EXISTING_OBJECTIVES),
+    ):
+        wanted = [
+            performance.LEVELS[level] for level in objectives[performance.USE_GROUPS.index(group)]
+        ]
+        met = sheet.say("met" if sheet.steps[f"performance.meets_{name}"] else "not_met")
+        rows.append(
+            [
+                sheet.say(f"objective.{name}"),
+                *wanted,
+                f"{sheet.step(f'performance.margin_{name}', 2)} {met}",
+            ]
+        )
+    head = [
+        sheet.term(f"use_group.{group}"),
+        *(sheet.say(f"earthquake.{each}") for each in EARTHQUAKES),
+    ]
+    rungs = [f"{sheet.term(f'level.{level}')}\n{level} (g)" for level in _LEVELS]
+    blocks = [
+        sheet.say("indication"),
+        Table("", ["", *rungs], ladder, sheet.working("ladder")),
+        Table("", [*head, sheet.say("margin.name")], rows),
+    ]
+    return Section(sheet.say("performance"), blocks)
+
+
+def retrofit(sheet: Sheet) -> Section:
+    measures = [say(f"measures.{code}", sheet.lang) for code in sheet.result["measures"]]
+    if not measures and not any(sheet.steps.get(f"{axis}.retrofit.falls_short") for axis in AXES):
+        return Section("", [])
+    decimals = {"present_tf": 1, "margin": 3, "by_margin_tf": 1, "ductility": 3, "by_force_tf": 1}
+    decimals |= {
+        "by_displacement_tf": 1,
+        "longest_period_s": 2,
+        "added_tf": 1,
+        "added_if_sound_tf": 1,
+    }
+    rows = [
+        (sheet.say(f"retrofit_row.{name}"), f"{{}}.retrofit.{name}", n)
+        for name, n in decimals.items()
+    ]
+    working = ["retrofit"]
+    if any(f"{axis}.retrofit.by_displacement_tf" in sheet.steps for axis in AXES):
+        working.append("routes")
+    if any(f"{axis}.retrofit.displacement_applies" in sheet.steps for axis in AXES):
+        working.append("irregular")
+    return Section(
+        sheet.say("retrofit"), [sheet.by_direction("", rows, sheet.working(*working)), measures]
+    )

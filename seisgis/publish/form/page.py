@@ -1,0 +1,67 @@
+"""Write the calculation sheets of surveyed buildings as one page that prints on A4."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from seisgis import __version__
+from seisgis.errors import SeisgisError
+from seisgis.publish.form import capacity, outlook, scores, screening
+from seisgis.publish.form.plot import EARTHQUAKES, METHODS, Plot
+from seisgis.publish.form.sheet import Section, Sheet, Table
+from seisgis.wording import Language, say, subject
+
+
+def write_form(path: Path, results: Sequence[Mapping[str, Any]], lang: Language) -> None:
+    """`results` are those of ``evaluate --json``, with their `inputs` and the places of `notes`."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise SeisgisError("survey.form_suffix", file=path)
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["table"] = lambda block: isinstance(block, Table)
+    environment.tests["plot"] = lambda block: isinstance(block, Plot)
+    environment.globals |= {
+        "text": subject("form", lang),
+        "earthquakes": EARTHQUAKES,
+        "methods": METHODS,
+    }
+    page = environment.get_template("page.html").render(
+        lang=lang,
+        sheets=[Sheet(result, lang) for result in results],
+        sections=_sections,
+        made=say("form.made", lang, version=__version__, date=date.today().isoformat()),
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(page, encoding="utf-8")
+
+
+def _sections(sheet: Sheet) -> list[Section]:
+    parts = [scores.basic_data, scores.site]
+    if sheet.result["score"] is not None:
+        parts += [scores.scored_items, capacity.capacity, scores.verdict]
+    parts += [outlook.detailed, _notes, screening.screening, outlook.levels, outlook.retrofit]
+    sections = (part(sheet) for part in parts)
+    filled = [Section(each.title, list(filter(_has_content, each.blocks))) for each in sections]
+    return [section for section in filled if section.blocks]
+
+
+def _has_content(block: object) -> bool:
+    if isinstance(block, Table):
+        return bool(block.rows or (block.working and not block.head))
+    return bool(block)
+
+
+def _notes(sheet: Sheet) -> Section:
+    notes = [
+        say(f"survey_notes.{code}", sheet.lang, where=sheet.say("comma").join(places))
+        for code, places in sheet.result["notes"].items()
+    ]
+    return Section(sheet.say("notes"), [notes])

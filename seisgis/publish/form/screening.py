@@ -1,0 +1,135 @@
+"""The appendix on other methods and screening indicators, none of which changes the score."""
+
+from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number
+
+
+def screening(sheet: Sheet) -> Section:
+    tables = [_street_house(sheet), _midrise(sheet), _failure_modes(sheet), _wall_areas(sheet)]
+    tables += [_storeys(sheet, axis) for axis in AXES]
+    tables += [_stiffness_to_weight(sheet), _torsion(sheet), _eccentricity(sheet)]
+    return Section(sheet.say("screening"), tables)
+
+
+def _verdict(sheet: Sheet, method: str, index: str) -> list[str]:
+    if f"{method}.passes" not in sheet.steps:
+        return []
+    key = "index_passes" if sheet.steps[f"{method}.passes"] else "index_fails"
+    return [sheet.say(key, name=index, value=sheet.step(f"{method}.{index}", 1))]
+
+
+def _street_house(sheet: Sheet) -> Table:
+    areas = {"Ac": "columns", "Abw3": "brick_three_sides", "Abw4": "brick_four_sides"}
+    areas |= {"Arc3": "rc_three_sides", "Arc4": "rc_four_sides"}
+    rows = [
+        (f"{symbol} (cm²)", f"street_house.{{}}.{name}_cm2", 0) for symbol, name in areas.items()
+    ]
+    rows += [("Af (m²)", "street_house.floor_area_m2", 1), ("CFR", "street_house.{}.CFR", 6)]
+    rows.append(("Ap (g)", "street_house.{}.Ap_g", 4))
+    decimals = {"E": 2, "q1": 2, "q2": 2, "q3": 2, "q4": 4, "Is": 2}
+    rows += [(name, f"street_house.{{}}.{name}", n) for name, n in decimals.items()]
+    working = sheet.working("street_house") + _verdict(sheet, "street_house", "Is")
+    return sheet.by_direction(sheet.say("street_house"), rows, working)
+
+
+def _midrise(sheet: Sheet) -> Table:
+    areas = {"ACE": "exterior_columns", "ACI": "interior_columns"}
+    areas |= {"ABW3": "brick_three_sides", "ABW4": "brick_four_sides"}
+    rows = [
+        ("τCE (tf/m²)", "midrise.tau_exterior_tf_m2", 2),
+        ("τCI (tf/m²)", "midrise.tau_interior_tf_m2", 2),
+    ]
+    rows += [(f"{symbol} (m²)", f"midrise.{{}}.{name}_m2", 3) for symbol, name in areas.items()]
+    rows += [("Vbs (tf)", "midrise.{}.Vbs_tf", 1), ("W (tf)", "midrise.W_tf", 1)]
+    names = {
+        "T (s)": "T_s",
+        "SaD (g)": "SaD",
+        "Fu": "Fu",
+        "(SaD/Fu)m": "demand_475",
+        "Rcd,475": "Rcd_475",
+    }
+    names |= {"SaM (g)": "SaM", "FuM": "FuM", "(SaM/FuM)m": "demand_2500", "Rcd,2500": "Rcd_2500"}
+    rows += [(label, f"midrise.{{}}.{name}", 3) for label, name in names.items()]
+    working = sheet.working("midrise") + _verdict(sheet, "midrise", "E")
+    return sheet.by_direction(sheet.say("midrise"), rows, working)
+
+
+def _failure_modes(sheet: Sheet) -> Table:
+    rows = []
+    for axis, direction in sheet.inputs.get("directions", {}).items():
+        for column in direction.get("columns", ()):
+            prefix = f"{axis}.column.{column['name']}."
+            if mode := sheet.steps.get(f"{prefix}failure_mode"):
+                ratios = (sheet.step(prefix + name, 2) for name in ("axial_ratio", "Vp_over_V0"))
+                rows.append(
+                    [f"{axis.upper()} {column['name']}", *ratios, sheet.say(f"mode.{mode}")]
+                )
+    head = [sheet.field("name"), "N/(f'c·Ag)", "Vp/V0", sheet.say("failure_modes")]
+    return Table(sheet.say("failure_modes"), head, rows, sheet.working("failure_mode"))
+
+
+def _wall_areas(sheet: Sheet) -> Table:
+    rows = [
+        (f"{sheet.choice('storey', each)} (cm²)", f"{{}}.{each}_area_cm2", 0)
+        for each in ("ground", "typical")
+    ]
+    rows.append((sheet.say("ratio"), "{}.area_ratio", 2))
+    return sheet.by_direction(sheet.say("wall_areas"), rows, sheet.working("wall_areas"))
+
+
+def _storeys(sheet: Sheet, axis: str) -> Table:
+    stated = {"z\ncm": "elevation_cm", "w\nkgf": "weight_kgf", "F\nkgf": f"force_{axis}_kgf"}
+    stated |= {"V\nkgf": f"shear_{axis}_kgf", "δ\ncm": f"displacement_{axis}_cm"}
+    stated |= {"Δ/h": f"drift_ratio_{axis}", "Vu\nkgf": f"strength_{axis}_kgf"}
+    found = {
+        "K\nkgf/cm": ("stiffness", 0),
+        "K/K₁": ("stiffness_ratio", 2),
+        "K/K₃": ("stiffness_ratio3", 2),
+    }
+    found |= {"ρ/ρ₁": ("strength_ratio", 2), "θ": ("theta_draft", 4), "θ·I/Cd": ("theta", 4)}
+    levels = sorted(sheet.inputs.get("storeys", ()), key=lambda level: -level["elevation_cm"])
+    rows = [
+        [level["level"], *(number(level[key]) for key in stated.values())]
+        + [sheet.step(f"{name}_{axis}.{level['level']}", n) for name, n in found.values()]
+        for level in levels
+    ]
+    has_findings = any(cell != BLANK for row in rows for cell in row[-len(found) :])
+    title = f"{sheet.say('storeys')} ({sheet.along(axis)})"
+    head = [sheet.field("level"), *stated, *found]
+    return Table(
+        title, head, rows if has_findings else [], sheet.working("soft_storey", "stability")
+    )
+
+
+def _stiffness_to_weight(sheet: Sheet) -> Table:
+    rows = [(sheet.say(name), f"stiffness_weight_{{}}.{name}", 2) for name in ("roof", "by_floor")]
+    return sheet.by_direction(
+        sheet.say("stiffness_weight"), rows, sheet.working("stiffness_weight")
+    )
+
+
+def _torsion(sheet: Sheet) -> Table:
+    rows = [
+        [
+            each["id"],
+            number(each["d_max_cm"]),
+            number(each["d_avg_cm"]),
+            sheet.step(f"Ax.{each['id']}", 3),
+        ]
+        for each in sheet.inputs.get("torsion", ())
+    ]
+    head = [sheet.field("label"), "δmax (cm)", "δavg (cm)", "Ax"]
+    return Table(sheet.say("torsion"), head, rows, sheet.working("torsion"))
+
+
+def _eccentricity(sheet: Sheet) -> Table:
+    keys = ("mass_centre_m", "rigidity_centre_m", "plan_length_m")
+    rows = [
+        [
+            each["id"],
+            *(number(each[key]) for key in keys),
+            sheet.step(f"eccentricity.{each['id']}", 3),
+        ]
+        for each in sheet.inputs.get("eccentricity", ())
+    ]
+    head = [sheet.field("label"), *(sheet.field(key, "m") for key in keys), sheet.say("ratio")]
+    return Table(sheet.say("eccentricity"), head, rows, sheet.working("eccentricity"))

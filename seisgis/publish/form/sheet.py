@@ -1,0 +1,97 @@
+"""One building's result, and the tables that its calculation sheet is made of."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+from seisgis.wording import Language, say, subject
+
+BLANK = "–"
+AXES = ("x", "y")
+
+
+@dataclass(frozen=True)
+class Table:
+    """With no `head`, each row is a name and a value, and the rows flow in columns."""
+
+    title: str
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    working: Sequence[str] = ()  # the formulas that lead to its numbers
+    text_columns: Sequence[int] = (0,)
+    total_rows: int = 0  # how many rows at the end sum up the rest
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[object]  # tables, plots and paragraphs
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    """Rounded half up, as by hand. With no `decimals`, a value appears as it was typed."""
+    if value is None or value != value:
+        return BLANK
+    exact = Decimal(f"{value:.12g}")
+    if decimals is not None:
+        exact = exact.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+    return f"{exact + 0:,f}"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    result: Mapping[str, Any]
+    lang: Language
+
+    @property
+    def steps(self) -> Mapping[str, Any]:
+        return self.result["steps"]
+
+    @property
+    def inputs(self) -> Mapping[str, Any]:
+        return self.result["inputs"]
+
+    @property
+    def structure(self) -> str:
+        return self.result["method"]
+
+    def say(self, key: str, /, **values: object) -> str:
+        return say(f"form.{key}", self.lang, **values)
+
+    def working(self, *keys: str) -> list[str]:
+        return [self.say(f"working.{key}") for key in keys]
+
+    def term(self, key: str) -> str:
+        return say(f"terms.{key}", self.lang)
+
+    def field(self, name: str, unit: str = "") -> str:
+        """The heading that a key has in the workbook."""
+        return subject("survey_fields", self.lang)["names"][name] + (f" ({unit})" if unit else "")
+
+    def choice(self, group: str, answer: str | bool | None) -> str:
+        if isinstance(answer, bool):
+            return self.term("yes" if answer else "no")
+        return say(f"survey_choices.{group}.{answer}", self.lang) if answer else BLANK
+
+    def step(self, name: str, decimals: int | None = None) -> str:
+        return number(self.steps.get(name), decimals)
+
+    def along(self, axis: str) -> str:
+        return self.say("along", axis=axis.upper())
+
+    def by_direction(
+        self, title: str, rows: Iterable[tuple[str, str, int]], working: Sequence[str] = ()
+    ) -> Table:
+        """A row for each (label, step with {} for the axis, decimals) that either direction has."""
+        cells = [
+            [label, *(self.step(name.format(axis), decimals) for axis in AXES)]
+            for label, name, decimals in rows
+        ]
+        filled = [row for row in cells if set(row[1:]) != {BLANK}]
+        return Table(title, ["", *map(self.along, AXES)], filled, working)
+
+
+def pairs(title: str, values: Mapping[str, str], working: Sequence[str] = ()) -> Table:
+    known = [[name, value] for name, value in values.items() if value not in (BLANK, "")]
+    return Table(title, (), known, working)

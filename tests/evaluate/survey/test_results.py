@@ -1,0 +1,66 @@
+"""What surveys hand to a run."""
+
+import json
+
+import pyarrow as pa
+import pytest
+
+from seisgis import flags, problems
+from seisgis.evaluate.survey.results import SCHEMA, read_surveys, survey_results
+from tests.evaluate.survey.samples import example
+
+BASIN = {"basin_zone": 2, "SDS": 0.6, "SD1": 0.78, "SMS": 0.8, "SM1": 1.04, "liquefaction": None}
+
+
+@pytest.fixture
+def run(tmp_path):
+    def results_of(surveys, buildings):
+        (tmp_path / "s.json").write_text(json.dumps(surveys), encoding="utf-8")
+        read = read_surveys(tmp_path / "s.json", "en")
+        sites = pa.Table.from_pylist([BASIN | each for each in buildings if each["id"] in read.ids])
+        table, found = survey_results(read, sites)
+        assert table.schema == SCHEMA
+        worded = problems.worded(problems.combine([read.problems, found]), "en")
+        return {row["id"]: row for row in table.to_pylist()}, worded.to_pylist()
+
+    return results_of
+
+
+def test_a_survey_takes_the_site_of_its_building(run):
+    surveys = [example("confined_brick", id="Ａ1", site=None), example("detailed", id=7, site=None)]
+    rows, found = run(surveys, [{"id": "A1"}, {"id": "7", "liquefaction": "medium"}])
+    house, school = rows["A1"], rows["7"]
+    assert (house["score"], house["grade"], house["basis"]) == (57.8, "concern", "survey")
+    assert (house["A_LS_g"], house["Ac2_g"]) == pytest.approx((0.1476, 0.1845), abs=0.00005)
+    assert house["add_strength_x_tf"] == pytest.approx(58.515 * (0.32 / 0.1845 - 1), rel=0.001)
+    assert (house["add_strength_y_tf"], flags.names(house["flag_bits"])) == (0, ["weak_storey"])
+    assert (school["score"], school["basis"], school["detailed_result"]) == (
+        None,
+        "detailed",
+        "fail",
+    )
+    assert school["measures"].endswith(";improve_ground")
+    assert found == []
+
+
+def test_no_survey_goes_unreported(run):
+    surveys = [
+        example("brick", id="elsewhere"),
+        example("wood", id="bad", **{"building.storeys": None, "building.height_m": 360_000}),
+        example("wood", id=None),
+        example("wood", id="own site"),
+    ]
+    rows, found = run(surveys, [{"id": "bad"}, {"id": "own site"}])
+    assert [(each["row"], each["code"]) for each in found] == [
+        (1, "survey_unmatched"),
+        (2, "bad_survey"),
+        (2, "bad_survey"),
+        (3, "bad_survey"),
+        (4, "survey_site_differs"),
+    ]
+    assert found[2]["problem"].endswith("building.storeys: a value is needed.")
+    assert {id: row["SDS"] for id, row in rows.items()} == {"own site": 0.8}
+
+
+def test_no_survey_matches(run):
+    assert run([example("wood")], [])[0] == {}

@@ -1,0 +1,112 @@
+"""The calculation sheet."""
+
+import html
+import json
+import re
+
+import pytest
+
+from seisgis.errors import SeisgisError
+from seisgis.evaluate.survey.single import evaluate_file
+from seisgis.publish.form.page import write_form
+from seisgis.publish.form.sheet import number
+from tests.browser import chromium, visit  # noqa: F401
+from tests.evaluate.survey.samples import concrete_case, example, examples, pushover_case
+
+HOSTILE = '<script>alert(1)</script>{0}"'
+A4_TEXT_WIDTH_PX = round(182 / 25.4 * 96)
+
+
+def written(folder, surveys, lang="zh-TW"):
+    (folder / "s.json").write_text(json.dumps(surveys), encoding="utf-8")
+    write_form(folder / "s.html", evaluate_file(folder / "s.json", site_at=None).sheets(), lang)
+    return folder / "s.html"
+
+
+def rows(path):
+    found = re.findall(r"<tr.*?</tr>", path.read_text(encoding="utf-8"), re.DOTALL)
+    return [[html.unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)", row)] for row in found]
+
+
+def everything():
+    named = example(
+        "rc", id=HOSTILE, **{"building.name": HOSTILE, "directions.x.columns.0.name": "<b>"}
+    )
+    named["materials_kgf_cm2"]["cores"] = [180, 200, 150]
+    named["detailed"] = {
+        "directions": {"x": {"capacity_475_g": 0.2}},
+        "design": {"R": 3.2, "alpha_y": 1.5, "period_coefficient": 0.07},
+        "floors": [{"height_m": 3.2 * n, "weight_tf": 240} for n in range(1, 6)],
+    }
+    stated = example(
+        "steel", id="stated", loads=None, directions={a: {"Ac1_g": 0.2, "Ac2_g": 0.3} for a in "xy"}
+    )
+    return [*examples(), *map(concrete_case, ("rc07", "rc10", "rc12")), named, stated]
+
+
+def test_the_sheet_of_a_printed_case_shows_the_printed_numbers_in_the_order_of_the_form(tmp_path):
+    path = written(tmp_path, concrete_case("rc07"))
+    text, found = path.read_text(encoding="utf-8"), rows(path)
+    headings = re.findall(r"<h2>(.*?)</h2>", text)
+    assert headings[:5] == [
+        "基本資料",
+        "工址地震力參數",
+        "耐震能力初步評估表",
+        "定量評估",
+        "評估結果",
+    ]
+    assert "並非經簽證的申報文件" in text
+    assert "48.15 + 4 = 52.15" in text
+    assert ["□", "■", "□"] in found
+    [mechanism] = [row for row in found if row[:1] == ["X, j = 2"]]
+    assert [mechanism[at] for at in (1, 4, 5, 6, 7)] == [
+        "495,906",
+        "2.816",
+        "2.211",
+        "2.132",
+        "2.671",
+    ]
+
+    items = [row for row in found if len(row) == 7 and row[0].isdigit()]
+    assert [int(row[0]) for row in items] == list(range(1, 16))
+    for *_, points, weight, score in items:
+        assert int(points) * float(weight) == pytest.approx(float(score))
+    assert sum(float(row[-1]) for row in items) == pytest.approx(48.15)
+
+
+def test_the_plot_puts_each_point_at_its_displacement(tmp_path):
+    text = written(tmp_path, pushover_case("detailed_synthetic_frame")).read_text(encoding="utf-8")
+    drawing = text[text.index("<svg") : text.index('class="legend"')]
+    curve = re.search(r'class="curve" points="([^"]*)', drawing)[1].split()
+    start, end = (float(curve[at].split(",")[0]) for at in (0, -1))
+    marks = re.findall(r'translate\(([\d.]+) [\d.]+\)" class="mark at-475"', drawing)
+    roofs_m = [0.3 * (float(x) - start) / (end - start) for x in marks]
+    assert roofs_m == pytest.approx([0.174967, 0.167761, 0.157285], abs=0.0002)
+
+
+@pytest.mark.parametrize("lang", ["zh-TW", "en"])
+def test_every_kind_of_sheet_fits_a4_and_keeps_names_as_text(tmp_path, visit, lang):  # noqa: F811
+    opened = visit(
+        written(tmp_path, everything(), lang), viewport={"width": A4_TEXT_WIDTH_PX, "height": 900}
+    )
+    opened.page.emulate_media(media="print")
+    assert opened.page.evaluate("document.documentElement.scrollWidth") <= A4_TEXT_WIDTH_PX
+    text = opened.page.inner_text("body")
+    assert HOSTILE in text
+    assert "X <b>" in text
+    assert not re.search(r"\b(nan|NaN|inf)\b", text)
+    assert opened.page.locator("article").count() == len(everything())
+    assert opened.aborted == []
+
+
+def test_only_html_is_written(tmp_path):
+    with pytest.raises(SeisgisError, match="open the sheet in a browser"):
+        write_form(tmp_path / "sheet.pdf", [], "zh-TW")
+
+
+@pytest.mark.parametrize(
+    ("value", "decimals", "shown"),
+    [(0.175, 2, "0.18"), (1234.5, 0, "1,235"), (-1e-9, 2, "0.00"), (4200.0, None, "4,200")],
+)
+def test_numbers_round_as_by_hand(value, decimals, shown):
+    assert number(value, decimals) == shown
