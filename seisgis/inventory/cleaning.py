@@ -101,6 +101,8 @@ def read_part(part: Part, settings: Settings) -> tuple[pa.Table, pa.Table]:
             Flag.MIXED_STRUCTURE,
             mask(rows.columns["is_mixed"]) & mask(rows.columns["structure"].is_valid()),
         )
+    if layout.is_sales and "sale_id" not in rows.columns:  # the merge knows a sale by its id
+        rows.columns["sale_id"] = pc.binary_join_element_wise(part.file, as_text(cells[ROW]), ":")
     if layout.is_permits:
         rows.columns["is_permit"] = pa.repeat(True, rows.count)
         rows.flag(Flag.MAYBE_SEVERAL_BUILDINGS, floats(rows.table, "block_count") > 1)

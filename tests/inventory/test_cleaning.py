@@ -92,7 +92,8 @@ def test_sales_that_are_no_building_are_rejected():
         備註="含頂樓加蓋；賣方為某某",
     )
     assert found.codes == ["land_only", "presale", "common_part"]
-    assert found.rows.drop_columns(["file", "flag_bits", "town"]).to_pylist() == [
+    assert found["sale_id"] == ["DataFrame:3"]
+    assert found.rows.drop_columns(["file", "flag_bits", "town", "sale_id"]).to_pylist() == [
         {"row": 3, "use": "residential", "form": "公寓", "arcade": True, "rooftop_addition": True}
     ]
 

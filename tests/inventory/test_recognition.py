@@ -65,6 +65,14 @@ def test_a_sales_number_is_not_a_buildings_id():
     assert mapping(PLACE | {"編號": ["R1"], "交易標的": ["建物"]}).get("sale_id") == "編號"
 
 
+def test_ids_that_would_make_many_buildings_one():
+    points = {"x": [305000, 305020, 305040], "y": 2770000}
+    assert read(pd.DataFrame(points | {"Id": [0, 0, 7]}))["id"] == [None, None, "7"]
+    assert read(pd.DataFrame(points | {"Id": [0, 1, 2]}))["id"] == ["0", "1", "2"]
+    assert mapping(points | {"Id": 0, "編號": ["A", "B", "C"]})["id"] == "編號"
+    assert "id" not in mapping(points | {"使照號碼": "090使字第1號"})
+
+
 def test_coordinates_are_taken_as_a_pair():
     columns = {
         "TWD97橫坐標": [305000],

@@ -78,6 +78,8 @@ def _checked(line: str) -> str:
 
 def _sniff(utf8: Path, reading: Reading, file: str) -> Dialect:
     """The delimiter under which most headings are known; failing that, which gives even rows."""
+    with utf8.open(encoding="utf-8") as text:
+        head = text.read(1 << 16)
     scored = []
     for delimiter in _DELIMITERS:
         rows = list(islice(_records(utf8, delimiter), grid.HEADER_WITHIN_ROWS))
@@ -86,10 +88,7 @@ def _sniff(utf8: Path, reading: Reading, file: str) -> Dialect:
             raise SeisgisError("files.empty", file=file)
         header = grid.find_header(rows, reading.is_heading)
         width, count = Counter(len(row) for row in rows if row).most_common(1)[0]
-        is_padded = False
-        if width > 1:
-            with utf8.open(encoding="utf-8") as text:
-                is_padded = f'{delimiter} "' in text.read(1 << 16)
+        is_padded = f'{delimiter} "' in head
         even_rows = count if width == len(header.names) > 1 else 0
         scored.append(((header.recognised, even_rows), Dialect(delimiter, header, is_padded)))
     return max(scored, key=lambda pair: pair[0])[1]
@@ -142,12 +141,15 @@ def _tidied(batch: pa.Table, dialect: Dialect, file: str) -> pa.Table:
     whole_row = rf"\n([^\n{mark}]*{mark}){{{min(max(width - 1, 1), 1000)}}}"
     for name in dialect.header.names:
         cells = batch[name]
-        if any(
-            b"\n" in (chunk.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
-            for chunk in cells.chunks
-        ):
+        if any(map(_has_line_break, cells.chunks)):
             has_swallowed = pc.match_substring_regex(cells, whole_row)
             if pc.any(has_swallowed).as_py():
                 row = batch[ROW].filter(has_swallowed)[0].as_py()
                 raise SeisgisError("files.unclosed_quote", file=file, row=row)
     return grid.without_furniture(batch, dialect.header)
+
+
+def _has_line_break(cells: pa.StringArray) -> bool:
+    """One search of all the text, which is far quicker than one for each cell."""
+    text = cells.buffers()[2]
+    return text is not None and b"\n" in text.to_pybytes()

@@ -47,7 +47,8 @@ class Habits:
 
     scale: float = 1.0  # from the unit that its heading names
     decimal_comma: bool = False
-    zeros_lost: bool = False
+    zeros_lost: bool = False  # ROC dates are stored as numbers
+    zero_is_blank: bool = False  # of ids: ArcGIS gives every new shape the Id 0
     codes: Mapping[str, str] = field(default_factory=dict)  # the user's own, folded
 
 
@@ -105,6 +106,8 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
         parse = partial(parse_coordinate, decimal_comma=habits.decimal_comma)
         values, faults = numbers(cells, parse, scale=1, trust_points=not habits.decimal_comma)
         return {name: Parsed(nullable(np.where(np.isinf(values), np.nan, values)), faults)}
+    if name == "id":
+        return {name: _id(cells, habits)}
     return {name: _OTHERS.get(name, _text)(cells)}
 
 
@@ -157,8 +160,10 @@ def _text(cells: pa.Array) -> Parsed:
     return Parsed(tidy_text(cells), {})
 
 
-def _id(cells: pa.Array) -> Parsed:
+def _id(cells: pa.Array, habits: Habits) -> Parsed:
     text = tidy_text(cells)
+    if habits.zero_is_blank:
+        text = pc.if_else(pc.equal(text, "0"), None, text)
     if pa.types.is_integer(cells.type):
         return Parsed(text, {})
     if not is_numeric(cells) and pc.any(pc.starts_with(text, '="')).as_py():
@@ -199,7 +204,6 @@ def _geometry(cells: pa.Array) -> Parsed:
 
 
 _OTHERS: dict[str, Callable[[pa.Array], Parsed]] = {
-    "id": _id,
     "geometry": _geometry,
     "towncode": partial(_area_code, size=8),
     "villcode": partial(_area_code, size=11),
