@@ -8,13 +8,19 @@ import pyarrow.compute as pc
 
 from seisgis import hashing, wkb
 from seisgis.arrays import Ints, Mask, codes, floats, is_known, mask, texts
-from seisgis.columns import GIVEN, LOCATED_BY
+from seisgis.columns import LOCATED_BY
 from seisgis.hashing import MISSING, Keys
 
 # Rows at one place are different buildings if they differ in one of these.
 TRAITS = ("year_built", "storeys", "name", "structure")
 
-_CONTENT = ("name", "address", "towncode", "villcode", "lon", "lat", *(c.name for c in GIVEN))
+# Stored runs link their ids by these keys, so neither this list nor the hashing may change.
+_CONTENT = (
+    *("name", "address", "towncode", "villcode", "lon", "lat", "structure", "storeys", "height_m"),
+    *("year_built", "permit_year", "use", "form", "floor_area_m2", "occupants", "importance"),
+    *("soft_storey", "arcade", "rooftop_addition", "ownership", "hazard_tag", "official_score"),
+    *("detailed_result", "evaluated_on", "stage", "note", "status"),
+)
 _POINT_STEPS_PER_DEGREE = 1e7  # about a centimetre
 
 
