@@ -27,6 +27,10 @@ def test_what_cannot_be_true_is_reported_and_not_believed(name, cell, kind):
     assert found.flags == [["value_not_believed"]] or str(cell) == "inf"
 
 
+def test_the_forms_deductions_can_take_a_score_below_zero():
+    assert cleaned(official_score=[-1.5, -3])["official_score"] == [-1.5, None]
+
+
 def test_zero_is_unknown_without_a_warning():
     found = cleaned(storeys=[0], height_m=[0.0], floor_area_m2=["0"], year_built=[0])
     assert (

@@ -66,7 +66,7 @@ MEASURES = {
     "occupants": Measure({"人": 1, "名": 1}, 0, 100_000),
     "importance": Measure({}, 1, 1.5),
     "vs30_m_s": Measure({"m/s": 1, "m/sec": 1, "公尺/秒": 1}, 50, 3000),
-    "official_score": Measure({"分": 1}, 0, 110),
+    "official_score": Measure({"分": 1}, -2, 110),
     "age": Measure({"年": 1, "years": 1, "y": 1}, 0, 400),
     "block_count": Measure({"棟": 1}, 1, np.inf),
 }
@@ -152,7 +152,7 @@ def _measure(name: str, cells: pa.Array, habits: Habits) -> Parsed:
     if name == "importance":
         values = np.where(np.isin(values, (0, *_IMPORTANCE_FACTORS)) | np.isnan(values), values, -1)
     if name == "official_score":  # a table's zero for "none" must not clear a building
-        values = np.where(values == 0, -1, values)
+        values = np.where(values == 0, -np.inf, values)
     return within(values, faults, measure.low, measure.high)
 
 
