@@ -25,9 +25,6 @@ _SAMPLE_SIZE = 2000
 _MOSTLY = 0.8
 
 
-looks_like_degrees = in_taiwan
-
-
 def looks_like_tm2(x: Floats, y: Floats) -> Mask:
     """Kinmen has negative eastings when it is given in the main island's zone."""
     return (x >= -60_000) & (x <= 400_000) & (y >= 2_400_000) & (y <= 2_950_000)

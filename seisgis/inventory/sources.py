@@ -19,6 +19,7 @@ from seisgis.inventory.formats.table import SAMPLE_ROWS, SHAPE, Piece, RawTable,
 from seisgis.inventory.recognition import Layout
 from seisgis.inventory.selection import Chosen
 from seisgis.inventory.values.fields import read_field
+from seisgis.projection import in_taiwan
 from seisgis.settings import Settings
 
 Role = Literal["inventory", "join", "addresses", "records"]
@@ -167,7 +168,7 @@ def _positions(cells: pa.Table, layout: Layout) -> tuple[Floats, Floats]:
         if "geometry" in layout.columns
         else (np.empty(0), np.empty(0))
     )
-    is_in_taiwan = crs.looks_like_degrees(x, y) | crs.looks_like_tm2(x, y)
+    is_in_taiwan = in_taiwan(x, y) | crs.looks_like_tm2(x, y)
     if "x" in layout.columns and not is_in_taiwan.any():  # a drawing's coordinates, or none
         more_x, more_y = (values(axis).to_numpy(zero_copy_only=False) for axis in "xy")
         x, y = np.append(x, more_x), np.append(y, more_y)
