@@ -1,6 +1,7 @@
 """Reading a run's ``buildings.parquet`` one row group at a time, so that memory stays flat."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,8 @@ from seisgis import arrays
 from seisgis.arrays import Mask
 from seisgis.columns import COLUMNS
 from seisgis.partitions import Result, in_parallel
+from seisgis.stored import BUILDINGS
 
-BUILDINGS = "buildings.parquet"
 # Text that few rows have to themselves is read as a dictionary: less to copy and to compare.
 _REPEATED = {name for name, column in COLUMNS.items() if column.labels} | {
     "county",
@@ -30,7 +31,19 @@ _REPEATED = {name for name, column in COLUMNS.items() if column.labels} | {
 
 
 def column_names(folder: Path) -> list[str]:
-    return pq.read_schema(folder / BUILDINGS).names
+    return _footer(folder).schema.names
+
+
+def _footer(folder: Path) -> pq.FileMetaData:
+    path = (folder / BUILDINGS).absolute()
+    saved = path.stat()
+    return _read_footer(path, saved.st_mtime_ns, saved.st_size)
+
+
+@lru_cache(maxsize=1)
+def _read_footer(path: Path, _modified_ns: int, _size: int) -> pq.FileMetaData:
+    """Once for each file: it describes every row group, so parsing it for each is quadratic."""
+    return pq.read_metadata(path)
 
 
 def read_group(folder: Path, group: int, columns: Iterable[str]) -> pa.Table:
@@ -38,13 +51,15 @@ def read_group(folder: Path, group: int, columns: Iterable[str]) -> pa.Table:
     present = set(column_names(folder))
     wanted = [name for name in dict.fromkeys(columns) if name in present]
     repeated = [name for name in wanted if name in _REPEATED]
-    with pq.ParquetFile(folder / BUILDINGS, read_dictionary=repeated) as file:
+    with pq.ParquetFile(
+        folder / BUILDINGS, metadata=_footer(folder), read_dictionary=repeated
+    ) as file:
         return file.read_row_group(group, wanted, use_threads=False)
 
 
 def for_each_group(task: Callable[..., Result], folder: Path, **shared: Any) -> list[Result]:
     """Run ``task(group, folder=folder, **shared)`` on every row group, as Dask tasks."""
-    groups = range(pq.read_metadata(folder / BUILDINGS).num_row_groups)
+    groups = range(_footer(folder).num_row_groups)
     return in_parallel(task, groups, folder=folder, **shared)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisgis import arrays
 from seisgis.arrays import Ints, Mask
-from seisgis.columns import ACTIONS
+from seisgis.columns import ACTIONS, COLUMNS
 from seisgis.publish import reasons
 from seisgis.publish.row_groups import decoded, for_each_group, has_label, lists_name, read_group
 
@@ -25,6 +25,8 @@ SITE_FLAGS = (
     "reentrant_plan",
     "slender_plan",
 )
+
+CHOSEN = "chosen:"  # before the name of a column of the city's own, which could be any name
 
 Building = dict[str, Any]
 _Keys = NDArray[np.uint64]
@@ -81,7 +83,9 @@ def memberships(buildings: pa.Table) -> Mapping[str, Mask]:
     soft &= arrays.floats(buildings, "storeys") != 1
     lists = {
         "all": np.ones(buildings.num_rows, dtype=bool),
-        "known_and_waiting": waiting & ~has_label(buildings, "risk_class", "too_little_known"),
+        "known_and_waiting": waiting
+        & ~has_label(buildings, "action", "complete_record")
+        & ~has_label(buildings, "risk_class", "too_little_known"),
         **{action: has_label(buildings, "action", action) for action in ACTIONS},
         "soft_storey": soft & waiting & ~has_label(buildings, "status", "staged_retrofit"),
         **{name: lists_name(buildings, "programmes", name) for name in PROGRAMMES},
@@ -127,7 +131,8 @@ def _rows_with(group: int, *, folder: Path, columns: list[str], ranks: Ints) -> 
     if not wanted.any():
         return None
     buildings = read_group(folder, group, [*_ORDER, *reasons.COLUMNS, *columns])
-    return decoded(buildings.filter(wanted))
+    names = [name if name in COLUMNS else CHOSEN + name for name in buildings.column_names]
+    return decoded(buildings.filter(wanted)).rename_columns(names)
 
 
 def _tie_spans(group: int, *, folder: Path, keys: _Keys) -> tuple[Ints, Ints, Ints]:

@@ -50,7 +50,7 @@ def special():
         *({"id": f"TWIN{n}", "floor_area_m2": 9000.0} for n in range(3)),
         {"id": ODD_ID, "hazard_tag": "黃單", "address": "臺南市新化區虛構路1號3樓"},
         {"id": "SCHOOL", "name": "虛構國小", "use": "school", "ownership": "public"},
-        {"id": "SOFT", "soft_storey": True, "remark": "-2+3"},
+        {"id": "SOFT", "soft_storey": True, "tie": "-2+3"},
         {"id": "NO-YEAR", "year_built": None, "hazard_tag": "紅單", "floor_area_m2": 20_000.0},
         {"id": "NO-POINT", "lon": None, "lat": None, "address": "臺南市玉井區虛構路2號"},
         {"id": "GONE", "status": "demolished"},
@@ -84,7 +84,7 @@ def _screen_twice(out, inputs):
         scenario="新化斷層",
         surveys=surveys,
         pounding=True,
-        publish_columns=["remark"],
+        publish_columns=["tie"],
     )
 
 

@@ -8,7 +8,7 @@ from seisgis.columns import COLUMNS, LEVELS
 from seisgis.publish import palette
 from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
-from seisgis.publish.shortlists import SITE_FLAGS, Building
+from seisgis.publish.shortlists import CHOSEN, SITE_FLAGS, Building
 
 # Every list of buildings has these, but for the columns that it leaves wholly empty.
 LEADING = ("rank", "id", "tie", "name", "address", "county", "town", "village", "action")
@@ -58,7 +58,7 @@ def field(name: str, words: Words) -> Field:
 
 def chosen_field(name: str) -> Field:
     """A column of the inventory that the settings ask to publish."""
-    return Field(name, lambda building: Cell(building[name], WRAPPED))
+    return Field(name, lambda building: Cell(building[CHOSEN + name], WRAPPED))
 
 
 @cache

@@ -46,7 +46,10 @@ def write_ods(path: Path, sheets: Sequence[Sheet]) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as package:
         package.writestr("mimetype", MEDIA_TYPE, zipfile.ZIP_STORED)  # first, and not compressed
         for part in PARTS:
-            package.writestr(part, templates.get_template(Path(part).name).render(values))
+            pieces = templates.get_template(Path(part).name).stream(values)
+            pieces.enable_buffering(500)
+            with package.open(part, "w") as file:
+                pieces.dump(file, "utf-8")
 
 
 def _cell_xml(cell: Cell, style: str) -> str:

@@ -119,7 +119,7 @@ def test_ties_are_marked(listed):
 
 def test_only_chosen_columns_are_published_and_text_stays_as_typed(listed, sheets):
     assert listed.loc[[f"X{n}" for n in range(len(HOSTILE))], "建物名稱"].tolist() == HOSTILE
-    assert listed.loc["SOFT", "remark"] == "-2+3"
+    assert listed.loc["SOFT", "tie"] == "-2+3"
     assert "owner's name" not in str(sheets)
 
 

@@ -8,7 +8,7 @@ import pytest
 import seisgis
 from seisgis.publish.report.page import write_report
 from seisgis.settings import Settings
-from tests.browser import PHONE, chromium, visit  # noqa: F401
+from tests.browser import PHONE, chromium, open_page, visit  # noqa: F401
 from tests.publish.small_town import (  # noqa: F401
     FLATS,
     HOSTILE,
@@ -24,6 +24,13 @@ OPTIONAL = ("budget", "changes", "scenario", "ground", "retrofit_size")
 A4_PRINTED_PX = {"width": round(182 / 25.4 * 96), "height": round(269 / 25.4 * 96)}
 
 
+@pytest.fixture(scope="module")
+def page(small_town, chromium):
+    opened = open_page(chromium, small_town / "index.html")
+    yield opened.page
+    assert (opened.errors, opened.aborted) == ([], [])
+
+
 def numbers(page, selector):
     found = page.locator(selector).all()
     return {each.get_attribute("value"): int(each.inner_text().replace(",", "")) for each in found}
@@ -36,38 +43,33 @@ def rewritten(source, target, lang="zh-TW", **findings):
     return target / "index.html"
 
 
-def screened(folder, rows):
-    seisgis.screen(pd.DataFrame(rows), out=folder, no_publish=True)
+def screened(folder, rows, **settings):
+    seisgis.screen(pd.DataFrame(rows), out=folder, no_publish=True, **settings)
     write_report(folder / "latest", manifest_of(folder / "latest"), Settings())
     return folder / "latest" / "index.html"
 
 
-def test_the_report_and_the_map_count_what_the_table_holds(small_town, visit):
+def test_the_report_and_the_map_count_what_the_table_holds(small_town, page, visit):
     buildings = buildings_of(small_town)
-    opened = visit(small_town / "index.html")
-    classes = numbers(opened.page, "#classes data")
+    classes = numbers(page, "#classes data")
 
     assert classes == buildings.risk_class.value_counts().reindex(classes, fill_value=0).to_dict()
     assert sum(classes.values()) == len(buildings)
-    actions = numbers(opened.page, "#actions data")
+    actions = numbers(page, "#actions data")
     assert actions == buildings.action.value_counts().reindex(actions, fill_value=0).to_dict()
     high = classes["very_high"] + classes["high"]
-    assert opened.page.inner_text(".headline").startswith(
-        f"{len(buildings)} 棟建物中，推估有 {high} 棟"
-    )
-    for chart in opened.page.locator("#where .pair .chart").all():
+    assert page.inner_text(".headline").startswith(f"{len(buildings)} 棟建物中，推估有 {high} 棟")
+    for chart in page.locator("#where .pair .chart").all():
         rows = chart.locator("tbody td:nth-child(3)").all_inner_texts()
         assert sum(map(int, rows)) == len(buildings)
-    assert opened.aborted == []
 
     legend = visit(small_town / "map.html").page.locator("#legend-counts .figure")
     legend.first.wait_for()
     assert [int(text) for text in legend.all_inner_texts()] == list(classes.values())
 
 
-def test_the_brief_lists_the_top_but_none_that_is_too_little_known(small_town, visit):
+def test_the_brief_lists_the_top_but_none_that_is_too_little_known(small_town, page):
     ranked = buildings_of(small_town).sort_values("rank").id.tolist()
-    page = visit(small_town / "index.html").page
     links = [link.get_attribute("href") for link in page.locator("#brief .who a").all()]
 
     assert ranked.index("NO-YEAR") < len(links)
@@ -76,22 +78,21 @@ def test_the_brief_lists_the_top_but_none_that_is_too_little_known(small_town, v
     assert [unquote(link) for link in links] == [f"map.html#id={id}" for id in ranked[: len(links)]]
 
 
-def test_hostile_names_show_as_typed(small_town, visit):
-    page = visit(small_town / "index.html").page
+def test_hostile_names_show_as_typed(page):
     assert set(HOSTILE) <= set(page.locator(".who a").all_text_contents())
     assert page.locator("script, img").count() == 0
 
 
-def test_an_estimate_shows_its_range_and_no_grade(small_town, visit):
+def test_an_estimate_shows_its_range_and_no_grade(small_town, page):
     tagged = buildings_of(small_town).loc[ODD_ID]
-    row = visit(small_town / "index.html").page.locator("tr", has_text="虛構路1號").inner_text()
+    row = page.locator("tr", has_text="虛構路1號").inner_text()
     assert f"推估 {tagged.score_low:.0f}–{tagged.score_high:.0f}" in row
     assert "疑慮" not in row
     assert "建議詳細評估" in row
 
 
-def test_every_finding_asked_for_is_there(small_town, visit):
-    run, page = manifest_of(small_town), visit(small_town / "index.html").page
+def test_every_finding_asked_for_is_there(small_town, page):
+    run = manifest_of(small_town)
     left = len(buildings_of(small_town))
     expected = {
         "#brief .alarm": f"{left + 120} 棟減為 {left} 棟",
@@ -111,12 +112,14 @@ def test_every_finding_asked_for_is_there(small_town, visit):
     assert page.locator("#changes .chart tbody tr").count() == 2
 
 
-def test_every_link_leads_somewhere(small_town, visit):
-    for path in (small_town / "index.html", small_town / "public" / "index.html"):
-        page = visit(path).page
-        for link in page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))"):
-            file, _, fragment = link.partition("#")
-            assert (path.parent / file).is_file() if file else page.locator(f"#{fragment}").count()
+@pytest.mark.parametrize("name", ["index.html", "public/index.html"])
+def test_every_link_leads_somewhere(small_town, name):
+    path = small_town / name
+    html = path.read_text("utf-8")
+    links = re.findall(r'<a href="([^"#]*)#?([^"]*)"', html)
+    assert links
+    for file, fragment in links:
+        assert (path.parent / file).is_file() if file else f'id="{fragment}"' in html
 
 
 @pytest.mark.parametrize("lang", ["zh-TW", "en"])
@@ -130,9 +133,11 @@ def test_the_fullest_brief_fits_one_page_and_a_phone(small_town, tmp_path, visit
     page.emulate_media(media="print")
     brief = page.locator("#brief").bounding_box()
     assert brief["y"] + brief["height"] < A4_PRINTED_PX["height"]
+    page.emulate_media(media="screen")
+    page.set_viewport_size(PHONE["viewport"])
     for each in (path, tmp_path / "public" / "index.html"):
-        phone = visit(each, **PHONE).page
-        assert phone.evaluate("document.documentElement.scrollWidth") == 390
+        page.goto(each.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
 
 
 def test_without_years_the_headline_says_what_to_add_and_nothing_unasked_shows(tmp_path, visit):
@@ -143,6 +148,16 @@ def test_without_years_the_headline_says_what_to_add_and_nothing_unasked_shows(t
     assert not any(page.locator(f"#{name}").count() for name in OPTIONAL)
     assert "虛構" not in page.inner_text(".notice")
     assert "尚未經過驗證" in page.inner_text("#validation")
+
+
+@pytest.mark.parametrize(
+    ("year", "budget", "said"), [(1970, 0, "不足以支應"), (2020, 1e6, "未動支")]
+)
+def test_a_budget_that_buys_nothing_says_why(tmp_path, year, budget, said):
+    path = screened(
+        tmp_path, [FLATS | {"year_built": year, "lon": 121.3, "lat": 25.0}], budget=budget
+    )
+    assert said in path.read_text("utf-8")
 
 
 def test_one_demolished_building_still_makes_a_report(tmp_path):
