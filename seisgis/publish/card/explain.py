@@ -49,7 +49,7 @@ def card_of(
     folder: Path, manifest: dict[str, Any], building_id: str, lang: Language
 ) -> list[Section]:
     facts = Facts(_find(folder, building_id))
-    values = values_of(facts, lang)
+    values = values_of(facts, manifest["settings"]["edition"], lang)
     filling = layout.constants(manifest, count_ranked(folder), lang) | {
         name: shown(value, 0) for name, value in values.items() if is_known(value)[0]
     }

@@ -6,6 +6,7 @@ card and ``seisgis explain`` cannot disagree. A line also needs all of its place
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from operator import methodcaller
 
 import numpy as np
@@ -58,7 +59,8 @@ def sections() -> dict[str, list[Rule]]:
         "next": [*_next_fact(), *_flags(*_TO_CHECK)],
         "assumed": [*_unknowns(), *_flags(*(f for f in Flag if f not in _SAID_ELSEWHERE))],
         "change": _change(),
-        "retrofit": _retrofit(),
+        "retrofit": _values("add_strength_x_tf", "add_strength_y_tf", when=lambda b: b.as_built),
+        "measures": _measures(),
         "performance": _performance(),
         "scenario": _scenario(),
         "site": [*_site(), *_flags(*_GROUND)],
@@ -74,7 +76,11 @@ def _values(*columns: str, when: Test = _always) -> list[Rule]:
 
 def _flags(*chosen: Flag) -> list[Rule]:
     names = [flags.NAMES[flag] for flag in chosen]
-    return [Rule(f"flags.{name}", methodcaller("flagged", name)) for name in names]
+    return [Rule(f"flags.{name}", partial(_stands_flagged, name)) for name in names]
+
+
+def _stands_flagged(flag: str, facts: Facts) -> Mask:
+    return facts.flagged(flag) & facts.standing
 
 
 def _title() -> list[Rule]:
@@ -182,8 +188,11 @@ def _change() -> list[Rule]:
     ]
 
 
-def _retrofit() -> list[Rule]:
-    return _values("add_strength_x_tf", "add_strength_y_tf", "measures", when=lambda b: b.as_built)
+def _measures() -> list[Rule]:
+    def suits(name: str) -> Test:
+        return lambda b: b.lists("measures", name) & b.as_built
+
+    return [Rule(f"measures.{name}", suits(name)) for name in subject("measures", "en")]
 
 
 def _performance() -> list[Rule]:

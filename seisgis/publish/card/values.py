@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -13,12 +13,13 @@ from seisgis.arrays import Floats, Mask
 from seisgis.publish.card.facts import CHOSEN, Facts
 from seisgis.publish.phrasing import Words
 from seisgis.stored import cause_in_words
+from seisgis.tables.code_tables import fault_groups
 from seisgis.wording import Language, say
 
 ROC_EPOCH = 1911
 
 _TEXTS = ("id", "name", "address", "source_rows", "note")
-_NAMES = ("county", "town", "village", "fault_group", "stage", "evaluated_on")
+_NAMES = ("county", "town", "village", "stage", "evaluated_on")
 _YEARS = ("year_built", "permit_year")
 _YES_NO = ("soft_storey", "arcade", "rooftop_addition", "meets_new", "meets_existing", "funded")
 _TERMS = {
@@ -50,17 +51,18 @@ class Rounded:
 
     units: Floats  # NaN for unknown
     decimals: int
+    never_zero: bool = False  # a small chance is shown as "<1", since "0" would promise safety
 
     @classmethod
-    def of(cls, numbers: Floats, decimals: int = 0) -> "Rounded":
+    def of(cls, numbers: Floats, decimals: int = 0, *, never_zero: bool = False) -> "Rounded":
         finite = np.where(np.isfinite(numbers), numbers, np.nan)
-        return cls(np.rint(finite * 10**decimals), decimals)
+        return cls(np.rint(finite * 10**decimals), decimals, never_zero)
 
 
-Value = Rounded | pa.Array
+Value: TypeAlias = Rounded | pa.Array
 
 
-def values_of(facts: Facts, lang: Language) -> dict[str, Value]:
+def values_of(facts: Facts, edition: str, lang: Language) -> dict[str, Value]:
     """Every value by its placeholder."""
     table = facts.table
     chosen = [name for name in table.column_names if name.startswith(CHOSEN)]
@@ -73,8 +75,7 @@ def values_of(facts: Facts, lang: Language) -> dict[str, Value]:
         for name, group in _TERMS.items()
     }
     values |= {name: Rounded.of(facts.number(name), places) for name, places in _DECIMALS.items()}
-    values |= {name: Rounded.of(100 * facts.number(name)) for name in _SHARES + _CHANCES}
-    values["measures"] = _worded(table, "measures", partial(_measures, lang=lang))
+    values["fault_group"] = _worded(table, "fault_group", partial(_faults, edition, lang=lang))
     values["cause"] = _worded(table, "cause", partial(cause_in_words, lang=lang))
     return values | _scores(facts) | _rough_figures(facts)
 
@@ -84,9 +85,10 @@ def is_known(value: Value) -> Mask:
 
 
 def shown(value: Value, row: int) -> str:
-    if isinstance(value, Rounded):
-        return f"{value.units[row] / 10**value.decimals + 0.0:,.{value.decimals}f}"
-    return value[row].as_py()
+    if not isinstance(value, Rounded):
+        return value[row].as_py()
+    sign, units = ("<", 1) if value.never_zero and not value.units[row] else ("", value.units[row])
+    return f"{sign}{units / 10**value.decimals + 0.0:,.{value.decimals}f}"
 
 
 def _scores(facts: Facts) -> dict[str, Value]:
@@ -104,13 +106,15 @@ def _scores(facts: Facts) -> dict[str, Value]:
 
 
 def _rough_figures(facts: Facts) -> dict[str, Value]:
+    small = partial(Rounded.of, never_zero=True)
     return {
+        **{name: small(100 * facts.number(name)) for name in _SHARES + _CHANCES},
+        "p_collapse": small(100 * facts.number("p_collapse"), 1),
+        "injuries": small(facts.number("injuries"), 2),
+        "deaths": small(facts.number("deaths"), 2),
         "people": Rounded.of(np.ceil(facts.number("people"))),
-        "p_collapse": Rounded.of(100 * facts.number("p_collapse"), 1),
         "rough_cost_ntd": _three_figures(facts.number("cost_ntd")),
         "loss_ntd": _three_figures(facts.number("loss_ntd")),
-        "injuries": Rounded.of(facts.number("injuries"), 2),
-        "deaths": Rounded.of(facts.number("deaths"), 2),
     }
 
 
@@ -133,9 +137,11 @@ def _term(group: str, label: object, *, lang: Language) -> str:
     return say(f"terms.{group}.{label}", lang)
 
 
-def _measures(codes: str, *, lang: Language) -> str:
-    words = Words(lang)
-    return words.clauses([words(f"measures.{code}") for code in codes.split(";") if code])
+def _faults(edition: str, name: str, *, lang: Language) -> str:
+    group = next(group for group in fault_groups(edition) if group.name == name)
+    own_names = [english for english in group.english if not english.startswith("Branch of")]
+    names = own_names if lang == "en" else [f"{prefix}斷層" for prefix in group.name_prefixes]
+    return Words(lang).listed(list(dict.fromkeys(names)))
 
 
 def _yes_or_no(holds: bool, *, lang: Language) -> str:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import shapely
 
 from seisgis import wkb
+from seisgis.projection import DEGREES
 from seisgis.publish.map import pixels
 from seisgis.publish.map.outlines import Outlines
 from seisgis.tables import places
@@ -109,4 +110,4 @@ def label_points(shapes: np.ndarray) -> list[list[int] | None]:
 
 
 def _packed(geometry: pa.Array) -> str:
-    return Outlines.of(geometry, "EPSG:4326").packed(coarser_by=_COARSER_BY)
+    return Outlines.of(geometry, DEGREES).packed(coarser_by=_COARSER_BY)

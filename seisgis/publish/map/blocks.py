@@ -41,6 +41,7 @@ class Plan:
     """What every task needs to know of the run."""
 
     crs: str
+    edition: str
     lang: Language
     columns: frozenset[str]
     ranked: int
@@ -73,7 +74,7 @@ def write_block(group: int, *, folder: Path, plan: Plan) -> Block:
         f"dots-{group}": packs.pack({"x": packs.path(x), "y": packs.path(y)}),
         f"names-{group}": packs.squeezed(_names(facts.table)),
     }
-    cards = _cards(facts, chosen_columns(folder), plan.lang)
+    cards = _cards(facts, chosen_columns(folder), plan)
     boxes = []
     for chunk, start in enumerate(range(0, len(x), CHUNK_ROWS)):
         rows = slice(start, start + CHUNK_ROWS)
@@ -125,15 +126,15 @@ def _names(buildings: pa.Table) -> bytes:
     return packs.utf8(pc.binary_join_element_wise("", lines, "\n"))
 
 
-def _cards(facts: Facts, chosen: Sequence[str], lang: Language) -> dict[str, packs.Column]:
-    values = values_of(facts, lang)
-    lines = packs.bits(layout.applies(layout.lines(chosen, lang), facts, values))
+def _cards(facts: Facts, chosen: Sequence[str], plan: Plan) -> dict[str, packs.Column]:
+    values = values_of(facts, plan.edition, plan.lang)
+    lines = packs.bits(layout.applies(layout.lines(chosen, plan.lang), facts, values))
     return {"lines": lines} | {name: _column(value) for name, value in values.items()}
 
 
 def _column(value: Value) -> packs.Column:
     if isinstance(value, Rounded):
-        return packs.numbers(value.units, value.decimals)
+        return packs.numbers(value.units, value.decimals, neverZero=value.never_zero)
     return packs.labels(value) if pa.types.is_dictionary(value.type) else packs.texts(value)
 
 

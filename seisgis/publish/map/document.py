@@ -21,6 +21,7 @@ ASSETS = Path(__file__).with_name("assets")
 LEAFLET = Path(leaflet.BASE_DIR)
 MIN_ZOOM, MAX_ZOOM = 6, 20
 
+_STYLES = ("page", "panel", "map", "card", "narrow", "print")
 _COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH")
 
 
@@ -47,10 +48,10 @@ def write_page(
     )
     chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
     page = chart.get_root()
-    # Rendering puts folium's own parts in place, so that ours follow and override them.
+    page.html.add_child(_Verbatim(_body(config, packed)))
+    # Rendering puts folium's own parts in place, so that our styles and script follow them.
     page.render()
     page.header.add_child(_Verbatim(_head(config["title"])))
-    page.html.add_child(_Verbatim(_body(config, packed)))
     source = "\n".join(_read(ASSETS / f"{name}.js") for name in scripts)
     page.script.add_child(
         _Verbatim(f'(() => {{\n"use strict";\n{source}\nstart({chart.get_name()});\n}})();')
@@ -61,7 +62,7 @@ def write_page(
 
 def _head(title: str) -> str:
     colours = "".join(f"--{name.lower()}:{getattr(palette, name)};" for name in _COLOURS)
-    sheets = [LEAFLET / "leaflet.css", *(ASSETS / f"{n}.css" for n in ("map", "card", "print"))]
+    sheets = [LEAFLET / "leaflet.css", *(ASSETS / f"{n}.css" for n in _STYLES)]
     styles = "".join(f"<style>{_read(sheet)}</style>\n" for sheet in sheets)
     return (
         f"<title>{escape(title)}</title>\n"

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 import shapely.geometry
 
 from seisgis import arrays
+from seisgis.arrays import Ints
 from seisgis.publish import palette
 from seisgis.publish.card.changes import read_changes
 from seisgis.publish.map import packs, pixels
@@ -46,7 +47,8 @@ def removed(
     folder: Path, manifest: Mapping[str, Any], lang: Language
 ) -> tuple[dict[str, Any], str]:
     """The legend's entry for the buildings that have left the inventory, and where they stood."""
-    x, y = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
+    x: list[Ints] = [np.empty(0, np.int32)]
+    y: list[Ints] = [np.empty(0, np.int32)]
     for batch in read_changes(folder):
         gone = batch.filter(pc.and_(pc.equal(batch["change"], "removed"), batch["lon"].is_valid()))
         across, down = pixels.from_degrees(arrays.floats(gone, "lon"), arrays.floats(gone, "lat"))

@@ -42,15 +42,16 @@ def wholes(values: Ints, **about: Any) -> Column:
 
 def path(values: Ints) -> Column:
     """Coordinates, as the steps between them with the sign in the lowest bit."""
-    steps = np.diff(values.astype(np.int32, copy=False), prepend=np.int32(0))
+    steps: Ints = np.diff(values.astype(np.int32, copy=False), prepend=np.int32(0))
     return wholes((steps << 1) ^ (steps >> 31))
 
 
-def numbers(units: Floats, decimals: int) -> Column:
+def numbers(units: Floats, decimals: int, **about: Any) -> Column:
     """Multiples of the last decimal, counted from just under the least. Zero means unknown."""
     known = ~np.isnan(units)
     base = units.min(where=known, initial=np.inf) - 1 if known.any() else 0
-    return wholes(np.where(known, units - base, 0).astype(np.int64), base=base, decimals=decimals)
+    stored = np.where(known, units - base, 0).astype(np.int64)
+    return wholes(stored, base=base, decimals=decimals, **about)
 
 
 def labels(values: pa.DictionaryArray) -> Column:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pyproj import CRS
 
 from seisgis.publish import palette
 from seisgis.publish.card import changes, layout
@@ -58,6 +59,7 @@ def write_map(
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         plan = Plan(
             crs=_crs(folder),
+            edition=settings.edition,
             lang=lang,
             columns=frozenset(column_names(folder) + (["change"] if compared else [])),
             ranked=count_ranked(folder),
@@ -71,7 +73,6 @@ def write_map(
     listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
     listed = areas.with_scenario(listed, manifest.get("scenario"))
     config, packed = _common(manifest, settings, listed, layers, public=False)
-    config["notices"] += _warnings(manifest, lang)
     config |= {
         "folder": None if plan.inline else DATA_FOLDER,
         "chunkRows": CHUNK_ROWS,
@@ -80,6 +81,7 @@ def write_map(
         "card": _card(folder, manifest, plan),
         "exported": _exported(folder, lang),
         "removed": None,
+        "warnings": list(_warnings(manifest, lang)),
         "scenario": _scenario(manifest, plan),
     }
     if compared:
@@ -180,6 +182,7 @@ def _card(folder: Path, manifest: Manifest, plan: Plan) -> dict[str, Any]:
         "lines": [[line.section, line.label, line.text] for line in lines],
         "headings": layout.headings(plan.lang),
         "constants": layout.constants(manifest, plan.ranked, plan.lang),
+        "notices": notices(manifest, plan.lang),
         "closing": layout.closing(manifest, plan.lang),
     }
 
@@ -220,8 +223,7 @@ def _public_facet(lang: Language) -> dict[str, Any]:
 def _crs(folder: Path) -> str:
     """The geometry's coordinate system, from the GeoParquet metadata."""
     described = json.loads(pq.read_schema(folder / BUILDINGS).metadata[b"geo"])
-    crs = described["columns"]["geometry"].get("crs")
-    return json.dumps(crs) if crs else "OGC:CRS84"
+    return CRS(described["columns"]["geometry"]["crs"]).to_string()
 
 
 def _stage_changes(folder: Path, scratch: Path) -> Path:

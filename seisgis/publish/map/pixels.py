@@ -5,25 +5,21 @@ any projection is nearly quadratic, so PROJ projects a small grid and a fitted p
 rest. The fit is checked, and where it is off by a quarter of a pixel PROJ does every vertex.
 """
 
-from functools import cache
-
 import numpy as np
-from pyproj import Transformer
 
 from seisgis.arrays import Floats, Ints
+from seisgis.projection import DEGREES, convert
 
 WORLD_PX = 256 * 2**20
 TOLERANCE_PX = 0.25
 
-_HALF_WORLD_M = np.pi * 6_378_137
 _U, _V = (axis.ravel() for axis in np.meshgrid(np.linspace(0, 1, 5), np.linspace(0, 1, 5)))
 _TERMS = np.column_stack([np.ones_like(_U), _U, _V, _U * _U, _U * _V, _V * _V])
 _FIT = np.linalg.pinv(_TERMS)
 
 
 def from_degrees(lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
-    x = (lon / 360 + 0.5) * WORLD_PX
-    y = (0.5 - np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)) * WORLD_PX
+    x, y = _mercator(lon, lat)
     return _whole(x), _whole(y)
 
 
@@ -47,14 +43,12 @@ def _quadratic(u: Floats, v: Floats, weights: Floats) -> Ints:
 
 
 def _projected(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats]:
-    east_m, north_m = _to_mercator(crs).transform(x, y)
-    scale = WORLD_PX / (2 * _HALF_WORLD_M)
-    return (east_m + _HALF_WORLD_M) * scale, (_HALF_WORLD_M - north_m) * scale
+    return _mercator(*convert(x, y, crs, DEGREES))
 
 
-@cache
-def _to_mercator(crs: str) -> Transformer:
-    return Transformer.from_crs(crs, "EPSG:3857", always_xy=True)
+def _mercator(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    down = 0.5 - np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)
+    return (lon / 360 + 0.5) * WORLD_PX, down * WORLD_PX
 
 
 def _whole(pixels: Floats) -> Ints:

@@ -1,15 +1,8 @@
 // The card of a township or village: its totals, and a township's villages.
 
-let shownArea = null;
-
 const areaOutline = (area) => (style) => L.polygon(census.outlines.latLngs(area.index), style);
 
-function openArea(map, area) {
-  if (!area) return closeDrawer(map);
-  choose({ id: null });
-  openDrawer(map, areaCard(map, area), areaOutline(area));
-  shownArea = { area, heading: byId("card").firstChild };
-}
+const openArea = (area) => choose({ id: null, place: area?.code });
 
 /** Names the area under the pointer, since few of them have room for a label. */
 function startAreaTips(map) {
@@ -17,7 +10,12 @@ function startAreaTips(map) {
   map.on("mousemove", ({ latlng }) => {
     const area = showsTotals(map.getZoom()) && areaAt(latlng, map.getZoom());
     if (!area) return tip.remove();
-    const content = element("div", element("b", fullName(area)), element("p", countOf(area)), element("div.bar", barParts(area)));
+    const content = element(
+      "div",
+      element("b", fullName(area)),
+      element("p", countOf(area)),
+      element("div.bar", barParts(area)),
+    );
     tip.setContent(content).setLatLng(latlng).addTo(map);
   });
   map.on("mouseout movestart click", () => tip.remove());
@@ -28,12 +26,11 @@ const countOf = ({ total, all }) =>
 
 function startAreaCards(map) {
   startAreaTips(map);
-  census.listeners.push(() => {
-    if (shownArea?.heading.isConnected) {
-      byId("card").replaceChildren(...areaCard(map, shownArea.area).filter(Boolean));
-      shownArea.heading = byId("card").firstChild;
-    }
-  });
+  const shown = () => !state.id && areaByCode.get(state.place);
+  watch(["place"], () => shown() && openDrawer(map, areaCard(map, shown()), areaOutline(shown())));
+  census.listeners.push(
+    () => shown() && byId("card").replaceChildren(...areaCard(map, shown()).filter(Boolean)),
+  );
 }
 
 function areaCard(map, area) {
@@ -48,7 +45,7 @@ function areaCard(map, area) {
       "p.buttons",
       extentOf(area) && button(words.zoom_to, () => showBox(map, extentOf(area))),
       !config.public && button(words.only_here, () => choose({ area: area.code })),
-      parent !== area && button(parent.name, () => openArea(map, parent)),
+      parent !== area && button(parent.name, () => openArea(parent)),
     ),
     area.scenario && scenarioTotals(area),
     area.villages?.length && areaTable(map, area.villages, words.village),
@@ -59,12 +56,25 @@ function areaCard(map, area) {
 
 function scenarioTotals(area) {
   const { heading, assumed, measures, note } = config.scenario;
-  const format = new Intl.NumberFormat(config.lang, { notation: "compact", maximumSignificantDigits: 2 });
+  const format = new Intl.NumberFormat(config.lang, {
+    notation: "compact",
+    maximumSignificantDigits: 2,
+  });
   const rough = (number) => (number < 0.1 ? "<0.1" : format.format(number));
   const rows = area.scenario.map(([low, expected, high], measure) =>
-    element("p.fact", element("span.term", measures[measure]), `${rough(expected)} (${rough(low)}–${rough(high)})`),
+    element(
+      "p.fact",
+      element("span.term", measures[measure]),
+      `${rough(expected)} (${rough(low)}–${rough(high)})`,
+    ),
   );
-  return element("section.scenario", element("h3", heading), element("p", assumed), rows, element("p.note", note));
+  return element(
+    "section.scenario",
+    element("h3", heading),
+    element("p", assumed),
+    rows,
+    element("p.note", note),
+  );
 }
 
 /** Areas by their count of what the shading shows, each a link to its card. */
@@ -74,7 +84,7 @@ function areaTable(map, listed, heading) {
     .sort((a, b) => (marked(b, "focus") ?? -1) - (marked(a, "focus") ?? -1) || b.total - a.total)
     .map((area) => {
       const onclick = () => {
-        openArea(map, area);
+        openArea(area);
         if (area.at) map.panInside(toLatLng(...area.at), { padding: [60, 60] });
       };
       return element(
@@ -84,6 +94,10 @@ function areaTable(map, listed, heading) {
         element("td.wide", element("div.bar", barParts(area))),
       );
     });
-  const headings = [element("th", heading), element("th.figure", words.buildings), element("th", census.facet.title)];
+  const headings = [
+    element("th", heading),
+    element("th.figure", words.buildings),
+    element("th", census.facet.title),
+  ];
   return element("table.areas", element("thead", element("tr", headings)), element("tbody", rows));
 }

@@ -29,7 +29,8 @@ const census = {
 
 const showsTotals = (zoom) => zoom < BUILDINGS_FROM_ZOOM || !census.mostlyPinned;
 const townshipOf = (area) => areaByCode.get(area.towncode) ?? area;
-const extentOf = (area) => (census.mostlyPinned && area.box) || census.outlines.box(area.index) || area.box;
+const extentOf = (area) =>
+  (census.mostlyPinned && area.box) || census.outlines.box(area.index) || area.box;
 
 function fullName(area) {
   const township = townshipOf(area);
@@ -53,7 +54,8 @@ const villagesOf = (among) => among.flatMap((township) => township.villages);
 const townshipsIn = (box) => townships.filter(({ index }) => census.outlines.touches(index, box));
 
 /** A sum that includes a withheld count is withheld too. */
-const sumOf = (counts) => (counts.includes(null) ? null : counts.reduce((sum, count) => sum + count, 0));
+const sumOf = (counts) =>
+  counts.includes(null) ? null : counts.reduce((sum, count) => sum + count, 0);
 
 /** The buildings of the options that have a mark, such as `focus`. */
 function marked(area, mark) {
@@ -74,10 +76,14 @@ function shadingOf(area) {
   const part = (mark) => (census.filtered || !area.total ? 0 : marked(area, mark) / area.total);
   const hatched = part("hatched") >= HATCHED_FROM;
   if (part("unknown") > GREY_OVER) return { colour: UNKNOWN, hatched };
-  if (!shadesByShare()) return { ...census.facet.options[area.counts.indexOf(Math.max(...area.counts))], hatched };
+  if (!shadesByShare())
+    return { ...census.facet.options[area.counts.indexOf(Math.max(...area.counts))], hatched };
   const share = shareOf(area);
   if (share === null) return { colour: WITHHELD, hatched };
-  return { colour: config.shades[census.breaks.filter((floor) => 100 * share >= floor).length], hatched };
+  return {
+    colour: config.shades[census.breaks.filter((floor) => 100 * share >= floor).length],
+    hatched,
+  };
 }
 
 /** Call after the totals or the colouring have changed. */
@@ -114,7 +120,8 @@ function paintAreas(context, tile, near) {
   };
   const shaded = showsTotals(tile.zoom) && !filledOverlay();
   if (shaded) shadeAreas(context, areasAt(tile.zoom, near), trace, tile.zoom);
-  if (tile.zoom >= VILLAGES_FROM_ZOOM) stroke(villagesOf(near), shaded ? "#ffffff8c" : "#8a939e73", 0.9);
+  if (tile.zoom >= VILLAGES_FROM_ZOOM)
+    stroke(villagesOf(near), shaded ? "#ffffff8c" : "#8a939e73", 0.9);
   stroke(near, "#3f4a57b3", tile.zoom < 9 ? 0.4 : tile.zoom < VILLAGES_FROM_ZOOM ? 0.7 : 1.3);
 }
 

@@ -14,7 +14,12 @@ const plate = (map, id, position) => {
 /** Radio buttons for one key of the state. The first choice is the default. */
 function choiceOf(key, title, choices) {
   const inputs = choices.map(([value], position) =>
-    element("input", { type: "radio", name: key, value, onchange: () => choose({ [key]: position && value }) }),
+    element("input", {
+      type: "radio",
+      name: key,
+      value,
+      onchange: () => choose({ [key]: position && value }),
+    }),
   );
   const chosen = () => inputs.find((input) => input.value === state[key]) ?? inputs[0];
   watch([key], () => (chosen().checked = true));
@@ -53,7 +58,11 @@ function startBase(map, land) {
 
   const offered = ["street", "aerial"].filter((name) => config.tiles[name]);
   if (!offered.length) return;
-  const chosen = choiceOf("base", words.base, [...offered, "none"].map((name) => [name, words[name]]));
+  const chosen = choiceOf(
+    "base",
+    words.base,
+    [...offered, "none"].map((name) => [name, words[name]]),
+  );
   const note = element("p.note", { id: "no-tiles", hidden: true }, words.no_tiles);
   byId("layers").append(note);
   let shown = null;

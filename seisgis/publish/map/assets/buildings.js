@@ -2,10 +2,14 @@
 
 const FOOTPRINTS_FROM_ZOOM = 16;
 const OUTLINES_FROM_ZOOM = 17;
-const MOST_ROUND_DOTS = 50_000; // more are written straight into the tile's pixels
 const FEW_DOTS = 3_000;
 const SCENARIO_FACETS = ["intensity", "damage"];
-const DIAMOND = [[0, -1], [1, 0], [0, 1], [-1, 0]];
+const DIAMOND = [
+  [0, -1],
+  [1, 0],
+  [0, 1],
+  [-1, 0],
+];
 
 /** The ways in which a building can look, each drawn over those before it. */
 let looks = [];
@@ -17,14 +21,21 @@ function restyle() {
   // The worst wins a shared pixel, and unknown is never hidden under what looks safe.
   const weight = (option) => (option.focus ? 2 : option.hatched ? 1 : 0);
   const rising = [...options].reverse().sort((a, b) => weight(a) - weight(b));
-  looks = [null, { demolished: true }, ...rising, ...rising.map((option) => ({ ...option, engineered: true }))];
+  looks = [
+    null,
+    { demolished: true },
+    ...rising,
+    ...rising.map((option) => ({ ...option, engineered: true })),
+  ];
   const estimatedLook = options.map((option) => 2 + rising.indexOf(option));
-  const demolished = facetByName.get("status").options.findIndex(({ code }) => code === "demolished");
+  const demolished = facetByName
+    .get("status")
+    .options.findIndex(({ code }) => code === "demolished");
   lookOfKinds = remembered(Infinity, (block) => {
     const { [name]: colour, basis, status } = block.options;
     return block.passes.map((passes, kind) => {
       if (!passes) return 0;
-      if (status[kind] === demolished && name !== "change") return 1;
+      if (status[kind] === demolished && !showsChanges()) return 1;
       return estimatedLook[colour[kind]] + (basis[kind] ? options.length : 0);
     });
   });
@@ -36,7 +47,7 @@ function startBuildings(map) {
     const close = tile.zoom >= FOOTPRINTS_FROM_ZOOM;
     const [parts, removed] = await Promise.all([partsIn(tile.reach, close), removedPoints()]);
     if (!parts.length && !removed) return null;
-    const crowded = !close && buildingCount > MOST_ROUND_DOTS;
+    const crowded = !close && config.folder !== null; // only a large inventory has a folder
     const draw = (context) => {
       (crowded ? drawPixels : drawShapes)(context, tile, parts);
       if (removed) drawRemoved(context, tile, removed);
@@ -70,15 +81,21 @@ function drawShapes(context, tile, parts) {
       const look = lookOfKind[kind[row]];
       if (!look) continue;
       const hasFootprint = shapes?.has(row - start);
-      if (hasFootprint && shapes.touches(row - start, tile.reach)) footprints[look].push([shapes, row - start]);
+      if (hasFootprint && shapes.touches(row - start, tile.reach))
+        footprints[look].push([shapes, row - start]);
       if (hasFootprint && !looks[look].engineered) continue;
       if (x[row] >= left && x[row] <= right && y[row] >= top && y[row] <= bottom) {
-        markers[look].push([(x[row] - tile.box[0]) * tile.scale, (y[row] - tile.box[1]) * tile.scale]);
+        markers[look].push([
+          (x[row] - tile.box[0]) * tile.scale,
+          (y[row] - tile.box[1]) * tile.scale,
+        ]);
       }
     }
   }
   footprints.forEach((own, look) => own.length && drawFootprints(context, tile, looks[look], own));
-  markers.forEach((own, look) => own.length && drawMarkers(context, markerRadius(tile.zoom), looks[look], own));
+  markers.forEach(
+    (own, look) => own.length && drawMarkers(context, markerRadius(tile.zoom), looks[look], own),
+  );
   if (tile.zoom >= OUTLINES_FROM_ZOOM) drawStackCounts(context, markers.flat());
 }
 
@@ -143,7 +160,10 @@ function drawStackCounts(context, points) {
   }
   Object.assign(context, { font: "bold 11px sans-serif", textAlign: "center", lineWidth: 3 });
   Object.assign(context, { fillStyle: INK, strokeStyle: "#fff" });
-  for (const { point: [x, y], count } of stacks.values()) {
+  for (const {
+    point: [x, y],
+    count,
+  } of stacks.values()) {
     if (count === 1) continue;
     context.strokeText(count, x + 8, y - 6);
     context.fillText(count, x + 8, y - 6);
@@ -162,13 +182,21 @@ function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
       const look = lookOfKind[kind[row]];
       const across = Math.round((x[row] - left) * scale - size / 2);
       const down = Math.round((y[row] - top) * scale - size / 2);
-      if (look < 2 || Math.min(across, down) < -TILE_MARGIN_PX || Math.max(across, down) > TILE_PX + TILE_MARGIN_PX) continue;
+      if (
+        look < 2 ||
+        Math.min(across, down) < -TILE_MARGIN_PX ||
+        Math.max(across, down) > TILE_PX + TILE_MARGIN_PX
+      )
+        continue;
       if (look >= firstEngineered) engineered[look].push([across + size / 2, down + size / 2]);
       else stamp(winners, across, down, size, look);
     }
   }
-  const rgba = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)).concat(255);
-  const bytes = Uint8Array.from(looks.flatMap((look) => (look?.colour ? rgba(look.colour) : [0, 0, 0, 0])));
+  const rgba = (colour) =>
+    [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)).concat(255);
+  const bytes = Uint8Array.from(
+    looks.flatMap((look) => (look?.colour ? rgba(look.colour) : [0, 0, 0, 0])),
+  );
   const colours = new Uint32Array(bytes.buffer);
   const image = context.createImageData(TILE_PX, TILE_PX);
   const pixels = new Uint32Array(image.data.buffer);
@@ -189,7 +217,8 @@ const loadRemoved = remembered(1, async (name) => {
   const pack = await loadPack(name);
   return { x: pack.path("x"), y: pack.path("y") };
 });
-const showsRemoved = () => census.facet.name === "change" && config.removed.count > 0;
+const showsChanges = () => census.facet.name === "change";
+const showsRemoved = () => showsChanges() && config.removed.count > 0;
 const removedPoints = () => (showsRemoved() ? loadRemoved("removed") : null);
 
 function drawRemoved(context, { box, reach, scale }, { x, y }) {
@@ -210,14 +239,18 @@ function drawRemoved(context, { box, reach, scale }, { x, y }) {
 function symbolRows(zoom) {
   const single = zoom >= BUILDINGS_FROM_ZOOM;
   const [basis, status] = ["basis", "status"].map((name) => facetByName.get(name));
-  const anyDemolished = status.all[status.options.findIndex(({ code }) => code === "demolished")] > 0;
+  const anyDemolished =
+    status.all[status.options.findIndex(({ code }) => code === "demolished")] > 0;
   const white = { colour: "#fff" };
   return [
     SCENARIO_FACETS.includes(census.facet.name) && element("li.note", config.scenario.assumed),
     !single && census.mostlyPinned && element("li.note.on-screen", words.zoom_hint),
-    showsRemoved() && keyRow(swatch(config.removed, "cross"), config.removed.label, config.removed.count),
+    showsRemoved() &&
+      keyRow(swatch(config.removed, "cross"), config.removed.label, config.removed.count),
     single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),
-    single && anyDemolished && keyRow(swatch(white, "dotted"), words.demolished),
-    single && basis.all[0] > 0 && element("li.note", basis.all[0] < buildingCount ? words.rest_estimated : words.all_estimated),
+    single && anyDemolished && !showsChanges() && keyRow(swatch(white, "dotted"), words.demolished),
+    single &&
+      basis.all[0] > 0 &&
+      element("li.note", basis.all[0] < buildingCount ? words.rest_estimated : words.all_estimated),
   ];
 }

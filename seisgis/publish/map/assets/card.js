@@ -1,7 +1,7 @@
 // A building's card. Python has chosen its lines; here they are only filled in and laid out.
 
 const THRESHOLDS = [30, 45, 60];
-const BULLETED = new Set(["drivers", "next", "assumed", "programmes"]);
+const BULLETED = new Set(["drivers", "next", "assumed", "measures", "programmes"]);
 
 let shownId = null;
 
@@ -19,30 +19,47 @@ function cardSections(record) {
 
 function buildingCard(record) {
   const sections = cardSections(record);
-  const opening = (name) => sections.get(name).map(([, text]) => text);
+  const opening = (name) => (sections.get(name) ?? []).map(([, text]) => text);
   const headed = [...sections].filter(([name]) => name in config.card.headings);
-  const closing = Object.entries(config.card.closing).map(([name, texts]) => [name, texts.map((text) => [null, text])]);
+  const closing = Object.entries(config.card.closing).map(([name, texts]) => [
+    name,
+    texts.map((text) => [null, text]),
+  ]);
   const [action, ...details] = opening("verdict");
   return [
-    element("p.note.on-paper", `${config.title} · ${config.notices.join(" ")}`),
+    element("p.note.on-paper", config.card.notices.join(" ")),
     element("h2.line", opening("title")),
-    element("p.place", opening("place").map((text) => element("span.line", text))),
+    element(
+      "p.place",
+      opening("place").map((text) => element("span.line", text)),
+    ),
     element(
       "div.verdict",
       { style: { "--colour": record.option("risk_class").colour } },
       classChip(record, element("span.line", opening("class"))),
-      element("p.action.line", action),
+      action && element("p.action.line", action),
       details.map((text) => element("p.line", text)),
     ),
-    element("div.sections", headed.map(([name, lines]) => cardSection(record, name, lines))),
+    element(
+      "div.sections",
+      headed.map(([name, lines]) => cardSection(record, name, lines)),
+    ),
     ...closing.map(([name, lines]) => cardSection(record, name, lines)),
   ];
 }
 
 function classChip(record, label) {
   const isDemolished = record.option("status").code === "demolished";
-  const shape = isDemolished ? "dotted" : record.option("basis").code === "estimate" ? "round" : "diamond";
-  return element("span.chip", swatch(isDemolished ? { colour: "#fff" } : record.option("risk_class"), shape), label);
+  const shape = isDemolished
+    ? "dotted"
+    : record.option("basis").code === "estimate"
+      ? "round"
+      : "diamond";
+  return element(
+    "span.chip",
+    swatch(isDemolished ? { colour: "#fff" } : record.option("risk_class"), shape),
+    label,
+  );
 }
 
 function cardSection(record, name, lines) {
@@ -55,7 +72,9 @@ function cardSection(record, name, lines) {
     `section.${name}`,
     element("h3", config.card.headings[name]),
     name === "estimate" && gauge(record.value("score_low"), record.value("score_high"), "range"),
-    name === "result" && record.value("score") !== null && gauge(record.value("score"), record.value("score"), "point"),
+    name === "result" &&
+      record.value("score") !== null &&
+      gauge(record.value("score"), record.value("score"), "point"),
     BULLETED.has(name) ? element("ul", rows) : rows,
   );
 }
@@ -64,11 +83,26 @@ function cardSection(record, name, lines) {
 function gauge(low, high, kind) {
   const at = (score) => `${Math.min(Math.max(score, 0), 100)}%`;
   const edges = [0, ...THRESHOLDS, 100];
-  const ticks = edges.map((score) => element("span.tick", { style: { left: at(score) } }, `${score}`));
-  const zones = edges.slice(1).map((end, zone) => element("span", { style: { width: at(end - edges[zone]) } }));
-  const figure = element("b", { style: { left: at(Math.min(Math.max((low + high) / 2, 8), 92)) } }, kind === "range" ? `${low} – ${high}` : `${low}`);
+  const ticks = edges.map((score) =>
+    element("span.tick", { style: { left: at(score) } }, `${score}`),
+  );
+  const zones = edges
+    .slice(1)
+    .map((end, zone) => element("span", { style: { width: at(end - edges[zone]) } }));
+  const figure = element(
+    "b",
+    { style: { left: at(Math.min(Math.max((low + high) / 2, 8), 92)) } },
+    kind === "range" ? `${low} – ${high}` : `${low}`,
+  );
   const mark = element(`span.${kind}`, { style: { left: at(low), width: at(high - low) } });
-  return element("div.gauge", { ariaHidden: true }, figure, element("div.zones", zones), mark, ticks);
+  return element(
+    "div.gauge",
+    { ariaHidden: true },
+    figure,
+    element("div.zones", zones),
+    mark,
+    ticks,
+  );
 }
 
 /** Opens a card, then calls `move(map, record)`. `stack` is what else lies at the same place. */
@@ -80,7 +114,7 @@ const openBuilding = latestOnly(async (isStale, map, building, move, stack = nul
   shownId = record.value("id");
   openDrawer(map, buildingCard(record), outline ?? areaOutline(record.area));
   if (stack.length > 1 && stack.includes(building)) showStack(map, building, stack);
-  choose({ id: shownId });
+  choose({ id: shownId, place: null });
   move?.(map, record);
 });
 
@@ -89,7 +123,8 @@ function travelTo(map, record) {
     map.setView(positionOf(record), Math.max(map.getZoom(), 18), { animate: false });
     return;
   }
-  const box = census.outlines.box(record.area.index) ?? census.outlines.box(townshipOf(record.area).index);
+  const box =
+    census.outlines.box(record.area.index) ?? census.outlines.box(townshipOf(record.area).index);
   if (box) showBox(map, box);
 }
 
@@ -120,10 +155,9 @@ function followId(map, hadView) {
   });
   let isFirst = true;
   watch(["id"], () => {
-    if (state.id && state.id !== shownId) open(isFirst ? hadView : Boolean(state.at));
-    if (!state.id && shownId !== null) {
+    if (state.id !== shownId) {
       shownId = null;
-      closeDrawer(map);
+      if (state.id) open(isFirst ? hadView : Boolean(state.at));
     }
     isFirst = false;
   });

@@ -10,6 +10,8 @@ async function loadOutlines() {
 }
 
 function startMap(map, land) {
+  // A card takes its room first, so that a shared view has the centre that its sender saw.
+  if (wantsDrawer()) openDrawer(map, [element("p.note", words.loading)]);
   map.invalidateSize();
   const everywhere = () => Array.from({ length: land.count }, (_, shape) => land.box(shape));
   const extents = townships.map(extentOf).filter(Boolean);

@@ -20,12 +20,15 @@ function revealDrawer(map, open) {
   map.invalidateSize({ pan: false });
 }
 
-function closeDrawer(map) {
+const closeDrawer = () => choose({ id: null, place: null });
+const wantsDrawer = () => Boolean(state.id && !config.public) || areaByCode.has(state.place);
+
+function hideDrawer(map) {
   if (byId("drawer").hidden) return;
   revealDrawer(map, false);
   highlight?.remove();
-  (focusBefore?.isConnected ? focusBefore : map.getContainer()).focus({ preventScroll: true });
-  choose({ id: null });
+  const canReturn = focusBefore?.isConnected && focusBefore !== document.body;
+  (canReturn ? focusBefore : map.getContainer()).focus({ preventScroll: true });
 }
 
 /** `outline(style)` makes a Leaflet path. White under black shows on every colour and photo. */
@@ -38,9 +41,10 @@ function haloed(outline) {
 }
 
 function startDrawer(map) {
-  byId("close").onclick = () => closeDrawer(map);
+  watch(["id", "place"], () => wantsDrawer() || hideDrawer(map));
+  byId("close").onclick = closeDrawer;
   byId("print").onclick = () => print();
-  addEventListener("keydown", ({ key }) => key === "Escape" && closeDrawer(map));
+  addEventListener("keydown", ({ key }) => key === "Escape" && closeDrawer());
 }
 
 /** Calls `pick(latLng)` for a click, and for Enter with the centre, which a cross then marks. */

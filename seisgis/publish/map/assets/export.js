@@ -38,5 +38,6 @@ async function exportCsv() {
   const href = URL.createObjectURL(new Blob(parts, { type: "text/csv" }));
   element("a", { href, download: `${words.export_name}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  if (isCut) byId("count-note").textContent = fill(words.export_cut, { count: counted(MOST_EXPORTED) });
+  if (isCut)
+    byId("count-note").textContent = fill(words.export_cut, { count: counted(MOST_EXPORTED) });
 }

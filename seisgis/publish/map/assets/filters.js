@@ -3,7 +3,8 @@
 const OPEN_AT_FIRST = ["risk_class", "action"];
 
 const isColouring = (facet) => Boolean(facet?.share);
-const chosenColouring = () => (isColouring(facetByName.get(state.colour)) ? facetByName.get(state.colour) : config.facets[0]);
+const chosenColouring = () =>
+  isColouring(facetByName.get(state.colour)) ? facetByName.get(state.colour) : config.facets[0];
 
 function followFilters() {
   watch(["colour", "area", ...facetByName.keys()], () => {
@@ -15,7 +16,9 @@ function followFilters() {
 }
 
 function startColouring() {
-  const [classes, provisional] = ["risk_class", "provisional_class"].map((name) => facetByName.get(name));
+  const [classes, provisional] = ["risk_class", "provisional_class"].map((name) =>
+    facetByName.get(name),
+  );
   const offered = config.facets.filter((facet) => isColouring(facet) && facet !== provisional);
   const select = element(
     "select",
@@ -34,17 +37,23 @@ function startColouring() {
 }
 
 function startFilters(map) {
-  const isOffered = (facet) => facet.name !== "provisional_class" && (varies(facet) || facet === config.facets[0]);
+  const isOffered = (facet) =>
+    facet.name !== "provisional_class" && (varies(facet) || facet === config.facets[0]);
   const first = OPEN_AT_FIRST.map((name) => facetByName.get(name));
   const offered = [...new Set([...first, ...config.facets])].filter(isOffered);
   byId("filters").append(areaFilter(map), ...offered.map(facetFilter));
-  byId("clear").onclick = () => choose(Object.fromEntries(["area", ...facetByName.keys()].map((key) => [key, null])));
+  byId("clear").onclick = () =>
+    choose(Object.fromEntries(["area", ...facetByName.keys()].map((key) => [key, null])));
   onCensus(() => {
     const { total } = census.whole;
     const narrowed = census.filtered || areaByCode.has(state.area);
     const unpinned = facetByName.get("pin").counts[1];
-    byId("count").textContent = fill(narrowed ? words.count_of : words.count, { count: counted(total), all: counted(buildingCount) });
-    byId("count-note").textContent = unpinned && state.pin !== "pinned" ? fill(words.unpinned, { count: counted(unpinned) }) : "";
+    byId("count").textContent = fill(narrowed ? words.count_of : words.count, {
+      count: counted(total),
+      all: counted(buildingCount),
+    });
+    byId("count-note").textContent =
+      unpinned && state.pin !== "pinned" ? fill(words.unpinned, { count: counted(unpinned) }) : "";
     byId("filtered-by").textContent = narrowed ? `${words.filtered_by} ${filtersInWords()}` : "";
     byId("clear").disabled = !narrowed;
     byId("export").disabled = !total;
@@ -54,7 +63,9 @@ function startFilters(map) {
 /** A printed map has no panel to show that buildings were left out. */
 function filtersInWords() {
   const chosen = config.facets.flatMap((facet) => {
-    const labels = facet.options.filter(({ code }) => chosenCodes(facet).includes(code)).map(({ label }) => label);
+    const labels = facet.options
+      .filter(({ code }) => chosenCodes(facet).includes(code))
+      .map(({ label }) => label);
     return labels.length ? `${facet.title} (${labels.join(" / ")})` : [];
   });
   const area = areaByCode.get(state.area);
@@ -63,22 +74,51 @@ function filtersInWords() {
 
 function facetFilter(facet) {
   const rows = facet.options.map((option) => {
-    const box = element("input", { type: "checkbox", name: facet.name, value: option.code, onchange });
+    const box = element("input", {
+      type: "checkbox",
+      name: facet.name,
+      value: option.code,
+      onchange,
+    });
     const figure = element("span.figure");
     const symbol = facet.share && swatch(option);
-    return { box, figure, label: element("label", { hidden: option.unused }, box, symbol, element("span", option.label), figure) };
+    return {
+      box,
+      figure,
+      label: element(
+        "label",
+        { hidden: option.unused },
+        box,
+        symbol,
+        element("span", option.label),
+        figure,
+      ),
+    };
   });
   function onchange() {
-    choose({ [facet.name]: rows.filter(({ box }) => box.checked).map(({ box }) => box.value).join(",") });
+    choose({
+      [facet.name]: rows
+        .filter(({ box }) => box.checked)
+        .map(({ box }) => box.value)
+        .join(","),
+    });
   }
   const open = OPEN_AT_FIRST.includes(facet.name) || facet.name in state;
-  const group = element("details", { open }, element("summary", facet.title), rows.map(({ label }) => label));
+  const group = element(
+    "details",
+    { open },
+    element("summary", facet.title),
+    rows.map(({ label }) => label),
+  );
   onCensus(() => {
     rows.forEach(({ box, figure }, option) => {
       box.checked = chosenCodes(facet).includes(box.value);
       figure.textContent = counted(facet.counts[option]);
     });
-    group.classList.toggle("active", rows.some(({ box }) => box.checked));
+    group.classList.toggle(
+      "active",
+      rows.some(({ box }) => box.checked),
+    );
   });
   return group;
 }
@@ -95,8 +135,16 @@ function areaFilter(map) {
     const extent = code && extentOf(areaByCode.get(code));
     if (extent) showBox(map, extent);
   };
-  const district = element("select", { id: "district", ariaLabel: words.district, onchange: () => go(district.value) }, choices(words.all_districts, townships));
-  const village = element("select", { id: "village", ariaLabel: words.village, onchange: () => go(village.value || district.value) });
+  const district = element(
+    "select",
+    { id: "district", ariaLabel: words.district, onchange: () => go(district.value) },
+    choices(words.all_districts, townships),
+  );
+  const village = element("select", {
+    id: "village",
+    ariaLabel: words.village,
+    onchange: () => go(village.value || district.value),
+  });
   watch(["area"], () => {
     const area = areaByCode.get(state.area);
     const township = area ? townshipOf(area) : townships.length === 1 ? townships[0] : null;

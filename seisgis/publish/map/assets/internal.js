@@ -11,8 +11,6 @@ async function startInternal(map) {
   startSheets();
   startFilters(map);
   startColouring();
-  // The card takes its room first, so that a shared view has the centre that its sender saw.
-  if (state.id) openDrawer(map, [element("p.note", words.loading)]);
   startMap(map, land);
   startBuildings(map);
   startLegend(map, symbolRows);
@@ -27,5 +25,5 @@ async function pick(map, latLng) {
   const zoom = map.getZoom();
   const stack = zoom >= BUILDINGS_FROM_ZOOM ? await buildingsAt(latLng, zoom) : [];
   if (stack.length) await openBuilding(map, stack[0], keepInSight, stack);
-  else openArea(map, showsTotals(zoom) ? areaAt(latLng, zoom) : null);
+  else openArea(showsTotals(zoom) ? areaAt(latLng, zoom) : null);
 }

@@ -9,7 +9,13 @@ for (const [number, { rows, boxes }] of config.blocks.entries()) {
   const block = { number, first: buildingCount, rows };
   block.chunks = boxes.map((box, index) => {
     const start = index * config.chunkRows;
-    return { block, box, start, end: Math.min(start + config.chunkRows, rows), name: `${number}-${index}` };
+    return {
+      block,
+      box,
+      start,
+      end: Math.min(start + config.chunkRows, rows),
+      name: `${number}-${index}`,
+    };
   });
   blocks.push(block);
   chunks.push(...block.chunks);
@@ -24,7 +30,10 @@ const dotsOf = remembered(48, async (block) => {
   const pack = await loadPack(`dots-${block.number}`);
   return { x: pack.path("x"), y: pack.path("y") };
 });
-const shapesOf = remembered(64, async (chunk) => new Shapes(await loadPack(`shapes-${chunk.name}`)));
+const shapesOf = remembered(
+  64,
+  async (chunk) => new Shapes(await loadPack(`shapes-${chunk.name}`)),
+);
 const cardsOf = remembered(64, (chunk) => loadPack(`cards-${chunk.name}`));
 
 const chunksIn = (box) => chunks.filter((chunk) => chunk.box && overlap(chunk.box, box));
@@ -53,13 +62,17 @@ async function recordOf(building) {
 async function loadKinds() {
   for (const facet of config.facets) facet.all = facet.options.map(() => 0);
   for (const area of areas) area.all = 0;
-  await Promise.all(blocks.map(async (block) => readKinds(block, await loadPack(`kinds-${block.number}`))));
+  await Promise.all(
+    blocks.map(async (block) => readKinds(block, await loadPack(`kinds-${block.number}`))),
+  );
   for (const township of townships) {
     for (const village of township.villages) township.all += village.all;
   }
   for (const facet of config.facets) {
     // A class with no buildings is news; an unused structure or era is clutter.
-    facet.options.forEach((option, index) => (option.unused = !facet.all[index] && facet.name !== "risk_class"));
+    facet.options.forEach(
+      (option, index) => (option.unused = !facet.all[index] && facet.name !== "risk_class"),
+    );
   }
   census.mostlyPinned = 2 * facetByName.get("pin").all[0] >= buildingCount;
 }
@@ -87,14 +100,18 @@ const chosenCodes = (facet) => state[facet.name]?.split(",") ?? [];
 /** Sets `passes` for each block's kinds, `counts` for each facet, and the totals of the areas. */
 function recount() {
   const filters = config.facets
-    .map((facet) => ({ facet, allows: facet.options.map(({ code }) => chosenCodes(facet).includes(code)) }))
+    .map((facet) => ({
+      facet,
+      allows: facet.options.map(({ code }) => chosenCodes(facet).includes(code)),
+    }))
     .filter(({ allows }) => allows.includes(true));
   const only = areaByCode.get(state.area);
   const inArea = areas.map((area) => !only || area === only || townshipOf(area) === only);
   const width = census.facet.options.length;
   const byArea = new Uint32Array(areas.length * width);
   const narrowed = filters.length > 0 || Boolean(only);
-  for (const facet of config.facets) facet.counts = narrowed ? facet.options.map(() => 0) : facet.all;
+  for (const facet of config.facets)
+    facet.counts = narrowed ? facet.options.map(() => 0) : facet.all;
   for (const block of blocks) {
     const failures = failuresOf(block, filters, inArea);
     if (narrowed) countOptions(block, failures, filters);
@@ -102,10 +119,12 @@ function recount() {
   }
 
   const tally = (counts) => ({ counts, total: sumOf(counts) });
-  const countsOf = ({ index }) => census.facet.options.map((_, option) => byArea[index * width + option]);
+  const countsOf = ({ index }) =>
+    census.facet.options.map((_, option) => byArea[index * width + option]);
   const added = (sum, area) => sum.map((count, option) => count + area.counts[option]);
   for (const area of areas) Object.assign(area, tally(countsOf(area)));
-  for (const township of townships) Object.assign(township, tally(township.villages.reduce(added, township.counts)));
+  for (const township of townships)
+    Object.assign(township, tally(township.villages.reduce(added, township.counts)));
   census.whole = tally(townships.reduce(added, Array(width).fill(0)));
   census.filtered = filters.length > 0;
 }
@@ -127,7 +146,8 @@ function countOptions({ count, options }, failures, filters) {
     const allows = filters.find((filter) => filter.facet === facet)?.allows;
     const [own, counts] = [options[facet.name], facet.counts];
     for (let kind = 0; kind < count.length; kind++) {
-      if (failures[kind] === (allows && !allows[own[kind]] ? 1 : 0)) counts[own[kind]] += count[kind];
+      if (failures[kind] === (allows && !allows[own[kind]] ? 1 : 0))
+        counts[own[kind]] += count[kind];
     }
   }
 }
@@ -159,5 +179,9 @@ async function firstByRank(limit) {
       if (kept === keys.length) [kept, cutoff] = [limit, keys.sort()[limit]];
     }
   }
-  return keys.subarray(0, kept).sort().subarray(0, limit).map((key) => key % SPAN);
+  return keys
+    .subarray(0, kept)
+    .sort()
+    .subarray(0, limit)
+    .map((key) => key % SPAN);
 }

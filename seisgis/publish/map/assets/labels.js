@@ -12,15 +12,24 @@ const compactNumbers = new Intl.NumberFormat(config.lang, { notation: "compact" 
 
 const textWidth = (text) =>
   [...text].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 1 : 0.58), 0) * LABEL_FONT_PX;
-const bySize = (shown) => shown.filter((area) => area.at && area.total !== 0).sort((a, b) => b.total - a.total);
+const bySize = (shown) =>
+  shown.filter((area) => area.at && area.total !== 0).sort((a, b) => b.total - a.total);
 
 function startLabels(map) {
   const layer = L.layerGroup().addTo(map);
   const redraw = () => {
     layer.clearLayers();
     for (const label of labelsThatFit(map)) {
-      const icon = L.divIcon({ html: label.make(), className: "label", iconSize: [label.width, label.height] });
-      const marker = L.marker(toLatLng(...label.at), { icon, interactive: Boolean(label.area), keyboard: false });
+      const icon = L.divIcon({
+        html: label.make(),
+        className: "label",
+        iconSize: [label.width, label.height],
+      });
+      const marker = L.marker(toLatLng(...label.at), {
+        icon,
+        interactive: Boolean(label.area),
+        keyboard: false,
+      });
       marker.on("click", () => enterArea(map, label.area)).addTo(layer);
     }
   };
@@ -39,8 +48,14 @@ function* labelsThatFit(map) {
   const labelled = new Set();
   for (const label of [...wanted, ...landLabels(zoom)]) {
     const [x, y] = label.at.map((edge) => edge * scale);
-    const box = [x - label.width / 2, y - label.height / 2, x + label.width / 2, y + label.height / 2];
-    if (labelled.has(label.at) || !overlap(box, view) || taken.some((other) => overlap(box, other))) continue;
+    const box = [
+      x - label.width / 2,
+      y - label.height / 2,
+      x + label.width / 2,
+      y + label.height / 2,
+    ];
+    if (labelled.has(label.at) || !overlap(box, view) || taken.some((other) => overlap(box, other)))
+      continue;
     labelled.add(label.at);
     taken.push(widened(box, label.spacing));
     yield label;
@@ -49,16 +64,22 @@ function* labelsThatFit(map) {
 
 function enterArea(map, area) {
   if (area.townships) return showBox(map, boxAround(area.townships.map(extentOf).filter(Boolean)));
-  openArea(map, area);
+  openArea(area);
   if (!area.towncode && extentOf(area)) showBox(map, extentOf(area));
 }
 
 /** In order of importance. An area whose ring finds no room may still fit as plain text. */
 function totalLabels(zoom, near) {
   const byCounty = zoom < TOWNSHIP_RINGS_FROM_ZOOM && townships.length > MOST_RINGS_FAR_OUT;
-  const ringed = bySize(byCounty ? counties() : zoom < BUILDINGS_FROM_ZOOM ? near : areasAt(zoom, near));
-  const villages = zoom === VILLAGE_TOTALS_ZOOM ? villagesOf(near.filter(({ byVillage }) => byVillage)) : [];
-  const plain = (area) => ({ ...nameLabel(area.at, `${area.name} ${counted(area.total)}`, "total"), area });
+  const ringed = bySize(
+    byCounty ? counties() : zoom < BUILDINGS_FROM_ZOOM ? near : areasAt(zoom, near),
+  );
+  const villages =
+    zoom === VILLAGE_TOTALS_ZOOM ? villagesOf(near.filter(({ byVillage }) => byVillage)) : [];
+  const plain = (area) => ({
+    ...nameLabel(area.at, `${area.name} ${counted(area.total)}`, "total"),
+    area,
+  });
   return [
     ...ringed.map((area) => ringLabel(area, ringed[0].total)),
     ...ringed.map((area) => ({ ...plain(area), spacing: 2 })),
@@ -68,15 +89,21 @@ function totalLabels(zoom, near) {
 }
 
 function placeLabels(zoom, near) {
-  const places = zoom >= VILLAGE_NAMES_FROM_ZOOM ? villagesOf(near) : townships.length > 1 ? near : [];
-  return [...siteLabels(zoom), ...bySize(places).map((area) => nameLabel(area.at, area.name, "place"))];
+  const places =
+    zoom >= VILLAGE_NAMES_FROM_ZOOM ? villagesOf(near) : townships.length > 1 ? near : [];
+  return [
+    ...siteLabels(zoom),
+    ...bySize(places).map((area) => nameLabel(area.at, area.name, "place")),
+  ];
 }
 
-const siteLabels = (zoom) => overlayLabels(zoom).map(({ at, label, kind }) => nameLabel(at, label, kind));
+const siteLabels = (zoom) =>
+  overlayLabels(zoom).map(({ at, label, kind }) => nameLabel(at, label, kind));
 
 /** The townships around the inventory, by which to find one's way without a base map. */
 function landLabels(zoom) {
-  const others = zoom < VILLAGES_FROM_ZOOM ? [] : config.land.filter(({ code }) => !areaByCode.has(code));
+  const others =
+    zoom < VILLAGES_FROM_ZOOM ? [] : config.land.filter(({ code }) => !areaByCode.has(code));
   return others.map(({ at, name }) => nameLabel(at, name, "land"));
 }
 
@@ -90,7 +117,9 @@ function counties() {
       townships: own,
       at: points.length ? [median(0), median(1)] : null,
       total: sumOf(own.map(({ total }) => total)),
-      counts: census.facet.options.map((_, option) => sumOf(own.map(({ counts }) => counts[option]))),
+      counts: census.facet.options.map((_, option) =>
+        sumOf(own.map(({ counts }) => counts[option])),
+      ),
     };
   });
 }
@@ -105,8 +134,17 @@ function ringLabel(area, largest) {
   const size = Math.round(SMALLEST_RING_PX + (LARGEST_RING_PX - SMALLEST_RING_PX) * growth);
   const make = () => {
     const style = { width: `${size}px`, height: `${size}px`, background: ringGradient(area) };
-    const total = area.total === null ? "–" : area.total < 1e4 ? counted(area.total) : compactNumbers.format(area.total);
-    return element("div.ringed", element("div.ring", { style }, element("b", total)), element("span.name", area.name));
+    const total =
+      area.total === null
+        ? "–"
+        : area.total < 1e4
+          ? counted(area.total)
+          : compactNumbers.format(area.total);
+    return element(
+      "div.ringed",
+      element("div.ring", { style }, element("b", total)),
+      element("span.name", area.name),
+    );
   };
   const width = Math.max(size, textWidth(area.name));
   return { at: area.at, area, make, width, height: size + 18, spacing: 0 };

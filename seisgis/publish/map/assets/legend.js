@@ -1,7 +1,9 @@
 // The legend, which explains what the present zoom shows, and the count above the panel.
 
 function swatch({ colour, hatched }, shape = "plain") {
-  return element(`span.swatch.${shape}${hatched ? ".hatched" : ""}`, { style: { "--colour": colour } });
+  return element(`span.swatch.${shape}${hatched ? ".hatched" : ""}`, {
+    style: { "--colour": colour },
+  });
 }
 
 function keyRow(symbol, label, count) {
@@ -12,7 +14,9 @@ function keyRow(symbol, label, count) {
 /** The colouring's options with their counts in an area, less those that the run never uses. */
 function countRows(area) {
   return census.facet.options
-    .map((option, index) => !option.unused && keyRow(swatch(option), option.label, area.counts[index]))
+    .map(
+      (option, index) => !option.unused && keyRow(swatch(option), option.label, area.counts[index]),
+    )
     .filter(Boolean);
 }
 
@@ -43,7 +47,11 @@ function shadingKey(zoom) {
   const unknown = census.facet.options.find((option) => option.unknown)?.label;
   const exceptions = [
     [({ colour }) => colour === UNKNOWN, { colour: UNKNOWN, hatched: true }, words.mostly],
-    [({ colour, hatched }) => hatched && colour !== UNKNOWN, { colour: "#fff", hatched: true }, words.partly],
+    [
+      ({ colour, hatched }) => hatched && colour !== UNKNOWN,
+      { colour: "#fff", hatched: true },
+      words.partly,
+    ],
     [({ colour }) => colour === WITHHELD, { colour: WITHHELD }, words.withheld],
   ];
   const steps = config.shades.map((colour, step) =>
@@ -63,6 +71,8 @@ function shadingKey(zoom) {
 
 function overlayKey(overlay) {
   const isLine = overlay === faultOverlay;
-  const rows = overlay.legend.map((entry) => keyRow(swatch(entry, isLine ? "line" : "wash"), entry.label));
+  const rows = overlay.legend.map((entry) =>
+    keyRow(swatch(entry, isLine ? "line" : "wash"), entry.label),
+  );
   return [...(isLine ? [] : [element("h3", overlay.title)]), element("ul.key", rows)];
 }

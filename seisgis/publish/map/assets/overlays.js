@@ -7,7 +7,8 @@ const fillOverlays = config.overlays.filter((overlay) => overlay !== faultOverla
 const drawnOverlays = new Map();
 
 const filledOverlay = () => fillOverlays.find((overlay) => overlay.name === state.layer);
-const shownOverlays = () => [filledOverlay(), state.faults !== "off" && faultOverlay].filter(Boolean);
+const shownOverlays = () =>
+  [filledOverlay(), state.faults !== "off" && faultOverlay].filter(Boolean);
 
 function overlayLabels(zoom) {
   return shownOverlays()
@@ -28,6 +29,10 @@ function startOverlays(map) {
   }
   byId("layers").hidden = !byId("layers").querySelector("input");
   map.createPane("fills").style.zIndex = 250;
+  // Close up, a strong wash would drown the colours of the footprints.
+  const fade = () => (map.getPane("fills").style.opacity = map.getZoom() < 15 ? 1 : 0.55);
+  map.on("zoomend", fade);
+  fade();
   map.createPane("lines").style.zIndex = 380;
 
   const show = latestOnly(async (isStale) => {
@@ -44,18 +49,24 @@ function startOverlays(map) {
   watch(["layer", "faults"], show);
 }
 
-const overlayFeatures = remembered(Infinity, async (name) => JSON.parse(await loadText(`layer-${name}`)));
+const overlayFeatures = remembered(Infinity, async (name) =>
+  JSON.parse(await loadText(`layer-${name}`)),
+);
 
 async function loadOverlay(overlay) {
   const features = await overlayFeatures(overlay.name);
   const isLine = overlay === faultOverlay;
-  const style = ({ properties: { colour } }) =>
-    isLine
-      ? { color: colour, weight: 1.8, opacity: 0.85 }
-      : { color: colour, weight: 0.6, fillOpacity: 0.55 };
-  const labels = features.map(({ properties }) => ({ ...properties, kind: isLine ? "fault" : "zone" }));
+  const drawn = (style) =>
+    L.geoJSON(features, { style, pane: isLine ? "lines" : "fills", interactive: false });
+  const casing = { color: "#fff", weight: 4, opacity: 0.7 };
+  const line = ({ properties }) => ({ color: properties.colour, weight: 1.8 });
+  const wash = ({ properties }) => ({ color: properties.colour, weight: 0.6, fillOpacity: 0.55 });
+  const labels = features.map(({ properties }) => ({
+    ...properties,
+    kind: isLine ? "fault" : "zone",
+  }));
   return {
-    layer: L.geoJSON(features, { style, pane: isLine ? "lines" : "fills", interactive: false }),
+    layer: L.layerGroup((isLine ? [casing, line] : [wash]).map(drawn)),
     labels: labels.filter(({ at }) => at),
   };
 }

@@ -115,7 +115,8 @@ class Pack {
   shown(name, row) {
     const value = this.value(name, row);
     if (typeof value !== "number") return value ?? "";
-    const digits = this.columns[name].decimals;
+    const { decimals: digits, neverZero } = this.columns[name];
+    if (neverZero && !value) return `<${(10 ** -digits).toFixed(digits)}`;
     return value.toLocaleString("en-US", {
       minimumFractionDigits: digits,
       maximumFractionDigits: digits,

@@ -15,5 +15,5 @@ async function startPublic(map) {
   byId("count").textContent = fill(words.count, { count: counted(census.whole.total) });
   byId("count-note").textContent = config.withholding;
   byId("ranking").append(areaTable(map, townships, words.district));
-  onPick(map, (latLng) => openArea(map, areaAt(latLng, map.getZoom())));
+  onPick(map, (latLng) => openArea(areaAt(latLng, map.getZoom())));
 }

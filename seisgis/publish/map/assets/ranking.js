@@ -29,7 +29,11 @@ function startRanking(map) {
     const rows = records.map((record) => rankingRow(map, record));
     byId("ranking").replaceChildren(
       element("table.ranked", element("thead", element("tr", headings)), element("tbody", rows)),
-      element("button.more", { onclick: more, hidden: records.length === census.whole.total }, words.more),
+      element(
+        "button.more",
+        { onclick: more, hidden: records.length === census.whole.total },
+        words.more,
+      ),
     );
     rows[firstNewRow]?.querySelector("button").focus();
     markChosenRow();
@@ -50,5 +54,6 @@ function rankingRow(map, record) {
 }
 
 function markChosenRow() {
-  for (const row of byId("ranking").querySelectorAll("tbody tr")) row.ariaCurrent = row.dataset.id === state.id;
+  for (const row of byId("ranking").querySelectorAll("tbody tr"))
+    row.ariaCurrent = row.dataset.id === state.id;
 }

@@ -17,7 +17,8 @@ function folded(text) {
 const namesOf = remembered(20, async (block) => {
   const text = folded(await loadText(`names-${block.number}`));
   const starts = new Uint32Array(block.rows + 1).fill(text.length);
-  for (let row = 0, at = 0; row < block.rows; row++, at = text.indexOf("\n", at + 1)) starts[row] = at;
+  for (let row = 0, at = 0; row < block.rows; row++, at = text.indexOf("\n", at + 1))
+    starts[row] = at;
   return { text, starts };
 });
 
@@ -51,7 +52,10 @@ function searchTerm(typed) {
       const [low, high = low] = part.split(/[~至]/).map((number) => parseInt(number, 10));
       return low <= door && door <= high;
     });
-  return { needle: street, fits: (line) => line.includes(typed) || line.split(street).slice(1).some(holdsDoor) };
+  return {
+    needle: street,
+    fits: (line) => line.includes(typed) || line.split(street).slice(1).some(holdsDoor),
+  };
 }
 
 /** Up to one more building than is shown, a matching id first. */
@@ -80,9 +84,15 @@ function startSearch(map) {
     const records = await Promise.all(found.slice(0, MOST_MATCHES).map(recordOf));
     if (isStale()) return;
     matches = found;
-    const note = !found.length ? words.no_match : found.length > MOST_MATCHES ? words.many_matches : words.matches;
+    const note = !found.length
+      ? words.no_match
+      : found.length > MOST_MATCHES
+        ? words.many_matches
+        : words.matches;
     byId("found-note").textContent = fill(note, { count: records.length });
-    byId("matches").replaceChildren(...records.map((record) => element("li", buildingButton(map, record))));
+    byId("matches").replaceChildren(
+      ...records.map((record) => element("li", buildingButton(map, record))),
+    );
     byId("found").hidden = !query;
   });
   // While an input method composes, the field holds phonetic signs and not yet the words.

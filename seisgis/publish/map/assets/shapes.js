@@ -9,7 +9,9 @@ const widened = (box, by) => [box[0] - by, box[1] - by, box[2] + by, box[3] + by
 
 function boxAround(boxes) {
   const edge = (side, pick) => boxes.reduce((best, box) => pick(best, box[side]), boxes[0][side]);
-  return boxes.length ? [edge(0, Math.min), edge(1, Math.min), edge(2, Math.max), edge(3, Math.max)] : null;
+  return boxes.length
+    ? [edge(0, Math.min), edge(1, Math.min), edge(2, Math.max), edge(3, Math.max)]
+    : null;
 }
 
 function showBox(map, box) {
@@ -55,7 +57,9 @@ class Shapes {
   touches(shape, box) {
     const own = this.boxes;
     const at = 4 * shape;
-    return own[at] <= box[2] && box[0] <= own[at + 2] && own[at + 1] <= box[3] && box[1] <= own[at + 3];
+    return (
+      own[at] <= box[2] && box[0] <= own[at + 2] && own[at + 1] <= box[3] && box[1] <= own[at + 3]
+    );
   }
 
   /** Begins a path of the shape on a tile's canvas, without the vertices that would not show. */

@@ -1,6 +1,6 @@
 // What the reader has chosen, kept in the address so that a view can be sent to someone else.
-// Every value is text: id, at (zoom/latitude/longitude), colour, area, base, layer, faults,
-// and for each filtered facet its chosen options.
+// Every value is text: the open card as id or place, at (zoom/latitude/longitude), colour, base,
+// layer, faults, the area filtered to, and for each filtered facet its chosen options.
 
 let state = stateInAddress();
 const watchers = [];
@@ -15,7 +15,10 @@ function stateInAddress() {
   };
   const pairs = location.hash.slice(1).split("&");
   return Object.fromEntries(
-    pairs.map((pair) => pair.match(/^(\w+)=(.+)$/)).filter(Boolean).map(([, key, value]) => [key, decoded(value)]),
+    pairs
+      .map((pair) => pair.match(/^(\w+)=(.+)$/))
+      .filter(Boolean)
+      .map(([, key, value]) => [key, decoded(value)]),
   );
 }
 
@@ -36,8 +39,13 @@ function adopt(next) {
 /** An empty value returns a key to its default. */
 function choose(changes) {
   const entries = Object.entries({ ...state, ...changes }).filter(([, value]) => value);
-  const encoded = (value) => encodeURIComponent(value).replaceAll("%2F", "/").replaceAll("%2C", ",");
-  history.replaceState(null, "", `#${entries.map(([key, value]) => `${key}=${encoded(value)}`).join("&")}`);
+  const encoded = (value) =>
+    encodeURIComponent(value).replaceAll("%2F", "/").replaceAll("%2C", ",");
+  history.replaceState(
+    null,
+    "",
+    `#${entries.map(([key, value]) => `${key}=${encoded(value)}`).join("&")}`,
+  );
   adopt(Object.fromEntries(entries));
 }
 

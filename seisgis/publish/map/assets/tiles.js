@@ -21,7 +21,12 @@ async function breathe() {
 /** `prepare(tile)` loads what the tile needs and gives a function that draws it, or nothing. */
 function paintedLayer(map, name, zIndex, prepare) {
   map.createPane(name).style.zIndex = zIndex;
-  const layer = new L.GridLayer({ pane: name, tileSize: TILE_PX, updateWhenZooming: false, keepBuffer: 1 });
+  const layer = new L.GridLayer({
+    pane: name,
+    tileSize: TILE_PX,
+    updateWhenZooming: false,
+    keepBuffer: 1,
+  });
   const tiles = new Map();
 
   async function paint(canvas) {
@@ -48,7 +53,13 @@ function paintedLayer(map, name, zIndex, prepare) {
     const canvas = element("canvas", { width: 1, height: 1 });
     const scale = 2 ** (z - PIXEL_ZOOM);
     const box = [x, y, x + 1, y + 1].map((edge) => (edge * TILE_PX) / scale);
-    tiles.set(canvas, { zoom: z, scale, box, reach: widened(box, TILE_MARGIN_PX / scale), turn: 0 });
+    tiles.set(canvas, {
+      zoom: z,
+      scale,
+      box,
+      reach: widened(box, TILE_MARGIN_PX / scale),
+      turn: 0,
+    });
     busy(paint(canvas).then(() => done(null, canvas)));
     return canvas;
   };
