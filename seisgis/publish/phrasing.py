@@ -81,6 +81,13 @@ class Words:
             return self("phrases.many_counties", count=len(counties))
         return self.listed(counties)
 
+    def address(self, address: str | None, most: int = 2) -> str | None:
+        """The first of a building's door numbers. An estate can have hundreds."""
+        doors = address.split("；") if address else []
+        if len(doors) <= most:
+            return address
+        return self("phrases.doors", first="；".join(doors[:most]), count=len(doors))
+
     def action(self, building: Building) -> str:
         """Only of a public building can the city decide the next step; others it recommends."""
         action = building["action"]

@@ -22,6 +22,11 @@ def test_a_share_is_never_rounded_to_none_or_all():
     assert shares == ["0%", "<1%", "50%", ">99%", "100%"]
 
 
+def test_a_long_list_of_doors_is_cut_and_counted():
+    assert Words("zh-TW").address("甲路1號；甲路3號") == "甲路1號；甲路3號"
+    assert Words("zh-TW").address("甲路1號；甲路3號；乙街2號") == "甲路1號；甲路3號 等 3 個門牌"
+
+
 def test_dates_follow_the_roc_calendar_in_chinese():
     assert Words("zh-TW").date("2026-03-05T23:30:00+08:00") == "民國115年3月5日"
     assert Words("en").date("2026-03-05T23:30:00+08:00") == "2026-03-05"

@@ -77,6 +77,7 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
 
     texts: dict[str, Callable[[Building], str | None]] = {
         "tie": words.tie,
+        "address": lambda building: words.address(building["address"]),
         "action": words.action,
         "reason": words.reason,
         "floor_area_source": words.floor_area_source,

@@ -83,11 +83,11 @@ def _change_cells(row: Row, words: Words) -> list[Cell]:
         _text(words.listed([cause_in_words(c, words.lang) for c in names_in(row, "cause")])),
         *(class_cell(words.term("risk_class", c), c) if c else BLANK for c in classes),
         *(Cell(int(rank) if rank else None, COUNT) for rank in ranks),
-        *(_text(row[name]) for name in ("name", "address", "town")),
+        *map(_text, (row["name"], words.address(row["address"]), row["town"])),
     ]
 
 
-def _text(text: str) -> Cell:
+def _text(text: str | None) -> Cell:
     return Cell(text or None, WRAPPED)
 
 

@@ -1,11 +1,11 @@
 """A sheet, described once for both workbook formats."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-from unicodedata import east_asian_width
 
 from seisgis.publish import palette
 
@@ -81,6 +81,15 @@ class Sheet:
             widths.append(min(max(needed, least) + 3, widest))
         return widths
 
+    def lines_of_text(self, row: Sequence[Cell]) -> int:
+        """About how many lines the row's longest cell wraps to."""
+        wrapped = (
+            math.ceil(_width(cell) / (width - 2)) + str(cell.value).count("\n")
+            for cell, width in zip(row, self.widths, strict=False)
+            if cell.style.wrap and cell.value is not None
+        )
+        return max(wrapped, default=1)
+
     def all_rows(self) -> Iterator[Sequence[Cell]]:
         yield from ([line] for line in self.lines)
         yield [Cell(heading, HEADING) for heading in self.headings]
@@ -89,7 +98,8 @@ class Sheet:
 
 def _width(cell: Cell) -> int:
     text = cell.value if isinstance(cell.value, str) else f"{cell.value:,.1f}"
-    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text[:200])
+    # A Chinese character takes three bytes, and the room of two digits.
+    return (len(text) + len(text.encode())) // 2
 
 
 def printable(text: str) -> str:

@@ -11,7 +11,10 @@ from xlsxwriter.exceptions import FileCreateError
 from seisgis.publish.lists.sheet import FONT, PRINT_SCALE_PERCENT, Cell, Sheet, Style, printable
 
 _A4 = 9
-_LONGEST_LINK = 2_079  # Excel's limit
+_LINE_PT = 14
+# Excel's limits
+_LONGEST_LINK = 2_079
+_TALLEST_ROW_PT = 409
 
 
 def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
@@ -21,6 +24,9 @@ def write_xlsx(path: Path, sheets: Sequence[Sheet]) -> None:
         page = workbook.add_worksheet(sheet.name)
         _lay_out(page, sheet)
         for row, cells in enumerate(sheet.all_rows()):
+            # LibreOffice does not fit the rows of an xlsx file to their text.
+            if (lines := sheet.lines_of_text(cells)) > 1:
+                page.set_row(row, min(lines * _LINE_PT + 3, _TALLEST_ROW_PT))
             for column, cell in enumerate(cells):
                 if cell.value is not None:
                     _write(page, row, column, cell, format_of)

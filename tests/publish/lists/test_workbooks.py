@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 from seisgis.publish.lists import building_sheets, record_sheets
 from seisgis.publish.lists.cover import fair_shares
 from seisgis.publish.lists.ods import write_ods
-from seisgis.publish.lists.sheet import Cell, Sheet
+from seisgis.publish.lists.sheet import WRAPPED, Cell, Sheet
 from seisgis.publish.lists.workbooks import describe_sheets
 from seisgis.publish.lists.xlsx import write_xlsx
 from seisgis.settings import Settings
@@ -163,6 +163,14 @@ def test_control_characters_become_visible_and_spaces_are_kept(tmp_path, write):
     assert [row[0] for row in read(path)["S"][1:]] == [
         *("a␀␇b\ufffd", "  two  spaces ", "line\nbreak", "_x0041_", "0012", "x" * 32_767)
     ]
+
+
+def test_a_row_is_as_tall_as_its_wrapped_text(tmp_path):
+    rows = [[Cell(1), Cell(2), Cell("字" * length, WRAPPED)] for length in (10, 70)]
+    write_xlsx(tmp_path / "book.xlsx", [Sheet("S", [], ["a", "b", "c"], rows)])
+    heights = openpyxl.load_workbook(tmp_path / "book.xlsx").active.row_dimensions
+    assert heights[2].height is None
+    assert heights[3].height >= 3 * 13  # 70 characters in a column with room for 28
 
 
 def test_the_ods_package_starts_with_its_type(small_town):
