@@ -1,6 +1,7 @@
 """Write the finished partitions as one GeoParquet file, and count what is in it."""
 
 import json
+import uuid
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ from pyproj import CRS
 from seisgis import flags
 from seisgis.arrays import codes, is_known, labelled, single
 from seisgis.columns import ALWAYS, COLUMNS, OPTIONAL, Column
+from seisgis.parquet_joining import join_parquet
 from seisgis.partitions import Partition, Stage, in_parallel
 
 CHOSEN_PREFIX = "extra:"
@@ -67,17 +69,25 @@ def _tally(partition: Partition) -> dict[str, dict[str, int]]:
 
 def write_buildings(partitions: Sequence[Partition], crs: str, path: Path) -> None:
     """One row group for each partition, so that readers can work a partition at a time."""
-    columns = _columns_of(partitions)
-    schema = pa.schema([(name, _stored_type(column)) for name, column in columns.items()])
-    encoded = [field.name for field in schema if pa.types.is_dictionary(field.type)]
+    geo = json.dumps(_geo_metadata(crs))
+    join_parquet(
+        in_parallel(_write_part, partitions, columns=_columns_of(partitions), geo=geo), path
+    )
+
+
+def _write_part(partition: Partition, *, columns: dict[str, Column], geo: str) -> Path:
+    table, path = partition.read(), partition.folder / f"{uuid.uuid4().hex}.parquet"
+    stored = pa.table({name: _stored(table, column) for name, column in columns.items()})
+    encoded = [field.name for field in stored.schema if pa.types.is_dictionary(field.type)]
     # Without Arrow's own schema in the file, every reader sees labels as plain text.
     options = {"store_schema": False, "write_statistics": False, "use_dictionary": encoded}
-    with path.open("wb") as sink, pq.ParquetWriter(sink, schema, **options) as writer:
-        for partition in partitions:
-            table = partition.read()
-            arrays = [_stored(table, column) for column in columns.values()]
-            writer.write_table(pa.table(arrays, schema=schema), row_group_size=partition.rows)
-        writer.add_key_value_metadata({"geo": json.dumps(_geo_metadata(crs))})
+    with (
+        pa.OSFile(str(path), "wb") as sink,
+        pq.ParquetWriter(sink, stored.schema, **options) as writer,
+    ):
+        writer.write_table(stored, row_group_size=partition.rows)
+        writer.add_key_value_metadata({"geo": geo})
+    return path
 
 
 def _columns_of(partitions: Sequence[Partition]) -> dict[str, Column]:

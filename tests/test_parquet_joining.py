@@ -1,0 +1,40 @@
+"""Joined bytes, against the same tables written by one writer."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from seisgis.parquet_joining import join_parquet
+from tests.shapes import assorted_wkb
+
+
+def some_table(rng, rows):
+    numbers = {
+        f"n{i}": pa.array(rng.normal(size=rows), mask=rng.random(rows) < 0.2) for i in range(16)
+    }
+    others = {
+        "label": pa.array(rng.choice(["低", "high"], rows)).dictionary_encode(),
+        "geometry": assorted_wkb(0, 20).take(rng.integers(0, 20, rows)),
+        "nothing": pa.nulls(rows, pa.bool_()),
+    }
+    return pa.table(numbers | others).replace_schema_metadata({"geo": "{}" * 200})
+
+
+@pytest.mark.parametrize("parts", [1, 3, 17])
+@pytest.mark.parametrize("options", [{}, {"write_statistics": False, "use_dictionary": False}])
+def test_the_joined_file_is_the_one_that_a_single_writer_makes(tmp_path, parts, options):
+    rng = np.random.default_rng(parts)
+    tables = [some_table(rng, rng.integers(1, 3000)) for _ in range(parts)]
+    paths = [tmp_path / f"{number}.parquet" for number in range(parts)]
+    with pq.ParquetWriter(tmp_path / "plain.parquet", tables[0].schema, **options) as writer:
+        for table, path in zip(tables, paths, strict=True):
+            writer.write_table(table)
+            pq.write_table(table, path, **options)
+
+    join_parquet(paths, tmp_path / "joined.parquet")
+
+    plain, joined = (pq.ParquetFile(tmp_path / f"{name}.parquet") for name in ("plain", "joined"))
+    assert joined.read().equals(plain.read(), check_metadata=True)
+    assert joined.metadata.to_dict()["row_groups"] == plain.metadata.to_dict()["row_groups"]
+    assert joined.metadata.num_rows == plain.metadata.num_rows
