@@ -32,6 +32,8 @@ BRICK_FACTORS: dict[str, dict[Any, float]] = {
     "deterioration": {"none": 1.0, "slight": 0.95, "severe": 0.9},
     "roof_truss_sound": {True: 1.0, False: 0.8},
 }
+# A repair can raise every other factor to 1.
+LASTING_FACTORS = ("walls_thick_enough", "within_size_limits")
 WOOD_FACTORS: dict[str, dict[Any, float]] = {
     "system_complete": {True: 1.0, False: 0.9},
     "severe_deformation": {False: 1.0, True: 0.9},

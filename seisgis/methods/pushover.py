@@ -98,16 +98,23 @@ def first_reaching(x: Floats, y: Floats, level: float) -> float:
     return float(np.interp(level, y[pair], x[pair]))
 
 
+def _to_failure(roof_m: Floats, shear_tf: Floats) -> tuple[Floats, Floats]:
+    """The curve as far as it first falls to 80 % of its peak."""
+    peak = int(shear_tf.argmax())
+    least_tf = RESIDUAL_STRENGTH * shear_tf[peak]
+    fallen = peak + np.flatnonzero(shear_tf[peak:] <= least_tf)
+    if not fallen.size:
+        return roof_m, shear_tf
+    end_m = first_reaching(roof_m[peak:], -shear_tf[peak:], -least_tf)
+    return np.append(roof_m[: fallen[0]], end_m), np.append(shear_tf[: fallen[0]], least_tf)
+
+
 def equivalent_system(
     roof_m: Floats, shear_tf: Floats, weights_tf: Floats, shape: Floats
 ) -> System:
-    """Cut a curve at 80 % of its peak, and fit two lines of equal area that cross it at 0.6·Vy."""
-    peak = int(shear_tf.argmax())
-    floor_tf = RESIDUAL_STRENGTH * shear_tf[peak]
-    end_m = min(first_reaching(roof_m[peak:], -shear_tf[peak:], -floor_tf), float(roof_m[-1]))
-    end_tf = max(floor_tf, shear_tf[peak:].min()) if end_m < roof_m[-1] else shear_tf[-1]
-    kept = roof_m < end_m
-    area = np.trapezoid(np.append(shear_tf[kept], end_tf), np.append(roof_m[kept], end_m))
+    """Two lines with the area of the curve up to failure, which cross it at 0.6·Vy."""
+    roof_m, shear_tf = _to_failure(roof_m, shear_tf)
+    end_m, area = float(roof_m[-1]), np.trapezoid(shear_tf, roof_m)
 
     def yield_m(yield_tf: float) -> float:
         return min(first_reaching(roof_m, shear_tf, 0.6 * yield_tf) / 0.6, end_m)
@@ -115,14 +122,14 @@ def equivalent_system(
     def excess_area(trial_tf: Floats) -> Floats:
         return trial_tf * (end_m - yield_m(float(trial_tf)) / 2) - area
 
-    yield_tf = float(bisect(excess_area, 0.0, shear_tf[peak]))
+    yield_tf = float(bisect(excess_area, 0.0, shear_tf.max()))
     moved_tf = float(weights_tf @ shape)
     participation = moved_tf / float(weights_tf @ shape**2)
     return System(
         yield_m=yield_m(yield_tf),
         yield_tf=yield_tf,
         ultimate_m=end_m,
-        residual_tf=float(max(end_tf, floor_tf)),
+        residual_tf=float(shear_tf[-1]),
         participation=participation,
         effective_tf=participation * moved_tf,
         weight_tf=float(weights_tf.sum()),

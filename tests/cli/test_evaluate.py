@@ -43,15 +43,17 @@ def test_a_worked_case_can_be_given_whole():
 def test_a_site_is_looked_up_from_its_position(tmp_path):
     taipei_station = {"lon": 121.517, "lat": 25.048}
     surveys = [example("wood", site=taipei_station), example("brick", site={"lon": 117, "lat": 21})]
+    surveys.append(example("rc", site={"lon": 120.31, "lat": 23.04}))
     run = invoke("evaluate", saved(tmp_path, surveys), "--json")
-    found, at_sea = json.loads(run.stdout)
+    found, at_sea, by_a_fault = json.loads(run.stdout)
+    assert "site_stand_ins" in [note["code"] for note in by_a_fault["notes"]]
     assert [found["steps"][f"site.{name}"] for name in ("SDS", "SMS", "taipei_basin")] == [
         0.6,
         0.8,
         True,
     ]
     assert [error["place"] for error in at_sea["errors"]] == ["site.lon"]
-    assert (run.exit_code, "1 of 2 surveys" in run.stderr) == (0, True)
+    assert (run.exit_code, "1 of 3 surveys" in run.stderr) == (0, True)
 
 
 def test_a_bad_survey_ends_with_status_2_and_no_traceback(tmp_path):

@@ -1,6 +1,6 @@
 """Surveys in a run: a row of results for each building that has one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -72,9 +72,18 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
         if stated and abs(stated.sds / at_place.sds - 1) > _SITE_TOLERANCE:
             values = (f"{demand.sds:.2f}" for demand in (at_place, stated))
             found.append(_problem("survey_site_differs", surveys.file, each, *values))
-        matched.append(building)
+        matched.append((each, building))
         sited.append((each.survey, stated or at_place))
-    rows = [_row(*pair) for pair in zip(evaluate_all(sited), matched, strict=True)]
+
+    rows = []
+    for (each, building), result in zip(matched, evaluate_all(sited), strict=True):
+        if result.survey.detailed and result.detailed_result is None:
+            # Half a pass must not lower a building's place in the list.
+            found.append(_problem("detailed_not_confirmed", surveys.file, each))
+            if result.score is None:
+                continue
+            [result] = evaluate_all([(replace(result.survey, detailed=None), result.demand)])
+        rows.append(_row(result, building))
     return pa.Table.from_pylist(rows, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
 
 

@@ -31,7 +31,7 @@ _RESULTS = (
 
 def capacity(sheet: Sheet) -> Section:
     tables = _of_frames(sheet) if sheet.structure in _GROUPS else _of_bearing_walls(sheet)
-    return Section(sheet.say("capacity"), tables)
+    return Section(sheet.phrase("capacity"), tables)
 
 
 def _of_frames(sheet: Sheet) -> list[Table]:
@@ -42,7 +42,7 @@ def _of_frames(sheet: Sheet) -> list[Table]:
         _totals(sheet),
         _shares(sheet),
         _mechanisms(sheet),
-        sheet.by_direction(sheet.say("capacities"), _RESULTS, sheet.working("best_mechanism")),
+        sheet.by_direction(sheet.phrase("capacities"), _RESULTS, sheet.working("best_mechanism")),
     ]
 
 
@@ -57,7 +57,7 @@ def _loads(sheet: Sheet) -> Table:
         f"WD = 1000·Σ wD·A = {sheet.step('WD_kgf', 0)} kgf",
         f"W = 1000·Σ (wD + 0.5·wL)·A = {sheet.step('W_kgf', 0)} kgf",
     ]
-    return Table(sheet.say("weight"), head, rows, working, text_columns=())
+    return Table(sheet.phrase("weight"), head, rows, working, text_columns=())
 
 
 def _constants(sheet: Sheet) -> Table:
@@ -70,15 +70,15 @@ def _constants(sheet: Sheet) -> Table:
     values[sheet.field("cover_cm") + " c (cm)"] = number(cover_cm)
     if cores:
         values[sheet.field("cores", "kgf/cm²")] = ", ".join(map(number, cores))
-        values[sheet.say("fc_used")] = sheet.step("fc_kgf_cm2", 2)
+        values[sheet.phrase("fc_used")] = sheet.step("fc_kgf_cm2", 2)
     values |= {
-        sheet.say(name): sheet.step(name, 3) for name in ("phi_plan", "phi_elevation", "Rcol")
+        sheet.phrase(name): sheet.step(name, 3) for name in ("phi_plan", "phi_elevation", "Rcol")
     }
     is_concrete = "variant" in sheet.inputs
     working = sheet.working(
         "phi_concrete" if is_concrete else "phi_steel", *["cores"] * bool(cores)
     )
-    return pairs(sheet.say("constants"), values, working)
+    return pairs(sheet.phrase("constants"), values, working)
 
 
 def _totals(sheet: Sheet) -> Table:
@@ -103,7 +103,7 @@ def _totals(sheet: Sheet) -> Table:
         *["modified"] * ("x.demand" in sheet.steps or "y.demand" in sheet.steps),
     )
     return Table(
-        sheet.say("strengths"), table.head, [*rows, *table.rows] if table.rows else [], working
+        sheet.phrase("strengths"), table.head, [*rows, *table.rows] if table.rows else [], working
     )
 
 
@@ -124,12 +124,12 @@ def _shares(sheet: Sheet) -> Table:
         ductility = concrete.DUCTILITY_SHARES_2017 if is_2017 else concrete.DUCTILITY_SHARES
         full = [sheet.steps["Rcol"], concrete.RC_WALL_DUCTILITY, concrete.BRICK_WALL_DUCTILITY]
     rows = [
-        [sheet.say(f"groups.{group}"), f"{full[at]:g}"]
+        [sheet.phrase(f"groups.{group}"), f"{full[at]:g}"]
         + [f"{cv[at]:g} / {cr[at]:g}" for cv, cr in zip(strength, ductility, strict=True)]
         for at, group in enumerate(_GROUPS[sheet.structure])
     ]
     head = ["", "Rg", *(f"j = {j}: Cv / CR" for j in range(1, len(strength) + 1))]
-    return Table(sheet.say("shares"), head, rows)
+    return Table(sheet.phrase("shares"), head, rows)
 
 
 def _mechanisms(sheet: Sheet) -> Table:
@@ -145,7 +145,7 @@ def _mechanisms(sheet: Sheet) -> Table:
     variant = {"E1-5": "concrete", "2017": "concrete_2017"}.get(sheet.inputs.get("variant", ""))
     working = sheet.working(variant or sheet.structure, "allowable", "reduction")
     formed = [row for row in rows if row[1] != BLANK]
-    return Table(sheet.say("mechanisms"), ["", *columns], formed, working)
+    return Table(sheet.phrase("mechanisms"), ["", *columns], formed, working)
 
 
 def _of_bearing_walls(sheet: Sheet) -> list[Table]:
@@ -155,27 +155,29 @@ def _of_bearing_walls(sheet: Sheet) -> list[Table]:
         for name in floors
         if name.endswith("_m2") and "kgf" not in name
     }
-    weight[sheet.say("roof_weight")] = number(sheet.steps.get("roof_kgf_m2", floors["roof_kgf_m2"]))
+    weight[sheet.phrase("roof_weight")] = number(
+        sheet.steps.get("roof_kgf_m2", floors["roof_kgf_m2"])
+    )
     weight["W (kgf)"] = sheet.step("W_kgf", 0)
     demand = {"T = 0.05·hn^0.75 (s)": "T_s", "SaD (g)": "SaD", "R": "ductility", "Ra": "Ra"}
     demand |= {"Fu(Ra)": "Fu", "(SaD/Fu)m": "demand"}
     rows = [
         ("τ (kgf/cm²)", "tau_kgf_cm2", 2),
-        (sheet.say("pier_area"), "pier_area_cm2", 0),
-        (sheet.say("wall_area"), "{}.wall_area_cm2", 0),
+        (sheet.phrase("pier_area"), "pier_area_cm2", 0),
+        (sheet.phrase("wall_area"), "{}.wall_area_cm2", 0),
         ("V (kgf)", "{}.V_kgf", 0),
         ("E = 70·V/((SaD/Fu)m·I·W)", "{}.E", 2),
         ("E·Q", "{}.index", 2),
     ]
     return [
-        pairs(sheet.say("weight"), weight, sheet.working(f"{sheet.structure}_weight")),
+        pairs(sheet.phrase("weight"), weight, sheet.working(f"{sheet.structure}_weight")),
         pairs(
-            sheet.say("demand"),
+            sheet.phrase("demand"),
             {label: sheet.step(name, 4) for label, name in demand.items()},
             sheet.working("spectrum", "allowable", "reduction", "modified"),
         ),
         *member_tables(sheet),
         sheet.by_direction(
-            sheet.say("capacities"), rows, sheet.working(f"{sheet.structure}_strength")
+            sheet.phrase("capacities"), rows, sheet.working(f"{sheet.structure}_strength")
         ),
     ]

@@ -76,6 +76,7 @@ _STEEL = (
             "wb\ncm": "run_cm",
             "hb\ncm": "rise_cm",
             "Fy": "fy",
+            **_PLATES,
             "A\ncm²": "A_cm2:2",
         }
         | {"r\ncm": "r_cm:2", "Fcr": "Fcr_kgf_cm2:0", "N\nkgf": "N_kgf:0", "V\nkgf": "V_kgf:0"},
@@ -131,9 +132,11 @@ def _table(sheet: Sheet, listing: Listing, holders: Mapping[str, Mapping[str, An
     head += [
         sheet.field(name) if name == source else name for name, source in listing.columns.items()
     ]
+    filled = [at for at in range(len(head)) if any(row[at] != BLANK for row in rows)]
+    head, *rows = ([row[at] for at in filled] for row in (head, *rows))
     has_circles = any(member.get("shape") == "circle" for _, member in members)
     working = [key for key in listing.working if has_circles or key != "circle_shear"]
-    return Table(sheet.say(f"members.{listing.key}"), head, rows, sheet.working(*working))
+    return Table(sheet.phrase(f"members.{listing.key}"), head, rows, sheet.working(*working))
 
 
 def _cell(sheet: Sheet, member: Member, steps: str, source: str) -> str:

@@ -29,7 +29,7 @@ def detailed(sheet: Sheet) -> Section:
         for case, points in curves.items():
             prefix, title = (
                 f"{axis}.curve.{case}.",
-                f"{sheet.say('curve')}: {sheet.along(axis)} {case}",
+                f"{sheet.phrase('curve')}: {sheet.along(axis)} {case}",
             )
             blocks += [
                 plot(sheet, title, prefix, points),
@@ -37,14 +37,25 @@ def detailed(sheet: Sheet) -> Section:
                 _points(sheet, prefix),
             ]
     if "detailed.A_collapse_g" in sheet.steps:
-        blocks.append(Table("", (), [], sheet.working("equivalent", "limits", "points", "margin")))
+        blocks.append(
+            Table(
+                "",
+                (),
+                [],
+                sheet.working("equivalent", "limits", "points", "coefficient", "damped", "margin"),
+            )
+        )
     names = ("members_within_level", "no_storey_mechanism", "no_extreme_irregularity")
     values = {sheet.field(name): sheet.choice("", stated[name]) for name in names}
-    values[sheet.say("margin.existing")] = sheet.step("detailed.margin", 3)
-    values[sheet.say("collapse")] = sheet.step("detailed.A_collapse_g", 3)
-    values[sheet.say("detailed")] = sheet.say(f"detailed_verdict.{sheet.steps['detailed.verdict']}")
-    blocks += [pairs(sheet.say("verdict"), values), _design_force(sheet)]
-    return Section(sheet.say("detailed"), blocks)
+    if "detailed.A_collapse_g" in sheet.steps:
+        values["C2"] = number(stated["C2"])
+    values[sheet.phrase("margin.existing")] = sheet.step("detailed.margin", 3)
+    values[sheet.phrase("collapse")] = sheet.step("detailed.A_collapse_g", 3)
+    values[sheet.phrase("detailed")] = sheet.phrase(
+        f"detailed_verdict.{sheet.steps['detailed.verdict']}"
+    )
+    blocks += [pairs(sheet.phrase("verdict"), values), _design_force(sheet)]
+    return Section(sheet.phrase("detailed"), blocks)
 
 
 def _stated_capacities(sheet: Sheet) -> Table:
@@ -58,7 +69,9 @@ def _stated_capacities(sheet: Sheet) -> Table:
                 rows.append(
                     [label, capacity, target, sheet.step(f"{axis}.detailed_ratio_{period}", 3)]
                 )
-    return Table("", ["", sheet.say("capacity_g"), sheet.say("target_g"), sheet.say("ratio")], rows)
+    return Table(
+        "", ["", sheet.phrase("capacity_g"), sheet.phrase("target_g"), sheet.phrase("ratio")], rows
+    )
 
 
 def _floors(sheet: Sheet) -> Table:
@@ -67,7 +80,7 @@ def _floors(sheet: Sheet) -> Table:
     head += [sheet.field(f"shape_{axis}") + " φ" for axis in AXES]
     rows = [[number(value) for value in floor.values()] for floor in floors]
     if sheet.inputs["detailed"]["design"]:
-        head += [f"{sheet.say('design_force')} F{axis} (tf)" for axis in AXES]
+        head += [f"{sheet.phrase('design_force')} F{axis} (tf)" for axis in AXES]
         for at, row in enumerate(rows, 1):
             row += [sheet.step(f"{axis}.design.F{at}_tf", 1) for axis in AXES]
     return Table("", head, rows[::-1], text_columns=())
@@ -75,9 +88,9 @@ def _floors(sheet: Sheet) -> Table:
 
 def _system(sheet: Sheet, prefix: str) -> Table:
     values = {label: sheet.step(prefix + name, n) for label, (name, n) in _SYSTEM.items()}
-    values[sheet.say("collapse")] = sheet.step(f"{prefix}A_collapse_g", 3)
+    values[sheet.phrase("collapse")] = sheet.step(f"{prefix}A_collapse_g", 3)
     values |= {
-        sheet.say(f"margin.{each}"): sheet.step(f"{prefix}margin_{each}", 3)
+        sheet.phrase(f"margin.{each}"): sheet.step(f"{prefix}margin_{each}", 3)
         for each in ("new", "existing")
     }
     return pairs("", values)
@@ -97,26 +110,26 @@ def _points(sheet: Sheet, prefix: str) -> Table:
         return level if roof == BLANK else f"{roof} m\n{level}"
 
     rows = [
-        [sheet.say(f"method.{name}"), *(point(method, each) for each in EARTHQUAKES)]
+        [sheet.phrase(f"method.{name}"), *(point(method, each) for each in EARTHQUAKES)]
         for name, method in METHODS.items()
     ]
-    return Table("", ["", *(sheet.say(f"earthquake.{each}") for each in EARTHQUAKES)], rows)
+    return Table("", ["", *(sheet.phrase(f"earthquake.{each}") for each in EARTHQUAKES)], rows)
 
 
 def _design_force(sheet: Sheet) -> Table:
     rows = [
         ("T (s)", "{}.design.T", 4),
-        (f"V/W, {sheet.say('earthquake.frequent')}", "{}.design.C_frequent", 4),
+        (f"V/W, {sheet.phrase('earthquake.frequent')}", "{}.design.C_frequent", 4),
     ]
     for period in ("475", "2500"):
         names = {"Sa (g)": "Sa", "Fu": "Fu", "(Sa/Fu)m": "reduced", "V/W": "C"}
-        earthquake = sheet.say(f"earthquake.{period}")
+        earthquake = sheet.phrase(f"earthquake.{period}")
         rows += [
             (f"{label}, {earthquake}", f"{{}}.design.{name}_{period}", 4)
             for label, name in names.items()
         ]
     rows += [("V (tf)", "{}.design.V_tf", 1), ("Ft (tf)", "{}.design.Ft_tf", 1)]
-    return sheet.by_direction(sheet.say("design_force"), rows, sheet.working("design_force"))
+    return sheet.by_direction(sheet.phrase("design_force"), rows, sheet.working("design_force"))
 
 
 def levels(sheet: Sheet) -> Section:
@@ -128,9 +141,9 @@ def levels(sheet: Sheet) -> Section:
     ]
     demands = ("site.A_frequent", "site.A475", "site.A2500")
     rows = [
-        [sheet.say("demand_g"), *(sheet.step(name, 3) for name in demands), ""],
+        [sheet.phrase("demand_g"), *(sheet.step(name, 3) for name in demands), ""],
         [
-            sheet.say("level"),
+            sheet.phrase("level"),
             *(_level(sheet, f"performance.level_{each}") for each in EARTHQUAKES),
             "",
         ],
@@ -142,25 +155,25 @@ def levels(sheet: Sheet) -> Section:
         wanted = [
             performance.LEVELS[level] for level in objectives[performance.USE_GROUPS.index(group)]
         ]
-        met = sheet.say("met" if sheet.steps[f"performance.meets_{name}"] else "not_met")
+        met = sheet.phrase("met" if sheet.steps[f"performance.meets_{name}"] else "not_met")
         rows.append(
             [
-                sheet.say(f"objective.{name}"),
+                sheet.phrase(f"objective.{name}"),
                 *wanted,
                 f"{sheet.step(f'performance.margin_{name}', 2)} {met}",
             ]
         )
     head = [
         sheet.term(f"use_group.{group}"),
-        *(sheet.say(f"earthquake.{each}") for each in EARTHQUAKES),
+        *(sheet.phrase(f"earthquake.{each}") for each in EARTHQUAKES),
     ]
     rungs = [f"{sheet.term(f'level.{level}')}\n{level} (g)" for level in _LEVELS]
     blocks = [
-        sheet.say("indication"),
+        sheet.phrase("indication"),
         Table("", ["", *rungs], ladder, sheet.working("ladder")),
-        Table("", [*head, sheet.say("margin.name")], rows),
+        Table("", [*head, sheet.phrase("margin.name")], rows),
     ]
-    return Section(sheet.say("performance"), blocks)
+    return Section(sheet.phrase("performance"), blocks)
 
 
 def retrofit(sheet: Sheet) -> Section:
@@ -172,10 +185,10 @@ def retrofit(sheet: Sheet) -> Section:
         "by_displacement_tf": 1,
         "longest_period_s": 2,
         "added_tf": 1,
-        "added_if_sound_tf": 1,
+        "added_unrepaired_tf": 1,
     }
     rows = [
-        (sheet.say(f"retrofit_row.{name}"), f"{{}}.retrofit.{name}", n)
+        (sheet.phrase(f"retrofit_row.{name}"), f"{{}}.retrofit.{name}", n)
         for name, n in decimals.items()
     ]
     working = ["retrofit"]
@@ -184,5 +197,5 @@ def retrofit(sheet: Sheet) -> Section:
     if any(f"{axis}.retrofit.displacement_applies" in sheet.steps for axis in AXES):
         working.append("irregular")
     return Section(
-        sheet.say("retrofit"), [sheet.by_direction("", rows, sheet.working(*working)), measures]
+        sheet.phrase("retrofit"), [sheet.by_direction("", rows, sheet.working(*working)), measures]
     )

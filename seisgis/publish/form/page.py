@@ -61,7 +61,7 @@ def _has_content(block: object) -> bool:
 
 def _notes(sheet: Sheet) -> Section:
     notes = [
-        say(f"survey_notes.{code}", sheet.lang, where=sheet.say("comma").join(places))
+        say(f"survey_notes.{code}", sheet.lang, where=sheet.phrase("comma").join(places))
         for code, places in sheet.result["notes"].items()
     ]
-    return Section(sheet.say("notes"), [notes])
+    return Section(sheet.phrase("notes"), [notes])

@@ -26,7 +26,7 @@ def basic_data(sheet: Sheet) -> Section:
         sheet.field("importance"): number(building["importance"]),
         sheet.field("variant"): sheet.choice("variant", sheet.inputs.get("variant")),
     }
-    return Section(sheet.say("basic_data"), [pairs("", values)])
+    return Section(sheet.phrase("basic_data"), [pairs("", values)])
 
 
 def site(sheet: Sheet) -> Section:
@@ -39,14 +39,14 @@ def site(sheet: Sheet) -> Section:
         "A2500 = 0.4·SMS (g)": sheet.step("site.A2500", 4),
         **{sheet.field(name): number(stated[name]) for name in ("lon", "lat", "site_class")},
     }
-    source = sheet.say(f"site_source.{sheet.steps['site.source']}")
-    return Section(sheet.say("site"), [pairs("", values, [source])])
+    source = sheet.phrase(f"site_source.{sheet.steps['site.source']}")
+    return Section(sheet.phrase("site"), [pairs("", values, [source])])
 
 
 def scored_items(sheet: Sheet) -> Section:
     if sheet.structure in items.OF_STRUCTURE:
-        return Section(sheet.say("items"), [_items(sheet), _extra_points(sheet)])
-    return Section(sheet.say("items"), [_factors(sheet)])
+        return Section(sheet.phrase("items"), [_items(sheet), _extra_points(sheet)])
+    return Section(sheet.phrase("items"), [_factors(sheet)])
 
 
 def _items(sheet: Sheet) -> Table:
@@ -57,17 +57,19 @@ def _items(sheet: Sheet) -> Table:
     rows = []
     for item in items.OF_STRUCTURE[sheet.structure]:
         answer = sheet.inputs["building" if item.key == "era" else "qualitative"][item.key]
-        name = sheet.say("hoops") if item.key == "era" else sheet.field(item.key)
+        name = sheet.phrase("hoops") if item.key == "era" else sheet.field(item.key)
         if isinstance(item.weight, Mapping):
             group = _CHOICES.get(item.key, "severity")
             weights = reversed(list(item.weight.items()))
-            rule = sheet.say("separator").join(
+            rule = sheet.phrase("separator").join(
                 f"{sheet.choice(group, k)} {w:g}" for k, w in weights
             )
             rows.append(row(item.number, name, item.points, sheet.choice(group, answer), rule))
         else:
             rows.append(
-                row(item.number, name, item.points, number(answer), sheet.say(f"rule.{item.key}"))
+                row(
+                    item.number, name, item.points, number(answer), sheet.phrase(f"rule.{item.key}")
+                )
             )
     numbers = items.capacity_numbers(sheet.structure)
     for at, name, period in zip(numbers, ("Ac1", "Ac2"), ("475", "2500"), strict=True):
@@ -76,14 +78,14 @@ def _items(sheet: Sheet) -> Table:
         label = sheet.field(f"capacity_{period}_g")
         rows.append(row(at, label, scoring.CAPACITY_POINTS, f"{name} = {capacity} g", rule))
 
-    total = sheet.say("total_p")
+    total = sheet.phrase("total_p")
     if sheet.structure == "confined_brick":
         observed = sheet.step("observed_points", 2)
         total += f" = {concrete.CONFINED_BRICK_SCALE} × {observed} + "
         total += " + ".join(sheet.step(f"item.{at}", 2) for at in numbers)
     rows.append([total, "", "", "", "100", "", sheet.step("P", 2)])
     head = [
-        sheet.say(f"head.{key}")
+        sheet.phrase(f"head.{key}")
         for key in ("number", "item", "answer", "rule", "points", "weight", "score")
     ]
     working = sheet.working("weights", "rounded" if "variant" in sheet.inputs else "unrounded")
@@ -94,7 +96,7 @@ def _extra_points(sheet: Sheet) -> Table:
     values = {
         sheet.field(name): number(each) for name, each in sheet.inputs["extra_points"].items()
     }
-    return pairs(sheet.say("extra_points"), values | {sheet.say("total_s"): sheet.step("S")})
+    return pairs(sheet.phrase("extra_points"), values | {sheet.phrase("total_s"): sheet.step("S")})
 
 
 def _factors(sheet: Sheet) -> Table:
@@ -102,27 +104,27 @@ def _factors(sheet: Sheet) -> Table:
     factors = bearing_walls.BRICK_FACTORS if is_brick else bearing_walls.WOOD_FACTORS
     rows = []
     for at, (key, table) in enumerate(factors.items(), 1):
-        rule = sheet.say("separator").join(
+        rule = sheet.phrase("separator").join(
             f"{sheet.choice(key, k)} {q:g}" for k, q in table.items()
         )
         answer = sheet.choice(key, sheet.inputs["qualitative"][key])
         rows.append([sheet.field(key), answer, rule, sheet.step(f"q.{at}", 2)])
     product = "·".join(f"q{at}" for at in range(1, len(rows) + 1))
     rows.append([f"Q = {product}", "", "", sheet.step("Q", 4)])
-    head = [*(sheet.say(f"head.{key}") for key in ("item", "answer", "factors")), "q"]
+    head = [*(sheet.phrase(f"head.{key}") for key in ("item", "answer", "factors")), "q"]
     return Table("", head, rows, text_columns=(0, 1, 2), total_rows=1)
 
 
 def verdict(sheet: Sheet) -> Section:
     score, grade = sheet.step("R", 2), sheet.result["grade"]
     if "index" in sheet.steps:
-        line = sheet.say("score_of_index", index=sheet.step("index", 2), score=score)
+        line = sheet.phrase("score_of_index", index=sheet.step("index", 2), score=score)
     else:
-        line = sheet.say("score_of_points", p=sheet.step("P", 2), s=sheet.step("S"), score=score)
+        line = sheet.phrase("score_of_points", p=sheet.step("P", 2), s=sheet.step("S"), score=score)
     ranges = {"no_concern": "R ≤ 30", "concern": "30 < R ≤ 60", "definite_concern": "R > 60"}
     head = [f"{sheet.term(f'grade.{name}')} ({limits})" for name, limits in ranges.items()]
     ticks = ["■" if name == grade else "□" for name in ranges]
     blocks: list[object] = [line, Table("", head, [ticks], text_columns=())]
     if band := sheet.steps.get("band_2017"):
-        blocks.append(sheet.say(f"band_2017.{band}"))
-    return Section(sheet.say("verdict"), blocks)
+        blocks.append(sheet.phrase(f"band_2017.{band}"))
+    return Section(sheet.phrase("verdict"), blocks)

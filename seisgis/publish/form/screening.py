@@ -5,16 +5,16 @@ from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, numbe
 
 def screening(sheet: Sheet) -> Section:
     tables = [_street_house(sheet), _midrise(sheet), _failure_modes(sheet), _wall_areas(sheet)]
-    tables += [_storeys(sheet, axis) for axis in AXES]
+    tables += [_elements(sheet), *(_storeys(sheet, axis) for axis in AXES)]
     tables += [_stiffness_to_weight(sheet), _torsion(sheet), _eccentricity(sheet)]
-    return Section(sheet.say("screening"), tables)
+    return Section(sheet.phrase("screening"), tables)
 
 
 def _verdict(sheet: Sheet, method: str, index: str) -> list[str]:
     if f"{method}.passes" not in sheet.steps:
         return []
     key = "index_passes" if sheet.steps[f"{method}.passes"] else "index_fails"
-    return [sheet.say(key, name=index, value=sheet.step(f"{method}.{index}", 1))]
+    return [sheet.phrase(key, name=index, value=sheet.step(f"{method}.{index}", 1))]
 
 
 def _street_house(sheet: Sheet) -> Table:
@@ -28,7 +28,7 @@ def _street_house(sheet: Sheet) -> Table:
     decimals = {"E": 2, "q1": 2, "q2": 2, "q3": 2, "q4": 4, "Is": 2}
     rows += [(name, f"street_house.{{}}.{name}", n) for name, n in decimals.items()]
     working = sheet.working("street_house") + _verdict(sheet, "street_house", "Is")
-    return sheet.by_direction(sheet.say("street_house"), rows, working)
+    return sheet.by_direction(sheet.phrase("street_house"), rows, working)
 
 
 def _midrise(sheet: Sheet) -> Table:
@@ -50,7 +50,7 @@ def _midrise(sheet: Sheet) -> Table:
     names |= {"SaM (g)": "SaM", "FuM": "FuM", "(SaM/FuM)m": "demand_2500", "Rcd,2500": "Rcd_2500"}
     rows += [(label, f"midrise.{{}}.{name}", 3) for label, name in names.items()]
     working = sheet.working("midrise") + _verdict(sheet, "midrise", "E")
-    return sheet.by_direction(sheet.say("midrise"), rows, working)
+    return sheet.by_direction(sheet.phrase("midrise"), rows, working)
 
 
 def _failure_modes(sheet: Sheet) -> Table:
@@ -61,10 +61,10 @@ def _failure_modes(sheet: Sheet) -> Table:
             if mode := sheet.steps.get(f"{prefix}failure_mode"):
                 ratios = (sheet.step(prefix + name, 2) for name in ("axial_ratio", "Vp_over_V0"))
                 rows.append(
-                    [f"{axis.upper()} {column['name']}", *ratios, sheet.say(f"mode.{mode}")]
+                    [f"{axis.upper()} {column['name']}", *ratios, sheet.phrase(f"mode.{mode}")]
                 )
-    head = [sheet.field("name"), "N/(f'c·Ag)", "Vp/V0", sheet.say("failure_modes")]
-    return Table(sheet.say("failure_modes"), head, rows, sheet.working("failure_mode"))
+    head = [sheet.field("name"), "N/(f'c·Ag)", "Vp/V0", sheet.phrase("failure_modes")]
+    return Table(sheet.phrase("failure_modes"), head, rows, sheet.working("failure_mode"))
 
 
 def _wall_areas(sheet: Sheet) -> Table:
@@ -72,8 +72,26 @@ def _wall_areas(sheet: Sheet) -> Table:
         (f"{sheet.choice('storey', each)} (cm²)", f"{{}}.{each}_area_cm2", 0)
         for each in ("ground", "typical")
     ]
-    rows.append((sheet.say("ratio"), "{}.area_ratio", 2))
-    return sheet.by_direction(sheet.say("wall_areas"), rows, sheet.working("wall_areas"))
+    rows.append((sheet.phrase("ratio"), "{}.area_ratio", 2))
+    return sheet.by_direction(sheet.phrase("wall_areas"), rows, sheet.working("wall_areas"))
+
+
+def _elements(sheet: Sheet) -> Table:
+    sizes = {
+        "E": "modulus_kgf_cm2",
+        "ΣIc": "column_inertia_cm4",
+        "Σ(Ib/l)": "beam_inertia_over_span_cm3",
+    }
+    sizes |= {"A": "area_cm2", "l": "bay_cm", "Ac": "column_area_cm2", "Ib": "beam_inertia_cm4"}
+    sizes |= {"b": "clear_span_cm", "n": "count"}
+    rows = [
+        [f"{axis.upper()} {each['level']}", sheet.choice("element", each["element"])]
+        + [number(each[key]) for key in sizes.values()]
+        for axis, direction in sheet.inputs.get("directions", {}).items()
+        for each in direction.get("stiffness", ())
+    ]
+    head = [sheet.field("level"), sheet.field("element"), *sizes]
+    return Table(sheet.phrase("elements"), head, rows, sheet.working("elements"))
 
 
 def _storeys(sheet: Sheet, axis: str) -> Table:
@@ -93,17 +111,20 @@ def _storeys(sheet: Sheet, axis: str) -> Table:
         for level in levels
     ]
     has_findings = any(cell != BLANK for row in rows for cell in row[-len(found) :])
-    title = f"{sheet.say('storeys')} ({sheet.along(axis)})"
+    title = f"{sheet.phrase('storeys')} ({sheet.along(axis)})"
     head = [sheet.field("level"), *stated, *found]
+    head[-1] += f"\nCd = {number(sheet.inputs.get('Cd'))}"
     return Table(
         title, head, rows if has_findings else [], sheet.working("soft_storey", "stability")
     )
 
 
 def _stiffness_to_weight(sheet: Sheet) -> Table:
-    rows = [(sheet.say(name), f"stiffness_weight_{{}}.{name}", 2) for name in ("roof", "by_floor")]
+    rows = [
+        (sheet.phrase(name), f"stiffness_weight_{{}}.{name}", 2) for name in ("roof", "by_floor")
+    ]
     return sheet.by_direction(
-        sheet.say("stiffness_weight"), rows, sheet.working("stiffness_weight")
+        sheet.phrase("stiffness_weight"), rows, sheet.working("stiffness_weight")
     )
 
 
@@ -118,7 +139,7 @@ def _torsion(sheet: Sheet) -> Table:
         for each in sheet.inputs.get("torsion", ())
     ]
     head = [sheet.field("label"), "δmax (cm)", "δavg (cm)", "Ax"]
-    return Table(sheet.say("torsion"), head, rows, sheet.working("torsion"))
+    return Table(sheet.phrase("torsion"), head, rows, sheet.working("torsion"))
 
 
 def _eccentricity(sheet: Sheet) -> Table:
@@ -131,5 +152,5 @@ def _eccentricity(sheet: Sheet) -> Table:
         ]
         for each in sheet.inputs.get("eccentricity", ())
     ]
-    head = [sheet.field("label"), *(sheet.field(key, "m") for key in keys), sheet.say("ratio")]
-    return Table(sheet.say("eccentricity"), head, rows, sheet.working("eccentricity"))
+    head = [sheet.field("label"), *(sheet.field(key, "m") for key in keys), sheet.phrase("ratio")]
+    return Table(sheet.phrase("eccentricity"), head, rows, sheet.working("eccentricity"))

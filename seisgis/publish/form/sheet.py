@@ -56,11 +56,11 @@ class Sheet:
     def structure(self) -> str:
         return self.result["method"]
 
-    def say(self, key: str, /, **values: object) -> str:
+    def phrase(self, key: str, /, **values: object) -> str:
         return say(f"form.{key}", self.lang, **values)
 
     def working(self, *keys: str) -> list[str]:
-        return [self.say(f"working.{key}") for key in keys]
+        return [self.phrase(f"working.{key}") for key in keys]
 
     def term(self, key: str) -> str:
         return say(f"terms.{key}", self.lang)
@@ -78,7 +78,7 @@ class Sheet:
         return number(self.steps.get(name), decimals)
 
     def along(self, axis: str) -> str:
-        return self.say("along", axis=axis.upper())
+        return self.phrase("along", axis=axis.upper())
 
     def by_direction(
         self, title: str, rows: Iterable[tuple[str, str, int]], working: Sequence[str] = ()

@@ -288,9 +288,53 @@ def test_stated_ac1_and_ac2_never_give_a_better_ladder_than_the_members_behind_t
             " support_discontinuous_walls",
         ),
         ("steel", "add_walls_or_braces improve_steel_joints improve_braces"),
-        ("brick", "add_walls_or_braces add_ring_beam"),
+        ("brick", "add_ring_beam repair_damage"),
         ("wood", "add_walls_or_braces repair_damage"),
     ],
 )
 def test_measures_follow_the_findings(kind, measures):
     assert evaluate(example(kind))["measures"] == measures.split()
+
+
+def test_a_brick_building_is_sized_as_repaired():
+    found = steps(example("brick", **{"qualitative.walls_thick_enough": False}))
+    present_tf = 2.46 * (4 * 35 * 35 + 3 * 35 * 450) / 1000
+    # The gables and cracks, 0.5 × 0.95, can be mended; the thin walls, 0.9, stay.
+    assert found["x.retrofit.by_margin_tf"] == pytest.approx(present_tf * 70 / (0.9 * found["x.E"]))
+    unrepaired_tf = present_tf * 70 / (0.5 * 0.95 * 0.9 * found["x.E"]) - present_tf
+    assert found["x.retrofit.added_unrepaired_tf"] == pytest.approx(unrepaired_tf)
+
+
+def with_curve(*points):
+    curve = [{"roof_m": roof_m, "shear_tf": shear_tf} for roof_m, shear_tf in points]
+    return changed(pushover_case(FRAME), {"detailed.directions.x.curve": curve})
+
+
+def test_a_sudden_drop_ends_the_curve_and_takes_nothing_from_its_area():
+    found = steps(with_curve((0, 0), (0.05, 400), (0.2, 400), (0.2, 90), (0.3, -20)))
+    fit = [found[f"x.curve.1.{name}"] for name in ("Vy_tf", "dy_m", "du_m")]
+    assert fit == pytest.approx([400, 0.05, 0.2])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_brittle_curve_has_no_ductility():
+    survey = with_curve((0, 0), (0.02, 200), (0.04, 400))
+    assert steps(survey)["x.curve.1.mu_u"] == pytest.approx(1)
+    assert steps(survey)["x.level_475"] == "beyond_CP"
+    assert "X 1" in notes(survey)["curve_ends_at_peak"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(20))
+def test_levels_and_points_keep_their_order_on_any_curve(seed):
+    rng = np.random.default_rng(seed)
+    roofs_m, shears_tf = rng.uniform(0.002, 0.06, 7).cumsum(), rng.uniform(50, 900, 7)
+    found = steps(with_curve((0, 0), *zip(roofs_m, shears_tf, strict=True)))
+    limits_m = [found[f"x.curve.1.d_{level}_m"] for level in performance.LEVELS[:-1]]
+    assert limits_m == sorted(limits_m)
+    levels = [
+        performance.LEVELS.index(found[f"x.level_{each}"]) for each in ("frequent", 475, 2500)
+    ]
+    assert levels == sorted(levels)
+    assert (found["x.margin_existing"] >= 1) == all(levels <= performance.EXISTING_OBJECTIVES[0])
+    assert (found["x.retrofit.added_tf"] > 0) == (found["x.margin_existing"] < 1)

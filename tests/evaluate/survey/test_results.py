@@ -64,3 +64,15 @@ def test_no_survey_goes_unreported(run):
 
 def test_no_survey_matches(run):
     assert run([example("wood")], [])[0] == {}
+
+
+def test_half_a_pass_is_reported_and_changes_nothing(run):
+    only_x = {"directions": {"x": {"capacity_475_g": 0.5}}}
+    surveys = [
+        example("confined_brick", id="plain", site=None),
+        example("confined_brick", id="both", site=None, detailed=only_x),
+        example("detailed", id="alone", site=None, detailed=only_x),
+    ]
+    rows, found = run(surveys, [{"id": survey["id"]} for survey in surveys])
+    assert rows == {id: rows["plain"] | {"id": id} for id in ("plain", "both")}
+    assert [each["code"] for each in found] == ["detailed_not_confirmed"] * 2

@@ -33,6 +33,9 @@ def everything():
         "rc", id=HOSTILE, **{"building.name": HOSTILE, "directions.x.columns.0.name": "<b>"}
     )
     named["materials_kgf_cm2"]["cores"] = [180, 200, 150]
+    named["storeys"] = [{"level": f"{n + 1}F", "elevation_cm": 320 * n} for n in (1, 2)]
+    wall = {"element": "wall", "modulus_kgf_cm2": 217_000, "area_cm2": 4500}
+    named["directions"]["x"]["stiffness"] = [wall | {"level": level} for level in ("2F", "3F")]
     named["detailed"] = {
         "directions": {"x": {"capacity_475_g": 0.2}},
         "design": {"R": 3.2, "alpha_y": 1.5, "period_coefficient": 0.07},

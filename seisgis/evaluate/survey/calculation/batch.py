@@ -65,6 +65,8 @@ def _record_site(buildings: Rows) -> None:
 def _finish(result: Result) -> None:
     """The parts that only some surveys have, then what follows from them all."""
     survey = result.survey
+    for doubt in result.demand.doubts:
+        result.note("site_stand_ins", doubt)
     if isinstance(survey, FrameSurvey):
         add_indicators(result, survey)
     if isinstance(survey, ConcreteSurvey):

@@ -7,6 +7,7 @@ import numpy as np
 from seisgis.evaluate.survey.calculation import outlook
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or, weaker
 from seisgis.methods import bearing_walls
+from seisgis.methods.bearing_walls import LASTING_FACTORS
 from seisgis.methods.ductility import (
     Floats,
     Numbers,
@@ -128,4 +129,8 @@ def _index(
     buildings.record("index", weaker(index))
     buildings.record("R", bearing_walls.score(weaker(index)))
     capacity = bearing_walls.index_capacity(index=index, site=directions.site, **shared)
-    outlook.of_bearing_walls(buildings, directions, capacity, basic / bearing_walls.PASSING_INDEX)
+    lasting = [q for key, q in zip(factors, each_q.values(), strict=True) if key in LASTING_FACTORS]
+    repaired = basic * np.prod([np.ones_like(condition), *lasting], axis=0)[of_building]
+    outlook.of_bearing_walls(
+        buildings, directions, capacity, repaired / bearing_walls.PASSING_INDEX
+    )

@@ -29,7 +29,7 @@ _MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
         ),
         {},
     ),
-    "add_walls_or_braces": (("p_delta", "unstable"), {"falls_short": (True,)}),
+    "add_walls_or_braces": (("p_delta", "unstable"), {"lacks_strength": (True,)}),
     "balance_stiffness": (
         ("torsion", "extreme_torsion", "eccentricity"),
         {"plan_symmetry": ("poor",), "has_one_bay": (True,)},
@@ -50,7 +50,11 @@ _MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
         | dict.fromkeys(
             ("severe_deformation", "severe_member_damage", "severe_roof_damage"), (True,)
         )
-        | {"deterioration": ("severe",), "roof_truss_sound": (False,), "system_complete": (False,)},
+        | {
+            "deterioration": ("slight", "severe"),
+            "roof_truss_sound": (False,),
+            "system_complete": (False,),
+        },
     ),
 }
 
@@ -95,7 +99,7 @@ def conclude(result: Result) -> None:
     falls_short = any(of_directions("retrofit.falls_short"))
     verdict = result.detailed_result
     if verdict != "pass" and (falls_short or verdict or result.grade not in (None, "no_concern")):
-        result.measures = _measures(result, falls_short)
+        result.measures = _measures(result)
 
 
 def _size_retrofit(result: Result, prefix: str) -> None:
@@ -116,17 +120,19 @@ def _size_retrofit(result: Result, prefix: str) -> None:
         result.note("retrofit_not_sized", prefix[0].upper())
 
 
-def _measures(result: Result, falls_short: bool) -> list[str]:
+def _measures(result: Result) -> list[str]:
     survey = result.survey
     findings: dict[str, Any] = {}
     for block in ("qualitative", "street_house"):
         findings |= vars(getattr(survey, block, None) or _NOTHING)
     directions = vars(getattr(survey, "directions", _NOTHING)).values()
+    columns = [column for each in directions for column in getattr(each, "columns", ())]
     walls = [wall for each in directions for wall in getattr(each, "brick_walls", ())]
     findings |= {
-        "falls_short": falls_short,
+        "lacks_strength": "retrofit_not_sized" in result.notes
+        or any(result.steps.get(f"{axis}.retrofit.added_tf") for axis in AXES),
         "has_one_bay": findings.get("bays", 2) < 1.5,
-        "has_short_columns": any(name.endswith(".is_short") for name in result.steps),
+        "has_short_columns": any(getattr(column, "is_short", False) for column in columns),
         "has_old_hoops": survey.building.structure == "rc"
         and survey.building.era not in ("", "post1997"),
         "has_loose_walls": any(getattr(wall, "confinement", "") == "none" for wall in walls),

@@ -60,7 +60,7 @@ def _columns(columns: Rows, stress_kgf_cm2: Floats, directions: Rows) -> tuple[F
     substitute, neutral_axis_cm = concrete_members.flexure(sections, axial)
     flexural = given_or(stated, substitute)
     shear = concrete_members.shear_strength_kgf(sections)
-    is_short = sections.clear_height_cm <= concrete_members.SHORT_COLUMN_RATIO * sections.depth_cm
+    is_short = columns.equals("is_short", True)
     is_crushed = flexural == 0
     ordinary = concrete_members.column_strength_kgf(flexural, shear)
     strength = np.where(is_short & ~is_crushed, shear, ordinary)

@@ -15,7 +15,6 @@ from seisgis.evaluate.survey.schema.concrete import (
 )
 from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import midrise, street_house
-from seisgis.methods.concrete_members import SHORT_COLUMN_RATIO
 from seisgis.methods.ductility import Numbers, allowable_ductility, empirical_period_s
 
 
@@ -61,7 +60,7 @@ def _street_house(
         ratio = street_house.column_floor_ratio(floor_area_m2=floors_m2, **areas)
         capacity_g = street_house.capacity_g(ratio, storeys)
         basic = street_house.basic_index(capacity_g, result.steps["site.A475"])
-        short = (c.count for c in columns if c.clear_height_cm <= SHORT_COLUMN_RATIO * c.depth_cm)
+        short = (each.count for each in columns if each.is_short)
         factors = street_house.adjustments(
             has_corner_arcades=house.corner_arcades,
             has_discontinuous_walls=house.discontinuous_walls,

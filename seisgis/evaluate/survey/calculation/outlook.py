@@ -23,8 +23,9 @@ def drift_limits(structure: str) -> Floats:
 
 
 def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: Floats) -> None:
-    margin = np.minimum(*_ratios(buildings, directions, capacity))
-    falls_short = np.minimum(margin, _levels(directions, capacity)) < 1
+    of_form = np.minimum(*_ratios(buildings, directions, capacity))
+    margin = np.minimum(of_form, _levels(directions, capacity))
+    falls_short = margin < 1
     site, group = directions.site, _groups(directions)
     earthquakes = retrofit.three_earthquakes(site, _sm1(directions), group)
     levels = performance.EXISTING_OBJECTIVES[group].T
@@ -52,17 +53,20 @@ def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: F
 
 
 def of_bearing_walls(
-    buildings: Rows, directions: Rows, capacity: Capacity, sound_margin: Floats
+    buildings: Rows, directions: Rows, capacity: Capacity, repaired_margin: Floats
 ) -> None:
-    """Only by the margin: the other routes lack the form's credit for stiff, low buildings."""
+    """By the margin left once the faults behind Q are repaired, which more wall would not cure.
+
+    The other routes lack the form's credit for stiff buildings, and would contradict its pass.
+    """
     margin, _ = _ratios(buildings, directions, capacity)
     _levels(directions, capacity)
-    _by_margin(directions, capacity, margin, margin < 1)
+    _by_margin(directions, capacity, repaired_margin, margin < 1)
     present_tf = capacity.mechanisms[0].strength / 1000
-    once_sound = np.maximum(retrofit.by_margin(present_tf, sound_margin) - present_tf, 0)
-    directions.record(
-        "retrofit.added_if_sound_tf", once_sound, margin < np.minimum(sound_margin, 1)
-    )
+    unrepaired_tf = retrofit.by_margin(present_tf, margin) - present_tf
+    needs_repair = margin < np.minimum(repaired_margin, 1)
+    directions.record("retrofit.added_unrepaired_tf", unrepaired_tf, needs_repair)
+    directions.note("repair_first", needs_repair)
 
 
 def _groups(rows: Rows) -> Ints:

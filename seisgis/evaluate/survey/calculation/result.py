@@ -40,6 +40,7 @@ class Demand:
     sm1: float
     in_basin: bool
     source: str  # "survey", "position" or "inventory"
+    doubts: tuple[str, ...] = ()  # the flags of a look-up
 
 
 @dataclass
@@ -108,4 +109,5 @@ def stated_demand(site: SiteGiven) -> Demand | None:
 def found_demand(columns: Mapping[str, Any], source: str) -> Demand:
     """The demand in the site columns of the results."""
     sds, sd1, sms, sm1 = (columns[name] for name in ("SDS", "SD1", "SMS", "SM1"))
-    return Demand(sds, sd1, sms, sm1, columns["basin_zone"] is not None, source)
+    in_basin = columns["basin_zone"] is not None
+    return Demand(sds, sd1, sms, sm1, in_basin, source, tuple(columns.get("flags", ())))

@@ -12,6 +12,7 @@ from seisgis.evaluate.survey.schema.frames import FrameDirection, FrameSurvey, S
 from seisgis.evaluate.survey.schema.kinds import Number, Numbers, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods import items, midrise
+from seisgis.methods.concrete_members import SHORT_COLUMN_RATIO
 
 _Side = Annotated[float, Number(10, 400, "cm")]
 _Ductility = Annotated[float, Number(1, 4.8)]
@@ -77,6 +78,10 @@ class Column(Part):
     @property
     def area_cm2(self) -> float:
         return self.depth_cm * (pi / 4 * self.depth_cm if self.shape == "circle" else self.width_cm)
+
+    @property
+    def is_short(self) -> bool:
+        return self.clear_height_cm <= SHORT_COLUMN_RATIO * self.depth_cm
 
     @property
     def steel_cm2(self) -> float:

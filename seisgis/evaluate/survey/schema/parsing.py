@@ -5,13 +5,13 @@ values until the next attempt. Here a wrong value becomes absent (NaN, which fai
 comparison) and those checks still run, so an engineer hears of everything at once.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, dataclass, fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from functools import cache
 from math import isnan
 from types import UnionType
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, cast, get_args, get_origin
 
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.schema.kinds import Kind, quoted
@@ -33,9 +33,8 @@ def given(value: object) -> bool:
     return not isnan(value) if isinstance(value, float) else value not in (None, "", ())
 
 
-@dataclass(kw_only=True)
 class Part:
-    """A block of a survey. An absent number is NaN and an absent label is empty."""
+    """A block of a survey, as a dataclass. An absent number is NaN, and an absent label empty."""
 
     other_names: ClassVar[Mapping[str, str]] = {}
 
@@ -58,10 +57,9 @@ class Key(NamedTuple):
     may_be_absent: bool = False
 
 
-@cache
-def keys_of(part: type) -> dict[str, Key]:
+def _keys_of(part: type[Part]) -> dict[str, Key]:
     keys = {}
-    for field in fields(part):
+    for field in fields(cast(Any, part)):
         is_required = field.default is MISSING and field.default_factory is MISSING
         annotation: Any = field.type
         origin, arguments = get_origin(annotation), get_args(annotation)
@@ -75,6 +73,8 @@ def keys_of(part: type) -> dict[str, Key]:
     return keys
 
 
+# The cast is for mypy, which does not see that a class is hashable.
+keys_of = cast(Callable[[type[Part]], dict[str, Key]], cache(_keys_of))
 P = TypeVar("P", bound=Part)
 
 
