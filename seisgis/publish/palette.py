@@ -13,6 +13,8 @@ ACCENT = "#17557f"
 # Unknown is grey with hatching in `HATCH` wherever there is room. It is never a colour of safety.
 UNKNOWN = "#a3a3a3"
 HATCH = "#4d4d4d"
+# Nothing to note, which is not the same as unknown.
+SETTLED = "#c3d3de"
 
 RISK_CLASS = {
     "very_high": "#6d0a33",
@@ -34,11 +36,12 @@ STRUCTURE = {
 }
 CHANGE = {"added": "#0072b2", "changed": "#e69f00", "removed": "#1d2733"}
 LIQUEFACTION = {"high": "#3f1580", "medium": "#8a72d6", "low": "#bfe0f2"}
-POUNDING = {"likely": "#b5400a", "cannot_tell": "#f7c04a", "clear": "#4f9fd8"}
+FAULT = "#b0179c"
+POUNDING = {"likely": "#8c1d5c", "cannot_tell": "#dc7fb0", "clear": SETTLED}
 
 # Ordered scales, with the end that needs attention first.
-WARM = ("#4d0a2c", "#a01a3a", "#d9531f", "#f39a3d", "#fad277", "#fdf3c8")
-COOL = ("#2d1160", "#45479b", "#3b82b0", "#52b7b0", "#9bdab0", "#f6fbd0")
+WARM = ("#4d0a2c", "#9c1739", "#d0481f", "#ea8430", "#f4b85a", "#f5e3a0")
+COOL = ("#2d1160", "#45479b", "#357aa8", "#3aa8a4", "#86cf95", "#e0ec8a")
 # For the share of an area, which must not be mistaken for a class of its buildings.
 SEPIA = ("#69332f", "#9e5743", "#c5825c", "#deae80", "#efd4ae", "#fbf0df")
 

@@ -31,6 +31,7 @@ def lab(colour, eye):
         ([*palette.STRUCTURE.values(), palette.UNKNOWN], 10),
         (palette.CHANGE.values(), 25),
         ([*palette.LIQUEFACTION.values(), palette.UNKNOWN], 15),
+        (palette.POUNDING.values(), 12),
         (palette.WARM, 12),
         (palette.COOL, 12),
         (palette.SEPIA, 10),

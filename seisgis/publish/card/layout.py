@@ -34,7 +34,7 @@ def lines(chosen: Sequence[str], lang: Language) -> list[Line]:
         for section, rules in sections().items()
         for rule in rules
     ]
-    own = [Line("record", name, f"{{{CHOSEN}{n}}}", Rule()) for n, name in enumerate(chosen)]
+    own = [Line("casework", name, f"{{{CHOSEN}{n}}}", Rule()) for n, name in enumerate(chosen)]
     return declared + own
 
 

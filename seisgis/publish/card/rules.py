@@ -67,6 +67,7 @@ def sections() -> dict[str, list[Rule]]:
         "neighbours": [*_values("pounding"), *_flags(*_SHAPE)],
         "programmes": list(_programmes()),
         "record": _record(),
+        "casework": _values("stage", "note"),
     }
 
 
@@ -203,7 +204,8 @@ def _performance() -> list[Rule]:
     return [
         *_values("use_group", *levels, "meets_existing", "meets_new", when=told),
         *_flags(Flag.WOULD_NOT_STAY_USABLE),
-        Rule("card.levels_estimated", lambda b: told(b) & b.estimated),
+        Rule("card.levels_estimated", lambda b: told(b) & b.as_built & ~b.among("basis", "survey")),
+        Rule("card.levels_retrofitted", lambda b: told(b) & ~b.as_built),
         Rule("card.levels_caveat", told),
     ]
 
@@ -255,5 +257,5 @@ def _record() -> list[Rule]:
         area("assumed", lambda b: b.flagged("floor_area_assumed")),
         Rule("card.people_given", lambda b: b.known("occupants"), column="people"),
         Rule("card.people_estimated", lambda b: ~b.known("occupants"), column="people"),
-        *_values("ownership", "hazard_tag", "status", "stage", "note", "located_by", "source_rows"),
+        *_values("ownership", "hazard_tag", "status", "located_by", "source_rows"),
     ]

@@ -12,11 +12,11 @@ from seisgis.arrays import Floats, Ints, Mask
 from seisgis.methods.eras import ERAS, era_of
 from seisgis.publish import palette
 from seisgis.publish.card.facts import Facts
+from seisgis.publish.palette import SETTLED
 from seisgis.wording import Language, say
 
 Test = Callable[[Facts], Mask]
 
-SETTLED = "#c9d6df"  # nothing to see here, yet not the grey of unknown
 RANK_SHARES = (0.01, 0.05, 0.1, 0.25, 0.5)
 SHAKING_G = (1.0, 0.9, 0.8, 0.7, 0.6)
 STOREYS = (16, 11, 6, 4, 2)

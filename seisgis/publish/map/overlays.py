@@ -14,14 +14,11 @@ from seisgis.publish import palette
 from seisgis.publish.card.changes import read_changes
 from seisgis.publish.map import packs, pixels
 from seisgis.publish.map.areas import label_points
-from seisgis.publish.map.facets import SETTLED
 from seisgis.wording import Language, say
 
 Layers = Mapping[str, Mapping[str, Any]]  # GeoJSON feature collections, by name
 Properties = Mapping[str, Any]
 Style = tuple[str, str, str | None]  # colour, its meaning in the legend, the feature's own label
-
-FAULT_COLOUR = "#b0179c"
 
 _ZONES = dict(zip((0.8, 0.7, 0.6, 0.5, 0.0), palette.COOL[1:], strict=True))
 _BASIN = dict(zip((1, 2, 3, 4), palette.COOL[1:5], strict=True))
@@ -72,7 +69,7 @@ def _feature(feature: Mapping[str, Any], style: Style) -> dict[str, Any]:
 
 def _township(properties: Properties, lang: Language) -> Style:
     if properties["SsD"] is None:
-        return SETTLED, say("map.layer.by_village", lang), None
+        return palette.SETTLED, say("map.layer.by_village", lang), None
     floor = next(floor for floor in _ZONES if properties["SsD"] >= floor)
     meaning = f"SsD {properties['SsD']:.2f} g"
     return _ZONES[floor], meaning, f"SsD {properties['SsD']:.2f} · S1D {properties['S1D']:.2f}"
@@ -90,13 +87,13 @@ def _liquefaction(properties: Properties, lang: Language) -> Style:
 
 def _fault(properties: Properties, lang: Language) -> Style:
     english = properties["english"] if lang == "en" else None
-    return FAULT_COLOUR, say("map.layer.faults", lang), english or properties["name"]
+    return palette.FAULT, say("map.layer.faults", lang), english or properties["name"]
 
 
 # How each layer is styled, and the order of its legend.
 _STYLES: dict[str, tuple[Callable[[Properties, Language], Style], list[str]]] = {
-    "townships": (_township, [*_ZONES.values(), SETTLED]),
+    "townships": (_township, [*_ZONES.values(), palette.SETTLED]),
     "basin": (_basin, list(_BASIN.values())),
     "liquefaction": (_liquefaction, list(palette.LIQUEFACTION.values())),
-    "faults": (_fault, [FAULT_COLOUR]),
+    "faults": (_fault, [palette.FAULT]),
 }

@@ -42,7 +42,8 @@ def wholes(values: Ints, **about: Any) -> Column:
 
 def path(values: Ints) -> Column:
     """Coordinates, as the steps between them with the sign in the lowest bit."""
-    steps: Ints = np.diff(values.astype(np.int32, copy=False), prepend=np.int32(0))
+    steps = values.astype(np.int32)
+    steps[1:] -= values[:-1].astype(np.int32, copy=False)
     return wholes((steps << 1) ^ (steps >> 31))
 
 

@@ -24,10 +24,11 @@ from seisgis.publish.map.blocks import (
 )
 from seisgis.publish.map.document import write_page
 from seisgis.publish.phrasing import Words
-from seisgis.publish.row_groups import BUILDINGS, column_names, for_each_group
+from seisgis.publish.row_groups import column_names, for_each_group
 from seisgis.publish.totals import area_totals
 from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
 from seisgis.settings import Settings
+from seisgis.stored import BUILDINGS
 from seisgis.wording import Language, say, subject
 
 MOST_IN_ONE_FILE = 50_000

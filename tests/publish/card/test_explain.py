@@ -41,7 +41,7 @@ def test_an_estimate_has_a_range_and_neither_score_nor_grade(card, buildings):
     assert "soft or weak storey" in told["What drives it"]
     assert "rooftop addition" in told["What was assumed"]
     assert "soft storey" not in told["What was assumed"]
-    assert "remark: -2+3" in told["The record"]
+    assert f"{buildings.columns[-1]}: -2+3" in told["For staff (not on the printed sheet)"]
 
 
 def test_the_median_of_an_estimate_never_reaches_the_page():

@@ -136,7 +136,7 @@ def test_the_export_has_the_filtered_rows_in_rank_order(tab, buildings):
     assert [by_id[f"X{n}"]["建物名稱"] for n in range(len(HOSTILE))] == [
         f"'{name}" if name.startswith("=") else name for name in HOSTILE
     ]
-    assert by_id["SOFT"]["remark"] == "'-2+3"
+    assert by_id["SOFT"][buildings.columns[-1]] == "'-2+3"
     assert by_id["SOFT"]["技師評分 R"] == ""
     assert by_id["SOFT"]["推估範圍上限"] == f"{buildings.score_high['SOFT']:.0f}"
     assert (by_id["X0"]["技師評分 R"], by_id["X0"]["推估範圍上限"]) == ("70", "")

@@ -26,8 +26,11 @@ const countOf = ({ total, all }) =>
 
 function startAreaCards(map) {
   startAreaTips(map);
-  const shown = () => !state.id && areaByCode.get(state.place);
-  watch(["place"], () => shown() && openDrawer(map, areaCard(map, shown()), areaOutline(shown())));
+  const shown = () => !wantsBuilding() && areaByCode.get(state.place);
+  watch(
+    ["place", "id"],
+    () => shown() && openDrawer(map, areaCard(map, shown()), areaOutline(shown())),
+  );
   census.listeners.push(
     () => shown() && byId("card").replaceChildren(...areaCard(map, shown()).filter(Boolean)),
   );

@@ -9,7 +9,7 @@ const WIDE_BREAKS = [10, 20, 35, 50, 70];
 const NARROW_BREAKS = [1, 2, 5, 10, 20];
 const HATCHED_FROM = 0.25;
 const GREY_OVER = 0.5;
-const WITHHELD = "#d9e0e8";
+const WITHHELD = "#dedbe3";
 
 const areas = config.areas.map((area, index) => ({ ...area, index }));
 const areaByCode = new Map(areas.map((area) => [area.code, area]));
@@ -126,7 +126,7 @@ function paintAreas(context, tile, near) {
 }
 
 function shadeAreas(context, shown, trace, zoom) {
-  context.globalAlpha = zoom < 15 ? 0.88 : 0.5;
+  context.globalAlpha = zoom < 15 ? 0.88 : 0.7;
   for (const area of shown) {
     const shading = trace(area) && shadingOf(area);
     if (!shading) continue;

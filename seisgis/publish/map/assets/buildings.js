@@ -245,6 +245,7 @@ function symbolRows(zoom) {
   return [
     SCENARIO_FACETS.includes(census.facet.name) && element("li.note", config.scenario.assumed),
     !single && census.mostlyPinned && element("li.note.on-screen", words.zoom_hint),
+    single && zoom < FOOTPRINTS_FROM_ZOOM && config.folder && element("li.note", words.overlap),
     showsRemoved() &&
       keyRow(swatch(config.removed, "cross"), config.removed.label, config.removed.count),
     single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),

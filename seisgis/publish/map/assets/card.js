@@ -42,9 +42,8 @@ function buildingCard(record) {
     ),
     element(
       "div.sections",
-      headed.map(([name, lines]) => cardSection(record, name, lines)),
+      [...headed, ...closing].map(([name, lines]) => cardSection(record, name, lines)),
     ),
-    ...closing.map(([name, lines]) => cardSection(record, name, lines)),
   ];
 }
 

@@ -21,7 +21,8 @@ function revealDrawer(map, open) {
 }
 
 const closeDrawer = () => choose({ id: null, place: null });
-const wantsDrawer = () => Boolean(state.id && !config.public) || areaByCode.has(state.place);
+const wantsBuilding = () => Boolean(state.id) && !config.public;
+const wantsDrawer = () => wantsBuilding() || areaByCode.has(state.place);
 
 function hideDrawer(map) {
   if (byId("drawer").hidden) return;

@@ -115,6 +115,8 @@ function facetFilter(facet) {
       box.checked = chosenCodes(facet).includes(box.value);
       figure.textContent = counted(facet.counts[option]);
     });
+    // Only the colours that are on the map have a meaning.
+    group.classList.toggle("coloured", facet === census.facet);
     group.classList.toggle(
       "active",
       rows.some(({ box }) => box.checked),

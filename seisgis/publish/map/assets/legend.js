@@ -33,7 +33,7 @@ function startLegend(map, extraRows = () => []) {
   const redraw = () => {
     const zoom = map.getZoom();
     const parts = [element("ul.key", { id: "legend-counts" }, countRows(census.whole))];
-    parts.push(element("ul.key", extraRows(zoom)));
+    parts.push(element("ul.key", extraRows(zoom).filter(Boolean)));
     if (showsTotals(zoom) && !filledOverlay()) parts.push(...shadingKey(zoom));
     byId("legend-key").replaceChildren(...parts, ...shownOverlays().flatMap(overlayKey));
     byId("count-bar").replaceChildren(...barParts(census.whole));

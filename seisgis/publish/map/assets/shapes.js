@@ -14,9 +14,9 @@ function boxAround(boxes) {
     : null;
 }
 
-function showBox(map, box) {
+function showBox(map, box, maxZoom = 17) {
   const bounds = [toLatLng(box[0], box[1]), toLatLng(box[2], box[3])];
-  map.fitBounds(bounds, { maxZoom: 17, padding: [12, 12], animate: false });
+  map.fitBounds(bounds, { maxZoom, padding: [12, 12], animate: false });
 }
 
 /** The polygons of outlines.py. Holes and parts are all rings, filled by the even-odd rule. */

@@ -59,7 +59,8 @@ function followView(map, home) {
   };
   const [zoom, lat, lon] = viewInState() ?? [];
   if (zoom) map.setView([lat, lon], zoom, { animate: false });
-  else showBox(map, home);
+  // A large city opens on its totals: so many dots would show little but the worst of each pixel.
+  else showBox(map, home, config.folder ? BUILDINGS_FROM_ZOOM - 1 : undefined);
   watch(["at"], () => {
     const view = viewInState();
     if (view && state.at !== current()) map.setView(view.slice(1), view[0], { animate: false });
