@@ -36,7 +36,7 @@ function startControls(map) {
   plate(map, "layers", "topright");
   byId("legend").open = !isNarrow();
   Object.assign(map.getContainer(), { role: "application", ariaLabel: words.map });
-  new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
+  new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
 }
 
 function landPainter(land, tile) {

@@ -99,20 +99,20 @@ function drawShapes(context, tile, parts) {
   if (tile.zoom >= OUTLINES_FROM_ZOOM) drawStackCounts(context, markers.flat());
 }
 
+/** The caller sets the look's colour once, since parsing it costs as much as a small shape. */
 function paintPath(context, look, hatchSpacing, outlined) {
-  if (!look.demolished) {
-    context.fillStyle = look.colour;
-    context.fill("evenodd");
-  }
+  if (!look.demolished) context.fill("evenodd");
   if (look.hatched && hatchSpacing) {
     context.fillStyle = hatching(hatchSpacing);
     context.fill("evenodd");
+    context.fillStyle = look.colour;
   }
   if (outlined || look.demolished) context.stroke();
 }
 
 function drawFootprints(context, tile, look, footprints) {
   const outlined = tile.zoom >= OUTLINES_FROM_ZOOM;
+  context.fillStyle = look.colour;
   context.strokeStyle = look.engineered || look.demolished ? INK : "#1d273373";
   context.lineWidth = look.engineered && outlined ? 2 : 0.6;
   context.setLineDash(look.demolished ? [2, 2] : []);
@@ -130,6 +130,7 @@ function markerRadius(zoom) {
 
 /** An estimate is a circle, an engineer's result a diamond. */
 function drawMarkers(context, radius, look, points) {
+  context.fillStyle = look.colour;
   if (look.engineered) return drawDiamonds(context, Math.max(1.2 * radius, 5), look, points);
   Object.assign(context, { strokeStyle: look.demolished ? INK : "#1d273399", lineWidth: 0.6 });
   for (const [x, y] of points) {

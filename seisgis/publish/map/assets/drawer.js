@@ -17,7 +17,7 @@ function openDrawer(map, content, outline = null) {
 function revealDrawer(map, open) {
   byId("drawer").hidden = !open;
   document.body.classList.toggle("with-card", open);
-  map.invalidateSize({ pan: false });
+  map.invalidateSize({ pan: false }); // what was clicked stays under the pointer
 }
 
 const closeDrawer = () => choose({ id: null, place: null });

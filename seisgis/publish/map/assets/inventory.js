@@ -1,6 +1,8 @@
 // The buildings of blocks.py: loading them, and counting those that pass the filters.
 // A building is known by its number, which runs on through the blocks.
 
+const FOOTPRINT_STEP_PX = 0.5;
+
 const facetByName = new Map(config.facets.map((facet) => [facet.name, facet]));
 const blocks = [];
 const chunks = [];
@@ -32,7 +34,7 @@ const dotsOf = remembered(48, async (block) => {
 });
 const shapesOf = remembered(
   64,
-  async (chunk) => new Shapes(await loadPack(`shapes-${chunk.name}`)),
+  async (chunk) => new Shapes(await loadPack(`shapes-${chunk.name}`), FOOTPRINT_STEP_PX),
 );
 const cardsOf = remembered(64, (chunk) => loadPack(`cards-${chunk.name}`));
 

@@ -11,6 +11,7 @@ function buildingButton(map, record) {
     "button.building",
     { onclick: () => openBuilding(map, record.building, travelTo) },
     element("span.title", title),
+    record.value("name") && element("span.address", record.value("address")),
     element("span.note", classChip(record, riskClass), action),
   );
 }

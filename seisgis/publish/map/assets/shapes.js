@@ -21,7 +21,7 @@ function showBox(map, box, maxZoom = 17) {
 
 /** The polygons of outlines.py. Holes and parts are all rings, filled by the even-odd rule. */
 class Shapes {
-  constructor(pack, leastStepPx = 0) {
+  constructor(pack, leastStepPx) {
     const { coarserBy, rows } = pack.columns.rings;
     this.leastStepPx = leastStepPx;
     this.count = rows;
