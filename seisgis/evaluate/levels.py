@@ -3,7 +3,7 @@
 import pyarrow as pa
 
 from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, Ints, Mask, codes, labelled
+from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, is_known, labelled
 from seisgis.evaluate.estimate import Outcomes
 from seisgis.evaluate.forms import RUNGS
 from seisgis.flags import Bits, Flag
@@ -13,7 +13,8 @@ from seisgis.methods.capacity import Site
 RESULT_COLUMNS = ("level_frequent", "level_475", "level_2500", "meets_new", "meets_existing")
 # Schools shelter people; hospitals and fire stations are among the essential services.
 NEEDED_AFTERWARDS = ("school", "essential")
-LAST_USABLE_LEVEL = performance.DC  # essential functions are kept
+# Essential functions are kept. It is what group III must hold, and so is asked of every school.
+LAST_USABLE_LEVEL = performance.DC
 
 
 def assess(buildings: pa.Table, outcomes: Outcomes) -> dict[str, pa.Array]:
@@ -36,12 +37,21 @@ def assess(buildings: pa.Table, outcomes: Outcomes) -> dict[str, pa.Array]:
 
 
 def flag_unusable(buildings: pa.Table) -> Bits:
-    """Buildings needed after an earthquake whose `level_475` would not keep them working."""
+    """Buildings needed after an earthquake that are not shown to keep working."""
     needed = codes(buildings, "use", NEEDED_AFTERWARDS) != UNKNOWN
+    in_last_group = codes(buildings, "use_group", performance.USE_GROUPS[-1:]) != UNKNOWN
+    needed |= in_last_group & (codes(buildings, "use", ["hazardous"]) == UNKNOWN)
     unusable = codes(buildings, "level_475", columns.LEVELS) > LAST_USABLE_LEVEL
-    return flags.when(Flag.WOULD_NOT_STAY_USABLE, needed & (unusable | _still_failed(buildings)))
+    # The level says nothing of a tag's damage, nor of a building about which too little is known.
+    doubtful = is_known(buildings, "hazard_tag") | (floats(buildings, "too_little_known") == 1)
+    cleared = _is_finished(buildings) | (codes(buildings, "detailed_result", ["pass"]) != UNKNOWN)
+    unusable |= _still_failed(buildings) | (doubtful & ~cleared)
+    return flags.when(Flag.WOULD_NOT_STAY_USABLE, needed & unusable)
 
 
 def _still_failed(buildings: pa.Table) -> Mask:
-    failed = codes(buildings, "detailed_result", ["fail"]) != UNKNOWN
-    return failed & (codes(buildings, "status", ["retrofitted", "demolished"]) == UNKNOWN)
+    return (codes(buildings, "detailed_result", ["fail"]) != UNKNOWN) & ~_is_finished(buildings)
+
+
+def _is_finished(buildings: pa.Table) -> Mask:
+    return codes(buildings, "status", ["retrofitted", "demolished"]) != UNKNOWN

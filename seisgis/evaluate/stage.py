@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from seisgis import columns, flags, problems
 from seisgis.arrays import Mask, floats, labelled, nullable, with_columns
+from seisgis.errors import SeisgisError
 from seisgis.evaluate import engineers, facts, keys, levels, surveyed, validation
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
@@ -25,13 +26,15 @@ _NUMBERS = (
 )
 _LABELS = ("basis", "method", "grade", "next_fact", "use_group")
 _READ_WITH_RESULTS = (
-    *("estimate_key", "flag_bits", "use", "height_m"),
+    *("estimate_key", "flag_bits", "use", "height_m", "hazard_tag"),
     *engineers.COLUMNS,
     *surveyed.COLUMNS,
 )
 
 
 def evaluate(partitions: list[Partition], settings: Settings) -> Stage:
+    if settings.magnitude is not None and not settings.scenario:
+        raise SeisgisError("evaluation.magnitude_needs_scenario", magnitude=settings.magnitude)
     priors.load(settings.priors)  # a faulty file stops the run here, not in every task
     surveys, survey_problems = _evaluate_surveys(partitions, settings)
     keyed, keys_of_each = zip(
@@ -114,7 +117,7 @@ def _add_results(
     outcomes = engineers.with_scores(buildings, estimated, priors_path)
     match = None if surveys is None else surveyed.Match.of(buildings, surveys)
     if match:
-        outcomes = surveyed.apply(outcomes, match, priors.load(priors_path))
+        outcomes = surveyed.apply(buildings, outcomes, match, priors.load(priors_path))
     outcomes = engineers.with_verdicts_and_status(buildings, outcomes)
 
     added = _as_columns(outcomes) | levels.assess(buildings, outcomes)

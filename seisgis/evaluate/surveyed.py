@@ -14,7 +14,7 @@ from seisgis.evaluate.estimate import Outcomes
 from seisgis.evaluate.forms import RUNGS
 from seisgis.evaluate.keys import Keys
 from seisgis.evaluate.levels import RESULT_COLUMNS
-from seisgis.evaluate.samples import BRICK, EARTH, FORM_ERAS
+from seisgis.evaluate.samples import BRICK, EARTH, FORM_ERAS, LIGHT_STEEL, STEEL
 from seisgis.flags import Bits, Flag
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
@@ -23,7 +23,7 @@ from seisgis.partitions import Partition
 from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
-COLUMNS = ("id", "file", "row")
+COLUMNS = ("id", "file", "row", "storeys", "basin_zone", "SDS", "SD1", "SMS")
 SITE_COLUMNS = ("id", "basin_zone", "SDS", "SD1", "SMS", "SM1", "liquefaction")
 # What the estimate had to guess, and a survey settles.
 _GUESSES = (
@@ -65,10 +65,11 @@ def sites(partition: Partition, *, ids: pa.Array) -> pa.Table:
     return with_columns(found, **absent).select(SITE_COLUMNS).cast(schema)
 
 
-def apply(outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
+def apply(buildings: pa.Table, outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
     surveys = match.surveys
-    sds, sd1, sms = (floats(surveys, name) for name in ("SDS", "SD1", "SMS"))
-    site = Site(sds, sd1, sms, mask(surveys["in_basin"]))
+    site, places = _site(surveys, mask(surveys["in_basin"])), buildings.filter(match.rows)
+    # A survey may state a milder site, such as an older code's. Its neighbours get no such relief.
+    both_sites = site, _site(places, is_known(places, "basin_zone"))
     key = _as_surveyed(outcomes["estimate_key"][match.rows], surveys)
     facts = keys.unpack(key)
     lethality = priors.median("lethality", facts.structure, facts.most_storeys, facts.era)
@@ -81,7 +82,7 @@ def apply(outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
         "estimate_key": key,
         "basis": codes(surveys, "basis", columns.BASES),
         "method": codes(surveys, "method", columns.METHODS),
-        "risk": risk(floats(surveys, "Ac2_g"), site, lethality),
+        "risk": np.maximum(*(risk(floats(surveys, "Ac2_g"), at, lethality) for at in both_sites)),
         "use_group": performance.use_group(floats(surveys, "importance")),
         "mean_storeys": floats(surveys, "storeys"),
         "height_used_m": floats(surveys, "height_m"),
@@ -118,7 +119,7 @@ def flag_bits(bits: Bits, match: Match) -> Bits:
 
 
 def disagreements(buildings: pa.Table, match: Match) -> pa.Table:
-    """Where the city's record and the survey give different verdicts."""
+    """Where the city's record and the survey give different verdicts or facts."""
     recorded, surveyed = floats(buildings, "official_score"), match.column("score").to_numpy()
     grades = [known_score(score)["grade"] for score in (recorded, surveyed)]
     other_grade = np.not_equal(*grades) & ~np.isnan(recorded + surveyed)
@@ -134,8 +135,38 @@ def disagreements(buildings: pa.Table, match: Match) -> pa.Table:
             problems.where(
                 buildings, mask(pc.not_equal(*verdicts)), "evaluation.result_disagrees_with_survey"
             ),
+            *_other_facts(buildings, match),
         ]
     )
+
+
+def _other_facts(buildings: pa.Table, match: Match) -> list[pa.Table]:
+    """Signs that a survey is of another building, or asks too little of this one."""
+    rows, surveys = buildings.filter(match.rows), match.surveys
+    recorded = keys.unpack(rows["estimate_key"].to_numpy())
+    found = keys.unpack(_as_surveyed(rows["estimate_key"].to_numpy(), surveys))
+    # An inventory seldom tells the two kinds of steel apart.
+    both_steel = np.isin([recorded.structure, found.structure], (LIGHT_STEEL, STEEL)).all(axis=0)
+    other_structure = (recorded.structure != UNKNOWN) & (recorded.structure != found.structure)
+    differs = {
+        "structure": other_structure & ~both_steel,
+        "storeys": np.abs(floats(rows, "storeys") - floats(surveys, "storeys")) > 0,
+        "importance": performance.use_group(floats(surveys, "importance")) < recorded.use_group,
+    }
+    return [
+        problems.where(
+            rows,
+            where,
+            "evaluation.fact_disagrees_with_survey",
+            column=name,
+            value=texts(surveys, "method" if name == "structure" else name),
+        )
+        for name, where in differs.items()
+    ]
+
+
+def _site(table: pa.Table, in_basin: Mask) -> Site:
+    return Site(floats(table, "SDS"), floats(table, "SD1"), floats(table, "SMS"), in_basin)
 
 
 def _as_surveyed(key: Keys, surveys: pa.Table) -> Keys:

@@ -18,6 +18,31 @@ def test_schools_and_hospitals_that_would_not_stay_usable_are_flagged(tmp_path):
     assert flagged == [True, True, False, False, False]
 
 
+def test_a_needed_building_is_not_cleared_by_ignorance_or_in_spite_of_a_tag(tmp_path):
+    mild = {"SDS": 0.35, "SD1": 0.2, "SMS": 0.45, "SM1": 0.3}
+    new = building("rc", 2, 2015, mild, use="school")
+    rows = [building(site=mild, use="school"), new | {"hazard_tag": "紅單"}, new]
+    rows += [rows[1] | {"status": "retrofitted"}, rows[1] | {"detailed_result": "pass"}]
+    found = screen(tmp_path, rows)
+    assert set(found["level_475"]) <= {"OP", "IO", "DC"}
+    flagged = ["would_not_stay_usable" in each for each in found["flags"]]
+    assert flagged == [True, True, False, False, False]
+
+
+def test_an_importance_of_one_and_a_half_marks_a_building_as_needed(tmp_path):
+    rows = [old_flats(importance=1.5), old_flats(importance=1.5, use="public")]
+    rows += [old_flats(use="public"), old_flats(use="hazardous")]
+    flagged = ["would_not_stay_usable" in each for each in screen(tmp_path, rows)["flags"]]
+    assert flagged == [True, True, False, False]
+
+
+def test_a_school_must_stay_usable_although_life_safety_meets_its_group(tmp_path):
+    rows = [building("rc", 3, 1990, use="school", official_score=r) for r in range(10, 50)]
+    at_life_safety = [row for row in screen(tmp_path, rows).rows if row["level_475"] == "LS"]
+    assert {row["use_group"] for row in at_life_safety} == {"II"}
+    assert all("would_not_stay_usable" in row["flags"] for row in at_life_safety)
+
+
 def test_the_gap_is_worked_out_only_when_asked_for_and_changes_nothing_else(tmp_path):
     rows = [building("rc", storeys, 1990) for storeys in (2, 7)] + [building(height_m=21.0)]
     plain, asked = screen(tmp_path, rows), screen(tmp_path, rows, pounding=True)

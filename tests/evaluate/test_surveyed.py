@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.evaluate.buildings import building, screen
+from tests.evaluate.buildings import C, building, screen
 from tests.evaluate.test_scenario import Meridian
 
 CASE = json.loads((Path(__file__).parents[1] / "cases" / "rc07.json").read_text(encoding="utf-8"))
@@ -46,11 +46,38 @@ def test_a_survey_is_one_sample_with_its_own_capacity(tmp_path):
     assert [(p["id"], p["key"]) for p in found.problems] == [("gone", "survey.survey_unmatched")]
 
 
+def test_a_survey_that_states_a_milder_site_keeps_its_score_and_gains_no_lower_risk(tmp_path):
+    mild = {"SDS": 0.5, "SD1": 0.3, "SMS": 0.7, "SM1": 0.4}
+    rows = [building(id="harsh", site=C), building(id="mild", site=mild)]
+    found = surveyed(tmp_path, rows, {"harsh": RC07, "mild": RC07})  # which states SDS = 0.7
+    slope = math.log(475 / 30) / math.log(4.2)
+    expected = [2500 / 475 * (0.263 / (0.4 * sds)) ** -slope for sds in (1.06, 0.7)]
+    assert found["risk"] == pytest.approx(expected)
+    assert found["score"] == [52.15, 52.15]
+
+
 def test_a_survey_outranks_a_recorded_score_and_says_when_the_grade_differs(tmp_path):
     rows = [building(id="near", official_score=50), building(id="far", official_score=70)]
     found = surveyed(tmp_path, rows, {"near": RC07, "far": RC07})
     assert found["score"] == [52.15, 52.15]
     assert [(p["id"], p["value"]) for p in found.problems] == [("far", "70")]
+
+
+def test_a_survey_that_does_not_fit_the_record_is_reported(tmp_path):
+    rows = {
+        "same": building("src", 7),
+        "blank": building(height_m=9.0),
+        "wood": building("wood", 7),
+        "low": building("rc", 4),
+        "hospital": building("rc", 7, use="essential"),
+    }
+    rows = [building(id="other")] + [row | {"id": name} for name, row in rows.items()]
+    found = surveyed(tmp_path, rows, {row["id"]: RC07 for row in rows[1:]})
+    assert [(p["id"], p["column"], p["value"]) for p in found.problems] == [
+        ("wood", "structure", "rc"),
+        ("low", "storeys", "7"),
+        ("hospital", "importance", "1"),
+    ]
 
 
 def test_a_detailed_survey_outranks_a_score_and_leaves_it_standing(tmp_path):

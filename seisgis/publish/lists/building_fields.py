@@ -19,7 +19,8 @@ CASEWORK = ("stage", "note")
 # Each list adds those that its readers need.
 RANKING = ("risk", "priority", "next_fact", "programmes", "level_475")
 COST = ("cost_ntd", "funded")
-PERFORMANCE = ("use_group", "level_frequent", "level_475", "level_2500", "meets_existing")
+_LEVELS_AND_OBJECTIVE = ("level_frequent", "level_475", "level_2500", "meets_existing")
+PERFORMANCE = ("use_group", *_LEVELS_AND_OBJECTIVE)
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
 SCENARIO = ("intensity", "p_collapse")
@@ -86,6 +87,7 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
         "site_findings": site_findings,
     }
     return {name: partial(_text, text) for name, text in texts.items()} | {
+        **{name: _once_known(_declared(name, words), words) for name in _LEVELS_AND_OBJECTIVE},
         "rank": lambda b: Cell(b["rank"], _RANK),
         "id": lambda b: Cell(b["id"], LINK, map_link(b["id"])),
         "risk_class": lambda b: class_cell(words.risk_class(b), b["risk_class"]),
@@ -98,6 +100,12 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
 def _text(text: Callable[[Building], str | None], building: Building) -> Cell:
     value = text(building)
     return Cell(value, WRAPPED) if value else BLANK
+
+
+def _once_known(cell: Callable[[Building], Cell], words: Words) -> Callable[[Building], Cell]:
+    """Where too little is known, a level is that of the country's stock and not the building's."""
+    unknown = Cell(words("terms.unknown"), WRAPPED)
+    return lambda b: unknown if b["risk_class"] == "too_little_known" else cell(b)
 
 
 def _score(name: str, building: Building, *, estimated: bool) -> Cell:

@@ -110,6 +110,12 @@ def test_a_row_recommends_unless_the_building_is_public_and_says_why(listed):
     assert all(listed["主要原因"])
 
 
+def test_a_building_of_which_too_little_is_known_shows_no_level(listed, buildings):
+    (heading,) = [name for name in listed.columns if "475" in name]
+    unknown = buildings.id[buildings.risk_class == "too_little_known"]
+    assert set(listed.index[listed[heading] == "不詳"]) == set(unknown) != set()
+
+
 def test_ties_are_marked(listed):
     twins = listed.loc[["TWIN0", "TWIN1", "TWIN2"]]
     first = int(twins["順位"].min())
