@@ -4,14 +4,15 @@ A building whose structure, height or era is unknown is a mixture of the plausib
 its estimate is made from.
 """
 
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import UNKNOWN, Floats, Ints, codes, floats
+from seisgis.arrays import UNKNOWN, codes, floats
 from seisgis.evaluate import keys, samples
+from seisgis.evaluate.damage_curves import Mixture
 from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
 from seisgis.methods.eras import ERAS
 from seisgis.methods.scoring import GRADE_LIMITS
@@ -44,17 +45,19 @@ _FRAGILITIES = sorted(set(_OF_CELL))
 _POSITION = np.reshape([_FRAGILITIES.index(f) for f in _OF_CELL], (len(STRUCTURES), -1, len(ERAS)))
 
 
-def mixtures(buildings: pa.Table, priors: Priors) -> Iterator[tuple[Fragility, Ints, Floats]]:
-    """Each set of curves in use, the rows that it applies to, and its weight in each."""
+def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
+    """The buildings, grouped by the curves that apply to them."""
     stock_keys = _stock_keys(buildings)
     distinct = keys.distinct(stock_keys)
-    position = np.searchsorted(distinct, stock_keys)
     structure, storeys, era = samples.pick_cells(keys.unpack(distinct), priors)
     drawn = _POSITION[structure, np.digitize(storeys, HEIGHT_BANDS), era]
-    for at in np.flatnonzero(np.bincount(drawn.ravel())):
-        weight = (drawn == at).sum(axis=1) / SAMPLES
-        rows = np.flatnonzero((weight > 0).take(position))
-        yield _FRAGILITIES[at], rows, weight.take(position[rows])
+    alike, of_key = np.unique(np.sort(drawn), axis=0, return_inverse=True)
+    of_row = of_key[np.searchsorted(distinct, stock_keys)]
+    groups = np.split(np.argsort(of_row, kind="stable"), np.bincount(of_row).cumsum())
+    return [
+        Mixture(rows, {_FRAGILITIES[at]: n / SAMPLES for at, n in Counter(types).items()})
+        for rows, types in zip(groups[:-1], alike.tolist(), strict=True)
+    ]
 
 
 def _stock_keys(buildings: pa.Table) -> keys.Keys:

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import columns
-from seisgis.arrays import UNKNOWN, Floats, Ints, codes, floats, labelled, nullable, texts
-from seisgis.evaluate import hazus_types, scenario_totals
+from seisgis.arrays import UNKNOWN, Floats, codes, floats, labelled, nullable, texts
+from seisgis.evaluate import damage_curves, hazus_types, scenario_totals
 from seisgis.evaluate.scenario_totals import Measures
 from seisgis.methods import damage, ground_motion, intensity
-from seisgis.methods.damage import BETA_FOR_GIVEN_PGA, BETA_FOR_MEDIAN_PGA, Damage, Fragility
+from seisgis.methods.damage import BETA_FOR_GIVEN_PGA, BETA_FOR_MEDIAN_PGA, Damage
 from seisgis.methods.magnitude import moment_magnitude
 from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.settings import Settings
@@ -87,14 +87,15 @@ def _add_to_partition(
 ) -> tuple[Partition, pa.Table]:
     buildings, assumed = partition.read(COLUMNS), priors.load(priors_path)
     km, vs30_m_s = _distance_km(buildings, fault), _vs30_m_s(buildings)
-    pga_g, *if_larger = (
+    medians_g = [
         ground_motion.median_g(mw=mw, slip=fault.slip, rupture_distance_km=km, vs30_m_s=vs30_m_s)
         for mw in magnitudes
-    )
+    ]
     standing = codes(buildings, "status", ["demolished"]) == UNKNOWN
-    pga_g = np.where(standing, pga_g, np.nan)
+    shaking_g = np.where(standing, medians_g, np.nan)
+    pga_g = shaking_g[0]
 
-    mixtures = list(hazus_types.mixtures(buildings, assumed))
+    mixtures = hazus_types.mixtures(buildings, assumed)
     replacement_ntd = floats(buildings, "floor_area_used_m2") * assumed.median(
         "cost_replace_per_m2", *priors.cell_of(buildings)
     )
@@ -109,14 +110,12 @@ def _add_to_partition(
             "deaths": of.deaths * people,
         }
 
-    expected = _mixed(mixtures, pga_g, BETA_FOR_MEDIAN_PGA)
-    cases = {
-        "expected": measures(expected),
-        "low": measures(_mixed(mixtures, pga_g / STRONG_SHAKING, BETA_FOR_GIVEN_PGA)),
-        "high": measures(_mixed(mixtures, pga_g * STRONG_SHAKING, BETA_FOR_GIVEN_PGA)),
-    }
+    expected, *if_larger = damage_curves.assess(mixtures, shaking_g, BETA_FOR_MEDIAN_PGA)
+    ends_g = np.stack([pga_g / STRONG_SHAKING, pga_g * STRONG_SHAKING])
+    low, high = damage_curves.assess(mixtures, ends_g, BETA_FOR_GIVEN_PGA)
+    cases = {"expected": measures(expected), "low": measures(low), "high": measures(high)}
     if if_larger:
-        cases["larger"] = measures(_mixed(mixtures, if_larger[0], BETA_FOR_MEDIAN_PGA))
+        cases["larger"] = measures(if_larger[0])
 
     level = intensity.approximate_level(pga_g)
     in_state = np.diff(-expected.exceedance, axis=0, prepend=-1, append=0)
@@ -159,16 +158,3 @@ def _extensive_repair(buildings: pa.Table) -> Floats:
         floats(buildings, "mean_storeys") >= FEWEST_STOREYS_OF_FLATS
     )
     return np.where(is_flats, damage.EXTENSIVE_REPAIR["flats"], np.take(by_use, use))
-
-
-def _mixed(mixtures: list[tuple[Fragility, Ints, Floats]], pga_g: Floats, beta: float) -> Damage:
-    """Each building's damage, averaged over the types that it may be. NaN where the shaking is."""
-    unknown = np.isnan(pga_g)
-    known_g = np.where(unknown, 1, pga_g)
-    total = np.tile(np.where(unknown, np.nan, 0), (7, 1))
-    for fragility, rows, weight in mixtures:
-        found = damage.assess(fragility, known_g[rows], beta)
-        parts = (*found.exceedance, found.collapse, found.injuries, found.deaths)
-        for sums, part in zip(total, parts, strict=True):
-            sums[rows] += weight * part
-    return Damage(total[:4], *total[4:])

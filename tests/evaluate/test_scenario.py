@@ -1,10 +1,14 @@
+import itertools
 import math
 from statistics import NormalDist
 
 import numpy as np
 import pytest
 
+from seisgis.errors import SeisgisError
+from seisgis.evaluate import damage_curves
 from seisgis.evaluate.scenario import STATES
+from seisgis.methods import damage
 from tests.evaluate.buildings import building, random_buildings, screen
 
 
@@ -50,6 +54,29 @@ def test_the_magnitude_follows_the_length_and_a_larger_one_is_shown_too(tmp_path
     assert (scenario["magnitude"], scenario["magnitude_high"]) == (6.6, 6.9)
     larger = shaken(tmp_path, [building()], magnitude=6.9).findings["scenario"]["total"]
     assert scenario["total_high_magnitude"]["loss_ntd"] == larger["loss_ntd"]["expected"]
+
+
+def test_a_magnitude_without_a_fault_is_refused(tmp_path):
+    with pytest.raises(SeisgisError, match="--scenario"):
+        screen(tmp_path, [building()], magnitude=6.5)
+
+
+@pytest.mark.parametrize("beta", [0.4, 0.64])
+def test_the_tabled_curves_match_assessing_each_type(beta):
+    rng = np.random.default_rng(0)
+    pga_g = np.exp(rng.uniform(math.log(1e-5), math.log(10), 2000))
+    frame, brick = damage.Fragility("C1H", "C1H", 3), damage.Fragility("URML", "URML", 0)
+    mixtures = [
+        damage_curves.Mixture(np.arange(0, 2000, 2), {frame: 1.0}),
+        damage_curves.Mixture(np.arange(1, 2000, 2), {frame: 0.25, brick: 0.75}),
+    ]
+    (found,) = damage_curves.assess(mixtures, pga_g[None], beta)
+    for mixture, name in itertools.product(mixtures, vars(found)):
+        plain = sum(
+            weight * getattr(damage.assess(each, pga_g[mixture.rows], beta), name)
+            for each, weight in mixture.weights.items()
+        )
+        assert np.abs(getattr(found, name)[..., mixture.rows] - plain).max() < 2e-6
 
 
 def test_unknown_does_not_become_safe(tmp_path):
