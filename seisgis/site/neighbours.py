@@ -29,15 +29,14 @@ SAME_ROOF_M = 1.5  # half a storey
 OVERLAP_SHARE = 0.1  # footprints that share more are a tower on its podium, or drawn twice
 
 BOX = ("sway_west", "sway_south", "sway_east", "sway_north")
-READS = ("geometry", "gap_needed_m", "height_used_m", "storeys", "height_m", "status")
+READS = ("geometry", "gap_needed_m", "height_used_m", "storeys", "height_m", "basis", "status")
 
 
 @dataclass(frozen=True)
 class _Buildings:
     footprints: Shapes  # in metres; None for a point, an area or a demolished building
-    gap_m: Floats
+    gap_m: Floats  # NaN if unknown
     height_m: Floats
-    is_height_known: Mask
 
     @classmethod
     def of(cls, table: pa.Table, crs: str) -> "_Buildings":
@@ -45,11 +44,13 @@ class _Buildings:
         footprints = wkb.to_shapely(table["geometry"] if has_geometry else pa.nulls(len(table)))
         is_standing = codes(table, "status", ["demolished"]) == UNKNOWN
         footprints[~(is_standing & (shapely.area(footprints) > 0))] = None
+        # Without a height, the estimate's gap is that of a typical low house.
+        has_height = is_known(table, "storeys") | is_known(table, "height_m")
+        has_height |= codes(table, "basis", ["survey"]) != UNKNOWN
         return cls(
             footprints if crs == METRES else convert_shapes(footprints, crs, METRES),
-            floats(table, "gap_needed_m"),
+            np.where(has_height, floats(table, "gap_needed_m"), np.nan),
             floats(table, "height_used_m"),
-            is_known(table, "storeys") | is_known(table, "height_m"),
         )
 
     @classmethod
@@ -131,7 +132,7 @@ def _verdicts(buildings: _Buildings, one: Ints, other: Ints) -> Ints:
         np.isnan(needed_m), np.nan_to_num(gap_m, nan=UNKNOWN_GAP_M).sum(axis=0), needed_m
     )
 
-    is_likely = (apart_m + ACCURACY_M < needed_m) & buildings.is_height_known[pair].all(axis=0)
+    is_likely = apart_m + ACCURACY_M < needed_m
     # Footprints that touch under one roof line may well be a single row of houses.
     is_likely &= (apart_m > TOUCHING_M) | (np.ptp(height_m, axis=0) > SAME_ROOF_M)
     touching = np.flatnonzero(is_likely & (apart_m == 0))

@@ -53,6 +53,8 @@ def test_the_gap_against_the_need_at_the_lower_roof(apart_m, verdict, parts, crs
         (0, {"height_used_m": [30.0, 30.0]}),  # perhaps one row of houses
         (-10, {}),  # a tower on its podium
         (0.1, {"storeys": [20, None]}),
+        # Either may be a tower, whatever small gap was estimated.
+        (1.5, {"storeys": [None, None], "gap_needed_m": [0.03, 0.03]}),
         (0.1, {"gap_needed_m": [1.2, None], "height_used_m": [60.0, None]}),
     ],
 )
@@ -61,6 +63,12 @@ def test_what_cannot_be_told(west_m, columns, tmp_path):
         tmp_path, [box(-20, 0, 0, 20), box(west_m, 0, 20, 20)], **TOWER_AND_BLOCK | columns
     )
     assert [row["pounding"] for row in rows] == ["cannot_tell"] * 2
+
+
+def test_a_survey_gives_the_height_that_the_inventory_lacks(tmp_path):
+    pair = [box(-20, 0, 0, 20), box(0.1, 0, 20, 20)]
+    rows = checked(tmp_path, pair, storeys=[None] * 2, basis=["survey"] * 2, **TOWER_AND_BLOCK)
+    assert [row["pounding"] for row in rows] == ["likely"] * 2
 
 
 @pytest.mark.parametrize("parts", [1, 4])
