@@ -45,6 +45,7 @@ def standing(buildings: pa.Table) -> Standing:
     result = codes(buildings, "detailed_result", ("pass", "fail"))
     status = codes(buildings, "status", ("retrofitted", "demolished"))
     built, (first, last) = floats(buildings, "year_built"), DOUBTFUL_COMPLETIONS
+    has_permit = floats(buildings, "permit_year") <= built  # a later one is for an addition
     return Standing(
         is_estimate=codes(buildings, "basis", ["estimate"]) != UNKNOWN,
         score=floats(buildings, "score").round(9),
@@ -53,7 +54,7 @@ def standing(buildings: pa.Table) -> Standing:
         settled=(result == 0) | (status != UNKNOWN),
         demolished=status == 1,
         tagged=is_known(buildings, "hazard_tag"),
-        permit_in_doubt=(built >= first) & (built <= last) & ~is_known(buildings, "permit_year"),
+        permit_in_doubt=(built >= first) & (built <= last) & ~has_permit,
     )
 
 

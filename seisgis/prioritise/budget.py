@@ -129,8 +129,10 @@ def _oldest_first(design_year: Floats, cost: Floats, priority: Floats) -> tuple[
 
 
 def _curve_budgets(budget_ntd: float, needed_ntd: float) -> list[float]:
-    reach_ntd = max(min(CURVE_REACH * budget_ntd or needed_ntd, needed_ntd), budget_ntd)
-    return sorted({*np.linspace(0, reach_ntd, CURVE_STEPS + 1).round().tolist(), budget_ntd})
+    """They end at the need, beyond which money buys nothing more."""
+    reach_ntd = min(CURVE_REACH * budget_ntd or needed_ntd, needed_ntd)
+    steps = np.linspace(0, reach_ntd, CURVE_STEPS + 1).round().tolist()
+    return sorted({*steps, min(budget_ntd, needed_ntd)})
 
 
 def _bought(cost: Floats, paid: Mask) -> dict[str, float]:

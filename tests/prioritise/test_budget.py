@@ -54,6 +54,13 @@ def test_what_the_budget_buys(tmp_path):
     assert bill == pytest.approx([0.17 * 5, 2 + 0.45 * 5, 2 + 0.70 * 5], abs=0.025)
 
 
+def test_the_curve_ends_where_everything_is_paid_for(tmp_path):
+    plan = screen(tmp_path, CITY, budget=1e12).findings["budget"]
+    budgets = [point["budget_ntd"] for point in plan["curve"]]
+    assert budgets == pytest.approx([plan["needed_ntd"] * step / 40 for step in range(41)])
+    assert plan["curve"][-1]["risk_reached"] == plan["risk_reached"]
+
+
 def test_without_a_budget_nothing_is_planned(tmp_path):
     found = screen(tmp_path, CITY)
     assert "budget" not in found.findings

@@ -21,6 +21,7 @@ def test_the_first_rule_that_fits_gives_the_action(tmp_path):
         (completed_2003 | {"year_built": 2004}, "none", 0),
         (completed_2003 | {"permit_year": 2000}, "none", 0),
         (completed_2003 | {"storeys": 5}, "none", 0),
+        (completed_2003 | {"permit_year": 2015}, "complete_record", 0),  # for an addition
         (completed_2003, "complete_record", 0),
     ]
     found = screen(tmp_path, [row for row, *_ in cases])
