@@ -29,10 +29,14 @@ def load(config: Path | None, **overrides: Any) -> Settings:
     if config is not None:
         from_file = _read(config)
         _checked(from_file, str(config))
+        _check_paths(from_file, config)
         from_file = _with_paths(from_file, lambda path: _absolute(config.parent / path))
     if isinstance(given.get("column"), dict):
         given["column"] = from_file.get("column", {}) | given["column"]
-    return _checked(from_file | _with_paths(given, _absolute), None)
+    settings = _checked(from_file | _with_paths(given, _absolute), None)
+    if settings.magnitude is not None and settings.scenario is None:
+        raise SeisgisError("settings.magnitude_alone")
+    return settings
 
 
 def dump(settings: Settings, path: Path) -> None:
@@ -54,6 +58,17 @@ def _read(config: Path) -> dict[str, Any]:
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise SeisgisError("settings.newer", file=config, version=version)
     return {key.replace("-", "_"): value for key, value in values.items()}
+
+
+def _check_paths(values: dict[str, Any], config: Path) -> None:
+    """An empty path would mean this folder. In double quotes, \\new and \\temp are escapes."""
+    for key in PATH_KEYS:
+        value = values.get(key, [])
+        for path in value if isinstance(value, list) else [value]:
+            if not path.strip():
+                raise SeisgisError("settings.empty_path", file=config, key=key)
+            if min(path) < " ":
+                raise SeisgisError("settings.backslash", file=config, key=key)
 
 
 def _with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
@@ -99,6 +114,9 @@ def _fault(detail: ErrorDetails) -> SeisgisError:
             return SeisgisError("settings.misspelt", key=key, nearest=nearest[0])
         return SeisgisError("settings.unknown", key=key)
     kind = detail["type"].removesuffix("_parsing").removesuffix("_type")
+    if key == "age_as_of" and kind == "value_error":
+        kind = "year"
     wording = kind if kind in subject("settings", "en")["expected"] else "other"
-    expected = SeisgisError(f"settings.expected.{wording}", **detail.get("ctx", {}))
+    bounds = {k: f"{v:g}" if isinstance(v, float) else v for k, v in detail.get("ctx", {}).items()}
+    expected = SeisgisError(f"settings.expected.{wording}", **bounds)
     return SeisgisError("settings.wrong_value", key=key, value=detail["input"], expected=expected)

@@ -64,3 +64,18 @@ def test_a_wrong_setting_names_the_file_the_key_and_the_fix(tmp_path, text, said
 def test_every_option_of_run_is_a_setting():
     options = set(inspect.signature(run).parameters) - {"config", "scheduled"}
     assert options <= set(Settings.model_fields)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (r'out = "C:\temp\new"', "a backslash in out"),
+        ('join = ["a.csv", ""]', "join is empty"),
+        ("magnitude = 7", "Name its fault with --scenario"),
+        ("age_as_of = 2999", "such as 2020 or 109"),
+        ("budget = -1", r"at least 0\.$"),
+    ],
+)
+def test_a_slip_is_named(tmp_path, text, said):
+    with pytest.raises(SeisgisError, match=said):
+        settings_file.load(saved(tmp_path, text))

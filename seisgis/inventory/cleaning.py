@@ -17,8 +17,7 @@ from seisgis.inventory.formats.table import REJECTION, ROW
 from seisgis.inventory.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.sources import Part
 from seisgis.inventory.values import labels
-from seisgis.inventory.values.cells import Parsed, as_text, distinct, tidy_text
-from seisgis.inventory.values.fields import read_field
+from seisgis.inventory.values.cells import as_text, distinct, tidy_text
 from seisgis.inventory.values.plausibility import contradictions
 from seisgis.inventory.values.text import NOT_BELIEVED
 from seisgis.settings import Settings
@@ -89,7 +88,9 @@ def read_part(part: Part, settings: Settings) -> tuple[pa.Table, pa.Table]:
     cells, rejections = _buildings_only(part.piece.read(layout.sources), part)
     rows = _Rows(part.file, single(cells[ROW]))
     for name in sorted(layout.columns, key=lambda name: name != "id"):  # problems quote the id
-        _read(rows, name, single(cells[layout.columns[name]]), layout)
+        _read(rows, name, cells, layout)
+    for name, column in layout.seconds:
+        _read_second(rows, name, column, cells, layout)
     if "geometry" in rows.columns:
         limits.check_vertices(part.file, rows.columns["geometry"], rows.columns["row"])
     _compose_address(rows)
@@ -136,16 +137,24 @@ def _buildings_only(cells: pa.Table, part: Part) -> tuple[pa.Table, pa.Table]:
     return cells if is_kept.all() else cells.filter(is_kept), problems.combine(rows.problems)
 
 
-def _read(rows: _Rows, field: str, cells: pa.Array, layout: Layout) -> None:
-    found: dict[str, Parsed] = read_field(field, cells, layout.habits[field])
+def _read(rows: _Rows, field: str, cells: pa.Table, layout: Layout) -> None:
+    column, found = layout.columns[field], layout.read(field, cells)
     rows.columns |= {name: parsed.values for name, parsed in found.items()}
     is_only_a_hint = field == "block_count" or (field == "age" and "year_built" in layout.columns)
     for fault, where in found[field].faults.items():
         if where.any() and not is_only_a_hint:
-            rows.report(
-                where, f"values.{fault.value}", column=layout.columns[field], value=as_text(cells)
-            )
+            rows.report(where, f"values.{fault.value}", column=column, value=as_text(cells[column]))
             rows.flag(Flag.VALUE_NOT_BELIEVED, where & (fault in NOT_BELIEVED))
+
+
+def _read_second(rows: _Rows, field: str, column: str, cells: pa.Table, layout: Layout) -> None:
+    found = layout.read(field, cells, column)
+    differs = mask(pc.not_equal(as_text(rows.columns[field]), as_text(found[field].values)))
+    first = pa.repeat(layout.columns[field], rows.count)
+    rows.report(differs, "values.columns_disagree", column=column, value=first)
+    is_filled = rows.fill(field, found[field].values)
+    if "is_mixed" in found:
+        rows.fill("is_mixed", pc.if_else(is_filled, found["is_mixed"].values, None))
 
 
 def _compose_address(rows: _Rows) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from seisgis.columns import COLUMNS, YES_NO
+from seisgis.inventory.values.labels import LIFTED
 from seisgis.wording import Language, say, subject
 
 LAST_ROW = 100_000  # of those that get drop-down lists
@@ -87,6 +88,7 @@ def choices(name: str, lang: Language) -> list[str]:
 def _rule(name: str, lang: Language) -> dict[str, Any]:
     rule: dict[str, Any] = {}
     if offered := choices(name, lang):
+        offered += [LIFTED] if name == "hazard_tag" else []
         # The city may have stages and spellings of its own, so the lists only suggest.
         rule = {"validate": "list", "source": offered, "show_error": name != "stage"}
         rule |= {"error_type": "warning", "error_message": say("entry.not_in_list", lang)}

@@ -11,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.arrays import Floats, Ints, Mask, codes, floats, is_known, mask, single, texts
+from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known, mask, single, texts
 from seisgis.columns import COLUMNS
 from seisgis.inventory.addresses.reading import joined_by_owner
 from seisgis.inventory.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
+from seisgis.inventory.values.labels import LIFTINGS
 
 RESULTS = ("official_score", "detailed_result")
 # These measure one building, so a row that covers several cannot give them to each.
@@ -70,7 +71,8 @@ def _day_number(dates: pa.Array, filler: str) -> Floats:
 def _caution(rows: pa.Table, name: str) -> Floats:
     """Lower is more cautious. Text that has no cautious side goes in its own order."""
     if name in MOST_CAUTIOUS_FIRST:
-        return codes(rows, name, MOST_CAUTIOUS_FIRST[name]).astype(float)
+        order = [*MOST_CAUTIOUS_FIRST[name], *(reversed(LIFTINGS) if name == "hazard_tag" else ())]
+        return codes(rows, name, order).astype(float)
     if name in HIGHEST:
         return -floats(rows, name)
     return floats(rows, name) if name in LOWEST else _ranks(plain(rows, name))
@@ -116,6 +118,19 @@ def clears(rows: pa.Table) -> dict[str, Mask]:
         "detailed_result": codes(rows, "detailed_result", ["pass"]) == 0,
         "official_score": floats(rows, "official_score") <= NO_CONCERN_UP_TO,
     }
+
+
+def lifts_tag(rows: pa.Table) -> Mask:
+    return codes(rows, "hazard_tag", list(LIFTINGS)) != UNKNOWN
+
+
+def tag_after(recorded: pa.Array, given: pa.Array) -> pa.Array:
+    """The recorded tag, else the given one, unless the record lifts that."""
+    tag = pc.coalesce(recorded, given)
+    for lifting, ended in LIFTINGS.items():
+        left = pc.if_else(pc.is_in(given, pa.array(ended)), None, given)
+        tag = pc.if_else(mask(pc.equal(recorded, lifting)), left, tag)
+    return tag
 
 
 def without(rows: pa.Table, names: Iterable[str], chosen: Mask) -> pa.Table:

@@ -165,9 +165,10 @@ def _inspect_part(part: Part, *, settings: Settings) -> _Seen:
 
 
 def _filling(name: str, cells: pa.Array, part: Part) -> Filling:
-    values = read_field(name, cells, part.layout.habits[name])[name].values
+    column = part.layout.columns[name]
+    values = read_field(name, cells, part.layout.habits[name, column])[name].values
     is_filled = mask(values.is_valid())
-    filling = Filling(part.layout.columns[name], int(is_filled.sum()))
+    filling = Filling(column, int(is_filled.sum()))
     if name != "geometry" and name not in _PRIVATE:
         is_parsed = name in (*MEASURES, *DATES) or labels_of(name) or name == "storeys"
         typed = as_text(cells.filter(is_filled)[:500]).to_pylist()

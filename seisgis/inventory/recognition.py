@@ -15,8 +15,9 @@ from seisgis.inventory import headings
 from seisgis.inventory.formats.table import SHAPE, Piece, RawTable
 from seisgis.inventory.headings import Meaning
 from seisgis.inventory.values import fields
+from seisgis.inventory.values.cells import Parsed
 from seisgis.inventory.values.fields import Habits
-from seisgis.inventory.values.habits import habits_of
+from seisgis.inventory.values.habits import Source
 from seisgis.partitions import in_parallel
 from seisgis.settings import Settings
 
@@ -43,6 +44,11 @@ BUILDING_FACTS = (
     "form",
 )
 
+# Two headings for an area or a permit often mean different things, so those are not among these.
+_MAY_HAVE_SECONDS = (
+    *("structure", "storeys", "height_m", "year_built", "use", "form", "soft_storey"),
+    *("rooftop_addition", "hazard_tag", "official_score", "detailed_result", "status"),
+)
 _TWD67 = "67|3828"
 
 
@@ -54,14 +60,21 @@ class Candidate(NamedTuple):
 @dataclass(frozen=True)
 class Layout:
     columns: Mapping[str, str]  # field -> the file's own name for it
-    habits: Mapping[str, Habits] = field(default_factory=dict)
+    seconds: Sequence[Source] = ()  # further columns for a field, which fill its gaps
+    habits: Mapping[Source, Habits] = field(default_factory=dict)  # once the table is chosen
     extras: Mapping[str, str] = field(default_factory=dict)  # of `publish_columns`
     is_sales: bool = False
     is_permits: bool = False
 
     @property
     def sources(self) -> list[str]:
-        return list(dict.fromkeys([*self.columns.values(), *self.extras.values()]))
+        seconds = (column for _, column in self.seconds)
+        return list(dict.fromkeys([*self.columns.values(), *seconds, *self.extras.values()]))
+
+    def read(self, name: str, cells: pa.Table, column: str | None = None) -> dict[str, Parsed]:
+        """A field, from its own column unless another is named."""
+        column = self.columns[name] if column is None else column
+        return fields.read_field(name, single(cells[column]), self.habits[name, column])
 
     def has(self, names: Iterable[str]) -> bool:
         return any(name in self.columns for name in names)
@@ -101,7 +114,12 @@ def recognise(table: RawTable, settings: Settings) -> Layout:
     wanted = {name: find_column(name, names) for name in settings.publish_columns}
     return Layout(
         columns,
-        habits_of(table.sample, columns, own_codes(settings)),
+        seconds=[
+            (name, rival.column)
+            for name in _MAY_HAVE_SECONDS
+            for rival in sorted(candidates.get(name, ()))
+            if rival.column != columns[name] and not rival.meaning.is_vague
+        ],
         extras={name: source for name, source in wanted.items() if source},
         is_sales=_is_layout(table, "sales"),
         is_permits=_is_permit_number(columns.get("id", "")),

@@ -93,7 +93,7 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     is_typed_point = mask(pc.equal(texts(rows, "located_by"), "geometry"))
     is_at_door = matches.is_among(by_door)
     specific = [name for name in _SETTLED if name not in _TRUE_OF_ANY_AT_THE_DOOR]
-    would_clear = facts.clears(rows)
+    would_clear = facts.clears(rows) | {"hazard_tag": facts.lifts_tag(rows)}
     has_size = np.any([is_known(rows, name) for name in facts.SIZES], axis=0) | is_typed_point
     doubts = {
         "record_ambiguous": matches.is_uncertain,
@@ -117,7 +117,7 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     rows = facts.without(rows, specific, matches.is_uncertain)
     rows = facts.without(rows, [*facts.SIZES, "lon", "lat"], is_spread)
     for name, clearing in would_clear.items():
-        rows = facts.without(rows, [name], clearing & matches.is_partial)
+        rows = facts.without(rows, [name], clearing & (matches.is_partial | matches.is_uncertain))
     # An address that the building already has is no correction of it.
     rows = facts.without(rows, ["address", "doors", "towncode", "villcode"], is_at_door)
     rows = facts.without(rows, ["lon", "lat"], is_at_door & ~is_typed_point)
@@ -154,6 +154,11 @@ def _apply(
         )
         for name, fact in settled.items()
     ]
+    if tag := settled.get("hazard_tag"):
+        left = columns["hazard_tag"].take(building)
+        is_used = tag.source[building] == np.arange(rows.num_rows)
+        is_in_vain = is_used & facts.lifts_tag(rows) & mask(left.is_valid())
+        found.append(problems.where(named, is_in_vain, "records.record_tag_remains", value=left))
     changed = columns | {"flag_bits": buildings["flag_bits"]} | moved
     return partition.adding(pa.table(changed)), problems.combine([*found, of_moves])
 
@@ -166,6 +171,8 @@ def _dependent(
     if is_known(rows, "note").any():
         notes = facts.gathered(rows, building, count, "note", "；")
         columns["note"] = pc.coalesce(notes, texts(buildings, "note"))
+    if tag := settled.get("hazard_tag"):
+        columns["hazard_tag"] = facts.tag_after(tag.value, texts(buildings, "hazard_tag"))
     if results := [settled[name] for name in facts.RESULTS if name in settled]:
         is_evaluated = np.any([fact.is_given for fact in results], axis=0)
         date = facts.date_of_results(rows, results, count)

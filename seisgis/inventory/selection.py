@@ -10,13 +10,11 @@ import pyarrow as pa
 from seisgis import problems
 from seisgis.columns import GIVEN
 from seisgis.errors import SeisgisError
-from seisgis.inventory import recognition
+from seisgis.inventory import recognition, serial_numbers
 from seisgis.inventory.formats import price_registry
 from seisgis.inventory.formats.opening import InputFile
 from seisgis.inventory.formats.table import SHAPE, RawTable, Reading
 from seisgis.inventory.recognition import BUILDING_FACTS, PLACES, Layout
-from seisgis.inventory.values.cells import as_text
-from seisgis.inventory.values.fields import code
 from seisgis.settings import Settings
 
 _EXACT_PLACES = ("geometry", "x", "address", "house_number", "land_lot")
@@ -69,7 +67,7 @@ def choose_tables(
         every = [Chosen(file.name, each, recognition.recognise(each, settings)) for each in tables]
         _add_file(found, file, every, role)
     if "id" not in recognition.chosen_columns(settings):
-        _drop_serial_numbers(found)
+        _drop_serial_numbers(found, role)
     return found
 
 
@@ -135,27 +133,12 @@ def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
     return kept
 
 
-def _drop_serial_numbers(found: Selection) -> None:
-    """Where each table numbers its own rows, and they start at different places, equal numbers
-    are not the same building."""
-    serial = {i: _first_place(each) for i, each in enumerate(found.tables) if _counts_rows(each)}
-    for position in serial if len(set(serial.values())) > 1 else ():
+def _drop_serial_numbers(found: Selection, role: str) -> None:
+    tables = [(each.table, each.layout) for each in found.tables]
+    for position in serial_numbers.restarting(tables, within_one=role == "inventory"):
         name, table, layout = found.tables[position]
         columns = {key: source for key, source in layout.columns.items() if key != "id"}
         found.tables[position] = Chosen(name, table, replace(layout, columns=columns))
         found.warnings.append(
             problems.one("values.serial_numbers", file=name, column=layout.columns["id"])
         )
-
-
-def _counts_rows(chosen: Chosen) -> bool:
-    if "id" not in chosen.layout.columns or not chosen.table.rows:
-        return False
-    cells = as_text(chosen.table.sample[chosen.layout.columns["id"]][:3]).fill_null("-")
-    first = [code(cell) for cell in cells.to_pylist()]
-    return first in (["0", "1", "2"][: len(first)], ["1", "2", "3"][: len(first)])
-
-
-def _first_place(chosen: Chosen) -> tuple[object, ...]:
-    sources = [chosen.layout.columns[name] for name in PLACES if name in chosen.layout.columns]
-    return tuple(str(chosen.table.sample[source][0]) for source in sources)

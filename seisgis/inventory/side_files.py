@@ -15,7 +15,9 @@ from seisgis.inventory.addresses import areas
 from seisgis.inventory.addresses.reading import counties_named
 from seisgis.inventory.cleaning import read_part
 from seisgis.inventory.geometry import add_points
-from seisgis.inventory.sources import Part, open_sources
+from seisgis.inventory.records_workbook import GROUPS
+from seisgis.inventory.selection import listed
+from seisgis.inventory.sources import Part, Sources, open_sources
 from seisgis.partitions import ROWS_PER_PARTITION, Partition, in_parallel
 from seisgis.projection import DEGREES
 from seisgis.settings import Settings
@@ -37,10 +39,23 @@ def read(
     parts = in_parallel(_read_part, sources.parts, settings=settings)
     rows = _together([table for table, _ in parts])
     found = problems.combine([sources.problems, *(warnings for _, warnings in parts)])
+    if role == "records":
+        found = problems.combine([found, *_unread_columns(sources)])
     # Only the inventory's own rows count as rejected.
     found = with_columns(found, severity=pa.repeat("warning", found.num_rows))
     skipped = sum(part.rows for part in sources.parts) - rows.num_rows
     return SideFile(path.name, Partition.create(folder, rows), skipped), found, sources.files
+
+
+def _unread_columns(sources: Sources) -> list[pa.Table]:
+    """A retyped heading must not drop a result unsaid. Columns beside a full set are the city's."""
+    wanted = {name for group in GROUPS for name in group} - {"lon", "lat"} | {"x", "y"}
+    lacking = {part.file for part in sources.parts if wanted - part.layout.columns.keys()}
+    return [
+        problems.one("records.record_columns_unread", file=file, value=listed(unused))
+        for file, unused in sources.unused.items()
+        if unused and file in lacking
+    ]
 
 
 def _read_part(part: Part, settings: Settings) -> tuple[pa.Table, pa.Table]:

@@ -11,14 +11,14 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import problems
-from seisgis.arrays import Floats, single
+from seisgis.arrays import Floats
 from seisgis.errors import SeisgisError
 from seisgis.inventory import crs, limits, recognition, selection
 from seisgis.inventory.formats import frames, opening
 from seisgis.inventory.formats.table import SAMPLE_ROWS, SHAPE, Piece, RawTable, Reading
 from seisgis.inventory.recognition import Layout
 from seisgis.inventory.selection import Chosen
-from seisgis.inventory.values.fields import read_field
+from seisgis.inventory.values.habits import habits_of
 from seisgis.projection import in_taiwan
 from seisgis.settings import Settings
 
@@ -90,8 +90,9 @@ def _sources(tables: list[Chosen], settings: Settings, role: Role) -> Sources:
     for name, table, layout in tables:
         if role == "addresses":
             kept = {*recognition.PLACES, *recognition.ADDRESS_PARTS, "y", "county"}
-            layout = Layout({k: v for k, v in layout.columns.items() if k in kept}, layout.habits)
+            layout = Layout({k: v for k, v in layout.columns.items() if k in kept})
         pieces = table.pieces(layout.sources)
+        layout = _with_habits(layout, table, pieces, settings, role)
         system = _crs(name, table, layout, pieces, settings)
         parts += [Part(name, piece, layout, system) for piece in pieces]
         found += [_of_file(table.problems, name), _age_problem(name, layout, settings)]
@@ -99,6 +100,15 @@ def _sources(tables: list[Chosen], settings: Settings, role: Role) -> Sources:
         read = {*layout.sources, SHAPE}
         unused[name] = [c for c in table.columns if c not in read and not re.match(r"#\d+$", c)]
     return Sources(parts, problems.combine(found), [], {"inputs": inputs}, unused)
+
+
+def _with_habits(
+    layout: Layout, table: RawTable, pieces: Sequence[Piece], settings: Settings, role: Role
+) -> Layout:
+    sources = [*layout.columns.items(), *layout.seconds]
+    habits = habits_of(sources, table.sample, pieces, recognition.own_codes(settings))
+    lifts_tags = role == "records"
+    return replace(layout, habits={k: replace(v, lifts_tags=lifts_tags) for k, v in habits.items()})
 
 
 def _described(chosen: Chosen, system: str | None, settings: Settings) -> dict[str, Any]:
@@ -159,9 +169,7 @@ def _crs(
 
 def _positions(cells: pa.Table, layout: Layout) -> tuple[Floats, Floats]:
     def values(field: str) -> pa.Array:
-        return read_field(field, single(cells[layout.columns[field]]), layout.habits[field])[
-            field
-        ].values
+        return layout.read(field, cells)[field].values
 
     x, y = (
         crs.sample_xy(values("geometry").drop_null())

@@ -16,7 +16,7 @@ from seisgis import hashing
 from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, is_known, map_distinct, mask, texts
 from seisgis.columns import COLUMNS, TEXT
 from seisgis.partitions import Partition, in_parallel
-from seisgis.runs import causes
+from seisgis.runs import causes, outlines
 
 SCHEMA = pa.schema(
     {
@@ -65,7 +65,7 @@ def differing(old: Path, new: Path, differs: set[str], work: Path) -> pa.Table:
     sizes = row_group_sizes(new)
     shares = np.split(old_row, np.cumsum(sizes)[:-1])[: len(sizes)]
     parts = in_parallel(
-        _compare_group, range(len(sizes)), shares, path=new, old=old_groups, differs=differs
+        _compare_group, range(len(sizes)), shares, paths=(old, new), old=old_groups, differs=differs
     )
     if is_removed.any():
         removed = _picked(old_groups, np.flatnonzero(is_removed))
@@ -115,9 +115,9 @@ def _taken(table: pa.Table, rows: Ints) -> pa.Table:
 
 
 def _compare_group(
-    group: int, old_row: Ints, *, path: Path, old: list[Partition], differs: set[str]
+    group: int, old_row: Ints, *, paths: tuple[Path, Path], old: list[Partition], differs: set[str]
 ) -> pa.Table:
-    table, is_added = _read(path, group), old_row == UNKNOWN
+    table, is_added = _read(paths[1], group), old_row == UNKNOWN
     added = _rows("added", _why_it_came_or_went(differs), after=table.filter(is_added))
     if is_added.all():
         return added
@@ -127,6 +127,11 @@ def _compare_group(
     for bit, name in enumerate(causes.COMPARED):
         if (differ := _differ(before, after, name)).any():
             bits |= differ * np.uint64(1 << bit)
+    if (suspects := np.flatnonzero(_may_have_jumped(bits, after))).size:
+        new_row = sum(row_group_sizes(paths[1])[:group]) + np.flatnonzero(~is_added)
+        was = outlines.centroids(paths[0], old_row[~is_added][suspects])
+        now = outlines.centroids(paths[1], new_row[suspects])
+        bits[suspects[(np.abs(now - was) <= _DEGREES).all(axis=1)]] &= ~_bits_of(*causes.POSITION)
     rows = np.flatnonzero(bits)
     before, after, bits = before.take(rows), after.take(rows), bits[rows]
     bits |= _circumstances(before) | _circumstances(after)
@@ -137,6 +142,17 @@ def _compare_group(
 
     changed = _rows("changed", map_distinct(pa.array(bits), cause_of, TEXT), before, after)
     return pa.concat_tables([added, changed.filter(changed["cause"].is_valid())])
+
+
+def _may_have_jumped(bits: NDArray[np.uint64], after: pa.Table) -> Mask:
+    """Footprints whose point moved, with no other sign or effect of a move."""
+    signs = _bits_of("footprint_m2", *causes.AREA, *causes.GROUND, *causes.DEMAND)
+    has_moved = bits & _bits_of(*causes.POSITION) > 0
+    return has_moved & (bits & signs == 0) & is_known(after, "footprint_m2")
+
+
+def _bits_of(*names: str) -> np.uint64:
+    return np.uint64(sum(1 << _FACTS.index(name) for name in names))
 
 
 def _differ(before: pa.Table, after: pa.Table, name: str) -> Mask:

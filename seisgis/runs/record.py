@@ -31,6 +31,10 @@ def record_run(
             results.previous, results.draft, before, now, results.work
         )
         history = before["history"]
+        if "records" in before and "records" not in now:
+            results.notices.append(
+                SeisgisError("changes.records_gone", file=before["records"]["file"])
+            )
         now["timings"]["compare"] = round(time.perf_counter() - started, 3)
     now["history"] = [*history, _point_of_trend(now)][-_LONGEST_TREND:]
     changes.write(results.draft / stored.CHANGES, rows)

@@ -262,3 +262,54 @@ def test_a_building_placed_by_area_takes_a_point_or_a_corrected_address(tmp_path
     assert result.column("towncode") == [SHILIN] * 3 + ["63000120"]
     assert result.column("lon")[:2] == pytest.approx([at(9)["lon"], at(2)["lon"]], abs=1e-8)
     assert [shape is None for shape in result.column("geometry")] == [False, False, True, True]
+
+
+def tagged(tmp_path, rows):
+    """The tags of four buildings that the inventory gives as 黃單, and the problems."""
+    houses = [(west, east, facts | {"hazard_tag": "黃單"}) for west, east, facts in HOUSES]
+    inventory = write_footprints(tmp_path / "footprints.geojson", houses)
+    result = read(tmp_path, inventory, records=workbook(tmp_path, rows))
+    return result.column("hazard_tag"), [code for code, _ in result.codes()]
+
+
+@pytest.mark.parametrize("typed", ["解除列管", "已解除", "黃單(已解除)", "無", "否"])
+def test_a_record_lifts_a_tag(tmp_path, typed):
+    tags, codes = tagged(tmp_path, [{"id": "B", "hazard_tag": typed}])
+    assert (tags, codes) == (["黃單", None, "黃單", "黃單"], [])
+
+
+@pytest.mark.parametrize(
+    ("tag_date", "lifting_date", "tag", "codes"),
+    [
+        ("2020", "2021", None, []),
+        ("2021", "2020", "紅單", []),
+        (None, None, "紅單", ["records_disagree"]),
+    ],
+)
+def test_a_recorded_tag_is_lifted_only_by_a_later_row(tmp_path, tag_date, lifting_date, tag, codes):
+    rows = [
+        {"id": "B", "hazard_tag": "解除列管", "evaluated_on": lifting_date},
+        {"id": "B", "hazard_tag": "紅單", "evaluated_on": tag_date},
+    ]
+    assert tagged(tmp_path, rows) == (["黃單", tag, "黃單", "黃單"], codes)
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ({"address": "士林區虛構街9號", "hazard_tag": "解除列管"}, "record_ambiguous"),
+        ({"id": "B", "hazard_tag": "紅單解除"}, "record_tag_remains"),
+        ({"id": "B", "hazard_tag": "尚未解除列管"}, "unrecognised_spelling"),
+    ],
+)
+def test_a_doubtful_lifting_leaves_the_tag_and_says_so(tmp_path, row, code):
+    assert tagged(tmp_path, [row]) == (["黃單"] * 4, [code])
+
+
+@pytest.mark.parametrize(("column", "codes"), [(3, [("record_columns_unread", None)]), (40, [])])
+def test_a_retyped_heading_is_reported_and_an_added_one_is_not(tmp_path, column, codes):
+    path = workbook(tmp_path, [{"id": "B", "official_score": 52.5}])
+    book = openpyxl.load_workbook(path)
+    book.worksheets[0].cell(1, column, "分數")
+    book.save(path)
+    assert recorded(tmp_path, path).codes() == codes

@@ -153,3 +153,10 @@ def test_a_fault_of_ours_leaves_its_traceback_in_the_log(config):
         scheduled.supervise(config, lambda: settings_file.load(config), lambda settings: 1 / 0)
     assert (status(config)["state"], status(config)["exit_status"]) == ("failed", 1)
     assert b"ZeroDivisionError" in (config.parent / "results" / "seisgis.log").read_bytes()
+
+
+def test_records_that_vanish_are_noticed(config):
+    records = config.parent / "casework.csv"
+    records.write_text("id,official_score\nB-00000000,50\n", encoding="utf-8")
+    assert rerun(config, records=records).notices == []
+    assert "casework.csv, but this run found no records" in str(rerun(config).notices[0])

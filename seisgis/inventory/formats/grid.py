@@ -26,6 +26,8 @@ _NOTE = (
     r"(?i)^([※*#`]|(備?註|附註|說明|單位|notes?|source|generated|exported|printed|page)[\s\d.:：]"
     r"|資料來源|資料日期|[製填]表|列印|承辦|以下空白|第\s*\d+\s*頁|[-=_]{3,}|\(\d+ rows?\))"
 )
+# A planner also marks an address with a star, in a list that may have no other column.
+_MARKED_ADDRESS = r"^[※*#`][^:：,，。]*[區鄉鎮市][^:：,，。]*[\d０-９]號[^函令]*$"
 
 IsHeading = Callable[[str], bool]
 
@@ -93,7 +95,8 @@ def without_furniture(table: pa.Table, header: Header) -> pa.Table:
     for pattern, most_filled in ((_TOTAL, None), (_NOTE, 1)):
         found = mask(pc.match_substring_regex(first, pattern))
         if found.any() and most_filled:
-            found = found & (_filled_count(cells) <= most_filled)
+            is_address = mask(pc.match_substring_regex(first, _MARKED_ADDRESS))
+            found = found & (_filled_count(cells) <= most_filled) & ~is_address
         drop = drop | found
     if mask(pc.is_in(pc.utf8_ltrim(first, "\ufeff"), pa.array(starts))).any():
         for line in header.lines:

@@ -1,7 +1,6 @@
 """Dates in the ROC and Gregorian calendars. The year is kept when the rest is bad."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -47,7 +46,7 @@ class Day(NamedTuple):
 
 
 def parse_date(folded: str, *, zeros_lost: bool = False) -> Day | Fault | None:
-    """A date, a year or a permit number. `zeros_lost` is `has_lost_zeros` of its column."""
+    """A date, a year or a permit number. `zeros_lost`: its column has 840622 for 0840622."""
     text = re.sub("[ .,']", "", folded) if _GROUPED.fullmatch(folded) else folded
     text = _ORNAMENT.sub("", _CLOCK.sub("", text))
     if is_unknown(text) or text == "無" or not text.strip("0-/. 年月日"):
@@ -61,13 +60,6 @@ def parse_date(folded: str, *, zeros_lost: bool = False) -> Day | Fault | None:
     if found.year < EARLIEST_YEAR or found in _DAY_ZERO:
         return Fault.IMPLAUSIBLE
     return _as_far_as_valid(found)
-
-
-def has_lost_zeros(values: Iterable[str]) -> bool:
-    """Whether a column holds ROC dates that were stored as numbers: 840622 for 0840622."""
-    compact = [value for value in values if re.fullmatch(r"[0-9]{5,7}", value)]
-    stripped = sum(len(value) == 6 and value[0] > "2" for value in compact)
-    return stripped > len(compact) / 4 and not any(value[0] == "0" for value in compact)
 
 
 def _any_form(text: str, zeros_lost: bool) -> Day | Fault:

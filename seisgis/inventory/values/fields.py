@@ -33,7 +33,7 @@ from seisgis.inventory.values.numbers import (
     parse_storeys,
 )
 from seisgis.inventory.values.plain_dates import plain_dates
-from seisgis.inventory.values.text import Fault, fold
+from seisgis.inventory.values.text import Fault, fold, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
@@ -49,6 +49,7 @@ class Habits:
     decimal_comma: bool = False
     zeros_lost: bool = False  # ROC dates are stored as numbers
     zero_is_blank: bool = False  # of ids: ArcGIS gives every new shape the Id 0
+    lifts_tags: bool = False  # in the city's records, "no tag" overrules the inventory
     codes: Mapping[str, str] = field(default_factory=dict)  # the user's own, folded
 
 
@@ -97,6 +98,8 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
             name: found.parsed(TEXT, lambda materials: materials.first),
             "is_mixed": Parsed(found.column(YES_NO, lambda materials: materials.is_mixed), {}),
         }
+    if name == "hazard_tag" and habits.lifts_tags:
+        return {name: distinct(cells, labels.parse_tag_or_lifting).parsed(TEXT)}
     if name in _LABELS:
         parse, arrow_type = _LABELS[name]
         return {name: distinct(cells, parse).parsed(arrow_type)}
@@ -162,8 +165,9 @@ def _text(cells: pa.Array) -> Parsed:
 
 def _id(cells: pa.Array, habits: Habits) -> Parsed:
     text = tidy_text(cells)
-    if habits.zero_is_blank:
-        text = pc.if_else(pc.equal(text, "0"), None, text)
+    blanks = [*vocabulary("labels")["no_id"], *(["0"] if habits.zero_is_blank else [])]
+    if (is_blank := pc.is_in(text, pa.array(blanks))).true_count:
+        text = pc.if_else(is_blank, None, text)
     if pa.types.is_integer(cells.type):
         return Parsed(text, {})
     if not is_numeric(cells) and pc.any(pc.starts_with(text, '="')).as_py():

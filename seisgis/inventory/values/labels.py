@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple, get_args
 
-from seisgis.columns import COLUMNS
+from seisgis.columns import HAZARD_TAGS
 from seisgis.inventory.values.text import VOCABULARY, Fault, fold, is_unknown, vocabulary
 from seisgis.wording import Language, subject
 
@@ -33,6 +33,13 @@ _USE_ENDING = re.compile(
     "|圖書館|活動中心|市場|住宅|宿舍|事務所|零售業|服務業|工廠|廠房)$"
 )
 _DENIED = "(?<!無)(?<!非)(?<!沒有)(?<!不含)(?<!未設)"
+# 解除 counts only if it is the listing that ends, and not a mortgage or a lease.
+_LIFTING = re.compile(rf"解除(?:(?:列管|{'|'.join(HAZARD_TAGS)})+|(?![^\W\d後改]))")
+_NOT_WHOLLY_LIFTED = re.compile(r"部[分份]|[號樓]|(?:[未不待擬]|無法|申請|預[計定]).{0,4}解除|中$")
+
+LIFTED = "解除列管"
+# How the city's records end a tag, and the tags that each wording ends.
+LIFTINGS = {LIFTED: HAZARD_TAGS} | {f"{tag}解除": (tag,) for tag in HAZARD_TAGS}
 
 
 class Materials(NamedTuple):
@@ -79,19 +86,36 @@ def parse_form(folded: str) -> str | Fault | None:
 
 
 def parse_hazard_tag(folded: str) -> str | Fault | None:
-    found = parse_label(folded, "hazard_tag")
-    if not isinstance(found, Fault):
+    found = parse_tag_or_lifting(folded)
+    return None if found in LIFTINGS else found
+
+
+def parse_tag_or_lifting(folded: str) -> str | Fault | None:
+    """A tag, or one of `LIFTINGS`."""
+    if "解除" not in folded and not isinstance(found := parse_label(folded, "hazard_tag"), Fault):
         return found
-    if parse_yes_no(folded) is False or "解除" in folded:
-        return hazard_tag_in(folded)
-    return hazard_tag_in(folded) or found
+    if standing := hazard_tag_in(folded):
+        return standing
+    if _is_lifted(folded):
+        named = [tag for tag in HAZARD_TAGS if tag in folded]
+        return f"{named[0]}解除" if len(named) == 1 else LIFTED
+    is_denied = parse_yes_no(folded) is False or folded in ("未列管", "無列管")
+    return LIFTED if is_denied else Fault.UNRECOGNISED
 
 
 def hazard_tag_in(folded: str) -> str | None:
-    """The gravest tag that a remark names, unless it was lifted from the whole building."""
-    if "解除" in folded and not re.search("部[分份]|未解除|[號樓]", folded):
-        return None
-    return next((tag for tag in COLUMNS["hazard_tag"].labels if mentions(folded, tag)), None)
+    """The gravest tag that a remark names, unless it was then lifted from the whole building."""
+    if _is_lifted(folded):
+        end = list(_LIFTING.finditer(folded))[-1].end()
+        earlier, _, clause = re.sub("[;。]", ",", folded[:end]).rpartition(",")
+        for tag in [tag for tag in HAZARD_TAGS if tag in clause] or HAZARD_TAGS:
+            earlier = earlier.replace(tag, "")
+        folded = earlier + folded[end:]
+    return next((tag for tag in HAZARD_TAGS if mentions(folded, tag)), None)
+
+
+def _is_lifted(folded: str) -> bool:
+    return bool(_LIFTING.search(folded)) and not _NOT_WHOLLY_LIFTED.search(folded)
 
 
 def mentions(folded: str, word: str) -> bool | None:

@@ -1,7 +1,7 @@
 """Storeys, measures and coordinates, with their units and separators."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from seisgis.inventory.values.text import Fault, is_unknown, with_digits
 
@@ -63,15 +63,6 @@ def parse_coordinate(folded: str, *, decimal_comma: bool = False) -> float | Fau
     units = dict.fromkeys(("m", "°", "度", "e", "n", "°e", "°n", "° e", "° n"), 1.0)
     text = re.sub(r"^([en]|東經|北緯) ?(?=\d)", "", folded)
     return parse_measure(text, units, decimal_comma=decimal_comma)
-
-
-def uses_decimal_comma(values: Iterable[str]) -> bool:
-    """Whether a file's numbers show that its 1,234 is a little over one. In Taiwan it seldom is."""
-    commas = points = 0
-    for value in values:
-        commas += bool(re.search(r"\d,(\d\d?|\d{4,})(?![\d,.])|\d\.\d{3},\d", value))
-        points += bool(re.search(r"\d\.(\d\d?|\d{4,})(?![\d,.])|\d,\d{3}\.\d", value))
-    return commas > points
 
 
 def _with_decimal_point(number: str, decimal_comma: bool) -> str:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisgis.inventory.values.dates import Day, has_lost_zeros, parse_date
+from seisgis.inventory.values.dates import Day, parse_date
 from seisgis.inventory.values.plain_dates import plain_dates
 from seisgis.inventory.values.text import Fault, fold
 
@@ -94,9 +94,6 @@ def test_a_doubtful_date_is_not_guessed(text, fault):
 
 
 def test_five_digits_among_roc_numbers_are_not_a_spreadsheet_date():
-    assert has_lost_zeros(["840622", "660100", "30622"])
-    assert not has_lost_zeros(["0840622", "840622"])
-    assert not has_lost_zeros(["34872", "30622"])
     assert parsed("30622", zeros_lost=True) is Fault.AMBIGUOUS_DATE
 
 

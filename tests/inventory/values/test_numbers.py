@@ -7,7 +7,6 @@ from seisgis.inventory.values.numbers import (
     parse_coordinate,
     parse_measure,
     parse_storeys,
-    uses_decimal_comma,
 )
 from seisgis.inventory.values.text import Fault, fold
 
@@ -82,8 +81,6 @@ def test_measures(text, expected):
 
 
 def test_the_files_other_numbers_settle_a_lone_separator():
-    assert uses_decimal_comma(["121,5101", "1,234"])
-    assert not uses_decimal_comma(["121.5101", "1,234"])
     assert parse_measure("1,234", {}, decimal_comma=True) == 1.234
     assert parse_measure("1.234", {}, decimal_comma=True) == 1234
 
