@@ -7,7 +7,6 @@ import pyarrow as pa
 
 from seisgis import columns, flags, problems
 from seisgis.arrays import Mask, floats, labelled, nullable, with_columns
-from seisgis.errors import SeisgisError
 from seisgis.evaluate import engineers, facts, keys, levels, surveyed, validation
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
@@ -33,8 +32,6 @@ _READ_WITH_RESULTS = (
 
 
 def evaluate(partitions: list[Partition], settings: Settings) -> Stage:
-    if settings.magnitude is not None and not settings.scenario:
-        raise SeisgisError("evaluation.magnitude_needs_scenario", magnitude=settings.magnitude)
     priors.load(settings.priors)  # a faulty file stops the run here, not in every task
     surveys, survey_problems = _evaluate_surveys(partitions, settings)
     keyed, keys_of_each = zip(

@@ -46,7 +46,7 @@ class Screened:
 
 
 def screen(folder, rows, *, partitions=1, fault=None, **settings):
-    settings, whole = Settings(scenario=fault and fault.name, **settings), table(rows)
+    settings, whole = Settings(**settings), table(rows)
     parts = [
         Partition.create(folder, whole.take(chosen))
         for chosen in np.array_split(np.arange(len(rows)), partitions)

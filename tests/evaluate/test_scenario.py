@@ -5,7 +5,6 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from seisgis.errors import SeisgisError
 from seisgis.evaluate import damage_curves
 from seisgis.evaluate.scenario import STATES
 from seisgis.methods import damage
@@ -54,11 +53,6 @@ def test_the_magnitude_follows_the_length_and_a_larger_one_is_shown_too(tmp_path
     assert (scenario["magnitude"], scenario["magnitude_high"]) == (6.6, 6.9)
     larger = shaken(tmp_path, [building()], magnitude=6.9).findings["scenario"]["total"]
     assert scenario["total_high_magnitude"]["loss_ntd"] == larger["loss_ntd"]["expected"]
-
-
-def test_a_magnitude_without_a_fault_is_refused(tmp_path):
-    with pytest.raises(SeisgisError, match="--scenario"):
-        screen(tmp_path, [building()], magnitude=6.5)
 
 
 @pytest.mark.parametrize("beta", [0.4, 0.64])
