@@ -29,6 +29,7 @@ _PASSED_ON = (
     *(column.name for column in GIVEN),
     *("footprint_m2", "built_on", "is_permit"),
 )
+_MARKS = r"^[※*＊#＃`★☆●◎▲△✓]+\s*"
 _OF_THE_NEW_WORK = (
     "year_built",
     "built_on",
@@ -94,6 +95,7 @@ def read_part(part: Part, settings: Settings) -> tuple[pa.Table, pa.Table]:
     if "geometry" in rows.columns:
         limits.check_vertices(part.file, rows.columns["geometry"], rows.columns["row"])
     _compose_address(rows)
+    _unmark_address(rows)
     _take_hints(rows, cells, layout)
     _settle_years(rows, cells, layout, settings)
     _check_together(rows)
@@ -170,6 +172,12 @@ def _compose_address(rows: _Rows) -> None:
         pieces.append(text.fill_null(""))
     address = pc.binary_join_element_wise(texts(table, "village").fill_null(""), *pieces, "")
     rows.columns["address"] = pc.if_else(rows.columns["house_number"].is_valid(), address, None)
+
+
+def _unmark_address(rows: _Rows) -> None:
+    """A star or a tick before an address would hide its county."""
+    if rows.matches("address", _MARKS).any():
+        rows.columns["address"] = pc.replace_substring_regex(rows.columns["address"], _MARKS, "")
 
 
 def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:

@@ -155,16 +155,23 @@ def _settle_label(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
 
 
 def _addresses(groups: _Groups) -> pa.Array:
-    """The one address that names every door, if there is one; else all that differ."""
-    address, doors = texts(groups.rows, "address"), texts(groups.rows, "doors")
-    fullest = groups.first_by(
-        (pc.utf8_length(doors), "descending"),
-        (pc.utf8_length(address), "descending"),
-        (address, "ascending"),
-    )
+    """The one address that names every door, if there is one; else one for each set of doors."""
+    address = texts(groups.rows, "address")
+    # One door is the same whether or not its address names the township.
+    doors = pc.replace_substring_regex(texts(groups.rows, "doors"), "[^;:]*:", "")
+    by_length = (pc.utf8_length(address), "descending"), (address, "ascending")
+    fullest = groups.first_by((pc.utf8_length(doors), "descending"), *by_length)
     every_door = _all_distinct(groups, doors, ";")
-    has_more = pc.greater(pc.utf8_length(every_door), pc.utf8_length(doors.take(fullest)))
-    return pc.if_else(mask(has_more), _all_distinct(groups, address, "；"), address.take(fullest))
+    has_more = mask(pc.greater(pc.utf8_length(every_door), pc.utf8_length(doors.take(fullest))))
+    if not has_more.any():
+        return address.take(fullest)
+    kind = pc.coalesce(doors, address, "").dictionary_encode().indices.to_numpy()
+    _, number, sizes = np.unique(
+        groups.number.astype(np.int64) * len(kind) + kind, return_inverse=True, return_counts=True
+    )
+    longest = _Groups(groups.rows, np.cumsum(sizes) - sizes, number).first_by(*by_length)
+    listed = _all_distinct(groups, address.take(longest[number]), "；")
+    return pc.if_else(has_more, listed, address.take(fullest))
 
 
 def _all_distinct(groups: _Groups, lists: pa.Array, separator: str) -> pa.Array:

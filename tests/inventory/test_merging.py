@@ -127,3 +127,9 @@ def test_pieces_under_one_id_make_one_footprint():
     result = seisgis.screen(gpd.GeoDataFrame({"id": ["a"] * 3}, geometry=pieces, crs=3826))
     assert result.buildings["footprint_m2"].tolist() == [pytest.approx(500)]
     assert result.buildings.area.tolist() == [pytest.approx(500)]
+
+
+@pytest.mark.parametrize("others", [[], ["虛構路14號"]])
+def test_a_door_is_shown_once_with_or_without_its_township(others):
+    result = screened(*(HERE | HOUSE | {"address": a} for a in ["虛構路12號", DOOR, *others]))
+    assert result.buildings.address[0].split("；") == [DOOR, *others]

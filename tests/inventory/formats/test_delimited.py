@@ -133,4 +133,7 @@ def test_wkt(tmp_path):
 
 def test_a_starred_address_is_no_footnote(tmp_path):
     text = "地址\n*士林區試驗路1號\n士林區試驗路3號\n※依本市112年第5號函\n*表示已通知\n"
-    assert read(saved(tmp_path / "list.csv", text))["row"] == [2, 3]
+    assert read(saved(tmp_path / "list.csv", text))["address"] == [
+        "士林區試驗路1號",
+        "士林區試驗路3號",
+    ]
