@@ -68,6 +68,7 @@ def _show_group(group: "Group") -> None:
     for name, filling in group.fields.items():
         samples = [_sample(typed, read) for typed, read in filling.samples.items()]
         source = words("check.shapes") if filling.source == SHAPE else filling.source
+        source += "".join(f" (+ {second})" for second in sorted(filling.seconds))
         rows.append((name, source, _percent(filling.filled, group.rows), " | ".join(samples)))
     _show_table(("read_as", "column", "filled", "samples"), rows)
     unused = list(dict.fromkeys(name for file in group.files for name in file["unused"]))

@@ -46,6 +46,7 @@ class Filling:
     source: str
     filled: int = 0
     samples: dict[str, str] = field(default_factory=dict)
+    seconds: set[str] = field(default_factory=set)  # the columns that fill its gaps
 
 
 @dataclass
@@ -101,6 +102,7 @@ def inspect(settings: Settings) -> Inspection:
         for name, filling in each.fields.items():
             total = group_of[part.file].fields.setdefault(name, Filling(filling.source))
             total.filled += filling.filled
+            total.seconds |= filling.seconds
             total.samples = dict(list((total.samples | filling.samples).items())[:_SAMPLES])
     return Inspection(
         list(groups.values()),
@@ -119,8 +121,8 @@ def write_settings(found: Inspection, settings: Settings, path: Path, lang: Lang
     for group in found.groups:
         for name, filling in group.fields.items():
             if (name in COLUMNS or name in ("x", "y", "age")) and filling.source != SHAPE:
-                sources.setdefault(name, set()).add(filling.source)
-    # Where the files name a column differently, each is still recognised on its own.
+                sources.setdefault(name, set()).update([filling.source, *filling.seconds])
+    # Naming one of a field's several columns would turn the others off.
     columns = {name: min(each) for name, each in sources.items() if len(each) == 1}
     values = {name: dict(codes) for name, codes in settings.values.items()}
     for (name, text), _ in found.spellings.most_common(_MOST_CODES_WRITTEN):
@@ -169,6 +171,7 @@ def _filling(name: str, cells: pa.Array, part: Part) -> Filling:
     values = read_field(name, cells, part.layout.habits[name, column])[name].values
     is_filled = mask(values.is_valid())
     filling = Filling(column, int(is_filled.sum()))
+    filling.seconds = {second for field, second in part.layout.seconds if field == name}
     if name != "geometry" and name not in _PRIVATE:
         is_parsed = name in (*MEASURES, *DATES) or labels_of(name) or name == "storeys"
         typed = as_text(cells.filter(is_filled)[:500]).to_pylist()

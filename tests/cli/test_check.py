@@ -63,3 +63,10 @@ def test_a_private_use_character_on_a_cp950_console(tmp_path):
     environment = os.environ | {"PYTHONIOENCODING": "cp950"}
     output = subprocess.run(command, capture_output=True, env=environment, check=True).stdout
     assert "虛構\\ue001路 [2J1號" in output.decode("cp950")
+
+
+def test_a_second_column_is_shown_and_stays_in_use_under_the_written_settings(tmp_path):
+    inventory = saved(tmp_path / "b.csv", "行政區,構造,主要建材\n士林區,RC,\n士林區,,磚造\n")
+    assert "構造 (+ 主要建材)" in check(inventory, "--write-config", tmp_path / "b.toml")
+    column = settings_file.load(tmp_path / "b.toml").column
+    assert read(inventory, column=column)["structure"] == ["rc", "brick"]
