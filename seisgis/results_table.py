@@ -24,6 +24,7 @@ _TALLIED = {
     "classes": "risk_class",
     "actions": "action",
     "bases": "basis",
+    "statuses": "status",
     "next_facts": "next_fact",
     "located_by": "located_by",
 }

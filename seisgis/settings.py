@@ -1,5 +1,7 @@
 """The settings of a run. Each option of ``seisgis run`` is a key here and in the TOML file."""
 
+import re
+import unicodedata
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,6 +14,9 @@ FORMAT_VERSION = 1
 
 Edition = Literal["2024", "2011", "2005"]
 
+_MONEY = re.compile(r"(?:NT\$)?((?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)([萬億]?)元?")
+_MULTIPLES = {"": 1, "萬": 10**4, "億": 10**8}
+
 
 def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | Path) else value
@@ -19,6 +24,16 @@ def _as_list(value: Any) -> Any:
 
 def _as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
+
+
+def _as_ntd(value: Any) -> Any:
+    """Money as people write it: 50,000,000 or 5000萬."""
+    if isinstance(value, bool):
+        return str(value)  # to be refused
+    if not isinstance(value, str):
+        return value
+    written = _MONEY.fullmatch(unicodedata.normalize("NFKC", value).replace(" ", ""))
+    return float(written[1].replace(",", "")) * _MULTIPLES[written[2]] if written else value
 
 
 Paths = Annotated[list[Path], BeforeValidator(_as_list)]
@@ -79,7 +94,7 @@ class Settings(_Strict):
 
     # Evaluation and priority
     priors: Path | None = None
-    budget: Annotated[float, Field(ge=0)] | None = None
+    budget: Annotated[float, Field(ge=0), BeforeValidator(_as_ntd)] | None = None
     budget_shares: dict[str, Share] = {}
     programmes: Programmes = Field(default_factory=Programmes)
     scenario: str | None = None

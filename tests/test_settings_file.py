@@ -61,6 +61,19 @@ def test_a_wrong_setting_names_the_file_the_key_and_the_fix(tmp_path, text, said
         settings_file.load(saved(tmp_path, text))
 
 
+@pytest.mark.parametrize(
+    "typed", ["150000000", "150,000,000", "NT$1.5億", "１５０００萬元", "1.5e8"]
+)
+def test_a_budget_may_be_written_as_money_is(typed):
+    assert settings_file.load(None, budget=typed).budget == 150_000_000
+
+
+@pytest.mark.parametrize("typed", ["1,5", True, "-1", "nan"])
+def test_a_doubtful_budget_is_refused(typed):
+    with pytest.raises(SeisgisError, match="budget is"):
+        settings_file.load(None, budget=typed)
+
+
 def test_every_option_of_run_is_a_setting():
     options = set(inspect.signature(run).parameters) - {"config", "scheduled"}
     assert options <= set(Settings.model_fields)

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Option
 
 from seisgis.errors import SeisgisError
-from seisgis.wording import Language
 
 READING, SITE, RESULTS, EXECUTION = "Reading", "Site", "Results", "Execution"
 
@@ -57,15 +56,6 @@ Lang = Annotated[
         rich_help_panel=RESULTS,
     ),
 ]
-
-
-def language(lang: str | None) -> Language:
-    """The value of ``--lang``, for commands that take no settings."""
-    if lang in (None, "zh-TW"):
-        return "zh-TW"
-    if lang == "en":
-        return "en"
-    raise SeisgisError("settings.wrong_value", key="--lang", value=lang, expected="zh-TW | en")
 
 
 def column_mapping(pairs: list[str] | None) -> dict[str, str] | None:

@@ -46,7 +46,7 @@ def run(
     liquefaction: Annotated[Path | None, _file("A map of liquefaction potential.", SITE)] = None,
     dem: Annotated[Path | None, _file("An elevation model, for slopes.", SITE)] = None,
     budget: Annotated[
-        float | None,
+        str | None,
         Option(metavar="NTD", help="Plan what this budget pays for.", rich_help_panel=RESULTS),
     ] = None,
     scenario: Annotated[

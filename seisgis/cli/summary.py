@@ -82,6 +82,9 @@ def _classes(manifest: Manifest) -> Iterator[Line]:
     yield words("job.summary.classes", estimated=estimated, buildings=buildings), HEADING
     for name, count in manifest["classes"].items():
         yield _counted(count, words(f"terms.risk_class.{name}"))
+    statuses = manifest["statuses"]
+    if statuses["retrofitted"] or statuses["demolished"]:
+        yield words("job.summary.finished", **statuses), PLAIN
     yield words("job.summary.actions"), HEADING
     for name, count in manifest["actions"].items():
         yield _counted(count, words(f"terms.action.{name}"))

@@ -67,7 +67,7 @@ class Reference:
 
     @property
     def files(self) -> list[Path]:
-        return _files(self.sources)
+        return [path for source in self.sources for path in with_sidecars(source.path)]
 
     @property
     def dem(self) -> Path | None:
@@ -88,15 +88,6 @@ def sources(settings: Settings) -> tuple[Source, ...]:
         elif name in store.DATA_SETS and (fetched := store.kept(name)):
             found.append(Source(name, fetched.path, fetched))
     return tuple(found)
-
-
-def files_in_use(settings: Settings) -> list[Path]:
-    """Every file of geodata that a run with these settings reads."""
-    return _files(sources(settings))
-
-
-def _files(used: tuple[Source, ...]) -> list[Path]:
-    return [path for source in used for path in with_sidecars(source.path)]
 
 
 def describe(edition: str, used: tuple[Source, ...]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import shapely
 from seisgis.errors import SeisgisError
 from seisgis.settings import Settings
 from seisgis.site.layers import map_layers
-from seisgis.site.reference import files_in_use, open_reference
+from seisgis.site.reference import open_reference
 from seisgis.site.scenario_fault import find_fault
 from seisgis.site.single import site_demand
 from seisgis.tables import places
@@ -72,8 +72,8 @@ def test_a_missing_or_broken_file_is_named(option, content, tmp_path):
         open_reference(Settings(**{option: tmp_path / "layer.dat"}), tmp_path)
 
 
-def test_a_shapefiles_sidecars_count_as_inputs(fault_file):
-    suffixes = {path.suffix for path in files_in_use(Settings(faults=fault_file))}
+def test_a_shapefiles_sidecars_count_as_inputs(fault_file, tmp_path):
+    suffixes = {path.suffix for path in open_reference(Settings(faults=fault_file), tmp_path).files}
     assert suffixes == {".shp", ".shx", ".dbf", ".prj", ".cpg"}
 
 
