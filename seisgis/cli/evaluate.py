@@ -2,13 +2,16 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from seisgis.cli.terminal import console, words
 from seisgis.errors import message
 from seisgis.wording import Language, terminal_language
+
+if TYPE_CHECKING:
+    from seisgis.evaluate.survey.calculation.result import Result
 
 
 def evaluate(
@@ -35,7 +38,7 @@ def evaluate(
     if as_json:
         print(json.dumps(outcome.as_json(), indent=2 if outcome.is_single else None))
     else:
-        _print_results([result.as_json(terminal_language()) for result in outcome.results])
+        _print_results(outcome.results)
     if left_out := outcome.left_out():
         console(errors=True).print(message(left_out, terminal_language()), style="red")
     if form is not None:
@@ -49,25 +52,31 @@ def _site_at(lon: float, lat: float, **ground: Any) -> dict[str, Any]:
     return site_demand(lon, lat, **ground)
 
 
-def _print_results(results: list[dict[str, Any]]) -> None:
+def _print_results(results: list["Result"]) -> None:
     lines = []
     for result in results:
-        lines.append(_headline(result))
+        shown = result.as_json(terminal_language())
+        lines.append(_headline(shown, is_queried=bool(result.queries)))
         if len(results) == 1:
-            lines += _details(result)
+            lines += _details(shown)
     if len(results) > 1:
-        noted = sum(bool(result["notes"]) for result in results)
+        noted = sum(bool(result.notes) for result in results)
         lines.append(words("survey.terminal.batch", count=len(results), noted=noted))
     console().print("\n".join(lines))
 
 
-def _headline(result: dict[str, Any]) -> str:
+def _headline(result: dict[str, Any], *, is_queried: bool) -> str:
+    from seisgis.publish.form.sheet import number, score_decimals
+
     parts = [result["id"], words(f"terms.method.{result['method']}")]
     if result["score"] is not None:
-        parts += [f"R = {result['score']:.2f}", words(f"terms.grade.{result['grade']}")]
+        score = number(result["score"], score_decimals(result["score"]))
+        parts += [f"R = {score}", words(f"terms.grade.{result['grade']}")]
     if verdict := result["steps"].get("detailed.verdict"):
         parts.append(words(f"survey.terminal.{verdict}"))
     parts += [words(f"survey.terminal.{flag}") for flag in result["flags"]]
+    if is_queried:
+        parts.append(words("survey.terminal.queried"))
     return "  ".join(filter(None, parts))
 
 

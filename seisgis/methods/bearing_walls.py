@@ -20,7 +20,8 @@ BRICK_FLOOR_KGF_M2 = 1210
 BRICK_ROOF_KGF_M2 = {"timber": 600, "concrete": 900}
 WOOD_FLOOR_KGF_M2, WOOD_ROOF_KGF_M2 = 240, 220
 LATH_WALL_KGF_M, UNKNOWN_WALL_KGF_M = 220, 200
-BRICK_MOST_STOREYS, BRICK_MOST_HEIGHT_M = 3, 7
+BRICK_MOST_STOREYS, BRICK_MOST_HEIGHT_M, BRICK_MOST_STOREY_M = 3, 7, 4
+BRICK_LEAST_THICKNESS_CM = (20, 29.5)  # of a wall up to 5 m long, under one storey and under more
 
 # q1, q2, … for each answer; Q is their product. The form adds q6 for brick but still prints the
 # product of five, which we take for an oversight.

@@ -89,6 +89,12 @@ class System:
         return (self.residual_tf / self.yield_tf - 1) / (self.ductility - 1)
 
 
+def drift_limits(structure: str) -> Floats:
+    """The draft has none for plain brick, which takes those of confined brick."""
+    is_brick = structure in ("brick", "confined_brick")
+    return CONFINED_BRICK_DRIFT_LIMITS if is_brick else DRIFT_LIMITS
+
+
 def first_reaching(x: Floats, y: Floats, level: float) -> float:
     """The least x at which a polyline that starts below `level` reaches it; infinite if never."""
     reached = np.flatnonzero(y >= level)

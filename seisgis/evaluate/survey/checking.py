@@ -11,6 +11,8 @@ from seisgis.evaluate.survey.schema.common import Survey
 from seisgis.evaluate.survey.schema.parsing import Fault, fault, first_at_each_place
 from seisgis.evaluate.survey.schema.surveys import check_survey
 
+_MOST_IDS_SHOWN = 5
+
 
 @dataclass
 class Checked:
@@ -30,6 +32,12 @@ class Checked:
 def same_id(id: str) -> str:
     """Full-width and half-width characters spell the same id."""
     return unicodedata.normalize("NFKC", id).strip()
+
+
+def stray_ids(checked: Sequence[Checked]) -> list[str]:
+    """The first few ids of rows that belong to no building. Any survey might lack those rows."""
+    ids = list(dict.fromkeys(each.label for each in checked if not each.entry.is_survey))
+    return ids if len(ids) <= _MOST_IDS_SHOWN else [*ids[:_MOST_IDS_SHOWN], "…"]
 
 
 def check_entries(entries: Sequence[Entry]) -> list[Checked]:

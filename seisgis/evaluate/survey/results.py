@@ -11,9 +11,9 @@ from seisgis.errors import message
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
 from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
 from seisgis.evaluate.survey.calculation.result import Result, found_demand, stated_demand
-from seisgis.evaluate.survey.checking import Checked, check_entries, same_id
+from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
-from seisgis.evaluate.survey.schema.parsing import fault
+from seisgis.evaluate.survey.schema.parsing import fault, given
 from seisgis.wording import Language
 
 _LEVELS = tuple(f"level_{name}" for name in EARTHQUAKES)
@@ -36,6 +36,7 @@ class Surveys:
     file: str
     usable: list[Checked]
     problems: pa.Table
+    lang: Language
 
     @property
     def ids(self) -> list[str]:
@@ -56,7 +57,11 @@ def read_surveys(path: Path, lang: Language) -> Surveys:
             for place, what in each.placed_faults()
         ]
     usable = [each for each in checked if not each.faults]
-    return Surveys(path.name, usable, pa.Table.from_pylist(rows, problems.SCHEMA))
+    if strays := stray_ids(checked):
+        rows.append(_about_file("survey_rows_stray", path.name, ", ".join(strays)))
+    if left_out := sum(each.entry.is_survey for each in checked) - len(usable):
+        rows.append(_about_file("surveys_left_out", path.name, f"{left_out:,}"))
+    return Surveys(path.name, usable, pa.Table.from_pylist(rows, problems.SCHEMA), lang)
 
 
 def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Table]:
@@ -72,11 +77,17 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
         if stated and abs(stated.sds / at_place.sds - 1) > _SITE_TOLERANCE:
             values = (f"{demand.sds:.2f}" for demand in (at_place, stated))
             found.append(_problem("survey_site_differs", surveys.file, each, *values))
+        if not stated and any(map(given, (each.survey.site.site_class, each.survey.site.vs30_m_s))):
+            found.append(_problem("survey_ground_unused", surveys.file, each))
         matched.append((each, building))
         sited.append((each.survey, stated or at_place))
 
     rows = []
     for (each, building), result in zip(matched, evaluate_all(sited), strict=True):
+        found += [
+            _problem("survey_queried", surveys.file, each, value=result.worded(code, surveys.lang))
+            for code in result.queries
+        ]
         if result.survey.detailed and result.detailed_result is None:
             # Half a pass must not lower a building's place in the list.
             found.append(_problem("detailed_not_confirmed", surveys.file, each))
@@ -84,6 +95,8 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
                 continue
             [result] = evaluate_all([(replace(result.survey, detailed=None), result.demand)])
         rows.append(_row(result, building))
+    if queried := {each["id"] for each in found if each["key"] == "survey.survey_queried"}:
+        found.append(_about_file("surveys_queried", surveys.file, f"{len(queried):,}"))
     return pa.Table.from_pylist(rows, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
 
 
@@ -97,6 +110,11 @@ def _problem(
         "column": column,
         "value": value,
     }
+
+
+def _about_file(code: str, file: str, value: str) -> dict[str, Any]:
+    """A problem with no row, which the run's summary prints in full."""
+    return {"file": file, "severity": "warning", "key": f"survey.{code}", "value": value}
 
 
 def _row(result: Result, building: dict[str, Any]) -> dict[str, Any]:

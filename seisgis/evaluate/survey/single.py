@@ -9,7 +9,7 @@ from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
 from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
 from seisgis.evaluate.survey.calculation.rows import labels
-from seisgis.evaluate.survey.checking import Checked, check_entries
+from seisgis.evaluate.survey.checking import Checked, check_entries, stray_ids
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.files import entries_of, read_entries
 from seisgis.evaluate.survey.schema.common import FORMAT_VERSION
@@ -43,7 +43,8 @@ class Outcome:
     def sheets(self) -> list[Json]:
         """What a calculation sheet shows: the result, its inputs, and where each note applies."""
         return [
-            result.as_json("en") | {"inputs": _inputs(result), "notes": result.notes}
+            result.as_json("en")
+            | {"inputs": _inputs(result), "notes": result.notes, "queries": result.queries}
             for result in self.results
         ]
 
@@ -86,6 +87,9 @@ def _evaluate(entries: Sequence[Entry], file: str, site_at: SiteAt) -> Outcome:
     outcome = Outcome(file, checked, evaluate_all(ready))
     if not outcome.results:
         raise outcome.left_out() or SeisgisError("survey.no_surveys", file=file)
+    for id in stray_ids(checked):
+        for result in outcome.results:
+            result.note("stray_rows", id)
     return outcome
 
 

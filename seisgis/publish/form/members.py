@@ -65,7 +65,7 @@ _STEEL = (
             "Z\ncm³": "Z_cm3:0",
             "r\ncm": "r_cm:2",
         }
-        | {"Fcr": "Fcr_kgf_cm2:0", "p": "p:3", "k": "k:3", **_SHEARS},
+        | {"Fcr": "Fcr_kgf_cm2:0", "N\nkgf": "N_kgf:0", "p": "p:3", "k": "k:3", **_SHEARS},
         ("steel_axial", "steel_buckling", "steel_column"),
     ),
     Listing(
@@ -113,7 +113,7 @@ def member_tables(sheet: Sheet) -> list[Table]:
     """A table for each kind of member, with both directions in it."""
     holders = {f"{axis}.": each for axis, each in sheet.inputs["directions"].items()}
     tables = [_table(sheet, listing, holders) for listing in LISTINGS[sheet.structure]]
-    return [_table(sheet, PIERS, {"": sheet.inputs}), *tables]
+    return [table for table in (_table(sheet, PIERS, {"": sheet.inputs}), *tables) if table.rows]
 
 
 def _table(sheet: Sheet, listing: Listing, holders: Mapping[str, Mapping[str, Any]]) -> Table:

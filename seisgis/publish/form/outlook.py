@@ -1,6 +1,6 @@
 """The appendices on the detailed evaluation, performance levels and the size of a retrofit."""
 
-from seisgis.methods import performance
+from seisgis.methods import performance, pushover
 from seisgis.publish.form.plot import EARTHQUAKES, METHODS, plot
 from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number, pairs
 from seisgis.wording import say
@@ -49,6 +49,8 @@ def detailed(sheet: Sheet) -> Section:
     values = {sheet.field(name): sheet.choice("", stated[name]) for name in names}
     if "detailed.A_collapse_g" in sheet.steps:
         values["C2"] = number(stated["C2"])
+        limits = pushover.drift_limits(sheet.structure)
+        values[sheet.phrase("drift_limits")] = ", ".join(number(100 * each) for each in limits)
     values[sheet.phrase("margin.existing")] = sheet.step("detailed.margin", 3)
     values[sheet.phrase("collapse")] = sheet.step("detailed.A_collapse_g", 3)
     values[sheet.phrase("detailed")] = sheet.phrase(
@@ -191,7 +193,7 @@ def retrofit(sheet: Sheet) -> Section:
         (sheet.phrase(f"retrofit_row.{name}"), f"{{}}.retrofit.{name}", n)
         for name, n in decimals.items()
     ]
-    working = ["retrofit"]
+    working = ["retrofit_of_index" if "index" in sheet.steps else "retrofit"]
     if any(f"{axis}.retrofit.by_displacement_tf" in sheet.steps for axis in AXES):
         working.append("routes")
     if any(f"{axis}.retrofit.displacement_applies" in sheet.steps for axis in AXES):

@@ -60,8 +60,5 @@ def _has_content(block: object) -> bool:
 
 
 def _notes(sheet: Sheet) -> Section:
-    notes = [
-        say(f"survey_notes.{code}", sheet.lang, where=sheet.phrase("comma").join(places))
-        for code, places in sheet.result["notes"].items()
-    ]
+    notes = [sheet.note(code) for code in sheet.result["notes"]]
     return Section(sheet.phrase("notes"), [notes])

@@ -94,7 +94,8 @@ def _items(sheet: Sheet) -> Table:
 
 def _extra_points(sheet: Sheet) -> Table:
     values = {
-        sheet.field(name): number(each) for name, each in sheet.inputs["extra_points"].items()
+        sheet.field(name): number(each) if each >= 0 else sheet.phrase("left_blank")
+        for name, each in sheet.inputs["extra_points"].items()
     }
     return pairs(sheet.phrase("extra_points"), values | {sheet.phrase("total_s"): sheet.step("S")})
 
@@ -116,11 +117,11 @@ def _factors(sheet: Sheet) -> Table:
 
 
 def verdict(sheet: Sheet) -> Section:
-    score, grade = sheet.step("R", 2), sheet.result["grade"]
+    score, grade = sheet.score(), sheet.result["grade"]
     if "index" in sheet.steps:
-        line = sheet.phrase("score_of_index", index=sheet.step("index", 2), score=score)
+        line = sheet.phrase("score_of_index", index=sheet.score("index"), score=score)
     else:
-        line = sheet.phrase("score_of_points", p=sheet.step("P", 2), s=sheet.step("S"), score=score)
+        line = sheet.phrase("score_of_points", p=sheet.score("P"), s=sheet.step("S"), score=score)
     ranges = {"no_concern": "R ≤ 30", "concern": "30 < R ≤ 60", "definite_concern": "R > 60"}
     head = [f"{sheet.term(f'grade.{name}')} ({limits})" for name, limits in ranges.items()]
     ticks = ["■" if name == grade else "□" for name in ranges]

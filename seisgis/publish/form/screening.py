@@ -1,5 +1,6 @@
 """The appendix on other methods and screening indicators, none of which changes the score."""
 
+from seisgis.methods import midrise
 from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number
 
 
@@ -14,7 +15,8 @@ def _verdict(sheet: Sheet, method: str, index: str) -> list[str]:
     if f"{method}.passes" not in sheet.steps:
         return []
     key = "index_passes" if sheet.steps[f"{method}.passes"] else "index_fails"
-    return [sheet.phrase(key, name=index, value=sheet.step(f"{method}.{index}", 1))]
+    doubts = [sheet.note(code) for code in sheet.result["notes"] if code.startswith(method)]
+    return [sheet.phrase(key, name=index, value=sheet.step(f"{method}.{index}", 2)), *doubts]
 
 
 def _street_house(sheet: Sheet) -> Table:
@@ -49,8 +51,28 @@ def _midrise(sheet: Sheet) -> Table:
     }
     names |= {"SaM (g)": "SaM", "FuM": "FuM", "(SaM/FuM)m": "demand_2500", "Rcd,2500": "Rcd_2500"}
     rows += [(label, f"midrise.{{}}.{name}", 3) for label, name in names.items()]
-    working = sheet.working("midrise") + _verdict(sheet, "midrise", "E")
+    working = [
+        *sheet.working("midrise"),
+        _midrise_constants(sheet),
+        *_verdict(sheet, "midrise", "E"),
+    ]
     return sheet.by_direction(sheet.phrase("midrise"), rows, working)
+
+
+def _midrise_constants(sheet: Sheet) -> str:
+    stated = sheet.inputs.get("midrise") or {}
+    chosen = stated.get("constants", "text")
+    columns = midrise.CONSTANTS[chosen]
+    floors = midrise.CONSTANTS[stated.get("weight_constants") or chosen]
+    return sheet.phrase(
+        "working.midrise_constants",
+        exterior=" − ".join(map(number, columns.exterior)),
+        interior=" − ".join(map(number, columns.interior)),
+        low=number(floors.low_floor_tf_m2),
+        typical=number(floors.typical_floor_tf_m2),
+        roof=number(floors.roof_tf_m2),
+        ductility=number(stated.get("R", midrise.DUCTILITY)),
+    )
 
 
 def _failure_modes(sheet: Sheet) -> Table:
@@ -115,7 +137,10 @@ def _storeys(sheet: Sheet, axis: str) -> Table:
     head = [sheet.field("level"), *stated, *found]
     head[-1] += f"\nCd = {number(sheet.inputs.get('Cd'))}"
     return Table(
-        title, head, rows if has_findings else [], sheet.working("soft_storey", "stability")
+        title,
+        head,
+        rows if has_findings else [],
+        sheet.working("storey_shear", "soft_storey", "stability"),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
+from seisgis.methods import scoring
 from seisgis.wording import Language, say, subject
 
 BLANK = "–"
@@ -37,6 +38,12 @@ def number(value: float | None, decimals: int | None = None) -> str:
     if decimals is not None:
         exact = exact.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
     return f"{exact + 0:,f}"
+
+
+def score_decimals(score: float) -> int:
+    """Two, or as many as show that an unrounded score lies over the limit of a grade."""
+    grade = scoring.grade(score)
+    return next((n for n in range(2, 9) if scoring.grade(float(number(score, n))) == grade), 9)
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,14 @@ class Sheet:
 
     def step(self, name: str, decimals: int | None = None) -> str:
         return number(self.steps.get(name), decimals)
+
+    def score(self, name: str = "R") -> str:
+        """R, or a figure that it is the sum of."""
+        return self.step(name, score_decimals(self.steps["R"]))
+
+    def note(self, code: str) -> str:
+        where = self.phrase("comma").join(self.result["notes"][code])
+        return say(f"survey_notes.{code}", self.lang, where=where)
 
     def along(self, axis: str) -> str:
         return self.phrase("along", axis=axis.upper())

@@ -202,3 +202,9 @@ def test_unreadable_files(tmp_path, name, text, hint):
     (tmp_path / name).write_text(text, encoding="utf-8")
     with pytest.raises(SeisgisError, match=hint):
         evaluate(tmp_path / name)
+
+
+def test_a_comma_that_splits_a_number_between_braces_is_named():
+    loads = yaml.safe_load("[{dead_tf_m2: 1.2, live_tf_m2: 0.2, area_m2: 12,500}]")
+    [found] = faults(example("rc", loads=loads))
+    assert "ends a number at a comma" in found

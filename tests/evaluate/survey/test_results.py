@@ -57,6 +57,7 @@ def test_no_survey_goes_unreported(run):
         (2, "bad_survey"),
         (3, "bad_survey"),
         (4, "survey_site_differs"),
+        (None, "surveys_left_out"),
     ]
     assert found[2]["problem"].endswith("building.storeys: a value is needed.")
     assert {id: row["SDS"] for id, row in rows.items()} == {"own site": 0.8}
@@ -76,3 +77,14 @@ def test_half_a_pass_is_reported_and_changes_nothing(run):
     rows, found = run(surveys, [{"id": survey["id"]} for survey in surveys])
     assert rows == {id: rows["plain"] | {"id": id} for id in ("plain", "both")}
     assert [each["code"] for each in found] == ["detailed_not_confirmed"] * 2
+
+
+def test_doubts_about_a_survey_that_is_used_reach_the_problems(run):
+    survey = example("rc", id="A", site={"site_class": 3}, **{"loads.0.area_m2": 200})
+    rows, found = run([survey], [{"id": "A"}])
+    assert list(rows) == ["A"]
+    assert {each["code"] for each in found if each["row"]} == {
+        "survey_ground_unused",
+        "survey_queried",
+    }
+    assert [each["code"] for each in found if each["row"] is None] == ["surveys_queried"]

@@ -8,9 +8,11 @@ import openpyxl
 import pytest
 
 from seisgis.errors import SeisgisError
+from seisgis.evaluate.survey.results import read_surveys
 from seisgis.evaluate.survey.schema.kinds import LANGUAGES, Choice
 from seisgis.evaluate.survey.schema.parsing import keys_of
 from seisgis.evaluate.survey.schema.surveys import FORMS
+from seisgis.evaluate.survey.single import evaluate_file
 from seisgis.evaluate.survey.workbook import layout
 from seisgis.evaluate.survey.workbook.writer import write_surveys, write_template
 from tests.evaluate.survey.samples import concrete_case, evaluate, examples
@@ -214,3 +216,21 @@ def test_a_newer_format_and_a_foreign_workbook(book, saved):
         saved(book)
     with pytest.raises(SeisgisError, match="seisgis template"):
         saved(openpyxl.Workbook())
+
+
+@pytest.mark.parametrize(("cell", "typed"), [("A4", "範例 rc"), ("A5", "範例-RD")])
+def test_a_mistyped_id_holds_back_the_building_that_it_was_meant_for(book, saved, cell, typed):
+    book["RC柱"][cell] = typed
+    results = saved(book)
+    [error] = results[RC]["errors"]
+    assert f"cell {cell}" in error["place"]
+    assert results["範例-加強磚造"]["score"] == 57.8
+
+
+def test_rows_of_no_building_are_named_on_every_sheet_and_in_a_run(book, saved, tmp_path):
+    book["RC柱"]["A4"] = "B99"
+    assert "(B99)" in saved(book)[RC]["notes"][-1]["text"]
+    sheets = evaluate_file(tmp_path / "s.xlsx", site_at=None).sheets()
+    assert all("stray_rows" in each["queries"] for each in sheets)
+    found = read_surveys(tmp_path / "s.xlsx", "en").problems.to_pylist()
+    assert [each["value"] for each in found if each["row"] is None] == ["B99"]

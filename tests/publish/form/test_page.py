@@ -113,3 +113,33 @@ def test_only_html_is_written(tmp_path):
 )
 def test_numbers_round_as_by_hand(value, decimals, shown):
     assert number(value, decimals) == shown
+
+
+def text_of(folder, survey):
+    return written(folder, survey).read_text(encoding="utf-8")
+
+
+def test_members_that_a_building_lacks_have_no_heading_and_a_blank_is_no_answer(tmp_path):
+    text = text_of(tmp_path, example("confined_brick"))
+    assert "<h3>一樓柱</h3>" not in text
+    assert text.count("未填，以 0 計") == 5
+    assert "<h3>一樓柱</h3>" in text_of(tmp_path, example("rc"))
+
+
+def test_doubtful_inputs_stand_at_the_head_of_the_sheet(tmp_path):
+    head = text_of(tmp_path, example("rc", **{"loads.0.area_m2": 200})).partition("</header>")[0]
+    assert "若只填一層，會高估耐震能力" in head
+
+
+def test_a_score_just_over_a_limit_does_not_print_as_the_limit(tmp_path):
+    # 15.3 points for the items and 1 extra; 475 years earns 40·(1 − Ac1/0.35) = 13.704.
+    capacity = {"Ac1_g": 0.35 * (1 - 13.704 / 40), "Ac2_g": 0.5}
+    changes = {"qualitative.basement_area_ratio": 0, "qualitative.brace_damage": "none"}
+    survey = example("steel", directions={"x": capacity, "y": capacity}, **changes)
+    assert "R = <b>30.004</b>" in text_of(tmp_path, survey)
+
+
+def test_the_midrise_method_shows_its_constants_and_its_range_beside_its_verdict(tmp_path):
+    appendix = text_of(tmp_path, concrete_case("rc07")).partition("<h3>中高樓層評估法")[2]
+    assert "τCE = 121.86 − 6.12·層數" in appendix
+    assert "超出適用範圍" in appendix

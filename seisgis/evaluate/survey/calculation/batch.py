@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from seisgis.evaluate.survey.calculation import bearing_walls, conclusions, concrete, steel
+from seisgis.evaluate.survey.calculation.cross_checks import cross_check
 from seisgis.evaluate.survey.calculation.detailed import add_detailed
 from seisgis.evaluate.survey.calculation.indicators import add_indicators
 from seisgis.evaluate.survey.calculation.other_methods import add_other_methods
@@ -65,6 +66,7 @@ def _record_site(buildings: Rows) -> None:
 def _finish(result: Result) -> None:
     """The parts that only some surveys have, then what follows from them all."""
     survey = result.survey
+    cross_check(result)
     for doubt in result.demand.doubts:
         result.note("site_stand_ins", doubt)
     if isinstance(survey, FrameSurvey):

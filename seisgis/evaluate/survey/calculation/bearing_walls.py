@@ -42,10 +42,6 @@ def evaluate_brick(buildings: Rows) -> None:
     directions.record("wall_total_kgf", wall_kgf)
     buildings.note("brick_storeys", storeys > bearing_walls.BRICK_MOST_STOREYS)
     buildings.note("heritage", buildings.equals("qualitative.heritage", True))
-    is_tall = buildings.numbers("building.height_m") > bearing_walls.BRICK_MOST_HEIGHT_M
-    buildings.note(
-        "taller_than_answered", is_tall & buildings.equals("qualitative.within_size_limits", True)
-    )
     strength = wall_kgf + (tau * pier_cm2)[directions.parents]
     factors, ductility = bearing_walls.BRICK_FACTORS, bearing_walls.BRICK_DUCTILITY
     _index(buildings, directions, strength, np.asarray(weight), ductility, factors)

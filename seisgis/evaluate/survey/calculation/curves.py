@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from seisgis.evaluate.survey.calculation import outlook
 from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.detailed import Detailed, DetailedDirection, Point
@@ -85,7 +84,7 @@ def _prepare(
         result.note("drift_from_shape", name)
     drifts[0] = 0
     system = pushover.equivalent_system(roof_m, shear_tf, weights_tf, shape)
-    limits = outlook.drift_limits(result.survey.building.structure)
+    limits = pushover.drift_limits(result.survey.building.structure)
     return _Curve(
         name, roof_m, shear_tf, system, pushover.level_limits_m(system, roof_m, abs(drifts), limits)
     )

@@ -23,8 +23,7 @@ def add_detailed(result: Result, detailed: Detailed) -> None:
         if detailed.design:
             _design_force(result, detailed, detailed.design, axis)
         if getattr(detailed.directions, axis).is_evaluated:
-            _replace_direction(result, detailed, axis)
-            margins.append(result.steps[f"{axis}.retrofit.margin"])
+            margins.append(_replace_direction(result, detailed, axis))
         else:
             result.note("direction_not_detailed", axis.upper())
 
@@ -43,15 +42,19 @@ def add_detailed(result: Result, detailed: Detailed) -> None:
         result.note("not_confirmed")
 
 
-def _replace_direction(result: Result, detailed: Detailed, axis: str) -> None:
+def _replace_direction(result: Result, detailed: Detailed, axis: str) -> float:
+    """Record the direction's steps, and give its least margin."""
     present_tf = result.steps.get(f"{axis}.retrofit.present_tf")
     for name in [name for name in result.steps if name.startswith(f"{axis}.retrofit.")]:
         del result.steps[name]
     if getattr(detailed.directions, axis).curve:
         steps = curves.evaluate_curves(result, detailed, axis)
+        margin = steps["margin_existing"]
     else:
         steps = _stated_capacity(result, detailed, axis, present_tf)
+        margin = steps["retrofit.margin"]
     result.steps |= {f"{axis}.{name}": value for name, value in steps.items()}
+    return margin
 
 
 def _verdict(margins: list[float], answers: list[bool | None]) -> str:
@@ -76,6 +79,8 @@ def _stated_capacity(
         if not isnan(capacity_g):
             result.steps[f"detailed.target_{period}_g"] = target_g
             steps[f"detailed_ratio_{period}"] = capacity_g / target_g
+    if isnan(direction.capacity_2500_g):
+        result.note("only_475_stated", axis.upper())
     margin = min(steps.values())
     steps |= {"retrofit.margin": margin, "retrofit.falls_short": round(margin, 9) < 1}
     if present_tf:

@@ -123,8 +123,8 @@ def score(
         weight = scoring.capacity_weight(scored_g / (importance * demand_g))
         total = total + points(number, scoring.CAPACITY_POINTS, weight)
 
-    extra = sum(buildings.numbers(f"extra_points.{name}") for name in _ADDED_POINTS)
-    extra = extra - buildings.numbers("extra_points.live_load_lowered")
+    added = np.nansum([buildings.numbers(f"extra_points.{name}") for name in _ADDED_POINTS], axis=0)
+    extra = added - given_or(buildings.numbers("extra_points.live_load_lowered"), 0)
     danger = rounded(rounded(total) + extra)
     for name, values in {"P": rounded(total), "S": extra, "R": danger}.items():
         buildings.record(name, values)

@@ -67,6 +67,11 @@ class _Storeys:
         for at in np.flatnonzero(where):
             self.result.note(code, f"{axis.upper()} {self.levels[at].level}".strip())
 
+    def note_gaps(self, code: str, axis: str, found: Floats, *inputs: Floats) -> None:
+        """A check that was begun but lacks a value must not look like one that passed."""
+        if np.isnan(found).any() and not np.isnan(inputs).all():
+            self.result.note(code, axis.upper())
+
     def drift_cm(self, axis: str) -> Floats:
         drift = np.diff(self[f"displacement_{axis}_cm"], prepend=0)
         return given_or(drift, self[f"drift_ratio_{axis}"] * self.heights_cm)
@@ -97,7 +102,8 @@ def _softness(storeys: _Storeys, axis: str, elements: Sequence[StiffnessElement]
     of_model = storeys.shear_kgf(axis) / np.where(drift_cm > 0, drift_cm, np.nan)
     # Stiffnesses from different sources cannot be compared with each other.
     sources = (storeys[f"stiffness_{axis}_kgf_cm"], of_elements, of_model)
-    stiffness = next((each for each in sources if not np.isnan(each).all()), of_model)
+    stiffness = min(sources, key=lambda each: np.isnan(each).sum())
+    storeys.note_gaps("softness_unchecked", axis, stiffness, *sources)
     if stiffness is of_elements:
         storeys.result.note("stiffness_of_elements")
     storeys.record(f"stiffness_{axis}", stiffness)
@@ -136,7 +142,10 @@ def _stiffness_kgf_cm(element: StiffnessElement, height_cm: float) -> float:
 
 
 def _weakness(storeys: _Storeys, axis: str) -> None:
-    ratio = indicators.over_storey_above(storeys[f"strength_{axis}_kgf"] / storeys.shear_kgf(axis))
+    strengths = storeys[f"strength_{axis}_kgf"]
+    over_shear = strengths / storeys.shear_kgf(axis)
+    storeys.note_gaps("weakness_unchecked", axis, over_shear, strengths)
+    ratio = indicators.over_storey_above(over_shear)
     storeys.record(f"strength_ratio_{axis}", ratio)
     storeys.note("weak_storey", axis, ratio < indicators.WEAK_STOREY_RATIO)
 
@@ -146,11 +155,14 @@ def _stability(storeys: _Storeys, axis: str, survey: FrameSurvey) -> None:
         storeys[f"drift_ratio_{axis}"], abs(storeys.drift_cm(axis)) / storeys.heights_cm
     )
     of_draft = indicators.stability(storeys["weight_kgf"], drift, storeys.shear_kgf(axis))
+    storeys.note_gaps("stability_unchecked", axis, of_draft, drift)
     of_report = of_draft * survey.building.importance / survey.Cd
     storeys.record(f"theta_{axis}", of_report)
     storeys.record(f"theta_draft_{axis}", of_draft)
     storeys.note("p_delta", axis, of_draft > indicators.NEGLIGIBLE_STABILITY)
     storeys.note("unstable", axis, of_report > indicators.stability_limit(survey.Cd))
+    if np.isnan(survey.Cd) and (of_draft > indicators.NEGLIGIBLE_STABILITY).any():
+        storeys.result.note("no_deflection_amplification")
 
 
 def _stiffness_to_weight(storeys: _Storeys, axis: str, ground_kgf: float) -> None:

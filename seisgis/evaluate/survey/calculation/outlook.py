@@ -16,12 +16,6 @@ OBJECTIVES = {"new": performance.NEW_OBJECTIVES, "existing": performance.EXISTIN
 RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[: performance.BEYOND_CP])
 
 
-def drift_limits(structure: str) -> Floats:
-    """The draft has none for plain brick, which takes those of confined brick."""
-    is_brick = structure in ("brick", "confined_brick")
-    return pushover.CONFINED_BRICK_DRIFT_LIMITS if is_brick else pushover.DRIFT_LIMITS
-
-
 def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: Floats) -> None:
     of_form = np.minimum(*_ratios(buildings, directions, capacity))
     margin = np.minimum(of_form, _levels(directions, capacity))
@@ -42,7 +36,7 @@ def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: F
         height_m=directions.of_survey("building.height_m"),
         storeys=directions.of_survey("building.storeys"),
         allowed=allowed,
-        drift_limits=drift_limits(buildings.parts[0].building.structure)[levels],
+        drift_limits=pushover.drift_limits(buildings.parts[0].building.structure)[levels],
     )
     is_sized = falls_short & directions.equals("is_calculated", True)
     directions.record("retrofit.ductility", ductility, is_sized)

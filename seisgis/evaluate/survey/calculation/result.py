@@ -28,6 +28,12 @@ _FLAG_OF_NOTE = {
     "extremely_soft_storey": Flag.WEAK_STOREY,
     "weak_storey": Flag.WEAK_STOREY,
 }
+# These doubt the inputs, so they stand beside the score and not only among the other notes.
+_QUERIES = {
+    *("stray_rows", "basin_and_corner", "built_before_era", "no_columns", "columns_differ"),
+    *("floor_area_small", "period_of_bare_frame", "braces_answered_none", "column_overloaded"),
+    *("taller_than_answered", "thinner_than_answered"),
+}
 
 
 @dataclass(frozen=True)
@@ -78,11 +84,15 @@ class Result:
     def flag_bits(self) -> int:
         return sum({int(_FLAG_OF_NOTE.get(code, 0)) for code in self.notes})
 
+    @property
+    def queries(self) -> list[str]:
+        return [code for code in self.notes if code in _QUERIES]
+
+    def worded(self, code: str, lang: Language) -> str:
+        return say(f"survey_notes.{code}", lang, where=", ".join(self.notes[code]))
+
     def as_json(self, lang: Language) -> dict[str, Any]:
-        notes = [
-            {"code": code, "text": say(f"survey_notes.{code}", lang, where=", ".join(places))}
-            for code, places in self.notes.items()
-        ]
+        notes = [{"code": code, "text": self.worded(code, lang)} for code in self.notes]
         return {
             "format_version": FORMAT_VERSION,
             "id": self.survey.id or None,

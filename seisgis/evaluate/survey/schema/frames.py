@@ -44,11 +44,11 @@ class Load(Part):
 
 @dataclass(kw_only=True)
 class ExtraPoints(Part):
-    staged_or_doubtful_quality: _Extra = 0.0
-    past_disaster: _Extra = 0.0
-    live_load_raised: _Extra = 0.0
-    tilt: _Extra = 0.0
-    live_load_lowered: _Extra = 0.0
+    staged_or_doubtful_quality: _Extra = nan
+    past_disaster: _Extra = nan
+    live_load_raised: _Extra = nan
+    tilt: _Extra = nan
+    live_load_lowered: _Extra = nan
 
 
 @dataclass(kw_only=True)

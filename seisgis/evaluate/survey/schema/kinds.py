@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import isfinite, nan
+from numbers import Real
 
 from seisgis.errors import SeisgisError
 from seisgis.wording import Language, template
@@ -13,6 +14,8 @@ from seisgis.wording import Language, template
 LANGUAGES: tuple[Language, ...] = ("zh-TW", "en")
 FAILED_FORMULA = "#VALUE!"  # stands for any cell whose formula has no value
 _LONGEST_QUOTE = 40
+# Control codes would drive the terminal, and half a surrogate pair cannot be written.
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _NUMBER = re.compile(r"([-+]?(?:(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*|\.\d+)(?:e[-+]?\d+)?)(.*)")
 
 # For each unit, the units that get typed in its place, and the factor that converts them.
@@ -41,7 +44,8 @@ def plain(value: object) -> str:
 def as_text(value: object) -> str:
     """A spreadsheet holds the id 1001 as 1001.0."""
     is_whole = isinstance(value, float) and value.is_integer()
-    return f"{value:.0f}" if is_whole else str(value).strip()
+    text = f"{value:.0f}" if is_whole else str(value).strip()
+    return text if text.isprintable() else _UNPRINTABLE.sub("\ufffd", text)
 
 
 def quoted(value: object) -> str:
@@ -80,7 +84,7 @@ class Number:
         return number
 
     def _convert(self, value: object) -> float:
-        text = plain(value) if isinstance(value, str | int | float) else ""
+        text = plain(value) if isinstance(value, str | Real) else ""
         if value == FAILED_FORMULA:
             raise SeisgisError("survey.failed_formula")
         if text in self.names:

@@ -111,10 +111,12 @@ def _entries(part: type[Part], data: object, path: Path, faults: list[Fault]) ->
         return data
     entries = dict(data)
     for name in (name for name in data if name not in keys):
-        where = (*path, str(name))
+        where = (*path, quoted(name))
         if name in part.other_names:
             if entries.setdefault(part.other_names[name], data[name]) != data[name]:
                 faults.append(fault(where, "given_twice", other=part.other_names[name]))
+        elif str(name)[:1].isdigit() and data[name] is None:
+            faults.append(fault(where, "comma_in_braces"))
         elif nearest := get_close_matches(str(name), keys, n=1):
             faults.append(fault(where, "misspelt_key", nearest=nearest[0]))
         else:

@@ -1,5 +1,6 @@
 """Gather the rows of a survey workbook into one survey for each building."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -136,6 +137,7 @@ def _attach(table: _Table, by_id: dict[str, _Building]) -> list[Entry]:
     """Give each row to its building. Those that name no building come back as faulty entries."""
     strays: dict[str, _Building] = {}
     building = last_cell = None
+    runs: list[_Building] = []  # whose rows they are, from the top down
     for number, row, values in table.records():
         cell = row[table.keys[ID]]
         if cell != last_cell:
@@ -147,11 +149,31 @@ def _attach(table: _Table, by_id: dict[str, _Building]) -> list[Entry]:
         if building is None:
             building = strays[id] = _Building({ID: id}, number, is_survey=False)
             building.hold_back(table, number, ID, SeisgisError("survey.stray_row"))
+        if not runs or runs[-1] is not building:
+            runs.append(building)
         if table.rows:
             building.add_to_list(table, number, row, values)
         else:
             building.add_values(table, number, values)
+    if strays:
+        _hold_back_owners(table, runs, by_id)
     return list(strays.values())
+
+
+def _hold_back_owners(table: _Table, runs: list[_Building], by_id: dict[str, _Building]) -> None:
+    """A stray row amid one building's rows, or with nearly its id, is most likely that one's."""
+    alike = {_loosely(id): building for id, building in by_id.items()}
+    for above, stray, below in zip([None, *runs], runs, [*runs[1:], None], strict=False):
+        owner = alike.get(_loosely(stray.data[ID])) or (above if above is below else None)
+        if not stray.is_survey and owner and owner.is_survey:
+            error = SeisgisError("survey.row_may_be_its_own", id=stray.data[ID])
+            owner.hold_back(table, stray.number, ID, error)
+
+
+def _loosely(id: str) -> str:
+    """Without case, punctuation or leading zeros, and with O and l read as digits."""
+    digits = id.casefold().translate(str.maketrans("oli", "011"))
+    return re.sub(r"[\W_]|(?<!\d)0+", "", digits)
 
 
 def _tables(path: Path) -> list[_Table]:
