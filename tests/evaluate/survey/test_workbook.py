@@ -234,3 +234,24 @@ def test_rows_of_no_building_are_named_on_every_sheet_and_in_a_run(book, saved, 
     assert all("stray_rows" in each["queries"] for each in sheets)
     found = read_surveys(tmp_path / "s.xlsx", "en").problems.to_pylist()
     assert [each["value"] for each in found if each["row"] is None] == ["B99"]
+
+
+def test_own_columns_may_be_headed_in_the_row_of_keys(book, saved, clean):
+    for page in (book["RC及加強磚造"], book["RC柱"]):
+        for heading in ("備註", "備註", "No.", "site", "loads"):
+            page.insert_cols(2)
+            page["B3"], page["B4"] = heading, "x"
+    own = book.create_sheet("聯絡人")
+    own.append(["id", "Tel."])
+    own.append([RC, "123"])
+    assert saved(book) == clean
+
+
+@pytest.mark.parametrize(("key", "heading"), [(None, None), ("brick_walls[].story", "renamed")])
+def test_a_column_that_loses_its_key_is_not_passed_over(book, saved, key, heading):
+    # Unread, this column would move the upper storeys' walls to the ground storey.
+    [cell] = [each for each in book["磚牆"][3] if each.value == "brick_walls[].storey"]
+    above = cell.offset(row=-1)
+    cell.value, above.value = key, heading or above.value
+    with pytest.raises(SeisgisError, match=r"Type `brick_walls\[\]\.storey`"):
+        saved(book)

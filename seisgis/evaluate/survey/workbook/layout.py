@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey, WoodSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
 from seisgis.evaluate.survey.schema.detailed import AXES
-from seisgis.evaluate.survey.schema.kinds import Kind, Text, choice
+from seisgis.evaluate.survey.schema.kinds import Kind, Number, Numbers, Text, choice
 from seisgis.evaluate.survey.schema.parsing import Part, keys_of
 from seisgis.evaluate.survey.schema.steel import SteelSurvey
+from seisgis.wording import Language, subject
 
 ID, DIRECTION, STRUCTURE, ROWS = "id", "direction", "building.structure", "[]."
 AXIS = choice("axis", *AXES)
@@ -49,6 +50,19 @@ class Sheet:
 def list_path(rows: tuple[str, ...], axis: str | None) -> tuple[str, ...]:
     """Where a sheet's list lies in a survey."""
     return (*rows[:-1], "directions", axis, rows[-1]) if axis else rows
+
+
+def wording(column: Column, lang: Language, table: str) -> str:
+    """A key's wording, which may differ from one block to another."""
+    fields = subject("survey_fields", lang)[table]
+    return fields.get(f"{column.group}_{column.name}") or fields.get(column.name, "")
+
+
+def heading(column: Column, lang: Language) -> str:
+    kind = column.kind.each if isinstance(column.kind, Numbers) else column.kind
+    unit = f"\n({kind.unit})" if isinstance(kind, Number) and kind.unit else ""
+    axis = f"{AXIS.worded(column.group, lang)} " if column.group in AXES else ""
+    return axis + wording(column, lang, "names") + " *" * column.is_required + unit
 
 
 def _values(part: type[Part], prefix: str = "", group: str = "building") -> Iterator[Column]:

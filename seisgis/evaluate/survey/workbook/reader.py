@@ -15,6 +15,7 @@ from seisgis.evaluate.survey.schema.kinds import FAILED_FORMULA, LANGUAGES, as_t
 from seisgis.evaluate.survey.schema.parsing import Fault, fault
 from seisgis.evaluate.survey.schema.surveys import newer_version
 from seisgis.evaluate.survey.workbook.failed_cells import failed_cells
+from seisgis.evaluate.survey.workbook.key_row import is_key_row, key_columns
 from seisgis.evaluate.survey.workbook.layout import AXIS, DIRECTION, ID, ROWS, STRUCTURE, list_path
 from seisgis.wording import subject
 
@@ -200,11 +201,9 @@ def _table(name: str, cells: list[list[Any]], file: str) -> _Table | None:
                 raise SeisgisError(
                     "survey.fault", place=file, problem=SeisgisError("survey.newer", **newer)
                 )
-        elif ID in texts and any("." in text for text in texts):
-            keys = {text: column for column, text in enumerate(texts) if text}
-            if repeated := [key for column, key in enumerate(texts) if key and keys[key] != column]:
-                raise SeisgisError("survey.repeated_key", file=f"{file} ({name})", key=repeated[0])
-            return _Table(name, cells, at, keys)
+        elif is_key_row(texts):
+            headings = cells[at - 1] if at else row
+            return _Table(name, cells, at, key_columns(texts, headings, f"{file} ({name})"))
     # Passing over a sheet of members would lower, or raise, a score without a word.
     ours = (
         sheet for lang in LANGUAGES for sheet in subject("survey_workbook", lang)["sheets"].values()

@@ -98,7 +98,7 @@ def _write_header(workbook: Any, page: Any, sheet: Sheet, lang: Language) -> Non
         page.write_row(0, at, [say(f"survey_workbook.{title}", lang), *[None] * (width - 1)], band)
         at += width
     for at, column in enumerate(sheet.columns):
-        page.write(1, at, _heading(column, lang), headings[column.is_required])
+        page.write(1, at, layout.heading(column, lang), headings[column.is_required])
         page.write(2, at, column.key, key)
         is_text = isinstance(column.kind, Text | Numbers)
         page.set_column(at, at, _width(column, lang), as_typed if is_text else centred)
@@ -110,19 +110,6 @@ def _write_header(workbook: Any, page: Any, sheet: Sheet, lang: Language) -> Non
     page.set_tab_color(colour)
     page.set_landscape()
     page.set_paper(9)
-
-
-def _field(column: Column, lang: Language, table: str) -> str:
-    """A key's wording, which may differ from one block to another."""
-    fields = subject("survey_fields", lang)[table]
-    return fields.get(f"{column.group}_{column.name}") or fields.get(column.name, "")
-
-
-def _heading(column: Column, lang: Language) -> str:
-    kind = column.kind.each if isinstance(column.kind, Numbers) else column.kind
-    unit = f"\n({kind.unit})" if isinstance(kind, Number) and kind.unit else ""
-    axis = f"{layout.AXIS.worded(column.group, lang)} " if column.group in AXES else ""
-    return axis + _field(column, lang, "names") + " *" * column.is_required + unit
 
 
 def _choices(sheet: Sheet | None, column: Column, lang: Language) -> list[str]:
@@ -145,7 +132,7 @@ def _width(column: Column, lang: Language) -> float:
 
 
 def _validation(sheet: Sheet, column: Column, lang: Language) -> dict[str, Any]:
-    kind, hint = column.kind, _field(column, lang, "hints")
+    kind, hint = column.kind, layout.wording(column, lang, "hints")
     rule: dict[str, Any] = {"validate": "any", "input_message": hint} if hint else {}
     if choices := _choices(sheet, column, lang):
         return rule | {"validate": "list", "source": choices}
