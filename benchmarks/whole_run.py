@@ -151,6 +151,7 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=TARGETS, default=list(TARGETS))
     args = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every run would compile its imports
     args.folder.mkdir(parents=True, exist_ok=True)
 
     # Each ratio names the work that it needs. The kinds take turns, so that drift hits all alike.
@@ -158,6 +159,7 @@ def main():
     for name in args.only:
         TARGETS[name][1](lambda work: costs.setdefault(work, []) or Cost(1, 1))
     commands = Commands(args)
+    python("-c", "import geopandas, dask, folium, rasterio, seisgis.api, seisgis.publish.stage")
     for _ in range(args.repeats):
         for work, samples in costs.items():
             samples.append(commands.measure(work))

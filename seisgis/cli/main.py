@@ -20,6 +20,7 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # drawing the help in boxes would treble the time that it takes
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (

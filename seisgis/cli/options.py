@@ -7,8 +7,6 @@ from typer import Option
 
 from seisgis.errors import SeisgisError
 
-READING, SITE, RESULTS, EXECUTION = "Reading", "Site", "Results", "Execution"
-
 Config = Annotated[
     Path | None,
     Option(metavar="FILE", help="TOML settings, with paths relative to it. Options win over it."),
@@ -16,45 +14,32 @@ Config = Annotated[
 Columns = Annotated[
     list[str] | None,
     Option(
-        "--column",
-        metavar="NAME=SOURCE",
-        help="Take a column from this source column. Repeatable.",
-        rich_help_panel=READING,
+        "--column", metavar="NAME=SOURCE", help="Take a column from this source column. Repeatable."
     ),
 ]
 Crs = Annotated[
     str | None,
-    Option(help="Coordinate system, such as EPSG:3828 for TWD67.", rich_help_panel=READING),
+    Option(help="Coordinate system, such as EPSG:3828 for TWD67."),
 ]
-Encoding = Annotated[
-    str | None, Option(help="Text encoding, such as cp950.", rich_help_panel=READING)
-]
+Encoding = Annotated[str | None, Option(help="Text encoding, such as cp950.")]
 County = Annotated[
     str | None,
-    Option(metavar="NAME", help="The county of rows that name none.", rich_help_panel=READING),
+    Option(metavar="NAME", help="The county of rows that name none."),
 ]
 AgeAsOf = Annotated[
     int | None,
-    Option(metavar="YEAR", help="The year in which ages were counted.", rich_help_panel=READING),
+    Option(metavar="YEAR", help="The year in which ages were counted."),
 ]
 Edition = Annotated[
     str | None,
-    Option(metavar="2024|2011|2005", help="Code edition; 2024 by default.", rich_help_panel=SITE),
+    Option(metavar="2024|2011|2005", help="Code edition; 2024 by default."),
 ]
-Faults = Annotated[
-    Path | None, Option(metavar="FILE", help="Official fault traces.", rich_help_panel=SITE)
-]
-Vs30 = Annotated[Path | None, Option(metavar="FILE", help="A Vs30 grid.", rich_help_panel=SITE)]
-Boundaries = Annotated[
-    Path | None, Option(metavar="FILE", help="Official village boundaries.", rich_help_panel=SITE)
-]
+Faults = Annotated[Path | None, Option(metavar="FILE", help="Official fault traces.")]
+Vs30 = Annotated[Path | None, Option(metavar="FILE", help="A Vs30 grid.")]
+Boundaries = Annotated[Path | None, Option(metavar="FILE", help="Official village boundaries.")]
 Lang = Annotated[
     str | None,
-    Option(
-        metavar="zh-TW|en",
-        help="Language of pages and workbooks; zh-TW by default.",
-        rich_help_panel=RESULTS,
-    ),
+    Option(metavar="zh-TW|en", help="Language of pages and workbooks; zh-TW by default."),
 ]
 
 

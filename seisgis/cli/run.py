@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from seisgis.cli import options
-from seisgis.cli.options import EXECUTION, READING, RESULTS, SITE
 from seisgis.cli.terminal import console
 
 if TYPE_CHECKING:
@@ -16,8 +15,8 @@ if TYPE_CHECKING:
 DEMO_INVENTORY = Path(__file__).parents[1] / "tables" / "demo.parquet"
 
 
-def _file(help: str, panel: str) -> Any:
-    return Option(metavar="FILE", help=help, rich_help_panel=panel)
+def _file(help: str) -> Any:
+    return Option(metavar="FILE", help=help)
 
 
 def run(
@@ -32,53 +31,50 @@ def run(
     county: options.County = None,
     age_as_of: options.AgeAsOf = None,
     join: Annotated[
-        list[Path] | None, _file("Fill gaps by key, address or position. Repeatable.", READING)
+        list[Path] | None, _file("Fill gaps by key, address or position. Repeatable.")
     ] = None,
-    addresses: Annotated[Path | None, _file("Address points to place rows with.", READING)] = None,
+    addresses: Annotated[Path | None, _file("Address points to place rows with.")] = None,
     records: Annotated[
-        Path | None, _file("The city's casework; DIR/records.xlsx by default.", READING)
+        Path | None, _file("The city's casework; DIR/records.xlsx by default.")
     ] = None,
-    surveys: Annotated[Path | None, _file("Engineers' surveys, by id.", READING)] = None,
+    surveys: Annotated[Path | None, _file("Engineers' surveys, by id.")] = None,
     edition: options.Edition = None,
     faults: options.Faults = None,
     vs30: options.Vs30 = None,
     boundaries: options.Boundaries = None,
-    liquefaction: Annotated[Path | None, _file("A map of liquefaction potential.", SITE)] = None,
-    dem: Annotated[Path | None, _file("An elevation model, for slopes.", SITE)] = None,
+    liquefaction: Annotated[Path | None, _file("A map of liquefaction potential.")] = None,
+    dem: Annotated[Path | None, _file("An elevation model, for slopes.")] = None,
     budget: Annotated[
         str | None,
-        Option(metavar="NTD", help="Plan what this budget pays for.", rich_help_panel=RESULTS),
+        Option(metavar="NTD", help="Plan what this budget pays for."),
     ] = None,
     scenario: Annotated[
         str | None,
-        Option(metavar="FAULT", help="Add an earthquake on this fault.", rich_help_panel=RESULTS),
+        Option(metavar="FAULT", help="Add an earthquake on this fault."),
     ] = None,
     magnitude: Annotated[
         float | None,
-        Option(metavar="MW", help="That earthquake's magnitude.", rich_help_panel=RESULTS),
+        Option(metavar="MW", help="That earthquake's magnitude."),
     ] = None,
     pounding: Annotated[
         bool,
-        Option("--pounding", help="Check neighbours and plan shapes.", rich_help_panel=RESULTS),
+        Option("--pounding", help="Check neighbours and plan shapes."),
     ] = False,
-    priors: Annotated[Path | None, _file("Your own assumptions.", RESULTS)] = None,
+    priors: Annotated[Path | None, _file("Your own assumptions.")] = None,
     lang: options.Lang = None,
     no_publish: Annotated[
-        bool, Option("--no-publish", help="Make no map, lists or report.", rich_help_panel=RESULTS)
+        bool, Option("--no-publish", help="Make no map, lists or report.")
     ] = False,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Threads on this machine.", rich_help_panel=EXECUTION)
-    ] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Threads on this machine.")] = None,
     scheduler: Annotated[
         str | None,
-        Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=EXECUTION),
+        Option(metavar="ADDRESS", help="Run on this Dask cluster."),
     ] = None,
     scheduled: Annotated[
         bool,
         Option(
             "--scheduled",
             help="Run unattended: log to a file, and skip the work if nothing changed.",
-            rich_help_panel=EXECUTION,
         ),
     ] = False,
 ) -> None:

@@ -17,13 +17,9 @@ def site(
     edition: options.Edition = None,
     site_class: Annotated[
         int | None,
-        Option(
-            metavar="1|2|3", help="Firm, ordinary or soft ground.", rich_help_panel=options.SITE
-        ),
+        Option(metavar="1|2|3", help="Firm, ordinary or soft ground."),
     ] = None,
-    vs30_m_s: Annotated[
-        float | None, Option(help="A measured Vs30, in m/s.", rich_help_panel=options.SITE)
-    ] = None,
+    vs30_m_s: Annotated[float | None, Option(help="A measured Vs30, in m/s.")] = None,
     faults: options.Faults = None,
     vs30: options.Vs30 = None,
     boundaries: options.Boundaries = None,

@@ -1,12 +1,17 @@
 """What every command prints with."""
 
-from rich.console import Console
+from typing import TYPE_CHECKING
 
 from seisgis.wording import say, terminal_language
 
+if TYPE_CHECKING:
+    from rich.console import Console
 
-def console(*, errors: bool = False) -> Console:
+
+def console(*, errors: bool = False) -> "Console":
     """A console that prints users' text as it is, never as markup."""
+    from rich.console import Console
+
     return Console(stderr=errors, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
