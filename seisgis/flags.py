@@ -93,7 +93,7 @@ def of(table: pa.Table) -> Bits:
 
 
 def names(bits: int) -> list[str]:
-    return [name for flag, name in NAMES.items() if bits & flag]
+    return [name for flag, name in NAMES.items() if bits & flag.value]
 
 
 def spell(bits: Bits) -> pa.DictionaryArray:

@@ -9,6 +9,7 @@ Field numbers are those of ``parquet.thrift``, and the footer is in Thrift's com
 import io
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,37 +21,48 @@ _FILE_ROWS, _FILE_ROW_GROUPS = 3, 4
 _GROUP_CHUNKS, _GROUP_OFFSET, _GROUP_ORDINAL = 1, 5, 7
 _CHUNK_OFFSET, _CHUNK_METADATA, _CHUNK_PAGE_INDEXES = 2, 3, (4, 5, 6, 7)
 _PAGE_OFFSETS = (9, 10, 11, 14)  # of the data, index and dictionary pages and the Bloom filter
-_COPY_BYTES = 1 << 22
+_COPY_BYTES, _COPIES_AT_ONCE = 1 << 20, 2
 
 
 def join_parquet(parts: Sequence[Path], target: Path) -> None:
     """The parts' row groups in order, under the first one's metadata. The parts are used up."""
-    footers = []
-    with target.open("wb") as sink:
-        sink.write(_MAGIC)
+    target.write_bytes(_MAGIC)
+    footers, copies, end = [], [], len(_MAGIC)
+    with ThreadPoolExecutor(_COPIES_AT_ONCE) as pool:
         for part in parts:
-            with part.open("r+b") as source:
-                footers.append(_take_footer(source))
-                for group in footers[-1][_FILE_ROW_GROUPS][1][1]:
-                    _move(group, by=sink.tell() - len(_MAGIC))
-                source.seek(len(_MAGIC))
-                shutil.copyfileobj(source, sink, _COPY_BYTES)
-            part.unlink()  # so that the disk never holds everything twice
+            footer = _take_footer(part)
+            for group in footer[_FILE_ROW_GROUPS][1][1]:
+                _move(group, by=end - len(_MAGIC))
+            start, end = end, end + part.stat().st_size - len(_MAGIC)
+            footers.append(footer)
+            copies.append(pool.submit(_copy_pages, part, target, start))
         groups = [group for footer in footers for group in footer[_FILE_ROW_GROUPS][1][1]]
         whole = footers[0] | {
             _FILE_ROWS: (_I64, sum(footer[_FILE_ROWS][1] for footer in footers)),
             _FILE_ROW_GROUPS: (_LIST, (_STRUCT, groups)),
         }
         encoded = _encode(_STRUCT, whole)
+    for copy in copies:
+        copy.result()
+    with target.open("ab") as sink:
         sink.write(encoded + len(encoded).to_bytes(4, "little") + _MAGIC)
 
 
-def _take_footer(file: BinaryIO) -> Struct:
-    file.seek(-8, io.SEEK_END)
-    start = file.seek(-4 - int.from_bytes(file.read(4), "little"), io.SEEK_CUR)
-    footer = _decode(_STRUCT, io.BytesIO(file.read()))
-    file.truncate(start)
+def _take_footer(part: Path) -> Struct:
+    with part.open("r+b") as file:
+        file.seek(-8, io.SEEK_END)
+        start = file.seek(-4 - int.from_bytes(file.read(4), "little"), io.SEEK_CUR)
+        footer = _decode(_STRUCT, io.BytesIO(file.read()))
+        file.truncate(start)
     return footer
+
+
+def _copy_pages(part: Path, target: Path, start: int) -> None:
+    with part.open("rb") as source, target.open("r+b") as sink:
+        source.seek(len(_MAGIC))
+        sink.seek(start)
+        shutil.copyfileobj(source, sink, _COPY_BYTES)
+    part.unlink()  # so that the disk never holds everything twice
 
 
 def _move(group: Struct, *, by: int) -> None:

@@ -1,6 +1,5 @@
 """The ``seisgis`` command: its subcommands, and how each kind of failure ends."""
 
-import io
 import sys
 import tempfile
 import traceback
@@ -10,6 +9,7 @@ import typer
 
 from seisgis import __version__
 from seisgis.cli import changes, check, data, evaluate, explain, run, schedule, site, template
+from seisgis.cli.process import print_any_character, spare_idle_work
 from seisgis.cli.terminal import console, words
 from seisgis.errors import SeisgisError, message
 from seisgis.wording import terminal_language
@@ -47,7 +47,8 @@ def _seisgis(
 
 
 def main() -> None:
-    _print_any_character()
+    print_any_character()
+    spare_idle_work()
     try:
         app(prog_name="seisgis")
     except SeisgisError as error:
@@ -57,13 +58,6 @@ def main() -> None:
             text = words("job.cannot_write", file=error.filename, reason=error.strerror)
             _fail(text, USER_CAN_MEND)
         _fail(words("job.our_fault", error=repr(error), file=_saved_traceback()), OUR_FAULT)
-
-
-def _print_any_character() -> None:
-    """A CP950 console lacks private-use characters, and a Western one lacks Chinese."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
 
 
 def _saved_traceback() -> str:

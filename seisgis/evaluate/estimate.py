@@ -24,7 +24,7 @@ from seisgis.tables.priors_file import STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 
-KEYS_PER_BLOCK = 256
+KEYS_PER_BLOCK = 512  # smaller is as quick on one thread, but two then wait for each other
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
 TASK_SIZE, SIZE_OF_TYPE = 4096, 16
 
