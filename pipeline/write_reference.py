@@ -23,7 +23,7 @@ These are the columns of `buildings.parquet`, of `screen(...).buildings` and, le
 remove or rename one.
 
 `geometry` keeps the inputs' coordinate system if they share one (TWD67 becomes EPSG:3826), and is
-otherwise in EPSG:4326. Place and Site hold the values that were used, and the flags give their source.
+otherwise in EPSG:4326. Place and Site hold the values that were used; flags give their source.
 """
 BETWEEN = """\
 ## Columns that a run writes only when asked
