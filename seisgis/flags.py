@@ -56,6 +56,7 @@ class Flag(IntFlag):
     NO_OFFICIAL_METHOD = auto()
     SUBSTITUTE_FORMULA = auto()
     OUTSIDE_METHOD_RANGE = auto()
+    SURVEY_QUERIED = auto()
     WEAK_STOREY = auto()
     # The priority
     FLOOR_AREA_FROM_FOOTPRINT = auto()

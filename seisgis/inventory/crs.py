@@ -95,7 +95,7 @@ def _canonical(label: str, file: str) -> str:
         return TWD67_DEGREES if is_twd67 else DEGREES
 
     operation = crs.coordinate_operation
-    parameters = {p.name: p.value for p in operation.params} if operation else {}
+    parameters = {p.name: float(p.value) for p in operation.params} if operation else {}
     is_tm2 = parameters.get("False easting") == 250_000
     meridian = parameters.get("Longitude of natural origin") if is_tm2 else None
     if is_twd67 and meridian != 121:

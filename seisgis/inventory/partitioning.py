@@ -50,7 +50,7 @@ def _steps() -> tuple[Positions, Positions]:
         right, up = np.where(is_swapped, up, right), np.where(is_swapped, right, up)
         digits = digits << 2 | (3 * right) ^ up
         is_swapped, is_flipped = is_swapped ^ up ^ 1, is_flipped ^ (right & (up ^ 1))
-    return digits, is_flipped << 1 | is_swapped
+    return digits, (is_flipped << 1 | is_swapped).astype(np.uint32)
 
 
 def cut(building: Keys, position: Positions, buildings_each: int) -> list[Cut]:

@@ -10,10 +10,11 @@ from seisgis import problems
 from seisgis.errors import message
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
 from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
-from seisgis.evaluate.survey.calculation.result import Result, found_demand, stated_demand
+from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
 from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault, given
+from seisgis.flags import Flag
 from seisgis.wording import Language
 
 _LEVELS = tuple(f"level_{name}" for name in EARTHQUAKES)
@@ -74,8 +75,8 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
             found.append(_problem("survey_unmatched", surveys.file, each))
             continue
         at_place, stated = found_demand(building, "inventory"), stated_demand(each.survey.site)
-        if stated and abs(stated.sds / at_place.sds - 1) > _SITE_TOLERANCE:
-            values = (f"{demand.sds:.2f}" for demand in (at_place, stated))
+        if stated and _differs(stated, at_place):
+            values = (f"{d.sds:.2f} / {d.sd1:.2f} / {d.sms:.2f}" for d in (at_place, stated))
             found.append(_problem("survey_site_differs", surveys.file, each, *values))
         if not stated and any(map(given, (each.survey.site.site_class, each.survey.site.vs30_m_s))):
             found.append(_problem("survey_ground_unused", surveys.file, each))
@@ -97,7 +98,14 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
         rows.append(_row(result, building))
     if queried := {each["id"] for each in found if each["key"] == "survey.survey_queried"}:
         found.append(_about_file("surveys_queried", surveys.file, f"{len(queried):,}"))
+    if unmatched := len(surveys.usable) - len(matched):
+        found.append(_about_file("surveys_unmatched", surveys.file, f"{unmatched:,}"))
     return pa.Table.from_pylist(rows, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
+
+
+def _differs(stated: Demand, found: Demand) -> bool:
+    ratios = (stated.sds / found.sds, stated.sd1 / found.sd1, stated.sms / found.sms)
+    return any(abs(ratio - 1) > _SITE_TOLERANCE for ratio in ratios)
 
 
 def _problem(
@@ -145,5 +153,5 @@ def _row(result: Result, building: dict[str, Any]) -> dict[str, Any]:
         "add_strength_x_tf": steps.get("x.retrofit.added_tf"),
         "add_strength_y_tf": steps.get("y.retrofit.added_tf"),
         "measures": ";".join(measures) or None,
-        "flag_bits": result.flag_bits,
+        "flag_bits": result.flag_bits | (Flag.SURVEY_QUERIED if result.queries else 0),
     }
