@@ -43,7 +43,10 @@ def test_a_survey_is_one_sample_with_its_own_capacity(tmp_path):
 
     assert (other["basis"], other["measures"]) == ("estimate", None)
     assert other["risk"] == pytest.approx(5.02, abs=0.005)
-    assert [(p["id"], p["key"]) for p in found.problems] == [("gone", "survey.survey_unmatched")]
+    assert [(p["id"], p["key"]) for p in found.problems] == [
+        ("gone", "survey.survey_unmatched"),
+        (None, "survey.surveys_unmatched"),
+    ]
 
 
 def test_a_survey_that_states_a_milder_site_keeps_its_score_and_gains_no_lower_risk(tmp_path):

@@ -58,6 +58,7 @@ def test_no_survey_goes_unreported(run):
         (3, "bad_survey"),
         (4, "survey_site_differs"),
         (None, "surveys_left_out"),
+        (None, "surveys_unmatched"),
     ]
     assert found[2]["problem"].endswith("building.storeys: a value is needed.")
     assert {id: row["SDS"] for id, row in rows.items()} == {"own site": 0.8}
@@ -83,6 +84,7 @@ def test_doubts_about_a_survey_that_is_used_reach_the_problems(run):
     survey = example("rc", id="A", site={"site_class": 3}, **{"loads.0.area_m2": 200})
     rows, found = run([survey], [{"id": "A"}])
     assert list(rows) == ["A"]
+    assert "survey_queried" in flags.names(rows["A"]["flag_bits"])
     assert {each["code"] for each in found if each["row"]} == {
         "survey_ground_unused",
         "survey_queried",
