@@ -77,7 +77,10 @@ class Boundaries:
 
         is_outside = is_open & (township == UNKNOWN)
         if len(rows := np.flatnonzero(is_outside)):
-            township[rows] = _township_offshore(lon[rows], lat[rows])
+            township[rows] = _offshore("township", lon[rows], lat[rows])
+        # Some islets are drawn only among the villages.
+        if len(rows := np.flatnonzero(is_outside & (township == UNKNOWN))):
+            township[rows] = self.township_of[_offshore("village", lon[rows], lat[rows])]
         return Found(township, village, is_outside & (township != UNKNOWN))
 
     def outlines(self, villages: Ints) -> tuple[Shapes, Ints]:
@@ -100,9 +103,9 @@ def nearest(polygons: Shapes, lon: Floats, lat: Floats, within_m: float | None =
     return np.where(first < len(polygons), first, UNKNOWN)
 
 
-def _township_offshore(lon: Floats, lat: Floats) -> Ints:
-    outlines = places.outlines_wkb("township")
+def _offshore(level: places.Level, lon: Floats, lat: Floats) -> Ints:
+    outlines = places.outlines_wkb(level)
     reach = OFFSHORE_M / _LEAST_M_PER_DEGREE
-    close = _shipped("township").near(lon, lat, reach)
+    close = _shipped(level).near(lon, lat, reach)
     found = nearest(wkb.to_shapely(outlines.take(close)), lon, lat, OFFSHORE_M)
     return np.append(close, UNKNOWN)[found]

@@ -60,6 +60,11 @@ def test_a_point_at_sea_gives_way_to_the_text(tmp_path):
     assert "119.9, 24.4" in warning["problem"]
 
 
+def test_the_shore_of_an_islet_that_only_a_village_draws_has_its_township(tmp_path):
+    (row,), _ = located(tmp_path, point((119.501126, 23.289385)))
+    assert (row["towncode"], row["flags"]) == ("10016050", ["township_nearest"])  # 望安鄉
+
+
 def test_the_nearest_township_counts_within_500_m(tmp_path):
     island = shapely.get_coordinates(places.outlines("township", ["10013220"]))  # 琉球鄉
     x, y = TO_METRES(*island.T)
