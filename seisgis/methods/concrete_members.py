@@ -150,4 +150,4 @@ def unconfined_brick_kgf_cm2(mortar_kgf_cm2: Numbers) -> Floats:
 
 def strength_from_cores_kgf_cm2(cores: Floats, design_fc: float) -> float:
     """f'c of one storey (the report's Table 3-6). Single cores are not capped before the mean."""
-    return float(min(cores.mean(), cores.min() / 0.75, design_fc))
+    return min(float(cores.mean()), float(cores.min()) / 0.75, design_fc)

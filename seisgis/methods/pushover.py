@@ -128,7 +128,7 @@ def equivalent_system(
     def excess_area(trial_tf: Floats) -> Floats:
         return trial_tf * (end_m - yield_m(float(trial_tf)) / 2) - area
 
-    yield_tf = float(bisect(excess_area, 0.0, shear_tf.max()))
+    yield_tf = float(bisect(excess_area, 0.0, float(shear_tf.max())))
     moved_tf = float(weights_tf @ shape)
     participation = moved_tf / float(weights_tf @ shape**2)
     return System(

@@ -96,7 +96,7 @@ def _index(
         for number, (key, table) in enumerate(factors.items(), 1)
     }
     condition = np.prod(list(each_q.values()), axis=0)
-    steps = {
+    steps: dict[str, Any] = {
         "W_kgf": weight_kgf,
         "T_s": period_s,
         "SaD": site.sad_g(period_s),

@@ -170,7 +170,7 @@ def _stiffness_to_weight(storeys: _Storeys, axis: str, ground_kgf: float) -> Non
     ratios = {
         name: indicators.stiffness_to_weight(
             elevations=storeys["elevation_cm"],
-            weight=storeys["weight_kgf"].sum() + ground_kgf,
+            weight=float(storeys["weight_kgf"].sum()) + ground_kgf,
             forces=storeys[f"force_{axis}_kgf"],
             displacements=measured,
         )
