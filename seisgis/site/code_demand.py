@@ -98,5 +98,5 @@ def site_factors(firm_g: Floats, site_class: Floats) -> Floats:
 def _beside_fault_g(edition: str, curve: Curve, km: Floats, township_g: Floats) -> Floats:
     if edition == "2024":
         return near_fault.values_2024_g(km, curve.km, curve.values)
-    banded = near_fault.values_2011_g if edition == "2011" else near_fault.values_2005_g
+    banded = {"2011": near_fault.values_2011_g, "2005": near_fault.values_2005_g}[edition]
     return banded(km, curve.km, curve.values, township_g)

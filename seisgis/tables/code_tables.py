@@ -8,15 +8,17 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
 from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.settings import Edition
 from seisgis.tables import places
 
 FOLDER = Path(__file__).with_name("code")
 
-EDITIONS = ("2024", "2011", "2005")
+EDITIONS = get_args(Edition)
 FIRM_GROUND = ("SsD", "S1D", "SsM", "S1M")
 BAND_FACTORS = ("NA_D", "NV_D", "NA_M", "NV_M")
 INFERRED_BASES = ("assumed", "from_2011", "from_2024")
