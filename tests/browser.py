@@ -6,6 +6,7 @@ Import the fixtures where they are used::
 """
 
 import os
+import re
 import shutil
 import threading
 from contextlib import contextmanager
@@ -60,8 +61,9 @@ def open_page(browser, target, *, fragment="", server=None, **options):
     context = browser.new_context(**{"viewport": {"width": 1280, "height": 800}} | options)
     opened = Visit(context.new_page())
 
-    def is_outside(url):
-        return not (url.startswith("file:") or (server and url.startswith(f"{server}/")))
+    # Given a function, Playwright would hold up each local file until Python had judged it.
+    allowed = ["file:", *([f"{server}/"] if server else [])]
+    outside = re.compile(f"^(?!{'|'.join(map(re.escape, allowed))})")
 
     def abort(route):
         opened.aborted.append(route.request.url)
@@ -71,7 +73,7 @@ def open_page(browser, target, *, fragment="", server=None, **options):
         opened.errors.append(f"dialog: {dialog.message}")
         dialog.dismiss()
 
-    context.route(is_outside, abort)
+    context.route(outside, abort)
     opened.page.set_default_timeout(30_000)
     opened.page.on("pageerror", lambda error: opened.errors.append(error.stack or str(error)))
     opened.page.on("dialog", dismiss)
