@@ -191,7 +191,7 @@ def test_yaml_keeps_ids_as_typed_and_follows_anchors(tmp_path):
         ("s.json", '{"building": {}\n"site"}', "not valid JSON at line 2"),
         ("s.json", '{"loads": [], "loads": []}', "`loads` twice"),
         ("s.json", "[]", "holds no survey"),
-        ("s.json", "[" * 5000, "s.json is not"),
+        pytest.param("s.json", "[" * 100_000, "is not a survey", id="nested too deep"),
         ("s.yaml", "building:\n\tstoreys: 3", "not valid YAML at line 2"),
         ("s.yaml", "site: {}\nsite: {}", "`site` twice"),
         ("s.txt", "just words", "is not a survey"),
