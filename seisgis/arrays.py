@@ -36,6 +36,12 @@ def texts(table: pa.Table, name: str) -> pa.StringArray:
     return single(table[name].cast(pa.string()))
 
 
+def stored_bytes(text: pa.StringArray) -> bytes:
+    """All the text in the array's buffer. One search of it is far quicker than one per cell."""
+    stored = text.buffers()[2]
+    return b"" if stored is None else stored.to_pybytes()
+
+
 def is_known(table: pa.Table, name: str) -> Mask:
     if name not in table.column_names:
         return np.zeros(table.num_rows, dtype=bool)

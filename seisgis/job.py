@@ -19,10 +19,9 @@ from seisgis.runs import manifest as manifests
 from seisgis.runs import record
 from seisgis.runs import scheduled as unattended
 from seisgis.runs.folder import Results, open_results
+from seisgis.runs.layout import RECORDS
 from seisgis.settings import Settings
 from seisgis.site.reference import Reference, open_reference
-
-RECORDS = "records.xlsx"
 
 
 @dataclass(frozen=True)

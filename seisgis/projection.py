@@ -1,5 +1,6 @@
 """Between longitude/latitude, the metres that distances are measured in, and a layer's own CRS."""
 
+import json
 from collections.abc import Sequence
 from functools import cache
 
@@ -15,6 +16,11 @@ Shapes = NDArray[np.object_]
 DEGREES, METRES = "EPSG:4326", "EPSG:3826"
 # West, south, east and north of Taiwan with Penghu, Kinmen and Matsu, with a margin of sea.
 TAIWAN = (118.0, 21.7, 122.3, 26.5)
+
+
+def stored_crs(geo: bytes) -> str:
+    """The CRS that the ``geo`` metadata of a ``buildings.parquet`` names."""
+    return CRS(json.loads(geo)["columns"]["geometry"]["crs"]).to_string()
 
 
 def in_taiwan(lon: Floats, lat: Floats) -> Mask:

@@ -13,11 +13,14 @@ import pyarrow.compute as pc
 
 from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known, mask, single, texts
 from seisgis.columns import COLUMNS
+from seisgis.flags import Flag
 from seisgis.inventory.addresses.reading import joined_by_owner
 from seisgis.inventory.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
 from seisgis.inventory.values.labels import LIFTINGS
 
 RESULTS = ("official_score", "detailed_result")
+# What a value says of itself travels with it.
+FLAG_OF_VALUE = {"year_built": Flag.YEAR_FROM_AGE, "structure": Flag.MIXED_STRUCTURE}
 # These measure one building, so a row that covers several cannot give them to each.
 SIZES = ("floor_area_m2", "footprint_m2", "occupants")
 NO_CONCERN_UP_TO = 30  # the danger score R

@@ -20,8 +20,6 @@ _MATTERS = (
     *("structure", "storeys", "year_built", "permit_year", "soft_storey", "rooftop_addition"),
     *("hazard_tag", "official_score", "detailed_result", "status"),
 )
-# What a value says of itself travels with it.
-_FLAG_OF_VALUE = {"year_built": Flag.YEAR_FROM_AGE, "structure": Flag.MIXED_STRUCTURE}
 # An age is rounded, and completion is dated in more than one way.
 _YEARS_THAT_AGREE = 1
 
@@ -50,9 +48,9 @@ def filled(buildings: pa.Table, rows: pa.Table, building: Ints) -> dict[str, pa.
             if name in _MATTERS:
                 in_conflict[building[fact.is_overruled]] = True
                 in_conflict |= _differ(name, own, value)
-            if name in _FLAG_OF_VALUE:
-                given = flags.has(flags.of(rows), _FLAG_OF_VALUE[name])[fact.source]
-                bits = bits | flags.when(_FLAG_OF_VALUE[name], given & _fills(own, value))
+            if name in facts.FLAG_OF_VALUE:
+                given = flags.has(flags.of(rows), facts.FLAG_OF_VALUE[name])[fact.source]
+                bits = bits | flags.when(facts.FLAG_OF_VALUE[name], given & _fills(own, value))
             if name in facts.RESULTS:
                 results.append(fact)
         columns[name] = pc.coalesce(own, value)

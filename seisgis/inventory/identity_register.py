@@ -4,18 +4,17 @@ It describes each building as the inventory gave it, before the city's records c
 since that is how the next inventory will give it again.
 """
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from pyproj import CRS
 
 from seisgis import stored
 from seisgis.arrays import texts, with_columns
 from seisgis.inventory.identity_codes import PREFIX
+from seisgis.projection import stored_crs
 
 SCHEMA = pa.schema(
     {
@@ -95,7 +94,7 @@ def _stored(run: Path) -> pa.Table:
 def geometry_of(run: Path, ids: pa.Array) -> tuple[pa.ChunkedArray, str]:
     """The WKB of these buildings in a run's results, and its CRS."""
     with pq.ParquetFile(run / stored.BUILDINGS) as file:
-        crs = json.loads(file.metadata.metadata[b"geo"])["columns"]["geometry"]["crs"]
+        crs = stored_crs(file.metadata.metadata[b"geo"])
         groups = (file.read_row_group(n, ["id", "geometry"]) for n in range(file.num_row_groups))
         found = pa.concat_tables(group.filter(pc.is_in(group["id"], ids)) for group in groups)
-    return found["geometry"].take(pc.index_in(ids, found["id"])), CRS(crs).to_string()
+    return found["geometry"].take(pc.index_in(ids, found["id"])), crs

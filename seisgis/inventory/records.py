@@ -29,7 +29,6 @@ _SETTLED = (
     *(column.name for column in GIVEN if column.name not in ("note", "evaluated_on")),
 )
 _TRUE_OF_ANY_AT_THE_DOOR = ("hazard_tag", "stage")
-_FLAG_OF_VALUE = {"year_built": Flag.YEAR_FROM_AGE, "structure": Flag.MIXED_STRUCTURE}
 
 
 def apply_records(
@@ -209,8 +208,8 @@ def _flags(
 ) -> flags.Bits:
     bits = flags.of(buildings).copy()
     bits[building] |= np.uint64(Flag.FROM_RECORDS)
-    for name in settled.keys() & _FLAG_OF_VALUE.keys():
-        fact, flag = settled[name], np.uint64(_FLAG_OF_VALUE[name])
+    for name in settled.keys() & facts.FLAG_OF_VALUE.keys():
+        fact, flag = settled[name], np.uint64(facts.FLAG_OF_VALUE[name])
         bits = np.where(fact.is_given, bits & ~flag | flags.of(rows)[fact.source] & flag, bits)
     return bits
 

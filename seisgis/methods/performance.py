@@ -21,6 +21,7 @@ Positions = NDArray[np.integer[Any]] | int
 
 LEVELS = ("OP", "IO", "DC", "LS", "CP", "beyond_CP")
 OP, IO, DC, LS, CP, BEYOND_CP = range(6)
+EARTHQUAKES = ("frequent", "475", "2500")
 USE_GROUPS = ("I", "II", "III")
 IMPORTANCES = np.array([1.0, 1.25, 1.5])
 
@@ -33,6 +34,7 @@ ULTIMATE_OVER_FIRST_YIELD = 1.4  # §4.3.2
 NEW_OBJECTIVES = np.array([(OP, LS, CP), (OP, DC, LS), (OP, IO, DC)])  # §2.2
 # The lenient ends of Table 7-2.
 EXISTING_OBJECTIVES = np.array([(IO, CP, CP), (IO, LS, LS), (IO, DC, LS)])
+OBJECTIVES = {"new": NEW_OBJECTIVES, "existing": EXISTING_OBJECTIVES}
 
 # A capacity set equal to its demand must not fail on the last binary digit.
 _JUST_ENOUGH = 1 - 1e-9

@@ -4,18 +4,16 @@ A footprint whose centroid lies outside it, such as a U, gets a point inside. An
 rounded last digit can make that point jump to the other arm.
 """
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import shapely
-from pyproj import CRS
 
 from seisgis import wkb
 from seisgis.arrays import Floats, Ints
-from seisgis.projection import DEGREES, convert
+from seisgis.projection import DEGREES, convert, stored_crs
 
 
 def centroids(path: Path, rows: Ints) -> Floats:
@@ -25,7 +23,7 @@ def centroids(path: Path, rows: Ints) -> Floats:
         geo = (file.metadata.metadata or {}).get(b"geo")
         if geo is None:
             return found
-        crs = CRS(json.loads(geo)["columns"]["geometry"]["crs"]).to_string()
+        crs = stored_crs(geo)
         start = 0
         for group in range(file.num_row_groups):
             end = start + file.metadata.row_group(group).num_rows

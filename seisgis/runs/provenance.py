@@ -15,6 +15,7 @@ import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
 from seisgis.settings import Settings
 from seisgis.stored import Manifest
+from seisgis.untrusted import SHAPEFILE_SIDECARS
 
 FILE_SETTINGS = (
     "inventory",
@@ -32,7 +33,7 @@ FILE_SETTINGS = (
 # Files that no setting names: the official downloads, which runs use unasked.
 FETCHED = "official_data"
 _NO_EFFECT = {"format_version", "out", "keep_runs", "workers", "scheduler"}
-_SIDECARS = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".tif": (".tfw",), ".gpkg": (".gpkg-wal",)}
+_SIDECARS = {".shp": SHAPEFILE_SIDECARS, ".tif": (".tfw",), ".gpkg": (".gpkg-wal",)}
 _SECONDS_IN_A_DAY = 86_400  # Windows has no local time for the first day of 1970
 
 

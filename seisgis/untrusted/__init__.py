@@ -13,6 +13,7 @@ from seisgis.untrusted.files import (
     xml_elements,
 )
 from seisgis.untrusted.layers import (
+    SHAPEFILE_SIDECARS,
     gdal_source,
     open_database,
     read_layers,
@@ -23,6 +24,7 @@ from seisgis.untrusted.layers import (
 
 __all__ = [
     "MOST_NESTING",
+    "SHAPEFILE_SIDECARS",
     "as_utf8",
     "gdal_source",
     "kind_of",

@@ -20,6 +20,7 @@ from seisgis.errors import SeisgisError
 from seisgis.untrusted.archives import unpack
 from seisgis.untrusted.files import as_utf8, kind_of, refusing_damage, scratch_folder, xml_elements
 
+SHAPEFILE_SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _SUFFIXES = {
     "shapefile": ".shp",
     "geopackage": ".gpkg",
@@ -105,11 +106,7 @@ def using_gdal(file: str) -> Iterator[None]:
 def sidecars(shp: Path) -> dict[str, Path]:
     """The files beside a .shp that belong to it, by suffix in lower case."""
     own = (file for file in sorted(shp.parent.iterdir()) if file.stem.lower() == shp.stem.lower())
-    return {
-        file.suffix.lower(): file
-        for file in own
-        if file.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg")
-    }
+    return {file.suffix.lower(): file for file in own if file.suffix.lower() in SHAPEFILE_SIDECARS}
 
 
 def shapefile_encoding(shp: Path, chosen: str | None = None) -> str:

@@ -9,12 +9,13 @@ import pyarrow as pa
 from seisgis import problems
 from seisgis.errors import message
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
-from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
+from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
 from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault, given
 from seisgis.flags import Flag
+from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
 from seisgis.wording import Language
 
 _LEVELS = tuple(f"level_{name}" for name in EARTHQUAKES)

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from seisgis import untrusted
+from seisgis.arrays import stored_bytes
 from seisgis.errors import SeisgisError
 from seisgis.inventory import limits
 from seisgis.inventory.formats import grid
@@ -141,15 +142,9 @@ def _tidied(batch: pa.Table, dialect: Dialect, file: str) -> pa.Table:
     whole_row = rf"\n([^\n{mark}]*{mark}){{{min(max(width - 1, 1), 1000)}}}"
     for name in dialect.header.names:
         cells = batch[name]
-        if any(map(_has_line_break, cells.chunks)):
+        if any(b"\n" in stored_bytes(chunk) for chunk in cells.chunks):
             has_swallowed = pc.match_substring_regex(cells, whole_row)
             if pc.any(has_swallowed).as_py():
                 row = batch[ROW].filter(has_swallowed)[0].as_py()
                 raise SeisgisError("files.unclosed_quote", file=file, row=row)
     return grid.without_furniture(batch, dialect.header)
-
-
-def _has_line_break(cells: pa.StringArray) -> bool:
-    """One search of all the text, which is far quicker than one for each cell."""
-    text = cells.buffers()[2]
-    return text is not None and b"\n" in text.to_pybytes()

@@ -35,7 +35,6 @@ SUFFIXES = {
     *(".geojsonl", ".ndjson", ".xml", ".kml", ".kmz", ".gpkg", ".shp", ".fgb", ".gdb", ".zip"),
     *(".parquet", ".geoparquet"),
 }
-_SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _METADATA = (".shp.xml", ".aux.xml", ".gpkg.xml")
 _MOST_ARCHIVE_DEPTH = 2
 
@@ -79,7 +78,7 @@ def input_files(paths: Sequence[Path], work: Path, *, skip: Path | None = None) 
 
 def _main_file(path: Path) -> Path:
     """The .shp for any file of a Shapefile, as when a shell expands `buildings.*`."""
-    if path.suffix.lower() not in _SIDECARS or not path.is_file():
+    if path.suffix.lower() not in untrusted.SHAPEFILE_SIDECARS or not path.is_file():
         return path
     for suffix in (".shp", ".SHP"):
         if path.with_suffix(suffix).is_file():

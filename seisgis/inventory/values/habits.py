@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.arrays import mask, single
+from seisgis.arrays import mask, single, stored_bytes
 from seisgis.inventory import headings
 from seisgis.inventory.formats.table import Piece
 from seisgis.inventory.values.cells import as_text, is_numeric
@@ -106,7 +106,7 @@ def _compact_dates(cells: pa.Array) -> dict[str, int]:
 
 
 def _commas(cells: pa.Array) -> dict[str, int]:
-    stored = _bytes(as_text(cells))
+    stored = stored_bytes(as_text(cells))
     if b"," not in stored and stored.isascii():  # as in most files, which are spared the pattern
         return {}
     return {"commas": pc.match_substring_regex(_plain(cells), _DECIMAL_COMMA).true_count}
@@ -119,11 +119,6 @@ def _points(cells: pa.Array) -> dict[str, int]:
 
 def _plain(cells: pa.Array) -> pa.StringArray:
     text = as_text(cells)
-    if not _bytes(text).isascii():
+    if not stored_bytes(text).isascii():
         text = pc.utf8_normalize(text, "NFKC")
     return pc.ascii_trim_whitespace(text)
-
-
-def _bytes(text: pa.StringArray) -> bytes:
-    stored = text.buffers()[2]
-    return b"" if stored is None else bytes(stored.to_pybytes())

@@ -1,7 +1,8 @@
 """The appendices on the detailed evaluation, performance levels and the size of a retrofit."""
 
 from seisgis.methods import performance, pushover
-from seisgis.publish.form.plot import EARTHQUAKES, METHODS, plot
+from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
+from seisgis.publish.form.plot import METHODS, plot
 from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number, pairs
 from seisgis.wording import say
 
@@ -93,7 +94,7 @@ def _system(sheet: Sheet, prefix: str) -> Table:
     values[sheet.phrase("collapse")] = sheet.step(f"{prefix}A_collapse_g", 3)
     values |= {
         sheet.phrase(f"margin.{each}"): sheet.step(f"{prefix}margin_{each}", 3)
-        for each in ("new", "existing")
+        for each in OBJECTIVES
     }
     return pairs("", values)
 
@@ -150,10 +151,7 @@ def levels(sheet: Sheet) -> Section:
             "",
         ],
     ]
-    for name, objectives in (
-        ("new", performance.NEW_OBJECTIVES),
-        ("existing", performance.EXISTING_OBJECTIVES),
-    ):
+    for name, objectives in OBJECTIVES.items():
         wanted = [
             performance.LEVELS[level] for level in objectives[performance.USE_GROUPS.index(group)]
         ]

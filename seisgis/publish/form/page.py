@@ -9,8 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from seisgis import __version__
 from seisgis.errors import SeisgisError
+from seisgis.methods.performance import EARTHQUAKES
 from seisgis.publish.form import capacity, outlook, scores, screening
-from seisgis.publish.form.plot import EARTHQUAKES, METHODS, Plot
+from seisgis.publish.form.plot import METHODS, Plot
 from seisgis.publish.form.sheet import Section, Sheet, Table
 from seisgis.wording import Language, say, subject
 

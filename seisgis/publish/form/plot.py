@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisgis.methods import performance
+from seisgis.methods.performance import EARTHQUAKES
 from seisgis.publish.form.sheet import Sheet, number
 
-EARTHQUAKES = ("frequent", "475", "2500")
 METHODS = {"capacity_spectrum": "", "coefficient": "coefficient_", "damped": "damped_"}  # in steps
 LEFT, RIGHT, TOP, BOTTOM = 58, 520, 22, 232
 

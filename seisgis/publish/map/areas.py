@@ -11,11 +11,11 @@ from seisgis import wkb
 from seisgis.projection import DEGREES
 from seisgis.publish.map import pixels
 from seisgis.publish.map.outlines import Outlines
+from seisgis.publish.statements import SCENARIO_MEASURES
 from seisgis.tables import places
 
 # Boundaries are good to some metres, so they are stored in the pixels of zoom 16.
 _COARSER_BY = 4
-SCENARIO_MEASURES = ("severe", "collapsed", "loss_ntd", "injuries", "deaths")
 
 Area = dict[str, Any]  # code, name, and if it is known: `at`, where its label goes, and `box`
 

@@ -1,6 +1,5 @@
 """``map.html``, with every building, and ``public/map.html``, with area totals alone."""
 
-import json
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -8,8 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pyproj import CRS
 
+from seisgis.projection import stored_crs
 from seisgis.publish import palette
 from seisgis.publish.card import changes, layout
 from seisgis.publish.card.facts import CHOSEN, chosen_columns, count_ranked
@@ -25,6 +24,7 @@ from seisgis.publish.map.blocks import (
 from seisgis.publish.map.document import write_page
 from seisgis.publish.phrasing import Words
 from seisgis.publish.row_groups import column_names, for_each_group
+from seisgis.publish.statements import SCENARIO_MEASURES
 from seisgis.publish.totals import area_totals
 from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
 from seisgis.settings import Settings
@@ -59,7 +59,7 @@ def write_map(
     compared = bool(manifest.get("changes"))
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         plan = Plan(
-            crs=_crs(folder),
+            crs=stored_crs(pq.read_schema(folder / BUILDINGS).metadata[b"geo"]),
             edition=settings.edition,
             lang=lang,
             columns=frozenset(column_names(folder) + (["change"] if compared else [])),
@@ -162,7 +162,7 @@ def _scenario(manifest: Manifest, plan: Plan) -> dict[str, Any] | None:
     return {
         "heading": layout.headings(plan.lang)["scenario"],
         "assumed": say("card.scenario", plan.lang, **constants),
-        "measures": [words[measure] for measure in areas.SCENARIO_MEASURES],
+        "measures": [words[measure] for measure in SCENARIO_MEASURES],
         "note": words["note"],
     }
 
@@ -219,12 +219,6 @@ def _public_facet(lang: Language) -> dict[str, Any]:
             option("too_little_known", unknown=True, hatched=True),
         ],
     }
-
-
-def _crs(folder: Path) -> str:
-    """The geometry's coordinate system, from the GeoParquet metadata."""
-    described = json.loads(pq.read_schema(folder / BUILDINGS).metadata[b"geo"])
-    return CRS(described["columns"]["geometry"]["crs"]).to_string()
 
 
 def _stage_changes(folder: Path, scratch: Path) -> Path:

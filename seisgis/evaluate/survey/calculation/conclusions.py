@@ -3,15 +3,13 @@
 from types import SimpleNamespace
 from typing import Any
 
-from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
-from seisgis.evaluate.survey.calculation.result import Result
+from seisgis.evaluate.survey.calculation.outlook import RUNGS
+from seisgis.evaluate.survey.calculation.result import WEAK_STOREY_NOTES, Result
 from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import performance
+from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
 
-_IRREGULAR = {
-    *("weak_storey_declared", "fewer_ground_walls", "soft_storey", "extremely_soft_storey"),
-    *("weak_storey", "torsion", "extreme_torsion", "eccentricity", "mass"),
-}
+_IRREGULAR = {*WEAK_STOREY_NOTES, "torsion", "extreme_torsion", "eccentricity", "mass"}
 _NOTHING = SimpleNamespace()
 _MARKED = ("medium", "high")
 _DAMAGE = ("column_damage", "beam_damage", "brace_damage", "wall_damage")
@@ -19,16 +17,7 @@ _DECAY = ("cracks_corrosion", "corrosion")
 
 # Each measure, with the notes and the answers on the form that call for it.
 _MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
-    "brace_soft_storey": (
-        (
-            "weak_storey_declared",
-            "fewer_ground_walls",
-            "soft_storey",
-            "extremely_soft_storey",
-            "weak_storey",
-        ),
-        {},
-    ),
+    "brace_soft_storey": (WEAK_STOREY_NOTES, {}),
     "add_walls_or_braces": (("p_delta", "unstable"), {"lacks_strength": (True,)}),
     "balance_stiffness": (
         ("torsion", "extreme_torsion", "eccentricity"),

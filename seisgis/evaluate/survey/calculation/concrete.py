@@ -8,7 +8,7 @@ from seisgis.methods import concrete, scoring
 from seisgis.methods.capacity import Capacity, symmetry_factor
 from seisgis.methods.ductility import Floats, allowable_ductility, force_reduction
 
-_FRAME_PERIOD_COEFFICIENT = 0.07
+FRAME_PERIOD_COEFFICIENT = 0.07
 
 
 def evaluate(buildings: Rows) -> None:
@@ -23,7 +23,7 @@ def evaluate(buildings: Rows) -> None:
         ductility_reduction=_ductility_reduction(directions),
     )
     buildings.record("Rcol", buildings.of_survey("building.era", concrete.COLUMN_DUCTILITY))
-    period_s = frames.period_s(directions, _FRAME_PERIOD_COEFFICIENT)
+    period_s = frames.period_s(directions, FRAME_PERIOD_COEFFICIENT)
     if first.variant == "2017":
         found = _capacity_2017(directions, storey, period_s)
     else:

@@ -118,12 +118,7 @@ def _sum_of_ground_walls(walls: Rows, unit_kgf_cm2: Floats) -> Floats:
 
 
 def _rc_walls(walls: Rows) -> Floats:
-    unit = concrete_members.rc_wall_kgf_cm2(
-        steel_ratio=walls.numbers("steel_ratio"),
-        fc=walls.of_survey("materials_kgf_cm2.wall_fc"),
-        fy=walls.of_survey("materials_kgf_cm2.wall_fy"),
-    )
-    return _sum_of_ground_walls(walls, unit)
+    return _sum_of_ground_walls(walls, frames.rc_wall_kgf_cm2(walls))
 
 
 def _brick_walls(walls: Rows, directions: Rows) -> Floats:

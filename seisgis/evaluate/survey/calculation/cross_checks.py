@@ -6,6 +6,7 @@ capacity, and the result says at its head that the inputs need a second look.
 
 from typing import Any
 
+from seisgis.evaluate.survey.calculation import concrete, steel
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
@@ -55,11 +56,13 @@ def _stiff_members(result: Result, survey: Any, axis: str) -> None:
     """A frame's period is the longer one, which lowers the demand."""
     direction, structure = getattr(survey.directions, axis), survey.building.structure
     if isinstance(survey, ConcreteSurvey):
-        is_stiffened, of_frame = any(wall.shear_wall for wall in direction.rc_walls), 0.07
+        is_stiffened = any(wall.shear_wall for wall in direction.rc_walls)
+        of_frame = concrete.FRAME_PERIOD_COEFFICIENT
     else:
         groups = ("rc_wall", "compression_brace", "tension_brace")
         strengths = (result.steps.get(f"{axis}.{group}_total_kgf") for group in groups)
-        is_stiffened, of_frame = structure == "steel" and any(strengths), 0.085
+        is_stiffened = structure == "steel" and any(strengths)
+        of_frame = steel.FRAME_PERIOD_COEFFICIENT
         if direction.braces and survey.qualitative.bracing == "none":
             result.note("braces_answered_none", axis.upper())
     if is_stiffened and direction.is_calculated and direction.period_coefficient == of_frame:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from seisgis.evaluate.survey.calculation.outlook import EARTHQUAKES, OBJECTIVES, RUNGS
+from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.detailed import Detailed, DetailedDirection, Point
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats
-from seisgis.methods.performance import LEVELS
+from seisgis.methods.performance import EARTHQUAKES, LEVELS, OBJECTIVES
 from seisgis.methods.pushover import Earthquakes, System
 
 _PERIOD_OVER_MODEL = (0.9, 2)

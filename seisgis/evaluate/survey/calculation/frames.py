@@ -6,7 +6,7 @@ import numpy as np
 
 from seisgis.arrays import Mask
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or, weaker
-from seisgis.methods import items, scoring
+from seisgis.methods import concrete_members, items, scoring
 from seisgis.methods.capacity import Capacity, Mechanism
 from seisgis.methods.ductility import (
     Floats,
@@ -40,6 +40,14 @@ def period_s(directions: Rows, largest_coefficient: float) -> Floats:
     directions.record("T_s", period, is_calculated)
     directions.record("SaD", directions.site.sad_g(period), is_calculated)
     return period
+
+
+def rc_wall_kgf_cm2(walls: Rows) -> Floats:
+    return concrete_members.rc_wall_kgf_cm2(
+        steel_ratio=walls.numbers("steel_ratio"),
+        fc=walls.of_survey("materials_kgf_cm2.wall_fc"),
+        fy=walls.of_survey("materials_kgf_cm2.wall_fy"),
+    )
 
 
 def group_strength_kgf(directions: Rows, group: str, of_members: Floats) -> Floats:

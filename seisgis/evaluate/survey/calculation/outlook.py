@@ -10,9 +10,8 @@ from seisgis.evaluate.survey.calculation.rows import Rows, weaker
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Capacity, largest
 from seisgis.methods.ductility import Floats
+from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
 
-EARTHQUAKES = ("frequent", "475", "2500")
-OBJECTIVES = {"new": performance.NEW_OBJECTIVES, "existing": performance.EXISTING_OBJECTIVES}
 RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[: performance.BEYOND_CP])
 
 

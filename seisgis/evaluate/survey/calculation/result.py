@@ -12,6 +12,13 @@ from seisgis.flags import Flag
 from seisgis.methods import scoring
 from seisgis.wording import Language, say
 
+WEAK_STOREY_NOTES = (
+    "weak_storey_declared",
+    "fewer_ground_walls",
+    "soft_storey",
+    "extremely_soft_storey",
+    "weak_storey",
+)
 # Each note is worded in ``translations/survey_notes.toml``. These also set a flag.
 _FLAG_OF_NOTE = {
     "column_flexure": Flag.SUBSTITUTE_FORMULA,
@@ -22,11 +29,7 @@ _FLAG_OF_NOTE = {
     "brick_storeys": Flag.OUTSIDE_METHOD_RANGE,
     "heritage": Flag.OUTSIDE_METHOD_RANGE,
     "needs_time_history": Flag.OUTSIDE_METHOD_RANGE,
-    "weak_storey_declared": Flag.WEAK_STOREY,
-    "fewer_ground_walls": Flag.WEAK_STOREY,
-    "soft_storey": Flag.WEAK_STOREY,
-    "extremely_soft_storey": Flag.WEAK_STOREY,
-    "weak_storey": Flag.WEAK_STOREY,
+    **dict.fromkeys(WEAK_STOREY_NOTES, Flag.WEAK_STOREY),
 }
 # These doubt the inputs, so they stand beside the score and not only among the other notes.
 _QUERIES = {

@@ -4,11 +4,11 @@ import numpy as np
 
 from seisgis.evaluate.survey.calculation import frames, outlook
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
-from seisgis.methods import concrete_members, steel, steel_members
+from seisgis.methods import steel, steel_members
 from seisgis.methods.capacity import symmetry_factor
 from seisgis.methods.ductility import Floats
 
-_FRAME_PERIOD_COEFFICIENT = 0.085
+FRAME_PERIOD_COEFFICIENT = 0.085
 
 
 def evaluate(buildings: Rows) -> None:
@@ -25,7 +25,7 @@ def evaluate(buildings: Rows) -> None:
     walls = directions.members("rc_walls", "rc_wall")
     columns = _columns(directions, load_kgf[directions.parents], walls, is_pinned=is_light)
     compression, tension = _braces(directions)
-    period_s = frames.period_s(directions, _FRAME_PERIOD_COEFFICIENT)
+    period_s = frames.period_s(directions, FRAME_PERIOD_COEFFICIENT)
     if is_light:
         strength = regularity * (columns + compression + tension + _siding(directions))
         found = steel.light_capacity(strength, weight, period_s, directions.site)
@@ -133,11 +133,7 @@ def _braces(directions: Rows) -> tuple[Floats, Floats]:
 
 
 def _rc_walls(directions: Rows, walls: Rows) -> Floats:
-    unit = concrete_members.rc_wall_kgf_cm2(
-        steel_ratio=walls.numbers("steel_ratio"),
-        fc=walls.of_survey("materials_kgf_cm2.wall_fc"),
-        fy=walls.of_survey("materials_kgf_cm2.wall_fy"),
-    )
+    unit = frames.rc_wall_kgf_cm2(walls)
     walls.record("unit_kgf_cm2", unit)
     return frames.group_strength_kgf(directions, "rc_wall", _sum(walls, unit * _wall_cm2(walls)))
 
