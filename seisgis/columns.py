@@ -53,6 +53,7 @@ NEXT_FACTS = (
 LEVELS = ("OP", "IO", "DC", "LS", "CP", "beyond_CP")
 RISK_CLASSES = ("very_high", "high", "moderate", "low", "too_little_known")
 ACTIONS = ("retrofit", "detailed_evaluation", "preliminary_evaluation", "complete_record", "none")
+TOP_PERCENTS = (1, 5, 20, 100)
 INTENSITIES = ("0", "1", "2", "3", "4", "5弱", "5強", "6弱", "6強", "7")
 
 
@@ -165,6 +166,7 @@ PRIORITY = (
     _number("priority", "The risk that a retrofit to code would remove", decimals=2),
     _number("benefit", "Priority for each NT$ million of retrofit cost", decimals=2),
     Column("rank", WHOLE, "1 comes first; no ties; null when demolished"),
+    Column("top_percent", WHOLE, "1, 5, 20 or 100: the least such share of the rank that holds it"),
     _label("action", "The next step", ACTIONS),
     Column("programmes", TEXT, "Government programmes that it is a candidate for, joined by `;`"),
     _number("cost_ntd", "Assumed cost of the next step", "NT$", decimals=0),

@@ -58,6 +58,16 @@ class Flag(IntFlag):
     OUTSIDE_METHOD_RANGE = auto()
     SURVEY_QUERIED = auto()
     WEAK_STOREY = auto()
+    FORBIDDEN_STOREY = auto()
+    # The verdict
+    FAILED_AFTER_CLEARING = auto()
+    CHECK_RETROFIT_DATE = auto()
+    CHECK_TAG_LIFTED = auto()
+    RAISED_BY_TAG = auto()
+    RAISED_BY_SURVEY = auto()
+    RAISED_BY_SOFT_STOREY = auto()
+    RAISED_BY_DUTY = auto()
+    MINOR_BUILDING = auto()
     # The priority
     FLOOR_AREA_FROM_FOOTPRINT = auto()
     FLOOR_AREA_ASSUMED = auto()

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from seisgis.arrays import Floats, Ints, Mask
+from seisgis.columns import TOP_PERCENTS
 from seisgis.partitions import Partition
 
 LAST = np.iinfo(np.int64).max  # the key of a building that gets no rank
@@ -27,6 +28,12 @@ def sort_keys(
     # Floats that are not negative sort as their bits do.
     leading = np.where(has_priority, priority, risk).view(np.int64) >> (63 - _VALUE_BITS)
     return np.where(unranked, LAST, ((group + 1) << _VALUE_BITS) - 1 - leading)
+
+
+def top_percent(rank: Ints, ranked: int) -> Ints:
+    """The least share of the ranked buildings that holds each rank. The first is always in 1 %."""
+    last_ranks = -(-np.array(TOP_PERCENTS, np.int64) * ranked // 100)
+    return np.array(TOP_PERCENTS, np.int32)[np.searchsorted(last_ranks, rank)]
 
 
 def in_order(partitions: Sequence[Partition]) -> NDArray[np.intp]:

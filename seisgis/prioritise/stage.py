@@ -38,7 +38,9 @@ def prioritise(partitions: list[Partition], settings: Settings) -> Stage:
             assessed, order, settings.budget, settings.budget_shares
         )
         funded_in_each = np.split(funded, ends)
-    ranked = in_parallel(_add_rank, assessed, np.split(rank, ends), funded_in_each)
+    ranked = in_parallel(
+        _add_rank, assessed, np.split(rank, ends), funded_in_each, count=len(order)
+    )
     return Stage(ranked, findings=findings)
 
 
@@ -80,8 +82,9 @@ def _assess(partition: Partition, *, priors_path: Path | None, rules: Programmes
     return partition.adding(pa.table(added))
 
 
-def _add_rank(partition: Partition, rank: Ints, funded: Mask | None) -> Partition:
-    added = {"rank": pa.array(rank, mask=rank == 0)}
+def _add_rank(partition: Partition, rank: Ints, funded: Mask | None, count: int) -> Partition:
+    places = {"rank": rank, "top_percent": ranking.top_percent(rank, count)}
+    added = {name: pa.array(values, mask=rank == 0) for name, values in places.items()}
     return partition.adding(pa.table(added if funded is None else added | {"funded": funded}))
 
 
