@@ -19,8 +19,8 @@ from seisgis.inventory.sources import Part
 from seisgis.inventory.values import labels
 from seisgis.inventory.values.cells import as_text, distinct, tidy_text
 from seisgis.inventory.values.plausibility import contradictions
-from seisgis.inventory.values.text import NOT_BELIEVED
 from seisgis.settings import Settings
+from seisgis.typed_text import NOT_BELIEVED
 
 # What a row may pass on. Remarks can name people, and stay behind.
 _PASSED_ON = (

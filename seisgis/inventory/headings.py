@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple, get_args
 
-from seisgis.inventory.values.text import fold, vocabulary
+from seisgis.typed_text import fold, vocabulary
 from seisgis.wording import Language, subject
 
 DBF_NAME_BYTES = 10

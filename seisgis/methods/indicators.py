@@ -11,7 +11,7 @@ from seisgis.methods.concrete_members import Columns
 from seisgis.methods.ductility import Choices, Floats, Numbers
 
 SOFT, EXTREMELY_SOFT = (0.7, 0.8), (0.6, 0.7)  # of the storey above; of the mean of three above
-WEAK_STOREY_RATIO = 0.8
+WEAK_STOREY_RATIO, EXTREMELY_WEAK_RATIO = 0.8, 0.65
 MASS_RATIO = 1.5
 TORSION_RATIO, EXTREME_TORSION_RATIO = 1.2, 1.4
 ECCENTRICITY_LIMIT = 0.10
@@ -34,6 +34,16 @@ def over_three_above(values: Floats) -> Floats:
 
 def is_softer_than(stiffness: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:
     return (over_storey_above(stiffness) < limits[0]) | (over_three_above(stiffness) < limits[1])
+
+
+def is_shielded(strengths: Floats, shears: Floats) -> NDArray[np.bool_]:
+    """Storeys as strong as the one above, over a storey that gives way sooner. This rule is ours.
+
+    Shear dwindles towards the roof, so the top of any uniform frame fails the weak-storey ratio.
+    """
+    reserve = strengths / shears
+    least_below = np.fmin.accumulate(np.append(np.nan, reserve[:-1]))
+    return (over_storey_above(strengths) >= 1) & (least_below < reserve)
 
 
 def over_least_neighbour(values: Floats) -> Floats:

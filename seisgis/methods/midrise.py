@@ -11,6 +11,7 @@ import numpy as np
 from seisgis.methods.ductility import Floats, Numbers, force_reduction, modified_demand
 from seisgis.methods.spectrum import spectral_acceleration_g
 
+GROSSLY_SHORT_RCD = 0.5
 FITTED_STOREYS = range(8, 13)
 DUCTILITY = 3.08
 BRICK_THREE_SIDES_TF_M2, BRICK_FOUR_SIDES_TF_M2 = 29.78, 37.9

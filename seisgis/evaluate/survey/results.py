@@ -25,7 +25,7 @@ SCHEMA = pa.schema(
     | dict.fromkeys(("score", "importance", "height_m", "Ac1_g", "Ac2_g", *RUNGS), pa.float64())
     | dict.fromkeys(("SDS", "SD1", "SMS", "gap_needed_m"), pa.float64())
     | dict.fromkeys(("add_strength_x_tf", "add_strength_y_tf"), pa.float64())
-    | dict.fromkeys((*_LEVELS, "measures"), pa.string())
+    | dict.fromkeys((*_LEVELS, "measures", "evaluated_on"), pa.string())
     | dict.fromkeys((*_MEETS, "in_basin"), pa.bool_())
     | {"storeys": pa.int32(), "flag_bits": pa.uint64()}
 )
@@ -139,6 +139,7 @@ def _row(result: Result, building: dict[str, Any]) -> dict[str, Any]:
         "score": result.score,
         "grade": result.grade,
         "detailed_result": result.detailed_result,
+        "evaluated_on": result.survey.evaluated_on or None,
         "era": stated.era or None,
         "importance": stated.importance,
         "storeys": int(stated.storeys),

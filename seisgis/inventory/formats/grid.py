@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from seisgis.arrays import Mask, mask, single
 from seisgis.inventory.formats.table import RESERVED, unique_names
-from seisgis.inventory.values.text import fold
+from seisgis.typed_text import fold
 
 HEADER_WITHIN_ROWS = 50
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from seisgis.inventory.values import labels
-from seisgis.inventory.values.text import fold
+from seisgis.typed_text import fold
 
 Cells = dict[str, list[str]]
 

@@ -1,1 +1,1 @@
-"""What the cells of an inventory mean: dates, storeys, numbers and the vocabulary."""
+"""What the cells of an inventory mean: storeys, numbers and the vocabulary."""

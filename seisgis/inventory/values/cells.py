@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.arrays import Floats, Ints, Mask, mask, nullable, single
-from seisgis.inventory.values.dates import TAIWAN_OFFSET_S
-from seisgis.inventory.values.text import LONGEST_VALUE, Fault, fold, vocabulary
+from seisgis.dates import TAIWAN_OFFSET_S
+from seisgis.typed_text import LONGEST_VALUE, Fault, fold, vocabulary
 
 Parser = Callable[[str], Any]  # folded text -> a value, a Fault, or None for unknown
 

@@ -12,6 +12,7 @@ import shapely
 from seisgis import wkb
 from seisgis.arrays import Ints, map_distinct, mask, nullable
 from seisgis.columns import COLUMNS, TEXT, WHOLE, YES_NO
+from seisgis.dates import parse_date
 from seisgis.inventory import limits
 from seisgis.inventory.values import labels
 from seisgis.inventory.values.cells import (
@@ -24,7 +25,6 @@ from seisgis.inventory.values.cells import (
     tidy_text,
     within,
 )
-from seisgis.inventory.values.dates import parse_date
 from seisgis.inventory.values.numbers import (
     AREA_UNITS,
     LENGTH_UNITS,
@@ -33,7 +33,7 @@ from seisgis.inventory.values.numbers import (
     parse_storeys,
 )
 from seisgis.inventory.values.plain_dates import plain_dates
-from seisgis.inventory.values.text import Fault, fold, vocabulary
+from seisgis.typed_text import Fault, fold, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple, get_args
 
 from seisgis.columns import HAZARD_TAGS
-from seisgis.inventory.values.text import VOCABULARY, Fault, fold, is_unknown, vocabulary
+from seisgis.typed_text import VOCABULARY, Fault, fold, is_unknown, vocabulary
 from seisgis.wording import Language, subject
 
 _LIST = re.compile(r"[、,;/+&|]|及|與")

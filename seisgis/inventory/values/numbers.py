@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from seisgis.inventory.values.text import Fault, is_unknown, with_digits
+from seisgis.typed_text import Fault, is_unknown, with_digits
 
 M2_PER_PING = 400 / 121  # 3.3058
 MOST_STOREYS = 120

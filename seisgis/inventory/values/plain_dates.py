@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.arrays import Ints, mask
-from seisgis.inventory.values.dates import ROC_OFFSET
+from seisgis.dates import ROC_OFFSET
 
 _PLAIN = r"^((0?[2-9]\d|1\d\d|(19|20)\d\d)\d{4}|(19|20)\d\d-\d\d-\d\d)$"
 _DAYS = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 0])

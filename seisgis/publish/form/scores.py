@@ -24,6 +24,7 @@ def basic_data(sheet: Sheet) -> Section:
         sheet.field("height_m", "m"): number(building["height_m"]),
         sheet.field("era"): sheet.choice("era", building["era"]),
         sheet.field("importance"): number(building["importance"]),
+        sheet.field("evaluated_on"): sheet.inputs["evaluated_on"],
         sheet.field("variant"): sheet.choice("variant", sheet.inputs.get("variant")),
     }
     return Section(sheet.phrase("basic_data"), [pairs("", values)])
@@ -128,4 +129,6 @@ def verdict(sheet: Sheet) -> Section:
     blocks: list[object] = [line, Table("", head, [ticks], text_columns=())]
     if band := sheet.steps.get("band_2017"):
         blocks.append(sheet.phrase(f"band_2017.{band}"))
+    if "forbidden_storey" in sheet.result["flags"]:
+        blocks.append(sheet.phrase("flags.forbidden_storey"))
     return Section(sheet.phrase("verdict"), blocks)

@@ -176,8 +176,8 @@ def test_every_fault_names_its_sheet_and_cell_and_spares_the_other_buildings(boo
     book["樓層載重"].delete_rows(4)
     results = saved(book)
     assert sorted(places(results.pop(RC))) == [
-        "sheet “RC及加強磚造”, cell AC4 (靜不定程度（跨數）)",
-        "sheet “RC及加強磚造”, cell T4 (混凝土抗壓強度 f'c (kgf/cm²))",
+        "sheet “RC及加強磚造”, cell AD4 (靜不定程度（跨數）)",
+        "sheet “RC及加強磚造”, cell U4 (混凝土抗壓強度 f'c (kgf/cm²))",
         "sheet “RC柱”, cell B5 (方向)",
         "sheet “RC柱”, cell F8 (深度 H 或直徑 (cm))",
         "sheet “樓層載重”",

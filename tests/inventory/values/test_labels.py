@@ -7,7 +7,7 @@ import pytest
 from seisgis.columns import GIVEN
 from seisgis.inventory.values import labels
 from seisgis.inventory.values.fields import Habits, read_field
-from seisgis.inventory.values.text import Fault, fold
+from seisgis.typed_text import Fault, fold
 from seisgis.wording import subject
 
 

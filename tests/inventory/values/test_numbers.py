@@ -8,7 +8,7 @@ from seisgis.inventory.values.numbers import (
     parse_measure,
     parse_storeys,
 )
-from seisgis.inventory.values.text import Fault, fold
+from seisgis.typed_text import Fault, fold
 
 
 def in_chinese(number):

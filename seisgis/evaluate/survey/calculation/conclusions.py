@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from seisgis.evaluate.survey.calculation.outlook import RUNGS
-from seisgis.evaluate.survey.calculation.result import WEAK_STOREY_NOTES, Result
+from seisgis.evaluate.survey.calculation.result import FORBIDDEN_NOTES, WEAK_STOREY_NOTES, Result
 from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import performance
 from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
@@ -18,7 +18,10 @@ _DECAY = ("cracks_corrosion", "corrosion")
 # Each measure, with the notes and the answers on the form that call for it.
 _MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
     "brace_soft_storey": (WEAK_STOREY_NOTES, {}),
-    "add_walls_or_braces": (("p_delta", "unstable"), {"lacks_strength": (True,)}),
+    "add_walls_or_braces": (
+        ("p_delta", "unstable", "grossly_short_of_strength"),
+        {"lacks_strength": (True,)},
+    ),
     "balance_stiffness": (
         ("torsion", "extreme_torsion", "eccentricity"),
         {"plan_symmetry": ("poor",), "has_one_bay": (True,)},
@@ -87,7 +90,8 @@ def conclude(result: Result) -> None:
         _size_retrofit(result, f"{axis}.retrofit.")
     falls_short = any(of_directions("retrofit.falls_short"))
     verdict = result.detailed_result
-    if verdict != "pass" and (falls_short or verdict or result.grade not in (None, "no_concern")):
+    is_wanting = falls_short or verdict or result.grade not in (None, "no_concern")
+    if verdict != "pass" and (is_wanting or result.has(*FORBIDDEN_NOTES)):
         result.measures = _measures(result)
 
 
@@ -129,6 +133,5 @@ def _measures(result: Result) -> list[str]:
     return [
         code
         for code, (notes, answers) in _MEASURES.items()
-        if any(note in result.notes for note in notes)
-        or any(findings.get(key) in values for key, values in answers.items())
+        if result.has(*notes) or any(findings.get(key) in values for key, values in answers.items())
     ]

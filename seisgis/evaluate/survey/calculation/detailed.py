@@ -12,8 +12,8 @@ from seisgis.methods import base_shear, performance
 from seisgis.methods.capacity import Capacity, Mechanism
 from seisgis.methods.ductility import allowable_ductility, empirical_period_s
 
-# Findings of the survey itself that rule out a pass, whatever the engineer has answered.
-_FORBIDDEN = ("extremely_soft_storey", "extreme_torsion")
+# These rule out a pass by curves, and a stated capacity passes only if the engineer denies them.
+_EXTREME = ("extremely_soft_storey", "extreme_torsion")
 _GREATEST_DUCTILITY = 4.8
 
 
@@ -31,9 +31,11 @@ def add_detailed(result: Result, detailed: Detailed) -> None:
     of_curves = (result.steps.get(f"{axis}.A_collapse_g") for axis in AXES)
     if collapses_g := [each for each in of_curves if each is not None]:
         result.steps["detailed.A_collapse_g"] = min(collapses_g)
-        answers.append(not any(code in result.notes for code in _FORBIDDEN))
+        answers.append(not result.has(*_EXTREME))
     else:  # the engineer's own capacity already answers for them
         answers = [answer for answer in answers if answer is not None]
+        if result.has(*_EXTREME):
+            answers.append(detailed.no_extreme_irregularity)
     if False in answers:
         result.note("condition_failed")
     result.steps["detailed.margin"] = min(margins)

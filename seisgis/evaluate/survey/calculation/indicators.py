@@ -147,7 +147,11 @@ def _weakness(storeys: _Storeys, axis: str) -> None:
     storeys.note_gaps("weakness_unchecked", axis, over_shear, strengths)
     ratio = indicators.over_storey_above(over_shear)
     storeys.record(f"strength_ratio_{axis}", ratio)
+    is_shielded = indicators.is_shielded(strengths, storeys.shear_kgf(axis))
+    storeys.note("spare_strength_above", axis, is_shielded & (ratio < indicators.WEAK_STOREY_RATIO))
+    ratio = np.where(is_shielded, np.nan, ratio)
     storeys.note("weak_storey", axis, ratio < indicators.WEAK_STOREY_RATIO)
+    storeys.note("extremely_weak_storey", axis, ratio < indicators.EXTREMELY_WEAK_RATIO)
 
 
 def _stability(storeys: _Storeys, axis: str, survey: FrameSurvey) -> None:

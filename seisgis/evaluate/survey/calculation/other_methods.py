@@ -122,6 +122,8 @@ def _midrise(
             steps[f"Rcd_{period}"] = ratios[-1]
             steps[f"Ap_{period}_g"] = ratios[-1] * result.steps[f"site.A{period}"]
         _record(result, f"midrise.{axis}", Vbs_tf=strength_tf, **steps)
+        if min(ratios[-2:]) < midrise.GROSSLY_SHORT_RCD:
+            result.note("grossly_short_of_strength", axis.upper())
     _record(result, "midrise", E=100 * min(ratios))
     result.steps["midrise.passes"] = bool(min(ratios) >= 1)
     is_fitted = building.storeys in midrise.FITTED_STOREYS and building.structure == "rc"

@@ -18,6 +18,12 @@ WEAK_STOREY_NOTES = (
     "soft_storey",
     "extremely_soft_storey",
     "weak_storey",
+    "extremely_weak_storey",
+)
+# Each of these calls for a detailed evaluation, whatever the grade.
+FORBIDDEN_NOTES = (
+    *("extremely_soft_storey", "weak_storey", "extremely_weak_storey", "extreme_torsion"),
+    *("grossly_short_of_strength", "unstable"),
 )
 # Each note is worded in ``translations/survey_notes.toml``. These also set a flag.
 _FLAG_OF_NOTE = {
@@ -65,6 +71,9 @@ class Result:
         if where and where not in places:
             places.append(where)
 
+    def has(self, *codes: str) -> bool:
+        return any(code in self.notes for code in codes)
+
     @property
     def score(self) -> float | None:
         return self.steps.get("R")
@@ -85,7 +94,8 @@ class Result:
 
     @property
     def flag_bits(self) -> int:
-        return sum({int(_FLAG_OF_NOTE.get(code, 0)) for code in self.notes})
+        bits = sum({int(_FLAG_OF_NOTE.get(code, 0)) for code in self.notes})
+        return bits | int(Flag.FORBIDDEN_STOREY) * self.has(*FORBIDDEN_NOTES)
 
     @property
     def queries(self) -> list[str]:
@@ -99,6 +109,7 @@ class Result:
         return {
             "format_version": FORMAT_VERSION,
             "id": self.survey.id or None,
+            "evaluated_on": self.survey.evaluated_on or None,
             "method": self.survey.building.structure,
             "basis": self.basis,
             "score": self.score,

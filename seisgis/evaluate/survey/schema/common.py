@@ -7,7 +7,7 @@ from typing import Annotated
 
 from seisgis.columns import METHODS
 from seisgis.evaluate.survey.schema.detailed import Detailed
-from seisgis.evaluate.survey.schema.kinds import Choice, Number, Text, YesNo, choice, figure
+from seisgis.evaluate.survey.schema.kinds import Choice, Date, Number, Text, YesNo, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods.concrete import COLUMN_DUCTILITY
 
@@ -82,6 +82,7 @@ class Survey(Part):
     format_version: Annotated[float, Number(1, FORMAT_VERSION, whole=True)] = FORMAT_VERSION
     id: Name = ""
     building: Building
+    evaluated_on: Annotated[str, Date()] = ""
     site: SiteGiven
     detailed: Detailed | None = None
 

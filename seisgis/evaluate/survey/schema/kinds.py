@@ -8,7 +8,9 @@ from functools import cached_property
 from math import isfinite, nan
 from numbers import Real
 
+from seisgis.dates import parse_date
 from seisgis.errors import SeisgisError
+from seisgis.typed_text import LONGEST_VALUE, Fault, fold
 from seisgis.wording import Language, template
 
 LANGUAGES: tuple[Language, ...] = ("zh-TW", "en")
@@ -188,6 +190,20 @@ class Text:
         if isinstance(value, list | dict):
             raise SeisgisError("survey.not_text", value=quoted(value))
         return as_text(value)
+
+
+@dataclass(frozen=True)
+class Date(Text):
+    """ISO text, as far as the date is known."""
+
+    def read(self, value: object) -> str:
+        if value == FAILED_FORMULA:
+            raise SeisgisError("survey.failed_formula")
+        day = parse_date(fold(super().read(value)[:LONGEST_VALUE]))
+        if isinstance(day, Fault):
+            key = "survey.future_date" if day is Fault.FUTURE else "survey.not_a_date"
+            raise SeisgisError(key, value=quoted(value))
+        return day.iso if day else ""
 
 
 Kind = Number | Numbers | Choice | YesNo | Text

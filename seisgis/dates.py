@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from seisgis.inventory.values.text import Fault, is_unknown, with_digits
+from seisgis.typed_text import Fault, is_unknown, with_digits
 
 ROC_OFFSET = 1911
 EARLIEST_YEAR = 1600
