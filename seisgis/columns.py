@@ -230,7 +230,7 @@ WORKING = (
     Column("mean_storeys", FLOAT, "Storeys, or their mean over the plausible buildings"),
     Column("height_used_m", FLOAT, "The height given, or else assumed from the storeys"),
     Column("gap_needed_m", FLOAT, "The gap that the building must leave on its own side"),
-    Column("estimate_key", pa.int64(), "The facts that the estimate depends on, packed"),
+    Column("estimate_key", pa.binary(), "The facts that the estimate depends on, packed"),
     Column("too_little_known", YES_NO, "Whether the record is too thin for a class"),
     Column("retrofit_ntd", FLOAT, "The assumed cost of a retrofit, whatever the next action"),
     Column("sort_key", pa.int64(), "The leading digits of the order of rank"),

@@ -1,6 +1,5 @@
 """Better knowledge replaces the estimate: an engineer's score, a detailed result, a retrofit."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,14 @@ import pyarrow as pa
 
 from seisgis import columns
 from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats
+from seisgis.evaluate import keys
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
 from seisgis.evaluate.keys import Keys
 from seisgis.evaluate.spread import PERCENTILES, THRESHOLDS
 from seisgis.methods import performance, scoring
 from seisgis.methods.spectrum import ground_acceleration_g
+from seisgis.tables.priors import Priors
 
 COLUMNS = ("official_score", "detailed_result", "status")
 
@@ -24,7 +25,7 @@ LEAST_RISK_BELOW_CODE = 2.0  # where the class `moderate` starts
 _NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
 
 
-def with_scores(buildings: pa.Table, estimated: Outcomes, priors_path: Path | None) -> Outcomes:
+def with_scores(buildings: pa.Table, estimated: Outcomes, priors: Priors) -> Outcomes:
     """With only an engineer's R, the plausible buildings are kept and their capacity replaced."""
     outcomes = estimated | {
         "basis": np.full(buildings.num_rows, ESTIMATE, np.int8),
@@ -34,7 +35,7 @@ def with_scores(buildings: pa.Table, estimated: Outcomes, priors_path: Path | No
     scored = ~np.isnan(score)
     if not scored.any():
         return outcomes
-    fitted = _fitted(outcomes["estimate_key"][scored], score[scored], priors_path)
+    fitted = _fitted(outcomes["estimate_key"][scored], score[scored], priors)
     return replaced(outcomes, scored, basis=OFFICIAL, **fitted, **known_score(score[scored]))
 
 
@@ -65,14 +66,16 @@ def known_score(score: Floats) -> dict[str, Any]:
     }
 
 
-def _fitted(keys: Keys, scores: Floats, priors_path: Path | None) -> Outcomes:
+def _fitted(key: Keys, scores: Floats, priors: Priors) -> Outcomes:
     """The risk and ladder of each key at its score."""
-    pairs = np.empty(len(keys), [("key", np.int64), ("score", np.float64)])
-    pairs["key"], pairs["score"] = keys, scores
+    ordered = keys.distinct(key)
+    pairs = np.empty(len(key), [("key", np.int64), ("score", np.float64)])
+    pairs["key"], pairs["score"] = keys.positions(key, ordered), scores
     distinct, position = np.unique(pairs, return_inverse=True)
+    of_pairs = ordered[distinct["key"]]
     chunks = [
-        estimate(distinct["key"][task], distinct["score"][task], priors_path=priors_path)
-        for task in cut_into_tasks(distinct["key"])
+        estimate(of_pairs[task], priors, distinct["score"][task])
+        for task in cut_into_tasks(of_pairs)
     ]
     return {
         name: np.concatenate([chunk[name] for chunk in chunks])[position]

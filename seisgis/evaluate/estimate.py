@@ -7,27 +7,29 @@ sites of a common type, or a few sites each of many rare ones. No key's result d
 
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seisgis import columns
-from seisgis.arrays import UNKNOWN, Floats, Ints
+from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.evaluate import forms, keys, samples, spread
-from seisgis.evaluate.keys import Keys
+from seisgis.evaluate.keys import Facts, Keys
 from seisgis.methods.capacity import Site
 from seisgis.methods.risk import risk
-from seisgis.tables import priors
-from seisgis.tables.priors_file import STRUCTURES
+from seisgis.tables.priors import SAMPLES, Priors
+from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 
 KEYS_PER_BLOCK = 512  # smaller is as quick on one thread, but two then wait for each other
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
 TASK_SIZE, SIZE_OF_TYPE = 4096, 16
+# From this chance of a design before 2000, a year alone is too little to give a class.
+LEAST_CHANCE_OF_OLD = 0.25
 
+_YEAR, _PERMIT_YEAR = (columns.NEXT_FACTS.index(name) for name in ("year", "permit_year"))
 _METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s in STRUCTURES])
 
 
@@ -38,13 +40,11 @@ def cut_into_tasks(ordered: Keys) -> list[slice]:
     return [slice(start, end) for start, end in pairwise([*starts.tolist(), len(ordered)])]
 
 
-def estimate(
-    ordered: Keys, engineers_scores: Floats | None = None, *, priors_path: Path | None = None
-) -> Outcomes:
+def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = None) -> Outcomes:
     """Results for sorted keys. An engineer's score replaces the capacity, not the range."""
     starts_type = _starts_type(ordered)
     type_of = np.cumsum(starts_type) - 1
-    drawn = samples.draw(keys.unpack(ordered[starts_type]), priors.load(priors_path))
+    drawn = samples.draw(keys.unpack(ordered[starts_type]), priors)
     outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
     facts = keys.unpack(ordered)
     sds, sd1, sms, sm1 = (
@@ -64,11 +64,21 @@ def estimate(
             if name not in outcomes:
                 outcomes[name] = np.empty(len(ordered), values.dtype)
             outcomes[name][block] = values
-    return outcomes
+    # Where a year is known and the era is still in doubt, only the permit can settle it.
+    outcomes["next_fact"][(outcomes["next_fact"] == _YEAR) & (facts.era != UNKNOWN)] = _PERMIT_YEAR
+    return outcomes | {"too_little_known": _too_little_known(facts).astype(np.int8)}
 
 
-def _starts_type(ordered: Keys) -> NDArray[np.bool_]:
-    return np.diff(keys.types(ordered), prepend=-1) != 0
+def _too_little_known(known: Facts) -> Mask:
+    any_height = (known.fewest_storeys == 1) & (known.most_storeys == MOST_STOREYS)
+    may_be_old = known.older_samples[:, -1] >= LEAST_CHANCE_OF_OLD * SAMPLES
+    return (known.era == UNKNOWN) | (may_be_old & (known.structure == UNKNOWN) & any_height)
+
+
+def _starts_type(ordered: Keys) -> Mask:
+    types, starts = keys.types(ordered), np.ones(len(ordered), bool)
+    starts[1:] = types[1:] != types[:-1]
+    return starts
 
 
 def _blocks(starts: Ints, count: int, drawn: samples.Samples) -> Iterator[Ints]:

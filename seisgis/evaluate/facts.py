@@ -59,6 +59,7 @@ def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
         era=era_of(year),
         fewest_storeys=fewest,
         most_storeys=most,
+        older_samples=keys.samples_of_era(era_of(year)),
         # One storey cannot be soft, so those keys need not differ.
         soft_storey=np.where(most == 1, NO, soft_storey),
         rooftop=_answer(buildings, "rooftop_addition", NOT_KNOWN),

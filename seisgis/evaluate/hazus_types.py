@@ -5,7 +5,6 @@ its estimate is made from.
 """
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -52,7 +51,7 @@ def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
     structure, storeys, era = samples.pick_cells(keys.unpack(distinct), priors)
     drawn = _POSITION[structure, np.digitize(storeys, HEIGHT_BANDS), era]
     alike, of_key = np.unique(np.sort(drawn), axis=0, return_inverse=True)
-    of_row = of_key[np.searchsorted(distinct, stock_keys)]
+    of_row = of_key[keys.positions(stock_keys, distinct)]
     groups = np.split(np.argsort(of_row, kind="stable"), np.bincount(of_row).cumsum())
     return [
         Mixture(rows, {_FRAGILITIES[at]: n / SAMPLES for at, n in Counter(types).items()})
@@ -62,10 +61,10 @@ def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
 
 def _stock_keys(buildings: pa.Table) -> keys.Keys:
     """Structure, storeys and era. An engineer's verdict counts for more than the age."""
-    facts = keys.unpack(buildings["estimate_key"].to_numpy())
+    facts = keys.unpack(keys.from_column(buildings["estimate_key"]))
     result = codes(buildings, "detailed_result", ("pass", "fail"))
     sound = (result == 0) | (codes(buildings, "status", ["retrofitted"]) != UNKNOWN)
     by_engineer = codes(buildings, "basis", ["estimate"]) == UNKNOWN
     unsound = (result == 1) | (by_engineer & (floats(buildings, "score") > GRADE_LIMITS[-1]))
-    era = np.select([sound, unsound], [np.maximum(facts.era, ERA_OF_A_RETROFIT), 0], facts.era)
-    return keys.stock_types(keys.pack(replace(facts, era=era)))
+    facts = facts.of_era(0, unsound & ~sound).no_older_than(ERA_OF_A_RETROFIT, sound)
+    return keys.stock_types(keys.pack(facts))

@@ -1,6 +1,7 @@
 """The 256 plausible buildings of each type. Nothing here depends on the site."""
 
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -92,15 +93,29 @@ def draw(types: Facts, priors: Priors) -> Samples:
 
 def pick_cells(types: Facts, priors: Priors) -> tuple[Ints, Ints, Ints]:
     """Each sample's structure, storeys and era: the known ones, else drawn from the stock."""
-    known = np.column_stack([types.structure, types.fewest_storeys, types.most_storeys, types.era])
+    known = np.column_stack(
+        [types.structure, types.fewest_storeys, types.most_storeys, types.older_samples]
+    )
     distinct, position = np.unique(known, axis=0, return_inverse=True)
     stock = priors.parameters["stock"].median[:-1, :, :-1]
-    cells, weights = np.argwhere(stock), stock[stock > 0]
-    picked = np.array([_pick(cells, weights, *row) for row in distinct.tolist()], np.intp)
-    structure, storeys, era = picked.reshape(-1, SAMPLES, 3).transpose(2, 0, 1)[:, position]
+    pick = cache(partial(_pick, np.argwhere(stock), stock[stock > 0]))
+    picked = np.empty((len(distinct), SAMPLES, 3), np.intp)
+    for cells, row in zip(picked, distinct.tolist(), strict=True):
+        # Each sample is what it would be if its own era were certain.
+        eras = _eras(older_samples=row[3:])
+        for each in set(eras.tolist()):
+            np.copyto(cells, pick(*row[:3], each), where=(eras == each)[:, None])
+    structure, storeys, era = picked.transpose(2, 0, 1)[:, position]
     storeys = storeys.clip(types.fewest_storeys[:, None], types.most_storeys[:, None])
     is_factory = (structure == STEEL) & (storeys <= MOST_STOREYS_OF_A_FACTORY)
     return np.where(is_factory, LIGHT_STEEL, structure), storeys, era
+
+
+def _eras(older_samples: list[int]) -> Ints:
+    """The same samples are the oldest in every key, so a later building has none that is older."""
+    if older_samples[0] == UNKNOWN:
+        return np.full(SAMPLES, UNKNOWN)
+    return np.searchsorted(older_samples, uniform("era") * SAMPLES)
 
 
 def _pick(cells: Ints, weights: Floats, structure: int, fewest: int, most: int, era: int) -> Ints:

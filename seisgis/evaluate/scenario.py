@@ -4,7 +4,6 @@ The rupture is taken as vertical and reaching the surface along the whole mapped
 understates the shaking on the hanging wall of a dipping fault.
 """
 
-from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -66,7 +65,7 @@ def add_scenario(partitions: list[Partition], fault: Fault, settings: Settings) 
         partitions,
         fault=fault,
         magnitudes=magnitudes,
-        priors_path=settings.priors,
+        assumed=priors.load(settings.priors),
     )
     findings = {
         "fault": fault.name,
@@ -83,9 +82,9 @@ def add_scenario(partitions: list[Partition], fault: Fault, settings: Settings) 
 
 
 def _add_to_partition(
-    partition: Partition, *, fault: Fault, magnitudes: tuple[float, ...], priors_path: Path | None
+    partition: Partition, *, fault: Fault, magnitudes: tuple[float, ...], assumed: priors.Priors
 ) -> tuple[Partition, pa.Table]:
-    buildings, assumed = partition.read(COLUMNS), priors.load(priors_path)
+    buildings = partition.read(COLUMNS)
     km, vs30_m_s = _distance_km(buildings, fault), _vs30_m_s(buildings)
     medians_g = [
         ground_motion.median_g(mw=mw, slip=fault.slip, rupture_distance_km=km, vs30_m_s=vs30_m_s)

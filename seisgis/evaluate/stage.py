@@ -1,23 +1,20 @@
 """The evaluate stage: an estimate for every building, then whatever engineers have found."""
 
-from pathlib import Path
-
 import numpy as np
 import pyarrow as pa
 
 from seisgis import columns, flags, problems
-from seisgis.arrays import Mask, floats, labelled, nullable, with_columns
+from seisgis.arrays import floats, labelled, nullable, with_columns
 from seisgis.evaluate import engineers, facts, keys, levels, surveyed, validation
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
-from seisgis.evaluate.keys import Facts, Keys
+from seisgis.evaluate.keys import Keys
 from seisgis.methods import performance
-from seisgis.methods.eras import ERAS
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.settings import Settings
 from seisgis.tables import priors
-from seisgis.tables.priors_file import MOST_STOREYS
+from seisgis.tables.priors import Priors
 
 _NUMBERS = (
     *("score", "score_low", "score_high", "over_30", "over_45", "over_60"),
@@ -32,15 +29,13 @@ _READ_WITH_RESULTS = (
 
 
 def evaluate(partitions: list[Partition], settings: Settings) -> Stage:
-    priors.load(settings.priors)  # a faulty file stops the run here, not in every task
+    assumed = priors.load(settings.priors)
     surveys, survey_problems = _evaluate_surveys(partitions, settings)
     keyed, keys_of_each = zip(
         *in_parallel(_add_keys, partitions, with_sm1=settings.pounding), strict=True
     )
-    estimates = _estimate_each_key(keys.distinct(np.concatenate(keys_of_each)), keyed[0], settings)
-    done = in_parallel(
-        _add_results, keyed, estimates=estimates, surveys=surveys, priors_path=settings.priors
-    )
+    estimates = _estimate_each_key(keys.distinct(np.concatenate(keys_of_each)), keyed[0], assumed)
+    done = in_parallel(_add_results, keyed, estimates=estimates, surveys=surveys, assumed=assumed)
     evaluated, pairs, found = zip(*done, strict=True)
     return Stage(
         list(evaluated), problems.combine([*survey_problems, *found]), validation.findings(pairs)
@@ -65,38 +60,30 @@ def _add_keys(partition: Partition, *, with_sm1: bool) -> tuple[Partition, Keys]
     reading = facts.read(buildings, with_sm1=with_sm1)
     packed = keys.pack(reading.facts)
     added = {
-        "estimate_key": packed,
+        "estimate_key": keys.to_column(packed),
         "design_year": nullable(reading.design_year, columns.WHOLE),
         "flag_bits": flags.of(buildings) | reading.flag_bits,
     }
     return partition.adding(pa.table(added)), keys.distinct(packed)
 
 
-def _estimate_each_key(distinct: Keys, beside: Partition, settings: Settings) -> Partition:
+def _estimate_each_key(distinct: Keys, beside: Partition, assumed: Priors) -> Partition:
     """A table with a row for each key, on disk so that tasks share it and none is sent it."""
     chunks = [distinct[task] for task in cut_into_tasks(distinct)]
-    done = in_parallel(_estimate_chunk, chunks, priors_path=settings.priors)
+    done = in_parallel(_estimate_chunk, chunks, assumed=assumed)
     return Partition.create(beside.folder, pa.concat_tables(done))
 
 
-def _estimate_chunk(chunk: Keys, *, priors_path: Path | None) -> pa.Table:
+def _estimate_chunk(chunk: Keys, *, assumed: Priors) -> pa.Table:
     """Everything that follows from the key alone."""
     of_keys = keys.unpack(chunk)
-    outcomes = estimate(chunk, priors_path=priors_path) | {
-        "estimate_key": chunk,
+    outcomes = estimate(chunk, assumed) | {
         "sds": of_keys.sds / keys.STEPS_PER_G,
         "sms": of_keys.sms / keys.STEPS_PER_G,
         "in_basin": of_keys.in_basin.astype(np.int8),
         "use_group": of_keys.use_group.astype(np.int8),
-        "too_little_known": _too_little_known(of_keys).astype(np.int8),
     }
-    return pa.table(outcomes)
-
-
-def _too_little_known(known: Facts) -> Mask:
-    any_height = (known.fewest_storeys == 1) & (known.most_storeys == MOST_STOREYS)
-    before_2000 = known.era < ERAS.index("2000+")
-    return (known.era < 0) | (before_2000 & (known.structure < 0) & any_height)
+    return pa.table(outcomes | {"estimate_key": keys.to_column(chunk)})
 
 
 def _add_results(
@@ -104,24 +91,24 @@ def _add_results(
     *,
     estimates: Partition,
     surveys: pa.Table | None,
-    priors_path: Path | None,
+    assumed: Priors,
 ) -> tuple[Partition, pa.Table, pa.Table]:
     """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
     buildings = partition.read(_READ_WITH_RESULTS)
-    estimated = _look_up(buildings["estimate_key"].to_numpy(), estimates.read())
+    estimated = _look_up(keys.from_column(buildings["estimate_key"]), estimates.read())
     given_m = floats(buildings, "height_m")
     estimated["height_used_m"] = np.where(given_m > 0, given_m, estimated["height_used_m"])
-    outcomes = engineers.with_scores(buildings, estimated, priors_path)
+    outcomes = engineers.with_scores(buildings, estimated, assumed)
     match = None if surveys is None else surveyed.Match.of(buildings, surveys)
     if match:
-        outcomes = surveyed.apply(buildings, outcomes, match, priors.load(priors_path))
+        outcomes = surveyed.apply(buildings, outcomes, match, assumed)
     outcomes = engineers.with_verdicts_and_status(buildings, outcomes)
 
     added = _as_columns(outcomes) | levels.assess(buildings, outcomes)
     bits, found = flags.of(buildings), problems.none()
     if match:
         added |= surveyed.own_columns(buildings, match, added)
-        added["estimate_key"] = outcomes["estimate_key"]
+        added["estimate_key"] = keys.to_column(outcomes["estimate_key"])
         bits, found = surveyed.flag_bits(bits, match), surveyed.disagreements(buildings, match)
     if "gap_needed_m" in outcomes:
         added |= {name: nullable(outcomes[name]) for name in ("gap_needed_m", "height_used_m")}
@@ -141,5 +128,7 @@ def _as_columns(outcomes: Outcomes) -> dict[str, pa.Array]:
 
 
 def _look_up(wanted: Keys, estimates: pa.Table) -> Outcomes:
-    position = np.searchsorted(estimates["estimate_key"].to_numpy(), wanted)
-    return {name: estimates[name].to_numpy().take(position) for name in estimates.column_names}
+    position = keys.positions(wanted, keys.from_column(estimates["estimate_key"]))
+    names = (name for name in estimates.column_names if name != "estimate_key")
+    found = {name: estimates[name].to_numpy().take(position) for name in names}
+    return found | {"estimate_key": wanted}

@@ -143,8 +143,8 @@ def disagreements(buildings: pa.Table, match: Match) -> pa.Table:
 def _other_facts(buildings: pa.Table, match: Match) -> list[pa.Table]:
     """Signs that a survey is of another building, or asks too little of this one."""
     rows, surveys = buildings.filter(match.rows), match.surveys
-    recorded = keys.unpack(rows["estimate_key"].to_numpy())
-    found = keys.unpack(_as_surveyed(rows["estimate_key"].to_numpy(), surveys))
+    key = keys.from_column(rows["estimate_key"])
+    recorded, found = keys.unpack(key), keys.unpack(_as_surveyed(key, surveys))
     # An inventory seldom tells the two kinds of steel apart.
     both_steel = np.isin([recorded.structure, found.structure], (LIGHT_STEEL, STEEL)).all(axis=0)
     other_structure = (recorded.structure != UNKNOWN) & (recorded.structure != found.structure)
@@ -178,8 +178,6 @@ def _as_surveyed(key: Keys, surveys: pa.Table) -> Keys:
     # The form's last era is two of ours, and the inventory may know which.
     form_eras = tuple(dict.fromkeys(FORM_ERAS))
     era, last = codes(surveys, "era", form_eras), len(form_eras) - 1
-    era = np.where((era == UNKNOWN) | ((era == last) & (facts.era > last)), facts.era, era)
-    surveyed = replace(
-        facts, structure=structure, era=era, fewest_storeys=storeys, most_storeys=storeys
-    )
+    facts = facts.of_era(era, (era != UNKNOWN) & (era < last)).no_older_than(last, era == last)
+    surveyed = replace(facts, structure=structure, fewest_storeys=storeys, most_storeys=storeys)
     return keys.pack(surveyed)

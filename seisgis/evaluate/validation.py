@@ -22,9 +22,11 @@ LEAST_INSIDE = 0.6
 def pairs(estimated: Outcomes, outcomes: Outcomes) -> pa.Table:
     """Each engineer's score, beside the estimate made without it."""
     scored = (outcomes["basis"] != ESTIMATE) & ~np.isnan(outcomes["score"])
-    names = ("estimate_key", "score_low", "score", "score_high")
+    names = ("score_low", "score", "score_high")
+    key = keys.to_column(estimated["estimate_key"][scored])
     return pa.table(
-        {name: estimated[name][scored] for name in names} | {"found": outcomes["score"][scored]}
+        {name: estimated[name][scored] for name in names}
+        | {"estimate_key": key, "found": outcomes["score"][scored]}
     )
 
 
@@ -37,7 +39,7 @@ def findings(of_partitions: Sequence[pa.Table]) -> dict[str, Any]:
     found, estimate = floats(table, "found"), floats(table, "score")
     below, above = found < floats(table, "score_low"), found > floats(table, "score_high")
     inside, error = ~below & ~above, found - estimate
-    facts = keys.unpack(table["estimate_key"].to_numpy())
+    facts = keys.unpack(keys.from_column(table["estimate_key"]))
 
     def summary(rows: Mask) -> dict[str, Any]:
         return {"count": int(rows.sum()), "inside": _mean(inside[rows]), "bias": _mean(error[rows])}

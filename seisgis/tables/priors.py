@@ -3,7 +3,7 @@
 import csv
 import io
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from statistics import NormalDist
 
@@ -37,7 +37,17 @@ class Prior:
 
 @dataclass(frozen=True)
 class Priors:
-    parameters: dict[str, Prior]
+    """A value: equal rows give equal estimates. A later row overrides an earlier one."""
+
+    rows: tuple[Row, ...]
+
+    @cached_property
+    def parameters(self) -> dict[str, Prior]:
+        return _tabulate_all(self.rows)
+
+    def __reduce__(self) -> tuple[type["Priors"], tuple[tuple[Row, ...]]]:
+        """A worker is sent the rows, and not the megabytes of tables made from them."""
+        return Priors, (self.rows,)
 
     def median(
         self, name: str, subject: Ints | int, storeys: Ints | int, era: Ints | int
@@ -87,13 +97,18 @@ def _load(text: str, file: str) -> Priors:
     rows = priors_file.parse(SHIPPED.read_text(encoding="utf-8"), SHIPPED.name)
     if file:
         rows += priors_file.parse(text, file)
-    priors = Priors({name: _tabulate(name, rows) for name in priors_file.PARAMETERS})
+    priors = Priors(tuple(rows))
     if faults := _contradictions(priors):
         raise SeisgisError("priors.faults", file=file, faults=faults)
     return priors
 
 
-def _tabulate(name: str, rows: list[Row]) -> Prior:
+@lru_cache(maxsize=4)
+def _tabulate_all(rows: tuple[Row, ...]) -> dict[str, Prior]:
+    return {name: _tabulate(name, rows) for name in priors_file.PARAMETERS}
+
+
+def _tabulate(name: str, rows: tuple[Row, ...]) -> Prior:
     subjects = USES if name in BY_USE else STRUCTURES
     shape = (len(subjects) + 1, *GRID[1:])
     prior = Prior(np.zeros(shape), np.zeros(shape), np.full(shape, np.inf))

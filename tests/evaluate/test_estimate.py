@@ -1,6 +1,7 @@
 """The expected values were computed by a separate implementation of the method."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,8 +11,11 @@ from seisgis.evaluate import facts, keys, spread
 from seisgis.evaluate.estimate import cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
 from seisgis.evaluate.samples import Samples
+from seisgis.tables import priors
 from seisgis.tables.priors_file import STRUCTURES
 from tests.evaluate.buildings import A, B, C, building, old_flats, random_buildings, screen, table
+
+PRIORS = priors.load()
 
 # low / score / high, over 30 / 45 / 60, capacity ratio, risk, class, next fact
 EXAMPLES = [
@@ -69,7 +73,7 @@ def test_the_method_is_the_form_that_was_run(examples):
 def estimated(rows):
     packed = keys.pack(facts.read(table(rows)).facts)
     distinct = keys.distinct(packed)
-    return {n: v[np.searchsorted(distinct, packed)] for n, v in estimate(distinct).items()}
+    return {n: v[keys.positions(packed, distinct)] for n, v in estimate(distinct, PRIORS).items()}
 
 
 def scaled(site, factor):
@@ -107,14 +111,15 @@ def test_a_key_gives_the_same_bits_alone_as_in_any_block():
     rows = random_buildings(40, seed=2) + [building("rc", 4, 2005, site) for site in sites]
     rows += [building(site=site) for site in sites[:7]]
     ordered = keys.distinct(keys.pack(facts.read(table(rows), with_sm1=False).facts))
-    together = estimate(ordered)
+    together = estimate(ordered, PRIORS)
     for at in range(0, len(ordered), 3):
-        alone = estimate(ordered[at : at + 1])
+        alone = estimate(ordered[at : at + 1], PRIORS)
         assert {n: v[0] for n, v in alone.items()} == {n: v[at] for n, v in together.items()}
 
 
 def test_tasks_cover_every_key_once():
-    ordered = np.arange(20_000, dtype=np.int64) << 33
+    known = facts.read(table([old_flats()] * 20_000)).facts
+    ordered = keys.pack(replace(known, sds=np.arange(20_000)))
     tasks = cut_into_tasks(ordered)
     assert len(tasks) > 1
     assert np.array_equal(np.concatenate([ordered[task] for task in tasks]), ordered)

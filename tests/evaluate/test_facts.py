@@ -1,4 +1,5 @@
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from seisgis import flags
@@ -10,7 +11,7 @@ from tests.evaluate.buildings import building, random_buildings, table
 
 def read(**record):
     reading = facts.read(table([building(**record)]))
-    found = {name: values[0] for name, values in vars(reading.facts).items()}
+    found = {name: values[0].tolist() for name, values in vars(reading.facts).items()}
     return found | {"flags": flags.names(int(reading.flag_bits[0]))}
 
 
@@ -110,3 +111,13 @@ def test_a_key_keeps_every_fact():
     unpacked = keys.unpack(keys.pack(known))
     for name, values in vars(known).items():
         assert np.array_equal(getattr(unpacked, name), values), name
+
+
+def test_keys_survive_a_column_that_is_sliced_or_in_pieces():
+    packed = keys.pack(facts.read(table(random_buildings(50, seed=4))).facts)
+    column = keys.to_column(packed)
+    assert np.array_equal(keys.from_column(column[7:20]), packed[7:20])
+    assert np.array_equal(keys.from_column(pa.chunked_array([column[:9], column[9:]])), packed)
+    distinct = keys.distinct(packed)
+    assert distinct.tolist() == sorted(set(packed.tolist()))
+    assert np.array_equal(distinct[keys.positions(packed, distinct)], packed)
