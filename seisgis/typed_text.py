@@ -6,7 +6,7 @@ import unicodedata
 from enum import Enum
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import seisgis.tables
 
@@ -22,7 +22,7 @@ _NUMERAL = re.compile(f"[{''.join(_DIGITS)}{''.join(_POWERS)}廿卅]+")
 
 
 class Fault(Enum):
-    """Why a cell gave no value. Each names a problem of ``translations/values.toml``."""
+    """Why a cell gave no value, or needs a look. Each is in ``translations/values.toml``."""
 
     UNRECOGNISED = "unrecognised_spelling"
     UNREADABLE_NUMBER = "unreadable_number"
@@ -32,6 +32,17 @@ class Fault(Enum):
     ROUNDED_ID = "rounded_id"
     FUTURE = "future_year"
     IMPLAUSIBLE = "implausible_value"
+    SCORE_WITH_ASIDE = "score_with_aside"
+    TAG_FROM_TEXT = "tag_from_text"
+    TAG_NOT_LIFTED = "tag_not_lifted"
+    UNCLEAR_REMARK = "unclear_remark"
+
+
+class Warned(NamedTuple):
+    """A value that is used, and reported too."""
+
+    value: Any
+    fault: Fault
 
 
 NOT_BELIEVED = (Fault.FUTURE, Fault.IMPLAUSIBLE)

@@ -16,7 +16,7 @@ from seisgis.inventory import limits
 from seisgis.inventory.formats.table import REJECTION, ROW
 from seisgis.inventory.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.sources import Part
-from seisgis.inventory.values import labels
+from seisgis.inventory.values import labels, remarks, tags
 from seisgis.inventory.values.cells import as_text, distinct, tidy_text
 from seisgis.inventory.values.plausibility import contradictions
 from seisgis.settings import Settings
@@ -97,6 +97,8 @@ def read_part(part: Part, settings: Settings) -> tuple[pa.Table, pa.Table]:
     _compose_address(rows)
     _unmark_address(rows)
     _take_hints(rows, cells, layout)
+    if "remarks" in layout.columns:
+        _take_tags_from_remarks(rows, cells, layout)
     _settle_years(rows, cells, layout, settings)
     _check_together(rows)
     if "is_mixed" in rows.columns:
@@ -182,19 +184,36 @@ def _unmark_address(rows: _Rows) -> None:
 
 def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
     """Fill gaps from what other columns mention in passing."""
-    arcade, rooftop = (partial(labels.mentions, word=word) for word in ("騎樓", "頂樓加蓋"))
+    arcade, rooftop = (partial(remarks.mentions, word=word) for word in ("騎樓", "頂樓加蓋"))
     hints: list[tuple[str, str, Callable[[str], Any], pa.DataType]] = [
         ("use", "form", labels.parse_use, TEXT),
         ("arcade", "floor_list", arcade, YES_NO),
         ("arcade", "use", arcade, YES_NO),
         ("rooftop_addition", "remarks", rooftop, YES_NO),
-        ("hazard_tag", "remarks", labels.hazard_tag_in, TEXT),
     ]
     for name, field, parse, arrow_type in hints:
         if field in layout.columns:
             rows.fill(
                 name, distinct(single(cells[layout.columns[field]]), parse).column(arrow_type)
             )
+
+
+def _take_tags_from_remarks(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
+    """The warnings quote the tag alone, since a remark can name people."""
+    column = layout.columns["remarks"]
+    found = distinct(single(cells[column]), tags.tag_in_remark).parsed(TEXT)
+    if not found.faults:
+        return
+    named = as_text(found.values)
+    is_taken = rows.fill("hazard_tag", named)
+    for fault, where in found.faults.items():
+        is_reported = where & (is_taken | mask(named.is_null()))
+        rows.report(is_reported, f"values.{fault.value}", column=column, value=named)
+    if own := layout.columns.get("hazard_tag"):
+        differs = mask(pc.not_equal(as_text(rows.columns["hazard_tag"]), named))
+        rows.report(
+            differs, "values.columns_disagree", column=column, value=pa.repeat(own, rows.count)
+        )
 
 
 def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, settings: Settings) -> None:

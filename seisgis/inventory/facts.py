@@ -16,7 +16,7 @@ from seisgis.columns import COLUMNS
 from seisgis.flags import Flag
 from seisgis.inventory.addresses.reading import joined_by_owner
 from seisgis.inventory.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
-from seisgis.inventory.values.labels import LIFTINGS
+from seisgis.inventory.values.tags import LIFTINGS
 
 RESULTS = ("official_score", "detailed_result")
 # What a value says of itself travels with it.

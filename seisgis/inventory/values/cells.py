@@ -10,9 +10,11 @@ import pyarrow.compute as pc
 
 from seisgis.arrays import Floats, Ints, Mask, mask, nullable, single
 from seisgis.dates import TAIWAN_OFFSET_S
-from seisgis.typed_text import LONGEST_VALUE, Fault, fold, vocabulary
+from seisgis.typed_text import LONGEST_VALUE, Fault, Warned, fold, vocabulary
 
-Parser = Callable[[str], Any]  # folded text -> a value, a Fault, or None for unknown
+Parser = Callable[
+    [str], Any
+]  # folded text -> a value, a Fault, both as Warned, or None for unknown
 
 _PLAIN_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]+)?$"
 _FORMULA_GUARD = r"^'([=+@\t\r-])"
@@ -20,7 +22,7 @@ _FORMULA_GUARD = r"^'([=+@\t\r-])"
 
 @dataclass(frozen=True)
 class Parsed:
-    """A column's values, and the rows where each kind of fault left it unknown."""
+    """A column's values, and the rows that have each kind of fault."""
 
     values: pa.Array
     faults: Mapping[Fault, Mask]
@@ -35,7 +37,7 @@ class Distinct:
 
     def column(self, arrow_type: pa.DataType, pick: Callable[[Any], Any] | None = None) -> pa.Array:
         """The values row by row, or the part of each that `pick` takes. Text is a dictionary."""
-        values = [None if isinstance(meaning, Fault) else meaning for meaning in self.meanings]
+        values = [_value(meaning) for meaning in self.meanings]
         if pick:
             values = [None if value is None else pick(value) for value in values]
         column = pa.array(values, arrow_type)
@@ -44,11 +46,18 @@ class Distinct:
         )
 
     def parsed(self, arrow_type: pa.DataType, pick: Callable[[Any], Any] | None = None) -> Parsed:
+        met = [each.fault if isinstance(each, Warned) else each for each in self.meanings]
         faults = {
-            fault: np.array([meaning is fault for meaning in self.meanings])[self.positions]
-            for fault in {meaning for meaning in self.meanings if isinstance(meaning, Fault)}
+            fault: np.array([each is fault for each in met])[self.positions]
+            for fault in dict.fromkeys(each for each in met if isinstance(each, Fault))
         }
         return Parsed(self.column(arrow_type, pick), faults)
+
+
+def _value(meaning: Any) -> Any:
+    if isinstance(meaning, Warned):
+        return meaning.value
+    return None if isinstance(meaning, Fault) else meaning
 
 
 def distinct(cells: pa.Array, parse: Parser) -> Distinct:

@@ -1,5 +1,6 @@
 """How the cells of each field are read. A new input column needs an entry here and its headings."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -14,7 +15,7 @@ from seisgis.arrays import Ints, map_distinct, mask, nullable
 from seisgis.columns import COLUMNS, TEXT, WHOLE, YES_NO
 from seisgis.dates import parse_date
 from seisgis.inventory import limits
-from seisgis.inventory.values import labels
+from seisgis.inventory.values import labels, tags
 from seisgis.inventory.values.cells import (
     Parsed,
     Parser,
@@ -33,10 +34,12 @@ from seisgis.inventory.values.numbers import (
     parse_storeys,
 )
 from seisgis.inventory.values.plain_dates import plain_dates
-from seisgis.typed_text import Fault, fold, vocabulary
+from seisgis.methods.scoring import BAND_LIMITS_2017
+from seisgis.typed_text import Fault, Warned, fold, is_unknown, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
+_ADVERSE_SCORE = BAND_LIMITS_2017[1]  # a preliminary score above it misses the lowest grade
 # Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
 
@@ -76,7 +79,6 @@ _LABELS: dict[str, tuple[Parser, pa.DataType]] = {
     "storeys": (parse_storeys, WHOLE),
     "use": (labels.parse_use, TEXT),
     "form": (labels.parse_form, TEXT),
-    "hazard_tag": (labels.parse_hazard_tag, TEXT),
     "site_class": (labels.parse_site_class, WHOLE),
     **dict.fromkeys(("soft_storey", "arcade", "rooftop_addition"), (labels.parse_yes_no, YES_NO)),
     **{
@@ -98,8 +100,13 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
             name: found.parsed(TEXT, lambda materials: materials.first),
             "is_mixed": Parsed(found.column(YES_NO, lambda materials: materials.is_mixed), {}),
         }
-    if name == "hazard_tag" and habits.lifts_tags:
-        return {name: distinct(cells, labels.parse_tag_or_lifting).parsed(TEXT)}
+    if name == "hazard_tag":
+        read_tag = partial(
+            tags.parse_hazard_tag,
+            keeps_liftings=habits.lifts_tags,
+            denial_lifts=habits.lifts_tags,
+        )
+        return {name: distinct(cells, read_tag).parsed(TEXT)}
     if name in _LABELS:
         parse, arrow_type = _LABELS[name]
         return {name: distinct(cells, parse).parsed(arrow_type)}
@@ -149,14 +156,23 @@ def _measure(name: str, cells: pa.Array, habits: Habits) -> Parsed:
     parse = partial(
         parse_measure, units=measure.units, scale=habits.scale, decimal_comma=habits.decimal_comma
     )
-    values, faults = numbers(
-        cells, parse, scale=habits.scale, trust_points=not habits.decimal_comma
-    )
+    read = partial(_score, parse=parse) if name == "official_score" else parse
+    values, faults = numbers(cells, read, scale=habits.scale, trust_points=not habits.decimal_comma)
     if name == "importance":
         values = np.where(np.isin(values, (0, *_IMPORTANCE_FACTORS)) | np.isnan(values), values, -1)
     if name == "official_score":  # a table's zero for "none" must not clear a building
         values = np.where(values == 0, -np.inf, values)
     return within(values, faults, measure.low, measure.high)
+
+
+def _score(folded: str, parse: Parser) -> object:
+    """A score with an aside, such as 65(X向) or 約25, counts only if it clears nothing."""
+    bare = re.sub(r"^約|\([^()]*\)$", "", folded).strip()
+    if bare == folded or is_unknown(folded):
+        return parse(folded)
+    score = parse(bare)
+    is_adverse = isinstance(score, float) and score > _ADVERSE_SCORE
+    return Warned(score, Fault.SCORE_WITH_ASIDE) if is_adverse else Fault.UNREADABLE_NUMBER
 
 
 def _text(cells: pa.Array) -> Parsed:

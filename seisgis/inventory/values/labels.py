@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple, get_args
 
-from seisgis.columns import HAZARD_TAGS
+from seisgis.inventory.values.citations import uncited
 from seisgis.typed_text import VOCABULARY, Fault, fold, is_unknown, vocabulary
 from seisgis.wording import Language, subject
 
@@ -32,14 +32,8 @@ _USE_ENDING = re.compile(
     "(?<!動物)(?<!寵物)(國小|國中|高中|高職|國民小學|國民中學|大學|醫院|消防分隊|派出所|區公所"
     "|圖書館|活動中心|市場|住宅|宿舍|事務所|零售業|服務業|工廠|廠房)$"
 )
-_DENIED = "(?<!無)(?<!非)(?<!沒有)(?<!不含)(?<!未設)"
-# 解除 counts only if it is the listing that ends, and not a mortgage or a lease.
-_LIFTING = re.compile(rf"解除(?:(?:列管|{'|'.join(HAZARD_TAGS)})+|(?![^\W\d後改]))")
-_NOT_WHOLLY_LIFTED = re.compile(r"部[分份]|[號樓]|(?:[未不待擬]|無法|申請|預[計定]).{0,4}解除|中$")
-
-LIFTED = "解除列管"
-# How the city's records end a tag, and the tags that each wording ends.
-LIFTINGS = {LIFTED: HAZARD_TAGS} | {f"{tag}解除": (tag,) for tag in HAZARD_TAGS}
+# These clear a building, and an aside can undo them: 拆除(預定), 通過(補強後).
+_CLEARING = ("pass", "staged_retrofit", "retrofitted", "demolished", "no")
 
 
 class Materials(NamedTuple):
@@ -85,49 +79,23 @@ def parse_form(folded: str) -> str | Fault | None:
     return None if isinstance(found, Fault) and not isinstance(parse_use(folded), Fault) else found
 
 
-def parse_hazard_tag(folded: str) -> str | Fault | None:
-    found = parse_tag_or_lifting(folded)
-    return None if found in LIFTINGS else found
-
-
-def parse_tag_or_lifting(folded: str) -> str | Fault | None:
-    """A tag, or one of `LIFTINGS`."""
-    if "解除" not in folded and not isinstance(found := parse_label(folded, "hazard_tag"), Fault):
-        return found
-    if standing := hazard_tag_in(folded):
-        return standing
-    if _is_lifted(folded):
-        named = [tag for tag in HAZARD_TAGS if tag in folded]
-        return f"{named[0]}解除" if len(named) == 1 else LIFTED
-    is_denied = parse_yes_no(folded) is False or folded in ("未列管", "無列管")
-    return LIFTED if is_denied else Fault.UNRECOGNISED
-
-
-def hazard_tag_in(folded: str) -> str | None:
-    """The gravest tag that a remark names, unless it was then lifted from the whole building."""
-    if _is_lifted(folded):
-        end = list(_LIFTING.finditer(folded))[-1].end()
-        earlier, _, clause = re.sub("[;。]", ",", folded[:end]).rpartition(",")
-        for tag in [tag for tag in HAZARD_TAGS if tag in clause] or HAZARD_TAGS:
-            earlier = earlier.replace(tag, "")
-        folded = earlier + folded[end:]
-    return next((tag for tag in HAZARD_TAGS if mentions(folded, tag)), None)
-
-
-def _is_lifted(folded: str) -> bool:
-    return bool(_LIFTING.search(folded)) and not _NOT_WHOLLY_LIFTED.search(folded)
-
-
-def mentions(folded: str, word: str) -> bool | None:
-    """True where a remark names something. Silence is unknown, not no."""
-    return True if word in folded and re.search(_DENIED + word, folded) else None
-
-
 def parse_label(folded: str, column: str) -> str | Fault | None:
-    spellings = _spellings(column)
-    if found := spellings.get(_key(folded)) or spellings.get(_key(_BRACKETS.sub("", folded))):
+    """A label. An aside in brackets is passed over, unless the label clears the building."""
+    if found := whole_label(folded, column):
+        return found
+    found = whole_label(_BRACKETS.sub("", folded), column)
+    if found and found not in _CLEARING:
+        return found
+    # Beside such a label may stand only its date, its document, or itself in other words.
+    parts = [part for part in re.split("[(),;]", uncited(folded) or "") if part.strip()]
+    said = {whole_label(part, column) for part in parts}
+    if len(said) == 1 and (found := said.pop()):
         return found
     return None if is_unknown(folded) else Fault.UNRECOGNISED
+
+
+def whole_label(folded: str, column: str) -> str | None:
+    return _spellings(column).get(_key(folded))
 
 
 def parse_yes_no(folded: str) -> bool | Fault | None:

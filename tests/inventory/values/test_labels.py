@@ -64,34 +64,6 @@ def test_lists_of_uses(text, expected):
     assert labels.parse_use(fold(text)) == expected
 
 
-@pytest.mark.parametrize(
-    ("remark", "tag"),
-    [
-        ("921黃單", "黃單"),
-        ("黃單改紅單", "紅單"),
-        ("非海砂屋", None),
-        ("黃單已解除列管", None),
-        ("黃單,部分解除", "黃單"),
-        ("紅單(已解除)", None),
-        ("黃單，112年解除列管", None),
-        ("已解除列管黃單", None),
-        ("黃單解除後改列紅單", "紅單"),
-        ("海砂屋；黃單已解除", "海砂屋"),
-        ("海砂屋，已解除抵押", "海砂屋"),
-        ("紅單，申請解除列管", "紅單"),
-        ("紅單尚未辦理解除", "紅單"),
-    ],
-)
-def test_a_remark_gives_a_tag_only_while_it_holds(remark, tag):
-    assert labels.hazard_tag_in(fold(remark)) == tag
-
-
-def test_a_tag_column_never_reads_a_standing_listing_as_none():
-    assert labels.parse_hazard_tag("尚未解除列管") is Fault.UNRECOGNISED
-    assert labels.parse_hazard_tag("紅單(未解除)") == "紅單"
-    assert labels.parse_hazard_tag("紅單(已解除)") is None
-
-
 @pytest.mark.parametrize("lang", ["en", "zh-TW"])
 @pytest.mark.parametrize("column", [c for c in GIVEN if c.labels], ids=lambda column: column.name)
 def test_our_own_words_read_back(column, lang):
