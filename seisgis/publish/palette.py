@@ -15,6 +15,10 @@ UNKNOWN = "#a3a3a3"
 HATCH = "#4d4d4d"
 # Nothing to note, which is not the same as unknown.
 SETTLED = "#c3d3de"
+# A count that the public is not given may be a high one, so it is darker than any mild share.
+WITHHELD = "#b4adc6"
+# An empty outline: what is gone belongs to no class.
+DEMOLISHED = PAPER
 
 RISK_CLASS = {
     "very_high": "#6d0a33",

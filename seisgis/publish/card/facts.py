@@ -85,9 +85,30 @@ class Facts:
         return ~self.among("status", "demolished")
 
     @cached_property
-    def as_built(self) -> Mask:
-        """Neither demolished nor retrofitted, so that its evaluation still describes it."""
-        return ~self.among("status", "demolished", "retrofitted")
+    def retrofitted(self) -> Mask:
+        return self.among("status", "retrofitted")
+
+    @cached_property
+    def mended(self) -> Mask:
+        """Retrofitted, with nothing that stands against it. The status alone clears nothing."""
+        return self.retrofitted & self.among("action", "none")
+
+    @cached_property
+    def open_case(self) -> Mask:
+        return self.standing & ~self.mended
+
+    @cached_property
+    def tagged(self) -> Mask:
+        return self.known("hazard_tag") & self.standing
+
+    @cached_property
+    def must_stop_use(self) -> Mask:
+        return self.among("hazard_tag", "紅單") & self.among("action", "retrofit")
+
+    @cached_property
+    def found_wanting(self) -> Mask:
+        """Tagged or failed, which a level or a chance of damage from the record cannot answer."""
+        return self.tagged | (self.among("detailed_result", "fail") & self.open_case)
 
     @cached_property
     def estimated(self) -> Mask:
@@ -96,3 +117,16 @@ class Facts:
     @cached_property
     def little_known(self) -> Mask:
         return self.among("risk_class", "too_little_known")
+
+    @cached_property
+    def blind(self) -> Mask:
+        """The estimate is a guess, even if a tag gives the building a class."""
+        shapeless = ~self.known("structure") & ~self.known("storeys")
+        thin = ~self.known("design_year") | shapeless
+        return self.little_known | (self.estimated & self.tagged & thin)
+
+    @cached_property
+    def rated(self) -> Mask:
+        """Its performance levels may be shown: they are no guess, and excuse no tag or fail."""
+        excused = self.found_wanting & ~self.among("level_475", "CP", "beyond_CP")
+        return self.known("level_475") & self.standing & ~self.blind & ~excused

@@ -58,7 +58,14 @@ def headings(lang: Language) -> dict[str, str]:
 
 def constants(manifest: Mapping[str, Any], ranked: int, lang: Language) -> dict[str, str]:
     """The placeholders that are the same on every card of a run."""
-    same = {"ranked": f"{ranked:,}", "edition": str(manifest["settings"]["edition"])}
+    settings = manifest["settings"]
+    # The first release kept the day among its settings.
+    as_of = manifest.get("as_of") or settings["programmes"]["as_of"]
+    same = {
+        "ranked": f"{ranked:,}",
+        "edition": str(settings["edition"]),
+        "as_of": Words(lang).date(as_of),
+    }
     if scenario := manifest.get("scenario"):
         english = scenario["fault_english"] if lang == "en" else None
         same |= {

@@ -44,7 +44,18 @@ _GROUND = (
 )
 _SHAPE = (Flag.POUNDING_LIKELY, Flag.REENTRANT_PLAN, Flag.SLENDER_PLAN)
 _TO_CHECK = (Flag.CHECK_PERMIT, Flag.CHECK_RETROFIT_RECORD, Flag.MAYBE_SEVERAL_BUILDINGS)
-_SAID_ELSEWHERE = (*_GROUND, *_SHAPE, *_TO_CHECK, Flag.WEAK_STOREY, Flag.WOULD_NOT_STAY_USABLE)
+_TO_CONFIRM = (Flag.CHECK_TAG_LIFTED, Flag.CHECK_RETROFIT_DATE)
+_FINDINGS = (Flag.FAILED_AFTER_CLEARING, Flag.FORBIDDEN_STOREY)
+_FLOORS = (
+    Flag.RAISED_BY_TAG,
+    Flag.RAISED_BY_SURVEY,
+    Flag.RAISED_BY_SOFT_STOREY,
+    Flag.RAISED_BY_DUTY,
+)
+_SAID_ELSEWHERE = (
+    *(*_GROUND, *_SHAPE, *_TO_CHECK, *_TO_CONFIRM, *_FINDINGS, *_FLOORS),
+    *(Flag.MINOR_BUILDING, Flag.WEAK_STOREY, Flag.WOULD_NOT_STAY_USABLE),
+)
 
 
 def sections() -> dict[str, list[Rule]]:
@@ -59,7 +70,7 @@ def sections() -> dict[str, list[Rule]]:
         "next": [*_next_fact(), *_flags(*_TO_CHECK)],
         "assumed": [*_unknowns(), *_flags(*(f for f in Flag if f not in _SAID_ELSEWHERE))],
         "change": _change(),
-        "retrofit": _values("add_strength_x_tf", "add_strength_y_tf", when=lambda b: b.as_built),
+        "retrofit": _values("add_strength_x_tf", "add_strength_y_tf", when=lambda b: b.open_case),
         "measures": _measures(),
         "performance": _performance(),
         "scenario": _scenario(),
@@ -84,6 +95,10 @@ def _stands_flagged(flag: str, facts: Facts) -> Mask:
     return facts.flagged(flag) & facts.standing
 
 
+def _any_flag(facts: Facts, *chosen: Flag) -> Mask:
+    return np.logical_or.reduce([facts.flagged(flags.NAMES[flag]) for flag in chosen])
+
+
 def _title() -> list[Rule]:
     return [
         Rule("card.name"),
@@ -103,36 +118,59 @@ def _place() -> list[Rule]:
 
 
 def _class() -> list[Rule]:
+    def guessed(b: Facts) -> Mask:
+        return b.open_case & b.estimated & ~b.little_known & ~_classed_by_tag(b)
+
     return [
-        Rule("card.class_estimated", lambda b: b.as_built & b.estimated & ~b.little_known),
-        Rule("card.class", lambda b: b.standing & (~b.as_built | ~b.estimated | b.little_known)),
-        Rule("terms.status.demolished", lambda b: ~b.standing),
+        Rule("card.class_tagged", _classed_by_tag),
+        Rule("card.class_estimated", guessed),
+        Rule("card.class", lambda b: ~guessed(b) & ~_classed_by_tag(b)),
     ]
+
+
+def _classed_by_tag(b: Facts) -> Mask:
+    red = b.among("hazard_tag", "紅單")
+    floor = np.where(red, b.among("risk_class", "very_high"), b.among("risk_class", "high"))
+    return b.tagged & floor
 
 
 def _verdict() -> Iterator[Rule]:
     def acts(action: str) -> Test:
-        return lambda b: b.among("action", action) & b.as_built
+        return lambda b: (
+            b.among("action", action) & b.open_case & ~b.must_stop_use & ~_any_flag(b, *_TO_CONFIRM)
+        )
+
+    def leads(b: Facts) -> Mask:
+        return b.number("top_percent") < 100
 
     yield Rule("card.recommended", lambda b: b.standing & ~b.among("ownership", "public"))
     yield Rule("card.required", lambda b: b.standing & b.among("ownership", "public"))
-    yield Rule("card.rank")
+    yield Rule("card.rank_in_top", leads)
+    yield Rule("card.rank", lambda b: ~leads(b))
     yield Rule("card.provisional", lambda b: b.little_known)
+    yield Rule("card.tag", lambda b: b.tagged & ~_classed_by_tag(b))
+    yield Rule("card.red_tag", lambda b: b.must_stop_use)
+    yield from _flags(*_TO_CONFIRM, *_FINDINGS)
     yield from (Rule(f"card.action.{action}", acts(action)) for action in ACTIONS)
+    yield from _flags(*_FLOORS, Flag.MINOR_BUILDING)
     yield Rule("card.cost", lambda b: b.number("cost_ntd") > 0)
     yield Rule("card.funded", lambda b: (b.number("cost_ntd") > 0) & b.true("funded"))
     yield Rule("card.unfunded", lambda b: (b.number("cost_ntd") > 0) & (b.number("funded") == 0))
 
 
-def _estimate() -> list[Rule]:
-    def open_estimate(b: Facts) -> Mask:
-        return b.estimated & b.as_built
+def _open_estimate(b: Facts) -> Mask:
+    return b.estimated & b.open_case
 
+
+def _estimate() -> list[Rule]:
     return [
-        Rule("card.range", open_estimate),
-        Rule("card.shares", open_estimate),
-        Rule("card.risk", lambda b: open_estimate(b) & ~b.little_known),
-        Rule("card.only_an_estimate", open_estimate),
+        Rule("card.range", _open_estimate),
+        Rule("card.shares", _open_estimate),
+        Rule("card.blind", lambda b: _open_estimate(b) & b.blind & ~b.little_known),
+        Rule("card.without_tag", lambda b: _open_estimate(b) & b.tagged),
+        Rule("card.without_retrofit", lambda b: _open_estimate(b) & b.retrofitted),
+        *_risk(lambda b: _open_estimate(b) & ~b.blind),
+        Rule("card.only_an_estimate", _open_estimate),
     ]
 
 
@@ -140,17 +178,28 @@ def _result() -> list[Rule]:
     def scored(b: Facts) -> Mask:
         return ~b.estimated & b.standing
 
+    def outdated(b: Facts) -> Mask:
+        return b.retrofitted & ~b.flagged("failed_after_clearing")
+
     return [
-        Rule("card.score", lambda b: scored(b) & b.as_built),
-        Rule("card.score_before_retrofit", lambda b: scored(b) & ~b.as_built),
+        Rule("card.score", lambda b: scored(b) & ~outdated(b)),
+        Rule("card.score_before_retrofit", lambda b: scored(b) & outdated(b)),
         *_values("basis", "grade", "detailed_result", "evaluated_on", when=scored),
-        Rule("card.risk", lambda b: scored(b) & b.as_built),
+        *_risk(lambda b: scored(b) & b.open_case),
+    ]
+
+
+def _risk(when: Test) -> list[Rule]:
+    class_floors = (Flag.RAISED_BY_TAG, Flag.RAISED_BY_SURVEY, Flag.RAISED_BY_SOFT_STOREY)
+    return [
+        Rule("card.risk", when),
+        Rule("card.risk_floor", lambda b: when(b) & _any_flag(b, *class_floors)),
     ]
 
 
 def _next_fact() -> list[Rule]:
     def asks(fact: str) -> Test:
-        return lambda b: b.among("next_fact", fact) & b.as_built
+        return lambda b: b.among("next_fact", fact) & b.open_case
 
     return [Rule(f"card.next.{fact}", asks(fact)) for fact in NEXT_FACTS if fact != "none"]
 
@@ -159,7 +208,7 @@ def _unknowns() -> list[Rule]:
     def lacks(column: str, also: Test = _always) -> Rule:
         return Rule(
             f"card.unknown.{column}",
-            lambda b: b.estimated & b.as_built & ~b.known(column) & also(b),
+            lambda b: _open_estimate(b) & ~b.known(column) & also(b),
         )
 
     def flagged_nothing(*names: str) -> Test:
@@ -191,22 +240,24 @@ def _change() -> list[Rule]:
 
 def _measures() -> list[Rule]:
     def suits(name: str) -> Test:
-        return lambda b: b.lists("measures", name) & b.as_built
+        return lambda b: b.lists("measures", name) & b.open_case
 
     return [Rule(f"measures.{name}", suits(name)) for name in subject("measures", "en")]
 
 
 def _performance() -> list[Rule]:
-    def told(b: Facts) -> Mask:
-        return b.known("level_475") & b.standing & ~b.little_known
+    def from_record(b: Facts) -> Mask:
+        return b.rated & b.open_case & ~b.among("basis", "survey")
 
-    levels = ("level_frequent", "level_475", "level_2500")
     return [
-        *_values("use_group", *levels, "meets_existing", "meets_new", when=told),
+        *_values("use_group", when=lambda b: b.rated),
+        *_values("level_frequent", "level_475", "level_2500"),
+        *_values("meets_existing", "meets_new", when=lambda b: b.rated & ~b.found_wanting),
+        Rule("card.meets_none", lambda b: b.found_wanting),
         *_flags(Flag.WOULD_NOT_STAY_USABLE),
-        Rule("card.levels_estimated", lambda b: told(b) & b.as_built & ~b.among("basis", "survey")),
-        Rule("card.levels_retrofitted", lambda b: told(b) & ~b.as_built),
-        Rule("card.levels_caveat", told),
+        Rule("card.levels_estimated", from_record),
+        Rule("card.levels_retrofitted", lambda b: b.rated & b.mended),
+        Rule("card.levels_caveat", lambda b: b.rated),
     ]
 
 
@@ -218,7 +269,9 @@ def _scenario() -> list[Rule]:
         *_values("pga_g"),
         *(Rule(f"card.chance.{state}", column=state) for state in (*damage, "p_collapse")),
         *_values("loss_ntd", "injuries", "deaths"),
-        Rule("card.scenario_caveat", lambda b: b.known("pga_g")),
+        Rule("card.damage_unknown", lambda b: b.known("pga_g") & b.blind),
+        Rule("card.damage_worse", lambda b: b.known("pga_g") & ~b.blind & b.found_wanting),
+        Rule("card.scenario_caveat", lambda b: b.known("pga_g") & ~b.blind),
     ]
 
 

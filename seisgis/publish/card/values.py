@@ -1,6 +1,6 @@
 """The values that fill a card's placeholders and the map's table, rounded as they are shown."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
@@ -22,6 +22,7 @@ _TEXTS = ("id", "name", "address", "source_rows", "note")
 _NAMES = ("county", "town", "village", "stage", "evaluated_on")
 _YEARS = ("year_built", "permit_year")
 _YES_NO = ("soft_storey", "arcade", "rooftop_addition", "meets_new", "meets_existing", "funded")
+_LEVELS = ("level_frequent", "level_475", "level_2500")
 _TERMS = {
     **{
         name: name
@@ -31,11 +32,12 @@ _TERMS = {
             *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
         )
     },
-    **dict.fromkeys(("level_frequent", "level_475", "level_2500"), "level"),
+    **dict.fromkeys(_LEVELS, "level"),
     **dict.fromkeys(("provisional_class", "class_before"), "risk_class"),
 }
 _DECIMALS = {
-    **dict.fromkeys(("rank", "rank_before", "storeys", "floor_area_used_m2", "vs30_m_s"), 0),
+    **dict.fromkeys(("rank", "rank_before", "top_percent"), 0),
+    **dict.fromkeys(("storeys", "floor_area_used_m2", "vs30_m_s"), 0),
     **dict.fromkeys(("cost_ntd", "slope_percent", "add_strength_x_tf", "add_strength_y_tf"), 0),
     **dict.fromkeys(("risk", "height_m", "fault_km"), 1),
     **dict.fromkeys(("SDS", "SD1", "pga_g"), 2),
@@ -43,6 +45,7 @@ _DECIMALS = {
 }
 _SHARES = ("over_30", "over_45", "over_60")
 _CHANCES = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
+_DAMAGE = (*_CHANCES, "p_collapse", "loss_ntd", "injuries", "deaths")
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,8 @@ Value: TypeAlias = Rounded | pa.Array
 
 def values_of(facts: Facts, edition: str, lang: Language) -> dict[str, Value]:
     """Every value by its placeholder."""
-    table = facts.table
+    table = _without_guesses(facts)
+    facts = Facts(table)
     chosen = [name for name in table.column_names if name.startswith(CHOSEN)]
     values: dict[str, Value] = {name: arrays.texts(table, name) for name in (*_TEXTS, *chosen)}
     values |= {name: _column(table, name).dictionary_encode() for name in _NAMES}
@@ -77,7 +81,9 @@ def values_of(facts: Facts, edition: str, lang: Language) -> dict[str, Value]:
     values |= {name: Rounded.of(facts.number(name), places) for name, places in _DECIMALS.items()}
     values["fault_group"] = _worded(table, "fault_group", partial(_faults, edition, lang=lang))
     values["cause"] = _worded(table, "cause", partial(cause_in_words, lang=lang))
-    return values | _scores(facts) | _rough_figures(facts)
+    values["change"] = _worded(table, "change", lambda name: say(f"changes.change.{name}", lang))
+    values["year_number"] = Rounded.of(facts.number("year_built"))
+    return values | _verdicts(facts, values, lang) | _scores(facts) | _rough_figures(facts)
 
 
 def is_known(value: Value) -> Mask:
@@ -89,6 +95,41 @@ def shown(value: Value, row: int) -> str:
         return value[row].as_py()
     sign, units = ("<", 1) if value.never_zero and not value.units[row] else ("", value.units[row])
     return f"{sign}{units / 10**value.decimals + 0.0:,.{value.decimals}f}"
+
+
+def _without_guesses(facts: Facts) -> pa.Table:
+    """Blank the figures that could make a building look safe on no evidence."""
+    hidden = dict.fromkeys(_LEVELS, ~facts.rated) | dict.fromkeys(_DAMAGE, facts.blind)
+    blanked = {
+        name: _column(facts.table, name).take(pa.array(np.arange(len(rows)), mask=rows))
+        for name, rows in hidden.items()
+        if name in facts.table.column_names
+    }
+    return arrays.with_columns(facts.table, **blanked)
+
+
+def _verdicts(facts: Facts, values: Mapping[str, Value], lang: Language) -> dict[str, Value]:
+    """The class and the next step, where their codes alone would mislead."""
+    gone = {"terms.status.demolished": ~facts.standing}
+    steps = {
+        "card.stop_use": facts.must_stop_use,
+        "card.lift_tag": facts.flagged("check_tag_lifted"),
+    }
+    return {
+        "risk_class": _reworded(values["risk_class"], gone, lang),
+        "action": _reworded(values["action"], steps | gone, lang),
+    }
+
+
+def _reworded(
+    labels: pa.DictionaryArray, cases: Mapping[str, Mask], lang: Language
+) -> pa.DictionaryArray:
+    words = labels.dictionary.to_pylist()
+    codes = labels.indices.fill_null(-1).to_numpy()
+    for key, rows in cases.items():
+        codes = np.where(rows, len(words), codes)
+        words.append(say(key, lang))
+    return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), words)
 
 
 def _scores(facts: Facts) -> dict[str, Value]:

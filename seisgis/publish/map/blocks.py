@@ -49,7 +49,7 @@ class Plan:
     inline: bool
 
     def facets(self) -> list[Facet]:
-        return facets(self.columns, self.ranked, self.lang)
+        return facets(self.columns, self.lang)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ LEAFLET = Path(leaflet.BASE_DIR)
 MIN_ZOOM, MAX_ZOOM = 6, 20
 
 _STYLES = ("page", "panel", "map", "card", "narrow", "print")
-_COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH")
+_COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH", "WITHHELD")
 
 
 class _Verbatim(folium.Element):  # type: ignore[misc]

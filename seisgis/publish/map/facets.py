@@ -17,11 +17,15 @@ from seisgis.wording import Language, say
 
 Test = Callable[[Facts], Mask]
 
-RANK_SHARES = (0.01, 0.05, 0.1, 0.25, 0.5)
 SHAKING_G = (1.0, 0.9, 0.8, 0.7, 0.6)
 STOREYS = (16, 11, 6, 4, 2)
 SEVERE_DAMAGE_PERCENT = (50, 25, 10, 5, 1)
 STRENGTH_TF = (1000, 300, 100)
+# No verdict holds for what is demolished. Other facets colour it apart, but filter it by its facts.
+_VERDICTS = (
+    *("risk_class", "provisional_class", "top_percent", "action", "level_475", "damage"),
+    *("strength", "funded"),
+)
 
 
 @dataclass(frozen=True)
@@ -31,13 +35,14 @@ class Option:
     when: Test
     colour: str | None = None
     focus: bool = False  # counts in the share that shades an area
-    unknown: bool = False  # left out of that share
+    unknown: bool = False  # left out of that share, and never ruled out by a filter in silence
     hatched: bool = False
+    demolished: bool = False  # counted apart
 
 
 @dataclass(frozen=True)
 class Facet:
-    """A building takes the first option that fits, and the last if none does."""
+    """A building takes the first option that fits, unless one sets the demolished apart."""
 
     name: str
     title: str
@@ -45,8 +50,9 @@ class Facet:
     share: str | None = None  # what the shading of areas shows; only colourings have one
 
     def codes(self, facts: Facts) -> Ints:
-        codes = np.full(facts.table.num_rows, len(self.options) - 1, dtype=np.uint8)
-        for code, option in reversed(list(enumerate(self.options[:-1]))):
+        codes = np.zeros(facts.table.num_rows, dtype=np.uint8)
+        weakest_first = sorted(enumerate(self.options), key=lambda o: (o[1].demolished, -o[0]))
+        for code, option in weakest_first:
             codes[option.when(facts)] = code
         return codes
 
@@ -58,12 +64,12 @@ class Facet:
         return {"name": self.name, "title": self.title, "share": self.share, "options": options}
 
 
-def facets(present: Collection[str], ranked: int, lang: Language) -> list[Facet]:
+def facets(present: Collection[str], lang: Language) -> list[Facet]:
     """`present` are the run's columns, and ``change`` if it was compared with an earlier one."""
     make = _Maker(lang)
     optional = _optional(make)
     return [
-        *_always(make, ranked),
+        *_always(make),
         *(facet for column, facet in optional.items() if column in present),
         *_filters_only(make),
     ]
@@ -78,6 +84,11 @@ class _Maker:
 
     def facet(self, name: str, options: Sequence[Option]) -> Facet:
         share = self.say(f"map.share.{name}") if options[0].colour else None
+        if name in _VERDICTS or (share and name != "change"):
+            gone = self.other(
+                "demolished", lambda b: ~b.standing & (name in _VERDICTS), palette.DEMOLISHED
+            )
+            options = [*options, replace(gone, demolished=True)]
         return Facet(name, self.say(f"map.facet.{name}"), options, share)
 
     def labels(
@@ -118,25 +129,32 @@ class _Maker:
     def other(self, code: str, when: Test = lambda b: b.every, colour: str | None = None) -> Option:
         return Option(code, self.say(f"map.option.{code}"), when, colour)
 
-    def unknown(self, key: str = "terms.unknown") -> Option:
-        return Option(
-            "unknown", self.say(key), lambda b: b.every, palette.UNKNOWN, False, True, True
-        )
+    def unknown(
+        self, key: str = "terms.unknown", code: str = "unknown", when: Test = lambda b: b.every
+    ) -> Option:
+        return Option(code, self.say(key), when, palette.UNKNOWN, unknown=True, hatched=True)
 
-    def unless_little_known(self, options: Sequence[Option]) -> list[Option]:
-        """What follows from a guess must not look safe either."""
+    def only_if(self, holds: Test, options: Sequence[Option]) -> list[Option]:
+        """What follows from a guess, or would excuse a tag or a fail, must not look safe."""
 
         def guarded(option: Option) -> Option:
-            return replace(option, when=lambda b: option.when(b) & ~b.little_known)
+            def when(b: Facts) -> Mask:
+                return option.when(b) & holds(b) & (option.focus | ~b.found_wanting)
 
-        return [*map(guarded, options), self.unknown("terms.risk_class.too_little_known")]
+            return replace(option, when=when)
+
+        return [
+            *map(guarded, options),
+            self.unknown("map.option.found_wanting", "found_wanting", lambda b: b.found_wanting),
+            self.unknown("terms.risk_class.too_little_known"),
+        ]
 
 
-def _always(make: _Maker, ranked: int) -> Iterator[Facet]:
+def _always(make: _Maker) -> Iterator[Facet]:
     known = {name: palette.RISK_CLASS[name] for name in columns.RISK_CLASSES[:-1]}
     classes = make.labels("risk_class", known, ("very_high", "high"))
-    little_known = make.unknown("terms.risk_class.too_little_known")
-    yield make.facet("risk_class", [*classes, replace(little_known, code="too_little_known")])
+    little_known = make.unknown("terms.risk_class.too_little_known", "too_little_known")
+    yield make.facet("risk_class", [*classes, little_known])
 
     provisional = [
         replace(option, hatched=True, label=make.say("map.provisional", name=option.label))
@@ -145,9 +163,7 @@ def _always(make: _Maker, ranked: int) -> Iterator[Facet]:
         )
     ]
     yield make.facet("provisional_class", [*classes, *provisional, little_known])
-
-    demolished = make.other("demolished", lambda b: ~b.standing, SETTLED)
-    yield make.facet("rank", make.unless_little_known([*_rank_bands(make, ranked), demolished]))
+    yield make.facet("top_percent", [*_top_shares(make), little_known])
     yield make.facet("era", [*_eras(make), make.unknown()])
 
     masonry = ("confined_brick", "brick", "earth")
@@ -159,20 +175,21 @@ def _always(make: _Maker, ranked: int) -> Iterator[Facet]:
 
     worst_first = dict(zip(columns.LEVELS[::-1], palette.WARM, strict=True))
     levels = make.labels("level_475", worst_first, ("beyond_CP", "CP"), terms="terms.level")
-    unrated = make.other("unrated", lambda b: ~b.known("level_475"), SETTLED)
-    yield make.facet("level_475", make.unless_little_known([*levels, unrated]))
+    yield make.facet("level_475", make.only_if(lambda b: b.rated, levels))
 
 
-def _rank_bands(make: _Maker, ranked: int) -> list[Option]:
-    def option(first: int, last: int, colour: str, share: float) -> Option:
-        words = make.say("map.ranks", first=f"{first:,}", last=f"{last:,}")
-        code = str(round(100 * share))
-        return Option(code, words, lambda b: b.number("rank") <= last, colour, share <= 0.1)
+def _top_shares(make: _Maker) -> list[Option]:
+    """A guess may put a building near the top, but it never puts one among the rest."""
 
-    shares = (*RANK_SHARES, 1)
-    lasts = [math.ceil(share * ranked) for share in shares]
-    firsts = [1, *(last + 1 for last in lasts[:-1])]
-    return list(map(option, firsts, lasts, palette.WARM, shares))
+    def option(after: int, percent: int, colour: str) -> Option:
+        words = make.say("map.top.next" if after else "map.top.first", after=after, top=percent)
+        return Option(
+            str(percent), words, lambda b: b.number("top_percent") == percent, colour, focus=True
+        )
+
+    *leading, everyone = columns.TOP_PERCENTS
+    rest = Option(str(everyone), make.say("map.top.rest"), lambda b: ~b.little_known, SETTLED)
+    return [*map(option, [0, *leading], leading, palette.WARM[::2]), rest]
 
 
 def _eras(make: _Maker) -> list[Option]:
@@ -191,30 +208,37 @@ def _optional(make: _Maker) -> dict[str, Facet]:
         return 100 * (b.number("p_extensive") + b.number("p_complete"))
 
     def strength_tf(b: Facts) -> Floats:
-        most = np.fmax(b.number("add_strength_x_tf"), b.number("add_strength_y_tf"))
-        return np.where(most > 0, most, np.nan)
+        return np.fmax(b.number("add_strength_x_tf"), b.number("add_strength_y_tf"))
+
+    def shortfall_tf(b: Facts) -> Floats:
+        return np.where(strength_tf(b) > 0, strength_tf(b), np.nan)
 
     strong = columns.INTENSITIES[:3:-1]
     by_intensity = dict(zip(strong, palette.WARM, strict=True))
     intensities = make.labels("intensity", by_intensity)
     weak = make.other("weak_shaking", lambda b: b.known("intensity"), SETTLED)
     damage = make.bands(severe_percent, SEVERE_DAMAGE_PERCENT, "%", palette.WARM, 25)
-    uncomputed = make.other("unrated", lambda b: ~b.known("p_complete"), SETTLED)
-    strengths = make.bands(strength_tf, STRENGTH_TF, " tf", palette.WARM[:-1], 0)
+    enough = make.other(
+        "strong_enough", lambda b: (strength_tf(b) == 0) & ~b.found_wanting, SETTLED
+    )
+    strengths = make.bands(shortfall_tf, STRENGTH_TF, " tf", palette.WARM[:-1], 0)
     liquefaction = make.labels("liquefaction", palette.LIQUEFACTION, ("high",))
     slopes = make.bands(lambda b: b.number("slope_percent"), (30, 15), "%", palette.WARM[1:], 30)
-    pounding = make.labels("pounding", palette.POUNDING, ("likely",))
+    likely, cannot_tell, clear = make.labels("pounding", palette.POUNDING, ("likely",))
+    pounding = [likely, replace(cannot_tell, unknown=True, hatched=True), clear]
     changes = {name: palette.CHANGE[name] for name in ("added", "changed")}
     changed = make.labels("change", changes, changes, terms="changes.change")
     funded = replace(make.other("funded", lambda b: b.true("funded"), palette.ACCENT), focus=True)
+    unfunded = make.other("unfunded", lambda b: b.number("cost_ntd") > 0, palette.WARM[3])
+    unpriced = make.unknown("terms.risk_class.too_little_known", when=lambda b: b.little_known)
     options = {
         "intensity": [*intensities, weak, make.unknown()],
-        "p_complete": make.unless_little_known([*damage, uncomputed]),
+        "p_complete": make.only_if(lambda b: ~b.blind, damage),
         "liquefaction": [*liquefaction, make.unknown()],
         "slope_percent": [*slopes, make.unknown()],
         "pounding": [*pounding, make.unknown()],
-        "add_strength_x_tf": [*strengths, make.other("unsized", colour=SETTLED)],
-        "funded": [funded, make.other("unfunded", colour=SETTLED)],
+        "add_strength_x_tf": [*strengths, enough, make.unknown("map.option.unsized", "unsized")],
+        "funded": [funded, unfunded, unpriced, make.other("no_cost", colour=SETTLED)],
         "change": [*changed, make.other("unchanged", colour=SETTLED)],
     }
     names = {"p_complete": "damage", "slope_percent": "slope", "add_strength_x_tf": "strength"}

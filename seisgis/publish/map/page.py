@@ -45,10 +45,11 @@ _INTERNAL_SCRIPTS = (
 )
 # Of an estimate the export gives the range, and `score` is empty.
 _EXPORTED = (
-    *("rank", "id", "name", "address", "county", "town", "village", "lon", "lat", "structure"),
-    *("storeys", "year_built", "use", "basis", "score_low", "score_high", "score", "grade"),
+    *("rank", "top_percent", "id", "name", "address", "county", "town", "village", "lon", "lat"),
+    *("structure", "storeys", "year_built", "use", "status", "hazard_tag", "basis"),
+    *("score_low", "score_high", "score", "grade", "detailed_result"),
     *("risk_class", "provisional_class", "action", "next_fact", "cost_ntd", "level_475"),
-    *("funded", "liquefaction", "slope_percent", "pounding", "intensity", "loss_ntd"),
+    *("funded", "liquefaction", "slope_percent", "pounding", "intensity", "loss_ntd", "change"),
 )
 
 
@@ -80,7 +81,7 @@ def write_map(
         "blocks": [{"rows": block.rows, "boxes": block.boxes} for block in blocks],
         "facets": [facet.described() for facet in plan.facets()],
         "card": _card(folder, manifest, plan),
-        "exported": _exported(folder, lang),
+        "exported": _exported(folder, plan),
         "removed": None,
         "warnings": list(_warnings(manifest, lang)),
         "scenario": _scenario(manifest, plan),
@@ -112,6 +113,7 @@ def write_public_map(
         "whole": _counts(totals.whole),
         "facets": [_public_facet(lang)],
         "withholding": withholding_rule(lang),
+        "warnings": [say("map.mostly_unknown", lang)] if _is_mostly_unknown(manifest) else [],
     }
     (folder / "public").mkdir(exist_ok=True)
     write_page(folder / "public" / "map.html", config, (*_SHARED_SCRIPTS, "public"), packed)
@@ -137,7 +139,11 @@ def _common(
         ),
         "notices": notices(manifest, lang, public=public),
         "credits": credits(manifest, lang),
-        "words": subject("map", lang)["page"] | {"withheld": say("credits.withheld", lang)},
+        "words": {
+            **subject("map", lang)["page"],
+            "withheld": say("credits.withheld", lang),
+            "little_known": say("terms.risk_class.too_little_known", lang),
+        },
         "shades": palette.SEPIA[::-1],
         "tiles": settings.tiles.model_dump(),
         "areas": listed,
@@ -150,8 +156,12 @@ def _common(
 def _warnings(manifest: Manifest, lang: Language) -> Iterator[str]:
     if shrink := (manifest.get("changes") or {}).get("shrink"):
         yield say("changes.shrink", lang, **shrink)
-    if 2 * manifest["classes"]["too_little_known"] > manifest["counts"]["buildings"]:
-        yield say("map.mostly_unknown", lang)
+    if _is_mostly_unknown(manifest):
+        yield from (say(f"map.{key}", lang) for key in ("mostly_unknown", "add_years"))
+
+
+def _is_mostly_unknown(manifest: Manifest) -> bool:
+    return 2 * manifest["classes"]["too_little_known"] > manifest["counts"]["buildings"]
 
 
 def _scenario(manifest: Manifest, plan: Plan) -> dict[str, Any] | None:
@@ -188,13 +198,13 @@ def _card(folder: Path, manifest: Manifest, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _exported(folder: Path, lang: Language) -> list[tuple[str, str]]:
+def _exported(folder: Path, plan: Plan) -> list[tuple[str, str]]:
     """The value and the heading of each column of the CSV export."""
-    present, own = column_names(folder), subject("map", lang)["exported"]
+    own, as_number = subject("map", plan.lang)["exported"], {"year_built": "year_number"}
     declared = [
-        (name, own.get(name) or say(f"columns.{name}", lang))
+        (as_number.get(name, name), own.get(name) or say(f"columns.{name}", plan.lang))
         for name in _EXPORTED
-        if name in present
+        if name in plan.columns
     ]
     return declared + [(f"{CHOSEN}{n}", name) for n, name in enumerate(chosen_columns(folder))]
 

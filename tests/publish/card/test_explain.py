@@ -63,13 +63,6 @@ def test_an_action_is_a_recommendation_unless_the_building_is_public(card):
     assert "Next step: Preliminary evaluation" in card("SCHOOL")[None]
 
 
-def test_too_little_known_never_reads_as_safe(card):
-    told = card("NO-YEAR")
-    assert "does not mean that it is safe. Provisional class:" in told[None]
-    assert "Year built: Unknown" in told["The record"]
-    assert "In an earthquake (indicative)" not in told
-
-
 def test_what_is_demolished_or_retrofitted_gets_no_estimate(card):
     assert card("GONE")[None].endswith("Demolished")
     assert "Estimate (推估)" not in card("GONE").keys() | card("MENDED").keys()

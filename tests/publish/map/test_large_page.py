@@ -54,7 +54,7 @@ def test_the_buildings_are_in_a_folder_beside_the_page(tab, large_map, buildings
 
 def test_only_what_was_asked_for_is_offered(tab):
     names = tab.locator("#colour option").evaluate_all("(all) => all.map((one) => one.value)")
-    always = ["risk_class", "rank", "era", "structure", "shaking", "level_475"]
+    always = ["risk_class", "top_percent", "era", "structure", "shaking", "level_475"]
     assert names == [*always, "liquefaction", "pounding"]
     assert "Scenario" not in go(tab, base="none", id="S5").inner_text("#card")
 

@@ -30,6 +30,13 @@ CLASSES = {name: say(f"terms.risk_class.{name}", "zh-TW") for name in palette.RI
 TILE = bytes.fromhex("47494638396101000100800000000000ffffff2c00000000010001000002024401003b")
 
 
+def class_counts(buildings):
+    gone = buildings.status == "demolished"
+    counts = buildings.risk_class[~gone].value_counts()
+    standing = {label: str(counts.get(name, 0)) for name, label in CLASSES.items()}
+    return standing | {"已拆除": str(gone.sum())}
+
+
 @pytest.fixture(scope="module")
 def buildings(small_town):
     return buildings_of(small_town)
@@ -67,8 +74,7 @@ def test_it_is_one_file_that_asks_only_for_base_tiles(visit, small_town):
 
 
 def test_the_legend_counts_every_building(tab, buildings):
-    counts = buildings.risk_class.value_counts()
-    assert key_counts(tab) == {label: str(counts.get(name, 0)) for name, label in CLASSES.items()}
+    assert key_counts(tab) == class_counts(buildings)
     assert tab.inner_text("#count") == f"共 {len(buildings)} 棟"
     assert "1 棟僅知行政區" in tab.inner_text("#count-note")
 
@@ -86,11 +92,9 @@ def test_a_village_card_has_the_totals_of_its_buildings(tab, buildings):
     house = buildings.loc["H001"]
     go(tab, base="none", at=view(house, 12)).focus(".folium-map")
     tab.keyboard.press("Enter")
-    counts = buildings[buildings.villcode == house.villcode].risk_class.value_counts()
     assert drawn(tab).inner_text("#card h2") == f"臺南市{house.town}{house.village}"
-    assert key_counts(tab, "#card .key") == {
-        label: str(counts.get(name, 0)) for name, label in CLASSES.items()
-    }
+    neighbours = buildings[buildings.villcode == house.villcode]
+    assert key_counts(tab, "#card .key") == class_counts(neighbours)
     assert state_of(tab)["place"] == house.villcode
     assert "倒塌棟數" in tab.inner_text("#card .scenario")
 
@@ -99,7 +103,7 @@ def test_filters_count_live_and_go_in_the_address(tab, buildings):
     tab.check("[name=risk_class][value=high]")
     tab.check("[name=risk_class][value=low]")
     tab.check("[name=action][value=preliminary_evaluation]")
-    by_class = buildings.risk_class.isin(["high", "low"])
+    by_class = buildings.risk_class.isin(["high", "low"]) & (buildings.status != "demolished")
     by_action = buildings.action == "preliminary_evaluation"
     assert f"符合 {(by_class & by_action).sum()} 棟" in drawn(tab).inner_text("#count")
     assert state_of(tab)["risk_class"] == "high,low"
@@ -119,7 +123,8 @@ def test_the_table_is_in_rank_order_and_opens_cards(tab, buildings):
     expected = buildings[buildings.structure == "confined_brick"].sort_values("rank")
     ranks = tab.locator("#ranking tbody th")
     drawn(tab)
-    assert ranks.all_inner_texts() == [f"{rank:.0f}" for rank in expected["rank"][:50]]
+    shown = [text.split("\n")[0] for text in ranks.all_inner_texts()]
+    assert shown == [f"{rank:.0f}" for rank in expected["rank"][:50]]
     tab.click("#ranking .more")
     drawn(tab)
     assert ranks.count() == len(expected) > 50
@@ -211,7 +216,7 @@ def test_the_changes_layer_shows_what_has_gone(tab, small_town):
 def test_every_colouring_accounts_for_every_building(tab, buildings):
     names = tab.locator("#colour option").evaluate_all("(all) => all.map((one) => one.value)")
     assert set(names) == {
-        *("risk_class", "rank", "era", "structure", "shaking", "level_475"),
+        *("risk_class", "top_percent", "era", "structure", "shaking", "level_475"),
         *("intensity", "damage", "pounding", "strength", "funded", "change"),
     }
     for name in names:

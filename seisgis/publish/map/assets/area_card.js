@@ -14,6 +14,7 @@ function startAreaTips(map) {
       "div",
       element("b", fullName(area)),
       element("p", countOf(area)),
+      element("p", undecidedIn(area)),
       element("div.bar", barParts(area)),
     );
     tip.setContent(content).setLatLng(latlng).addTo(map);
@@ -44,6 +45,7 @@ function areaCard(map, area) {
     element("p.lead", countOf(area)),
     element("div.bar", barParts(area)),
     element("ul.key", countRows(area)),
+    element("p.note", undecidedIn(area) ?? (hasUnknown(area) && words.at_least)),
     element(
       "p.buttons",
       extentOf(area) && button(words.zoom_to, () => showBox(map, extentOf(area))),
@@ -82,9 +84,12 @@ function scenarioTotals(area) {
 
 /** Areas by their count of what the shading shows, each a link to its card. */
 function areaTable(map, listed, heading) {
+  // A withheld count is seldom zero, and an area that is little known comes before a clear one.
+  const focus = (area) => marked(area, "focus") ?? 0.5;
+  const open = (area) => (area.total === null ? 1 : coverage(area).open);
   const rows = listed
-    .filter((area) => area.total !== 0)
-    .sort((a, b) => (marked(b, "focus") ?? -1) - (marked(a, "focus") ?? -1) || b.total - a.total)
+    .filter((area) => area.total !== 0 || area.undecided)
+    .sort((a, b) => focus(b) - focus(a) || open(b) - open(a) || b.total - a.total)
     .map((area) => {
       const onclick = () => {
         openArea(area);

@@ -1,15 +1,15 @@
 // Townships and villages, shaded by their totals.
 //
 // Each area has `total` (the buildings that pass the filters), `all`, and `counts` for the
-// options of `census.facet`. On the public map any of these may be null, for withheld.
+// options of `census.facet`. On the public map any of these may be null, for withheld. Under a
+// filter, `undecided` buildings fail it only for what is unknown, and `gone` ones are demolished.
 
 const VILLAGES_FROM_ZOOM = 11;
 const BUILDINGS_FROM_ZOOM = 13;
 const WIDE_BREAKS = [10, 20, 35, 50, 70];
 const NARROW_BREAKS = [1, 2, 5, 10, 20];
 const HATCHED_FROM = 0.25;
-const GREY_OVER = 0.5;
-const WITHHELD = "#dedbe3";
+const GREY_FROM = 0.5;
 
 const areas = config.areas.map((area, index) => ({ ...area, index }));
 const areaByCode = new Map(areas.map((area) => [area.code, area]));
@@ -62,22 +62,45 @@ function marked(area, mark) {
   return sumOf(area.counts.filter((_, option) => census.facet.options[option][mark]));
 }
 
-/** What the shading shows, as a share of all the area's buildings. */
+const isJudged = (option) => !option.unknown && !option.demolished;
+
+/** The published counts of the options that pass a test. A withheld one adds nothing. */
+const atLeast = (area, test) =>
+  area.counts.reduce((sum, count, at) => sum + (test(census.facet.options[at]) ? count : 0), 0);
+
+/** The buildings of an area of which the shading can speak, and those of which it cannot. */
+function coverage(area) {
+  if (census.filtered)
+    return { judged: area.all - area.gone - area.undecided, open: area.undecided };
+  const judged = atLeast(area, isJudged);
+  return { judged, open: area.total - judged - atLeast(area, (option) => option.demolished) };
+}
+
+/** What the shading shows. Counting the unknown among the whole would make an area look mild. */
 function shareOf(area) {
   const count = census.filtered ? area.total : marked(area, "focus");
-  return count === null || !area.all ? null : count / area.all;
+  return count === null ? null : count / coverage(area).judged;
 }
 
 /** A colouring that singles out no options gives an area the colour of its commonest. */
 const shadesByShare = () => census.filtered || census.facet.options.some((option) => option.focus);
 
 function shadingOf(area) {
-  if (area.total === 0) return null;
-  const part = (mark) => (census.filtered || !area.total ? 0 : marked(area, mark) / area.total);
-  const hatched = part("hatched") >= HATCHED_FROM;
-  if (part("unknown") > GREY_OVER) return { colour: UNKNOWN, hatched };
-  if (!shadesByShare())
-    return { ...census.facet.options[area.counts.indexOf(Math.max(...area.counts))], hatched };
+  if (area.total === null) return { colour: WITHHELD };
+  const { judged, open } = coverage(area);
+  const standing = judged + open;
+  if (!standing) return null;
+  const unknown = census.filtered ? open : marked(area, "unknown");
+  // Whatever is withheld may all be unknown.
+  if (unknown === null && open >= HATCHED_FROM * standing) return { colour: WITHHELD };
+  if (unknown >= GREY_FROM * standing) return { colour: UNKNOWN, hatched: true };
+  const doubtful = census.filtered ? open : atLeast(area, (option) => option.hatched);
+  const hatched = doubtful >= HATCHED_FROM * standing;
+  if (area.total === 0) return hatched ? { colour: "#fff", hatched } : null;
+  if (!shadesByShare()) {
+    const counts = census.facet.options.map((option, at) => isJudged(option) && area.counts[at]);
+    return { colour: census.facet.options[counts.indexOf(Math.max(...counts))].colour, hatched };
+  }
   const share = shareOf(area);
   if (share === null) return { colour: WITHHELD, hatched };
   return {
@@ -89,7 +112,7 @@ function shadingOf(area) {
 /** Call after the totals or the colouring have changed. */
 function censusChanged() {
   for (const township of townships) township.byVillage ??= goesByVillage(township);
-  const fewPass = census.filtered && townships.every((township) => shareOf(township) < 0.15);
+  const fewPass = census.filtered && !townships.some((township) => shareOf(township) >= 0.15);
   census.breaks = fewPass ? NARROW_BREAKS : WIDE_BREAKS;
   for (const listener of census.listeners) listener();
 }

@@ -17,27 +17,17 @@ let looks = [];
 let lookOfKinds = null;
 
 function restyle() {
-  const { name, options } = census.facet;
+  const { options } = census.facet;
   // The worst wins a shared pixel, and unknown is never hidden under what looks safe.
-  const weight = (option) => (option.focus ? 2 : option.hatched ? 1 : 0);
+  const weight = (option) => (option.demolished ? 0 : option.focus ? 3 : option.hatched ? 2 : 1);
   const rising = [...options].reverse().sort((a, b) => weight(a) - weight(b));
-  looks = [
-    null,
-    { demolished: true },
-    ...rising,
-    ...rising.map((option) => ({ ...option, engineered: true })),
-  ];
-  const estimatedLook = options.map((option) => 2 + rising.indexOf(option));
-  const demolished = facetByName
-    .get("status")
-    .options.findIndex(({ code }) => code === "demolished");
+  looks = [null, ...rising.flatMap((look) => [look, { ...look, engineered: !look.demolished }])];
+  const estimatedLook = options.map((option) => looks.indexOf(option));
   lookOfKinds = remembered(Infinity, (block) => {
-    const { [name]: colour, basis, status } = block.options;
-    return block.passes.map((passes, kind) => {
-      if (!passes) return 0;
-      if (status[kind] === demolished && !showsChanges()) return 1;
-      return estimatedLook[colour[kind]] + (basis[kind] ? options.length : 0);
-    });
+    const [colours, { basis }] = [coloursOf(block), block.options];
+    return block.passes.map(
+      (passes, kind) => passes && estimatedLook[colours[kind]] + (basis[kind] ? 1 : 0),
+    );
   });
 }
 
@@ -176,7 +166,6 @@ function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
   const size = zoom - BUILDINGS_FROM_ZOOM + (zoom === BUILDINGS_FROM_ZOOM ? 2 : 1);
   const winners = new Uint8Array(TILE_PX * TILE_PX);
   const engineered = looks.map(() => []);
-  const firstEngineered = looks.findIndex((look) => look?.engineered);
   for (const { block, start, end, kind, x, y } of parts) {
     const lookOfKind = lookOfKinds(block);
     for (let row = start; row < end; row++) {
@@ -184,26 +173,29 @@ function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
       const across = Math.round((x[row] - left) * scale - size / 2);
       const down = Math.round((y[row] - top) * scale - size / 2);
       if (
-        look < 2 ||
+        !look ||
         Math.min(across, down) < -TILE_MARGIN_PX ||
         Math.max(across, down) > TILE_PX + TILE_MARGIN_PX
       )
         continue;
-      if (look >= firstEngineered) engineered[look].push([across + size / 2, down + size / 2]);
-      else stamp(winners, across, down, size, look);
+      if (looks[look].engineered) engineered[look].push([across + size / 2, down + size / 2]);
+      stamp(winners, across, down, size, look);
     }
   }
   const rgba = (colour) =>
     [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)).concat(255);
   const bytes = Uint8Array.from(
-    looks.flatMap((look) => (look?.colour ? rgba(look.colour) : [0, 0, 0, 0])),
+    looks.flatMap((look) => (look && !look.demolished ? rgba(look.colour) : [0, 0, 0, 0])),
   );
   const colours = new Uint32Array(bytes.buffer);
   const image = context.createImageData(TILE_PX, TILE_PX);
   const pixels = new Uint32Array(image.data.buffer);
   for (let i = 0; i < pixels.length; i++) pixels[i] = colours[winners[i]];
   context.putImageData(image, 0, 0);
-  engineered.forEach((own, look) => own.length && drawMarkers(context, size, looks[look], own));
+  engineered.forEach((own, look) => {
+    const isOnTop = ([x, y]) => !(winners[Math.floor(y) * TILE_PX + Math.floor(x)] > look);
+    if (own.length) drawMarkers(context, size, looks[look], own.filter(isOnTop));
+  });
 }
 
 function stamp(winners, across, down, size, look) {
@@ -239,18 +231,15 @@ function drawRemoved(context, { box, reach, scale }, { x, y }) {
 /** The legend's rows for the symbols that this run uses. */
 function symbolRows(zoom) {
   const single = zoom >= BUILDINGS_FROM_ZOOM;
-  const [basis, status] = ["basis", "status"].map((name) => facetByName.get(name));
-  const anyDemolished =
-    status.all[status.options.findIndex(({ code }) => code === "demolished")] > 0;
+  const basis = facetByName.get("basis");
   const white = { colour: "#fff" };
   return [
     SCENARIO_FACETS.includes(census.facet.name) && element("li.note", config.scenario.assumed),
     !single && census.mostlyPinned && element("li.note.on-screen", words.zoom_hint),
     single && zoom < FOOTPRINTS_FROM_ZOOM && config.folder && element("li.note", words.overlap),
     showsRemoved() &&
-      keyRow(swatch(config.removed, "cross"), config.removed.label, config.removed.count),
+      keyRow(swatch(config.removed, "cross"), config.removed.label, counted(config.removed.count)),
     single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),
-    single && anyDemolished && !showsChanges() && keyRow(swatch(white, "dotted"), words.demolished),
     single &&
       basis.all[0] > 0 &&
       element("li.note", basis.all[0] < buildingCount ? words.rest_estimated : words.all_estimated),

@@ -48,17 +48,8 @@ function buildingCard(record) {
 }
 
 function classChip(record, label) {
-  const isDemolished = record.option("status").code === "demolished";
-  const shape = isDemolished
-    ? "dotted"
-    : record.option("basis").code === "estimate"
-      ? "round"
-      : "diamond";
-  return element(
-    "span.chip",
-    swatch(isDemolished ? { colour: "#fff" } : record.option("risk_class"), shape),
-    label,
-  );
+  const shape = record.option("basis").code === "estimate" ? "round" : "diamond";
+  return element("span.chip", swatch(record.option("risk_class"), shape), label);
 }
 
 function cardSection(record, name, lines) {

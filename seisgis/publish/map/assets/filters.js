@@ -1,6 +1,6 @@
 // The colouring, the filters and their live counts.
 
-const OPEN_AT_FIRST = ["risk_class", "action"];
+const OPEN_AT_FIRST = ["risk_class", "top_percent", "action"];
 
 const isColouring = (facet) => Boolean(facet?.share);
 const chosenColouring = () =>
@@ -19,6 +19,7 @@ function startColouring() {
   const [classes, provisional] = ["risk_class", "provisional_class"].map((name) =>
     facetByName.get(name),
   );
+  const littleKnown = classes.options.findIndex(({ unknown }) => unknown);
   const offered = config.facets.filter((facet) => isColouring(facet) && facet !== provisional);
   const select = element(
     "select",
@@ -32,7 +33,7 @@ function startColouring() {
   onCensus(() => {
     box.checked = census.facet === provisional;
     select.value = box.checked ? classes.name : census.facet.name;
-    toggle.hidden = select.value !== classes.name || !classes.all.at(-1);
+    toggle.hidden = select.value !== classes.name || !classes.all[littleKnown];
   });
 }
 
@@ -52,8 +53,12 @@ function startFilters(map) {
       count: counted(total),
       all: counted(buildingCount),
     });
-    byId("count-note").textContent =
-      unpinned && state.pin !== "pinned" ? fill(words.unpinned, { count: counted(unpinned) }) : "";
+    byId("count-note").textContent = [
+      unpinned && state.pin !== "pinned" && fill(words.unpinned, { count: counted(unpinned) }),
+      undecidedIn(census.whole),
+    ]
+      .filter(Boolean)
+      .join(" ");
     byId("filtered-by").textContent = narrowed ? `${words.filtered_by} ${filtersInWords()}` : "";
     byId("clear").disabled = !narrowed;
     byId("export").disabled = !total;
@@ -73,7 +78,7 @@ function filtersInWords() {
 }
 
 function facetFilter(facet) {
-  const rows = facet.options.map((option) => {
+  const rows = facet.options.map((option, index) => {
     const box = element("input", {
       type: "checkbox",
       name: facet.name,
@@ -87,7 +92,7 @@ function facetFilter(facet) {
       figure,
       label: element(
         "label",
-        { hidden: option.unused },
+        { hidden: option.demolished ? !facet.all[index] : option.unused },
         box,
         symbol,
         element("span", option.label),

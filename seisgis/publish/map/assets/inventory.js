@@ -70,11 +70,13 @@ async function loadKinds() {
   for (const township of townships) {
     for (const village of township.villages) township.all += village.all;
   }
+  const [classes] = config.facets;
+  const anyDemolished = classes.all.at(-1) > 0;
   for (const facet of config.facets) {
     // A class with no buildings is news; an unused structure or era is clutter.
-    facet.options.forEach(
-      (option, index) => (option.unused = !facet.all[index] && facet.name !== "risk_class"),
-    );
+    facet.options.forEach((option, index) => {
+      option.unused = option.demolished ? !anyDemolished : !facet.all[index] && facet !== classes;
+    });
   }
   census.mostlyPinned = 2 * facetByName.get("pin").all[0] >= buildingCount;
 }
@@ -96,6 +98,18 @@ function readKinds(block, pack) {
   }
 }
 
+/** Where a facet has an option for the demolished, it is the last. */
+const isDemolished = (block, kind) =>
+  block.options.risk_class[kind] === config.facets[0].options.length - 1;
+
+/** Each kind's option in the present colouring. */
+function coloursOf(block) {
+  const { name, options } = census.facet;
+  const own = block.options[name];
+  if (!options.at(-1).demolished) return own;
+  return own.map((option, kind) => (isDemolished(block, kind) ? options.length - 1 : option));
+}
+
 const varies = (facet) => facet.all.filter(Boolean).length > 1;
 const chosenCodes = (facet) => state[facet.name]?.split(",") ?? [];
 
@@ -111,6 +125,7 @@ function recount() {
   const inArea = areas.map((area) => !only || area === only || townshipOf(area) === only);
   const width = census.facet.options.length;
   const byArea = new Uint32Array(areas.length * width);
+  for (const area of areas) Object.assign(area, { undecided: 0, gone: 0 });
   const narrowed = filters.length > 0 || Boolean(only);
   for (const facet of config.facets)
     facet.counts = narrowed ? facet.options.map(() => 0) : facet.all;
@@ -118,6 +133,7 @@ function recount() {
     const failures = failuresOf(block, filters, inArea);
     if (narrowed) countOptions(block, failures, filters);
     countAreas(block, failures, byArea);
+    if (filters.length) countUnjudged(block, failures, filters, inArea);
   }
 
   const tally = (counts) => ({ counts, total: sumOf(counts) });
@@ -125,9 +141,17 @@ function recount() {
     census.facet.options.map((_, option) => byArea[index * width + option]);
   const added = (sum, area) => sum.map((count, option) => count + area.counts[option]);
   for (const area of areas) Object.assign(area, tally(countsOf(area)));
-  for (const township of townships)
+  for (const township of townships) {
     Object.assign(township, tally(township.villages.reduce(added, township.counts)));
-  census.whole = tally(townships.reduce(added, Array(width).fill(0)));
+    for (const village of township.villages) {
+      township.undecided += village.undecided;
+      township.gone += village.gone;
+    }
+  }
+  census.whole = {
+    ...tally(townships.reduce(added, Array(width).fill(0))),
+    undecided: sumOf(townships.map(({ undecided }) => undecided)),
+  };
   census.filtered = filters.length > 0;
 }
 
@@ -154,9 +178,25 @@ function countOptions({ count, options }, failures, filters) {
   }
 }
 
+/** Of the buildings that fail the filters: the demolished, and those that a known fact might pass. */
+function countUnjudged(block, failures, filters, inArea) {
+  const { count, area, options } = block;
+  const excuses = new Uint8Array(count.length);
+  for (const { facet, allows } of filters) {
+    const excused = facet.options.map(({ unknown }, option) => unknown && !allows[option]);
+    const own = options[facet.name];
+    for (let kind = 0; kind < count.length; kind++) if (excused[own[kind]]) excuses[kind] += 1;
+  }
+  for (let kind = 0; kind < count.length; kind++) {
+    if (!failures[kind] || !inArea[area[kind]]) continue;
+    if (isDemolished(block, kind)) areas[area[kind]].gone += count[kind];
+    else if (excuses[kind] === failures[kind]) areas[area[kind]].undecided += count[kind];
+  }
+}
+
 function countAreas(block, failures, byArea) {
   const { count, area } = block;
-  const colours = block.options[census.facet.name];
+  const colours = coloursOf(block);
   const width = census.facet.options.length;
   const passes = (block.passes = new Uint8Array(count.length));
   for (let kind = 0; kind < count.length; kind++) {

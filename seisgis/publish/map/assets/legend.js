@@ -1,31 +1,42 @@
 // The legend, which explains what the present zoom shows, and the count above the panel.
 
-function swatch({ colour, hatched }, shape = "plain") {
-  return element(`span.swatch.${shape}${hatched ? ".hatched" : ""}`, {
+function swatch({ colour, hatched, demolished }, shape = "plain") {
+  return element(`span.swatch.${demolished ? "dotted" : shape}${hatched ? ".hatched" : ""}`, {
     style: { "--colour": colour },
   });
 }
 
-function keyRow(symbol, label, count) {
-  const figure = count === undefined ? null : element("span.figure", counted(count));
-  return element("li", symbol, element("span", label), figure);
+function keyRow(symbol, label, figure) {
+  return element("li", symbol, element("span", label), figure && element("span.figure", figure));
 }
+
+const undecidedIn = ({ undecided }) =>
+  undecided ? fill(words.undecided, { count: counted(undecided) }) : null;
+
+const hasUnknown = (area) => marked(area, "unknown") !== 0 || area.counts.includes(null);
 
 /** The colouring's options with their counts in an area, less those that the run never uses. */
 function countRows(area) {
-  return census.facet.options
-    .map(
-      (option, index) => !option.unused && keyRow(swatch(option), option.label, area.counts[index]),
-    )
-    .filter(Boolean);
+  // Where nothing could be judged, a zero would read as an all-clear.
+  const isBlind = !atLeast(area, isJudged) && (hasUnknown(area) || area.undecided > 0);
+  return census.facet.options.flatMap((option, index) => {
+    const count = area.counts[index];
+    const figure = isBlind && count === 0 && isJudged(option) ? "–" : counted(count);
+    return option.unused ? [] : keyRow(swatch(option), option.label, figure);
+  });
 }
 
 function barParts(area) {
-  return census.facet.options.map((option, index) => {
-    const part = swatch(option);
-    part.style.width = `${area.total ? (100 * area.counts[index]) / area.total : 0}%`;
-    return part;
-  });
+  const part = (look, count) => {
+    const made = swatch(look);
+    made.style.width = `${100 * count}%`;
+    return made;
+  };
+  const shares = area.counts.map((count) => (area.total ? count / area.total : 0));
+  const parts = census.facet.options.map((option, index) => part(option, shares[index]));
+  return area.counts.includes(null)
+    ? [...parts, part({ colour: WITHHELD }, 1 - sumOf(shares))]
+    : parts;
 }
 
 /** `extraRows(zoom)` explains the symbols of single buildings, on the map that has them. */
@@ -44,7 +55,12 @@ function startLegend(map, extraRows = () => []) {
 
 function shadingKey(zoom) {
   const used = areasAt(zoom).map(shadingOf).filter(Boolean);
-  const unknown = census.facet.options.find((option) => option.unknown)?.label;
+  const doubtful = census.facet.options.filter((option) => option.unknown && !option.unused);
+  const unknown =
+    (!census.filtered && doubtful.map(({ label }) => label).join(" / ")) || words.little_known;
+  const leavesOut = census.filtered
+    ? census.whole.undecided > 0
+    : atLeast(census.whole, isJudged) !== census.whole.total;
   const exceptions = [
     [({ colour }) => colour === UNKNOWN, { colour: UNKNOWN, hatched: true }, words.mostly],
     [
@@ -60,6 +76,7 @@ function shadingKey(zoom) {
   return [
     element("h3", census.filtered ? words.share_filtered : census.facet.share),
     element("div.ramp", { hidden: !shadesByShare() }, steps),
+    element("p.note", { hidden: !shadesByShare() || !leavesOut }, words.of_known),
     element(
       "ul.key",
       exceptions

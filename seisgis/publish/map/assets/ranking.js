@@ -49,6 +49,8 @@ function startRanking(map) {
 
 function rankingRow(map, record) {
   const rank = element("th.figure", { scope: "row" }, record.shown("rank") || "–");
+  const top = record.option("top_percent");
+  if (top.focus) rank.append(element("span.top", top.label));
   const row = element("tr", rank, element("td", buildingButton(map, record)));
   row.dataset.id = record.value("id");
   return row;

@@ -4,7 +4,7 @@ const TILE_PX = 512;
 const TILE_MARGIN_PX = 16; // a marker may reach this far into the next tile
 
 const cssColour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
-const [INK, HATCH, UNKNOWN] = ["ink", "hatch", "unknown"].map(cssColour);
+const [INK, HATCH, UNKNOWN, WITHHELD] = ["ink", "hatch", "unknown", "withheld"].map(cssColour);
 
 const PAINT_SLICE_MS = 40;
 
