@@ -132,7 +132,11 @@ GIVEN = (
 )
 STAND_INS = (
     _number("footprint_m2", "Area of the footprint", "m²", decimals=0),
-    Column("design_year", WHOLE, "The permit year, else completion less two years"),
+    Column(
+        "design_year",
+        WHOLE,
+        "The permit year, else the likeliest: completion less two years, or three from six storeys",
+    ),
     _number("floor_area_used_m2", "Floor area given, measured or assumed", "m²", decimals=0),
     _number("people", "Occupants given, or estimated from floor area and use", decimals=1),
 )

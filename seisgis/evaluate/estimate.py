@@ -27,9 +27,9 @@ KEYS_PER_BLOCK = 512  # smaller is as quick on one thread, but two then wait for
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
 TASK_SIZE, SIZE_OF_TYPE = 4096, 16
 # From this chance of a design before 2000, a year alone is too little to give a class.
-LEAST_CHANCE_OF_OLD = 0.25
+LEAST_CHANCE_OF_OLD = 0.5
 
-_YEAR, _PERMIT_YEAR = (columns.NEXT_FACTS.index(name) for name in ("year", "permit_year"))
+_YEAR, _PERMIT_YEAR, _NONE = map(columns.NEXT_FACTS.index, ("year", "permit_year", "none"))
 _METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s in STRUCTURES])
 
 
@@ -64,9 +64,17 @@ def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = No
             if name not in outcomes:
                 outcomes[name] = np.empty(len(ordered), values.dtype)
             outcomes[name][block] = values
-    # Where a year is known and the era is still in doubt, only the permit can settle it.
-    outcomes["next_fact"][(outcomes["next_fact"] == _YEAR) & (facts.era != UNKNOWN)] = _PERMIT_YEAR
+    outcomes["next_fact"][_wants_permit(facts, outcomes)] = _PERMIT_YEAR
     return outcomes | {"too_little_known": _too_little_known(facts).astype(np.int8)}
+
+
+def _wants_permit(known: Facts, outcomes: Outcomes) -> Mask:
+    """Where a year is known and the era is still in doubt, only the permit can settle it."""
+    in_doubt = ((known.older_samples > 0) & (known.older_samples < SAMPLES)).any(axis=1)
+    # A chance of an old design too small to show in the range can still raise the risk.
+    in_the_tail = (outcomes["next_fact"] == _NONE) & (outcomes["risk"] > 1)
+    explains_most = outcomes["next_fact"] == _YEAR
+    return (known.era != UNKNOWN) & in_doubt & (explains_most | in_the_tail)
 
 
 def _too_little_known(known: Facts) -> Mask:

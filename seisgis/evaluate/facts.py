@@ -11,7 +11,8 @@ from seisgis.evaluate import keys
 from seisgis.evaluate.keys import LIKELY, NO, NOT_KNOWN, YES, Facts
 from seisgis.flags import Bits, Flag
 from seisgis.methods import performance
-from seisgis.methods.eras import YEARS_FROM_PERMIT_TO_COMPLETION, era_of
+from seisgis.methods.eras import LAGS, LAST_YEARS, Lag, era_of, lag_class
+from seisgis.tables.priors import SAMPLES
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 COLUMNS = (
@@ -31,6 +32,9 @@ STOREYS_OF_FORM = {
 # The 90th and 10th percentiles of Taipei's use permits.
 HIGHEST_STOREY_M, LOWEST_STOREY_M = 4.5, 3.0
 MOST_STOREYS_ON_BRICK_FORM = 3
+# The chance of a design by each of LAST_YEARS is rounded to so many samples, so that buildings
+# share keys. It is finest at 1997, where the risk falls severalfold and a small chance counts.
+SAMPLES_PER_STEP = np.array([64, 64, 8, 32])
 
 # Each table ends with the entry for unknown, at position -1.
 _RUNS_AS = {"src": "rc"} | {name: name for name in STRUCTURES}
@@ -49,8 +53,8 @@ class Reading:
 
 
 def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
-    year, year_flags = _design_year(buildings)
     fewest, most, storey_flags = _storeys(buildings)
+    year, older_samples, year_flags = _design_year(buildings, fewest, most)
     importance, importance_flags = _importance(buildings)
     soft_storey = _soft_storey(buildings)
     sds, sd1, sms = (keys.steps(floats(buildings, name)) for name in ("SDS", "SD1", "SMS"))
@@ -59,7 +63,7 @@ def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
         era=era_of(year),
         fewest_storeys=fewest,
         most_storeys=most,
-        older_samples=keys.samples_of_era(era_of(year)),
+        older_samples=older_samples,
         # One storey cannot be soft, so those keys need not differ.
         soft_storey=np.where(most == 1, NO, soft_storey),
         rooftop=_answer(buildings, "rooftop_addition", NOT_KNOWN),
@@ -83,12 +87,26 @@ def _is(buildings: pa.Table, name: str, *labels: str) -> Mask:
     return codes(buildings, name, labels) != UNKNOWN
 
 
-def _design_year(buildings: pa.Table) -> tuple[Floats, Bits]:
-    permit, built = floats(buildings, "permit_year"), floats(buildings, "year_built")
+def _design_year(buildings: pa.Table, fewest: Ints, most: Ints) -> tuple[Floats, Ints, Bits]:
+    """The likeliest year, and the key's `older_samples`."""
+    year, built = floats(buildings, "permit_year"), floats(buildings, "year_built")
     # A permit later than completion is for an addition or a repair, which leaves the era alone.
-    estimated = ~np.isnan(built) & ~(permit <= built)
-    year = np.where(estimated, built - YEARS_FROM_PERMIT_TO_COMPLETION, permit)
-    return year, flags.when(Flag.DESIGN_YEAR_ESTIMATED, estimated)
+    estimated = ~np.isnan(built) & ~(year <= built)
+    year, older = year.copy(), keys.samples_of_era(era_of(year))
+    # The taller end has the longer lag. An open range holds mostly its lowest buildings.
+    height = lag_class(np.where(most < MOST_STOREYS, most, fewest))
+    for at, lag in enumerate(LAGS.values()):
+        rows = estimated & (height == at)
+        year[rows] = built[rows] - lag.likeliest_years
+        completions, position = np.unique(built[rows], return_inverse=True)
+        older[rows] = _older_samples(completions, lag)[position]
+    return year, older, flags.when(Flag.DESIGN_YEAR_ESTIMATED, estimated)
+
+
+def _older_samples(completions: Floats, lag: Lag) -> Ints:
+    chance = lag.chance_of_at_least(completions[:, None] - LAST_YEARS)
+    rounded = (chance * SAMPLES / SAMPLES_PER_STEP).round().astype(np.int64) * SAMPLES_PER_STEP
+    return np.maximum.accumulate(rounded, axis=1)
 
 
 def _storeys(buildings: pa.Table) -> tuple[Ints, Ints, Bits]:

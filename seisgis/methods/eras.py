@@ -1,12 +1,42 @@
 """Design eras: the spans between major revisions of Taiwan's seismic code."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
 
 # Form E1-5 treats the last two as one. The zones were raised between them, in December 1999.
 ERAS = ("pre1974", "1974-1982", "1982-1997", "1997-1999", "2000+")
 LAST_YEARS = (1974, 1982, 1997, 1999)
-YEARS_FROM_PERMIT_TO_COMPLETION = 2  # the median of Taipei's use permits, 1990 to 2016
+
+
+class Lag(NamedTuple):
+    """Years from the construction permit to completion: a log-logistic, rounded to whole years."""
+
+    median_years: Floats | float
+    shape: Floats | float
+
+    def chance_of_at_least(self, years: ArrayLike) -> Floats:
+        return 1 / (1 + (np.subtract(years, 0.5).clip(0) / self.median_years) ** self.shape)
+
+    def chance_of(self, years: ArrayLike) -> Floats:
+        return self.chance_of_at_least(years) - self.chance_of_at_least(np.add(years, 1))
+
+    @property
+    def likeliest_years(self) -> int:
+        return int(self.chance_of(np.arange(20)).argmax())
+
+
+# By the fewest storeys that each applies to. `pipeline/fit_priors.py` fits them to the use permits
+# that Taipei issued in 2001.
+LAGS = {1: Lag(2.6, 4.1), 6: Lag(2.8, 4.9), 12: Lag(3.3, 4.5)}
+
+
+def lag_class(storeys: ArrayLike) -> NDArray[np.intp]:
+    """Each height's position in `LAGS`."""
+    return np.searchsorted(list(LAGS), np.asarray(storeys), side="right") - 1
 
 
 def era_of(design_year: ArrayLike) -> NDArray[np.int8]:

@@ -105,7 +105,7 @@ def _findings(buildings: pa.Table) -> dict[str, Mask]:
     score = np.where(estimated, np.nan, arrays.floats(buildings, "score"))
     year = arrays.floats(buildings, "design_year")
     little_known = has_label(buildings, "risk_class", "too_little_known")
-    check_permit = has_label(buildings, "next_fact", "permit_year")
+    check_permit = has_label(buildings, "next_fact", "permit_year") & (year > 1997)
     return {
         "failed_detailed": has_label(buildings, "detailed_result", "fail"),
         "engineer_over_60": score > 60,

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +18,7 @@ from seisgis.settings import Settings
 A = {"SDS": 0.70, "SD1": 0.52, "SMS": 0.90, "SM1": 0.55}
 B = {"SDS": 0.60, "SD1": 0.78, "SMS": 0.80, "SM1": 1.04, "basin_zone": 2}
 C = {"SDS": 1.06, "SD1": 0.70, "SMS": 1.30, "SM1": 0.85}
+RELEASED_PRIORS = Path(__file__).with_name("released_priors.csv")
 PLACE = {"towncode": "67000180", "county": "臺南市", "town": "新化區"}
 
 

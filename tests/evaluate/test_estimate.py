@@ -13,7 +13,17 @@ from seisgis.evaluate.forms import RUNGS
 from seisgis.evaluate.samples import Samples
 from seisgis.tables import priors
 from seisgis.tables.priors_file import STRUCTURES
-from tests.evaluate.buildings import A, B, C, building, old_flats, random_buildings, screen, table
+from tests.evaluate.buildings import (
+    RELEASED_PRIORS,
+    A,
+    B,
+    C,
+    building,
+    old_flats,
+    random_buildings,
+    screen,
+    table,
+)
 
 PRIORS = priors.load()
 
@@ -53,7 +63,9 @@ PRINTED_AS = (
 
 @pytest.fixture(scope="module")
 def examples(tmp_path_factory):
-    return screen(tmp_path_factory.mktemp("examples"), [row for row, _ in EXAMPLES])
+    """With the priors that they were computed from, which must override the shipped ones whole."""
+    rows = [row for row, _ in EXAMPLES]
+    return screen(tmp_path_factory.mktemp("examples"), rows, priors=RELEASED_PRIORS)
 
 
 @pytest.mark.parametrize("number", range(len(EXAMPLES)))

@@ -42,7 +42,7 @@ def test_a_survey_is_one_sample_with_its_own_capacity(tmp_path):
     assert not row["flags"] & {"storeys_from_height", "importance_assumed"}
 
     assert (other["basis"], other["measures"]) == ("estimate", None)
-    assert other["risk"] == pytest.approx(5.02, abs=0.005)
+    assert other["risk"] == pytest.approx(5.07, abs=0.005)
     assert [(p["id"], p["key"]) for p in found.problems] == [
         ("gone", "survey.survey_unmatched"),
         (None, "survey.surveys_unmatched"),

@@ -9,7 +9,8 @@ NEW = building("rc", 15, 2005, B)
 
 
 def test_the_first_rule_that_fits_gives_the_action(tmp_path):
-    completed_2003 = building("rc", 15, site=B, year_built=2003)
+    # On so mild a site that even its chance of an old design leaves it in the class `low`.
+    completed_2003 = building("rc", 15, site={"SDS": 0.5, "SD1": 0.3, "SMS": 0.7}, year_built=2003)
     cases = [
         (old_flats(hazard_tag="紅單", status="retrofitted"), "none", 0),
         (old_flats(official_score=61, floor_area_m2=400.0), "retrofit", 250_000 + 5000 * 400),
