@@ -138,6 +138,12 @@ def column_strength_kgf(flexural_kgf: Numbers, shear_kgf: Numbers) -> Floats:
     return np.minimum(flexural_kgf, shear_kgf) * np.clip(0.1 + 0.8 * ratio, 0.5, 0.9)
 
 
+def skewed_strength_kgf(along_depth: Numbers, along_width: Numbers, angle_deg: Numbers) -> Floats:
+    """Ours, for a load at an angle to the depth. The report projects columns by no printed rule."""
+    angle = np.radians(angle_deg)
+    return np.maximum(along_depth * np.cos(angle), along_width * np.sin(angle))
+
+
 def rc_wall_kgf_cm2(*, steel_ratio: Numbers, fc: Numbers, fy: Numbers) -> Floats:
     """As in 一般鋼結構耐震能力初步評估方法 (National Taipei University of Technology)."""
     return 0.53 * np.sqrt(fc) + steel_ratio * fy

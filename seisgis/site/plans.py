@@ -4,11 +4,10 @@ import numpy as np
 import shapely
 
 from seisgis.arrays import Floats, Ints, Mask
+from seisgis.methods.irregularity import PROJECTION_SHARE
 from seisgis.projection import Shapes
 
-# Table 3-2 of the 2005 performance draft: both wings project by over 15 % of the plan's length.
-PROJECTION_SHARE = 0.15
-# Such a corner lies at least this share of the plan's width inside its convex hull.
+# A re-entrant corner lies at least this share of the plan's width inside its convex hull.
 LEAST_DEPTH_SHARE = 0.1
 LEAST_TURN = np.radians(30)
 SLENDER_RATIO = 5.0  # of length to width; the draft sets none

@@ -13,7 +13,7 @@ from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
 from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
-from seisgis.evaluate.survey.schema.parsing import fault, given
+from seisgis.evaluate.survey.schema.parsing import fault
 from seisgis.flags import Flag
 from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
 from seisgis.wording import Language
@@ -79,7 +79,7 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
         if stated and _differs(stated, at_place):
             values = (f"{d.sds:.2f} / {d.sd1:.2f} / {d.sms:.2f}" for d in (at_place, stated))
             found.append(_problem("survey_site_differs", surveys.file, each, *values))
-        if not stated and any(map(given, (each.survey.site.site_class, each.survey.site.vs30_m_s))):
+        if not stated and each.survey.site.ground:
             found.append(_problem("survey_ground_unused", surveys.file, each))
         matched.append((each, building))
         sited.append((each.survey, stated or at_place))

@@ -7,12 +7,18 @@ from typing import Any
 
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
-from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
+from seisgis.evaluate.survey.calculation.result import (
+    FORBIDDEN_NOTES,
+    RESULT_VERSION,
+    Demand,
+    Result,
+    found_demand,
+    stated_demand,
+)
 from seisgis.evaluate.survey.calculation.rows import labels
 from seisgis.evaluate.survey.checking import Checked, check_entries, stray_ids
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.files import entries_of, read_entries
-from seisgis.evaluate.survey.schema.common import FORMAT_VERSION
 from seisgis.evaluate.survey.schema.parsing import Fault, fault, given
 
 SiteAt = Callable[..., Mapping[str, Any]]
@@ -45,6 +51,7 @@ class Outcome:
         return [
             result.as_json("en")
             | {"inputs": _inputs(result), "notes": result.notes, "queries": result.queries}
+            | {"findings": [code for code in FORBIDDEN_NOTES if code in result.notes]}
             for result in self.results
         ]
 
@@ -104,12 +111,8 @@ def _demand(checked: Checked, site_at: SiteAt) -> Demand | None:
     if not given(site.lon):
         checked.faults.append(fault("site.SDS", "no_site"))
         return None
-    ground = {
-        "site_class": int(site.site_class) if given(site.site_class) else None,
-        "vs30_m_s": site.vs30_m_s if given(site.vs30_m_s) else None,
-    }
     try:
-        return found_demand(site_at(site.lon, site.lat, **ground), "position")
+        return found_demand(site_at(site.lon, site.lat, **site.ground), "position")
     except SeisgisError as error:
         checked.faults.append(Fault(("site", "lon"), error))
         return None
@@ -132,5 +135,5 @@ def _faults_as_json(checked: Checked) -> Json:
     errors = [
         {"place": str(place), "problem": str(what)} for place, what in checked.placed_faults()
     ]
-    blank = {"format_version": FORMAT_VERSION, "id": checked.survey.id or None}
+    blank = {"format_version": RESULT_VERSION, "id": checked.survey.id or None}
     return blank | {"score": None, "grade": None, "errors": errors}

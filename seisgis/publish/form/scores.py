@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from seisgis.methods import bearing_walls, concrete, items, scoring
+from seisgis.publish.form.checks import borehole
 from seisgis.publish.form.sheet import Section, Sheet, Table, number, pairs
 
 _CHOICES = {
@@ -41,7 +42,7 @@ def site(sheet: Sheet) -> Section:
         **{sheet.field(name): number(stated[name]) for name in ("lon", "lat", "site_class")},
     }
     source = sheet.phrase(f"site_source.{sheet.steps['site.source']}")
-    return Section(sheet.phrase("site"), [pairs("", values, [source])])
+    return Section(sheet.phrase("site"), [pairs("", values, [source]), *borehole(sheet)])
 
 
 def scored_items(sheet: Sheet) -> Section:
@@ -129,6 +130,6 @@ def verdict(sheet: Sheet) -> Section:
     blocks: list[object] = [line, Table("", head, [ticks], text_columns=())]
     if band := sheet.steps.get("band_2017"):
         blocks.append(sheet.phrase(f"band_2017.{band}"))
-    if "forbidden_storey" in sheet.result["flags"]:
-        blocks.append(sheet.phrase("flags.forbidden_storey"))
+    if findings := sheet.result["findings"]:
+        blocks += [sheet.phrase("findings"), [sheet.note(code) for code in findings]]
     return Section(sheet.phrase("verdict"), blocks)

@@ -1,6 +1,7 @@
 """The appendix on other methods and screening indicators, none of which changes the score."""
 
 from seisgis.methods import midrise
+from seisgis.publish.form.checks import checks
 from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number
 
 
@@ -8,7 +9,7 @@ def screening(sheet: Sheet) -> Section:
     tables = [_street_house(sheet), _midrise(sheet), _failure_modes(sheet), _wall_areas(sheet)]
     tables += [_elements(sheet), *(_storeys(sheet, axis) for axis in AXES)]
     tables += [_stiffness_to_weight(sheet), _torsion(sheet), _eccentricity(sheet)]
-    return Section(sheet.phrase("screening"), tables)
+    return Section(sheet.phrase("screening"), tables + checks(sheet))
 
 
 def _verdict(sheet: Sheet, method: str, index: str) -> list[str]:

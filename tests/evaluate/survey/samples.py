@@ -91,3 +91,44 @@ def pushover_case(name):
             },
         },
     }
+
+
+LOG = [
+    {"thickness_m": 6, "soil": "clay", "spt_n": 4, "su_kgf_cm2": 0.4},
+    {"thickness_m": 10, "soil": "sand", "spt_n": 12},
+    {"thickness_m": 14, "soil": "sand", "spt_n": 30},
+]
+BEAM = {"beam_width_cm": 40, "beam_depth_cm": 64}
+BEAM |= {"beam_top_steel_cm2": 30.4, "beam_bottom_steel_cm2": 20.3}
+
+
+def with_every_check():
+    """The RC example, with inputs that fail each check."""
+    storeys = [
+        {"level": f"{n + 1}F", "elevation_cm": 320 * n, "weight_kgf": 240_000}
+        | {"force_x_kgf": 20_000 * n, "strength_x_kgf": 500_000 if n > 1 else 250_000}
+        | {"width_x_m": 30 if n < 3 else 22, "gross_area_m2": 600, "opening_area_m2": 40}
+        for n in range(1, 6)
+    ]
+    storeys[0]["opening_area_m2"] = 330
+    moments = {"column_below_tf_m": 85, "beam_hogging_tf_m": 79, "beam_sagging_tf_m": 72}
+    changes = {
+        "directions.x.joints": [
+            {"name": "J1", "column": "C1", "count": 6, **BEAM},
+            {"name": "J2", "exterior": True, "count": 2, **moments},
+        ],
+        "directions.x.columns.1.angle_deg": 30,
+        "directions.x.bays": 1,
+        "directions.x.frames": 4,
+        "directions.y.bays": 3,
+        "directions.y.frames": 2,
+        "directions.x.base_width_m": 7,
+        "site.layers": [dict(layer) for layer in LOG],
+    }
+    offsets = [
+        {"name": "W1", "level": "2F", "length_m": 4, "in_plane_offset_m": 4.5},
+        {"name": "W2", "level": "2F", "stops": True},
+    ]
+    plan = {"plan_x_m": 40, "plan_y_m": 30, "projection_x_m": 12, "projection_y_m": 9}
+    added = {"storeys": storeys, "offsets": offsets, "plan": plan, "evaluated_on": "113/4/5"}
+    return example("rc", id="checked", **added, **changes)

@@ -56,7 +56,7 @@ def faults(survey):
         ("rc", "directions.y.rc_walls.0.length_cm", 3, "If it is in m, enter 300 cm"),
         ("rc", "site.SMS", 0.5, "swapped"),
         ("rc", "site.taipei_basin", None, "Taipei basin"),
-        ("rc", "format_version", 2, "Update seisgis"),
+        ("rc", "format_version", 3, "Update seisgis"),
         ("confined_brick", "directions.x.column_total_kgf", 40, "If it is in tf, enter 40,000 kgf"),
         ("confined_brick", "directions.x.column_total_kgf", 400, "If it is in tf"),
         ("steel", STEEL_COLUMN + "width_cm", 400, "If it is in mm, enter 40 cm"),

@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from seisgis.evaluate.survey.workbook import layout
-from tests.evaluate.survey.samples import concrete_case, evaluate, examples
+from tests.evaluate.survey.samples import concrete_case, evaluate, examples, with_every_check
 
 DOCS = Path(__file__).parents[3] / "docs"
 GUIDE = (DOCS / "surveys.md").read_text(encoding="utf-8")
@@ -21,7 +21,9 @@ def test_every_promised_step_exists():
     table = GUIDE.partition("| Steps | Meaning |")[2].partition("\n\n")[0]
     promised = set(re.findall(r"`([^`]+)`", table))
     found = {
-        name for each in evaluate([*examples(), concrete_case("rc07")]) for name in each["steps"]
+        name
+        for each in evaluate([*examples(), concrete_case("rc07"), with_every_check()])
+        for name in each["steps"]
     }
     assert promised
     assert promised - found == set()

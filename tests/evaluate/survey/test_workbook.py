@@ -15,7 +15,7 @@ from seisgis.evaluate.survey.schema.surveys import FORMS
 from seisgis.evaluate.survey.single import evaluate_file
 from seisgis.evaluate.survey.workbook import layout
 from seisgis.evaluate.survey.workbook.writer import write_surveys, write_template
-from tests.evaluate.survey.samples import concrete_case, evaluate, examples
+from tests.evaluate.survey.samples import concrete_case, evaluate, examples, with_every_check
 
 STORED = Path(__file__).with_name("stored")
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
@@ -62,7 +62,7 @@ def places(result):
 
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_a_workbook_gives_what_json_gives(tmp_path, lang):
-    surveys = [*examples(), concrete_case("rc07"), concrete_case("rc12")]
+    surveys = [*examples(), with_every_check(), concrete_case("rc07"), concrete_case("rc12")]
     for survey in surveys[-2:]:
         survey["site"]["site_class"] = survey["site"].pop("soil_class")
     write_surveys(tmp_path / "s.xlsx", surveys, lang)
@@ -75,6 +75,33 @@ def test_the_stored_workbook_of_format_1_still_opens():
     assert {id: round(results[id]["score"], 2) for id in expected} == expected
     assert [id for id, result in results.items() if "errors" in result] == []
     assert (len(results), results["範例-詳評"]["detailed_result"]) == (7, "fail")
+
+
+def test_format_1_may_use_later_names_for_its_users_own_sheets_and_columns(book, saved):
+    stored = openpyxl.load_workbook(STORED / "format-1.xlsx")
+    stored["木構造"]["AZ2"], stored["木構造"]["AZ4"] = "評估日期", "上週"
+    stored.create_sheet("鑽探資料")["A1"] = "BH-1"
+    assert saved(stored) == by_id(evaluate(STORED / "format-1.xlsx"))
+    cell(book["木構造"], "evaluated_on", 3).value = None
+    with pytest.raises(SeisgisError, match="Type `evaluated_on` there again"):
+        saved(book)
+
+
+def test_the_stored_workbook_of_format_2_still_opens():
+    result = evaluate(STORED / "format-2.xlsx")
+    assert (result["evaluated_on"], result["steps"]["borehole.site_class"]) == ("2024-04-05", 3)
+    assert result["steps"]["x.joint.J2.ratio"] == pytest.approx(170 / 79)
+    found = {note["code"] for note in result["notes"]}
+    assert found >= {"setback", "in_plane_offset", "diaphragm", "reentrant_corner", "overturning"}
+    assert found >= {"skew_projected", "low_redundancy"}
+
+
+def test_every_hint_reaches_its_cells(book):
+    for sheet, page in zip(layout.sheets(), book.worksheets[1:], strict=True):
+        prompts = {rule.prompt or "" for rule in page.data_validations.dataValidation} | {""}
+        assert {layout.wording(each, "zh-TW", "hints") for each in sheet.columns} <= prompts
+        # Excel shows no more than this.
+        assert all(len(layout.wording(each, "en", "hints")) <= 255 for each in sheet.columns)
 
 
 def keys_in(part, prefix=""):
@@ -211,8 +238,8 @@ def test_a_sheet_without_its_keys_is_never_passed_over(book, saved):
 
 
 def test_a_newer_format_and_a_foreign_workbook(book, saved):
-    book["填表說明"]["B2"] = 2
-    with pytest.raises(SeisgisError, match=r"format version 2.*Update seisgis"):
+    book["填表說明"]["B2"] = 3
+    with pytest.raises(SeisgisError, match=r"format version 3.*Update seisgis"):
         saved(book)
     with pytest.raises(SeisgisError, match="seisgis template"):
         saved(openpyxl.Workbook())

@@ -11,7 +11,13 @@ from seisgis.evaluate.survey.single import evaluate_file
 from seisgis.publish.form.page import write_form
 from seisgis.publish.form.sheet import number
 from tests.browser import chromium, visit  # noqa: F401
-from tests.evaluate.survey.samples import concrete_case, example, examples, pushover_case
+from tests.evaluate.survey.samples import (
+    concrete_case,
+    example,
+    examples,
+    pushover_case,
+    with_every_check,
+)
 
 HOSTILE = '<script>alert(1)</script>{0}"'
 A4_TEXT_WIDTH_PX = round(182 / 25.4 * 96)
@@ -44,7 +50,13 @@ def everything():
     stated = example(
         "steel", id="stated", loads=None, directions={a: {"Ac1_g": 0.2, "Ac2_g": 0.3} for a in "xy"}
     )
-    return [*examples(), *map(concrete_case, ("rc07", "rc10", "rc12")), named, stated]
+    return [
+        *examples(),
+        *map(concrete_case, ("rc07", "rc10", "rc12")),
+        named,
+        stated,
+        with_every_check(),
+    ]
 
 
 def test_the_sheet_of_a_printed_case_shows_the_printed_numbers_in_the_order_of_the_form(tmp_path):
@@ -143,3 +155,18 @@ def test_the_midrise_method_shows_its_constants_and_its_range_beside_its_verdict
     appendix = text_of(tmp_path, concrete_case("rc07")).partition("<h3>中高樓層評估法")[2]
     assert "τCE = 121.86 − 6.12·層數" in appendix
     assert "超出適用範圍" in appendix
+
+
+def test_every_check_is_on_the_sheet_and_a_finding_at_its_head(tmp_path):
+    path = written(tmp_path, with_every_check(), "en")
+    head, _, body = path.read_text(encoding="utf-8").partition("</header>")
+    assert "call for a detailed evaluation, whatever the grade" in head
+    assert "Extremely weak storey" in head
+    found = {row[0]: row[1:] for row in reversed(rows(path)) if row}
+    assert found["X J2"][-3:] == ["79.00", "2.152", "met"]
+    assert found["2F W1"][-1] == "1.125"
+    assert found["Mean N of all layers"] == ["10.71", "3"]
+    assert found["ρ"] == ["0.80", "1.00"]
+    assert found["(W·B/2)/M0"][0] == "1.193"  # 1,200·3.5/(20·3.2·55)
+    assert {"1.364", "0.550", "0.300"} <= {cell for row in rows(path) for cell in row}
+    assert body.count("The score would be") == 2

@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
+from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_PLAN, OFFSETS
 from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import FORBIDDEN_NOTES, WEAK_STOREY_NOTES, Result
 from seisgis.evaluate.survey.schema.detailed import AXES
@@ -10,6 +11,9 @@ from seisgis.methods import performance
 from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
 
 _IRREGULAR = {*WEAK_STOREY_NOTES, "torsion", "extreme_torsion", "eccentricity", "mass"}
+_IRREGULAR |= {*IN_ELEVATION, *IN_PLAN}
+# The form takes little or no account of these, so their measures stand even beside a good grade.
+_UNSCORED = {*IN_ELEVATION, *IN_PLAN, "weak_columns", "low_redundancy", "overturning"}
 _NOTHING = SimpleNamespace()
 _MARKED = ("medium", "high")
 _DAMAGE = ("column_damage", "beam_damage", "brace_damage", "wall_damage")
@@ -23,7 +27,7 @@ _MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
         {"lacks_strength": (True,)},
     ),
     "balance_stiffness": (
-        ("torsion", "extreme_torsion", "eccentricity"),
+        ("torsion", "extreme_torsion", "eccentricity", "setback", "non_parallel", "low_redundancy"),
         {"plan_symmetry": ("poor",), "has_one_bay": (True,)},
     ),
     "separate_walls": (
@@ -31,7 +35,13 @@ _MEASURES: dict[str, tuple[tuple[str, ...], dict[str, tuple[object, ...]]]] = {
         {"short_column": _MARKED, "short_beam": _MARKED, "has_short_columns": (True,)},
     ),
     "confine_columns": (("columns_fail_in_shear", "high_axial_load"), {"has_old_hoops": (True,)}),
-    "support_discontinuous_walls": (("fewer_ground_walls",), {"discontinuous_walls": (True,)}),
+    "strengthen_columns": (("weak_columns",), {}),
+    "support_discontinuous_walls": (
+        ("fewer_ground_walls", *OFFSETS),
+        {"discontinuous_walls": (True,)},
+    ),
+    "tie_diaphragms": (("diaphragm", "reentrant_corner"), {}),
+    "check_uplift": (("overturning",), {}),
     "anchor_walls": ((), {"has_loose_walls": (True,)}),
     "add_ring_beam": ((), {"gables_restrained": (False,), "wall_tops_restrained": (False,)}),
     "improve_steel_joints": ((), {"hinge_detail": ("untreated",)}),
@@ -91,8 +101,12 @@ def conclude(result: Result) -> None:
     falls_short = any(of_directions("retrofit.falls_short"))
     verdict = result.detailed_result
     is_wanting = falls_short or verdict or result.grade not in (None, "no_concern")
-    if verdict != "pass" and (is_wanting or result.has(*FORBIDDEN_NOTES)):
+    if verdict == "pass":
+        return
+    if is_wanting or result.has(*FORBIDDEN_NOTES):
         result.measures = _measures(result)
+    elif found := _UNSCORED.intersection(result.notes):
+        result.measures = [code for code, (notes, _) in _MEASURES.items() if found & set(notes)]
 
 
 def _size_retrofit(result: Result, prefix: str) -> None:

@@ -6,19 +6,20 @@ from seisgis.evaluate.survey.calculation import concrete_members, frames, outloo
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.methods import concrete, scoring
 from seisgis.methods.capacity import Capacity, symmetry_factor
-from seisgis.methods.ductility import Floats, allowable_ductility, force_reduction
+from seisgis.methods.ductility import Floats, Numbers, allowable_ductility, force_reduction
 
 FRAME_PERIOD_COEFFICIENT = 0.07
 
 
-def evaluate(buildings: Rows) -> None:
+def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
     first, directions = buildings.parts[0], buildings.directions()
     dead_kgf, load_kgf = frames.weights_kgf(buildings)
     concrete_members.record_concrete_strength(buildings)
     storey = concrete.Storey(
         *concrete_members.strengths_kgf(directions, load_kgf[directions.parents]),
         weight=dead_kgf[directions.parents],
-        column_ductility=directions.of_survey("building.era", concrete.COLUMN_DUCTILITY),
+        column_ductility=redundancy
+        * directions.of_survey("building.era", concrete.COLUMN_DUCTILITY),
         regularity=_regularity(buildings)[directions.parents],
         ductility_reduction=_ductility_reduction(directions),
     )

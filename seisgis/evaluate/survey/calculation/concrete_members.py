@@ -1,12 +1,14 @@
 """The three group strengths of each direction of concrete surveys, from their members."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisgis.evaluate.survey.calculation import frames
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.methods import concrete_members, indicators
 from seisgis.methods.concrete_members import Columns
-from seisgis.methods.ductility import Floats, Numbers
+from seisgis.methods.ductility import Choices, Floats, Numbers
 
 
 def strengths_kgf(directions: Rows, load_kgf: Floats) -> tuple[Floats, Floats, Floats]:
@@ -61,9 +63,7 @@ def _columns(columns: Rows, stress_kgf_cm2: Floats, directions: Rows) -> tuple[F
     flexural = given_or(stated, substitute)
     shear = concrete_members.shear_strength_kgf(sections)
     is_short = columns.equals("is_short", True)
-    is_crushed = flexural == 0
-    ordinary = concrete_members.column_strength_kgf(flexural, shear)
-    strength = np.where(is_short & ~is_crushed, shear, ordinary)
+    strength = _strength_kgf(flexural, shear, is_short)
 
     steps = {"As_cm2": sections.main_steel_cm2, "e_cm": sections.edge_cm, "N_kgf": axial}
     steps |= {"Vm_kgf": flexural, "Vs_kgf": shear, "V_kgf": strength}
@@ -78,10 +78,34 @@ def _columns(columns: Rows, stress_kgf_cm2: Floats, directions: Rows) -> tuple[F
     directions.note(
         "short_columns", (columns.total(is_short) > 0) & frames.counts(directions, "rc_wall")
     )
-    columns.note("column_overloaded", is_crushed)
-    columns.note("skewed_columns", columns.equals("skewed", True))
+    columns.note("column_overloaded", flexural == 0)
+    columns.note("skewed_columns", columns.equals("is_skewed", True))
+    _project(columns, sections, axial, strength)
     together = strength * columns.numbers("count")
     return columns.total(together * ~is_short), columns.total(together * is_short)
+
+
+def _strength_kgf(flexural_kgf: Floats, shear_kgf: Floats, is_short: Choices) -> Floats:
+    ordinary = concrete_members.column_strength_kgf(flexural_kgf, shear_kgf)
+    return np.where(is_short & (flexural_kgf != 0), shear_kgf, ordinary)
+
+
+def _project(columns: Rows, sections: Columns, axial_kgf: Floats, strength_kgf: Floats) -> None:
+    """The strength of skewed columns along the axis, which the form itself does not use."""
+    angle_deg = columns.numbers("angle_deg")
+    is_turned = (angle_deg > 0) & columns.equals("shape", "rect")
+    if not is_turned.any():
+        return
+    width_cm = np.where(is_turned, sections.width_cm, sections.depth_cm)
+    turned = replace(sections, width_cm=sections.depth_cm, depth_cm=width_cm)
+    across = _strength_kgf(
+        concrete_members.flexure(turned, axial_kgf)[0],
+        concrete_members.shear_strength_kgf(turned),
+        sections.clear_height_cm <= concrete_members.SHORT_COLUMN_RATIO * width_cm,
+    )
+    projected = concrete_members.skewed_strength_kgf(strength_kgf, across, angle_deg)
+    columns.record("V2_kgf", across, is_turned)
+    columns.record("V_projected_kgf", projected, is_turned)
 
 
 def _failure_modes(

@@ -7,6 +7,7 @@ capacity, and the result says at its head that the inputs need a second look.
 from typing import Any
 
 from seisgis.evaluate.survey.calculation import concrete, steel
+from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_PLAN
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
@@ -30,6 +31,9 @@ def cross_check(result: Result) -> None:
         _columns(result, survey)
         for axis in AXES:
             _stiff_members(result, survey, axis)
+        _symmetry(result, survey)
+    if survey.detailed and survey.detailed.no_storey_mechanism and result.has("weak_columns"):
+        result.note("mechanism_denied")
     house = survey.street_house if isinstance(survey, ConcreteSurvey) else None
     if house and house.gregorian_year < _ERA_BEGINS.get(survey.building.era, 0):
         result.note("built_before_era")
@@ -67,6 +71,12 @@ def _stiff_members(result: Result, survey: Any, axis: str) -> None:
             result.note("braces_answered_none", axis.upper())
     if is_stiffened and direction.is_calculated and direction.period_coefficient == of_frame:
         result.note("period_of_bare_frame", axis.upper())
+
+
+def _symmetry(result: Result, survey: Any) -> None:
+    for view, findings in (("plan", IN_PLAN), ("elevation", IN_ELEVATION)):
+        if result.has(*findings) and getattr(survey.qualitative, f"{view}_symmetry") == "good":
+            result.note(f"{view}_answered_good")
 
 
 def _brick_answers(result: Result, survey: BrickSurvey) -> None:

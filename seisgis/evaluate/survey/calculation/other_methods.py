@@ -27,10 +27,6 @@ def add_other_methods(result: Result, survey: ConcreteSurvey) -> None:
         _midrise(result, survey, survey.midrise or Midrise(), directions)
 
 
-def _record(result: Result, prefix: str, **steps: Numbers) -> None:
-    result.steps |= {f"{prefix}.{name}": float(value) for name, value in steps.items()}
-
-
 def _ground_cm2(walls: Sequence[RcWall | BrickWall], *confinements: str) -> float:
     return sum(
         wall.thickness_cm * wall.length_cm * wall.count
@@ -69,8 +65,7 @@ def _street_house(
         )
         each_q = {f"q{number}": factor for number, factor in enumerate(factors, 1)}
         index = street_house.index(basic, factors)
-        _record(
-            result,
+        result.record(
             f"street_house.{axis}",
             **areas,
             **each_q,
@@ -80,7 +75,7 @@ def _street_house(
             Is=index,
         )
     least = min(result.steps[f"street_house.{axis}.Is"] for axis in AXES)
-    _record(result, "street_house", floor_area_m2=floors_m2, Is=least)
+    result.record("street_house", floor_area_m2=floors_m2, Is=least)
     result.steps["street_house.passes"] = least >= street_house.PASSING_INDEX
     if storeys > street_house.MOST_STOREYS:
         result.note("street_house_range")
@@ -100,8 +95,8 @@ def _midrise(
         midrise.CONSTANTS[stated.weight_constants or stated.constants],
     )
     weight_tf = _first_given(stated.weight_tf, of_floors)
-    _record(
-        result, "midrise", tau_exterior_tf_m2=exterior, tau_interior_tf_m2=interior, W_tf=weight_tf
+    result.record(
+        "midrise", tau_exterior_tf_m2=exterior, tau_interior_tf_m2=interior, W_tf=weight_tf
     )
 
     ratios = []
@@ -114,17 +109,17 @@ def _midrise(
         if isnan(strength_tf):
             strength_tf = _midrise_strength_tf(result, axis, direction, building.storeys, constants)
         if axis == "x":
-            _record(result, "midrise", **steps)
+            result.record("midrise", **steps)
         for period in ("475", "2500"):
             ratios.append(
                 strength_tf / (building.importance * steps[f"demand_{period}"] * weight_tf)
             )
             steps[f"Rcd_{period}"] = ratios[-1]
             steps[f"Ap_{period}_g"] = ratios[-1] * result.steps[f"site.A{period}"]
-        _record(result, f"midrise.{axis}", Vbs_tf=strength_tf, **steps)
+        result.record(f"midrise.{axis}", Vbs_tf=strength_tf, **steps)
         if min(ratios[-2:]) < midrise.GROSSLY_SHORT_RCD:
             result.note("grossly_short_of_strength", axis.upper())
-    _record(result, "midrise", E=100 * min(ratios))
+    result.record("midrise", E=100 * min(ratios))
     result.steps["midrise.passes"] = bool(min(ratios) >= 1)
     is_fitted = building.storeys in midrise.FITTED_STOREYS and building.structure == "rc"
     if not is_fitted or building.era == "post1997":
@@ -152,7 +147,7 @@ def _midrise_strength_tf(
         "brick_three_sides_m2": _ground_cm2(direction.brick_walls, "three_sides") / 1e4,
         "brick_four_sides_m2": _ground_cm2(direction.brick_walls, "four_sides") / 1e4,
     }
-    _record(result, f"midrise.{axis}", **areas)
+    result.record(f"midrise.{axis}", **areas)
     if direction.rc_walls or direction.rc_wall_total_kgf > 0:
         result.note("midrise_lower_bound", axis.upper())
     return midrise.base_shear_strength_tf(storeys=storeys, constants=constants, **areas)

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import isnan
 from typing import Any
 
 from seisgis import flags
 from seisgis.columns import GRADES
-from seisgis.evaluate.survey.schema.common import FORMAT_VERSION, SiteGiven, Survey
+from seisgis.evaluate.survey.schema.common import SiteGiven, Survey
 from seisgis.evaluate.survey.schema.parsing import given
 from seisgis.flags import Flag
 from seisgis.methods import scoring
 from seisgis.wording import Language, say
 
+RESULT_VERSION = 1
 WEAK_STOREY_NOTES = (
     "weak_storey_declared",
     "fewer_ground_walls",
@@ -31,6 +33,7 @@ _FLAG_OF_NOTE = {
     "short_columns": Flag.SUBSTITUTE_FORMULA,
     "brick_walls": Flag.SUBSTITUTE_FORMULA,
     "steel_members": Flag.SUBSTITUTE_FORMULA,
+    "skew_projected": Flag.SUBSTITUTE_FORMULA,
     "skewed_columns": Flag.OUTSIDE_METHOD_RANGE,
     "brick_storeys": Flag.OUTSIDE_METHOD_RANGE,
     "heritage": Flag.OUTSIDE_METHOD_RANGE,
@@ -41,7 +44,8 @@ _FLAG_OF_NOTE = {
 _QUERIES = {
     *("stray_rows", "basin_and_corner", "built_before_era", "no_columns", "columns_differ"),
     *("floor_area_small", "period_of_bare_frame", "braces_answered_none", "column_overloaded"),
-    *("taller_than_answered", "thinner_than_answered"),
+    *("taller_than_answered", "thinner_than_answered", "mechanism_denied", "firmer_than_log"),
+    *("plan_answered_good", "elevation_answered_good", "fewer_bays_than_answered"),
 }
 
 
@@ -70,6 +74,11 @@ class Result:
         places = self.notes.setdefault(code, [])
         if where and where not in places:
             places.append(where)
+
+    def record(self, prefix: str, /, **steps: Any) -> None:
+        """Keep numbers as steps. An unknown one is left out."""
+        known = {name: float(value) for name, value in steps.items() if not isnan(value)}
+        self.steps |= {f"{prefix}.{name}": value for name, value in known.items()}
 
     def has(self, *codes: str) -> bool:
         return any(code in self.notes for code in codes)
@@ -107,7 +116,7 @@ class Result:
     def as_json(self, lang: Language) -> dict[str, Any]:
         notes = [{"code": code, "text": self.worded(code, lang)} for code in self.notes]
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": RESULT_VERSION,
             "id": self.survey.id or None,
             "evaluated_on": self.survey.evaluated_on or None,
             "method": self.survey.building.structure,

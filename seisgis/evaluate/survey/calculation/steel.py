@@ -6,12 +6,12 @@ from seisgis.evaluate.survey.calculation import frames, outlook
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.methods import steel, steel_members
 from seisgis.methods.capacity import symmetry_factor
-from seisgis.methods.ductility import Floats
+from seisgis.methods.ductility import Floats, Numbers
 
 FRAME_PERIOD_COEFFICIENT = 0.085
 
 
-def evaluate(buildings: Rows) -> None:
+def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
     is_light = buildings.parts[0].building.structure == "light_steel"
     directions = buildings.directions()
     dead_kgf, load_kgf = frames.weights_kgf(buildings)
@@ -37,7 +37,7 @@ def evaluate(buildings: Rows) -> None:
         storey = steel.Storey(
             columns=columns,
             weight=weight,
-            column_ductility=ductility[directions.parents],
+            column_ductility=redundancy * ductility[directions.parents],
             regularity=regularity,
             compression_braces=compression,
             rc_walls=_rc_walls(directions, walls),

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from math import nan
 from typing import Annotated
 
+import numpy as np
+
 from seisgis.columns import METHODS
 from seisgis.evaluate.survey.schema.detailed import Detailed
 from seisgis.evaluate.survey.schema.kinds import Choice, Date, Number, Text, YesNo, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.methods import borehole
 from seisgis.methods.concrete import COLUMN_DUCTILITY
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 STRUCTURE = Choice(METHODS, ("terms.method", "terms.structure"))
 Name = Annotated[str, Text()]
@@ -45,6 +48,21 @@ class Building(Part):
 
 
 @dataclass(kw_only=True)
+class Layer(Part):
+    thickness_m: Annotated[float, Number(0.05, 60, "m")]
+    soil: Annotated[str, choice("soil", "sand", "clay")] = ""
+    vs_m_s: Annotated[float, Number(30, 3000, "m/s")] = nan
+    spt_n: Annotated[float, Number(0, 300)] = nan
+    su_kgf_cm2: Annotated[float, Number(0.02, 6, "kgf/cm²")] = nan
+
+    def check(self) -> Iterator[Fault]:
+        if given(self.spt_n) or given(self.su_kgf_cm2):
+            yield from self.require("soil")
+        else:
+            yield from self.require("vs_m_s", why="layer_untested")
+
+
+@dataclass(kw_only=True)
 class SiteGiven(Part):
     """The demand itself, or a position to look it up at. In a run, neither is needed."""
 
@@ -59,6 +77,23 @@ class SiteGiven(Part):
     lat: Annotated[float, Number(20, 27, "°")] = nan
     site_class: Annotated[float, Number(1, 3, whole=True)] = nan
     vs30_m_s: Annotated[float, Number(50, 3000, "m/s")] = nan
+    layers: tuple[Layer, ...] = ()
+
+    @property
+    def log(self) -> borehole.Log:
+        names = ("thickness_m", "vs_m_s", "spt_n", "su_kgf_cm2")
+        return borehole.Log(
+            is_clay=np.array([layer.soil == "clay" for layer in self.layers]),
+            **{name: np.array([getattr(layer, name) for layer in self.layers]) for name in names},
+        )
+
+    @property
+    def ground(self) -> dict[str, float]:
+        """What a look-up is told. The engineer's own class or Vs30 counts before the log."""
+        stated = {"site_class": self.site_class, "vs30_m_s": self.vs30_m_s}
+        if self.layers and not any(map(given, stated.values())):
+            stated["site_class"] = borehole.classify(self.log)["site_class"]
+        return {name: value for name, value in stated.items() if given(value)}
 
     @property
     def lacks_sm1(self) -> bool:
@@ -73,6 +108,13 @@ class SiteGiven(Part):
             yield fault("SMS", "less_than", other="SDS")
         if self.SM1 < self.SD1:
             yield fault("SM1", "less_than", other="SD1")
+        depth_m = round(sum(layer.thickness_m for layer in self.layers), 9)
+        last = ("layers", len(self.layers) - 1, "thickness_m")
+        is_whole = depth_m > 0 and not any(any(layer.check()) for layer in self.layers)
+        if 0 < depth_m < borehole.DEPTH_M:
+            yield fault(last, "log_too_short", depth=figure(depth_m))
+        elif is_whole and not given(borehole.classify(self.log)["site_class"]):
+            yield fault(("layers", 0, "spt_n"), "log_mixed")
 
 
 @dataclass(kw_only=True)

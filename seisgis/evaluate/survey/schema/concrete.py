@@ -20,6 +20,10 @@ _PeriodCoefficient = Annotated[float, Number(0.05, 0.07, only=(0.05, 0.07))]
 _Storey = Annotated[str, choice("storey", "ground", "typical")]
 _Constants = Annotated[str, choice("constants", *midrise.CONSTANTS)]
 _BaseShear = Annotated[float, Number(10, 50_000, "tf")]
+_Moment = Annotated[float, Number(0.2, 5000, "tf·m")]
+_BeamSteel = Annotated[float, Number(1, 300, "cm²")]
+_BEAM_STEEL = {"hogging": "beam_top_steel_cm2", "sagging": "beam_bottom_steel_cm2"}
+_MOST_BEAM_STEEL = 0.04  # of b·d
 _TIE_BARS_CM2 = {"#3": 0.71, "d10": 0.71, "#4": 1.27, "d13": 1.27, "#5": 1.99, "d16": 1.99}
 _MAIN_STEEL_PERCENT = Number(0.15, 12, "%")
 _LEAST_VM_KGF_CM2 = 0.2
@@ -74,6 +78,11 @@ class Column(Part):
     hooks: Annotated[str, choice("hooks", "135", "90", "lapped")] = ""
     exterior_count: Annotated[float, Number(0, 2000, whole=True)] = nan
     skewed: OptionalAnswer = None
+    angle_deg: Annotated[float, Number(0, 90, "°")] = nan
+
+    @property
+    def is_skewed(self) -> bool:
+        return bool(self.skewed) or (self.shape == "rect" and 0 < self.angle_deg < 90)
 
     @property
     def area_cm2(self) -> float:
@@ -104,6 +113,38 @@ class Column(Part):
             yield fault("Vm_kgf", "member_in_tf", meant=figure(1000 * self.Vm_kgf))
         if self.count < self.exterior_count:
             yield fault("count", "less_than", other="exterior_count")
+
+
+@dataclass(kw_only=True)
+class Joint(Part):
+    """A stated moment counts before the listed column or the beam's section."""
+
+    name: Name = ""
+    column: Name = ""
+    column_below_tf_m: _Moment = nan
+    column_above_tf_m: Annotated[float, Number(0.2, 5000, "tf·m", or_zero=True)] = nan
+    beam_hogging_tf_m: _Moment = nan
+    beam_sagging_tf_m: _Moment = nan
+    beam_width_cm: _Side = nan
+    beam_depth_cm: _Side = nan
+    beam_top_steel_cm2: _BeamSteel = nan
+    beam_bottom_steel_cm2: _BeamSteel = nan
+    exterior: OptionalAnswer = None
+    count: Count = 1.0
+
+    @property
+    def needs_section(self) -> bool:
+        return not (given(self.beam_hogging_tf_m) and given(self.beam_sagging_tf_m))
+
+    def check(self) -> Iterator[Fault]:
+        if not self.column:
+            yield from self.require("column_below_tf_m", why="no_joint_column")
+        for bending, steel in _BEAM_STEEL.items():
+            share = getattr(self, steel) / (self.beam_width_cm * self.beam_depth_cm)
+            if not given(share):
+                yield from self.require(f"beam_{bending}_tf_m", why="no_joint_beam")
+            elif share > _MOST_BEAM_STEEL:
+                yield fault(steel, "steel_share", percent=f"{100 * share:.2g}")
 
 
 @dataclass(kw_only=True)
@@ -150,6 +191,18 @@ class Direction(FrameDirection):
     columns: tuple[Column, ...] = ()
     rc_walls: tuple[RcWall, ...] = ()
     brick_walls: tuple[BrickWall, ...] = ()
+    joints: tuple[Joint, ...] = ()
+
+    def check(self) -> Iterator[Fault]:
+        yield from super().check()
+        names = [column.name for column in self.columns]
+        for at, joint in enumerate(self.joints):
+            if (
+                joint.column
+                and not given(joint.column_below_tf_m)
+                and names.count(joint.column) != 1
+            ):
+                yield fault(("joints", at, "column"), "unknown_column")
 
 
 @dataclass(kw_only=True)
@@ -216,6 +269,8 @@ class ConcreteSurvey(FrameSurvey):
             needed += ["wall_fc", "wall_fy"]
         if any(wall.confinement == "none" for wall in direction.brick_walls):
             needed.append("mortar")
+        if any(joint.needs_section for joint in direction.joints):
+            needed += ["fc", "fy"]
         for name in needed:
             if not given(getattr(self.materials_kgf_cm2, name)):
                 yield fault(("materials_kgf_cm2", name), "needed_by_members")

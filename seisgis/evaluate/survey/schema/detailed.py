@@ -12,6 +12,7 @@ from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 AXES = ("x", "y")
 Acceleration = Annotated[float, Number(0.005, 3, "g")]
 Shape = Annotated[float, Number(-1e6, 1e6)]
+PlanLength = Annotated[float, Number(1, 500, "m")]
 Confirmation = Annotated[bool | None, YesNo()]
 
 _PEAK_OVER_WEIGHT = (0.005, 3)
@@ -41,6 +42,7 @@ class DetailedDirection(Part):
     capacity_475_g: Acceleration = nan
     capacity_2500_g: Acceleration = nan
     model_period_s: Annotated[float, Number(0.02, 12, "s")] = nan
+    base_width_m: PlanLength = nan
     curve: tuple[Point, ...] = ()
 
     @property

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from math import nan
 from typing import Annotated, Any, ClassVar
 
-from seisgis.evaluate.survey.schema.common import Count, FloorArea, Name, Survey
-from seisgis.evaluate.survey.schema.detailed import AXES, repeated
+from seisgis.evaluate.survey.schema.common import Count, FloorArea, Name, OptionalAnswer, Survey
+from seisgis.evaluate.survey.schema.detailed import AXES, PlanLength, repeated
 from seisgis.evaluate.survey.schema.kinds import Number, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
@@ -28,6 +28,8 @@ _Force = Annotated[float, Number(200, 2e8, "kgf")]
 _Displacement = Annotated[float, Number(0.0001, 500, "cm")]
 _Drift = Annotated[float, Number(0, 0.1)]
 _Stiffness = Annotated[float, Number(50, 1e10, "kgf/cm")]
+_Offset = Annotated[float, Number(0, 100, "m")]
+_Projection = Annotated[float, Number(0, 500, "m")]
 _Position = Annotated[float, Number(-2000, 2000, "m")]
 
 # Typed in tf, a total comes to less than these shares of the weight. Real columns carry more,
@@ -70,6 +72,53 @@ class Level(Part):
     shear_y_kgf: _Force = nan
     stiffness_y_kgf_cm: _Stiffness = nan
     strength_y_kgf: _Force = nan
+    width_x_m: PlanLength = nan
+    width_y_m: PlanLength = nan
+    penthouse: OptionalAnswer = None
+    gross_area_m2: FloorArea = nan
+    opening_area_m2: Annotated[float, Number(0, 500_000, "m²")] = nan
+    diaphragm_stiffness: Annotated[float, Number(1e-6, 1e15)] = nan
+
+    def check(self) -> Iterator[Fault]:
+        if given(self.opening_area_m2):
+            yield from self.require("gross_area_m2")
+        if self.gross_area_m2 < self.opening_area_m2:
+            yield fault("gross_area_m2", "less_than", other="opening_area_m2")
+
+
+@dataclass(kw_only=True)
+class Offset(Part):
+    """A wall or braced bay that does not stand on the one below."""
+
+    name: Name = ""
+    level: Name
+    length_m: Annotated[float, Number(0.3, 100, "m")] = nan
+    in_plane_offset_m: _Offset = nan
+    out_of_plane_offset_m: _Offset = nan
+    stops: OptionalAnswer = None
+
+    def check(self) -> Iterator[Fault]:
+        if given(self.in_plane_offset_m):
+            yield from self.require("length_m")
+        elif self.stops is None:
+            yield from self.require("out_of_plane_offset_m", why="no_offset")
+
+
+@dataclass(kw_only=True)
+class Plan(Part):
+    plan_x_m: PlanLength = nan
+    plan_y_m: PlanLength = nan
+    projection_x_m: _Projection = nan
+    projection_y_m: _Projection = nan
+    non_parallel: OptionalAnswer = None
+    flat_slab: OptionalAnswer = None
+
+    def check(self) -> Iterator[Fault]:
+        if given(self.projection_x_m) or given(self.projection_y_m):
+            yield from self.require("plan_x_m", "plan_y_m", "projection_x_m", "projection_y_m")
+        for axis in AXES:
+            if getattr(self, f"plan_{axis}_m") < getattr(self, f"projection_{axis}_m"):
+                yield fault(f"plan_{axis}_m", "less_than", other=f"projection_{axis}_m")
 
 
 @dataclass(kw_only=True)
@@ -132,6 +181,9 @@ class FrameDirection(Part):
     period_coefficient: Annotated[float, Number(0.05, 0.085, only=(0.05, 0.07, 0.085))] = nan
     Ac1_g: CapacityG = nan
     Ac2_g: CapacityG = nan
+    bays: Bays = nan
+    frames: Annotated[float, Number(1, 100, whole=True)] = nan
+    base_width_m: PlanLength = nan
     stiffness: tuple[StiffnessElement, ...] = ()
 
     @property
@@ -158,6 +210,8 @@ class FrameSurvey(Survey):
     storeys: tuple[Level, ...] = ()
     torsion: tuple[Torsion, ...] = ()
     eccentricity: tuple[Eccentricity, ...] = ()
+    offsets: tuple[Offset, ...] = ()
+    plan: Plan
 
     def check(self) -> Iterator[Fault]:
         yield from super().check()

@@ -28,6 +28,7 @@ _SLIPS: dict[str, dict[str, float]] = {
     "m²": {"cm²": 1e-4},
     "kgf": {"tf": 1000},
     "tf": {"kgf": 0.001},
+    "tf·m": {"kgf·m": 0.001, "kgf·cm": 1e-5},
     "kgf/cm²": {"MPa": 10.197, "psi": 0.07031},
     "tf/m²": {"kgf/m²": 0.001, "kN/m²": 0.102},
     "kgf/m²": {"tf/m²": 1000},
@@ -97,7 +98,7 @@ class Number:
         number, unit = float(found[1].replace(",", "")), found[2]
         if unit == "%" and not self.unit:
             return number / 100
-        if unit in ("", plain(self.unit)):
+        if re.sub("[-.*]", "·", unit) in ("", plain(self.unit)):  # tf-m is tf·m
             return number
         if self.unit and unit[0].isalpha():
             raise SeisgisError("survey.other_unit", value=quoted(value), unit=self.unit)

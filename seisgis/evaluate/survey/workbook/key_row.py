@@ -22,7 +22,9 @@ def is_key_row(texts: Sequence[str]) -> bool:
     return layout.ID in texts and any("." in text and text in _known_keys() for text in texts)
 
 
-def key_columns(texts: Sequence[str], headings: Sequence[object], place: str) -> dict[str, int]:
+def key_columns(
+    texts: Sequence[str], headings: Sequence[object], place: str, *, is_format_1: bool
+) -> dict[str, int]:
     """Each key's column. One of ours that has lost its key must not pass for the user's own."""
     keys: dict[str, int] = {}
     for at, text in enumerate(texts):
@@ -30,6 +32,8 @@ def key_columns(texts: Sequence[str], headings: Sequence[object], place: str) ->
             raise SeisgisError("survey.repeated_key", file=place, key=text)
     sheet = max(_sheets(), key=lambda each: sum(column.key in keys for column in each.columns))
     absent = [column for column in sheet.columns if column.key not in keys]
+    if is_format_1:
+        absent = [column for column in absent if not column.key.endswith(layout.COLUMNS_SINCE_2)]
     headed = {plain(layout.heading(each, lang)): each.key for each in absent for lang in LANGUAGES}
     for text, heading in zip(texts, headings, strict=True):
         if text not in keys:

@@ -20,7 +20,13 @@ from seisgis.wording import Language, subject
 ID, DIRECTION, STRUCTURE, ROWS = "id", "direction", "building.structure", "[]."
 AXIS = choice("axis", *AXES)
 _OTHER_METHODS = ("street_house", "midrise", "Cd")
-_OWN_SHEETS = (*_OTHER_METHODS, "detailed", "format_version", ID)
+_OWN_SHEETS = (*_OTHER_METHODS, "plan", "detailed", "format_version", ID)
+# A workbook of format 1 may use the names of these sheets and columns for its user's own.
+SHEETS_SINCE_2 = ("joints", "borehole", "plan", "offsets")
+COLUMNS_SINCE_2 = (
+    *("evaluated_on", "angle_deg", "x.bays", "y.bays", "frames", "base_width_m", "width_x_m"),
+    *("width_y_m", "penthouse", "gross_area_m2", "opening_area_m2", "diaphragm_stiffness"),
+)
 
 
 @dataclass(frozen=True)
@@ -135,6 +141,10 @@ def sheets() -> tuple[Sheet, ...]:
         _list("stiffness", "optional", ConcreteSurvey, "directions.x.stiffness"),
         _list("torsion", "optional", ConcreteSurvey, "torsion"),
         _list("eccentricity", "optional", ConcreteSurvey, "eccentricity"),
+        _list("joints", "optional", ConcreteSurvey, "directions.x.joints"),
+        _blocks("plan", "optional", "plan"),
+        _list("offsets", "optional", ConcreteSurvey, "offsets"),
+        _list("borehole", "optional", ConcreteSurvey, "site.layers"),
         _blocks("detailed", "optional", "detailed"),
         _list("detailed_floors", "optional", ConcreteSurvey, "detailed.floors"),
         _list("curves", "optional", ConcreteSurvey, "detailed.directions.x.curve"),

@@ -1,7 +1,7 @@
 """Gather the rows of a survey workbook into one survey for each building."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,15 @@ from seisgis.evaluate.survey.schema.parsing import Fault, fault
 from seisgis.evaluate.survey.schema.surveys import newer_version
 from seisgis.evaluate.survey.workbook.failed_cells import failed_cells
 from seisgis.evaluate.survey.workbook.key_row import is_key_row, key_columns
-from seisgis.evaluate.survey.workbook.layout import AXIS, DIRECTION, ID, ROWS, STRUCTURE, list_path
+from seisgis.evaluate.survey.workbook.layout import (
+    AXIS,
+    DIRECTION,
+    ID,
+    ROWS,
+    SHEETS_SINCE_2,
+    STRUCTURE,
+    list_path,
+)
 from seisgis.wording import subject
 
 _HEADER_ROWS = 20
@@ -181,10 +189,11 @@ def _tables(path: Path) -> list[_Table]:
     tables = []
     with untrusted.open_workbook(path) as workbook:
         failed = failed_cells(path)
-        for name in workbook.sheet_names:
-            sheet = workbook.get_sheet_by_name(name)
-            cells = sheet.to_python(skip_empty_area=False)
-            if table := _table(name, cells, path.name):
+        sheets = {name: workbook.get_sheet_by_name(name) for name in workbook.sheet_names}
+        cells = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
+        is_format_1 = _versions(cells.values(), path.name) <= {"1"}
+        for name, sheet in sheets.items():
+            if table := _table(name, cells[name], path.name, is_format_1=is_format_1):
                 _mark_failed(table, failed.get(name, []))
                 _fill_merged(table, sheet.merged_cell_ranges or [])
                 tables.append(table)
@@ -193,20 +202,34 @@ def _tables(path: Path) -> list[_Table]:
     return tables
 
 
-def _table(name: str, cells: list[list[Any]], file: str) -> _Table | None:
+def _texts(row: list[Any]) -> list[str]:
+    return [cell.strip() if isinstance(cell, str) else "" for cell in row]
+
+
+def _versions(sheets: Iterable[list[list[Any]]], file: str) -> set[str]:
+    """The format versions that a workbook states, unless one is beyond ours."""
+    found = set()
+    for row in (row for cells in sheets for row in cells[:_HEADER_ROWS]):
+        if "format_version" in (texts := _texts(row))[:-1]:
+            found.add(version := as_text(row[texts.index("format_version") + 1]))
+            if newer := newer_version(version):
+                problem = SeisgisError("survey.newer", **newer)
+                raise SeisgisError("survey.fault", place=file, problem=problem)
+    return found
+
+
+def _table(name: str, cells: list[list[Any]], file: str, *, is_format_1: bool) -> _Table | None:
     for at, row in enumerate(cells[:_HEADER_ROWS]):
-        texts = [cell.strip() if isinstance(cell, str) else "" for cell in row]
-        if "format_version" in texts[:-1]:
-            if newer := newer_version(row[texts.index("format_version") + 1]):
-                raise SeisgisError(
-                    "survey.fault", place=file, problem=SeisgisError("survey.newer", **newer)
-                )
-        elif is_key_row(texts):
-            headings = cells[at - 1] if at else row
-            return _Table(name, cells, at, key_columns(texts, headings, f"{file} ({name})"))
+        if is_key_row(texts := _texts(row)):
+            headings, place = cells[at - 1] if at else row, f"{file} ({name})"
+            keys = key_columns(texts, headings, place, is_format_1=is_format_1)
+            return _Table(name, cells, at, keys)
     # Passing over a sheet of members would lower, or raise, a score without a word.
     ours = (
-        sheet for lang in LANGUAGES for sheet in subject("survey_workbook", lang)["sheets"].values()
+        title
+        for lang in LANGUAGES
+        for sheet, title in subject("survey_workbook", lang)["sheets"].items()
+        if not (is_format_1 and sheet in SHEETS_SINCE_2)
     )
     if name in ours and any(cell != "" for row in cells for cell in row):
         raise SeisgisError("survey.no_key_row", file=file, sheet=name)

@@ -27,6 +27,7 @@ _COLOURS = {
     "optional": "#566270",
 }
 _FAMILY = {"rc": "concrete", "confined_brick": "concrete", "light_steel": "steel"}
+_MATTERS_OF_JUDGEMENT = ("dead_tf_m2", "bays", "plan_symmetry", "elevation_symmetry", "corrosion")
 _FONT = {"font_name": "Microsoft JhengHei", "font_size": 10, "valign": "vcenter"}
 
 
@@ -76,6 +77,11 @@ def _write_instructions(workbook: Any, sheets: Sequence[Sheet], lang: Language) 
         page.write_url(row, 0, f"internal:'{_name(sheet, lang)}'!A4", link, _name(sheet, lang))
         page.write(row, 1, text["about"][sheet.name])
         page.set_row(row, 18)
+    fields, first = subject("survey_fields", lang), row + 3
+    page.write(first - 1, 0, text["guidance"], bold)
+    for row, key in enumerate(_MATTERS_OF_JUDGEMENT, first):
+        page.write_row(row, 0, [fields["names"][key], fields["hints"][key]], wrapped)
+        page.set_row(row, 48)
 
 
 def _write_header(workbook: Any, page: Any, sheet: Sheet, lang: Language) -> None:
