@@ -17,7 +17,8 @@ IN_PLAN = ("out_of_plane_offset", "diaphragm", "reentrant_corner", "non_parallel
 
 
 def add_irregularities(result: Result, survey: FrameSurvey) -> None:
-    _floors(result, survey)
+    if survey.storeys:
+        _floors(result, survey)
     _offsets_and_plan(result, survey)
     if result.has(*OFFSETS):
         result.note("support_forces")
@@ -61,6 +62,5 @@ def _offsets_and_plan(result: Result, survey: FrameSurvey) -> None:
         result.note("non_parallel")
 
 
-def _steps(levels: Sequence[Level], key: str) -> Floats | list[float]:
-    values = [getattr(level, key) for level in levels]
-    return irregularity.step_from_below(np.array(values)) if values else []
+def _steps(levels: Sequence[Level], key: str) -> Floats:
+    return irregularity.step_from_below(np.array([getattr(level, key) for level in levels]))

@@ -16,29 +16,32 @@ _SHOWN = ("R", *(f"{axis}.{name}_g" for axis in AXES for name in ("Ac1", "Ac2"))
 
 def add_what_ifs(buildings: Rows, evaluate: Callable[..., None]) -> None:
     """`evaluate` is the form that the buildings went through."""
+    if "Rcol" in buildings.results[0].steps:  # light steel has no ductility to lose
+        _redundancy(buildings, evaluate)
+    skewed = [result for result in buildings.results if _is_projected(result)]
+    _again("skew", [(result, _projected(result)) for result in skewed], evaluate)
+    for result in skewed:
+        result.note("skew_projected", f"{result.steps['skew.R']:.2f}")
+
+
+def _redundancy(buildings: Rows, evaluate: Callable[..., None]) -> None:
     directions = buildings.directions()
     bays = directions.numbers("bays").reshape(-1, len(AXES))
     answered = buildings.numbers("qualitative.bays")
     buildings.note("fewer_bays_than_answered", (bays + 0.5 < answered[:, None]).any(axis=1))
     # Item 1 does not say which direction has the single bay, so it may be any that is blank.
     is_unplaced = (answered < 1.5) & ~(bays < 1.5).any(axis=1)
-    bays = np.where(np.isnan(bays) & is_unplaced[:, None], 1, bays).ravel()
-    factor = redundancy.factor(bays, directions.numbers("frames"))
-    directions.record("redundancy.bays", bays)
+    used = np.where(np.isnan(bays) & is_unplaced[:, None], 1, bays).ravel()
+    factor = redundancy.factor(used, directions.numbers("frames"))
+    directions.record("redundancy.bays", used)
     directions.record("redundancy.frames", directions.numbers("frames"))
     directions.record("redundancy.rho", factor)
     directions.note("low_redundancy", factor < 1)
     is_reduced = (factor < 1) & directions.equals("is_calculated", True)
-    is_reduced &= np.array(["Rcol" in result.steps for result in directions.results])
     factors = np.where(is_reduced, factor, 1).reshape(-1, len(AXES))
     chosen = np.flatnonzero(factors.min(axis=1) < 1)
-    reduced = [(buildings.results[at], buildings.parts[at]) for at in chosen]
+    reduced = [(buildings.results[at], buildings.parts[at]) for at in chosen.tolist()]
     _again("redundancy", reduced, evaluate, factors[chosen].ravel())
-
-    skewed = [result for result in buildings.results if _is_projected(result)]
-    _again("skew", [(result, _projected(result)) for result in skewed], evaluate)
-    for result in skewed:
-        result.note("skew_projected", f"{result.steps['skew.R']:.2f}")
 
 
 def _again(
