@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
-from seisgis.methods.eras import LAST_YEARS
+from seisgis.methods.eras import ERAS, LAST_YEARS
 from seisgis.tables.priors import SAMPLES
 
 Keys = NDArray[np.void]
@@ -35,6 +35,9 @@ _LAYOUT = np.dtype(
 _KEY = np.dtype((np.void, _LAYOUT.itemsize))
 _FIXED = pa.binary(_LAYOUT.itemsize)
 _FIELDS = _LAYOUT.names or ()
+# A row for each era, and last the row for unknown.
+_SAMPLES_OF_ERA = np.triu(np.full((len(ERAS) + 1, len(LAST_YEARS)), SAMPLES))
+_SAMPLES_OF_ERA[UNKNOWN] = UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,7 @@ class Facts:
 
 def samples_of_era(era: Ints) -> Ints:
     """`older_samples` of buildings whose era is certain, or unknown."""
-    each = era[:, None]
-    return np.where(each == UNKNOWN, UNKNOWN, SAMPLES * (each <= np.arange(len(LAST_YEARS))))
+    return _SAMPLES_OF_ERA.take(era, axis=0)
 
 
 def steps(demand_g: Floats) -> Ints:

@@ -2,8 +2,10 @@ import json
 import math
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
 
+from seisgis.evaluate import keys
 from tests.evaluate.buildings import C, building, screen
 from tests.evaluate.test_scenario import Meridian
 
@@ -118,3 +120,12 @@ def test_the_scenario_and_the_validation_use_the_survey(tmp_path):
 def test_surveys_that_match_nothing_change_nothing(tmp_path):
     found = surveyed(tmp_path, [building(id="other")], {"gone": RC07})
     assert found["risk"] == screen(tmp_path, [building()])["risk"]
+
+
+def test_a_surveys_era_settles_the_doubt_left_by_a_completion_year(tmp_path):
+    modern = RC07 | {"building": RC07["building"] | {"era": "post1997"}}
+    rows = [building("rc", 7, year_built=2002, id=name) for name in ("old", "modern", "unseen")]
+    found = surveyed(tmp_path, rows, {"old": RC07, "modern": modern})
+    known = keys.unpack(keys.from_column(pa.array(found["estimate_key"])))
+    # The form's last era does not say on which side of 1999 the design lies.
+    assert known.older_samples.tolist() == [[0, 0, 256, 256], [0, 0, 0, 160], [0, 0, 24, 160]]
