@@ -5,7 +5,9 @@ building named ``{{7*7}}`` would become 49. Here the links are dropped, Leaflet 
 of our own content goes in through an element that is never a template.
 """
 
-from collections.abc import Mapping, Sequence
+import base64
+import re
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ MIN_ZOOM, MAX_ZOOM = 6, 20
 
 _STYLES = ("page", "panel", "map", "card", "narrow", "print")
 _COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH", "WITHHELD")
+_IMPORT = re.compile(r' from "\./(\w+\.js)";')
 
 
 class _Verbatim(folium.Element):  # type: ignore[misc]
@@ -35,9 +38,9 @@ class _Verbatim(folium.Element):  # type: ignore[misc]
 
 
 def write_page(
-    path: Path, config: Mapping[str, Any], scripts: Sequence[str], packed: Mapping[str, str]
+    path: Path, config: Mapping[str, Any], entry: str, packed: Mapping[str, str]
 ) -> None:
-    """`scripts` share one scope, and the last of them defines ``start(map)``."""
+    """`entry` is the module that exports ``start(map)``."""
     chart = folium.Map(
         tiles=None,
         zoom_control=False,
@@ -51,11 +54,11 @@ def write_page(
     page.html.add_child(_Verbatim(_body(config, packed)))
     # Rendering puts folium's own parts in place, so that our styles and script follow them.
     page.render()
-    page.header.add_child(_Verbatim(_head(config["title"])))
-    source = "\n".join(_read(ASSETS / f"{name}.js") for name in scripts)
-    page.script.add_child(
-        _Verbatim(f'(() => {{\n"use strict";\n{source}\nstart({chart.get_name()});\n}})();')
+    start = (
+        '<script type="module">import { busy } from "page.js"; '
+        f'import {{ start }} from "{entry}"; busy(start({chart.get_name()}));</script>'
     )
+    page.header.add_child(_Verbatim(_head(config["title"]) + import_map(entry) + start))
     html = page.render().replace("<html>", f'<html lang="{config["lang"]}">', 1)
     path.write_text(html, encoding="utf-8", newline="\n")
 
@@ -72,6 +75,24 @@ def _head(title: str) -> str:
         f"<style>:root{{{colours}}}</style>\n{styles}"
         f"<script>{_read(LEAFLET / 'leaflet.js')}\n</script>"
     )
+
+
+def import_map(entry: str) -> str:
+    """A page opened from a file may import no other file, so its modules go in as addresses.
+
+    A ``data:`` address has no folder, so the modules import each other by bare name. The page gets
+    only those that `entry` leads to.
+    """
+    addresses, wanted = {}, [entry]
+    while wanted:
+        name = wanted.pop()
+        if name not in addresses:
+            source = _read(ASSETS / name)
+            wanted += _IMPORT.findall(source)
+            source = _IMPORT.sub(r' from "\1";', source) + f"//# sourceURL={name}"
+            encoded = base64.b64encode(source.encode("utf-8")).decode("ascii")
+            addresses[name] = f"data:text/javascript;base64,{encoded}"
+    return f'<script type="importmap">{as_json({"imports": addresses})}</script>'
 
 
 def _body(config: Mapping[str, Any], packed: Mapping[str, str]) -> str:

@@ -35,14 +35,6 @@ MOST_IN_ONE_FILE = 50_000
 
 Manifest = Mapping[str, Any]
 
-_SHARED_SCRIPTS = (
-    *("page", "packs", "state", "shapes", "tiles", "base", "areas", "labels", "overlays"),
-    *("legend", "drawer", "area_card", "printing", "common"),
-)
-_INTERNAL_SCRIPTS = (
-    *("inventory", "buildings", "picking", "card", "filters", "search", "ranking", "export"),
-    "internal",
-)
 # Of an estimate the export gives the range, and `score` is empty.
 _EXPORTED = (
     *("rank", "top_percent", "id", "name", "address", "county", "town", "village", "lon", "lat"),
@@ -93,7 +85,7 @@ def write_map(
     if not plan.inline:
         late = [name for name in packed if name not in ("areas", "land")]
         write_scripts(folder, {name: packed.pop(name) for name in late})
-    write_page(folder / "map.html", config, _SHARED_SCRIPTS + _INTERNAL_SCRIPTS, packed)
+    write_page(folder / "map.html", config, "internal.js", packed)
 
 
 def write_public_map(
@@ -116,7 +108,7 @@ def write_public_map(
         "warnings": [say("map.mostly_unknown", lang)] if _is_mostly_unknown(manifest) else [],
     }
     (folder / "public").mkdir(exist_ok=True)
-    write_page(folder / "public" / "map.html", config, (*_SHARED_SCRIPTS, "public"), packed)
+    write_page(folder / "public" / "map.html", config, "public.js", packed)
 
 
 def _common(

@@ -5,11 +5,11 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis.publish.map import packs
-from seisgis.publish.map.document import ASSETS
-from tests.browser import chromium
+from seisgis.publish.map.document import import_map
+from tests.browser import chromium, visit
 
-READ_BACK = """async ([source, packed, rows]) => {
-  const Pack = new Function(`${source}; return Pack;`)();
+READ_BACK = """async ([packed, rows]) => {
+  const { Pack } = await import("packs.js");
   const squeezed = new Response(Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0)));
   const stream = squeezed.body.pipeThrough(new DecompressionStream("deflate"));
   const pack = new Pack(new Uint8Array(await new Response(stream).arrayBuffer()));
@@ -24,7 +24,7 @@ READ_BACK = """async ([source, packed, rows]) => {
 }"""
 
 
-def test_every_kind_of_column_comes_back(chromium):
+def test_every_kind_of_column_comes_back(visit, tmp_path):
     random, rows, part = np.random.default_rng(2), 40, slice(7, 31)
     money = np.where(random.random(rows) < 0.2, np.nan, random.integers(0, 10**13, rows))
     signed = random.integers(-500, 500, rows).astype(float)
@@ -43,8 +43,9 @@ def test_every_kind_of_column_comes_back(chromium):
     }
     cut = {name: column[part] for name, column in columns.items()} | {"path": packs.path(path)}
 
-    source = (ASSETS / "packs.js").read_text(encoding="utf-8")
-    read = chromium.new_page().evaluate(READ_BACK, [source, packs.pack(cut), 24])
+    page = tmp_path / "page.html"
+    page.write_text(import_map("packs.js") + '<p id="config">{}</p>', encoding="utf-8")
+    read = visit(page).page.evaluate(READ_BACK, [packs.pack(cut), 24])
     assert read == {
         "money": [None if np.isnan(amount) else amount for amount in money[part]],
         "signed": (signed[part] / 100).tolist(),

@@ -7,6 +7,7 @@ import pytest
 
 from seisgis.publish import palette
 from seisgis.publish.card.explain import card_of
+from seisgis.publish.map.document import ASSETS
 from seisgis.publish.map.page import write_map
 from seisgis.publish.totals import area_totals
 from seisgis.publish.withholding import GROUPS, public_totals
@@ -314,3 +315,21 @@ def test_the_public_map_holds_only_published_totals(visit, small_town, buildings
     page.click("#ranking >> text=玉井區")  # which has a single building
     assert set(key_counts(page, "#card .key").values()) == {"不公開"}
     assert "不代表任何個別建物" in page.inner_text(".notices")
+
+
+def test_the_public_map_gets_no_module_that_reads_buildings(visit, small_town):
+    def modules(path):
+        page = visit(path, fragment="#base=none").page
+        return set(json.loads(page.text_content("[type=importmap]"))["imports"])
+
+    public, internal = modules(small_town / "public" / "map.html"), modules(small_town / "map.html")
+    assert public | internal == {path.name for path in ASSETS.glob("*.js")}
+    assert not public & {"inventory.js", "card.js", "finding.js", "export.js"}
+
+
+def test_an_old_browser_is_told_so(visit, small_town):
+    page = drawn(visit(small_town / "public" / "map.html", fragment="#base=none").page)
+    assert page.is_hidden("#old-browser")
+    page.add_init_script("delete HTMLScriptElement.supports")
+    page.reload()
+    assert page.inner_text("#masthead [role=alert]:visible") == say("map.page.old_browser", "zh-TW")

@@ -1,91 +1,153 @@
 // Townships and villages, shaded by their totals.
-//
-// Each area has `total` (the buildings that pass the filters), `all`, and `counts` for the
-// options of `census.facet`. On the public map any of these may be null, for withheld. Under a
-// filter, `undecided` buildings fail it only for what is unknown, and `gone` ones are demolished.
 
-const VILLAGES_FROM_ZOOM = 11;
-const BUILDINGS_FROM_ZOOM = 13;
+import { filledOverlay } from "./overlays.js";
+import { loadPack } from "./packs.js";
+import { config, surely, UNKNOWN, WITHHELD } from "./page.js";
+import { Shapes, toPixels } from "./shapes.js";
+import { watch } from "./state.js";
+import { hatching, paintedLayer } from "./tiles.js";
+
+/** @import { Area, Box, Count, Look, Option, Pen, Tally, Tile } from "./types.js" */
+
+export const VILLAGES_FROM_ZOOM = 11;
+export const BUILDINGS_FROM_ZOOM = 13;
 const WIDE_BREAKS = [10, 20, 35, 50, 70];
 const NARROW_BREAKS = [1, 2, 5, 10, 20];
 const HATCHED_FROM = 0.25;
 const GREY_FROM = 0.5;
+const BORDER_STEP_PX = 1.5;
 
-const areas = config.areas.map((area, index) => ({ ...area, index }));
-const areaByCode = new Map(areas.map((area) => [area.code, area]));
-const townships = areas.filter((area) => !area.towncode);
-for (const township of townships) township.villages = [];
-for (const area of areas) areaByCode.get(area.towncode)?.villages.push(area);
+/** @type {Area[]} */
+export const areas = config.areas.map((area, index) => ({ ...area, index, villages: [] }));
+export const areaByCode = new Map(areas.map((area) => [area.code, area]));
+export const townships = areas.filter((area) => !area.towncode);
+/** @type {(area: Area) => Area | undefined} */
+const parentOf = (area) => areaByCode.get(area.towncode ?? "");
+for (const area of areas) parentOf(area)?.villages.push(area);
 
-const census = {
+/** @type {Shapes} */
+export let outlines;
+
+/** Loads the areas' outlines, and gives those of the land. */
+export async function loadOutlines() {
+  const [own, land] = await Promise.all(["areas", "land"].map(loadPack));
+  outlines = new Shapes(own, BORDER_STEP_PX);
+  return new Shapes(land, BORDER_STEP_PX);
+}
+
+export const census = {
   facet: config.facets[0],
-  whole: null,
+  whole: config.whole,
   filtered: false,
   mostlyPinned: false, // else the totals stay at every zoom, as the pins would tell too little
   breaks: WIDE_BREAKS,
-  outlines: null,
+  /** @type {(() => void)[]} */
   listeners: [],
 };
 
-const showsTotals = (zoom) => zoom < BUILDINGS_FROM_ZOOM || !census.mostlyPinned;
-const townshipOf = (area) => areaByCode.get(area.towncode) ?? area;
-const extentOf = (area) =>
-  (census.mostlyPinned && area.box) || census.outlines.box(area.index) || area.box;
+/** @type {(zoom: number) => boolean} */
+export const showsTotals = (zoom) => zoom < BUILDINGS_FROM_ZOOM || !census.mostlyPinned;
+/** @type {(area: Area) => Area} */
+export const townshipOf = (area) => parentOf(area) ?? area;
+/** @type {(area: Area) => Box | null} */
+export const extentOf = (area) =>
+  (census.mostlyPinned && area.box) || outlines.box(area.index) || area.box || null;
 
-function fullName(area) {
+/** @type {(area: Area) => string} */
+export function fullName(area) {
   const township = townshipOf(area);
   const names = [township.county, township.name, area !== township && area.name].filter(Boolean);
   return config.lang === "en" ? names.reverse().join(", ") : names.join("");
 }
 
-/** Villages stand for a township only if they hold most of its buildings. */
+/**
+ * Villages stand for a township only if they hold most of its buildings.
+ * @type {(township: Area) => boolean}
+ */
 function goesByVillage(township) {
-  const drawn = township.villages.filter((village) => census.outlines.has(village.index));
-  const held = drawn.reduce((sum, village) => sum + (village.all ?? 0), 0);
-  return held > 0 && 2 * held >= township.all;
+  const drawn = township.villages.filter((village) => outlines.has(village.index));
+  const held = sum(drawn.map((village) => village.all ?? 0));
+  return held > 0 && 2 * held >= (township.all ?? 0);
 }
 
-function areasAt(zoom, among = townships) {
-  const byVillage = (township) => zoom >= VILLAGES_FROM_ZOOM && township.byVillage;
-  return among.flatMap((township) => (byVillage(township) ? township.villages : [township]));
+/** @type {(zoom: number, among?: Area[]) => Area[]} */
+export function areasAt(zoom, among = townships) {
+  return among.flatMap((area) =>
+    zoom >= VILLAGES_FROM_ZOOM && area.byVillage ? area.villages : [area],
+  );
 }
 
-const villagesOf = (among) => among.flatMap((township) => township.villages);
-const townshipsIn = (box) => townships.filter(({ index }) => census.outlines.touches(index, box));
+/** @type {(among: Area[]) => Area[]} */
+export const villagesOf = (among) => among.flatMap((township) => township.villages);
+/** @type {(box: Box) => Area[]} */
+export const townshipsIn = (box) => townships.filter(({ index }) => outlines.touches(index, box));
 
-/** A sum that includes a withheld count is withheld too. */
-const sumOf = (counts) =>
-  counts.includes(null) ? null : counts.reduce((sum, count) => sum + count, 0);
+/** @type {(numbers: number[]) => number} */
+export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
-/** The buildings of the options that have a mark, such as `focus`. */
-function marked(area, mark) {
+/**
+ * A sum that includes a withheld count is withheld too.
+ * @type {(counts: Count[]) => Count}
+ */
+const sumOf = (counts) => (counts.every((count) => count !== null) ? sum(counts) : null);
+
+/** @type {(parts: Tally[]) => Tally} */
+export const tallyOf = (parts) => ({
+  total: sumOf(parts.map(({ total }) => total)),
+  counts: census.facet.options.map((_, option) => sumOf(parts.map(({ counts }) => counts[option]))),
+  undecided: sum(parts.map(({ undecided }) => undecided)),
+});
+
+/**
+ * The buildings of the options that have a mark, such as `focus`.
+ * @type {(area: Tally, mark: "focus" | "unknown") => Count}
+ */
+export function marked(area, mark) {
   return sumOf(area.counts.filter((_, option) => census.facet.options[option][mark]));
 }
 
-const isJudged = (option) => !option.unknown && !option.demolished;
+/** @type {(a: Tally, b: Tally) => number} */
+export const byTotal = (a, b) => (b.total ?? 0) - (a.total ?? 0);
 
-/** The published counts of the options that pass a test. A withheld one adds nothing. */
-const atLeast = (area, test) =>
-  area.counts.reduce((sum, count, at) => sum + (test(census.facet.options[at]) ? count : 0), 0);
+/** @type {(option: Option) => boolean} */
+export const isJudged = (option) => !option.unknown && !option.demolished;
 
-/** The buildings of an area of which the shading can speak, and those of which it cannot. */
-function coverage(area) {
+/**
+ * The published counts of the options that pass a test. A withheld one adds nothing.
+ * @type {(area: Tally, test: (option: Option) => unknown) => number}
+ */
+export const atLeast = (area, test) =>
+  sum(area.counts.map((count, at) => (test(census.facet.options[at]) ? (count ?? 0) : 0)));
+
+/**
+ * The buildings of an area of which the shading can speak, and those of which it cannot.
+ * @type {(area: Area) => { judged: number, open: number }}
+ */
+export function coverage(area) {
   if (census.filtered)
-    return { judged: area.all - area.gone - area.undecided, open: area.undecided };
+    return { judged: surely(area.all) - area.gone - area.undecided, open: area.undecided };
   const judged = atLeast(area, isJudged);
-  return { judged, open: area.total - judged - atLeast(area, (option) => option.demolished) };
+  return {
+    judged,
+    open: surely(area.total) - judged - atLeast(area, (option) => option.demolished),
+  };
 }
 
-/** What the shading shows. Counting the unknown among the whole would make an area look mild. */
+/**
+ * What the shading shows. Counting the unknown among the whole would make an area look mild.
+ * @type {(area: Area) => number | null}
+ */
 function shareOf(area) {
   const count = census.filtered ? area.total : marked(area, "focus");
   return count === null ? null : count / coverage(area).judged;
 }
 
 /** A colouring that singles out no options gives an area the colour of its commonest. */
-const shadesByShare = () => census.filtered || census.facet.options.some((option) => option.focus);
+export const shadesByShare = () =>
+  census.filtered || census.facet.options.some((option) => option.focus);
 
-function shadingOf(area) {
+/** @type {(area: Area) => Look | null} */
+export function shadingOf(area) {
   if (area.total === null) return { colour: WITHHELD };
   const { judged, open } = coverage(area);
   const standing = judged + open;
@@ -93,12 +155,15 @@ function shadingOf(area) {
   const unknown = census.filtered ? open : marked(area, "unknown");
   // Whatever is withheld may all be unknown.
   if (unknown === null && open >= HATCHED_FROM * standing) return { colour: WITHHELD };
-  if (unknown >= GREY_FROM * standing) return { colour: UNKNOWN, hatched: true };
+  if (unknown !== null && unknown >= GREY_FROM * standing)
+    return { colour: UNKNOWN, hatched: true };
   const doubtful = census.filtered ? open : atLeast(area, (option) => option.hatched);
   const hatched = doubtful >= HATCHED_FROM * standing;
   if (area.total === 0) return hatched ? { colour: "#fff", hatched } : null;
   if (!shadesByShare()) {
-    const counts = census.facet.options.map((option, at) => isJudged(option) && area.counts[at]);
+    const counts = census.facet.options.map((option) =>
+      atLeast(area, (o) => o === option && isJudged(o)),
+    );
     return { colour: census.facet.options[counts.indexOf(Math.max(...counts))].colour, hatched };
   }
   const share = shareOf(area);
@@ -110,33 +175,38 @@ function shadingOf(area) {
 }
 
 /** Call after the totals or the colouring have changed. */
-function censusChanged() {
+export function censusChanged() {
   for (const township of townships) township.byVillage ??= goesByVillage(township);
-  const fewPass = census.filtered && !townships.some((township) => shareOf(township) >= 0.15);
+  const fewPass =
+    census.filtered && !townships.some((township) => (shareOf(township) ?? 0) >= 0.15);
   census.breaks = fewPass ? NARROW_BREAKS : WIDE_BREAKS;
   for (const listener of census.listeners) listener();
 }
 
-function onCensus(listener) {
+/** @type {(listener: () => void) => void} */
+export function onCensus(listener) {
   census.listeners.push(listener);
   listener();
 }
 
-function startAreas(map) {
-  const layer = paintedLayer(map, "areas", 260, (tile) => {
+/** @param {L.Map} map */
+export function startAreas(map) {
+  const repaint = paintedLayer(map, "areas", 260, (tile) => {
     const near = townshipsIn(tile.reach);
     return near.length ? (context) => paintAreas(context, tile, near) : null;
   });
-  census.listeners.push(layer.repaint);
-  watch(["layer"], layer.repaint);
+  census.listeners.push(repaint);
+  watch(["layer"], repaint);
 }
 
+/** @type {(context: Pen, tile: Tile, near: Area[]) => void} */
 function paintAreas(context, tile, near) {
-  const trace = (area) => {
-    const isSeen = census.outlines.touches(area.index, tile.reach);
-    if (isSeen) census.outlines.trace(area.index, context, tile);
+  const trace = (/** @type {Area} */ area) => {
+    const isSeen = outlines.touches(area.index, tile.reach);
+    if (isSeen) outlines.trace(area.index, context, tile);
     return isSeen;
   };
+  /** @type {(shown: Area[], colour: string, width: number) => void} */
   const stroke = (shown, colour, width) => {
     Object.assign(context, { strokeStyle: colour, lineWidth: width });
     for (const area of shown) if (trace(area)) context.stroke();
@@ -148,6 +218,7 @@ function paintAreas(context, tile, near) {
   stroke(near, "#3f4a57b3", tile.zoom < 9 ? 0.4 : tile.zoom < VILLAGES_FROM_ZOOM ? 0.7 : 1.3);
 }
 
+/** @type {(context: Pen, shown: Area[], trace: (area: Area) => boolean, zoom: number) => void} */
 function shadeAreas(context, shown, trace, zoom) {
   context.globalAlpha = zoom < 15 ? 0.88 : 0.7;
   for (const area of shown) {
@@ -161,9 +232,10 @@ function shadeAreas(context, shown, trace, zoom) {
   context.globalAlpha = 1;
 }
 
-function areaAt(latLng, zoom) {
+/** @type {(latLng: L.LatLng, zoom: number) => Area | undefined} */
+export function areaAt(latLng, zoom) {
   const { x, y } = toPixels(latLng);
-  const holds = (area) => census.outlines.contains(area.index, x, y);
+  const holds = (/** @type {Area} */ area) => outlines.contains(area.index, x, y);
   const near = townshipsIn([x, y, x, y]);
   return areasAt(zoom, near).find(holds) ?? near.find(holds);
 }

@@ -1,6 +1,26 @@
 // Draws single buildings: dots from zoom 13, footprints from 16, outlined from 17.
 
-const FOOTPRINTS_FROM_ZOOM = 16;
+import { BUILDINGS_FROM_ZOOM, census } from "./areas.js";
+import {
+  buildingCount,
+  chunksIn,
+  coloursOf,
+  dotsOf,
+  facetNamed,
+  indexOf,
+  shapesOf,
+} from "./inventory.js";
+import { keyRow, swatch } from "./legend.js";
+import { loadPack } from "./packs.js";
+import { config, counted, element, INK, remembered, words } from "./page.js";
+import { hatching, paintedLayer, TILE_MARGIN_PX, TILE_PX } from "./tiles.js";
+
+/** @import { Shapes } from "./shapes.js" */
+/** @import { Block, Box, Content, Look, Option, Pen, Point, Tile } from "./types.js" */
+
+/** @typedef {Awaited<ReturnType<typeof partsIn>>} Parts */
+
+export const FOOTPRINTS_FROM_ZOOM = 16;
 const OUTLINES_FROM_ZOOM = 17;
 const FEW_DOTS = 3_000;
 const SCENARIO_FACETS = ["intensity", "damage"];
@@ -11,19 +31,29 @@ const DIAMOND = [
   [-1, 0],
 ];
 
-/** The ways in which a building can look, each drawn over those before it. */
+/**
+ * The ways in which a building can look, each drawn over those before it.
+ * @type {Look[]}
+ */
 let looks = [];
-/** Gives for each of a block's kinds a position in `looks`, or 0 if it is filtered out. */
-let lookOfKinds = null;
+/**
+ * Gives for each of a block's kinds a position in `looks`, or 0 if it is filtered out.
+ * @type {(block: Block) => Uint8Array}
+ */
+let lookOfKinds;
 
-function restyle() {
+export function restyle() {
   const { options } = census.facet;
   // The worst wins a shared pixel, and unknown is never hidden under what looks safe.
-  const weight = (option) => (option.demolished ? 0 : option.focus ? 3 : option.hatched ? 2 : 1);
+  const weight = (/** @type {Option} */ option) =>
+    option.demolished ? 0 : option.focus ? 3 : option.hatched ? 2 : 1;
   const rising = [...options].reverse().sort((a, b) => weight(a) - weight(b));
-  looks = [null, ...rising.flatMap((look) => [look, { ...look, engineered: !look.demolished }])];
+  looks = [
+    { colour: "" },
+    ...rising.flatMap((look) => [look, { ...look, engineered: !look.demolished }]),
+  ];
   const estimatedLook = options.map((option) => looks.indexOf(option));
-  lookOfKinds = remembered(Infinity, (block) => {
+  lookOfKinds = remembered(Infinity, (/** @type {Block} */ block) => {
     const [colours, { basis }] = [coloursOf(block), block.options];
     return block.passes.map(
       (passes, kind) => passes && estimatedLook[colours[kind]] + (basis[kind] ? 1 : 0),
@@ -31,24 +61,28 @@ function restyle() {
   });
 }
 
-function startBuildings(map) {
-  const layer = paintedLayer(map, "buildings", 350, async (tile) => {
+/** @param {L.Map} map */
+export function startBuildings(map) {
+  const repaint = paintedLayer(map, "buildings", 350, async (tile) => {
     if (tile.zoom < BUILDINGS_FROM_ZOOM) return null;
     const close = tile.zoom >= FOOTPRINTS_FROM_ZOOM;
     const [parts, removed] = await Promise.all([partsIn(tile.reach, close), removedPoints()]);
     if (!parts.length && !removed) return null;
     const crowded = !close && config.folder !== null; // only a large inventory has a folder
-    const draw = (context) => {
+    const draw = (/** @type {Pen} */ context) => {
       (crowded ? drawPixels : drawShapes)(context, tile, parts);
       if (removed) drawRemoved(context, tile, removed);
     };
     return Object.assign(draw, { wholePixels: crowded });
   });
-  census.listeners.push(layer.repaint);
+  census.listeners.push(repaint);
 }
 
-/** The chunks that reach into a box, with their points and, if wanted, their footprints. */
-function partsIn(box, withShapes) {
+/**
+ * The chunks that reach into a box, with their points and, if wanted, their footprints.
+ * @param {Box} box @param {boolean} withShapes
+ */
+export function partsIn(box, withShapes) {
   return Promise.all(
     chunksIn(box).map(async (chunk) => {
       const [index, dots, shapes] = await Promise.all([
@@ -61,9 +95,12 @@ function partsIn(box, withShapes) {
   );
 }
 
+/** @type {(context: Pen, tile: Tile, parts: Parts) => void} */
 function drawShapes(context, tile, parts) {
   const [left, top, right, bottom] = tile.reach;
+  /** @type {[Shapes, number][][]} */
   const footprints = looks.map(() => []);
+  /** @type {Point[][]} */
   const markers = looks.map(() => []);
   for (const { block, start, end, kind, x, y, shapes } of parts) {
     const lookOfKind = lookOfKinds(block);
@@ -71,7 +108,7 @@ function drawShapes(context, tile, parts) {
       const look = lookOfKind[kind[row]];
       if (!look) continue;
       const hasFootprint = shapes?.has(row - start);
-      if (hasFootprint && shapes.touches(row - start, tile.reach))
+      if (hasFootprint && shapes?.touches(row - start, tile.reach))
         footprints[look].push([shapes, row - start]);
       if (hasFootprint && !looks[look].engineered) continue;
       if (x[row] >= left && x[row] <= right && y[row] >= top && y[row] <= bottom) {
@@ -82,14 +119,17 @@ function drawShapes(context, tile, parts) {
       }
     }
   }
-  footprints.forEach((own, look) => own.length && drawFootprints(context, tile, looks[look], own));
-  markers.forEach(
-    (own, look) => own.length && drawMarkers(context, markerRadius(tile.zoom), looks[look], own),
-  );
+  for (const [look, own] of footprints.entries())
+    if (own.length) drawFootprints(context, tile, looks[look], own);
+  for (const [look, own] of markers.entries())
+    if (own.length) drawMarkers(context, markerRadius(tile.zoom), looks[look], own);
   if (tile.zoom >= OUTLINES_FROM_ZOOM) drawStackCounts(context, markers.flat());
 }
 
-/** The caller sets the look's colour once, since parsing it costs as much as a small shape. */
+/**
+ * The caller sets the look's colour once, since parsing it costs as much as a small shape.
+ * @type {(context: Pen, look: Look, hatchSpacing: number, outlined?: boolean) => void}
+ */
 function paintPath(context, look, hatchSpacing, outlined) {
   if (!look.demolished) context.fill("evenodd");
   if (look.hatched && hatchSpacing) {
@@ -100,6 +140,7 @@ function paintPath(context, look, hatchSpacing, outlined) {
   if (outlined || look.demolished) context.stroke();
 }
 
+/** @type {(context: Pen, tile: Tile, look: Look, footprints: [Shapes, number][]) => void} */
 function drawFootprints(context, tile, look, footprints) {
   const outlined = tile.zoom >= OUTLINES_FROM_ZOOM;
   context.fillStyle = look.colour;
@@ -113,12 +154,16 @@ function drawFootprints(context, tile, look, footprints) {
   context.setLineDash([]);
 }
 
+/** @type {(zoom: number) => number} */
 function markerRadius(zoom) {
   const steps = zoom - BUILDINGS_FROM_ZOOM;
   return Math.min(buildingCount < FEW_DOTS ? 3.2 + 0.7 * steps : 1.4 * 1.45 ** steps, 7);
 }
 
-/** An estimate is a circle, an engineer's result a diamond. */
+/**
+ * An estimate is a circle, an engineer's result a diamond.
+ * @type {(context: Pen, radius: number, look: Look, points: Point[]) => void}
+ */
 function drawMarkers(context, radius, look, points) {
   context.fillStyle = look.colour;
   if (look.engineered) return drawDiamonds(context, Math.max(1.2 * radius, 5), look, points);
@@ -126,11 +171,14 @@ function drawMarkers(context, radius, look, points) {
   for (const [x, y] of points) {
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
-    paintPath(context, look, radius > 2 && 4, radius > 2.5);
+    paintPath(context, look, radius > 2 ? 4 : 0, radius > 2.5);
   }
 }
 
-/** The edge is white inside dark, to show against any colour. */
+/**
+ * The edge is white inside dark, to show against any colour.
+ * @type {(context: Pen, reach: number, look: Look, points: Point[]) => void}
+ */
 function drawDiamonds(context, reach, look, points) {
   for (const [x, y] of points) {
     context.beginPath();
@@ -143,6 +191,7 @@ function drawDiamonds(context, reach, look, points) {
   }
 }
 
+/** @type {(context: Pen, points: Point[]) => void} */
 function drawStackCounts(context, points) {
   const stacks = new Map();
   for (const point of points) {
@@ -156,15 +205,19 @@ function drawStackCounts(context, points) {
     count,
   } of stacks.values()) {
     if (count === 1) continue;
-    context.strokeText(count, x + 8, y - 6);
-    context.fillText(count, x + 8, y - 6);
+    context.strokeText(`${count}`, x + 8, y - 6);
+    context.fillText(`${count}`, x + 8, y - 6);
   }
 }
 
-/** A path for each of a million dots would take seconds. */
+/**
+ * A path for each of a million dots would take seconds.
+ * @type {(context: Pen, tile: Tile, parts: Parts) => void}
+ */
 function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
   const size = zoom - BUILDINGS_FROM_ZOOM + (zoom === BUILDINGS_FROM_ZOOM ? 2 : 1);
   const winners = new Uint8Array(TILE_PX * TILE_PX);
+  /** @type {Point[][]} */
   const engineered = looks.map(() => []);
   for (const { block, start, end, kind, x, y } of parts) {
     const lookOfKind = lookOfKinds(block);
@@ -182,10 +235,10 @@ function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
       stamp(winners, across, down, size, look);
     }
   }
-  const rgba = (colour) =>
+  const rgba = (/** @type {string} */ colour) =>
     [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)).concat(255);
   const bytes = Uint8Array.from(
-    looks.flatMap((look) => (look && !look.demolished ? rgba(look.colour) : [0, 0, 0, 0])),
+    looks.flatMap((look) => (look.colour && !look.demolished ? rgba(look.colour) : [0, 0, 0, 0])),
   );
   const colours = new Uint32Array(bytes.buffer);
   const image = context.createImageData(TILE_PX, TILE_PX);
@@ -193,11 +246,14 @@ function drawPixels(context, { box: [left, top], scale, zoom }, parts) {
   for (let i = 0; i < pixels.length; i++) pixels[i] = colours[winners[i]];
   context.putImageData(image, 0, 0);
   engineered.forEach((own, look) => {
-    const isOnTop = ([x, y]) => !(winners[Math.floor(y) * TILE_PX + Math.floor(x)] > look);
-    if (own.length) drawMarkers(context, size, looks[look], own.filter(isOnTop));
+    const onTop = own.filter(
+      ([x, y]) => !(winners[Math.floor(y) * TILE_PX + Math.floor(x)] > look),
+    );
+    if (onTop.length) drawMarkers(context, size, looks[look], onTop);
   });
 }
 
+/** @type {(winners: Uint8Array, across: number, down: number, size: number, look: number) => void} */
 function stamp(winners, across, down, size, look) {
   for (let y = Math.max(down, 0); y < Math.min(down + size, TILE_PX); y++) {
     for (let x = Math.max(across, 0); x < Math.min(across + size, TILE_PX); x++) {
@@ -206,14 +262,14 @@ function stamp(winners, across, down, size, look) {
   }
 }
 
-const loadRemoved = remembered(1, async (name) => {
+const loadRemoved = remembered(1, async (/** @type {string} */ name) => {
   const pack = await loadPack(name);
   return { x: pack.path("x"), y: pack.path("y") };
 });
-const showsChanges = () => census.facet.name === "change";
-const showsRemoved = () => showsChanges() && config.removed.count > 0;
+const showsRemoved = () => census.facet.name === "change" && config.removed.count > 0;
 const removedPoints = () => (showsRemoved() ? loadRemoved("removed") : null);
 
+/** @type {(context: Pen, tile: Tile, points: { x: Int32Array, y: Int32Array }) => void} */
 function drawRemoved(context, { box, reach, scale }, { x, y }) {
   Object.assign(context, { strokeStyle: config.removed.colour, lineWidth: 2 });
   for (let i = 0; i < x.length; i++) {
@@ -228,15 +284,21 @@ function drawRemoved(context, { box, reach, scale }, { x, y }) {
   }
 }
 
-/** The legend's rows for the symbols that this run uses. */
-function symbolRows(zoom) {
+/**
+ * The legend's rows for the symbols that this run uses.
+ * @type {(zoom: number) => Content[]}
+ */
+export function symbolRows(zoom) {
   const single = zoom >= BUILDINGS_FROM_ZOOM;
-  const basis = facetByName.get("basis");
+  const basis = facetNamed("basis");
   const white = { colour: "#fff" };
   return [
     SCENARIO_FACETS.includes(census.facet.name) && element("li.note", config.scenario.assumed),
     !single && census.mostlyPinned && element("li.note.on-screen", words.zoom_hint),
-    single && zoom < FOOTPRINTS_FROM_ZOOM && config.folder && element("li.note", words.overlap),
+    single &&
+      zoom < FOOTPRINTS_FROM_ZOOM &&
+      config.folder !== null &&
+      element("li.note", words.overlap),
     showsRemoved() &&
       keyRow(swatch(config.removed, "cross"), config.removed.label, counted(config.removed.count)),
     single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),

@@ -1,26 +1,51 @@
 // A building's card. Python has chosen its lines; here they are only filled in and laid out.
 
+import { areaOutline } from "./area_card.js";
+import { outlines, townshipOf } from "./areas.js";
+import { openDrawer } from "./drawer.js";
+import { findId } from "./finding.js";
+import { recordOf } from "./inventory.js";
+import { swatch } from "./legend.js";
+import { byId, config, counted, element, fill, latestOnly, surely, words } from "./page.js";
+import { buildingsAt, outlineOf, positionOf } from "./picking.js";
+import { PIXEL_ZOOM, showBox } from "./shapes.js";
+import { choose, state, watch } from "./state.js";
+
+/** @import { Building, Content } from "./types.js" */
+
+/**
+ * @typedef {[label: string | null, text: string]} Line
+ * @typedef {(map: L.Map, record: Building) => void} Move
+ */
+
 const THRESHOLDS = [30, 45, 60];
 const BULLETED = new Set(["drivers", "next", "assumed", "measures", "programmes"]);
 
-let shownId = null;
+/** @type {string | undefined} */
+let shownId;
 
-/** The record's lines as [label, text], by section. */
-function cardSections(record) {
-  const valueOf = (name) => config.card.constants[name] ?? record.shown(name);
+/**
+ * The record's lines as [label, text], by section.
+ * @type {(record: Building) => Map<string, Line[]>}
+ */
+export function cardSections(record) {
+  const shown = (/** @type {string} */ name) => config.card.constants[name] ?? record.shown(name);
   const sections = new Map();
   config.card.lines.forEach(([section, label, text], line) => {
     if (!record.hasLine(line)) return;
     if (!sections.has(section)) sections.set(section, []);
-    sections.get(section).push([label, fill(text, valueOf)]);
+    sections.get(section).push([label, fill(text, shown)]);
   });
   return sections;
 }
 
+/** @type {(record: Building) => HTMLElement[]} */
 function buildingCard(record) {
   const sections = cardSections(record);
-  const opening = (name) => (sections.get(name) ?? []).map(([, text]) => text);
+  const opening = (/** @type {string} */ name) =>
+    (sections.get(name) ?? []).map(([, text]) => text);
   const headed = [...sections].filter(([name]) => name in config.card.headings);
+  /** @type {[string, Line[]][]} */
   const closing = Object.entries(config.card.closing).map(([name, texts]) => [
     name,
     texts.map((text) => [null, text]),
@@ -47,11 +72,13 @@ function buildingCard(record) {
   ];
 }
 
-function classChip(record, label) {
+/** @type {(record: Building, label: Content) => HTMLElement} */
+export function classChip(record, label) {
   const shape = record.option("basis").code === "estimate" ? "round" : "diamond";
   return element("span.chip", swatch(record.option("risk_class"), shape), label);
 }
 
+/** @type {(record: Building, name: string, lines: Line[]) => HTMLElement} */
 function cardSection(record, name, lines) {
   const rows = lines.map(([label, text]) =>
     label === null
@@ -61,17 +88,19 @@ function cardSection(record, name, lines) {
   return element(
     `section.${name}`,
     element("h3", config.card.headings[name]),
-    name === "estimate" && gauge(record.value("score_low"), record.value("score_high"), "range"),
-    name === "result" &&
-      record.value("score") !== null &&
-      gauge(record.value("score"), record.value("score"), "point"),
+    name === "estimate" && gauge(record.number("score_low"), record.number("score_high"), "range"),
+    name === "result" && gauge(record.number("score"), record.number("score"), "point"),
     BULLETED.has(name) ? element("ul", rows) : rows,
   );
 }
 
-/** The score's scale with its thresholds. The section's text says the same for screen readers. */
+/**
+ * The score's scale with its thresholds. The section's text says the same for screen readers.
+ * @type {(low: number | null, high: number | null, kind: "range" | "point") => HTMLElement | null}
+ */
 function gauge(low, high, kind) {
-  const at = (score) => `${Math.min(Math.max(score, 0), 100)}%`;
+  if (low === null || high === null) return null;
+  const at = (/** @type {number} */ score) => `${Math.min(Math.max(score, 0), 100)}%`;
   const edges = [0, ...THRESHOLDS, 100];
   const ticks = edges.map((score) =>
     element("span.tick", { style: { left: at(score) } }, `${score}`),
@@ -87,7 +116,7 @@ function gauge(low, high, kind) {
   const mark = element(`span.${kind}`, { style: { left: at(low), width: at(high - low) } });
   return element(
     "div.gauge",
-    { ariaHidden: true },
+    { ariaHidden: "true" },
     figure,
     element("div.zones", zones),
     mark,
@@ -95,37 +124,44 @@ function gauge(low, high, kind) {
   );
 }
 
-/** Opens a card, then calls `move(map, record)`. `stack` is what else lies at the same place. */
-const openBuilding = latestOnly(async (isStale, map, building, move, stack = null) => {
+/**
+ * Opens a card, then calls `move(map, record)`. `stack` is what else lies at the same place.
+ * @type {(map: L.Map, building: number, move: Move | null, stack?: number[]) => Promise<void>}
+ */
+export const openBuilding = latestOnly(async (isStale, map, building, move, stack) => {
   const record = await recordOf(building);
   const outline = await outlineOf(record);
-  stack ??= outline ? await buildingsAt(positionOf(record), PIXEL_ZOOM) : [];
+  const position = positionOf(record);
+  stack ??= position ? await buildingsAt(position, PIXEL_ZOOM) : [];
   if (isStale()) return;
-  shownId = record.value("id");
+  shownId = record.shown("id");
   openDrawer(map, buildingCard(record), outline ?? areaOutline(record.area));
   if (stack.length > 1 && stack.includes(building)) showStack(map, building, stack);
   choose({ id: shownId, place: null });
   move?.(map, record);
 });
 
-function travelTo(map, record) {
-  if (record.value("lon") !== null) {
-    map.setView(positionOf(record), Math.max(map.getZoom(), 18), { animate: false });
-    return;
-  }
-  const box =
-    census.outlines.box(record.area.index) ?? census.outlines.box(townshipOf(record.area).index);
-  if (box) showBox(map, box);
+/** @type {Move} */
+export function travelTo(map, record) {
+  const position = positionOf(record);
+  if (position) map.setView(position, Math.max(map.getZoom(), 18), { animate: false });
+  else showBox(map, outlines.box(record.area.index) ?? outlines.box(townshipOf(record.area).index));
 }
 
-/** The card may have taken the part of the map that was clicked. */
-const keepInSight = (map, record) => map.panInside(positionOf(record), { padding: [40, 40] });
+/**
+ * The card may have taken the part of the map that was clicked.
+ * @type {Move}
+ */
+export const keepInSight = (map, record) =>
+  map.panInside(surely(positionOf(record)), { padding: [40, 40] });
 
+/** @type {(map: L.Map, building: number, stack: number[]) => void} */
 function showStack(map, building, stack) {
   const position = stack.indexOf(building);
+  /** @type {(by: number, label: string, sign: string) => HTMLElement} */
   const step = (by, label, sign) => {
     const onclick = async () => {
-      await openBuilding(map, stack.at((position + by) % stack.length), null, stack);
+      await openBuilding(map, stack[(position + by + stack.length) % stack.length], null, stack);
       byId("stack").querySelectorAll("button")[by > 0 ? 1 : 0]?.focus();
     };
     return element("button", { onclick, ariaLabel: label }, sign);
@@ -134,9 +170,12 @@ function showStack(map, building, stack) {
   byId("stack").replaceChildren(step(-1, words.previous, "‹"), where, step(1, words.next, "›"));
 }
 
-/** Opens the card that the address names. A view in the address is left as it is. */
-function followId(map, hadView) {
-  const open = latestOnly(async (isStale, keepView) => {
+/**
+ * Opens the card that the address names. A view in the address is left as it is.
+ * @type {(map: L.Map, hadView: boolean) => void}
+ */
+export function followId(map, hadView) {
+  const open = latestOnly(async (isStale, /** @type {boolean} */ keepView) => {
     const { id } = state;
     const building = await findId(id);
     if (isStale() || state.id !== id) return;
@@ -146,7 +185,7 @@ function followId(map, hadView) {
   let isFirst = true;
   watch(["id"], () => {
     if (state.id !== shownId) {
-      shownId = null;
+      shownId = undefined;
       if (state.id) open(isFirst ? hadView : Boolean(state.at));
     }
     isFirst = false;

@@ -1,21 +1,27 @@
 // What both maps do to start.
 
-const BORDER_STEP_PX = 1.5;
+import { startAreaCards } from "./area_card.js";
+import { BUILDINGS_FROM_ZOOM, extentOf, startAreas, townships } from "./areas.js";
+import { startBase, startControls } from "./base.js";
+import { openDrawer, startDrawer, wantsDrawer } from "./drawer.js";
+import { startLabels } from "./labels.js";
+import { startOverlays } from "./overlays.js";
+import { config, element, present, words } from "./page.js";
+import { startPrinting } from "./printing.js";
+import { boxAround } from "./shapes.js";
+import { followView } from "./state.js";
 
-/** Loads the areas' outlines into the census, and gives those of the land. */
-async function loadOutlines() {
-  const [outlines, land] = await Promise.all(["areas", "land"].map(loadPack));
-  census.outlines = new Shapes(outlines, BORDER_STEP_PX);
-  return new Shapes(land, BORDER_STEP_PX);
-}
+/** @import { Shapes } from "./shapes.js" */
 
-function startMap(map, land) {
+/** @type {(map: L.Map, land: Shapes) => void} */
+export function startMap(map, land) {
   // A card takes its room first, so that a shared view has the centre that its sender saw.
   if (wantsDrawer()) openDrawer(map, [element("p.note", words.loading)]);
   map.invalidateSize();
   const everywhere = () => Array.from({ length: land.count }, (_, shape) => land.box(shape));
-  const extents = townships.map(extentOf).filter(Boolean);
-  followView(map, boxAround(extents.length ? extents : everywhere()));
+  const home = boxAround(present(townships.map(extentOf))) ?? boxAround(present(everywhere()));
+  // A large city opens on its totals: so many dots would show little but the worst of each pixel.
+  followView(map, home, config.folder ? BUILDINGS_FROM_ZOOM - 1 : undefined);
   startControls(map);
   startBase(map, land);
   startOverlays(map);

@@ -1,11 +1,20 @@
 // The pane beside the map that holds a card, and the outline of what the card is about.
 
+import { areaByCode } from "./areas.js";
+import { byId, config } from "./page.js";
+import { choose, state, watch } from "./state.js";
+
+/** @import { Outline } from "./types.js" */
+
+/** @type {L.Layer | null} */
 let highlight = null;
+/** @type {Element | null} */
 let focusBefore = null;
 
-function openDrawer(map, content, outline = null) {
+/** @type {(map: L.Map, content: Node[], outline?: Outline | null) => void} */
+export function openDrawer(map, content, outline = null) {
   if (byId("drawer").hidden) focusBefore = document.activeElement;
-  byId("card").replaceChildren(...content.filter(Boolean));
+  byId("card").replaceChildren(...content);
   byId("stack").replaceChildren();
   revealDrawer(map, true);
   byId("drawer").scrollTop = 0;
@@ -14,6 +23,7 @@ function openDrawer(map, content, outline = null) {
   highlight = outline && haloed(outline).addTo(map);
 }
 
+/** @type {(map: L.Map, open: boolean) => void} */
 function revealDrawer(map, open) {
   byId("drawer").hidden = !open;
   document.body.classList.toggle("with-card", open);
@@ -21,18 +31,22 @@ function revealDrawer(map, open) {
 }
 
 const closeDrawer = () => choose({ id: null, place: null });
-const wantsBuilding = () => Boolean(state.id) && !config.public;
-const wantsDrawer = () => wantsBuilding() || areaByCode.has(state.place);
+export const wantsBuilding = () => Boolean(state.id) && !config.public;
+export const wantsDrawer = () => wantsBuilding() || areaByCode.has(state.place);
 
+/** @param {L.Map} map */
 function hideDrawer(map) {
   if (byId("drawer").hidden) return;
   revealDrawer(map, false);
   highlight?.remove();
-  const canReturn = focusBefore?.isConnected && focusBefore !== document.body;
-  (canReturn ? focusBefore : map.getContainer()).focus({ preventScroll: true });
+  const back = focusBefore?.isConnected && focusBefore !== document.body && focusBefore;
+  (back instanceof HTMLElement ? back : map.getContainer()).focus({ preventScroll: true });
 }
 
-/** `outline(style)` makes a Leaflet path. White under black shows on every colour and photo. */
+/**
+ * `outline(style)` makes a Leaflet path. White under black shows on every colour and photo.
+ * @type {(outline: Outline) => L.Layer}
+ */
 function haloed(outline) {
   const common = { fill: false, interactive: false };
   return L.layerGroup([
@@ -41,15 +55,19 @@ function haloed(outline) {
   ]);
 }
 
-function startDrawer(map) {
+/** @param {L.Map} map */
+export function startDrawer(map) {
   watch(["id", "place"], () => wantsDrawer() || hideDrawer(map));
   byId("close").onclick = closeDrawer;
   byId("print").onclick = () => print();
   addEventListener("keydown", ({ key }) => key === "Escape" && closeDrawer());
 }
 
-/** Calls `pick(latLng)` for a click, and for Enter with the centre, which a cross then marks. */
-function onPick(map, pick) {
+/**
+ * Calls `pick(latLng)` for a click, and for Enter with the centre, which a cross then marks.
+ * @type {(map: L.Map, pick: (latLng: L.LatLng) => void) => void}
+ */
+export function onPick(map, pick) {
   map.on("click", ({ latlng }) => pick(latlng));
   map.getContainer().addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target === map.getContainer()) pick(map.getCenter());

@@ -1,12 +1,40 @@
 // The colouring, the filters and their live counts.
 
+import {
+  areaByCode,
+  census,
+  censusChanged,
+  extentOf,
+  fullName,
+  onCensus,
+  townshipOf,
+  townships,
+} from "./areas.js";
+import { restyle } from "./buildings.js";
+import {
+  buildingCount,
+  chosenCodes,
+  facetByName,
+  facetNamed,
+  recount,
+  varies,
+} from "./inventory.js";
+import { swatch, undecidedIn } from "./legend.js";
+import { byId, config, counted, element, fill, words } from "./page.js";
+import { showBox } from "./shapes.js";
+import { choose, state, watch } from "./state.js";
+
+/** @import { Area, Facet } from "./types.js" */
+
 const OPEN_AT_FIRST = ["risk_class", "top_percent", "action"];
 
-const isColouring = (facet) => Boolean(facet?.share);
+/** @type {(facet: Facet) => boolean} */
+const isColouring = (facet) => Boolean(facet.share);
 const chosenColouring = () =>
-  isColouring(facetByName.get(state.colour)) ? facetByName.get(state.colour) : config.facets[0];
+  config.facets.find((facet) => facet.name === state.colour && isColouring(facet)) ??
+  config.facets[0];
 
-function followFilters() {
+export function followFilters() {
   watch(["colour", "area", ...facetByName.keys()], () => {
     census.facet = chosenColouring();
     recount();
@@ -15,12 +43,11 @@ function followFilters() {
   });
 }
 
-function startColouring() {
-  const [classes, provisional] = ["risk_class", "provisional_class"].map((name) =>
-    facetByName.get(name),
-  );
+export function startColouring() {
+  const [classes, provisional] = ["risk_class", "provisional_class"].map(facetNamed);
   const littleKnown = classes.options.findIndex(({ unknown }) => unknown);
   const offered = config.facets.filter((facet) => isColouring(facet) && facet !== provisional);
+  /** @type {HTMLSelectElement} */
   const select = element(
     "select",
     { id: "colour", ariaLabel: words.colour_by, onchange: () => choose({ colour: select.value }) },
@@ -37,10 +64,11 @@ function startColouring() {
   });
 }
 
-function startFilters(map) {
-  const isOffered = (facet) =>
+/** @param {L.Map} map */
+export function startFilters(map) {
+  const isOffered = (/** @type {Facet} */ facet) =>
     facet.name !== "provisional_class" && (varies(facet) || facet === config.facets[0]);
-  const first = OPEN_AT_FIRST.map((name) => facetByName.get(name));
+  const first = OPEN_AT_FIRST.map(facetNamed);
   const offered = [...new Set([...first, ...config.facets])].filter(isOffered);
   byId("filters").append(areaFilter(map), ...offered.map(facetFilter));
   byId("clear").onclick = () =>
@@ -48,7 +76,7 @@ function startFilters(map) {
   onCensus(() => {
     const { total } = census.whole;
     const narrowed = census.filtered || areaByCode.has(state.area);
-    const unpinned = facetByName.get("pin").counts[1];
+    const unpinned = facetNamed("pin").counts[1];
     byId("count").textContent = fill(narrowed ? words.count_of : words.count, {
       count: counted(total),
       all: counted(buildingCount),
@@ -60,8 +88,8 @@ function startFilters(map) {
       .filter(Boolean)
       .join(" ");
     byId("filtered-by").textContent = narrowed ? `${words.filtered_by} ${filtersInWords()}` : "";
-    byId("clear").disabled = !narrowed;
-    byId("export").disabled = !total;
+    byId("clear").toggleAttribute("disabled", !narrowed);
+    byId("export").toggleAttribute("disabled", !total);
   });
 }
 
@@ -77,6 +105,7 @@ function filtersInWords() {
   return [...(area ? [fullName(area)] : []), ...chosen].join(" · ");
 }
 
+/** @type {(facet: Facet) => HTMLElement} */
 function facetFilter(facet) {
   const rows = facet.options.map((option, index) => {
     const box = element("input", {
@@ -86,7 +115,7 @@ function facetFilter(facet) {
       onchange,
     });
     const figure = element("span.figure");
-    const symbol = facet.share && swatch(option);
+    const symbol = isColouring(facet) && swatch(option);
     return {
       box,
       figure,
@@ -130,23 +159,28 @@ function facetFilter(facet) {
   return group;
 }
 
+/** @type {(map: L.Map) => HTMLElement} */
 function areaFilter(map) {
   const severalCounties = new Set(townships.map(({ county }) => county)).size > 1;
-  const nameOf = (area) => (severalCounties && !area.towncode ? fullName(area) : area.name);
+  const nameOf = (/** @type {Area} */ area) =>
+    severalCounties && !area.towncode ? fullName(area) : area.name;
+  /** @type {(everything: string, listed: Area[]) => HTMLElement[]} */
   const choices = (everything, listed) => [
     element("option", { value: "" }, everything),
     ...listed.map((area) => element("option", { value: area.code }, nameOf(area))),
   ];
-  const go = (code) => {
+  const go = (/** @type {string} */ code) => {
     choose({ area: code });
-    const extent = code && extentOf(areaByCode.get(code));
-    if (extent) showBox(map, extent);
+    const area = areaByCode.get(code);
+    if (area) showBox(map, extentOf(area));
   };
+  /** @type {HTMLSelectElement} */
   const district = element(
     "select",
     { id: "district", ariaLabel: words.district, onchange: () => go(district.value) },
     choices(words.all_districts, townships),
   );
+  /** @type {HTMLSelectElement} */
   const village = element("select", {
     id: "village",
     ariaLabel: words.village,
@@ -155,7 +189,7 @@ function areaFilter(map) {
   watch(["area"], () => {
     const area = areaByCode.get(state.area);
     const township = area ? townshipOf(area) : townships.length === 1 ? townships[0] : null;
-    district.value = area ? township.code : "";
+    district.value = area ? townshipOf(area).code : "";
     village.replaceChildren(...choices(words.all_villages, township?.villages ?? []));
     village.value = area?.towncode ? area.code : "";
     village.disabled = !township?.villages.length;

@@ -1,10 +1,23 @@
 // The map of every building.
 
-function start(map) {
-  busy(startInternal(map));
-}
+import { openArea } from "./area_card.js";
+import { areaAt, BUILDINGS_FROM_ZOOM, loadOutlines, showsTotals } from "./areas.js";
+import { startBuildings, symbolRows } from "./buildings.js";
+import { followId, keepInSight, openBuilding } from "./card.js";
+import { startMap } from "./common.js";
+import { onPick } from "./drawer.js";
+import { exportCsv } from "./export.js";
+import { followFilters, startColouring, startFilters } from "./filters.js";
+import { loadKinds } from "./inventory.js";
+import { startLegend } from "./legend.js";
+import { busy, byId, startSheets } from "./page.js";
+import { buildingsAt } from "./picking.js";
+import { startRanking } from "./ranking.js";
+import { startSearch } from "./search.js";
+import { viewInState } from "./state.js";
 
-async function startInternal(map) {
+/** @type {(map: L.Map) => Promise<void>} */
+export async function start(map) {
   const hadView = viewInState() !== null;
   const [land] = await Promise.all([loadOutlines(), loadKinds()]);
   followFilters();
@@ -21,9 +34,10 @@ async function startInternal(map) {
   followId(map, hadView);
 }
 
+/** @type {(map: L.Map, latLng: L.LatLng) => Promise<void>} */
 async function pick(map, latLng) {
   const zoom = map.getZoom();
   const stack = zoom >= BUILDINGS_FROM_ZOOM ? await buildingsAt(latLng, zoom) : [];
   if (stack.length) await openBuilding(map, stack[0], keepInSight, stack);
-  else openArea(showsTotals(zoom) ? areaAt(latLng, zoom) : null);
+  else openArea(showsTotals(zoom) ? areaAt(latLng, zoom) : undefined);
 }

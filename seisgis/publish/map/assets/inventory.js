@@ -1,14 +1,30 @@
 // The buildings of blocks.py: loading them, and counting those that pass the filters.
 // A building is known by its number, which runs on through the blocks.
 
+import { areaByCode, areas, census, sum, tallyOf, townshipOf, townships } from "./areas.js";
+import { loadPack } from "./packs.js";
+import { config, remembered, surely } from "./page.js";
+import { overlap, Shapes } from "./shapes.js";
+import { state } from "./state.js";
+
+/** @import { Pack } from "./packs.js" */
+/** @import { Area, Block, Box, Building, Chunk, Facet, Wholes } from "./types.js" */
+
+/** @typedef {{ facet: Facet, allows: boolean[] }} Filter */
+
 const FOOTPRINT_STEP_PX = 0.5;
 
-const facetByName = new Map(config.facets.map((facet) => [facet.name, facet]));
-const blocks = [];
+export const facetByName = new Map(config.facets.map((facet) => [facet.name, facet]));
+/** @type {(name: string) => Facet} */
+export const facetNamed = (name) => surely(facetByName.get(name));
+/** @type {Block[]} */
+export const blocks = [];
+/** @type {Chunk[]} */
 const chunks = [];
-let buildingCount = 0;
+export let buildingCount = 0;
 for (const [number, { rows, boxes }] of config.blocks.entries()) {
-  const block = { number, first: buildingCount, rows };
+  // `loadKinds` and `recount` add the rest.
+  const block = /** @type {Block} */ ({ number, first: buildingCount, rows });
   block.chunks = boxes.map((box, index) => {
     const start = index * config.chunkRows;
     return {
@@ -24,97 +40,117 @@ for (const [number, { rows, boxes }] of config.blocks.entries()) {
   buildingCount += rows;
 }
 
-const indexOf = remembered(Infinity, async (block) => {
+export const indexOf = remembered(Infinity, async (/** @type {Block} */ block) => {
   const pack = await loadPack(`index-${block.number}`);
   return { kind: pack.wholes("kind"), rank: pack.wholes("rank") };
 });
-const dotsOf = remembered(48, async (block) => {
+export const dotsOf = remembered(48, async (/** @type {Block} */ block) => {
   const pack = await loadPack(`dots-${block.number}`);
   return { x: pack.path("x"), y: pack.path("y") };
 });
-const shapesOf = remembered(
+export const shapesOf = remembered(
   64,
-  async (chunk) => new Shapes(await loadPack(`shapes-${chunk.name}`), FOOTPRINT_STEP_PX),
+  async (/** @type {Chunk} */ chunk) =>
+    new Shapes(await loadPack(`shapes-${chunk.name}`), FOOTPRINT_STEP_PX),
 );
-const cardsOf = remembered(64, (chunk) => loadPack(`cards-${chunk.name}`));
+export const cardsOf = remembered(64, (/** @type {Chunk} */ chunk) =>
+  loadPack(`cards-${chunk.name}`),
+);
 
-const chunksIn = (box) => chunks.filter((chunk) => chunk.box && overlap(chunk.box, box));
+/** @type {(box: Box) => Chunk[]} */
+export const chunksIn = (box) => chunks.filter((chunk) => chunk.box && overlap(chunk.box, box));
 
-function locate(building) {
-  const block = blocks.findLast(({ first }) => first <= building);
+/** @param {number} building */
+export function locate(building) {
+  const block = surely(blocks.findLast(({ first }) => first <= building));
   const row = building - block.first;
   const chunk = block.chunks[Math.floor(row / config.chunkRows)];
   return { block, chunk, row, inChunk: row - chunk.start };
 }
 
-/** All that the page knows of one building. */
-async function recordOf(building) {
+/** @type {(building: number) => Promise<Building>} */
+export async function recordOf(building) {
   const { block, chunk, row, inChunk } = locate(building);
   const [cards, { kind }] = await Promise.all([cardsOf(chunk), indexOf(block)]);
   return {
     building,
-    value: (name) => cards.value(name, inChunk),
+    number: (name) => {
+      const value = cards.value(name, inChunk);
+      return typeof value === "number" ? value : null;
+    },
     shown: (name) => cards.shown(name, inChunk),
-    hasLine: (line) => cards.bit("lines", inChunk, line),
-    option: (name) => facetByName.get(name).options[block.options[name][kind[row]]],
+    hasLine: (line) => cards.bit("lines", inChunk, line) === 1,
+    option: (name) => facetNamed(name).options[block.options[name][kind[row]]],
     area: areas[block.area[kind[row]]],
   };
 }
 
-async function loadKinds() {
+/** The sum over an area and its villages.
+ * @type {(area: Area, own: (part: Area) => number) => number} */
+const within = (area, own) => own(area) + sum(area.villages.map(own));
+
+export async function loadKinds() {
   for (const facet of config.facets) facet.all = facet.options.map(() => 0);
-  for (const area of areas) area.all = 0;
+  const own = areas.map(() => 0);
   await Promise.all(
-    blocks.map(async (block) => readKinds(block, await loadPack(`kinds-${block.number}`))),
+    blocks.map(async (block) => readKinds(block, await loadPack(`kinds-${block.number}`), own)),
   );
-  for (const township of townships) {
-    for (const village of township.villages) township.all += village.all;
-  }
+  for (const area of areas) area.all = within(area, ({ index }) => own[index]);
   const [classes] = config.facets;
-  const anyDemolished = classes.all.at(-1) > 0;
+  const anyDemolished = Boolean(classes.all.at(-1));
   for (const facet of config.facets) {
     // A class with no buildings is news; an unused structure or era is clutter.
     facet.options.forEach((option, index) => {
       option.unused = option.demolished ? !anyDemolished : !facet.all[index] && facet !== classes;
     });
   }
-  census.mostlyPinned = 2 * facetByName.get("pin").all[0] >= buildingCount;
+  census.mostlyPinned = 2 * facetNamed("pin").all[0] >= buildingCount;
 }
 
-function readKinds(block, pack) {
-  const areaOfLabel = pack.columns.area.labels.map((code) => areaByCode.get(code));
+/** @type {(block: Block, pack: Pack, byArea: number[]) => void} */
+function readKinds(block, pack, byArea) {
+  const areaOfLabel = surely(pack.columns.area.labels).map((code) => surely(areaByCode.get(code)));
   const labels = pack.wholes("area");
   const count = pack.wholes("count");
   Object.assign(block, { count, area: new Uint16Array(count.length), options: {} });
   for (let kind = 0; kind < count.length; kind++) {
     const area = areaOfLabel[labels[kind] - 1];
     block.area[kind] = area.index;
-    area.all += count[kind];
+    byArea[area.index] += count[kind];
   }
   for (const { name, all } of config.facets) {
-    const options = (block.options[name] = pack.wholes(name));
+    const options = pack.wholes(name);
+    block.options[name] = options;
     if (!pack.columns[name].width) all[0] += block.rows;
     else for (let kind = 0; kind < count.length; kind++) all[options[kind]] += count[kind];
   }
 }
 
-/** Where a facet has an option for the demolished, it is the last. */
+/**
+ * Where a facet has an option for the demolished, it is the last.
+ * @type {(block: Block, kind: number) => boolean}
+ */
 const isDemolished = (block, kind) =>
   block.options.risk_class[kind] === config.facets[0].options.length - 1;
 
-/** Each kind's option in the present colouring. */
-function coloursOf(block) {
+/**
+ * Each kind's option in the present colouring.
+ * @type {(block: Block) => Wholes}
+ */
+export function coloursOf(block) {
   const { name, options } = census.facet;
   const own = block.options[name];
-  if (!options.at(-1).demolished) return own;
+  if (!options.at(-1)?.demolished) return own;
   return own.map((option, kind) => (isDemolished(block, kind) ? options.length - 1 : option));
 }
 
-const varies = (facet) => facet.all.filter(Boolean).length > 1;
-const chosenCodes = (facet) => state[facet.name]?.split(",") ?? [];
+/** @type {(facet: Facet) => boolean} */
+export const varies = (facet) => facet.all.filter(Boolean).length > 1;
+/** @type {(facet: Facet) => string[]} */
+export const chosenCodes = (facet) => state[facet.name]?.split(",") ?? [];
 
 /** Sets `passes` for each block's kinds, `counts` for each facet, and the totals of the areas. */
-function recount() {
+export function recount() {
   const filters = config.facets
     .map((facet) => ({
       facet,
@@ -136,26 +172,23 @@ function recount() {
     if (filters.length) countUnjudged(block, failures, filters, inArea);
   }
 
-  const tally = (counts) => ({ counts, total: sumOf(counts) });
-  const countsOf = ({ index }) =>
-    census.facet.options.map((_, option) => byArea[index * width + option]);
-  const added = (sum, area) => sum.map((count, option) => count + area.counts[option]);
-  for (const area of areas) Object.assign(area, tally(countsOf(area)));
-  for (const township of townships) {
-    Object.assign(township, tally(township.villages.reduce(added, township.counts)));
-    for (const village of township.villages) {
-      township.undecided += village.undecided;
-      township.gone += village.gone;
-    }
+  const { options } = census.facet;
+  for (const area of areas) {
+    const counts = options.map((_, at) => within(area, ({ index }) => byArea[index * width + at]));
+    Object.assign(area, { counts, total: sum(counts) });
   }
-  census.whole = {
-    ...tally(townships.reduce(added, Array(width).fill(0))),
-    undecided: sumOf(townships.map(({ undecided }) => undecided)),
-  };
+  for (const township of townships) {
+    township.undecided = within(township, ({ undecided }) => undecided);
+    township.gone = within(township, ({ gone }) => gone);
+  }
+  census.whole = tallyOf(townships);
   census.filtered = filters.length > 0;
 }
 
-/** How many filters each kind fails. Lying outside the chosen area counts as several. */
+/**
+ * How many filters each kind fails. Lying outside the chosen area counts as several.
+ * @type {(block: Block, filters: Filter[], inArea: boolean[]) => Uint8Array}
+ */
 function failuresOf({ area, options }, filters, inArea) {
   const failures = new Uint8Array(area.length);
   for (let kind = 0; kind < area.length; kind++) failures[kind] = inArea[area[kind]] ? 0 : 2;
@@ -166,7 +199,10 @@ function failuresOf({ area, options }, filters, inArea) {
   return failures;
 }
 
-/** Beside each option goes the count that ticking it would add, so its own filter is ignored. */
+/**
+ * Beside each option goes the count that ticking it would add, so its own filter is ignored.
+ * @type {(block: Block, failures: Uint8Array, filters: Filter[]) => void}
+ */
 function countOptions({ count, options }, failures, filters) {
   for (const facet of config.facets) {
     const allows = filters.find((filter) => filter.facet === facet)?.allows;
@@ -178,7 +214,10 @@ function countOptions({ count, options }, failures, filters) {
   }
 }
 
-/** Of the buildings that fail the filters: the demolished, and those that a known fact might pass. */
+/**
+ * Of the buildings that fail the filters: the demolished, and those that a known fact might pass.
+ * @type {(block: Block, failures: Uint8Array, filters: Filter[], inArea: boolean[]) => void}
+ */
 function countUnjudged(block, failures, filters, inArea) {
   const { count, area, options } = block;
   const excuses = new Uint8Array(count.length);
@@ -194,11 +233,13 @@ function countUnjudged(block, failures, filters, inArea) {
   }
 }
 
+/** @type {(block: Block, failures: Uint8Array, byArea: Uint32Array) => void} */
 function countAreas(block, failures, byArea) {
   const { count, area } = block;
   const colours = coloursOf(block);
   const width = census.facet.options.length;
-  const passes = (block.passes = new Uint8Array(count.length));
+  const passes = new Uint8Array(count.length);
+  block.passes = passes;
   for (let kind = 0; kind < count.length; kind++) {
     if (failures[kind]) continue;
     passes[kind] = 1;
@@ -206,8 +247,11 @@ function countAreas(block, failures, byArea) {
   }
 }
 
-/** The first buildings by rank that pass the filters. The demolished have none, and come last. */
-async function firstByRank(limit) {
+/**
+ * The first buildings by rank that pass the filters. The demolished have none, and come last.
+ * @type {(limit: number) => Promise<Float64Array>}
+ */
+export async function firstByRank(limit) {
   const SPAN = 2 ** 26; // a rank and a building's number fit one float, which sorts fast
   const keys = new Float64Array(2 * limit + 1024);
   const indexes = await Promise.all(blocks.map(indexOf));

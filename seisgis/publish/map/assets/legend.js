@@ -1,22 +1,46 @@
 // The legend, which explains what the present zoom shows, and the count above the panel.
 
-function swatch({ colour, hatched, demolished }, shape = "plain") {
+import {
+  areasAt,
+  atLeast,
+  census,
+  isJudged,
+  marked,
+  onCensus,
+  shadesByShare,
+  shadingOf,
+  showsTotals,
+  sum,
+} from "./areas.js";
+import { faultOverlay, filledOverlay, shownOverlays } from "./overlays.js";
+import { byId, config, counted, element, fill, present, UNKNOWN, WITHHELD, words } from "./page.js";
+
+/** @import { Content, Look, Overlay, Tally } from "./types.js" */
+
+/** @type {(look: Look, shape?: string) => HTMLElement} */
+export function swatch({ colour, hatched, demolished }, shape = "plain") {
   return element(`span.swatch.${demolished ? "dotted" : shape}${hatched ? ".hatched" : ""}`, {
     style: { "--colour": colour },
   });
 }
 
-function keyRow(symbol, label, figure) {
+/** @type {(symbol: Node, label: string, figure?: string) => HTMLElement} */
+export function keyRow(symbol, label, figure) {
   return element("li", symbol, element("span", label), figure && element("span.figure", figure));
 }
 
-const undecidedIn = ({ undecided }) =>
+/** @type {(area: Tally) => string | null} */
+export const undecidedIn = ({ undecided }) =>
   undecided ? fill(words.undecided, { count: counted(undecided) }) : null;
 
-const hasUnknown = (area) => marked(area, "unknown") !== 0 || area.counts.includes(null);
+/** @type {(area: Tally) => boolean} */
+export const hasUnknown = (area) => marked(area, "unknown") !== 0 || area.counts.includes(null);
 
-/** The colouring's options with their counts in an area, less those that the run never uses. */
-function countRows(area) {
+/**
+ * The colouring's options with their counts in an area, less those that the run never uses.
+ * @type {(area: Tally) => HTMLElement[]}
+ */
+export function countRows(area) {
   // Where nothing could be judged, a zero would read as an all-clear.
   const isBlind = !atLeast(area, isJudged) && (hasUnknown(area) || area.undecided > 0);
   return census.facet.options.flatMap((option, index) => {
@@ -26,25 +50,34 @@ function countRows(area) {
   });
 }
 
-function barParts(area) {
-  const part = (look, count) => {
-    const made = swatch(look);
-    made.style.width = `${100 * count}%`;
-    return made;
-  };
-  const shares = area.counts.map((count) => (area.total ? count / area.total : 0));
-  const parts = census.facet.options.map((option, index) => part(option, shares[index]));
-  return area.counts.includes(null)
-    ? [...parts, part({ colour: WITHHELD }, 1 - sumOf(shares))]
-    : parts;
+/**
+ * Each option's share of an area. What is withheld is the rest.
+ * @type {(area: Tally) => number[]}
+ */
+export const sharesOf = ({ total, counts }) =>
+  counts.map((count) => (total && count ? count / total : 0));
+
+/** @type {(area: Tally) => HTMLElement[]} */
+export function barParts(area) {
+  const shares = sharesOf(area);
+  const withheld = area.counts.includes(null) ? [{ colour: WITHHELD }] : [];
+  return [...census.facet.options, ...withheld].map((look, index) => {
+    const part = swatch(look);
+    part.style.width = `${100 * (shares[index] ?? 1 - sum(shares))}%`;
+    return part;
+  });
 }
 
-/** `extraRows(zoom)` explains the symbols of single buildings, on the map that has them. */
-function startLegend(map, extraRows = () => []) {
+/**
+ * `extraRows(zoom)` explains the symbols of single buildings, on the map that has them.
+ * @type {(map: L.Map, extraRows?: (zoom: number) => Content[]) => void}
+ */
+export function startLegend(map, extraRows = () => []) {
   const redraw = () => {
     const zoom = map.getZoom();
+    /** @type {HTMLElement[]} */
     const parts = [element("ul.key", { id: "legend-counts" }, countRows(census.whole))];
-    parts.push(element("ul.key", extraRows(zoom).filter(Boolean)));
+    parts.push(element("ul.key", extraRows(zoom)));
     if (showsTotals(zoom) && !filledOverlay()) parts.push(...shadingKey(zoom));
     byId("legend-key").replaceChildren(...parts, ...shownOverlays().flatMap(overlayKey));
     byId("count-bar").replaceChildren(...barParts(census.whole));
@@ -53,14 +86,16 @@ function startLegend(map, extraRows = () => []) {
   onCensus(redraw);
 }
 
+/** @type {(zoom: number) => HTMLElement[]} */
 function shadingKey(zoom) {
-  const used = areasAt(zoom).map(shadingOf).filter(Boolean);
+  const used = present(areasAt(zoom).map(shadingOf));
   const doubtful = census.facet.options.filter((option) => option.unknown && !option.unused);
   const unknown =
     (!census.filtered && doubtful.map(({ label }) => label).join(" / ")) || words.little_known;
   const leavesOut = census.filtered
     ? census.whole.undecided > 0
     : atLeast(census.whole, isJudged) !== census.whole.total;
+  /** @type {[(look: Look) => unknown, Look, string][]} */
   const exceptions = [
     [({ colour }) => colour === UNKNOWN, { colour: UNKNOWN, hatched: true }, words.mostly],
     [
@@ -86,6 +121,7 @@ function shadingKey(zoom) {
   ];
 }
 
+/** @type {(overlay: Overlay) => HTMLElement[]} */
 function overlayKey(overlay) {
   const isLine = overlay === faultOverlay;
   const rows = overlay.legend.map((entry) =>

@@ -1,13 +1,19 @@
 // Loads and reads the packs of packs.py, from the page itself or from scripts beside it.
 
-class MissingData extends Error {}
+import { config, element, fill, MissingData, surely, words } from "./page.js";
 
+/** @import { Column } from "./types.js" */
+
+/** @type {Map<string, (text: string) => void>} */
 const awaitedPacks = new Map();
 window.seisgisPack = (name, text) => awaitedPacks.get(name)?.(text);
 
-/** A script tag is the one way in which a page opened from a file may load another file. */
+/**
+ * A script tag is the one way in which a page opened from a file may load another file.
+ * @type {(name: string) => string | Promise<string>}
+ */
 function packText(name) {
-  const inline = byId(`pack-${name}`);
+  const inline = document.getElementById(`pack-${name}`);
   if (inline) return inline.textContent;
   return new Promise((resolve, reject) => {
     const script = element("script", { src: `${config.folder}/${name}.js` });
@@ -21,6 +27,7 @@ function packText(name) {
   });
 }
 
+/** @type {(text: string) => Uint8Array<ArrayBuffer>} */
 function fromBase64(text) {
   if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
   const binary = atob(text);
@@ -29,37 +36,30 @@ function fromBase64(text) {
   return bytes;
 }
 
+/** @type {(name: string) => Promise<Uint8Array>} */
 async function inflated(name) {
-  if (!window.DecompressionStream) throw new MissingData(words.old_browser);
-  const squeezed = new Response(fromBase64(await packText(name))).body;
+  const squeezed = surely(new Response(fromBase64(await packText(name))).body);
   awaitedPacks.delete(name);
   const stream = squeezed.pipeThrough(new DecompressionStream("deflate"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
-const loadText = async (name) => utf8.decode(await inflated(name));
-const loadPack = async (name) => new Pack(await inflated(name));
+/** @type {(name: string) => Promise<string>} */
+export const loadText = async (name) => utf8.decode(await inflated(name));
+/** @type {(name: string) => Promise<Pack>} */
+export const loadPack = async (name) => new Pack(await inflated(name));
 
-/** Remembers the results of the last `limit` keys, so that memory does not grow with the city. */
-function remembered(limit, load) {
-  const kept = new Map();
-  return (key) => {
-    const result = kept.get(key) ?? load(key);
-    kept.delete(key);
-    kept.set(key, result);
-    if (kept.size > limit) kept.delete(kept.keys().next().value);
-    return result;
-  };
-}
-
-class Pack {
+export class Pack {
+  /** @param {Uint8Array} bytes */
   constructor(bytes) {
     const end = 4 + new DataView(bytes.buffer).getUint32(0, true);
+    /** @type {Record<string, Column>} */
     this.columns = JSON.parse(utf8.decode(bytes.subarray(4, end)));
     this.bytes = bytes.subarray(end);
   }
 
+  /** @param {string} name */
   wholes(name) {
     const { at, width, rows } = this.columns[name];
     if (width < 2) return width ? this.bytes.slice(at, at + rows) : new Uint8Array(rows);
@@ -71,7 +71,10 @@ class Pack {
     return values;
   }
 
-  /** Where each of a run of lengths starts, and where the last ends. */
+  /**
+   * Where each of a run of lengths starts, and where the last ends.
+   * @param {string} name
+   */
   starts(name) {
     const lengths = this.wholes(name);
     const starts = new Uint32Array(lengths.length + 1);
@@ -79,6 +82,7 @@ class Pack {
     return starts;
   }
 
+  /** @param {string} name */
   path(name, coarserBy = 0) {
     const steps = this.wholes(name);
     const values = new Int32Array(steps.length);
@@ -89,12 +93,16 @@ class Pack {
     return values;
   }
 
+  /** @param {string} name @param {number} row @param {number} number */
   bit(name, row, number) {
     const { at, rows } = this.columns[name];
     return (this.bytes[at + (number >> 3) * rows + row] >> (number & 7)) & 1;
   }
 
-  /** One row's text, label or number; null for unknown. */
+  /**
+   * One row's text, label or number; null for unknown.
+   * @param {string} name @param {number} row
+   */
   value(name, row) {
     const column = this.columns[name];
     const { at, width, rows } = column;
@@ -112,6 +120,7 @@ class Pack {
     return (stored + column.base) / 10 ** column.decimals;
   }
 
+  /** @param {string} name @param {number} row */
   shown(name, row) {
     const value = this.value(name, row);
     if (typeof value !== "number") return value ?? "";

@@ -1,18 +1,27 @@
 // Finds the buildings under a click. Several may share one point, and each must be reachable.
 
+import { FOOTPRINTS_FROM_ZOOM, partsIn } from "./buildings.js";
+import { locate, shapesOf } from "./inventory.js";
+import { PIXEL_ZOOM, toPixels, widened } from "./shapes.js";
+
+/** @import { Building, Outline } from "./types.js" */
+
 const PICK_RADIUS_PX = matchMedia("(pointer: coarse)").matches ? 18 : 10;
 const SAME_POINT_PX = 2; // at zoom 20
 
-/** The footprints around a place, or else the dots at the nearest point; first by rank first. */
-async function buildingsAt(latLng, zoom) {
+/**
+ * The footprints around a place, or else the dots at the nearest point; first by rank first.
+ * @type {(latLng: L.LatLng, zoom: number) => Promise<number[]>}
+ */
+export async function buildingsAt(latLng, zoom) {
   const at = toPixels(latLng);
   const radius = PICK_RADIUS_PX * 2 ** (PIXEL_ZOOM - zoom);
   const parts = await partsIn(
     widened([at.x, at.y, at.x, at.y], radius),
     zoom >= FOOTPRINTS_FROM_ZOOM,
   );
-  const around = [];
-  const near = [];
+  /** @type {Record<"building" | "rank" | "x" | "y" | "distance", number>[][]} */
+  const [around, near] = [[], []];
   for (const { block, start, end, kind, rank, x, y, shapes } of parts) {
     for (let row = start; row < end; row++) {
       if (!block.passes[kind[row]]) continue;
@@ -38,13 +47,21 @@ async function buildingsAt(latLng, zoom) {
     .map(({ building }) => building);
 }
 
-/** A function that outlines the building in a given style, or null if it has no position. */
-async function outlineOf(record) {
-  if (record.value("lon") === null) return null;
+/**
+ * A function that outlines the building in a given style, or null if it has no position.
+ * @type {(record: Building) => Promise<Outline | null>}
+ */
+export async function outlineOf(record) {
+  const position = positionOf(record);
+  if (!position) return null;
   const { chunk, inChunk } = locate(record.building);
   const shapes = await shapesOf(chunk);
   if (shapes.has(inChunk)) return (style) => L.polygon(shapes.latLngs(inChunk), style);
-  return (style) => L.circleMarker(positionOf(record), { ...style, radius: 11 });
+  return (style) => L.circleMarker(position, { ...style, radius: 11 });
 }
 
-const positionOf = (record) => L.latLng(record.value("lat"), record.value("lon"));
+/** @type {(record: Building) => L.LatLng | null} */
+export function positionOf(record) {
+  const [lat, lon] = [record.number("lat"), record.number("lon")];
+  return lat === null || lon === null ? null : L.latLng(lat, lon);
+}

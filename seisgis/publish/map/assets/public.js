@@ -1,19 +1,22 @@
 // The public map: area totals, as published.
 
-function start(map) {
-  busy(startPublic(map));
-}
+import { areaTable, openArea } from "./area_card.js";
+import { areaAt, areas, census, censusChanged, loadOutlines, townships } from "./areas.js";
+import { startMap } from "./common.js";
+import { onPick } from "./drawer.js";
+import { startLegend } from "./legend.js";
+import { byId, config, counted, fill, startSheets, words } from "./page.js";
 
-async function startPublic(map) {
+/** @type {(map: L.Map) => Promise<void>} */
+export async function start(map) {
   const land = await loadOutlines();
-  census.whole = config.whole;
-  for (const area of [census.whole, ...areas]) area.all = area.total;
+  for (const area of areas) area.all = area.total;
   censusChanged();
   startSheets();
   startMap(map, land);
   startLegend(map);
   byId("count").textContent = fill(words.count, { count: counted(census.whole.total) });
-  byId("count-note").textContent = config.withholding;
+  byId("count-note").textContent = config.withholding ?? "";
   byId("ranking").append(areaTable(map, townships, words.district));
   onPick(map, (latLng) => openArea(areaAt(latLng, map.getZoom())));
 }

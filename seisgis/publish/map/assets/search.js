@@ -1,85 +1,18 @@
-// Search by id, name or address. A block's lines are one string, which indexOf scans fast enough.
+// The search box and its matches.
 
-const MOST_MATCHES = 30;
-const SECTION_NUMERALS = "一二三四五六七八九";
+import { openBuilding, travelTo } from "./card.js";
+import { findText, folded, MOST_MATCHES } from "./finding.js";
+import { recordOf } from "./inventory.js";
+import { busy, byId, element, fill, latestOnly, words } from "./page.js";
+import { buildingButton } from "./ranking.js";
 
-/** Evens out the ways in which people type the same address. */
-function folded(text) {
-  return text
-    .normalize("NFKC")
-    .toLowerCase()
-    .replaceAll(" ", "")
-    .replaceAll("臺", "台")
-    .replace(/[一二三四五六七八九](?=段)/g, (numeral) => SECTION_NUMERALS.indexOf(numeral) + 1);
-}
-
-/** Each line starts with a line break: "\nid\tname\taddress". */
-const namesOf = remembered(20, async (block) => {
-  const text = folded(await loadText(`names-${block.number}`));
-  const starts = new Uint32Array(block.rows + 1).fill(text.length);
-  for (let row = 0, at = 0; row < block.rows; row++, at = text.indexOf("\n", at + 1))
-    starts[row] = at;
-  return { text, starts };
-});
-
-/** The rows whose line holds the needle, with the line. */
-function* linesWith({ text, starts }, needle) {
-  let row = 0;
-  for (let at = text.indexOf(needle); at >= 0; at = text.indexOf(needle, starts[row + 1])) {
-    while (starts[row + 1] <= at) row++;
-    yield [row, text.slice(starts[row], starts[row + 1])];
-  }
-}
-
-const idNeedle = (id) => `\n${folded(id.replaceAll("\n", ""))}\t`;
-
-async function findId(id) {
-  for (const [position, block] of blocks.entries()) {
-    blocks.slice(position, position + 4).forEach((ahead) => busy(namesOf(ahead)));
-    for (const [row] of linesWith(await namesOf(block), idNeedle(id))) {
-      if ((await recordOf(block.first + row)).value("id") === id) return block.first + row;
-    }
-  }
-  return null;
-}
-
-/** A term is found as typed. A street and number is also found in a list or range of numbers. */
-function searchTerm(typed) {
-  const [, street, door] = typed.match(/^(.*[路街道段巷弄])(\d+)號$/) ?? [];
-  if (!street) return { needle: typed, fits: (line) => line.includes(typed) };
-  const holdsDoor = (rest) =>
-    (rest.match(/^[\d之、,~至\-號]+(?=號)/)?.[0].split(/[、,]/) ?? []).some((part) => {
-      const [low, high = low] = part.split(/[~至]/).map((number) => parseInt(number, 10));
-      return low <= door && door <= high;
-    });
-  return {
-    needle: street,
-    fits: (line) => line.includes(typed) || line.split(street).slice(1).some(holdsDoor),
-  };
-}
-
-/** Up to one more building than is shown, a matching id first. */
-async function findText(query, isStale) {
-  const terms = query.split(/\s+/).map(folded).filter(Boolean).map(searchTerm);
-  const [{ needle }] = [...terms].sort((a, b) => b.needle.length - a.needle.length);
-  const mayBeAnId = !/\p{Script=Han}/u.test(query);
-  const [exact, partial] = [[], []];
-  for (const block of blocks) {
-    if (isStale() || (partial.length > MOST_MATCHES && !mayBeAnId)) break;
-    const names = await namesOf(block);
-    for (const [row] of linesWith(names, idNeedle(query))) exact.push(block.first + row);
-    for (const [row, line] of linesWith(names, needle)) {
-      if (partial.length > MOST_MATCHES) break;
-      if (terms.every(({ fits }) => fits(line))) partial.push(block.first + row);
-    }
-  }
-  return [...new Set([...exact, ...partial])];
-}
-
-function startSearch(map) {
+/** @param {L.Map} map */
+export function startSearch(map) {
+  const field = /** @type {HTMLInputElement} */ (byId("query"));
+  /** @type {number[]} */
   let matches = [];
   const search = latestOnly(async (isStale) => {
-    const query = byId("query").value.trim();
+    const query = field.value.trim();
     const found = folded(query) ? await findText(query, isStale) : [];
     const records = await Promise.all(found.slice(0, MOST_MATCHES).map(recordOf));
     if (isStale()) return;
@@ -96,10 +29,12 @@ function startSearch(map) {
     byId("found").hidden = !query;
   });
   // While an input method composes, the field holds phonetic signs and not yet the words.
-  byId("query").addEventListener("input", ({ isComposing }) => isComposing || search());
-  byId("query").addEventListener("compositionend", () => search());
+  field.addEventListener("input", ({ isComposing }) => isComposing || search());
+  field.addEventListener("compositionend", () => search());
   byId("search").onsubmit = (event) => {
     event.preventDefault();
-    busy(search().then(() => matches.length && openBuilding(map, matches[0], travelTo)));
+    busy(
+      search().then(() => (matches.length ? openBuilding(map, matches[0], travelTo) : undefined)),
+    );
   };
 }

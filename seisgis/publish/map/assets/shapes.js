@@ -1,26 +1,37 @@
-// Geometry, in the whole pixels of zoom 20. A box is [left, top, right, bottom].
+// Geometry, in the whole pixels of zoom 20.
 
-const PIXEL_ZOOM = 20;
+/** @import { Pack } from "./packs.js" */
+/** @import { Box, Pen, Tile } from "./types.js" */
 
-const toLatLng = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x, y), PIXEL_ZOOM);
-const toPixels = (latLng) => L.CRS.EPSG3857.latLngToPoint(latLng, PIXEL_ZOOM);
-const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
-const widened = (box, by) => [box[0] - by, box[1] - by, box[2] + by, box[3] + by];
+export const PIXEL_ZOOM = 20;
 
-function boxAround(boxes) {
-  const edge = (side, pick) => boxes.reduce((best, box) => pick(best, box[side]), boxes[0][side]);
-  return boxes.length
-    ? [edge(0, Math.min), edge(1, Math.min), edge(2, Math.max), edge(3, Math.max)]
-    : null;
+/** @type {(x: number, y: number) => L.LatLng} */
+export const toLatLng = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x, y), PIXEL_ZOOM);
+/** @type {(latLng: L.LatLng) => L.Point} */
+export const toPixels = (latLng) => L.CRS.EPSG3857.latLngToPoint(latLng, PIXEL_ZOOM);
+/** @type {(a: Box, b: Box) => boolean} */
+export const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+/** @type {(box: Box, by: number) => Box} */
+export const widened = (box, by) => [box[0] - by, box[1] - by, box[2] + by, box[3] + by];
+
+/** @type {(boxes: Box[]) => Box | null} */
+export function boxAround(boxes) {
+  if (!boxes.length) return null;
+  return [Math.min, Math.min, Math.max, Math.max].map((pick, side) =>
+    boxes.reduce((best, box) => pick(best, box[side]), boxes[0][side]),
+  );
 }
 
-function showBox(map, box, maxZoom = 17) {
-  const bounds = [toLatLng(box[0], box[1]), toLatLng(box[2], box[3])];
+/** @type {(map: L.Map, box: Box | null, maxZoom?: number) => void} */
+export function showBox(map, box, maxZoom = 17) {
+  if (!box) return;
+  const bounds = L.latLngBounds(toLatLng(box[0], box[1]), toLatLng(box[2], box[3]));
   map.fitBounds(bounds, { maxZoom, padding: [12, 12], animate: false });
 }
 
 /** The polygons of outlines.py. Holes and parts are all rings, filled by the even-odd rule. */
-class Shapes {
+export class Shapes {
+  /** @param {Pack} pack @param {number} leastStepPx */
   constructor(pack, leastStepPx) {
     const { coarserBy, rows } = pack.columns.rings;
     this.leastStepPx = leastStepPx;
@@ -33,6 +44,7 @@ class Shapes {
     for (let shape = 0; shape < rows; shape++) if (this.has(shape)) this.measure(shape);
   }
 
+  /** @param {number} shape */
   measure(shape) {
     const { x, y } = this;
     const end = this.firstVertex[this.firstRing[shape + 1]];
@@ -46,14 +58,17 @@ class Shapes {
     this.boxes.set([left, top, right, bottom], 4 * shape);
   }
 
+  /** @param {number} shape */
   has(shape) {
     return this.firstRing[shape] < this.firstRing[shape + 1];
   }
 
+  /** @param {number} shape */
   box(shape) {
     return this.has(shape) ? [...this.boxes.subarray(4 * shape, 4 * shape + 4)] : null;
   }
 
+  /** @param {number} shape @param {Box} box */
   touches(shape, box) {
     const own = this.boxes;
     const at = 4 * shape;
@@ -62,7 +77,10 @@ class Shapes {
     );
   }
 
-  /** Begins a path of the shape on a tile's canvas, without the vertices that would not show. */
+  /**
+   * Begins a path of the shape on a tile's canvas, without the vertices that would not show.
+   * @param {number} shape @param {Pen} context @param {Tile} tile
+   */
   trace(shape, context, { box: [left, top], scale }) {
     const { x, y, firstVertex } = this;
     const leastStep = this.leastStepPx / scale;
@@ -79,6 +97,7 @@ class Shapes {
     }
   }
 
+  /** @param {number} shape @param {number} atX @param {number} atY */
   contains(shape, atX, atY) {
     if (!this.touches(shape, [atX, atY, atX, atY])) return false;
     const { x, y, firstVertex } = this;
@@ -93,6 +112,7 @@ class Shapes {
     return inside;
   }
 
+  /** @param {number} shape */
   latLngs(shape) {
     const rings = [];
     for (let ring = this.firstRing[shape]; ring < this.firstRing[shape + 1]; ring++) {

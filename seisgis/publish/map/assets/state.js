@@ -2,11 +2,18 @@
 // Every value is text: the open card as id or place, at (zoom/latitude/longitude), colour, base,
 // layer, faults, the area filtered to, and for each filtered facet its chosen options.
 
-let state = stateInAddress();
+import { present } from "./page.js";
+import { showBox } from "./shapes.js";
+
+/** @import { Absent, Box } from "./types.js" */
+
+export let state = stateInAddress();
+/** @type {{ keys: string[], react: () => unknown }[]} */
 const watchers = [];
 
+/** @type {() => Record<string, string>} */
 function stateInAddress() {
-  const decoded = (text) => {
+  const decoded = (/** @type {string} */ text) => {
     try {
       return decodeURIComponent(text);
     } catch {
@@ -14,20 +21,20 @@ function stateInAddress() {
     }
   };
   const pairs = location.hash.slice(1).split("&");
-  return Object.fromEntries(
-    pairs
-      .map((pair) => pair.match(/^(\w+)=(.+)$/))
-      .filter(Boolean)
-      .map(([, key, value]) => [key, decoded(value)]),
-  );
+  const matches = present(pairs.map((pair) => pair.match(/^(\w+)=(.+)$/)));
+  return Object.fromEntries(matches.map(([, key, value]) => [key, decoded(value)]));
 }
 
-/** Calls `react` now, and whenever one of the keys changes. */
-function watch(keys, react) {
+/**
+ * Calls `react` now, and whenever one of the keys changes.
+ * @type {(keys: string[], react: () => unknown) => void}
+ */
+export function watch(keys, react) {
   watchers.push({ keys, react });
-  return react();
+  react();
 }
 
+/** @type {(next: Record<string, string>) => void} */
 function adopt(next) {
   const before = state;
   state = next;
@@ -36,39 +43,46 @@ function adopt(next) {
   }
 }
 
-/** An empty value returns a key to its default. */
-function choose(changes) {
-  const entries = Object.entries({ ...state, ...changes }).filter(([, value]) => value);
-  const encoded = (value) =>
-    encodeURIComponent(value).replaceAll("%2F", "/").replaceAll("%2C", ",");
+/**
+ * An empty value returns a key to its default.
+ * @type {(changes: Record<string, string | Absent>) => void}
+ */
+export function choose(changes) {
+  const entries = Object.entries({ ...state, ...changes }).flatMap(([key, value]) =>
+    value ? [[key, value]] : [],
+  );
+  const pairs = entries.map(([key, value]) => `${key}=${encodeURIComponent(value)}`);
   history.replaceState(
     null,
     "",
-    `#${entries.map(([key, value]) => `${key}=${encoded(value)}`).join("&")}`,
+    `#${pairs.join("&").replaceAll("%2F", "/").replaceAll("%2C", ",")}`,
   );
   adopt(Object.fromEntries(entries));
 }
 
 addEventListener("hashchange", () => adopt(stateInAddress()));
 
-/** Keeps the map's view and `at` in step. Without `at` the map shows `home`. */
-function followView(map, home) {
+/**
+ * Keeps the map's view and `at` in step. Without `at` the map shows `home`.
+ * @type {(map: L.Map, home: Box | null, maxZoom?: number) => void}
+ */
+export function followView(map, home, maxZoom) {
   const current = () => {
     const { lat, lng } = map.getCenter();
     return `${map.getZoom()}/${lat.toFixed(6)}/${lng.toFixed(6)}`;
   };
   const [zoom, lat, lon] = viewInState() ?? [];
   if (zoom) map.setView([lat, lon], zoom, { animate: false });
-  // A large city opens on its totals: so many dots would show little but the worst of each pixel.
-  else showBox(map, home, config.folder ? BUILDINGS_FROM_ZOOM - 1 : undefined);
+  else showBox(map, home, maxZoom);
   watch(["at"], () => {
     const view = viewInState();
-    if (view && state.at !== current()) map.setView(view.slice(1), view[0], { animate: false });
+    if (view && state.at !== current())
+      map.setView([view[1], view[2]], view[0], { animate: false });
   });
   map.on("moveend", () => choose({ at: current() }));
 }
 
-function viewInState() {
+export function viewInState() {
   const view = state.at?.split("/").map(Number);
   return view?.length === 3 && view.every(Number.isFinite) ? view : null;
 }
