@@ -28,6 +28,8 @@ _TALLIED = {
     "next_facts": "next_fact",
     "located_by": "located_by",
 }
+# The demolished are counted apart, among the statuses.
+_OF_STANDING = ("classes", "actions", "bases")
 _KEY_FACTS = {
     "year": ("year_built", "permit_year"),
     "structure": ("structure",),
@@ -52,17 +54,19 @@ def count_results(partitions: list[Partition]) -> Stage:
 
 def _tally(partition: Partition) -> dict[str, dict[str, int]]:
     table = partition.read()
+    standing = codes(table, "status", ["demolished"]) < 0
     tally = {}
     for subject, name in _TALLIED.items():
         labels = COLUMNS[name].labels
-        counts = np.bincount(codes(table, name, labels) + 1, minlength=len(labels) + 1)[1:]
+        counted = codes(table, name, labels)[standing if subject in _OF_STANDING else ...]
+        counts = np.bincount(counted + 1, minlength=len(labels) + 1)[1:]
         tally[subject] = dict(zip(labels, counts.tolist(), strict=True))
     flagged = Counter(dict.fromkeys(flags.NAMES.values(), 0))
     for bits, count in zip(*np.unique(flags.of(table), return_counts=True), strict=True):
         flagged.update(dict.fromkeys(flags.names(int(bits)), int(count)))
     tally["flags"] = dict(flagged)
     tally["missing"] = {
-        fact: int(np.sum(~np.any([is_known(table, name) for name in names], axis=0)))
+        fact: int(np.sum(standing & ~np.any([is_known(table, name) for name in names], axis=0)))
         for fact, names in _KEY_FACTS.items()
     }
     return tally

@@ -58,8 +58,9 @@ def _about_whole_files(outcome: "Outcome") -> list[str]:
     return [f"{each['file'] or each['id']}: {each['problem']} {each['fix']}" for each in shown]
 
 
-def _counted(count: int, text: str) -> Line:
-    return f"{count:>11,}  {text}", PLAIN
+def _counted(count: int | str, text: str) -> Line:
+    figure = count if isinstance(count, str) else f"{count:,}"
+    return f"{figure:>11}  {text}", PLAIN
 
 
 def _rows(manifest: Manifest) -> Iterator[Line]:
@@ -78,17 +79,20 @@ def _rows(manifest: Manifest) -> Iterator[Line]:
 
 
 def _classes(manifest: Manifest) -> Iterator[Line]:
-    buildings, estimated = manifest["counts"]["buildings"], manifest["bases"]["estimate"]
+    from seisgis.publish.totals import mostly_unknown
+
+    buildings, estimated = sum(manifest["classes"].values()), manifest["bases"]["estimate"]
+    unclassed = manifest["classes"]["too_little_known"]
+    zero = "?" if mostly_unknown(unclassed, buildings) else 0
     yield words("job.summary.classes", estimated=estimated, buildings=buildings), HEADING
     for name, count in manifest["classes"].items():
-        yield _counted(count, words(f"terms.risk_class.{name}"))
-    statuses = manifest["statuses"]
-    if statuses["retrofitted"] or statuses["demolished"]:
-        yield words("job.summary.finished", **statuses), PLAIN
+        yield _counted(count or zero, words(f"terms.risk_class.{name}"))
+    if demolished := manifest["statuses"]["demolished"]:
+        yield words("statements.demolished", count=f"{demolished:,}"), PLAIN
     yield words("job.summary.actions"), HEADING
     for name, count in manifest["actions"].items():
-        yield _counted(count, words(f"terms.action.{name}"))
-    if unclassed := manifest["classes"]["too_little_known"]:
+        yield _counted(count or zero, words(f"terms.action.{name}"))
+    if unclassed:
         yield words("job.summary.too_little_known", count=unclassed, buildings=buildings), WARNING
         for fact, count in manifest["missing"].items():
             if count:
@@ -129,5 +133,11 @@ def _extras(manifest: Manifest) -> Iterator[Line]:
     if budget := manifest.get("budget"):
         key = "budget" if budget["needed_ntd"] else "budget_unneeded"
         yield words(f"job.summary.{key}", **budget), PLAIN
+        if incomplete := manifest["actions"]["complete_record"]:
+            yield words("statements.budget.uncosted", count=f"{incomplete:,}"), PLAIN
     if scenario := manifest.get("scenario"):
-        yield words("job.summary.scenario", **scenario, **scenario["total"]["severe"]), PLAIN
+        total = scenario["total"]
+        if total["buildings"]:
+            yield words("job.summary.scenario", **scenario, **total["severe"]), PLAIN
+        if left_out := total["without_distance"]:
+            yield words("statements.scenario.left_out", count=f"{left_out:,}"), WARNING

@@ -91,6 +91,11 @@ class Words:
     def action(self, building: Building) -> str:
         """Only of a public building can the city decide the next step; others it recommends."""
         action = building["action"]
+        if action == "retrofit" and building["hazard_tag"] == "紅單":
+            return self("phrases.step.red_tag")
+        for flag in ("check_tag_lifted", "check_retrofit_date"):
+            if action == "complete_record" and flag in names_in(building, "flags"):
+                return self(f"phrases.step.{flag}")
         name = self.term("action", action)
         if action in ("none", "complete_record") or building["ownership"] == "public":
             return name
@@ -102,6 +107,11 @@ class Words:
             return name
         provisional = self.term("risk_class", building["provisional_class"])
         return self("phrases.provisional", name=name, provisional=provisional.lower())
+
+    def level(self, building: Building, column: str) -> str:
+        """Unknown for a tagged building too, since a level takes no account of damage."""
+        blind = building["risk_class"] == "too_little_known" or building["hazard_tag"]
+        return self.term("level", None if blind else building[column])
 
     def reason(self, building: Building, most: int | None = None) -> str:
         return self.clauses(reasons.worded(building["reason_bits"], self.lang)[:most])
@@ -133,7 +143,9 @@ def map_link(building_id: str) -> str:
 
 def percent(part: float, whole: float = 1) -> str:
     """A share that is never rounded to none or to all."""
-    share = part / whole if whole else 0
+    if not whole:
+        return "–"
+    share = part / whole
     if 0 < share < 0.005:
         return "<1%"
     return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"

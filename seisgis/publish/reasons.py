@@ -14,13 +14,23 @@ from seisgis.wording import Language, say
 # Most telling first. Bit i of `reason_bits` stands for REASONS[i].
 REASONS = (
     "demolished",
+    "red_tag",
+    "yellow_tag",
+    "chloride_tag",
+    "check_tag_lifted",
+    "check_retrofit_date",
+    "failed_after_clearing",
+    "tag_outlasts_clearing",
     "retrofitted",
     "failed_detailed",
     "passed_detailed",
     "engineer_over_60",
+    "forbidden_storey",
     "engineer_over_30",
     "engineer_up_to_30",
-    "hazard_tag",
+    "raised_by_soft_storey",
+    "raised_by_duty",
+    "minor_building",
     "year_unknown",
     "structure_and_storeys_unknown",
     "check_permit",
@@ -49,6 +59,7 @@ COLUMNS = (
     "score",
     "hazard_tag",
     "risk_class",
+    "action",
     "next_fact",
     "design_year",
     "structure",
@@ -65,20 +76,23 @@ COLUMNS = (
     "flags",
 )
 MANY_PEOPLE = 100
+_TAGS = {"red_tag": "紅單", "yellow_tag": "黃單", "chloride_tag": "海砂屋"}
+_CLEARANCES = ("retrofitted", "passed_detailed", "check_tag_lifted", "tag_outlasts_clearing")
 _IMPORTANT_USES = ("public", "school", "essential", "hazardous")
 
 
-def reason_bits(buildings: pa.Table) -> NDArray[np.uint32]:
+def reason_bits(buildings: pa.Table) -> NDArray[np.uint64]:
     """The reasons that hold for each row of a table with the `COLUMNS` of ``buildings.parquet``."""
     holds = _outcomes(buildings)
     # What weakens a building no longer explains its place once it is dealt with or found sound.
-    open_case = ~(holds["demolished"] | holds["retrofitted"])
-    at_risk = open_case & ~holds["passed_detailed"] & ~has_label(buildings, "risk_class", "low")
+    answered = np.any([holds[name] for name in _CLEARANCES], axis=0)
+    open_case = ~(holds["demolished"] | (answered & has_label(buildings, "status", "retrofitted")))
+    at_risk = open_case & ~answered & ~has_label(buildings, "risk_class", "low")
     holds |= {name: mask & open_case for name, mask in _findings(buildings).items()}
     holds |= {name: mask & at_risk for name, mask in _weaknesses(buildings).items()}
-    bits = np.zeros(buildings.num_rows, dtype=np.uint32)
+    bits = np.zeros(buildings.num_rows, dtype=np.uint64)
     for bit, name in enumerate(REASONS):
-        bits |= holds[name] * np.uint32(1 << bit)
+        bits |= holds[name] * np.uint64(1 << bit)
     return bits
 
 
@@ -93,29 +107,44 @@ def worded(bits: int, lang: Language) -> list[str]:
 
 
 def _outcomes(buildings: pa.Table) -> dict[str, Mask]:
-    return {
-        "demolished": has_label(buildings, "status", "demolished"),
-        "retrofitted": has_label(buildings, "status", "retrofitted"),
-        "passed_detailed": has_label(buildings, "detailed_result", "pass"),
+    """A retrofit or a pass is only a recorded fact: the action says whether it clears."""
+    demolished = has_label(buildings, "status", "demolished")
+    retrofitted = has_label(buildings, "status", "retrofitted")
+    passed = has_label(buildings, "detailed_result", "pass")
+    cleared = has_label(buildings, "action", "none")
+    doubts = {
+        name: lists_name(buildings, "flags", name)
+        for name in ("check_tag_lifted", "check_retrofit_date", "failed_after_clearing")
     }
+    only_tagged = arrays.is_known(buildings, "hazard_tag") & ~np.any(list(doubts.values()), axis=0)
+    of_standing = {
+        **{name: has_label(buildings, "hazard_tag", tag) for name, tag in _TAGS.items()},
+        **doubts,
+        "tag_outlasts_clearing": only_tagged & (retrofitted | passed),
+        "retrofitted": retrofitted & cleared,
+        "passed_detailed": passed & cleared,
+    }
+    return {"demolished": demolished} | {n: mask & ~demolished for n, mask in of_standing.items()}
 
 
 def _findings(buildings: pa.Table) -> dict[str, Mask]:
     estimated = has_label(buildings, "basis", "estimate")
     score = np.where(estimated, np.nan, arrays.floats(buildings, "score"))
     year = arrays.floats(buildings, "design_year")
+    tagged = arrays.is_known(buildings, "hazard_tag")
     little_known = has_label(buildings, "risk_class", "too_little_known")
     check_permit = has_label(buildings, "next_fact", "permit_year") & (year > 1997)
+    flagged = ("forbidden_storey", "raised_by_soft_storey", "raised_by_duty", "minor_building")
     return {
         "failed_detailed": has_label(buildings, "detailed_result", "fail"),
         "engineer_over_60": score > 60,
         "engineer_over_30": (score > 30) & (score <= 60),
         "engineer_up_to_30": score <= 30,
-        "hazard_tag": arrays.is_known(buildings, "hazard_tag"),
-        "year_unknown": little_known & np.isnan(year),
+        **{name: lists_name(buildings, "flags", name) for name in flagged},
+        "year_unknown": (little_known | estimated) & np.isnan(year),
         "structure_and_storeys_unknown": little_known & ~np.isnan(year),
         "check_permit": check_permit,
-        "modern_code": estimated & (year >= 2000) & ~check_permit,
+        "modern_code": estimated & (year >= 2000) & ~check_permit & ~tagged,
         "old_but_low_risk": estimated & (year < 2000) & has_label(buildings, "risk_class", "low"),
     }
 
@@ -126,6 +155,7 @@ def _weaknesses(buildings: pa.Table) -> dict[str, Mask]:
     not_mended = ~has_label(buildings, "status", "staged_retrofit")
     above_a_storey = arrays.floats(buildings, "storeys") != 1
     soft = (arrays.floats(buildings, "soft_storey") == 1) | flagged("weak_storey")
+    to_say = not_mended & above_a_storey & ~flagged("raised_by_soft_storey")
     # Its own site is unknown, so nothing is claimed of it.
     by_area = has_label(buildings, "located_by", "village", "township")
     importance = arrays.floats(buildings, "importance")
@@ -135,8 +165,8 @@ def _weaknesses(buildings: pa.Table) -> dict[str, Mask]:
         "before_zones_raised": (year > 1997) & (year <= 1999),
         "earth_or_brick": has_label(buildings, "structure", "earth", "brick"),
         "confined_brick": has_label(buildings, "structure", "confined_brick"),
-        "soft_storey": soft & not_mended & above_a_storey,
-        "soft_storey_likely": flagged("soft_storey_likely") & ~soft & not_mended & above_a_storey,
+        "soft_storey": soft & to_say,
+        "soft_storey_likely": flagged("soft_storey_likely") & ~soft & to_say,
         "rooftop_addition": arrays.floats(buildings, "rooftop_addition") == 1,
         "worst_site_of_area": by_area,
         "near_fault": (arrays.floats(buildings, "near_fault") == 1) & ~by_area,

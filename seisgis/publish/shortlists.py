@@ -31,9 +31,9 @@ CHOSEN = "chosen:"  # before the name of a column of the city's own, which could
 Building = dict[str, Any]
 _Keys = NDArray[np.uint64]
 
-_ORDER = ("rank", "action", "hazard_tag", "priority", "risk")
+_ORDER = ("rank", "action", "hazard_tag", "priority", "risk", "flags")
 _MEMBERSHIP = (
-    *("rank", "action", "risk_class", "status", "storeys", "soft_storey", "programmes", "flags"),
+    *("rank", "action", "status", "storeys", "soft_storey", "programmes", "flags"),
     *("funded", "add_strength_x_tf", "add_strength_y_tf"),
 )
 
@@ -80,18 +80,18 @@ def memberships(buildings: pa.Table) -> Mapping[str, Mask]:
     soft = (arrays.floats(buildings, "soft_storey") == 1) | flagged(
         "weak_storey", "soft_storey_likely"
     )
-    soft &= arrays.floats(buildings, "storeys") != 1
+    soft &= (arrays.floats(buildings, "storeys") != 1) & ~flagged("check_tag_lifted")
+    on_site = {flag: flagged(flag) for flag in SITE_FLAGS}
     lists = {
         "all": np.ones(buildings.num_rows, dtype=bool),
-        "known_and_waiting": waiting
-        & ~has_label(buildings, "action", "complete_record")
-        & ~has_label(buildings, "risk_class", "too_little_known"),
+        "waiting": waiting,
         **{action: has_label(buildings, "action", action) for action in ACTIONS},
         "soft_storey": soft & waiting & ~has_label(buildings, "status", "staged_retrofit"),
         **{name: lists_name(buildings, "programmes", name) for name in PROGRAMMES},
         "funded": arrays.floats(buildings, "funded") == 1,
         "not_usable": flagged("would_not_stay_usable"),
-        "site_flags": flagged(*SITE_FLAGS),
+        "site_flags": np.any(list(on_site.values()), axis=0),
+        **on_site,
         "retrofit_size": (arrays.floats(buildings, "add_strength_x_tf") > 0)
         | (arrays.floats(buildings, "add_strength_y_tf") > 0),
     }
@@ -150,8 +150,14 @@ def _tie_spans(group: int, *, folder: Path, keys: _Keys) -> tuple[Ints, Ints, In
 
 def _tie_keys(buildings: pa.Table) -> _Keys:
     """A hash of everything that sets the rank but the id."""
-    key = (arrays.codes(buildings, "action", ACTIONS) * 2).astype(np.uint64)
-    key += arrays.is_known(buildings, "hazard_tag")
+    key = np.zeros(buildings.num_rows, dtype=np.uint64)
+    for holds in (
+        *(has_label(buildings, "action", a) for a in ("retrofit", "detailed_evaluation", "none")),
+        arrays.is_known(buildings, "hazard_tag"),
+        has_label(buildings, "hazard_tag", "紅單"),
+        lists_name(buildings, "flags", "minor_building"),
+    ):
+        key = key * np.uint64(2) + holds
     for name in ("priority", "risk"):
         key *= np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(31)

@@ -38,29 +38,33 @@ def changes(found: Finding, words: Words) -> str:
     )
 
 
-def finished(whole: Area, words: Words) -> list[str]:
-    counts = [
-        words("phrases.counted", name=words(f"phrases.progress.{stage}").lower(), count=count)
-        for stage in ("retrofitted", "demolished")
-        if (count := whole.progress[stage])
-    ]
-    return [words("statements.finished", counts=words.listed(counts))] if counts else []
+def demolished(whole: Area, words: Words) -> list[str]:
+    count = whole.progress["demolished"]
+    return [words("statements.demolished", count=count)] if count else []
+
+
+def where_to_start(whole: Area, words: Words) -> list[str]:
+    counts = {f"top_{share}": count for share, count in whole.top.items()}
+    return [words("statements.start", **counts)] if any(counts.values()) else []
 
 
 def budget(manifest: Manifest, words: Words) -> list[str]:
     """What the budget buys, how much risk that reaches, and the bill that may follow."""
     plan = manifest["budget"]
     amounts = {name: words.money(plan[f"{name}_ntd"]) for name in ("budget", "spent", "needed")}
+    incomplete = manifest["actions"]["complete_record"]
+    uncosted = [words("statements.budget.uncosted", count=incomplete)] if incomplete else []
     if not plan["funded"]:
-        key = "too_small" if plan["needed_ntd"] else "nothing_waits"
-        return [words(f"statements.budget.{key}", **amounts)]
+        key = "too_small" if plan["needed_ntd"] else "unspent" if incomplete else "nothing_waits"
+        return [words(f"statements.budget.{key}", **amounts), *uncosted]
     bought = [
         words("phrases.counted", name=words.term("action", action).lower(), count=step["funded"])
         for action, step in plan["actions"].items()
         if step["funded"]
     ]
     buys = words("statements.budget.buys", bought=words.listed(bought), **amounts)
-    return [buys, _risk_reached(plan, words), *_retrofit_bill(plan["retrofit_bill"], words)]
+    bill = _retrofit_bill(plan["retrofit_bill"], words)
+    return [words.sentences([buys, *uncosted]), _risk_reached(plan, words), *bill]
 
 
 def _risk_reached(plan: Finding, words: Words) -> str:
@@ -102,22 +106,40 @@ def scenario_assumptions(scenario: Finding, words: Words) -> list[str]:
     ]
 
 
-def programme_rule(programme: str, thresholds: Programmes, words: Words) -> str:
+def scenario_gaps(manifest: Manifest, words: Words) -> list[str]:
+    """The buildings that the totals leave out, and those for which they are a guess."""
+    counts = {
+        "left_out": manifest["scenario"]["total"]["without_distance"],
+        "guessed": manifest["classes"]["too_little_known"],
+    }
+    return [words(f"statements.scenario.{key}", count=n) for key, n in counts.items() if n]
+
+
+def programme_rule(programme: str, thresholds: Programmes, manifest: Manifest, words: Words) -> str:
     rule = programme_threshold(programme, thresholds, words)
     named = words("statements.programme.rule", name=words.term("programme", programme), rule=rule)
-    return words.sentences([named, programmes_dated(thresholds, words)])
+    return words.sentences([named, programmes_dated(manifest, words)])
 
 
 def programme_threshold(programme: str, thresholds: Programmes, words: Words) -> str:
     figures = {
         name: f"{value:g}" if isinstance(value, int | float) else words.date(value.isoformat())
         for name, value in thresholds
+        if value is not None
     }
     return words(f"statements.programme.{programme}", **figures)
 
 
-def programmes_dated(thresholds: Programmes, words: Words) -> str:
-    return words("statements.programme.dated", date=words.date(thresholds.as_of.isoformat()))
+def programmes_dated(manifest: Manifest, words: Words) -> str:
+    day = manifest.get("as_of", manifest["created"])
+    return words("statements.programme.dated", date=words.date(day))
+
+
+def programme_caution(manifest: Manifest, words: Words) -> str:
+    sentences = [words("statements.programme.caution")]
+    if unknown := manifest["classes"]["too_little_known"]:
+        sentences.append(words("statements.programme.unknown", count=unknown))
+    return words.sentences(sentences)
 
 
 def method(words: Words, *, public: bool = False) -> list[str]:

@@ -1,7 +1,7 @@
 """Totals by village and township. The map, the lists and the report all take theirs from here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import arrays
-from seisgis.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES
+from seisgis.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES, TOP_PERCENTS
 from seisgis.publish.row_groups import decoded, for_each_group, read_group
 
 # The stages by which the government reports its progress. A building may count in several.
 PROGRESS = ("preliminary", "detailed", "retrofitted", "demolished")
+# The shares of the rank with which to start.
+FIRST_PERCENTS = TOP_PERCENTS[:-1]
 
 _PLACE = ["towncode", "villcode", "county", "town", "village"]
 _FACTS = [
@@ -25,8 +27,15 @@ _FACTS = [
     "official_score",
     "detailed_result",
     "located_by",
+    "top_percent",
 ]
-_COUNTS = ["buildings", "placed_by_area", *RISK_CLASSES, *ACTIONS, *PROGRESS]
+_TOP = {share: f"top_{share}" for share in FIRST_PERCENTS}
+_COUNTS = ["buildings", "placed_by_area", *RISK_CLASSES, *ACTIONS, *PROGRESS, *_TOP.values()]
+
+
+def mostly_unknown(unknown: int, buildings: int) -> bool:
+    """Whether so few were classed that a zero, or a share of them, says nothing of the area."""
+    return 2 * unknown > buildings
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class Area:
     """A village, a township or the whole inventory.
 
     `code` is None for the whole, and for the buildings of a township whose village is unknown.
+    Demolished buildings are counted only in `progress`.
     """
 
     code: str | None
@@ -46,10 +56,23 @@ class Area:
     classes: dict[str, int]
     actions: dict[str, int]
     progress: dict[str, int]
+    top: dict[int, int] = field(default_factory=dict)  # waiting, within each of `FIRST_PERCENTS`
 
     @property
     def high_or_very_high(self) -> int:
         return self.classes["very_high"] + self.classes["high"]
+
+    @property
+    def unknown(self) -> int:
+        return self.classes["too_little_known"]
+
+    @property
+    def classed(self) -> int:
+        return self.buildings - self.unknown
+
+    @property
+    def mostly_unknown(self) -> bool:
+        return mostly_unknown(self.unknown, self.buildings)
 
 
 @dataclass(frozen=True)
@@ -79,17 +102,23 @@ def _count_group(group: int, *, folder: Path) -> pa.Table:
     action = arrays.codes(buildings, "action", ACTIONS)
     basis = arrays.codes(buildings, "basis", BASES)
     status = arrays.codes(buildings, "status", STATUSES)
-    counts = {
-        "buildings": np.ones(buildings.num_rows, dtype=bool),
+    standing = status != STATUSES.index("demolished")
+    top_percent, waiting = arrays.floats(buildings, "top_percent"), action != ACTIONS.index("none")
+    of_standing = {
+        "buildings": standing,
         "placed_by_area": arrays.codes(buildings, "located_by", ("village", "township")) >= 0,
         **{name: risk_class == code for code, name in enumerate(RISK_CLASSES)},
         **{name: action == code for code, name in enumerate(ACTIONS)},
+        **{name: waiting & (top_percent <= share) for share, name in _TOP.items()},
+    }
+    counts = {
+        **{name: holds & standing for name, holds in of_standing.items()},
         "preliminary": np.isin(basis, [BASES.index("survey"), BASES.index("official")])
         | arrays.is_known(buildings, "official_score"),
         "detailed": (basis == BASES.index("detailed"))
         | arrays.is_known(buildings, "detailed_result"),
         "retrofitted": status == STATUSES.index("retrofitted"),
-        "demolished": status == STATUSES.index("demolished"),
+        "demolished": ~standing,
     }
     columns = {name: holds.view(np.int8) for name, holds in counts.items()}
     return decoded(_sum_by_place(arrays.with_columns(buildings.select(_PLACE), **columns)))
@@ -116,4 +145,5 @@ def _area(place: dict[str, Any], code: str | None, counts: dict[str, int]) -> Ar
         classes={name: counts[name] for name in RISK_CLASSES},
         actions={name: counts[name] for name in ACTIONS},
         progress={name: counts[name] for name in PROGRESS},
+        top={share: counts[name] for share, name in _TOP.items()},
     )

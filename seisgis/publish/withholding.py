@@ -12,12 +12,12 @@ import heapq
 from collections import defaultdict
 from dataclasses import dataclass
 
-from seisgis.publish.totals import Area, Totals
+from seisgis.publish.totals import Area, Totals, mostly_unknown
 
 SMALLEST_SHOWN = 5
 GROUPS = ("high_or_very_high", "moderate", "low", "too_little_known")
 
-_TOTAL = "buildings"
+_TOTAL, _UNKNOWN = "buildings", "too_little_known"
 # Readers miss these most, so they are the last to be given up to protect another count.
 _DEARNESS = {"high_or_very_high": 20, _TOTAL: 50}
 _VILLAGE, _TOWNSHIP, _WHOLE = 1, 1_000, 1_000_000
@@ -38,12 +38,32 @@ class PublicArea:
     buildings: int | None
     groups: dict[str, int | None]
 
+    @property
+    def may_be_mostly_unknown(self) -> bool:
+        """As far as the published counts tell, so that the answer gives nothing away."""
+        if self.buildings is None:
+            return self.groups[_UNKNOWN] != 0
+        unknown = self.groups[_UNKNOWN]
+        if unknown is None:
+            unknown = self.buildings - sum(filter(None, self.groups.values()))
+        return mostly_unknown(unknown, self.buildings)
+
 
 @dataclass(frozen=True)
 class PublicTotals:
     whole: PublicArea
     townships: list[PublicArea]
     villages: list[PublicArea]
+    demolished: int | None  # in no other count, so no sum leads to it
+
+    @property
+    def least_unknown(self) -> int:
+        """How many are too little known at the least, as anyone could add up from these counts."""
+        if (whole := self.whole.groups[_UNKNOWN]) is not None:
+            return whole
+        shown = {t.code for t in self.townships if t.groups[_UNKNOWN] is not None}
+        parts = [*self.townships, *(v for v in self.villages if v.towncode not in shown)]
+        return sum(filter(None, (part.groups[_UNKNOWN] for part in parts)))
 
 
 @dataclass(eq=False)
@@ -55,6 +75,7 @@ class _Cell:
     tail: _Node
     head: _Node
     level: int
+    may_move: bool  # whether its buildings may be hidden in another area, not in another group
     withheld: bool = False
 
     @property
@@ -75,10 +96,12 @@ def public_totals(totals: Totals) -> PublicTotals:
         for v in totals.villages
     ]
     _withhold([whole, *townships, *villages])
+    demolished = totals.whole.progress.get("demolished", 0)
     return PublicTotals(
         _published(totals.whole, whole),
         list(map(_published, totals.townships, townships)),
         list(map(_published, totals.villages, villages)),
+        None if 0 < demolished < SMALLEST_SHOWN else demolished,
     )
 
 
@@ -91,7 +114,9 @@ def _row(area: Area, own: _Node, parent: _Node, level: int) -> _Row:
         below = own if level == _VILLAGE else (*own, column)
         above = _ROOT if level == _WHOLE else (*parent, column)
         tail, head = (above, below) if column == _TOTAL else (below, above)
-        row[column] = _Cell(column, counts[column], tail, head, level)
+        # Where none is classed there is no class to hide, and feigning one would mislead.
+        may_move = column == _TOTAL or (column == _UNKNOWN and not area.classed)
+        row[column] = _Cell(column, counts[column], tail, head, level, may_move)
     return row
 
 
@@ -118,7 +143,7 @@ def _withhold(rows: list[_Row]) -> None:
 
 
 def _tells(cell: _Cell, total: _Cell) -> bool:
-    covers_all = cell.count == total.count and cell.column not in (_TOTAL, "too_little_known")
+    covers_all = cell.count == total.count and cell.column not in (_TOTAL, _UNKNOWN)
     return cell.count > 0 and (cell.count < SMALLEST_SHOWN or covers_all)
 
 
@@ -148,7 +173,7 @@ def _cheapest_detour(cell: _Cell, edges: dict[_Node, list[_Cell]]) -> list[_Cell
             forward = edge.tail == node
             onward = edge.head if forward else edge.tail
             # No count can fall below zero. Totals stay, so that the building changes its group.
-            blocked = not (forward or edge.count) or edge.column == _TOTAL != cell.column
+            blocked = not (forward or edge.count) or (edge.column == _TOTAL and not cell.may_move)
             if not (blocked or edge is cell or onward in reached):
                 pushed += 1
                 heapq.heappush(queue, (cost + edge.cost, pushed, onward, (*path, edge)))

@@ -92,5 +92,10 @@ def manifest_of(folder):
     return json.loads((folder / "run.json").read_text("utf-8"))
 
 
+def standing_of(folder):
+    buildings = buildings_of(folder)
+    return buildings[buildings.status != "demolished"]
+
+
 def buildings_of(folder):
     return pd.read_parquet(folder / "buildings.parquet").set_index("id", drop=False)

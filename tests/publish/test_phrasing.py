@@ -22,6 +22,21 @@ def test_a_share_is_never_rounded_to_none_or_all():
     assert shares == ["0%", "<1%", "50%", ">99%", "100%"]
 
 
+@pytest.mark.parametrize(
+    ("action", "tag", "flags", "said"),
+    [
+        ("retrofit", "紅單", None, "Stop use; repair, retrofit or demolish"),
+        ("retrofit", "黃單", None, "Recommended: retrofit or demolish"),
+        ("complete_record", "紅單", "raised_by_tag;check_tag_lifted", "Confirm, and lift the tag"),
+        ("complete_record", None, "check_retrofit_date", "Record the dates"),
+        ("detailed_evaluation", "黃單", "check_retrofit_date", "Recommended: detailed evaluation"),
+    ],
+)
+def test_the_next_step_follows_the_tag_and_the_flags(action, tag, flags, said):
+    building = {"action": action, "hazard_tag": tag, "flags": flags, "ownership": None}
+    assert Words("en").action(building).startswith(said)
+
+
 def test_a_long_list_of_doors_is_cut_and_counted():
     assert Words("zh-TW").address("甲路1號；甲路3號") == "甲路1號；甲路3號"
     assert Words("zh-TW").address("甲路1號；甲路3號；乙街2號") == "甲路1號；甲路3號 等 3 個門牌"

@@ -4,6 +4,7 @@ import pytest
 from seisgis.publish.reasons import REASONS, reason_bits, sentences
 
 OLD = {"basis": "estimate", "risk_class": "high", "design_year": 1980, "score": 65.0}
+MENDED = {"basis": "official", "status": "retrofitted"}
 
 
 @pytest.mark.parametrize(
@@ -17,7 +18,31 @@ OLD = {"basis": "estimate", "risk_class": "high", "design_year": 1980, "score": 
         ({"basis": "official"}, "engineer_over_60 before_ductile_detailing"),
         ({"basis": "official", "score": 60.0}, "engineer_over_30 before_ductile_detailing"),
         ({"basis": "survey", "score": 30.0, "risk_class": "low"}, "engineer_up_to_30"),
-        ({"basis": "official", "status": "retrofitted"}, "retrofitted"),
+        (MENDED | {"action": "none", "risk_class": "low"}, "retrofitted"),
+        (MENDED | {"hazard_tag": "紅單"}, "red_tag tag_outlasts_clearing"),
+        (
+            MENDED | {"hazard_tag": "黃單", "flags": "check_tag_lifted"},
+            "yellow_tag check_tag_lifted",
+        ),
+        *(
+            (MENDED | {"flags": flag}, f"{flag} engineer_over_60 before_ductile_detailing")
+            for flag in ("failed_after_clearing", "check_retrofit_date")
+        ),
+        ({"detailed_result": "pass", "action": "none"}, "passed_detailed"),
+        ({"detailed_result": "pass", "hazard_tag": "海砂屋"}, "chloride_tag tag_outlasts_clearing"),
+        ({"hazard_tag": "紅單", "design_year": 2015}, "red_tag"),
+        ({"hazard_tag": "紅單", "design_year": None}, "red_tag year_unknown"),
+        ({"hazard_tag": "紅單", "status": "demolished", "action": "none"}, "demolished"),
+        (
+            {"basis": "survey", "score": 20.0, "design_year": 2005, "flags": "forbidden_storey"},
+            "forbidden_storey engineer_up_to_30",
+        ),
+        (
+            {"design_year": 2005, "soft_storey": True, "flags": "raised_by_soft_storey"},
+            "raised_by_soft_storey modern_code",
+        ),
+        ({"risk_class": "low", "flags": "raised_by_duty"}, "raised_by_duty old_but_low_risk"),
+        ({"flags": "minor_building"}, "minor_building before_ductile_detailing"),
         ({"design_year": None, "risk_class": "too_little_known"}, "year_unknown"),
         ({"flags": "joined;soft_storey_likely"}, "before_ductile_detailing soft_storey_likely"),
         ({"soft_storey": True, "status": "staged_retrofit"}, "before_ductile_detailing"),
@@ -35,4 +60,4 @@ def test_reasons(facts, expected):
 
 @pytest.mark.parametrize("lang", ["zh-TW", "en"])
 def test_each_reason_has_words_of_its_own(lang):
-    assert len(set(sentences(lang))) == len(REASONS) <= 32
+    assert len(set(sentences(lang))) == len(REASONS) <= 64

@@ -16,7 +16,11 @@ def test_each_area_counts_its_own_buildings(tmp_path):
         for v in totals.villages
     ]
     assert len(places) == 1 + 3 + 3 * 6
-    for area, own in places:
+    for area, every in places:
+        own = [r for r in every if r["status"] != "demolished"]
+        assert area.progress["demolished"] == len(every) - len(own)
+        waiting = [r["top_percent"] for r in own if r["action"] != "none" and r["top_percent"]]
+        assert area.top == {share: sum(p <= share for p in waiting) for share in (1, 5, 20)}
         assert area.buildings == len(own)
         assert Counter(area.classes) == Counter(r["risk_class"] for r in own)
         assert Counter(area.actions) == Counter(r["action"] for r in own if r["action"])

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from seisgis.publish.phrasing import Words
+from seisgis.publish.report.headline import public_headline
 from seisgis.publish.totals import Area, Totals
 from seisgis.publish.withholding import GROUPS, public_totals
 
@@ -32,11 +34,13 @@ def cells(counts):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_no_small_count_is_shown_or_follows_from_those_that_are(seed):
+@pytest.mark.parametrize("unclassed", [0, 0.6, 1])
+def test_no_small_count_is_shown_or_follows_from_those_that_are(seed, unclassed):
     random = np.random.default_rng(seed)
     shape = (random.integers(1, 4), random.integers(1, 6), len(GROUPS))
     counts = random.choice([0, 0, 0, 1, 2, 4, 5, 9, 40, 300], shape)
     counts[..., random.integers(len(GROUPS))] += counts.sum(axis=2) == 0
+    counts[random.random(shape[:2]) < unclassed, :-1] = 0  # some are left with none standing
     truth, table = counts.ravel(), list(cells(counts))
 
     shown = [(weights, value) for weights, value in table if value is not None]
@@ -65,6 +69,29 @@ def test_what_is_left_of_a_row_or_column_is_not_small_either(seed):
     lines += [line for family in families for line in zip(*map(numbers, family), strict=True)]
     remainders = [whole - sum(filter(None, parts)) for whole, *parts in lines if whole is not None]
     assert not {1, 2, 3, 4} & set(remainders)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_headline_gives_no_all_clear_over_buildings_that_are_unclassed(seed):
+    random = np.random.default_rng(seed)
+    counts = random.choice([0, 0, 0, 1, 3, 8, 200], (2, 3, len(GROUPS)))
+    counts[..., :-1] *= random.random(len(GROUPS) - 1) < 0.4
+    counts[0, 0, -1] += 2
+    public = public_totals(totals_of(counts))
+    said = public_headline(public, Words("en"))
+
+    assert public.least_unknown <= counts[..., -1].sum()
+    assert any(words in said for words in ("oo little is known", "withheld", "Too few"))
+    assert "puts none" not in said or not counts[..., 0].any()
+    for area, own in zip(public.villages, counts.reshape(-1, len(GROUPS)), strict=True):
+        assert area.may_be_mostly_unknown or 2 * own[-1] <= own.sum()
+
+
+@pytest.mark.parametrize(("demolished", "shown"), [(0, 0), (4, None), (5, 5)])
+def test_a_few_demolished_buildings_are_withheld_too(demolished, shown):
+    totals = totals_of(np.array([[[5, 9, 0, 0]]]))
+    totals.whole.progress["demolished"] = demolished
+    assert public_totals(totals).demolished == shown
 
 
 def test_nothing_is_withheld_without_need():

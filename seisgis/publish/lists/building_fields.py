@@ -4,14 +4,17 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from seisgis.columns import COLUMNS, LEVELS
+from seisgis.columns import COLUMNS
 from seisgis.publish import palette
 from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.shortlists import CHOSEN, SITE_FLAGS, Building
 
 # Every list of buildings has these, but for the columns that it leaves wholly empty.
-LEADING = ("rank", "id", "tie", "name", "address", "county", "town", "village", "action")
+LEADING = (
+    *("rank", "id", "top_percent", "tie", "name", "address", "county", "town", "village"),
+    *("action", "hazard_tag"),
+)
 RESULT = ("risk_class", "estimate_low", "estimate_high", "engineer_score", "grade", "reason")
 FACTS = ("structure", "storeys", "year_built", "use", "floor_area_used_m2", "floor_area_source")
 CASEWORK = ("stage", "note")
@@ -19,8 +22,8 @@ CASEWORK = ("stage", "note")
 # Each list adds those that its readers need.
 RANKING = ("risk", "priority", "next_fact", "programmes", "level_475")
 COST = ("cost_ntd", "funded")
-_LEVELS_AND_OBJECTIVE = ("level_frequent", "level_475", "level_2500", "meets_existing")
-PERFORMANCE = ("use_group", *_LEVELS_AND_OBJECTIVE)
+_LEVELS = ("level_frequent", "level_475", "level_2500")
+PERFORMANCE = ("use_group", *_LEVELS, "meets_existing")
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
 SCENARIO = ("intensity", "p_collapse")
@@ -85,9 +88,10 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
         "measures": words.measures,
         "programmes": programmes,
         "site_findings": site_findings,
+        **{name: partial(words.level, column=name) for name in _LEVELS},
     }
     return {name: partial(_text, text) for name, text in texts.items()} | {
-        **{name: _once_known(_declared(name, words), words) for name in _LEVELS_AND_OBJECTIVE},
+        "meets_existing": _once_known(_declared("meets_existing", words), words),
         "rank": lambda b: Cell(b["rank"], _RANK),
         "id": lambda b: Cell(b["id"], LINK, map_link(b["id"])),
         "risk_class": lambda b: class_cell(words.risk_class(b), b["risk_class"]),
@@ -103,7 +107,7 @@ def _text(text: Callable[[Building], str | None], building: Building) -> Cell:
 
 
 def _once_known(cell: Callable[[Building], Cell], words: Words) -> Callable[[Building], Cell]:
-    """Where too little is known, a level is that of the country's stock and not the building's."""
+    """Where too little is known, the answer is that of the country's stock, not the building's."""
     unknown = Cell(words("terms.unknown"), WRAPPED)
     return lambda b: unknown if b["risk_class"] == "too_little_known" else cell(b)
 
@@ -118,7 +122,6 @@ def _score(name: str, building: Building, *, estimated: bool) -> Cell:
 
 def _declared(name: str, words: Words) -> Callable[[Building], Cell]:
     column = COLUMNS[name]
-    kind = "level" if column.labels == LEVELS else name
     number = Style(decimals=column.decimals)
 
     @cache
@@ -126,7 +129,7 @@ def _declared(name: str, words: Words) -> Callable[[Building], Cell]:
         if value is None:
             return BLANK
         if column.labels or isinstance(value, bool):
-            return Cell(words.term(kind, value), WRAPPED)
+            return Cell(words.term(name, value), WRAPPED)
         if column.decimals is not None:
             return Cell(round(value, column.decimals), number)
         return Cell(value, WRAPPED if isinstance(value, str) else _WHOLE)

@@ -82,9 +82,17 @@ def _sheet(
 def _notes(name: str, cover: Cover, settings: Settings) -> list[str]:
     words, scenario = cover.words, cover.manifest.get("scenario")
     if name in PROGRAMMES:
-        rule = statements.programme_rule(name, settings.programmes, words)
-        return [rule, words("statements.programme.caution")]
+        rule = statements.programme_rule(name, settings.programmes, cover.manifest, words)
+        return [rule, statements.programme_caution(cover.manifest, words)]
     notes = [words(f"lists.about.{name}")]
+    unknown = cover.manifest["classes"]["too_little_known"]
+    if unknown and name in (
+        "retrofit",
+        "detailed_evaluation",
+        "preliminary_evaluation",
+        "soft_storey",
+    ):
+        notes.append(words("lists.about.unknown_elsewhere", count=unknown))
     if name == "all" and scenario:
         earthquake = statements.scenario_assumptions(scenario, words)[0]
         notes.append(words.sentences([earthquake, words("statements.scenario.curves")]))

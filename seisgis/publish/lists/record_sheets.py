@@ -49,11 +49,13 @@ def problems_sheet(folder: Path, cover: Cover) -> Sheet:
 
 def notes_sheet(cover: Cover, settings: Settings) -> Sheet:
     words, manifest = cover.words, cover.manifest
-    rules = [statements.programme_rule(name, settings.programmes, words) for name in PROGRAMMES]
+    rules = [
+        statements.programme_rule(name, settings.programmes, manifest, words) for name in PROGRAMMES
+    ]
     topics = {
         "method": statements.method(words),
         "costs": [statements.unit_costs(manifest, words)],
-        "programmes": [*rules, words("statements.programme.caution")],
+        "programmes": [*rules, statements.programme_caution(manifest, words)],
         "limits": statements.limits(words),
         "dates": statements.provenance(manifest, words) + statements.input_dates(manifest, words),
         "sources": credits(manifest, words.lang),

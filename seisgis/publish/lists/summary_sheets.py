@@ -7,7 +7,7 @@ from seisgis.publish import statements
 from seisgis.publish.lists.cover import Cover
 from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words
-from seisgis.publish.totals import PROGRESS, Area, Totals
+from seisgis.publish.totals import FIRST_PERCENTS, PROGRESS, Area, Totals
 
 MOST_SCENARIO_ROWS = 1_000
 
@@ -22,7 +22,7 @@ def district_sheet(totals: Totals, cover: Cover) -> Sheet:
 
     def numbers(area: Area) -> list[Cell]:
         steps = [*area.actions.values(), *area.progress.values()]
-        return _counts(area) + [Cell(count, COUNT) for count in steps]
+        return _counts(area, words) + [Cell(count, COUNT) for count in steps]
 
     rows = [[Cell(t.county), Cell(t.town), *numbers(t)] for t in totals.townships]
     # A row of totals would be sorted and summed along with the districts.
@@ -31,7 +31,8 @@ def district_sheet(totals: Totals, cover: Cover) -> Sheet:
         for name, count in totals.whole.classes.items()
     ]
     whole = words("lists.about.whole", total=totals.whole.buildings, classes=words.listed(classes))
-    notes = [words("lists.about.districts"), whole, *statements.finished(totals.whole, words)]
+    notes = [words("lists.about.districts"), whole, *statements.demolished(totals.whole, words)]
+    notes += statements.where_to_start(totals.whole, words)
     return cover.sheet("districts", notes, _headings(_PLACE[:2], counted, words), rows, 2)
 
 
@@ -39,10 +40,14 @@ def village_sheet(totals: Totals, cover: Cover) -> Sheet:
     words = cover.words
     unknown = words("phrases.village_unknown")
     rows = [
-        [Cell(v.county), Cell(v.town), Cell(v.village or unknown), *_counts(v)]
+        [
+            *(Cell(v.county), Cell(v.town), Cell(v.village or unknown)),
+            *_counts(v, words),
+            Cell(v.progress["demolished"], COUNT),
+        ]
         for v in totals.villages
     ]
-    headings = _headings(_PLACE, _counted(words), words)
+    headings = _headings(_PLACE, [*_counted(words), words("phrases.progress.demolished")], words)
     return cover.sheet("villages", [words("lists.about.villages")], headings, rows, 3)
 
 
@@ -65,25 +70,39 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
     """Worst first, so that a capped sheet keeps what matters."""
     words, scenario = cover.words, cover.manifest["scenario"]
     measures = [(m, bound) for m in statements.SCENARIO_MEASURES for bound in _BOUNDS]
-    counted = [words("phrases.buildings")] + [
+    counted = [words("phrases.buildings"), words("lists.heading.left_out")] + [
         words(f"lists.bound.{bound}", measure=_measure(m, words)) for m, bound in measures
     ]
     sheets = []
     for level, place in (("districts", _PLACE[:2]), ("villages", _PLACE)):
-        areas = sorted(scenario[level], key=lambda area: -area["severe"]["expected"])
+        # An area of which nothing could be worked out comes first, and not among the safest.
+        areas = sorted(
+            scenario[level], key=lambda a: (not _is_unknown(a), -a["severe"]["expected"])
+        )
         rows = [
             [
                 *(Cell(area[name] or words("phrases.village_unknown")) for name in place),
                 Cell(area["buildings"], COUNT),
-                *(_rounded(area[m][bound], 0 if m == "loss_ntd" else 1) for m, bound in measures),
+                Cell(area["without_distance"], COUNT),
+                *(
+                    Cell(words("terms.unknown"))
+                    if _is_unknown(area)
+                    else _rounded(area[m][bound], 0 if m == "loss_ntd" else 1)
+                    for m, bound in measures
+                ),
             ]
             for area in areas[:MOST_SCENARIO_ROWS]
         ]
         notes = [*statements.scenario_assumptions(scenario, words)]
+        notes += statements.scenario_gaps(cover.manifest, words)
         notes.append(cover.extent(len(rows), len(areas), "run.json"))
         headings = _headings(place, counted, words)
         sheets.append(cover.sheet(f"scenario_{level}", notes, headings, rows, len(place)))
     return sheets
+
+
+def _is_unknown(area: statements.Finding) -> bool:
+    return bool(area["without_distance"] and not area["buildings"])
 
 
 def _measure(name: str, words: Words) -> str:
@@ -96,14 +115,17 @@ def _rounded(value: float, decimals: int) -> Cell:
 
 def _counted(words: Words) -> list[str]:
     classes = [words.term("risk_class", name) for name in RISK_CLASSES]
-    return [words("phrases.buildings"), *classes, words("lists.heading.high_share")]
+    top = [words("phrases.top", share=share) for share in FIRST_PERCENTS]
+    return [words("phrases.buildings"), *classes, words("lists.heading.high_share"), *top]
 
 
-def _counts(area: Area) -> list[Cell]:
+def _counts(area: Area, words: Words) -> list[Cell]:
     counts = [Cell(count, COUNT) for count in (area.buildings, *area.classes.values())]
     # Among those that could be classed, so that ignorance does not pass for safety.
-    classed = area.buildings - area.classes["too_little_known"]
-    return [*counts, Cell(round(area.high_or_very_high / classed, 3) if classed else None, SHARE)]
+    share = Cell(round(area.high_or_very_high / area.classed, 3) if area.classed else None, SHARE)
+    if area.mostly_unknown:
+        share = Cell(words("terms.unknown"))
+    return [*counts, share, *(Cell(count, COUNT) for count in area.top.values())]
 
 
 def _headings(place: Sequence[str], counted: Sequence[str], words: Words) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from seisgis.publish.totals import Area, mostly_unknown
 from seisgis.publish.withholding import PublicArea
 
 
@@ -27,6 +28,22 @@ class Bar:
     @property
     def total(self) -> int:
         return sum(self.counts.values())
+
+    @property
+    def high(self) -> int | None:
+        """None where a zero would only mean that too little is known."""
+        high = self.counts["very_high"] + self.counts["high"]
+        blind = not high and mostly_unknown(self.counts["too_little_known"], self.total)
+        return None if blind else high
+
+
+def first_to_visit(areas: Iterable[Area]) -> list[Area]:
+    """Those with the most buildings near the top of the rank, then the most that may be at risk."""
+    return sorted(
+        (area for area in areas if area.buildings),
+        key=lambda area: (area.top[5], area.high_or_very_high + area.unknown, area.buildings),
+        reverse=True,
+    )
 
 
 def stacked_bars(rows: Iterable[tuple[str, Mapping[str, int]]]) -> list[Bar]:

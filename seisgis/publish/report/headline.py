@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from seisgis.publish.phrasing import Words, percent
 from seisgis.publish.report.tallies import Tallies
-from seisgis.publish.totals import Area
-from seisgis.publish.withholding import PublicArea
+from seisgis.publish.totals import Area, mostly_unknown
+from seisgis.publish.withholding import PublicTotals
 
 
 @dataclass(frozen=True)
@@ -15,41 +15,50 @@ class Headline:
 
 
 def headline(whole: Area, tallies: Tallies, words: Words) -> Headline:
-    total, unknown = whole.buildings, whole.classes["too_little_known"]
-    finding = _finding(total, whole.high_or_very_high, unknown, words)
-    advice = [_next_steps(whole, words)]
-    if 2 * unknown > total:
-        advice = [_what_to_add(tallies, words), *(step for step in advice if step)]
+    finding = _finding(whole.buildings, whole.high_or_very_high, whole.unknown, words)
+    steps = [
+        words(f"report.headline.step.{action}", count=count)
+        for action, count in whole.actions.items()
+        if count and action != "none" and not (action == "complete_record" and whole.mostly_unknown)
+    ]
+    advice = [_what_to_add(tallies, words)] if whole.mostly_unknown else []
+    if steps:
+        advice.append(words("report.headline.steps", steps=words.listed(steps)))
     return Headline(finding, words.sentences(advice) or words("report.headline.nothing_waits"))
 
 
-def public_headline(whole: PublicArea, words: Words) -> str:
+def public_headline(shown: PublicTotals, words: Words) -> str:
+    """From the published counts alone. A withheld one may be anything, and is never taken as 0."""
+    whole, least = shown.whole, shown.least_unknown
     total, high = whole.buildings, whole.groups["high_or_very_high"]
-    unknown = whole.groups["too_little_known"] or 0
+    unknown = whole.groups["too_little_known"]
     if total is None:
         return words("report.headline.too_few")
-    if high is None and 2 * unknown <= total:
-        return words("report.headline.count_only", total=total)
-    return _finding(total, high or 0, unknown, words)
+    if mostly_unknown(least, total):
+        return _unknown_finding(total, least, words, exact=unknown is not None)
+    if high is None:
+        return words("report.headline.high_withheld", total=total)
+    if unknown is None:
+        key = "high_unknown_withheld" if high else "unknown_withheld"
+        return words(f"report.headline.{key}", total=total, count=high)
+    return _finding(total, high, unknown, words)
 
 
 def _finding(total: int, high: int, unknown: int, words: Words) -> str:
-    if unknown == total:
-        return words("report.headline.all_unknown", total=total)
-    if 2 * unknown > total:
-        key, count = "mostly_unknown", unknown
-    else:
-        key, count = "high" if high else "none_high", high
-    return words(f"report.headline.{key}", total=total, count=count, share=percent(count, total))
+    if not total:
+        return words("report.headline.none_standing")
+    if mostly_unknown(unknown, total):
+        return _unknown_finding(total, unknown, words, exact=True)
+    key = ("high" if high else "none_high") + ("_of_classed" if unknown else "")
+    classed = total - unknown
+    counts = {"total": classed, "count": high, "unknown": unknown}
+    return words(f"report.headline.{key}", share=percent(high, classed), **counts)
 
 
-def _next_steps(whole: Area, words: Words) -> str:
-    steps = [
-        words(f"report.headline.step.{action}", count=whole.actions[action])
-        for action in ("retrofit", "detailed_evaluation", "preliminary_evaluation")
-        if whole.actions[action]
-    ]
-    return words("report.headline.steps", steps=words.listed(steps)) if steps else ""
+def _unknown_finding(total: int, unknown: int, words: Words, *, exact: bool) -> str:
+    key = "all_unknown" if unknown == total else "mostly_unknown" if exact else "least_unknown"
+    share = percent(unknown, total)
+    return words(f"report.headline.{key}", total=total, count=unknown, share=share)
 
 
 def _what_to_add(tallies: Tallies, words: Words) -> str:

@@ -15,15 +15,15 @@ from seisgis.publish.report.tallies import HAZARDS, tally
 from seisgis.publish.row_groups import column_names
 from seisgis.publish.saved_csv import problems_by_code
 from seisgis.publish.shortlists import PROGRAMMES, SITE_FLAGS, shortlists
-from seisgis.publish.totals import Totals, area_totals
+from seisgis.publish.totals import Totals, area_totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, public_totals
 from seisgis.settings import Settings
 from seisgis.stored import Manifest, cause_in_words
 
-_LISTED = {"known_and_waiting": 20, "not_usable": 25, "retrofit_size": 15}
+_LISTED = {"waiting": 20, "not_usable": 25, "retrofit_size": 15}
 _OF_LISTED_BUILDINGS = [
     *("id", "name", "address", "town", "village", "ownership", "year_built", "provisional_class"),
-    *("score_low", "score_high", "grade", "floor_area_used_m2", *HAZARDS),
+    *("top_percent", "score_low", "score_high", "grade", "floor_area_used_m2", *HAZARDS),
     *("add_strength_x_tf", "add_strength_y_tf", "measures"),
 ]
 # Left out of run.json by a run that has nothing to say of them.
@@ -68,7 +68,7 @@ def _public(manifest: Manifest, totals: Totals, words: Words) -> dict[str, Any]:
     shown = public_totals(totals)
     return _about(manifest, totals, words, public=True) | {
         "totals": shown,
-        "headline": public_headline(shown.whole, words),
+        "headline": public_headline(shown, words),
         "rule": credits.withholding_rule(words.lang),
     }
 
@@ -112,6 +112,7 @@ def _templates(words: Words) -> Environment:
         "t": words,
         "state": statements,
         "geometry": charts,
+        "mostly_unknown": mostly_unknown,
         "palette": palette,
         "CLASSES": columns.RISK_CLASSES,
         "LOCATED_BY": columns.LOCATED_BY,

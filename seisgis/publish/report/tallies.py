@@ -1,4 +1,4 @@
-"""Counts of the whole inventory by era, structure and the like, for the report's charts."""
+"""Counts of the standing buildings by era, structure and the like, for the report's charts."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +10,7 @@ from seisgis import arrays
 from seisgis.arrays import Floats, Ints
 from seisgis.columns import ACTIONS, COLUMNS, RISK_CLASSES
 from seisgis.methods.eras import ERAS, era_of
-from seisgis.publish.row_groups import for_each_group, lists_name, read_group
+from seisgis.publish.row_groups import for_each_group, has_label, lists_name, read_group
 
 HAZARDS = ("level_frequent", "level_475", "level_2500")
 FLOOR_AREA_SOURCES = ("given", "measured", "assumed")
@@ -32,6 +32,7 @@ _READ = (
     *_LABELLED,
     *_YES_NO,
     *("risk_class", "design_year", "storeys", "flags", "slope_percent", "cost_ntd"),
+    *("status", "hazard_tag"),
 )
 
 
@@ -62,6 +63,7 @@ def tally(folder: Path) -> Tallies:
 
 def _tally_group(group: int, *, folder: Path) -> tuple[dict[str, Ints], Floats]:
     buildings = read_group(folder, group, _READ)
+    buildings = buildings.filter(~has_label(buildings, "status", "demolished"))
     risk_class, classes = arrays.codes(buildings, "risk_class", RISK_CLASSES), len(RISK_CLASSES)
     counts: dict[str, Ints] = {}
     for subject, codes in _codes(buildings).items():
@@ -77,8 +79,12 @@ def _codes(buildings: pa.Table) -> dict[str, Ints]:
     """Each row's position among a subject's labels, or -1."""
     assumed = lists_name(buildings, "flags", "floor_area_assumed")
     measured = lists_name(buildings, "flags", "floor_area_from_footprint")
+    labelled = {name: arrays.codes(buildings, name, _LABELS[name]) for name in _LABELLED}
+    tagged = arrays.is_known(buildings, "hazard_tag")
     return {
-        **{name: arrays.codes(buildings, name, _LABELS[name]) for name in _LABELLED},
+        **labelled,
+        # A level takes no account of damage.
+        **{name: np.where(tagged, arrays.UNKNOWN, labelled[name]) for name in HAZARDS},
         **{
             name: np.nan_to_num(arrays.floats(buildings, name), nan=-1).astype(np.int8)
             for name in _YES_NO

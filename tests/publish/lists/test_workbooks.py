@@ -2,22 +2,28 @@ import os
 import shutil
 import subprocess
 import zipfile
+from dataclasses import replace
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
 from seisgis.publish.lists import building_sheets, record_sheets
-from seisgis.publish.lists.cover import fair_shares
+from seisgis.publish.lists.cover import Cover, fair_shares
 from seisgis.publish.lists.ods import write_ods
 from seisgis.publish.lists.sheet import WRAPPED, Cell, Sheet
+from seisgis.publish.lists.summary_sheets import scenario_sheets, village_sheet
 from seisgis.publish.lists.workbooks import describe_sheets
 from seisgis.publish.lists.xlsx import write_xlsx
+from seisgis.publish.phrasing import Words
 from seisgis.settings import Settings
+from seisgis.wording import say
 from tests.publish.small_town import HOSTILE, ODD_ID, buildings_of, manifest_of, small_town  # noqa: F401
+from tests.publish.test_withholding import totals_of
 
 # ruff: noqa: F811 (the fixture)
 
@@ -77,6 +83,10 @@ def test_each_list_holds_its_buildings_in_rank_order(sheets, buildings):
 
 def test_the_totals_are_those_of_the_buildings(sheets, buildings):
     districts, villages = table(sheets["鄉鎮市區統計"]), table(sheets["村里統計"])
+    assert districts["已拆除"].sum() == villages["已拆除"].sum() == 1
+    buildings = buildings.drop("GONE")
+    assert districts["暫無須處理"].sum() == (buildings.action == "none").sum()
+    assert villages["前 5%"].sum() == (buildings.top_percent <= 5).sum()
     for label, name in CLASSES.items():
         in_class = buildings[buildings.risk_class == name]
         assert districts[label].sum() == len(in_class)
@@ -110,10 +120,34 @@ def test_a_row_recommends_unless_the_building_is_public_and_says_why(listed):
     assert all(listed["主要原因"])
 
 
-def test_a_building_of_which_too_little_is_known_shows_no_level(listed, buildings):
+def test_a_building_that_is_tagged_or_too_little_known_shows_no_level(listed, buildings):
     (heading,) = [name for name in listed.columns if "475" in name]
-    unknown = buildings.id[buildings.risk_class == "too_little_known"]
+    unknown = buildings.id[
+        (buildings.risk_class == "too_little_known") | buildings.hazard_tag.notna()
+    ]
     assert set(listed.index[listed[heading] == "不詳"]) == set(unknown) != set()
+
+
+def test_every_list_says_which_tag_and_how_near_the_top(sheets, listed, buildings):
+    tag, top = (say(f"columns.{name}", "zh-TW") for name in ("hazard_tag", "top_percent"))
+    assert listed.loc[["NO-YEAR", ODD_ID, "SOFT"], tag].tolist() == ["紅單", "黃單", ""]
+    assert table(sheets["詳細評估"]).set_index("建物編號").loc[ODD_ID, tag] == "黃單"
+    assert listed[top].to_dict() == buildings.top_percent.dropna().to_dict()
+
+
+def test_a_share_or_a_scenario_that_rests_on_nothing_is_unknown(small_town):
+    run = manifest_of(small_town)
+    cover = Cover(run, Words("en"), "")
+    totals = totals_of(np.array([[[0, 0, 1, 99], [6, 2, 2, 10]]]))
+    villages = [replace(v, progress={"demolished": 0}) for v in totals.villages]
+    sheet = village_sheet(replace(totals, villages=villages), cover)
+    share = sheet.headings.index("Share high or very high")
+    assert [row[share].value for row in sheet.rows] == ["Unknown", 0.6]
+
+    mildest = min(run["scenario"]["districts"], key=lambda area: area["severe"]["expected"])
+    mildest |= {"buildings": 0, "without_distance": 7}
+    first = [cell.value for cell in scenario_sheets(cover)[0].rows[0]]
+    assert first[1:] == [mildest["town"], 0, 7, *["Unknown"] * 15]
 
 
 def test_ties_are_marked(listed):

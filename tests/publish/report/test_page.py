@@ -16,6 +16,7 @@ from tests.publish.small_town import (  # noqa: F401
     buildings_of,
     manifest_of,
     small_town,
+    standing_of,
 )
 
 # ruff: noqa: F811 (the fixtures)
@@ -50,7 +51,7 @@ def screened(folder, rows, **settings):
 
 
 def test_the_report_and_the_map_count_what_the_table_holds(small_town, page, visit):
-    buildings = buildings_of(small_town)
+    buildings = standing_of(small_town)
     classes = numbers(page, "#classes data")
 
     assert classes == buildings.risk_class.value_counts().reindex(classes, fill_value=0).to_dict()
@@ -58,23 +59,28 @@ def test_the_report_and_the_map_count_what_the_table_holds(small_town, page, vis
     actions = numbers(page, "#actions data")
     assert actions == buildings.action.value_counts().reindex(actions, fill_value=0).to_dict()
     high = classes["very_high"] + classes["high"]
-    assert page.inner_text(".headline").startswith(f"{len(buildings)} 棟建物中，推估有 {high} 棟")
+    classed = len(buildings) - classes["too_little_known"]
+    assert re.search(
+        rf"{classed} 棟.* {high} 棟（{high / classed:.0%}）", page.inner_text(".headline")
+    )
+    assert "已拆除 1 棟另計" in page.inner_text("#brief")
+    run = manifest_of(small_town)
+    assert (run["classes"], run["actions"]) == (classes, actions)
     for chart in page.locator("#where .pair .chart").all():
         rows = chart.locator("tbody td:nth-child(3)").all_inner_texts()
         assert sum(map(int, rows)) == len(buildings)
 
     legend = visit(small_town / "map.html").page.locator("#legend-counts .figure")
     legend.first.wait_for()
-    assert [int(text) for text in legend.all_inner_texts()] == list(classes.values())
+    assert [int(text) for text in legend.all_inner_texts()][:5] == list(classes.values())
 
 
-def test_the_brief_lists_the_top_but_none_that_is_too_little_known(small_town, page):
+def test_the_brief_lists_the_top_of_the_rank_whatever_is_known(small_town, page):
     ranked = buildings_of(small_town).sort_values("rank").id.tolist()
     links = [link.get_attribute("href") for link in page.locator("#brief .who a").all()]
 
     assert ranked.index("NO-YEAR") < len(links)
-    assert "另有 1 棟列管建物" in page.inner_text("#brief")
-    ranked.remove("NO-YEAR")
+    assert "順位前 1% 共 2 棟" in page.inner_text("#brief")  # of 142, rounded up
     assert [unquote(link) for link in links] == [f"map.html#id={id}" for id in ranked[: len(links)]]
 
 
@@ -160,6 +166,27 @@ def test_a_budget_that_buys_nothing_says_why(tmp_path, year, budget, said):
     assert said in path.read_text("utf-8")
 
 
+def test_where_nothing_could_be_classed_no_page_says_zero_or_none(tmp_path, visit):
+    places = [(120.3101, 23.0381)] * 12 + [(120.295, 23.03)] * 9 + [(120.46, 23.125)] * 2
+    rows = [
+        FLATS | {"id": f"A{n}", "lon": lon, "lat": lat, "year_built": None, "use": None}
+        for n, (lon, lat) in enumerate(places)
+    ]
+    page = visit(screened(tmp_path, rows, budget=1e6)).page
+    assert numbers(page, "#classes data") == {"too_little_known": 23}
+    assert numbers(page, "#actions data") == {"complete_record": 23}
+    assert "0%" not in page.inner_text("#classes")
+    assert "沒有待評估" not in page.inner_text("body")
+    assert "23 棟待補齊資料，所需經費不詳" in page.inner_text("#budget")
+    assert "23 棟用途不詳" in page.inner_text("#performance")
+
+    page.goto((tmp_path / "latest" / "public" / "index.html").as_uri())
+    assert page.inner_text(".headline") == "23 棟建物全部資料不足，尚無法分級。"
+    cells = page.locator(".areas td.n, .figures dd").all_text_contents()
+    assert "不公開" in cells
+    assert "0" not in cells
+
+
 def test_one_demolished_building_still_makes_a_report(tmp_path):
     path = screened(tmp_path, [FLATS | {"id": "A", "status": "demolished"}])
     assert "已拆除 1 棟" in path.read_text("utf-8")
@@ -175,6 +202,6 @@ def test_the_public_folder_holds_no_building_and_no_small_count(small_town, visi
     cells = page.locator(".areas td.n, .figures dd").all_text_contents()
     counts = {int(text) for text in cells if text != "不公開"}
     assert "不公開" in cells
-    assert page.inner_text(".headline").startswith(f"{len(buildings_of(small_town))} 棟")
+    assert page.inner_text(".headline").startswith(f"{len(standing_of(small_town))} 棟")
     labels = page.eval_on_selector_all(".bar", "all => all.map(bar => bar.ariaLabel).join()")
     assert not {1, 2, 3, 4} & (counts | set(map(int, re.findall(r"\d+", labels))))
