@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from seisgis.api import evaluate_survey, screen, site_demand
 
 __all__ = ["SeisgisError", "evaluate_survey", "screen", "site_demand"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 def __getattr__(name: str) -> Any:

@@ -53,6 +53,22 @@ def mask(condition: pa.Array | pa.ChunkedArray) -> Mask:
     return single(condition).fill_null(False).to_numpy(zero_copy_only=False)
 
 
+def day_span(dates: pa.StringArray) -> tuple[Floats, Floats]:
+    """The first and last day that each ISO date may mean, as yyyymmdd: "2024" is a whole year."""
+    digits = pc.replace_substring(dates, "-", "")
+    first, last = (pc.utf8_rpad(digits, 8, filler).cast(pa.float64()) for filler in "09")
+    return first.to_numpy(zero_copy_only=False), last.to_numpy(zero_copy_only=False)
+
+
+def is_any(table: pa.Table, name: str, *labels: str) -> Mask:
+    return codes(table, name, labels) != UNKNOWN
+
+
+def is_true(table: pa.Table, name: str) -> Mask:
+    """A yes/no column, in which unknown is false."""
+    return floats(table, name) == 1
+
+
 def codes(table: pa.Table, name: str, labels: Sequence[str] | pa.Array) -> Ints:
     """Each row's position in `labels`, or `UNKNOWN`."""
     if name not in table.column_names:

@@ -219,6 +219,15 @@ OPTIONAL = {
 }
 COLUMNS = {column.name: column for group in (ALWAYS | OPTIONAL).values() for column in group}
 
+# One finding about a building, or several from one row; see `seisgis.evidence`.
+ENTRY = pa.struct(
+    {
+        **{"file": TEXT, "row": pa.int64(), "source": pa.int8(), "evaluated_on": TEXT},
+        **{"hazard_tag": TEXT, "official_score": FLOAT, "detailed_result": TEXT, "status": TEXT},
+        "is_forbidden": YES_NO,
+    }
+)
+
 # Columns that pass between stages and stay out of the results.
 WORKING = (
     Column("file", TEXT, "Of an input row: the name of its file"),
@@ -231,12 +240,18 @@ WORKING = (
     Column("flag_bits", pa.uint64(), "`flags`, as the bits of `seisgis.flags.Flag`"),
     Column("doors", TEXT, "The normalised door numbers of the address, joined by `;`"),
     Column("content_key", pa.uint64(), "Hash of what made the rows one building"),
+    Column("evidence", pa.list_(ENTRY), "Everything that has been found, with its date and source"),
+    Column("survey", pa.struct([]), "The results of the building's survey"),
+    Column("uses_survey", YES_NO, "Whether the survey's capacity counts, and no later score"),
+    Column("is_cleared", YES_NO, "Whether a pass or a retrofit answers every adverse result"),
+    Column("meets_code", YES_NO, "Whether it is cleared, and no tag from before that stands"),
     Column("mean_storeys", FLOAT, "Storeys, or their mean over the plausible buildings"),
     Column("height_used_m", FLOAT, "The height given, or else assumed from the storeys"),
     Column("gap_needed_m", FLOAT, "The gap that the building must leave on its own side"),
     Column("estimate_key", pa.binary(), "The facts that the estimate depends on, packed"),
     Column("too_little_known", YES_NO, "Whether the record is too thin for a class"),
     Column("retrofit_ntd", FLOAT, "The assumed cost of a retrofit, whatever the next action"),
+    Column("tier", pa.int8(), "The part of the rank that it belongs to"),
     Column("sort_key", pa.int64(), "The leading digits of the order of rank"),
     *(
         Column(f"sway_{side}", FLOAT, "An edge of the box that the building can sway in")

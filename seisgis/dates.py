@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from seisgis.typed_text import Fault, is_unknown, with_digits
+from seisgis.typed_text import Fault, fold, is_unknown, with_digits
 
 ROC_OFFSET = 1911
 EARLIEST_YEAR = 1600
@@ -45,7 +45,9 @@ class Day(NamedTuple):
         return "-".join(f"{part:02}" for part in self if part)
 
 
-def parse_date(folded: str, *, zeros_lost: bool = False) -> Day | Fault | None:
+def parse_date(
+    folded: str, *, zeros_lost: bool = False, may_be_future: bool = False
+) -> Day | Fault | None:
     """A date, a year or a permit number. `zeros_lost`: its column has 840622 for 0840622."""
     text = re.sub("[ .,']", "", folded) if _GROUPED.fullmatch(folded) else folded
     text = _ORNAMENT.sub("", _CLOCK.sub("", text))
@@ -54,12 +56,18 @@ def parse_date(folded: str, *, zeros_lost: bool = False) -> Day | Fault | None:
     found = _any_form(with_digits(text.replace("元年", "1年")), zeros_lost)
     if isinstance(found, Fault):
         return found
-    if found.year > date.today().year:
+    if found.year > date.today().year and not may_be_future:
         return Fault.FUTURE
     # Empty cells come out of Excel and Access as their day zero.
     if found.year < EARLIEST_YEAR or found in _DAY_ZERO:
         return Fault.IMPLAUSIBLE
     return _as_far_as_valid(found)
+
+
+def whole_date(typed: str) -> date | None:
+    """A day as a person types it, past or future; None if it names no single day."""
+    found = parse_date(fold(typed), may_be_future=True)
+    return date(*found) if isinstance(found, Day) and found.day else None
 
 
 def _any_form(text: str, zeros_lost: bool) -> Day | Fault:

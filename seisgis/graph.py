@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from seisgis.evaluate.scenario import add_scenario
-from seisgis.evaluate.stage import evaluate
+from seisgis.evaluate.stage import add_surveys, evaluate
 from seisgis.inventory import identity, placing, records
 from seisgis.inventory.sources import Sources
 from seisgis.inventory.stage import Reader, read_buildings
 from seisgis.partitions import Stage
 from seisgis.prioritise.stage import prioritise
+from seisgis.prioritise.standing import add_standing
 from seisgis.results_table import count_results, write_buildings
 from seisgis.settings import Settings
 from seisgis.site.ground import flag_ground
@@ -51,6 +52,7 @@ def screen_buildings(
     stage = stage.then(add_site, reference, settings)
 
     begin("evaluate")
+    stage = stage.then(add_surveys, settings).then(add_standing)
     stage = stage.then(evaluate, settings).then(flag_ground)
     if settings.pounding:
         stage = stage.then(check_neighbours, reader.crs)

@@ -1,7 +1,8 @@
 """Rows that were rejected or need a look. Stages give codes; `worded` gives them sentences.
 
 A key such as ``values.future_year`` names an entry of ``translations/`` with a ``problem`` and a
-``fix``, which may quote ``{column}`` and ``{value}``. Its last part is the stable code.
+``fix``, which may quote ``{column}`` and ``{value}``, or ``{field}`` for the column's name in
+the reader's language. Its last part is the stable code.
 """
 
 from collections.abc import Iterable
@@ -11,8 +12,8 @@ from typing import Literal
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.arrays import Mask, single, texts
-from seisgis.wording import Language, template
+from seisgis.arrays import Mask, map_distinct, single, texts
+from seisgis.wording import Language, subject, template
 
 Severity = Literal["rejected", "warning"]
 
@@ -84,8 +85,11 @@ def worded(found: pa.Table, lang: Language) -> pa.Table:
     """The table of ``problems.csv``: rejections first, then by file and row."""
     parts = [pa.schema({name: pa.string() for name in WORDED_COLUMNS}).empty_table()]
     parts[0] = parts[0].set_column(1, "row", pa.array([], pa.int64()))
+    fields = subject("columns", lang)
     for key in found["key"].unique().to_pylist():
         rows = found.filter(pc.field("key") == key)
+        named = map_distinct(rows["column"], lambda name: fields.get(name, name), pa.string())
+        rows = rows.append_column("field", named)
         part = rows.select(WORDED_COLUMNS[:4])
         part = part.append_column("code", pa.repeat(key.rpartition(".")[2], rows.num_rows))
         for name in ("problem", "fix"):

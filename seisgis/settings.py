@@ -8,9 +8,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
+from seisgis.dates import whole_date
 from seisgis.wording import Language
 
 FORMAT_VERSION = 1
+THRESHOLDS_OF = date(2026, 10, 1)
 
 Edition = Literal["2024", "2011", "2005"]
 
@@ -36,6 +38,12 @@ def _as_ntd(value: Any) -> Any:
     return float(written[1].replace(",", "")) * _MULTIPLES[written[2]] if written else value
 
 
+def _as_date(value: Any) -> Any:
+    """Also 115/12/25. What is no day stays text, to be refused, and is never taken as seconds."""
+    return whole_date(str(value)) or f"“{value}”" if type(value) in (str, int) else value
+
+
+Day = Annotated[date, BeforeValidator(_as_date)]
 Paths = Annotated[list[Path], BeforeValidator(_as_list)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -53,16 +61,16 @@ class Tiles(_Strict):
 
 
 class Programmes(_Strict):
-    """Thresholds of the government's programmes, as they stood on the date `as_of`."""
+    """Thresholds of the government's programmes, as they stood on `THRESHOLDS_OF`."""
 
-    as_of: date = date(2026, 10, 1)
+    as_of: Day | None = None  # as the setting of that name, which wins
     last_permit_year: int = 1999
     quick_screening_min_storeys: int = 6
     mandatory_report_min_area_m2: float = 1000
     rebuilding_score: float = 45
     rebuilding_aged_score: float = 30
     rebuilding_min_age_years: int = 30
-    rebuilding_closes: date = date(2027, 5, 31)
+    rebuilding_closes: Day = date(2027, 5, 31)
     weak_storey_score: float = 30
     public_building_score: float = 45
 
@@ -94,6 +102,7 @@ class Settings(_Strict):
 
     # Evaluation and priority
     priors: Path | None = None
+    as_of: Day | None = None
     budget: Annotated[float, Field(ge=0), BeforeValidator(_as_ntd)] | None = None
     budget_shares: dict[str, Share] = {}
     programmes: Programmes = Field(default_factory=Programmes)
@@ -112,6 +121,10 @@ class Settings(_Strict):
     # Execution
     workers: Annotated[int, Field(ge=1)] | None = None
     scheduler: str | None = None
+
+    def day(self) -> date:
+        """The day on which ages and closing dates are judged. A run asks once."""
+        return self.as_of or self.programmes.as_of or date.today()
 
     @field_validator("age_as_of")
     @classmethod

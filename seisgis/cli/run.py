@@ -48,6 +48,10 @@ def run(
         str | None,
         Option(metavar="NTD", help="Plan what this budget pays for."),
     ] = None,
+    as_of: Annotated[
+        str | None,
+        Option(metavar="DATE", help="Judge ages and closing dates on this day; today by default."),
+    ] = None,
     scenario: Annotated[
         str | None,
         Option(metavar="FAULT", help="Add an earthquake on this fault."),

@@ -6,21 +6,21 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import columns
-from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats
+from seisgis.arrays import UNKNOWN, Floats, Mask, floats, is_any, is_known, is_true
 from seisgis.evaluate import keys
 from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
 from seisgis.evaluate.forms import RUNGS
 from seisgis.evaluate.keys import Keys
 from seisgis.evaluate.spread import PERCENTILES, THRESHOLDS
 from seisgis.methods import performance, scoring
+from seisgis.methods.risk import LEAST_RISK
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.tables.priors import Priors
 
-COLUMNS = ("official_score", "detailed_result", "status")
+COLUMNS = ("official_score", "detailed_result", "status", "is_cleared", "meets_code")
 
 ESTIMATE, SURVEY, OFFICIAL, DETAILED = range(len(columns.BASES))
 RISK_AT_CODE = 1.0
-LEAST_RISK_BELOW_CODE = 2.0  # where the class `moderate` starts
 
 _NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
 
@@ -40,10 +40,34 @@ def with_scores(buildings: pa.Table, estimated: Outcomes, priors: Priors) -> Out
 
 
 def with_verdicts_and_status(buildings: pa.Table, outcomes: Outcomes) -> Outcomes:
-    result = codes(buildings, "detailed_result", ("pass", "fail"))
-    outcomes = _with_verdicts(outcomes, passed=result == 0, failed=result == 1)
-    status = codes(buildings, "status", ("retrofitted", "demolished"))
-    return _with_status(outcomes, retrofitted=status == 0, demolished=status == 1)
+    """What stands of a detailed result or a retrofit bounds the risk, and gives no score."""
+    is_evaluated, meets_code = (
+        is_known(buildings, "detailed_result"),
+        is_true(buildings, "meets_code"),
+    )
+    is_retrofitted = is_true(buildings, "is_cleared") & is_any(buildings, "status", "retrofitted")
+    is_gone = is_any(buildings, "status", "demolished")
+    if not (is_evaluated | is_retrofitted | is_gone).any():
+        return outcomes
+    unscored = is_evaluated & (outcomes["basis"] == ESTIMATE)
+    outcomes = replaced(outcomes, unscored, **known_score(np.array(np.nan)))
+    outcomes = replaced(outcomes, is_evaluated, basis=DETAILED)
+    outcomes = replaced(
+        outcomes, is_retrofitted | is_gone, next_fact=_NOTHING_TO_FIND, too_little_known=False
+    )
+    risk = outcomes["risk"]
+    outcomes["risk"] = np.select(
+        [
+            is_gone,
+            meets_code & is_retrofitted,
+            meets_code,
+            is_any(buildings, "detailed_result", "fail"),
+        ],
+        [0, RISK_AT_CODE, risk.clip(max=RISK_AT_CODE), risk.clip(min=LEAST_RISK["moderate"])],
+        risk,
+    )
+    outcomes = replaced(outcomes, is_gone, **dict.fromkeys(RUNGS, np.nan))
+    return _raised_to_code(outcomes, meets_code & ~is_gone)
 
 
 def replaced(outcomes: Outcomes, rows: Mask, **values: object) -> Outcomes:
@@ -81,29 +105,6 @@ def _fitted(key: Keys, scores: Floats, priors: Priors) -> Outcomes:
         name: np.concatenate([chunk[name] for chunk in chunks])[position]
         for name in ("risk", *RUNGS)
     }
-
-
-def _with_verdicts(outcomes: Outcomes, *, passed: Mask, failed: Mask) -> Outcomes:
-    """A detailed evaluation known only by its verdict bounds the risk, and gives no score."""
-    evaluated = passed | failed
-    if not evaluated.any():
-        return outcomes
-    unscored = evaluated & (outcomes["basis"] == ESTIMATE)
-    outcomes = replaced(outcomes, unscored, **known_score(np.array(np.nan)))
-    outcomes = replaced(outcomes, evaluated, basis=DETAILED)
-    risk = outcomes["risk"]
-    outcomes = replaced(outcomes, failed, risk=risk[failed].clip(min=LEAST_RISK_BELOW_CODE))
-    outcomes = replaced(outcomes, passed, risk=risk[passed].clip(max=RISK_AT_CODE))
-    return _raised_to_code(outcomes, passed)
-
-
-def _with_status(outcomes: Outcomes, *, retrofitted: Mask, demolished: Mask) -> Outcomes:
-    finished = retrofitted | demolished
-    if not finished.any():
-        return outcomes
-    outcomes = replaced(outcomes, finished, next_fact=_NOTHING_TO_FIND, too_little_known=False)
-    outcomes = replaced(outcomes, demolished, risk=0, **dict.fromkeys(RUNGS, np.nan))
-    return _raised_to_code(replaced(outcomes, retrofitted, risk=RISK_AT_CODE), retrofitted)
 
 
 def _raised_to_code(outcomes: Outcomes, rows: Mask) -> Outcomes:

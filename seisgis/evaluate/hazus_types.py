@@ -9,7 +9,7 @@ from collections import Counter
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import UNKNOWN, codes, floats
+from seisgis.arrays import floats, is_any, is_known, is_true
 from seisgis.evaluate import keys, samples
 from seisgis.evaluate.damage_curves import Mixture
 from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
@@ -18,7 +18,7 @@ from seisgis.methods.scoring import GRADE_LIMITS
 from seisgis.tables.priors import SAMPLES, Priors
 from seisgis.tables.priors_file import STRUCTURES
 
-COLUMNS = ("estimate_key", "basis", "score", "detailed_result", "status")
+COLUMNS = ("estimate_key", "basis", "score", "detailed_result", "hazard_tag", "is_cleared")
 
 CODE_LEVEL_OF_ERA = (PRE_CODE, LOW_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE)
 HEIGHT_BANDS = (4, 8)  # the fewest storeys of a mid-rise and of a high-rise
@@ -62,9 +62,10 @@ def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
 def _stock_keys(buildings: pa.Table) -> keys.Keys:
     """Structure, storeys and era. An engineer's verdict counts for more than the age."""
     facts = keys.unpack(keys.from_column(buildings["estimate_key"]))
-    result = codes(buildings, "detailed_result", ("pass", "fail"))
-    sound = (result == 0) | (codes(buildings, "status", ["retrofitted"]) != UNKNOWN)
-    by_engineer = codes(buildings, "basis", ["estimate"]) == UNKNOWN
-    unsound = (result == 1) | (by_engineer & (floats(buildings, "score") > GRADE_LIMITS[-1]))
+    is_tagged = is_known(buildings, "hazard_tag")
+    sound = is_true(buildings, "is_cleared") & ~is_tagged
+    by_engineer = ~is_any(buildings, "basis", "estimate")
+    unsound = is_any(buildings, "detailed_result", "fail") | is_any(buildings, "hazard_tag", "紅單")
+    unsound |= by_engineer & (floats(buildings, "score") > GRADE_LIMITS[-1])
     facts = facts.of_era(0, unsound & ~sound).no_older_than(ERA_OF_A_RETROFIT, sound)
     return keys.stock_types(keys.pack(facts))

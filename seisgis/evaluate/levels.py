@@ -1,9 +1,10 @@
 """Each building's performance levels, from its ladder. An estimate's ladder is the median one."""
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, is_known, labelled
+from seisgis.arrays import UNKNOWN, Ints, Mask, codes, is_any, is_known, is_true, labelled
 from seisgis.evaluate.estimate import Outcomes
 from seisgis.evaluate.forms import RUNGS
 from seisgis.flags import Bits, Flag
@@ -17,16 +18,14 @@ NEEDED_AFTERWARDS = ("school", "essential")
 LAST_USABLE_LEVEL = performance.DC
 
 
-def assess(buildings: pa.Table, outcomes: Outcomes) -> dict[str, pa.Array]:
+def assess(outcomes: Outcomes) -> dict[str, pa.Array]:
     group, ladder = outcomes["use_group"], [outcomes[rung] for rung in RUNGS]
     site = Site(outcomes["sds"], float("nan"), outcomes["sms"], outcomes["in_basin"] == 1)
     demands = performance.demands_g(site, group)
     levels = [performance.level_under(ladder, demand) for demand in demands]
-    failed = _still_failed(buildings)
 
     def meets(objectives: Ints) -> pa.Array:
-        met = performance.meets(levels, objectives, group) & ~failed
-        return pa.array(met, mask=(levels[0] == UNKNOWN) & ~failed)
+        return pa.array(performance.meets(levels, objectives, group), mask=levels[0] == UNKNOWN)
 
     results = (
         *(labelled(level, columns.LEVELS) for level in levels),
@@ -36,22 +35,24 @@ def assess(buildings: pa.Table, outcomes: Outcomes) -> dict[str, pa.Array]:
     return dict(zip(RESULT_COLUMNS, results, strict=True))
 
 
+def unmet(buildings: pa.Table, found: dict[str, pa.Array]) -> dict[str, pa.Array]:
+    """A tag or a fail that stands meets no objective, whatever the ladder says."""
+    is_wanting = _is_found_wanting(buildings)
+    return {name: pc.if_else(is_wanting, False, found[name]) for name in RESULT_COLUMNS[-2:]}
+
+
 def flag_unusable(buildings: pa.Table) -> Bits:
     """Buildings needed after an earthquake that are not shown to keep working."""
     needed = codes(buildings, "use", NEEDED_AFTERWARDS) != UNKNOWN
     in_last_group = codes(buildings, "use_group", performance.USE_GROUPS[-1:]) != UNKNOWN
     needed |= in_last_group & (codes(buildings, "use", ["hazardous"]) == UNKNOWN)
     unusable = codes(buildings, "level_475", columns.LEVELS) > LAST_USABLE_LEVEL
-    # The level says nothing of a tag's damage, nor of a building about which too little is known.
-    doubtful = is_known(buildings, "hazard_tag") | (floats(buildings, "too_little_known") == 1)
-    cleared = _is_finished(buildings) | (codes(buildings, "detailed_result", ["pass"]) != UNKNOWN)
-    unusable |= _still_failed(buildings) | (doubtful & ~cleared)
+    # The level says nothing of a building about which too little is known.
+    unusable |= _is_found_wanting(buildings) | is_true(buildings, "too_little_known")
     return flags.when(Flag.WOULD_NOT_STAY_USABLE, needed & unusable)
 
 
-def _still_failed(buildings: pa.Table) -> Mask:
-    return (codes(buildings, "detailed_result", ["fail"]) != UNKNOWN) & ~_is_finished(buildings)
-
-
-def _is_finished(buildings: pa.Table) -> Mask:
-    return codes(buildings, "status", ["retrofitted", "demolished"]) != UNKNOWN
+def _is_found_wanting(buildings: pa.Table) -> Mask:
+    has_failed = is_any(buildings, "detailed_result", "fail") & ~is_true(buildings, "is_cleared")
+    is_gone = is_any(buildings, "status", "demolished")
+    return (has_failed | is_known(buildings, "hazard_tag")) & ~is_gone

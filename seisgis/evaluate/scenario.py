@@ -24,7 +24,7 @@ COLUMNS = (
     *hazus_types.COLUMNS,
     *scenario_totals.PLACE,
     *("lon", "lat", "vs30_m_s", "site_class", "use", "people", "floor_area_used_m2"),
-    *("structure", "method", "mean_storeys", "design_year"),
+    *("structure", "method", "mean_storeys", "design_year", "status"),
 )
 # Where only the class of ground is known, the slow end of it. Unknown ground is soft.
 VS30_OF_CLASS_M_S = {1: 270, 2: 180, 3: 150}

@@ -30,29 +30,26 @@ _READ_WITH_RESULTS = (
 
 def evaluate(partitions: list[Partition], settings: Settings) -> Stage:
     assumed = priors.load(settings.priors)
-    surveys, survey_problems = _evaluate_surveys(partitions, settings)
     keyed, keys_of_each = zip(
         *in_parallel(_add_keys, partitions, with_sm1=settings.pounding), strict=True
     )
     estimates = _estimate_each_key(keys.distinct(np.concatenate(keys_of_each)), keyed[0], assumed)
-    done = in_parallel(_add_results, keyed, estimates=estimates, surveys=surveys, assumed=assumed)
+    done = in_parallel(_add_results, keyed, estimates=estimates, assumed=assumed)
     evaluated, pairs, found = zip(*done, strict=True)
-    return Stage(
-        list(evaluated), problems.combine([*survey_problems, *found]), validation.findings(pairs)
-    )
+    return Stage(list(evaluated), problems.combine(found), validation.findings(pairs))
 
 
-def _evaluate_surveys(
-    partitions: list[Partition], settings: Settings
-) -> tuple[pa.Table | None, list[pa.Table]]:
+def add_surveys(partitions: list[Partition], settings: Settings) -> Stage:
+    """Each survey's results, and its findings among the evidence."""
     if settings.surveys is None:
-        return None, []
+        return Stage(partitions)
     from seisgis.evaluate.survey import results  # slow to import, and most runs have no surveys
 
     surveys = results.read_surveys(settings.surveys, settings.lang)
     sites = in_parallel(surveyed.sites, partitions, ids=pa.array(surveys.ids, pa.string()))
     evaluated, found = results.survey_results(surveys, pa.concat_tables(sites))
-    return evaluated, [surveys.problems, found]
+    done = in_parallel(surveyed.attach, partitions, results=evaluated)
+    return Stage(done, problems.combine([surveys.problems, found]))
 
 
 def _add_keys(partition: Partition, *, with_sm1: bool) -> tuple[Partition, Keys]:
@@ -90,7 +87,6 @@ def _add_results(
     partition: Partition,
     *,
     estimates: Partition,
-    surveys: pa.Table | None,
     assumed: Priors,
 ) -> tuple[Partition, pa.Table, pa.Table]:
     """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
@@ -99,17 +95,18 @@ def _add_results(
     given_m = floats(buildings, "height_m")
     estimated["height_used_m"] = np.where(given_m > 0, given_m, estimated["height_used_m"])
     outcomes = engineers.with_scores(buildings, estimated, assumed)
-    match = None if surveys is None else surveyed.Match.of(buildings, surveys)
+    match = surveyed.Match.of(buildings)
     if match:
         outcomes = surveyed.apply(buildings, outcomes, match, assumed)
     outcomes = engineers.with_verdicts_and_status(buildings, outcomes)
 
-    added = _as_columns(outcomes) | levels.assess(buildings, outcomes)
+    added = _as_columns(outcomes) | levels.assess(outcomes)
     bits, found = flags.of(buildings), problems.none()
     if match:
         added |= surveyed.own_columns(buildings, match, added)
         added["estimate_key"] = keys.to_column(outcomes["estimate_key"])
         bits, found = surveyed.flag_bits(bits, match), surveyed.disagreements(buildings, match)
+    added |= levels.unmet(buildings, added)
     if "gap_needed_m" in outcomes:
         added |= {name: nullable(outcomes[name]) for name in ("gap_needed_m", "height_used_m")}
     added["flag_bits"] = bits | levels.flag_unusable(with_columns(buildings, **added))

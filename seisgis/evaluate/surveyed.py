@@ -6,8 +6,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import columns, flags, problems
-from seisgis.arrays import UNKNOWN, Mask, codes, floats, is_known, mask, texts, with_columns
+from seisgis import columns, evidence, flags, problems
+from seisgis.arrays import (
+    UNKNOWN,
+    Mask,
+    codes,
+    floats,
+    is_any,
+    is_known,
+    is_true,
+    mask,
+    single,
+    texts,
+    with_columns,
+)
 from seisgis.evaluate import keys
 from seisgis.evaluate.engineers import known_score, replaced
 from seisgis.evaluate.estimate import Outcomes
@@ -23,7 +35,18 @@ from seisgis.partitions import Partition
 from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
-COLUMNS = ("id", "file", "row", "storeys", "basin_zone", "SDS", "SD1", "SMS")
+COLUMNS = (
+    "id",
+    "file",
+    "row",
+    "storeys",
+    "basin_zone",
+    "SDS",
+    "SD1",
+    "SMS",
+    "survey",
+    "uses_survey",
+)
 SITE_COLUMNS = ("id", "basin_zone", "SDS", "SD1", "SMS", "SM1", "liquefaction")
 # What the estimate had to guess, and a survey settles.
 _GUESSES = (
@@ -44,11 +67,12 @@ class Match:
     position: pa.Array  # of each building's survey, or null
 
     @classmethod
-    def of(cls, buildings: pa.Table, results: pa.Table) -> "Match":
-        ids = texts(buildings, "id")
-        found = pc.index_in(ids, texts(results, "id"))
-        surveys = results.take(found.drop_null())
-        return cls(mask(found.is_valid()), surveys, pc.index_in(ids, texts(surveys, "id")))
+    def of(cls, buildings: pa.Table) -> "Match | None":
+        if "survey" not in buildings.column_names:
+            return None
+        rows = is_true(buildings, "uses_survey")
+        surveys = pa.Table.from_struct_array(single(buildings["survey"]).filter(rows))
+        return cls(rows, surveys, pa.array(np.cumsum(rows) - 1, mask=~rows))
 
     def column(self, name: str, *, where: Mask | None = None) -> pa.Array:
         """The surveys' column beside the buildings, null elsewhere."""
@@ -63,6 +87,23 @@ def sites(partition: Partition, *, ids: pa.Array) -> pa.Table:
     absent = {n: pa.nulls(found.num_rows) for n in SITE_COLUMNS if n not in found.column_names}
     schema = pa.schema({name: columns.COLUMNS[name].type for name in SITE_COLUMNS})
     return with_columns(found, **absent).select(SITE_COLUMNS).cast(schema)
+
+
+def attach(partition: Partition, *, results: pa.Table) -> Partition:
+    buildings = partition.read(["id", evidence.COLUMN])
+    position = pc.index_in(texts(buildings, "id"), texts(results, "id"))
+    surveys = results.take(position.drop_null())
+    findings = with_columns(
+        surveys,
+        official_score=surveys["score"],
+        is_forbidden=flags.has(flags.of(surveys), Flag.FORBIDDEN_STOREY),
+    )
+    building = np.flatnonzero(mask(position.is_valid()))
+    added = {
+        "survey": results.to_struct_array().take(position),
+        evidence.COLUMN: evidence.added(buildings, findings, building, evidence.Source.SURVEY),
+    }
+    return partition.adding(pa.table(added))
 
 
 def apply(buildings: pa.Table, outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:
@@ -98,18 +139,19 @@ def own_columns(
     buildings: pa.Table, match: Match, from_ladder: dict[str, pa.Array]
 ) -> dict[str, pa.Array]:
     """What only the survey can say, unless the city has since recorded a verdict or a retrofit."""
-    finished = codes(buildings, "status", ("retrofitted", "demolished")) != UNKNOWN
-    current = match.rows & ~finished & ~is_known(buildings, "detailed_result")
-    still_short = ~finished & (codes(buildings, "detailed_result", ["pass"]) == UNKNOWN)
+    is_gone = is_any(buildings, "status", "demolished")
+    is_cleared = is_true(buildings, "is_cleared")
+    is_rebuilt = is_gone | (is_cleared & is_any(buildings, "status", "retrofitted"))
+    verdicts = texts(buildings, "detailed_result"), match.column("detailed_result")
+    current = match.rows & ~is_rebuilt & mask(pc.equal(*(each.fill_null("") for each in verdicts)))
+    still_short = ~is_gone & ~is_cleared
     added = {
         name: pc.coalesce(
             match.column(name, where=current), from_ladder[name].cast(columns.COLUMNS[name].type)
         )
         for name in RESULT_COLUMNS
     }
-    added |= {c.name: match.column(c.name, where=still_short) for c in columns.RETROFIT_SIZE}
-    verdict = pc.coalesce(texts(buildings, "detailed_result"), match.column("detailed_result"))
-    return added | {"detailed_result": verdict}
+    return added | {c.name: match.column(c.name, where=still_short) for c in columns.RETROFIT_SIZE}
 
 
 def flag_bits(bits: Bits, match: Match) -> Bits:
@@ -119,28 +161,6 @@ def flag_bits(bits: Bits, match: Match) -> Bits:
 
 
 def disagreements(buildings: pa.Table, match: Match) -> pa.Table:
-    """Where the city's record and the survey give different verdicts or facts."""
-    recorded, surveyed = floats(buildings, "official_score"), match.column("score").to_numpy()
-    grades = [known_score(score)["grade"] for score in (recorded, surveyed)]
-    other_grade = np.not_equal(*grades) & ~np.isnan(recorded + surveyed)
-    verdicts = texts(buildings, "detailed_result"), match.column("detailed_result")
-    return problems.combine(
-        [
-            problems.where(
-                buildings,
-                other_grade,
-                "evaluation.score_disagrees_with_survey",
-                value=texts(buildings, "official_score"),
-            ),
-            problems.where(
-                buildings, mask(pc.not_equal(*verdicts)), "evaluation.result_disagrees_with_survey"
-            ),
-            *_other_facts(buildings, match),
-        ]
-    )
-
-
-def _other_facts(buildings: pa.Table, match: Match) -> list[pa.Table]:
     """Signs that a survey is of another building, or asks too little of this one."""
     rows, surveys = buildings.filter(match.rows), match.surveys
     key = keys.from_column(rows["estimate_key"])
@@ -153,7 +173,7 @@ def _other_facts(buildings: pa.Table, match: Match) -> list[pa.Table]:
         "storeys": np.abs(floats(rows, "storeys") - floats(surveys, "storeys")) > 0,
         "importance": performance.use_group(floats(surveys, "importance")) < recorded.use_group,
     }
-    return [
+    return problems.combine(
         problems.where(
             rows,
             where,
@@ -162,7 +182,7 @@ def _other_facts(buildings: pa.Table, match: Match) -> list[pa.Table]:
             value=texts(surveys, "method" if name == "structure" else name),
         )
         for name, where in differs.items()
-    ]
+    )
 
 
 def _site(table: pa.Table, in_basin: Mask) -> Site:

@@ -3,7 +3,7 @@
 LOWEST = ("year_built", "permit_year", "vs30_m_s")
 HIGHEST = (
     *("storeys", "height_m", "floor_area_m2", "footprint_m2", "occupants", "importance"),
-    *("site_class", "official_score", "soft_storey", "arcade", "rooftop_addition", "is_permit"),
+    *("site_class", "soft_storey", "arcade", "rooftop_addition", "is_permit"),
 )
 MOST_CAUTIOUS_FIRST = {
     "structure": (
@@ -15,7 +15,4 @@ MOST_CAUTIOUS_FIRST = {
     ),
     "form": ("住宅大樓", "華廈", "公寓", "透天厝"),
     "ownership": ("public", "private"),
-    "hazard_tag": ("紅單", "海砂屋", "黃單"),
-    "detailed_result": ("fail", "pass"),
-    "status": ("standing", "staged_retrofit", "retrofitted", "demolished"),
 }

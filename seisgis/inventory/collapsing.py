@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis import flags, problems, wkb
+from seisgis import evidence, flags, problems, wkb
 from seisgis.arrays import (
     UNKNOWN,
     Ints,
@@ -28,9 +28,7 @@ from seisgis.inventory.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
 from seisgis.inventory.geometry import repair
 from seisgis.inventory.merge_keys import is_address_range
 
-_WORTH_A_WARNING = (
-    *("year_built", "storeys", "structure", "official_score", "detailed_result", "status"),
-)
+_WORTH_A_WARNING = ("year_built", "storeys", "structure")
 # These describe the point, so they come from the one row whose point is used.
 _PLACE = ("file", "row", "geometry", "lon", "lat", "located_by", "towncode", "villcode")
 _PLACE_FLAGS = (
@@ -124,6 +122,9 @@ def _settle(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
         return nullable(chosen, rows[name].type), groups.spread(values) > 0
     if name in MOST_CAUTIOUS_FIRST:
         return _settle_label(groups, name)
+    if name == evidence.COLUMN:
+        entries, row = evidence.entries(rows)
+        return evidence.listed(entries, groups.number[row], len(agreed)), agreed
     if name == "joined_bits":
         return pa.array(np.bitwise_or.reduceat(rows[name].to_numpy(), groups.starts)), agreed
     if name == "source_rows":

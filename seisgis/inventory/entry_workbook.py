@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from seisgis.columns import COLUMNS, YES_NO
-from seisgis.inventory.values.tags import LIFTED
+from seisgis.evidence import LIFTED
 from seisgis.wording import Language, say, subject
 
 LAST_ROW = 100_000  # of those that get drop-down lists

@@ -11,19 +11,30 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known, mask, single, texts
+from seisgis.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    codes,
+    day_span,
+    floats,
+    is_any,
+    is_known,
+    mask,
+    single,
+    texts,
+)
 from seisgis.columns import COLUMNS
+from seisgis.evidence import LIFTINGS
 from seisgis.flags import Flag
 from seisgis.inventory.addresses.reading import joined_by_owner
 from seisgis.inventory.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
-from seisgis.inventory.values.tags import LIFTINGS
+from seisgis.methods.scoring import CONCERN_OVER
 
-RESULTS = ("official_score", "detailed_result")
 # What a value says of itself travels with it.
 FLAG_OF_VALUE = {"year_built": Flag.YEAR_FROM_AGE, "structure": Flag.MIXED_STRUCTURE}
 # These measure one building, so a row that covers several cannot give them to each.
 SIZES = ("floor_area_m2", "footprint_m2", "occupants")
-NO_CONCERN_UP_TO = 30  # the danger score R
 
 
 @dataclass(frozen=True)
@@ -59,23 +70,16 @@ def _is_current(rows: pa.Table, building: Ints, count: int, has_value: Mask) -> 
     dates = texts(rows, "evaluated_on")
     if dates.null_count == len(dates):
         return has_value
-    # "2024" may be any day of that year, so nothing within the year is known to be later.
-    earliest = _day_number(dates, "0")
+    first_day, last_day = day_span(dates)
     latest = np.full(count, np.nan)
-    np.fmax.at(latest, building[has_value], earliest[has_value])
-    return has_value & ~(_day_number(dates, "9") < latest[building])
-
-
-def _day_number(dates: pa.Array, filler: str) -> Floats:
-    digits = pc.utf8_rpad(pc.replace_substring(dates, "-", ""), 8, filler)
-    return digits.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    np.fmax.at(latest, building[has_value], first_day[has_value])
+    return has_value & ~(last_day < latest[building])
 
 
 def _caution(rows: pa.Table, name: str) -> Floats:
     """Lower is more cautious. Text that has no cautious side goes in its own order."""
     if name in MOST_CAUTIOUS_FIRST:
-        order = [*MOST_CAUTIOUS_FIRST[name], *(reversed(LIFTINGS) if name == "hazard_tag" else ())]
-        return codes(rows, name, order).astype(float)
+        return codes(rows, name, MOST_CAUTIOUS_FIRST[name]).astype(float)
     if name in HIGHEST:
         return -floats(rows, name)
     return floats(rows, name) if name in LOWEST else _ranks(plain(rows, name))
@@ -105,35 +109,14 @@ def gathered(rows: pa.Table, building: Ints, count: int, name: str, separator: s
     return joined_by_owner(single(said["text"]), said["owner"].to_numpy(), count, separator)
 
 
-def date_of_results(rows: pa.Table, results: Iterable[Fact], count: int) -> pa.Array:
-    """For each building, the later date of the rows that gave its results."""
-    dates, latest = texts(rows, "evaluated_on"), pa.nulls(count, pa.string())
-    for fact in results:
-        date = dates.take(pa.array(fact.source, mask=~fact.is_given))
-        latest = pc.max_element_wise(latest, date)
-    return latest
-
-
 def clears(rows: pa.Table) -> dict[str, Mask]:
     """For each column that can take a building off the list, the rows whose value would."""
     return {
         "status": is_known(rows, "status") & (codes(rows, "status", ["standing"]) != 0),
         "detailed_result": codes(rows, "detailed_result", ["pass"]) == 0,
-        "official_score": floats(rows, "official_score") <= NO_CONCERN_UP_TO,
+        "official_score": floats(rows, "official_score") <= CONCERN_OVER,
+        "hazard_tag": is_any(rows, "hazard_tag", *LIFTINGS),
     }
-
-
-def lifts_tag(rows: pa.Table) -> Mask:
-    return codes(rows, "hazard_tag", list(LIFTINGS)) != UNKNOWN
-
-
-def tag_after(recorded: pa.Array, given: pa.Array) -> pa.Array:
-    """The recorded tag, else the given one, unless the record lifts that."""
-    tag = pc.coalesce(recorded, given)
-    for lifting, ended in LIFTINGS.items():
-        left = pc.if_else(pc.is_in(given, pa.array(ended)), None, given)
-        tag = pc.if_else(mask(pc.equal(recorded, lifting)), left, tag)
-    return tag
 
 
 def without(rows: pa.Table, names: Iterable[str], chosen: Mask) -> pa.Table:

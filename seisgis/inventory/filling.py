@@ -4,21 +4,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import flags
-from seisgis.arrays import Ints, Mask, floats, is_known, mask
+from seisgis import evidence, flags
+from seisgis.arrays import Ints, Mask, floats, mask
 from seisgis.columns import GIVEN
 from seisgis.flags import Flag
 from seisgis.inventory import facts
 
 _GATHERED = {"note": "；", "address": "；", "doors": ";"}
+_DATED = (*evidence.FINDINGS, "evaluated_on")
 _SETTLED = (
     *("name", "vs30_m_s", "site_class", "footprint_m2", "built_on"),
-    *(column.name for column in GIVEN if column.name not in ("note", "evaluated_on")),
+    *(column.name for column in GIVEN if column.name not in ("note", *_DATED)),
 )
 # A difference in one of these could change the result. Areas and heights always differ a little.
 _MATTERS = (
     *("structure", "storeys", "year_built", "permit_year", "soft_storey", "rooftop_addition"),
-    *("hazard_tag", "official_score", "detailed_result", "status"),
 )
 # An age is rounded, and completion is dated in more than one way.
 _YEARS_THAT_AGREE = 1
@@ -29,7 +29,7 @@ def columns_of(rows: pa.Table) -> list[str]:
     return [
         name
         for name in rows.column_names
-        if name in (*_SETTLED, *_GATHERED, "evaluated_on") or name.startswith("extra:")
+        if name in (*_SETTLED, *_GATHERED, *_DATED) or name.startswith("extra:")
     ]
 
 
@@ -37,8 +37,8 @@ def filled(buildings: pa.Table, rows: pa.Table, building: Ints) -> dict[str, pa.
     """The buildings' new columns and flags. `building` says which one each row is about."""
     count, bits = buildings.num_rows, flags.of(buildings)
     rows = facts.without(rows, ["permit_year"], _permit_follows(rows, buildings, building))
-    columns, results, in_conflict = {}, [], np.zeros(count, dtype=bool)
-    for name in (name for name in columns_of(rows) if name != "evaluated_on"):
+    columns, in_conflict = {}, np.zeros(count, dtype=bool)
+    for name in (name for name in columns_of(rows) if name not in _DATED):
         own = facts.plain(buildings, name)
         if name in _GATHERED:
             value = facts.gathered(rows, building, count, name, _GATHERED[name])
@@ -51,18 +51,12 @@ def filled(buildings: pa.Table, rows: pa.Table, building: Ints) -> dict[str, pa.
             if name in facts.FLAG_OF_VALUE:
                 given = flags.has(flags.of(rows), facts.FLAG_OF_VALUE[name])[fact.source]
                 bits = bits | flags.when(facts.FLAG_OF_VALUE[name], given & _fills(own, value))
-            if name in facts.RESULTS:
-                results.append(fact)
         columns[name] = pc.coalesce(own, value)
         bits = bits | flags.when(Flag.JOINED, _fills(own, value))
 
-    if results:
-        has_result = np.any([is_known(buildings, name) for name in facts.RESULTS], axis=0)
-        own, date = (
-            facts.plain(buildings, "evaluated_on"),
-            facts.date_of_results(rows, results, count),
-        )
-        columns["evaluated_on"] = pc.if_else(has_result, own, pc.coalesce(date, own))
+    if (has_finding := evidence.has_finding(rows)).any():
+        columns[evidence.COLUMN] = evidence.added(buildings, rows, building, evidence.Source.JOIN)
+        bits = bits | flags.when(Flag.JOINED, np.isin(np.arange(count), building[has_finding]))
     return columns | {"flag_bits": pa.array(bits | flags.when(Flag.JOIN_CONFLICT, in_conflict))}
 
 

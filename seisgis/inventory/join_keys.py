@@ -51,7 +51,7 @@ def fill_sales(rows: pa.Table, tables: Sequence[pa.Table]) -> tuple[pa.Table, li
         used.append(np.flatnonzero(mask(sale.is_valid())))
         sale_of.append(sale.drop_null().to_numpy())
         names = [name for name in filling.columns_of(table) if name not in facts.SIZES]
-        offered.append(table.select([*names, "flag_bits"]).take(used[-1]))
+        offered.append(table.select([*names, "file", "row", "flag_bits"]).take(used[-1]))
 
     file = np.repeat(np.arange(len(tables), dtype=np.uint64), [len(each) for each in used])
     theirs = pa.table({"sale": np.concatenate(sale_of), "theirs": np.arange(len(file))})

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import flags, problems
+from seisgis import evidence, flags, problems
 from seisgis.arrays import Ints, Mask, is_known, mask, texts
 from seisgis.errors import SeisgisError
 from seisgis.flags import Flag
@@ -112,7 +112,8 @@ def _choose(partitions: Sequence[Partition], crs: str, side: SideFile, by_sale: 
     matches = matches[~is_spare | is_known(rows, "hazard_tag")[matches.row]]
 
     # One house of a terrace, retrofitted or demolished, must not clear the whole footprint.
-    is_silent = ~np.any([is_known(rows, name) for name in facts.clears(rows)], axis=0)[matches.row]
+    has_outcome = [is_known(rows, name) for name in (*evidence.RESULTS, "status")]
+    is_silent = ~np.any([*has_outcome, facts.clears(rows)["hazard_tag"]], axis=0)[matches.row]
     is_whole = ~matches.is_partial & ~np.isin(matches.building, matches.building[is_silent])
     may_clear = (matches.way == Way.KEY) | (is_whole & ~matches.is_uncertain)
     return _Choice(matches, matches.is_spread(), may_clear, by_sale, ids_ignored)
@@ -126,7 +127,7 @@ def _fill(
         return partition
     offered = [_offered(side, choice) for side, choice in zip(sides, chosen, strict=True)]
     rows = pa.concat_tables(offered, promote_options="permissive")
-    wanted = [*filling.columns_of(rows), *facts.RESULTS, "year_built", "evaluated_on"]
+    wanted = [*filling.columns_of(rows), evidence.COLUMN, "year_built"]
     buildings = partition.read({*wanted, "flag_bits", "joined_bits"})
     columns = filling.filled(buildings, rows, building)
 
@@ -142,13 +143,15 @@ def _offered(side: SideFile, choice: _Choice) -> pa.Table:
     """The matched rows, less what they cannot vouch for."""
     rows = side.rows.read()
     names = [name for name in filling.columns_of(rows) if name != "built_on"]
-    rows = rows.select([*names, "flag_bits"]).take(choice.matches.row)
+    rows = rows.select([*names, "file", "row", "flag_bits"]).take(choice.matches.row)
     is_uncertain = choice.matches.is_uncertain
     is_no_door = ~is_known(rows, "doors") | mask(pc.match_substring(texts(rows, "doors"), "~"))
     rows = facts.without(rows, facts.SIZES, choice.is_spread)
     rows = facts.without(rows, ["address", "doors"], is_no_door | is_uncertain | choice.is_spread)
     personal = [name for name in names if name.startswith("extra:")]
-    rows = facts.without(rows, [*facts.RESULTS, "name", "note", "stage", *personal], is_uncertain)
+    rows = facts.without(
+        rows, [*evidence.RESULTS, "name", "note", "stage", *personal], is_uncertain
+    )
     for name, would_clear in facts.clears(rows).items():
         rows = facts.without(rows, [name], would_clear & ~choice.may_clear)
     return rows
@@ -186,7 +189,7 @@ def _warnings(side: SideFile, rows: pa.Table, choice: _Choice, is_unmatched: Mas
         found.append(problems.one("joins.nothing_to_fill", file=side.name))
 
     has_tag = is_known(rows, "hazard_tag")
-    has_result = np.any([is_known(rows, name) for name in facts.RESULTS], axis=0)
+    has_result = np.any([is_known(rows, name) for name in evidence.RESULTS], axis=0)
     if (missed := is_unmatched.sum()) > MOST_UNMATCHED_LISTED:
         found.append(problems.one("joins.many_rows_unmatched", file=side.name, value=f"{missed:,}"))
         is_unmatched = is_unmatched & (has_result | has_tag)

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis import hashing, wkb
-from seisgis.arrays import Ints, Mask, codes, floats, is_known, mask, texts
-from seisgis.columns import LOCATED_BY
+from seisgis.arrays import Ints, Mask, codes, floats, is_known, labelled, mask, texts, with_columns
+from seisgis.columns import HAZARD_TAGS, LOCATED_BY
 from seisgis.hashing import MISSING, Keys
 
 # Rows at one place are different buildings if they differ in one of these.
@@ -68,7 +68,9 @@ def merge_keys(rows: pa.Table) -> MergeKeys:
 
     stands_alone = place == MISSING
     if stands_alone.any():
-        content = hashing.combine(*(_keys(rows, name) for name in _CONTENT))
+        tag = labelled(codes(rows, "hazard_tag", HAZARD_TAGS), HAZARD_TAGS)  # and no lifting
+        stated = with_columns(rows, hazard_tag=tag)
+        content = hashing.combine(*(_keys(stated, name) for name in _CONTENT))
         place = np.where(stands_alone, content, place)
     traits = _traits(rows) * ~(has_id | stands_alone)[:, None]
     return MergeKeys(place, stands_alone, traits, door, door_row, door_only, has_id, is_permit)

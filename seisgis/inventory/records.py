@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import flags, problems
+from seisgis import evidence, flags, problems
 from seisgis.arrays import Ints, Mask, floats, is_known, mask, texts, with_columns
 from seisgis.columns import GIVEN
 from seisgis.flags import Flag
@@ -18,7 +18,6 @@ from seisgis.inventory.matching import Matches, Way
 from seisgis.inventory.placing import Gazetteer
 from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.settings import Settings
-from seisgis.wording import Language, say
 
 MOST_UNMATCHED_IN_FINDINGS = 100
 # A building is finished within this many years of its permit.
@@ -26,7 +25,11 @@ LONGEST_BUILD_YEARS = 15
 
 _SETTLED = (
     *("name", "vs30_m_s", "site_class"),
-    *(column.name for column in GIVEN if column.name not in ("note", "evaluated_on")),
+    *(
+        column.name
+        for column in GIVEN
+        if column.name not in ("note", "evaluated_on", *evidence.FINDINGS)
+    ),
 )
 _TRUE_OF_ANY_AT_THE_DOOR = ("hazard_tag", "stage")
 
@@ -65,7 +68,6 @@ def apply_records(
         [matches.building[number == n] - firsts[n] for n in touched],
         crs=crs,
         relocate=relocate,
-        lang=settings.lang,
     )
     changed = {n: partition for n, (partition, _) in zip(touched, applied, strict=True)}
     findings, of_missing = _report(side, rows, matches)
@@ -91,8 +93,10 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     by_address, is_spread = matches.way == Way.ADDRESS, matches.is_spread()
     is_typed_point = mask(pc.equal(texts(rows, "located_by"), "geometry"))
     is_at_door = matches.is_among(by_door)
-    specific = [name for name in _SETTLED if name not in _TRUE_OF_ANY_AT_THE_DOOR]
-    would_clear = facts.clears(rows) | {"hazard_tag": facts.lifts_tag(rows)}
+    specific = [
+        name for name in (*_SETTLED, *evidence.FINDINGS) if name not in _TRUE_OF_ANY_AT_THE_DOOR
+    ]
+    would_clear = facts.clears(rows)
     has_size = np.any([is_known(rows, name) for name in facts.SIZES], axis=0) | is_typed_point
     doubts = {
         "record_ambiguous": matches.is_uncertain,
@@ -124,7 +128,7 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
 
 
 def _apply(
-    partition: Partition, rows: pa.Table, building: Ints, crs: str, relocate: Locate, lang: Language
+    partition: Partition, rows: pa.Table, building: Ints, crs: str, relocate: Locate
 ) -> tuple[Partition, pa.Table]:
     buildings, count = partition.read(), partition.rows
     settled = {
@@ -148,16 +152,11 @@ def _apply(
             named,
             fact.is_overruled,
             "records.records_disagree",
-            column=say(f"columns.{name}", lang),
+            column=name,
             value=fact.value.take(building).cast(pa.string()),
         )
         for name, fact in settled.items()
     ]
-    if tag := settled.get("hazard_tag"):
-        left = columns["hazard_tag"].take(building)
-        is_used = tag.source[building] == np.arange(rows.num_rows)
-        is_in_vain = is_used & facts.lifts_tag(rows) & mask(left.is_valid())
-        found.append(problems.where(named, is_in_vain, "records.record_tag_remains", value=left))
     changed = columns | {"flag_bits": buildings["flag_bits"]} | moved
     return partition.adding(pa.table(changed)), problems.combine([*found, of_moves])
 
@@ -170,14 +169,8 @@ def _dependent(
     if is_known(rows, "note").any():
         notes = facts.gathered(rows, building, count, "note", "；")
         columns["note"] = pc.coalesce(notes, texts(buildings, "note"))
-    if tag := settled.get("hazard_tag"):
-        columns["hazard_tag"] = facts.tag_after(tag.value, texts(buildings, "hazard_tag"))
-    if results := [settled[name] for name in facts.RESULTS if name in settled]:
-        is_evaluated = np.any([fact.is_given for fact in results], axis=0)
-        date = facts.date_of_results(rows, results, count)
-        columns["evaluated_on"] = pc.if_else(is_evaluated, date, texts(buildings, "evaluated_on"))
-    if "official_score" in settled:
-        columns["detailed_result"] = _pass_unless_outdated(buildings, rows, settled)
+    if evidence.has_finding(rows).any():
+        columns[evidence.COLUMN] = evidence.added(buildings, rows, building, evidence.Source.RECORD)
     if "year_built" in settled:
         # The design era follows the permit, so one that the corrected year refutes has to go.
         permit = settled.get("permit_year")
@@ -187,20 +180,6 @@ def _dependent(
         kept = pc.if_else(is_refuted, None, facts.plain(buildings, "permit_year"))
         columns["permit_year"] = pc.coalesce(permit.value, kept) if permit else kept
     return columns
-
-
-def _pass_unless_outdated(
-    buildings: pa.Table, rows: pa.Table, settled: dict[str, facts.Fact]
-) -> pa.Array:
-    """A detailed evaluation outranks a score, but an old pass must not hide a new bad score."""
-    score, count = settled["official_score"], buildings.num_rows
-    result, date = texts(buildings, "detailed_result"), texts(buildings, "evaluated_on")
-    if recorded := settled.get("detailed_result"):
-        result = pc.coalesce(recorded.value, result)
-        date = pc.if_else(recorded.is_given, facts.date_of_results(rows, [recorded], count), date)
-    is_later = mask(pc.greater(facts.date_of_results(rows, [score], count), date))
-    is_bad = mask(pc.greater(score.value, facts.NO_CONCERN_UP_TO))
-    return pc.if_else(is_later & is_bad & mask(pc.equal(result, "pass")), None, result)
 
 
 def _flags(

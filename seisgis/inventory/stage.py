@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import flags, problems
+from seisgis import evidence, flags, problems
 from seisgis.arrays import Mask, codes, floats, is_known, labelled, single, with_columns
 from seisgis.columns import COLUMNS
 from seisgis.errors import SeisgisError
@@ -27,7 +27,7 @@ from seisgis.wording import terminal_language
 Locate = Callable[[pa.Table], tuple[pa.Table, pa.Table]]
 
 _FEW_VALUES = ("file", "towncode", "villcode")
-_OF_ROWS_ONLY = ("sale_id", "built_on", "land_lot", "county", "town", "village")
+_OF_ROWS_ONLY = ("sale_id", "built_on", "land_lot", "county", "town", "village", *evidence.FINDINGS)
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,9 @@ def _read_part(
 ) -> tuple[_ReadPart, MergeKeys, partitioning.Positions]:
     rows, of_values = cleaning.read_part(part, reader.settings)
     rows, of_points = geometry.add_points(rows, part.crs, reader.crs)
+    if evidence.has_finding(rows).any():
+        own = evidence.added(rows, rows, np.arange(rows.num_rows), evidence.Source.INVENTORY)
+        rows = rows.append_column(evidence.COLUMN, own)
     rows, matched = joins.fill(rows, reader.joins)
     rows, of_addresses = placing.place_rows(rows, reader.gazetteer)
     rows, of_places = reader.locate(rows)

@@ -13,6 +13,8 @@ from seisgis.methods.spectrum import frequent_acceleration_g
 FREQUENT_YEARS, DESIGN_YEARS, MAXIMUM_YEARS = 30, 475, 2500
 # Where the code's two spectra nearly coincide, the curve would otherwise be a wall.
 LEAST_SMS_OVER_SDS = 1.1
+# Where each class of risk starts.
+LEAST_RISK = {"very_high": 15, "high": 5, "moderate": 2}
 
 
 def exceedance_rate(ac2_g: Numbers, site: Site) -> Floats:

@@ -10,7 +10,7 @@ from seisgis.methods.ductility import Floats, Numbers
 SEVERITY = {"none": 0.0, "low": 0.33, "medium": 0.67, "high": 1.0}
 SYMMETRY = {"good": 0.0, "fair": 0.5, "poor": 1.0}
 CAPACITY_POINTS = 30
-GRADE_LIMITS = (30, 60)
+CONCERN_OVER, DEFINITE_CONCERN_OVER = GRADE_LIMITS = (30, 60)
 BAND_LIMITS_2017 = (30, 45, 60)
 
 

@@ -1,4 +1,4 @@
-"""What a budget buys. It pays for next steps, so never for a retrofit on an estimate."""
+"""What a budget buys. It pays for next steps, so for no retrofit on an estimate alone."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from seisgis import columns
 from seisgis.arrays import Floats, Ints, Mask, codes, floats, is_known
 from seisgis.partitions import Partition
 from seisgis.prioritise import budget_shares
-from seisgis.prioritise.actions import PRELIMINARY, RETROFIT
 from seisgis.prioritise.budget_shares import Share
+from seisgis.prioritise.ranking import Tier
+from seisgis.prioritise.verdict import PRELIMINARY, RETROFIT
 
 CURVE_STEPS = 40
 CURVE_REACH = 5  # times the budget
@@ -108,12 +109,13 @@ def _buy_in_order(cost: Floats, waiting: Ints, money_ntd: float) -> Ints:
 
 
 def _waiting(ranked: Queue) -> Queue:
-    """Retrofits by falling benefit, then the evaluations by rank."""
-    action = ranked.codes("action", columns.ACTIONS)
-    retrofits = Queue(ranked.partitions, ranked.positions[action == RETROFIT])
-    by_benefit = retrofits.positions[np.argsort(-retrofits.floats("benefit"), kind="stable")]
-    evaluations = ranked.positions[(action > RETROFIT) & (action <= PRELIMINARY)]
-    return Queue(ranked.partitions, np.concatenate([by_benefit, evaluations]))
+    """By rank, except that within each tier of retrofits the best buy comes first."""
+    is_paid = ranked.codes("action", columns.ACTIONS) <= PRELIMINARY
+    paid = Queue(ranked.partitions, ranked.positions[is_paid])
+    tier = paid.floats("tier")
+    is_retrofit = np.isin(tier, (Tier.RED_TAG, Tier.RETROFIT, Tier.MINOR_RETROFIT))
+    order = np.lexsort((-paid.floats("benefit") * is_retrofit, tier))
+    return Queue(ranked.partitions, paid.positions[order])
 
 
 def _oldest_first(design_year: Floats, cost: Floats, priority: Floats) -> tuple[Floats, Floats]:
@@ -148,7 +150,7 @@ def _bill(evaluated: Queue) -> dict[str, float]:
     """The retrofits that the funded evaluations would call for."""
     retrofit_ntd, bill = evaluated.floats("retrofit_ntd"), {}
     for name, limit in BILL_LIMITS.items():
-        chance = evaluated.floats(f"over_{limit}")
+        chance = np.nan_to_num(evaluated.floats(f"over_{limit}"), nan=1)
         if name == "high":  # a tag stands for damage that no score here knows of
             chance = np.where(evaluated.is_known("hazard_tag"), 1, chance)
         bill[f"{name}_ntd"] = float((chance * retrofit_ntd).sum().round())

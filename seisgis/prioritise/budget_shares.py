@@ -12,7 +12,7 @@ from seisgis import columns
 from seisgis.arrays import UNKNOWN, Ints, Mask, texts
 from seisgis.errors import SeisgisError
 from seisgis.partitions import Partition
-from seisgis.prioritise.actions import PRELIMINARY
+from seisgis.prioritise.verdict import PRELIMINARY
 
 PAID_ACTIONS = columns.ACTIONS[: PRELIMINARY + 1]
 _PLACE = ("towncode", "county", "town")

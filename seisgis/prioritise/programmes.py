@@ -1,18 +1,19 @@
 """Candidates for the government's programmes. An inventory can never show that one is eligible."""
 
+from datetime import date
 from itertools import compress
 
 import numpy as np
 import pyarrow as pa
 
 from seisgis import flags
-from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats, is_known, labelled
+from seisgis.arrays import Floats, Mask, floats, is_any, is_known, labelled
 from seisgis.flags import Bits, Flag
-from seisgis.prioritise.actions import Standing
+from seisgis.prioritise.verdict import Known
 from seisgis.settings import Programmes
 
 COLUMNS = (
-    *("structure", "use", "ownership", "soft_storey", "status", "flag_bits"),
+    *("structure", "use", "ownership", "status", "flag_bits"),
     *("design_year", "year_built", "mean_storeys"),
 )
 CODES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
@@ -23,60 +24,60 @@ LAST_YEAR_OF_PUBLIC_RETROFITS = 1999
 
 
 def candidates(
-    buildings: pa.Table, known: Standing, floor_area_m2: Floats, rules: Programmes
-) -> tuple[pa.DictionaryArray, Bits]:
-    """The `programmes` column, and the flags that ask for a record to be checked."""
-
-    def is_any(name: str, *labels: str) -> Mask:
-        return codes(buildings, name, labels) != UNKNOWN
-
+    buildings: pa.Table, known: Known, floor_area_m2: Floats, rules: Programmes, today: date
+) -> tuple[pa.DictionaryArray, Mask, Bits]:
+    """The `programmes` column, who may have a duty to be evaluated, and the records to check."""
     design_year, storeys = floats(buildings, "design_year"), floats(buildings, "mean_storeys")
-    is_old = (design_year <= rules.last_permit_year) | known.permit_in_doubt
-    is_public = is_any("ownership", "public") | (
-        ~is_known(buildings, "ownership") & is_any("use", *USES_OF_PUBLIC_BUILDINGS)
+    may_be_old = ~(design_year > rules.last_permit_year) | known.permit_in_doubt
+    is_public = is_any(buildings, "ownership", "public") | (
+        ~is_known(buildings, "ownership") & is_any(buildings, "use", *USES_OF_PUBLIC_BUILDINGS)
     )
     # The score of a building about which too little is known says nothing of that building.
     score = np.where(known.too_little_known, np.nan, known.score)
     # Nearly all tall buildings of unknown structure are concrete.
-    may_be_rc = is_any("structure", "rc", "src", "other") | ~is_known(buildings, "structure")
+    may_be_rc = is_any(buildings, "structure", "rc", "src", "other") | ~is_known(
+        buildings, "structure"
+    )
     built = floats(buildings, "year_built")
-    age = rules.as_of.year - np.where(np.isnan(built), design_year, built)
+    age = today.year - np.where(np.isnan(built), design_year, built)
     is_aged = (score > rules.rebuilding_aged_score) & (age >= rules.rebuilding_min_age_years)
     is_weak = known.failed | (score > rules.weak_storey_score)
 
     fits = {
-        "quick_screening": is_old
+        "quick_screening": may_be_old
         & may_be_rc
         & known.is_estimate
         & (storeys >= rules.quick_screening_min_storeys),
-        "mandatory_report": is_old
-        & is_any("use", *REPORTING_USES)
+        "mandatory_report": may_be_old
+        & is_any(buildings, "use", *REPORTING_USES)
         & (floor_area_m2 >= rules.mandatory_report_min_area_m2),
-        "rebuilding": ~is_public
-        & (rules.as_of <= rules.rebuilding_closes)
-        & ((score > rules.rebuilding_score) | is_aged),
+        "rebuilding": ~is_public & ((score > rules.rebuilding_score) | is_aged),
         "weak_storey": ~is_public & is_weak & _may_have_weak_storey(buildings, known),
         "public_building": is_public & (known.failed | (score > rules.public_building_score)),
     }
-    fits = {code: fit & ~known.settled for code, fit in fits.items()}
+    fits = {code: fit & known.is_open for code, fit in fits.items()}
+    # Since the earthquake of 2024-04-03, a tag qualifies with no further evaluation.
+    fits["rebuilding"] = (fits["rebuilding"] | known.tagged) & (today <= rules.rebuilding_closes)
+    fits["weak_storey"] |= known.tagged & ~is_public
 
     on_dated_list = fits["quick_screening"] | fits["mandatory_report"]
-    may_be_retrofitted = is_public | (is_any("use", "public") & ~is_any("ownership", "private"))
-    may_be_retrofitted |= is_any("use", "school")
-    unrecorded = ~is_known(buildings, "status") & ~known.settled
+    may_be_retrofitted = is_public | (
+        is_any(buildings, "use", "public") & ~is_any(buildings, "ownership", "private")
+    )
+    may_be_retrofitted |= is_any(buildings, "use", "school")
+    unrecorded = ~is_known(buildings, "status") & known.is_open
     bits = flags.when(Flag.CHECK_PERMIT, on_dated_list & known.permit_in_doubt)
     bits |= flags.when(
         Flag.CHECK_RETROFIT_RECORD,
         may_be_retrofitted & unrecorded & (design_year <= LAST_YEAR_OF_PUBLIC_RETROFITS),
     )
-    return _spelled(fits), bits
+    return _spelled(fits), on_dated_list, bits
 
 
-def _may_have_weak_storey(buildings: pa.Table, known: Standing) -> Mask:
+def _may_have_weak_storey(buildings: pa.Table, known: Known) -> Mask:
     """An engineer's result qualifies by itself. An estimate needs a sign of a soft storey too."""
-    signs = floats(buildings, "soft_storey") == 1
-    signs |= flags.has(flags.of(buildings), Flag.SOFT_STOREY_LIKELY)
-    already_done = codes(buildings, "status", ["staged_retrofit"]) != UNKNOWN
+    signs = known.has_soft_storey | flags.has(flags.of(buildings), Flag.SOFT_STOREY_LIKELY)
+    already_done = is_any(buildings, "status", "staged_retrofit")
     return (signs | ~known.is_estimate) & ~already_done & (floats(buildings, "mean_storeys") > 1)
 
 

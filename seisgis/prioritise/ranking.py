@@ -1,10 +1,11 @@
-"""One order for all buildings: by action, tagged first, then falling priority, falling risk, id.
+"""One order for all buildings: by tier, then falling priority, falling risk, id.
 
 Sorting millions of rows on five columns, one of them text, is slow. So one integer that holds the
 leading digits of that order is sorted first, and the full comparison settles only its ties.
 """
 
 from collections.abc import Sequence
+from enum import IntEnum
 
 import numpy as np
 import pyarrow as pa
@@ -14,17 +15,40 @@ from numpy.typing import NDArray
 from seisgis.arrays import Floats, Ints, Mask
 from seisgis.columns import TOP_PERCENTS
 from seisgis.partitions import Partition
+from seisgis.prioritise.verdict import DETAILED, Known
 
 LAST = np.iinfo(np.int64).max  # the key of a building that gets no rank
 _VALUE_BITS = 58
 
 
-def sort_keys(
-    action: Ints, tagged: Mask, priority: Floats, risk: Floats, unranked: Mask
-) -> NDArray[np.int64]:
+class Tier(IntEnum):
+    """The parts of the rank, in order."""
+
+    RED_TAG = 0
+    RETROFIT = 1
+    TAGGED = 2
+    DETAILED = 3
+    QUEUE = 4  # an undated building waits for a visit like any other
+    MINOR_RETROFIT = 5
+    MINOR_DETAILED = 6
+    MINOR_QUEUE = 7
+    NONE = 8
+
+
+def tiers(action: Ints, known: Known, is_minor: Mask) -> NDArray[np.int8]:
+    usual = np.array([Tier.RETROFIT, Tier.DETAILED, Tier.QUEUE, Tier.QUEUE, Tier.NONE])
+    minor = np.array([Tier.MINOR_RETROFIT, Tier.MINOR_DETAILED, *[Tier.MINOR_QUEUE] * 2, Tier.NONE])
+    return np.select(
+        [known.red_tagged, known.tagged & (action == DETAILED), is_minor],
+        [Tier.RED_TAG.value, Tier.TAGGED.value, minor[action]],
+        usual[action],
+    ).astype(np.int8)
+
+
+def sort_keys(tier: Ints, priority: Floats, risk: Floats, unranked: Mask) -> NDArray[np.int64]:
     """A smaller key always comes first. Equal keys decide nothing."""
     has_priority = priority > 0
-    group = action.astype(np.int64) << 2 | ~tagged << 1 | ~has_priority
+    group = tier.astype(np.int64) << 1 | ~has_priority
     # Floats that are not negative sort as their bits do.
     leading = np.where(has_priority, priority, risk).view(np.int64) >> (63 - _VALUE_BITS)
     return np.where(unranked, LAST, ((group + 1) << _VALUE_BITS) - 1 - leading)

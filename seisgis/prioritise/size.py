@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, Floats, codes, floats, is_known
+from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats, is_any, is_known
 from seisgis.flags import Bits, Flag
 from seisgis.tables.priors import Priors, cell_of
 
@@ -23,6 +23,7 @@ FEWEST_STOREYS_OF_A_BLOCK = 6
 class Size:
     floor_area_m2: Floats
     people: Floats
+    is_minor: Mask  # a shed or a barn with almost nobody in it
     survey_ntd: Floats
     detailed_ntd: Floats
     retrofit_ntd: Floats
@@ -44,11 +45,13 @@ def measure(buildings: pa.Table, priors: Priors) -> Size:
     use = np.where(is_housing, columns.USES.index("residential"), use)
     occupants = floats(buildings, "occupants")
     by_area = area_m2 / priors.median("area_per_person", use, storeys, era)
+    people = np.where(np.isnan(occupants), by_area, occupants)
 
     detailed_ntd = priors.median("cost_fixed", *cell)
     return Size(
         floor_area_m2=area_m2,
-        people=np.where(np.isnan(occupants), by_area, occupants),
+        people=people,
+        is_minor=is_any(buildings, "use", "agricultural", "ancillary") & (people < 1),
         survey_ntd=priors.median("cost_survey", *cell).round(),
         detailed_ntd=detailed_ntd.round(),
         retrofit_ntd=(detailed_ntd + priors.median("cost_per_m2", *cell) * area_m2).round(),

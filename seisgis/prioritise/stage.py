@@ -1,6 +1,6 @@
 """The prioritise stage: class, action and cost of each building, then one rank and the budget."""
 
-from pathlib import Path
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,27 +11,29 @@ from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
 from seisgis.flags import Flag
 from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
 from seisgis.partitions import Partition, Stage, in_parallel
-from seisgis.prioritise import actions, budget, programmes, ranking, size
+from seisgis.prioritise import budget, programmes, ranking, size, verdict
 from seisgis.settings import Programmes, Settings
 from seisgis.tables import priors
+from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import UNIT_COSTS
 
 _COLUMNS = dict.fromkeys(
-    (*actions.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact")
+    (*verdict.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact")
 )
 _PERMIT_YEAR = columns.NEXT_FACTS.index("permit_year")
 
 
 def prioritise(partitions: list[Partition], settings: Settings) -> Stage:
+    assumed, today = priors.load(settings.priors), settings.day()
     assessed = in_parallel(
-        _assess, partitions, priors_path=settings.priors, rules=settings.programmes
+        _assess, partitions, assumed=assumed, rules=settings.programmes, today=today
     )
     order = ranking.in_order(assessed)
     rank = np.zeros(sum(partition.rows for partition in assessed), np.int32)
     rank[order] = np.arange(1, len(order) + 1, dtype=np.int32)
     ends = np.cumsum([partition.rows for partition in assessed])[:-1]
 
-    findings: dict[str, Any] = {"unit_costs": _unit_costs(settings.priors)}
+    findings: dict[str, Any] = {"as_of": today.isoformat(), "unit_costs": _unit_costs(assumed)}
     funded_in_each: list[Any] = [None] * len(assessed)
     if settings.budget is not None:
         funded, findings["budget"] = budget.plan(
@@ -44,26 +46,28 @@ def prioritise(partitions: list[Partition], settings: Settings) -> Stage:
     return Stage(ranked, findings=findings)
 
 
-def _assess(partition: Partition, *, priors_path: Path | None, rules: Programmes) -> Partition:
+def _assess(partition: Partition, *, assumed: Priors, rules: Programmes, today: date) -> Partition:
     buildings = partition.read(_COLUMNS)
-    known, risk = actions.standing(buildings), floats(buildings, "risk")
-    stake = size.measure(buildings, priors.load(priors_path))
-    classes = actions.risk_class(known, risk)
-    action, wants_permit = actions.next_action(known, classes, floats(buildings, "mean_storeys"))
-    removable = np.maximum(risk - 1, 0) * (classes != actions.LOW)
+    known, stake = verdict.Known.of(buildings), size.measure(buildings, assumed)
+    candidate_for, has_duty, record_flags = programmes.candidates(
+        buildings, known, stake.floor_area_m2, rules, today
+    )
+    found = verdict.decide(known, floats(buildings, "risk"), has_duty)
+    classes, action, unsure = found.risk_class, found.action, found.is_provisional
+    removable = np.maximum(found.risk - 1, 0) * (classes != verdict.LOW)
     importance = IMPORTANCES[codes(buildings, "use_group", USE_GROUPS)]
     priority = importance * stake.people * removable
-    candidate_for, record_flags = programmes.candidates(
-        buildings, known, stake.floor_area_m2, rules
-    )
-    paid = [action == step for step in (actions.RETROFIT, actions.DETAILED, actions.PRELIMINARY)]
+    is_minor = stake.is_minor & ~known.tagged & (action != verdict.NONE)
+    tier = ranking.tiers(found.ranked_as, known, is_minor)
+    paid = [action == step for step in (verdict.RETROFIT, verdict.DETAILED, verdict.PRELIMINARY)]
     next_fact = codes(buildings, "next_fact", columns.NEXT_FACTS)
-    unsure = known.too_little_known
+    next_fact = np.where(found.wants_permit, _PERMIT_YEAR, next_fact)
     added = {
+        "risk": found.risk,
         "floor_area_used_m2": stake.floor_area_m2,
         "people": stake.people,
         "risk_class": labelled(
-            np.where(unsure, actions.TOO_LITTLE_KNOWN, classes), columns.RISK_CLASSES
+            np.where(unsure, verdict.TOO_LITTLE_KNOWN, classes), columns.RISK_CLASSES
         ),
         "provisional_class": labelled(np.where(unsure, classes, UNKNOWN), columns.RISK_CLASSES),
         "priority": priority,
@@ -71,13 +75,15 @@ def _assess(partition: Partition, *, priors_path: Path | None, rules: Programmes
         "action": labelled(action, columns.ACTIONS),
         "programmes": candidate_for,
         "cost_ntd": np.select(paid, [stake.retrofit_ntd, stake.detailed_ntd, stake.survey_ntd]),
-        "next_fact": labelled(np.where(wants_permit, _PERMIT_YEAR, next_fact), columns.NEXT_FACTS),
+        "next_fact": labelled(next_fact, columns.NEXT_FACTS),
         "retrofit_ntd": stake.retrofit_ntd,
-        "sort_key": ranking.sort_keys(action, known.tagged, priority, risk, known.demolished),
+        "tier": tier,
+        "sort_key": ranking.sort_keys(tier, priority, found.risk, known.demolished),
         "flag_bits": flags.of(buildings)
         | stake.flag_bits
         | record_flags
-        | flags.when(Flag.CHECK_PERMIT, wants_permit),
+        | found.flag_bits
+        | flags.when(Flag.MINOR_BUILDING, is_minor),
     }
     return partition.adding(pa.table(added))
 
@@ -88,7 +94,6 @@ def _add_rank(partition: Partition, rank: Ints, funded: Mask | None, count: int)
     return partition.adding(pa.table(added if funded is None else added | {"funded": funded}))
 
 
-def _unit_costs(priors_path: Path | None) -> dict[str, float]:
+def _unit_costs(assumed: Priors) -> dict[str, float]:
     """Where the user's costs vary by structure, height or era, the highest."""
-    parameters = priors.load(priors_path).parameters
-    return {name: float(parameters[name].median.max()) for name in UNIT_COSTS}
+    return {name: float(assumed.parameters[name].median.max()) for name in UNIT_COSTS}

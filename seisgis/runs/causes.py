@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from collections.abc import Set as AbstractSet
 
 from seisgis.columns import GIVEN
+from seisgis.evidence import FINDINGS
 from seisgis.runs.provenance import FETCHED
 
 Names = AbstractSet[str]
@@ -40,15 +41,23 @@ def of_change(facts: Names, differs: Names) -> list[str]:
     """
     fields = list(_fields(facts, differs))
     causes = [*fields, *_behind_fields(fields, facts, differs), *_behind_results(facts, differs)]
-    if causes or not facts & {*DEMAND, *OUTCOME, *AREA, "programmes"}:
-        return list(dict.fromkeys(causes))
+    has_new_results = bool(facts & {*DEMAND, *OUTCOME, *AREA, "programmes"})
+    if has_new_results and not causes:
+        causes = _likeliest(differs)
+    # A new version may read, weigh or rank anything otherwise, whatever else has changed.
+    if "version" in differs and (has_new_results or set(fields) & set(FINDINGS)):
+        causes.append("version")
+    if has_new_results and not causes:  # programmes depend on age and on closing dates
+        causes = ["other" if facts & {*DEMAND, *OUTCOME, *AREA} else "date"]
+    return list(dict.fromkeys(causes))
+
+
+def _likeliest(differs: Names) -> list[str]:
     if differs & (_REFERENCE | _SITE_CHECKS):
         return ["reference_data"]
-    for name, cause in (("edition",) * 2, ("pounding", "setting:pounding"), ("version",) * 2):
-        if name in differs:
-            return [cause]
-    # Programmes depend on age and on closing dates.
-    return ["other" if facts & {*DEMAND, *OUTCOME, *AREA} else "date"]
+    if "edition" in differs:
+        return ["edition"]
+    return ["setting:pounding"] if "pounding" in differs else []
 
 
 def of_arrival_or_loss(differs: Names) -> list[str]:

@@ -13,7 +13,7 @@ from typing import Any
 
 import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
-from seisgis.settings import Settings
+from seisgis.settings import THRESHOLDS_OF, Settings
 from seisgis.stored import Manifest
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 
@@ -150,10 +150,14 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
 
     Moving or renaming a file changes nothing.
     """
+    was, rules = old["settings"], old["settings"].get("programmes", {})
+    # Release 0.1 recorded its default day as though it had been chosen.
+    if rules.get("as_of") == THRESHOLDS_OF.isoformat() and "as_of" not in old:
+        was = was | {"programmes": rules | {"as_of": new["settings"]["programmes"]["as_of"]}}
     names = [
         name
         for name, value in new["settings"].items()
-        if name not in (*_NO_EFFECT, *FILE_SETTINGS) and old["settings"].get(name, value) != value
+        if name not in (*_NO_EFFECT, *FILE_SETTINGS) and was.get(name, value) != value
     ]
     names += [r for r in (*FILE_SETTINGS, FETCHED) if _content(old, r) != _content(new, r)]
     if any(old["versions"].get(part) != new["versions"].get(part) for part in ("seisgis", "code")):

@@ -45,14 +45,14 @@ def skip_if_unchanged(results: Results, files: Iterable[Path]) -> None:
     read_last_time = [Path(e["path"]) for e in last["checksums"] if e["role"] == provenance.FETCHED]
     now = manifest.build(settings, [*files, *read_last_time], {}, {}, results.fingerprint.result())
     closes = settings.programmes.rebuilding_closes
-    is_same_season = _season(last, closes) == _season(now, closes)
+    last_day = date.fromisoformat(last.get("as_of", last["created"][:10]))
+    is_same_season = _season(last_day, closes) == _season(settings.day(), closes)
     if is_same_season and _names(last) == _names(now) and not provenance.differences(last, now):
         raise _NothingChanged(results.notices)
 
 
-def _season(run: Manifest, closes: date) -> tuple[int, bool]:
+def _season(day: date, closes: date) -> tuple[int, bool]:
     """Ages and programmes change with the calendar, even if no file does."""
-    day = datetime.fromisoformat(run["created"]).date()
     return day.year, day > closes
 
 

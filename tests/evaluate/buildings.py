@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from seisgis import flags
+from seisgis import evidence, flags
 from seisgis.columns import COLUMNS, FORMS, STRUCTURES, USES
 from seisgis.evaluate.scenario import add_scenario
-from seisgis.evaluate.stage import evaluate
-from seisgis.partitions import Partition
+from seisgis.evaluate.stage import add_surveys, evaluate
+from seisgis.partitions import Partition, Stage
 from seisgis.prioritise.stage import prioritise
+from seisgis.prioritise.standing import add_standing
 from seisgis.settings import Settings
 
 A = {"SDS": 0.70, "SD1": 0.52, "SMS": 0.90, "SM1": 0.55}
@@ -48,12 +49,14 @@ class Screened:
 
 
 def screen(folder, rows, *, partitions=1, fault=None, **settings):
-    settings, whole = Settings(**settings), table(rows)
+    settings, whole = Settings(**({"programmes": {"as_of": "2026-10-01"}} | settings)), table(rows)
+    own = evidence.added(whole, whole, np.arange(len(rows)), evidence.Source.INVENTORY)
+    whole = whole.append_column(evidence.COLUMN, own)
     parts = [
         Partition.create(folder, whole.take(chosen))
         for chosen in np.array_split(np.arange(len(rows)), partitions)
     ]
-    stages = [evaluate(parts, settings)]
+    stages = [Stage(parts).then(add_surveys, settings).then(add_standing).then(evaluate, settings)]
     stages.append(prioritise(stages[-1].partitions, settings))
     if fault:
         stages.append(add_scenario(stages[-1].partitions, fault, settings))

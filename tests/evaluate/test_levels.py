@@ -26,7 +26,7 @@ def test_a_needed_building_is_not_cleared_by_ignorance_or_in_spite_of_a_tag(tmp_
     found = screen(tmp_path, rows)
     assert set(found["level_475"]) <= {"OP", "IO", "DC"}
     flagged = ["would_not_stay_usable" in each for each in found["flags"]]
-    assert flagged == [True, True, False, False, False]
+    assert flagged == [True, True, False, True, True]
 
 
 def test_an_importance_of_one_and_a_half_marks_a_building_as_needed(tmp_path):

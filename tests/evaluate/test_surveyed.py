@@ -61,10 +61,10 @@ def test_a_survey_that_states_a_milder_site_keeps_its_score_and_gains_no_lower_r
     assert found["score"] == [52.15, 52.15]
 
 
-def test_a_survey_outranks_a_recorded_score_and_says_when_the_grade_differs(tmp_path):
+def test_an_undated_survey_outranks_a_recorded_score_unless_that_has_a_worse_grade(tmp_path):
     rows = [building(id="near", official_score=50), building(id="far", official_score=70)]
     found = surveyed(tmp_path, rows, {"near": RC07, "far": RC07})
-    assert found["score"] == [52.15, 52.15]
+    assert found["score"] == [52.15, 70]
     assert [(p["id"], p["value"]) for p in found.problems] == [("far", "70")]
 
 
@@ -97,15 +97,16 @@ def test_a_detailed_survey_outranks_a_score_and_leaves_it_standing(tmp_path):
 def test_what_the_city_recorded_since_outranks_the_survey(tmp_path):
     rows = [
         building(id="waiting"),
-        building(id="retrofitted", status="retrofitted"),
-        building(id="passed", detailed_result="pass"),
+        building(id="retrofitted", status="retrofitted", evaluated_on="2024"),
+        building(id="passed", detailed_result="pass", evaluated_on="2024"),
     ]
     surveys = {"waiting": RC07, "retrofitted": RC07, "passed": detailed(0.1, 0.14)}
+    surveys = {id: survey | {"evaluated_on": "2020"} for id, survey in surveys.items()}
     found = surveyed(tmp_path, rows, surveys)
     assert found["action"] == ["detailed_evaluation", "none", "none"]
     assert found["meets_existing"] == [False, True, True]
     assert [measures is None for measures in found["measures"]] == [False, True, True]
-    assert [p["key"] for p in found.problems] == ["evaluation.result_disagrees_with_survey"]
+    assert found.problems == []
 
 
 def test_the_scenario_and_the_validation_use_the_survey(tmp_path):

@@ -14,6 +14,7 @@ from seisgis import flags, problems
 from seisgis.inventory import records
 from seisgis.inventory.sources import open_sources
 from seisgis.inventory.stage import Reader, read_buildings
+from seisgis.prioritise.standing import add_standing
 from seisgis.settings import Settings
 from seisgis.site.locate import locate
 from seisgis.site.reference import open_reference
@@ -83,12 +84,16 @@ def read(tmp_path, inventory, **options):
     sources = open_sources(settings.inventory, settings, work)
     place = partial(locate, reference=open_reference(settings, work))
     reader = Reader.prepare(sources, settings, work, place)
-    stage = read_buildings(sources, reader).then(
-        records.apply_records,
-        *(settings.records, settings, work),
-        gazetteer=reader.gazetteer,
-        crs=reader.crs,
-        relocate=place,
+    stage = (
+        read_buildings(sources, reader)
+        .then(
+            records.apply_records,
+            *(settings.records, settings, work),
+            gazetteer=reader.gazetteer,
+            crs=reader.crs,
+            relocate=place,
+        )
+        .then(add_standing)
     )
     rows = [row for partition in stage.partitions for row in partition.read().to_pylist()]
     buildings = [row | {"flags": flags.names(row["flag_bits"])} for row in rows]

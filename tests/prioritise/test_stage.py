@@ -9,10 +9,11 @@ NEW = building("rc", 15, 2005, B)
 
 
 def test_the_first_rule_that_fits_gives_the_action(tmp_path):
-    # On so mild a site that even its chance of an old design leaves it in the class `low`.
-    completed_2003 = building("rc", 15, site={"SDS": 0.5, "SD1": 0.3, "SMS": 0.7}, year_built=2003)
+    # Steel is outside quick screening, and on so mild a site even an old design is `low`.
+    mild = {"SDS": 0.35, "SD1": 0.2, "SMS": 0.45}
+    completed_2003 = building("steel", 15, site=mild, year_built=2003)
     cases = [
-        (old_flats(hazard_tag="紅單", status="retrofitted"), "none", 0),
+        (old_flats(hazard_tag="紅單", status="retrofitted"), "retrofit", 250_000 + 5000 * 220),
         (old_flats(official_score=61, floor_area_m2=400.0), "retrofit", 250_000 + 5000 * 400),
         (old_flats(official_score=31), "detailed_evaluation", 250_000),
         (old_flats(official_score=10, hazard_tag="黃單"), "detailed_evaluation", 250_000),
@@ -79,7 +80,9 @@ def test_the_rank_is_that_of_a_plain_sort_whatever_the_order_and_partitions(tmp_
     ranked = sorted(
         (row for row in found.rows if row["status"] != "demolished"),
         key=lambda row: (
-            *(ACTIONS.index(row["action"]), not row["hazard_tag"]),
+            *(row["action"] == "none", "minor_building" in row["flags"]),
+            min(ACTIONS.index(row["action"]), 2),
+            row["action"] != "retrofit" and not row["hazard_tag"],
             *(-row["priority"], -row["risk"], row["id"]),
         ),
     )

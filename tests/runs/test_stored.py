@@ -5,6 +5,7 @@ Never regenerate ``stored/format_1``; add a folder for each new format. Its run 
 """
 
 import shutil
+from datetime import date
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,6 +14,7 @@ import pytest
 from seisgis import SeisgisError, job, settings_file, stored
 from seisgis.cli.changes import changes
 from seisgis.cli.explain import explain
+from seisgis.settings import Programmes
 
 
 @pytest.fixture(params=["format_1"])
@@ -24,7 +26,10 @@ def test_its_settings_mean_what_they_meant(city):
     settings = settings_file.load(city / "city.toml")
     assert (settings.inventory, settings.out) == ([city / "city.geojson"], city / "results")
     assert (settings.edition, settings.budget, settings.tiles.aerial) == ("2011", 60_000, "")
-    assert settings_file.load(city / "results" / "rerun.toml") == settings
+    assert settings.day() == date(2026, 10, 1)
+    # That day was the default, so it was not saved for the rerun.
+    undated = settings.model_copy(update={"programmes": Programmes()})
+    assert settings_file.load(city / "results" / "rerun.toml") == undated
 
 
 def test_a_building_in_it_is_explained(city, capsys):

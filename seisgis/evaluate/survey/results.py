@@ -25,9 +25,9 @@ SCHEMA = pa.schema(
     | dict.fromkeys(("score", "importance", "height_m", "Ac1_g", "Ac2_g", *RUNGS), pa.float64())
     | dict.fromkeys(("SDS", "SD1", "SMS", "gap_needed_m"), pa.float64())
     | dict.fromkeys(("add_strength_x_tf", "add_strength_y_tf"), pa.float64())
-    | dict.fromkeys((*_LEVELS, "measures", "evaluated_on"), pa.string())
+    | dict.fromkeys((*_LEVELS, "measures", "evaluated_on", "file"), pa.string())
     | dict.fromkeys((*_MEETS, "in_basin"), pa.bool_())
-    | {"storeys": pa.int32(), "flag_bits": pa.uint64()}
+    | {"storeys": pa.int32(), "row": pa.int64(), "flag_bits": pa.uint64()}
 )
 # Beyond this share of the demand at its place, a survey's own is more likely a slip than a study.
 _SITE_TOLERANCE = 0.1
@@ -96,7 +96,7 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
             if result.score is None:
                 continue
             [result] = evaluate_all([(replace(result.survey, detailed=None), result.demand)])
-        rows.append(_row(result, building))
+        rows.append(_row(result, building) | {"file": surveys.file, "row": each.entry.number})
     if queried := {each["id"] for each in found if each["key"] == "survey.survey_queried"}:
         found.append(_about_file("surveys_queried", surveys.file, f"{len(queried):,}"))
     if unmatched := len(surveys.usable) - len(matched):

@@ -101,11 +101,7 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
             "is_mixed": Parsed(found.column(YES_NO, lambda materials: materials.is_mixed), {}),
         }
     if name == "hazard_tag":
-        read_tag = partial(
-            tags.parse_hazard_tag,
-            keeps_liftings=habits.lifts_tags,
-            denial_lifts=habits.lifts_tags,
-        )
+        read_tag = partial(tags.parse_hazard_tag, denial_lifts=habits.lifts_tags)
         return {name: distinct(cells, read_tag).parsed(TEXT)}
     if name in _LABELS:
         parse, arrow_type = _LABELS[name]

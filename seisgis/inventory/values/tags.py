@@ -3,20 +3,11 @@
 import re
 from collections.abc import Collection
 
-from seisgis.inventory.caution import MOST_CAUTIOUS_FIRST
+from seisgis.evidence import LIFTED, LIFTINGS, WORST_TAG_FIRST
 from seisgis.inventory.values.citations import uncited
 from seisgis.inventory.values.labels import parse_yes_no, whole_label
 from seisgis.inventory.values.remarks import is_affirmed
 from seisgis.typed_text import Fault, Warned, is_unknown
-
-_WORST_FIRST = MOST_CAUTIOUS_FIRST["hazard_tag"]
-LIFTED = "解除列管"
-# How a tag is ended, and the tags that each wording ends.
-LIFTINGS: dict[str, tuple[str, ...]] = {
-    LIFTED: _WORST_FIRST,
-    "紅黃單解除": ("紅單", "黃單"),
-    **{f"{tag}解除": (tag,) for tag in _WORST_FIRST},
-}
 
 _OTHER_NAMES = {
     re.compile("紅色?[、/及或與]?黃(?:單|色危險標誌)"): "紅單及黃單",
@@ -25,7 +16,7 @@ _OTHER_NAMES = {
     re.compile("黃色危險標[誌示]"): "黃單",
     re.compile("海沙屋|高氯離子(?:混凝土)?(?:建築?物)?"): "海砂屋",
 }
-_TAG = re.compile("|".join(_WORST_FIRST))
+_TAG = re.compile("|".join(WORST_TAG_FIRST))
 _MAY_MATTER = re.compile("[紅黃]單|危險標|海[砂沙]屋|高氯離子|解除")
 _BREAK = re.compile(r"[,;。|、:()\[\]【】→]|(?<=解除)(?=後?改)|(?<=解除列管)(?=後?改)")
 # A tag may carry its earthquake: 921黃單.
@@ -47,9 +38,7 @@ _NO_TAG = ("未列管", "無列管", "非列管", "未張貼", "無標示")
 Reading = str | Warned | Fault | None
 
 
-def parse_hazard_tag(
-    folded: str, *, keeps_liftings: bool = False, denial_lifts: bool = False
-) -> Reading:
+def parse_hazard_tag(folded: str, *, denial_lifts: bool = False) -> Reading:
     """A cell of the tag column: the worst tag that stands, or else one of `LIFTINGS`."""
     if is_unknown(folded):
         return None
@@ -64,7 +53,7 @@ def parse_hazard_tag(
     if found is None:
         is_only_denied = _TAG.search(text) and not (_ENDING.search(text) or _DOUBT.search(text))
         return None if is_only_denied else Fault.UNRECOGNISED
-    return None if found in LIFTINGS and not keeps_liftings else found
+    return found
 
 
 def tag_in_remark(folded: str) -> Warned | None:
@@ -105,7 +94,7 @@ def _read_whole(text: str) -> str | Warned | None:
     for clause in filter(None, clauses):
         before, named = named, set(_TAG.findall(clause))
         if _LIFTING.fullmatch(clause):
-            ended = named or before or lifted or set(_WORST_FIRST)
+            ended = named or before or lifted or set(WORST_TAG_FIRST)
             standing, lifted, is_relisted = standing - ended, lifted | ended, False
         elif (is_relisted := bool(_RELISTING.fullmatch(clause))) or _LISTING.fullmatch(clause):
             standing |= named
@@ -118,4 +107,4 @@ def _read_whole(text: str) -> str | Warned | None:
 
 
 def _worst(tags: Collection[str]) -> str:
-    return min(tags, key=_WORST_FIRST.index)
+    return min(tags, key=WORST_TAG_FIRST.index)

@@ -58,7 +58,7 @@ NOT_LIFTINGS = (
 @pytest.mark.parametrize(("text", "lifting"), each(LIFTED))
 def test_a_known_wording_lifts_the_tags_that_it_names(text, lifting):
     assert cell("hazard_tag", text) == (lifting, [])
-    assert parse_hazard_tag(fold(text)) is None
+    assert parse_hazard_tag(fold(text)) == lifting
     assert remark(text) == (None, [])
 
 
@@ -99,7 +99,7 @@ def test_the_worst_standing_tag_of_a_cell_counts(text, tag, codes):
 def test_a_plain_denial_lifts_only_in_the_records(text):
     assert cell("hazard_tag", text) == ("解除列管", [])
     assert cell("hazard_tag", text, in_records=False) == (None, [])
-    assert parse_hazard_tag(fold(text), keeps_liftings=True) is None
+    assert parse_hazard_tag(fold(text)) is None
 
 
 DENIALS = words(
