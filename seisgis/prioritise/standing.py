@@ -89,9 +89,13 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
                 bits |= flags.when(flag, some(where))
     is_open = results.stands | (tags.stands & ~is_mended)
     has_no_order = is_open & ~when.follows_all(clearance) & is_there[building]
+    by_survey = (when.source == Source.SURVEY) & (results.is_pass | results.is_fail)
+    differs_from_survey = results.fail_stands & ~when.follows_all(results.is_pass)
+    differs_from_survey &= when.is_beside(by_survey)
     left = texts(columns, "hazard_tag").take(building)
     found += [
-        problems.where(named, has_no_order, "standing.order_unknown"),
+        problems.where(named, has_no_order & ~differs_from_survey, "standing.order_unknown"),
+        problems.where(named, differs_from_survey, "standing.result_disagrees_with_survey"),
         problems.where(named, tags.lifts_another, "records.record_tag_remains", value=left),
         problems.where(
             named,
