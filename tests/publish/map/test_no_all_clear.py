@@ -90,6 +90,8 @@ def test_where_none_could_be_classed_no_class_counts_zero(tab, folder):
     counts = key_counts(tab, "#card .key")
     assert (counts["Very high"], counts["Too little known"]) == ("–", "60")
     assert "the worst included" in tab.inner_text("#card")
+    go(tab, base="none", area=buildings_of(folder).towncode["blind-0"])
+    assert tab.inner_text("label:has([name=risk_class][value=high]) .figure") == "–"
 
 
 def test_an_engineers_low_does_not_cover_an_unknown(tab):

@@ -6,6 +6,7 @@ import {
   censusChanged,
   extentOf,
   fullName,
+  isJudged,
   onCensus,
   townshipOf,
   townships,
@@ -145,9 +146,11 @@ function facetFilter(facet) {
     rows.map(({ label }) => label),
   );
   onCensus(() => {
+    const held = facet.options.filter((_, option) => facet.counts[option]);
+    const isBlind = held.some(({ unknown }) => unknown) && !held.some(isJudged);
     rows.forEach(({ box, figure }, option) => {
       box.checked = chosenCodes(facet).includes(box.value);
-      figure.textContent = counted(facet.counts[option]);
+      figure.textContent = isBlind && !facet.counts[option] ? "–" : counted(facet.counts[option]);
     });
     // Only the colours that are on the map have a meaning.
     group.classList.toggle("coloured", facet === census.facet);
