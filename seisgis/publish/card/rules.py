@@ -66,7 +66,7 @@ def sections() -> dict[str, list[Rule]]:
         "verdict": list(_verdict()),
         "estimate": _estimate(),
         "result": _result(),
-        "drivers": [Rule(f"reasons.{name}", methodcaller("has_reason", name)) for name in REASONS],
+        "drivers": _drivers(),
         "next": [*_next_fact(), *_flags(*_TO_CHECK)],
         "assumed": [*_unknowns(), *_flags(*(f for f in Flag if f not in _SAID_ELSEWHERE))],
         "change": _change(),
@@ -195,6 +195,12 @@ def _risk(when: Test) -> list[Rule]:
         Rule("card.risk", when),
         Rule("card.risk_floor", lambda b: when(b) & _any_flag(b, *class_floors)),
     ]
+
+
+def _drivers() -> list[Rule]:
+    in_verdict = {flags.NAMES[flag] for flag in (*_TO_CONFIRM, *_FINDINGS, Flag.MINOR_BUILDING)}
+    names = [name for name in REASONS if name not in in_verdict]
+    return [Rule(f"reasons.{name}", methodcaller("has_reason", name)) for name in names]
 
 
 def _next_fact() -> list[Rule]:

@@ -112,8 +112,11 @@ def _verdicts(facts: Facts, values: Mapping[str, Value], lang: Language) -> dict
     """The class and the next step, where their codes alone would mislead."""
     gone = {"terms.status.demolished": ~facts.standing}
     steps = {
-        "card.stop_use": facts.must_stop_use,
-        "card.lift_tag": facts.flagged("check_tag_lifted"),
+        "phrases.step.red_tag": facts.must_stop_use,
+        **{
+            f"phrases.step.{flag}": facts.flagged(flag) & facts.among("action", "complete_record")
+            for flag in ("check_retrofit_date", "check_tag_lifted")
+        },
     }
     return {
         "risk_class": _reworded(values["risk_class"], gone, lang),

@@ -25,7 +25,7 @@ from seisgis.publish.map.document import write_page
 from seisgis.publish.phrasing import Words
 from seisgis.publish.row_groups import column_names, for_each_group
 from seisgis.publish.statements import SCENARIO_MEASURES
-from seisgis.publish.totals import area_totals
+from seisgis.publish.totals import area_totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
 from seisgis.settings import Settings
 from seisgis.stored import BUILDINGS
@@ -104,7 +104,9 @@ def write_public_map(
     config |= {
         "whole": _counts(totals.whole),
         "facets": [_public_facet(lang)],
-        "withholding": withholding_rule(lang),
+        "withholding": Words(lang).sentences(
+            [withholding_rule(lang), say("report.public.demolished", lang)]
+        ),
         "warnings": [say("map.mostly_unknown", lang)] if _is_mostly_unknown(manifest) else [],
     }
     (folder / "public").mkdir(exist_ok=True)
@@ -153,7 +155,7 @@ def _warnings(manifest: Manifest, lang: Language) -> Iterator[str]:
 
 
 def _is_mostly_unknown(manifest: Manifest) -> bool:
-    return 2 * manifest["classes"]["too_little_known"] > manifest["counts"]["buildings"]
+    return mostly_unknown(manifest["classes"]["too_little_known"], manifest["counts"]["buildings"])
 
 
 def _scenario(manifest: Manifest, plan: Plan) -> dict[str, Any] | None:
