@@ -128,6 +128,8 @@ def _counts(column: pa.ChunkedArray) -> dict[str, int]:
 def _moves(rows: pa.Table) -> list[dict[str, Any]]:
     before, after = (codes(rows, name, RISK_CLASSES) for name in ("class_before", "class_after"))
     moved = (before != after) & (before != UNKNOWN) & (after != UNKNOWN)
+    # A demolition, which takes away the rank, is no fall to the low class.
+    moved &= mask(pc.equal(rows["rank_before"].is_valid(), rows["rank_after"].is_valid()))
     size = len(RISK_CLASSES)
     counts = np.bincount(before[moved] * size + after[moved], minlength=size * size)
     return [

@@ -83,10 +83,18 @@ def _change_cells(row: Row, words: Words) -> list[Cell]:
         _text(row["id"]) if gone else Cell(row["id"], LINK, map_link(row["id"])),
         _text(words(f"changes.change.{row['change']}")),
         _text(words.listed([cause_in_words(c, words.lang) for c in names_in(row, "cause")])),
-        *(class_cell(words.term("risk_class", c), c) if c else BLANK for c in classes),
+        *(_class_cell(name, rank, words) for name, rank in zip(classes, ranks, strict=True)),
         *(Cell(int(rank) if rank else None, COUNT) for rank in ranks),
         *map(_text, (row["name"], words.address(row["address"]), row["town"])),
     ]
+
+
+def _class_cell(risk_class: str, rank: str, words: Words) -> Cell:
+    if not risk_class:
+        return BLANK
+    if not rank:
+        return _text(words.term("status", "demolished"))
+    return class_cell(words.term("risk_class", risk_class), risk_class)
 
 
 def _text(text: str | None) -> Cell:

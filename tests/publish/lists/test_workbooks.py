@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+import seisgis
 from seisgis.publish.lists import building_sheets, record_sheets
 from seisgis.publish.lists.cover import Cover, fair_shares
 from seisgis.publish.lists.ods import write_ods
@@ -22,7 +23,14 @@ from seisgis.publish.lists.xlsx import write_xlsx
 from seisgis.publish.phrasing import Words
 from seisgis.settings import Settings
 from seisgis.wording import say
-from tests.publish.small_town import HOSTILE, ODD_ID, buildings_of, manifest_of, small_town  # noqa: F401
+from tests.publish.small_town import (  # noqa: F401
+    FLATS,
+    HOSTILE,
+    ODD_ID,
+    buildings_of,
+    manifest_of,
+    small_town,
+)
 from tests.publish.test_withholding import totals_of
 
 # ruff: noqa: F811 (the fixture)
@@ -174,6 +182,16 @@ def test_changes_and_rows_to_correct(sheets):
     assert (table(sheets["異動"])["異動"] == "移除").sum() == 120
     problems = table(sheets["待修正資料"])
     assert problems[problems["處理"] == "未納入"]["建物編號"].tolist() == ["NOWHERE"]
+
+
+def test_a_demolition_is_no_fall_to_low_risk(tmp_path):
+    for status in ("standing", "demolished"):
+        rows = [FLATS | {"id": "A", "status": status}, FLATS | {"id": "B"}]
+        seisgis.screen(pd.DataFrame(rows), out=tmp_path, no_publish=True)
+    run = manifest_of(tmp_path / "latest")
+    assert (run["changes"]["class_fell"], run["changes"]["moves"]) == (0, [])
+    sheet = record_sheets.changes_sheet(tmp_path / "latest", Cover(run, Words("en"), ""))
+    assert sheet.rows[0][sheet.headings.index("Class now")].value == "Demolished"
 
 
 def test_long_sheets_are_capped_and_say_so(small_town, buildings, monkeypatch):
