@@ -131,7 +131,7 @@ def programme_threshold(programme: str, thresholds: Programmes, words: Words) ->
 
 
 def programmes_dated(manifest: Manifest, words: Words) -> str:
-    day = manifest.get("as_of", manifest["created"])
+    day = manifest.get("as_of") or manifest["created"]
     return words("statements.programme.dated", date=words.date(day))
 
 
