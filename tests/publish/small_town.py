@@ -52,6 +52,7 @@ def special():
         {"id": "SCHOOL", "name": "虛構國小", "use": "school", "ownership": "public"},
         {"id": "SOFT", "soft_storey": True, "tie": "-2+3"},
         {"id": "NO-YEAR", "year_built": None, "hazard_tag": "紅單", "floor_area_m2": 20_000.0},
+        {"id": "UNDATED", "year_built": None},
         {"id": "NO-POINT", "lon": None, "lat": None, "address": "臺南市玉井區虛構路2號"},
         {"id": "GONE", "status": "demolished"},
         {"id": "MENDED", "status": "retrofitted"},

@@ -122,7 +122,7 @@ def test_an_estimate_has_a_range_and_an_engineer_a_score(listed, buildings):
 def test_a_row_recommends_unless_the_building_is_public_and_says_why(listed):
     assert listed.loc[["SOFT", "SCHOOL"], "下一步"].tolist() == ["建議初步評估", "初步評估"]
     assert "有軟弱層" in listed.loc["SOFT", "主要原因"]
-    assert listed.loc["NO-YEAR", "風險分級"].startswith("資料不足（暫定")
+    assert listed.loc["UNDATED", "風險分級"].startswith("資料不足（暫定")
     assert listed.loc["SOFT", "面積來源"] == "登記"
     assert listed.loc[ODD_ID, "地址"] == "臺南市新化區虛構路1號"
     assert all(listed["主要原因"])

@@ -80,7 +80,7 @@ def test_the_brief_lists_the_top_of_the_rank_whatever_is_known(small_town, page)
     links = [link.get_attribute("href") for link in page.locator("#brief .who a").all()]
 
     assert ranked.index("NO-YEAR") < len(links)
-    assert "順位前 1% 共 2 棟" in page.inner_text("#brief")  # of 142, rounded up
+    assert "順位前 1% 共 2 棟" in page.inner_text("#brief")  # of 143, rounded up
     assert [unquote(link) for link in links] == [f"map.html#id={id}" for id in ranked[: len(links)]]
 
 
