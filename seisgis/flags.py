@@ -28,6 +28,7 @@ class Flag(IntFlag):
     JOINED = auto()
     JOIN_CONFLICT = auto()
     JOIN_UNCERTAIN = auto()
+    YEAR_MAY_BE_NEIGHBOURS = auto()
     FROM_RECORDS = auto()
     # The place
     ADDRESS_NEIGHBOUR = auto()

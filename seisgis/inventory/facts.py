@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis import flags
 from seisgis.arrays import (
     Floats,
     Ints,
@@ -32,7 +33,10 @@ from seisgis.inventory.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
 from seisgis.methods.scoring import CONCERN_OVER
 
 # What a value says of itself travels with it.
-FLAG_OF_VALUE = {"year_built": Flag.YEAR_FROM_AGE, "structure": Flag.MIXED_STRUCTURE}
+FLAGS_OF_VALUE = {
+    "year_built": np.uint64(Flag.YEAR_FROM_AGE | Flag.YEAR_MAY_BE_NEIGHBOURS),
+    "structure": np.uint64(Flag.MIXED_STRUCTURE),
+}
 # These measure one building, so a row that covers several cannot give them to each.
 SIZES = ("floor_area_m2", "footprint_m2", "occupants")
 
@@ -55,7 +59,8 @@ def settle(rows: pa.Table, building: Ints, count: int, name: str) -> Fact:
     current = np.flatnonzero(_is_current(rows, building, count, is_known(rows, name)))
     caution = _caution(rows, name)[current]
     date = _ranks(texts(rows, "evaluated_on"))[current]
-    order = current[np.lexsort((-date, caution, building[current]))]
+    doubts = flags.of(rows)[current] & FLAGS_OF_VALUE.get(name, np.uint64(0))
+    order = current[np.lexsort((doubts, -date, caution, building[current]))]
     source = np.full(count, -1)
     source[building[order[::-1]]] = order[::-1]  # the first of each building is written last
 

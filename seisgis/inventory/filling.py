@@ -48,9 +48,9 @@ def filled(buildings: pa.Table, rows: pa.Table, building: Ints) -> dict[str, pa.
             if name in _MATTERS:
                 in_conflict[building[fact.is_overruled]] = True
                 in_conflict |= _differ(name, own, value)
-            if name in facts.FLAG_OF_VALUE:
-                given = flags.has(flags.of(rows), facts.FLAG_OF_VALUE[name])[fact.source]
-                bits = bits | flags.when(facts.FLAG_OF_VALUE[name], given & _fills(own, value))
+            if name in facts.FLAGS_OF_VALUE:
+                given = flags.of(rows)[fact.source] & facts.FLAGS_OF_VALUE[name]
+                bits = bits | given * _fills(own, value)
         columns[name] = pc.coalesce(own, value)
         bits = bits | flags.when(Flag.JOINED, _fills(own, value))
 

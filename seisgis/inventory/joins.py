@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis import evidence, flags, problems
-from seisgis.arrays import Ints, Mask, is_known, mask, texts
+from seisgis.arrays import Ints, Mask, is_known, mask, texts, with_columns
 from seisgis.errors import SeisgisError
 from seisgis.flags import Flag
 from seisgis.inventory import facts, filling, join_keys, matching, side_files
@@ -145,6 +145,8 @@ def _offered(side: SideFile, choice: _Choice) -> pa.Table:
     names = [name for name in filling.columns_of(rows) if name != "built_on"]
     rows = rows.select([*names, "file", "row", "flag_bits"]).take(choice.matches.row)
     is_uncertain = choice.matches.is_uncertain
+    doubt = flags.when(Flag.YEAR_MAY_BE_NEIGHBOURS, is_uncertain)
+    rows = with_columns(rows, flag_bits=flags.of(rows) | doubt)
     is_no_door = ~is_known(rows, "doors") | mask(pc.match_substring(texts(rows, "doors"), "~"))
     rows = facts.without(rows, facts.SIZES, choice.is_spread)
     rows = facts.without(rows, ["address", "doors"], is_no_door | is_uncertain | choice.is_spread)

@@ -187,8 +187,8 @@ def _flags(
 ) -> flags.Bits:
     bits = flags.of(buildings).copy()
     bits[building] |= np.uint64(Flag.FROM_RECORDS)
-    for name in settled.keys() & facts.FLAG_OF_VALUE.keys():
-        fact, flag = settled[name], np.uint64(facts.FLAG_OF_VALUE[name])
+    for name in settled.keys() & facts.FLAGS_OF_VALUE.keys():
+        fact, flag = settled[name], facts.FLAGS_OF_VALUE[name]
         bits = np.where(fact.is_given, bits & ~flag | flags.of(rows)[fact.source] & flag, bits)
     return bits
 

@@ -51,7 +51,9 @@ def candidates(
         "mandatory_report": may_be_old
         & is_any(buildings, "use", *REPORTING_USES)
         & (floor_area_m2 >= rules.mandatory_report_min_area_m2),
-        "rebuilding": ~is_public & ((score > rules.rebuilding_score) | is_aged),
+        "rebuilding": ~is_public
+        & (may_be_old | ~known.is_estimate)
+        & ((score > rules.rebuilding_score) | is_aged),
         "weak_storey": ~is_public & is_weak & _may_have_weak_storey(buildings, known),
         "public_building": is_public & (known.failed | (score > rules.public_building_score)),
     }

@@ -20,7 +20,7 @@ from seisgis.tables.priors_file import UNIT_COSTS
 _COLUMNS = dict.fromkeys(
     (*verdict.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact")
 )
-_PERMIT_YEAR = columns.NEXT_FACTS.index("permit_year")
+_YEAR, _PERMIT_YEAR = map(columns.NEXT_FACTS.index, ("year", "permit_year"))
 
 
 def prioritise(partitions: list[Partition], settings: Settings) -> Stage:
@@ -61,7 +61,8 @@ def _assess(partition: Partition, *, assumed: Priors, rules: Programmes, today: 
     tier = ranking.tiers(found.ranked_as, known, is_minor)
     paid = [action == step for step in (verdict.RETROFIT, verdict.DETAILED, verdict.PRELIMINARY)]
     next_fact = codes(buildings, "next_fact", columns.NEXT_FACTS)
-    next_fact = np.where(found.wants_permit, _PERMIT_YEAR, next_fact)
+    which_year = np.where(known.year_in_doubt, _YEAR, _PERMIT_YEAR)
+    next_fact = np.where(found.wants_a_year, which_year, next_fact)
     added = {
         "risk": found.risk,
         "floor_area_used_m2": stake.floor_area_m2,

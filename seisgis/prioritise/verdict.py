@@ -45,6 +45,7 @@ class Known:
     is_tall: Mask
     has_soft_storey: Mask
     permit_in_doubt: Mask
+    year_in_doubt: Mask
 
     @classmethod
     def of(cls, buildings: pa.Table) -> "Known":
@@ -69,6 +70,7 @@ class Known:
             is_tall=floats(buildings, "mean_storeys") >= FEWEST_TALL_STOREYS,
             has_soft_storey=is_true(buildings, "soft_storey"),
             permit_in_doubt=(built >= first) & (built <= last) & ~has_permit,
+            year_in_doubt=flags.has(bits, Flag.YEAR_MAY_BE_NEIGHBOURS),
         )
 
     def engineer_over(self, limit: float) -> Mask:
@@ -82,7 +84,7 @@ class Verdict:
     is_provisional: Mask
     action: Ints
     ranked_as: Ints  # the action, or the one that a tag would call for had nothing followed it
-    wants_permit: Mask
+    wants_a_year: Mask  # only the year of completion or of the permit keeps it on the list
     flag_bits: Bits
 
 
@@ -90,7 +92,7 @@ def decide(known: Known, risk: Floats, has_duty: Mask) -> Verdict:
     """The building's own class and action, raised to every floor that applies."""
     classes = _own_class(known, risk)
     action = _own_action(known, classes)
-    wants_permit = (action == COMPLETE_RECORD) & ~known.too_little_known & ~known.awaits_date
+    wants_a_year = (action == COMPLETE_RECORD) & ~known.too_little_known & ~known.awaits_date
     unvisited = known.is_open & known.is_estimate
     is_soft = unvisited & known.is_tall & known.has_soft_storey
     by_duty = np.where(known.too_little_known, COMPLETE_RECORD, PRELIMINARY)
@@ -103,7 +105,7 @@ def decide(known: Known, risk: Floats, has_duty: Mask) -> Verdict:
         (is_soft, MODERATE, PRELIMINARY, Flag.RAISED_BY_SOFT_STOREY),
         (unvisited & has_duty, LOW, by_duty, Flag.RAISED_BY_DUTY),
     )
-    bits = flags.when(Flag.CHECK_PERMIT, wants_permit)
+    bits = flags.when(Flag.CHECK_PERMIT, wants_a_year & ~known.year_in_doubt)
     for applies, least_class, least_action, flag in floors:
         bits |= flags.when(flag, applies & ((classes > least_class) | (action > least_action)))
         classes = np.where(applies, np.minimum(classes, least_class), classes)
@@ -115,7 +117,7 @@ def decide(known: Known, risk: Floats, has_duty: Mask) -> Verdict:
         is_provisional=known.too_little_known & ~known.tagged,
         action=np.where(known.awaits_lifting, COMPLETE_RECORD, action),
         ranked_as=action,
-        wants_permit=wants_permit & (action == COMPLETE_RECORD),
+        wants_a_year=wants_a_year & (action == COMPLETE_RECORD),
         flag_bits=bits,
     )
 
@@ -141,5 +143,6 @@ def _own_action(known: Known, classes: Ints) -> Ints:
         (known.too_little_known, COMPLETE_RECORD),
         (known.is_estimate & (classes <= MODERATE), PRELIMINARY),
         (known.is_estimate & known.is_tall & known.permit_in_doubt, COMPLETE_RECORD),
+        (known.is_estimate & known.year_in_doubt, COMPLETE_RECORD),
     )
     return np.select([when for when, _ in rules], [then for _, then in rules], NONE)

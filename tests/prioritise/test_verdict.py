@@ -8,6 +8,7 @@ import pytest
 import seisgis
 from seisgis import settings_file
 from tests.evaluate.buildings import old_flats, screen
+from tests.inventory.placing_helpers import at, write_footprints, write_table
 
 BUILDINGS = Path(__file__).with_name("verdicts") / "buildings.csv"
 
@@ -88,3 +89,20 @@ def test_the_day_of_the_run_is_recorded_and_not_saved_for_the_next(tmp_path):
     run = (tmp_path / "latest" / "run.json").read_text("utf-8")
     assert any(f'"as_of": "{day}"' in run for day in (before, date.today().isoformat()))
     assert "as_of" not in (tmp_path / "rerun.toml").read_text("utf-8")
+
+
+def test_an_estimate_makes_no_modern_house_a_candidate_for_rebuilding(found):
+    assert found.score["wood-2015"] > 45
+    assert found.programmes.isna()["wood-2015"]
+
+
+def test_a_year_that_may_be_a_neighbours_does_not_clear_a_building(tmp_path):
+    house = {"structure": "rc", "storeys": 3}
+    spans = [(west, west + 10, house | {"id": id}) for id, west in (("on", 0), ("beside", 50))]
+    years = write_table(tmp_path / "years.csv", [at(x) | {"year_built": 2015} for x in (5, 61)])
+    result = seisgis.screen(write_footprints(tmp_path / "houses.geojson", spans), join=years)
+    assert result.buildings[["id", "action"]].to_numpy().tolist() == [
+        ["beside", "complete_record"],
+        ["on", "none"],
+    ]
+    assert result.buildings.next_fact[0] == "year"
