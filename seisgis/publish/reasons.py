@@ -33,6 +33,7 @@ REASONS = (
     "minor_building",
     "year_unknown",
     "structure_and_storeys_unknown",
+    "year_may_be_neighbours",
     "check_permit",
     "before_seismic_code",
     "before_ductile_detailing",
@@ -134,6 +135,7 @@ def _findings(buildings: pa.Table) -> dict[str, Mask]:
     tagged = arrays.is_known(buildings, "hazard_tag")
     little_known = has_label(buildings, "risk_class", "too_little_known")
     check_permit = has_label(buildings, "next_fact", "permit_year") & (year > 1997)
+    year_in_doubt = lists_name(buildings, "flags", "year_may_be_neighbours")
     flagged = ("forbidden_storey", "raised_by_soft_storey", "raised_by_duty", "minor_building")
     return {
         "failed_detailed": has_label(buildings, "detailed_result", "fail"),
@@ -143,8 +145,9 @@ def _findings(buildings: pa.Table) -> dict[str, Mask]:
         **{name: lists_name(buildings, "flags", name) for name in flagged},
         "year_unknown": (little_known | estimated) & np.isnan(year),
         "structure_and_storeys_unknown": little_known & ~np.isnan(year),
+        "year_may_be_neighbours": estimated & year_in_doubt,
         "check_permit": check_permit,
-        "modern_code": estimated & (year >= 2000) & ~check_permit & ~tagged,
+        "modern_code": estimated & (year >= 2000) & ~check_permit & ~year_in_doubt & ~tagged,
         "old_but_low_risk": estimated & (year < 2000) & has_label(buildings, "risk_class", "low"),
     }
 
