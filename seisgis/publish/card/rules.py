@@ -15,6 +15,7 @@ from seisgis import flags
 from seisgis.arrays import Mask
 from seisgis.columns import ACTIONS, NEXT_FACTS
 from seisgis.flags import Flag
+from seisgis.methods.risk import LEAST_RISK
 from seisgis.publish.card.facts import Facts
 from seisgis.publish.reasons import REASONS
 from seisgis.wording import subject
@@ -190,11 +191,10 @@ def _result() -> list[Rule]:
 
 
 def _risk(when: Test) -> list[Rule]:
-    class_floors = (Flag.RAISED_BY_TAG, Flag.RAISED_BY_SURVEY, Flag.RAISED_BY_SOFT_STOREY)
-    return [
-        Rule("card.risk", when),
-        Rule("card.risk_floor", lambda b: when(b) & _any_flag(b, *class_floors)),
-    ]
+    def is_held(b: Facts) -> Mask:
+        return when(b) & _any_flag(b, *_FLOORS) & np.isin(b.number("risk"), [*LEAST_RISK.values()])
+
+    return [Rule("card.risk", when), Rule("card.risk_floor", is_held)]
 
 
 def _drivers() -> list[Rule]:

@@ -63,13 +63,21 @@ def card(building, lang="en"):
             ["record both dates"],
             ["Fill the gaps", "up to the code"],
         ),
-        (RAISED | {"flags": "raised_by_soft_storey"}, ["six or more storeys", "as computed"], []),
+        (
+            RAISED | {"flags": "raised_by_soft_storey", "risk": 2.0},
+            ["six or more storeys", "as computed"],
+            [],
+        ),
         (
             {"risk_class": "too_little_known", "provisional_class": "low", "design_year": None},
             ["does not mean that it is safe. Provisional class: Low", "Year built: Unknown"],
             ["475-year", "Risk index", "90%", ": Yes"],
         ),
-        (RAISED | {"flags": "raised_by_duty"}, ["mandatory reporting"], ["held to at least"]),
+        (
+            RAISED | {"flags": "raised_by_duty", "risk": 1.5},
+            ["mandatory reporting"],
+            ["held to at least"],
+        ),
         (
             {"risk_class": "low", "action": "none", "status": "retrofitted", "top_percent": 100},
             ["up to the code", "Rank 3 of 99\n"],

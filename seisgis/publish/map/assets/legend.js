@@ -45,7 +45,8 @@ export function countRows(area) {
   const isBlind = !atLeast(area, isJudged) && (hasUnknown(area) || area.undecided > 0);
   return census.facet.options.flatMap((option, index) => {
     const count = area.counts[index];
-    const figure = isBlind && count === 0 && isJudged(option) ? "–" : counted(count);
+    const misleads = option.unknown ? area.undecided > 0 : isBlind && isJudged(option);
+    const figure = misleads && count === 0 ? "–" : counted(count);
     return option.unused ? [] : keyRow(swatch(option), option.label, figure);
   });
 }
