@@ -133,7 +133,7 @@ export function areaTable(map, listed, heading) {
       return element(
         "tr",
         element("th", { scope: "row" }, element("button.link", { onclick }, area.name)),
-        element("td.figure", counted(area.total)),
+        element("td.figure", area.total === 0 ? "–" : counted(area.total)),
         element("td.wide", element("div.bar", barParts(area))),
       );
     });
