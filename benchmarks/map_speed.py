@@ -14,7 +14,7 @@ from pathlib import Path
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis.stored import BUILDINGS, find_run
+from seisgis.schema.stored import BUILDINGS, find_run
 from tests.browser import find_chromium, launched, open_page
 
 REPEATS = 3

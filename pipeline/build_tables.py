@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from seisgis.projection import DEGREES, METRES, Shapes, convert_shapes
-from seisgis.site.traces import Traces, read_traces
-from seisgis.site.vs30 import Vs30Grid, read_vs30
+from seisgis.geo.projection import DEGREES, METRES, Shapes, convert_shapes
+from seisgis.reference.traces import Traces, read_traces
+from seisgis.reference.vs30 import Vs30Grid, read_vs30
 from seisgis.tables import code_tables, places, village_figures
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import seisgis
-from seisgis.arrays import Floats, Ints
+from seisgis.engine.arrays import Floats, Ints
 from seisgis.methods.eras import LAGS, Lag, lag_class
 
 LONG_YEARS = 5

@@ -6,8 +6,8 @@ python -m pipeline.write_reference
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from seisgis import flags
-from seisgis.columns import ALWAYS, OPTIONAL, Column
+from seisgis.schema import flags
+from seisgis.schema.columns import ALWAYS, OPTIONAL, Column
 from seisgis.wording import say
 
 PAGE = Path(__file__).parents[1] / "docs" / "columns.md"

@@ -10,7 +10,8 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from seisgis import job, problems, settings_file, stored
+from seisgis import job, settings_file
+from seisgis.schema import problems, stored
 from seisgis.site.single import site_demand
 
 __all__ = ["evaluate_survey", "screen", "site_demand"]

@@ -14,6 +14,11 @@ class SeisgisError(Exception):
         self._key = key
         self._values = values
 
+    @property
+    def code(self) -> str:
+        """Which error this is, such as ``files.damaged``. Unlike the message, it never changes."""
+        return self._key
+
     def __str__(self) -> str:
         return message(self, "en")
 

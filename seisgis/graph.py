@@ -4,23 +4,25 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from seisgis.evaluate.scenario import add_scenario
+from seisgis.checks.ground import flag_ground
+from seisgis.checks.neighbours import check_neighbours
+from seisgis.engine.partitions import Stage
 from seisgis.evaluate.stage import add_surveys, evaluate
-from seisgis.inventory import identity, placing, records
-from seisgis.inventory.sources import Sources
+from seisgis.inventory.identity import assign as identity
+from seisgis.inventory.join import records
+from seisgis.inventory.place import placing
+from seisgis.inventory.read.sources import Sources
 from seisgis.inventory.stage import Reader, read_buildings
-from seisgis.partitions import Stage
 from seisgis.prioritise.stage import prioritise
 from seisgis.prioritise.standing import add_standing
-from seisgis.results_table import count_results, write_buildings
+from seisgis.quake.scenario import add_scenario
+from seisgis.quake.scenario_fault import find_fault
+from seisgis.reference.geodata import Reference
+from seisgis.runs.results_table import count_results, write_buildings
+from seisgis.schema.stored import BUILDINGS
 from seisgis.settings import Settings
-from seisgis.site.ground import flag_ground
 from seisgis.site.locate import locate
-from seisgis.site.neighbours import check_neighbours
-from seisgis.site.reference import Reference
-from seisgis.site.scenario_fault import find_fault
 from seisgis.site.stage import add_site
-from seisgis.stored import BUILDINGS
 
 
 def screen_buildings(

@@ -9,19 +9,20 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import graph, problems
-from seisgis.csv_output import write_csv
+from seisgis import graph
+from seisgis.engine.partitions import Stage
+from seisgis.engine.scheduler import scheduler_for
 from seisgis.errors import SeisgisError
-from seisgis.execution import scheduler_for
-from seisgis.inventory.sources import from_frame, open_sources
-from seisgis.partitions import Stage
+from seisgis.inventory.read.sources import from_frame, open_sources
+from seisgis.reference.geodata import Reference, open_reference
 from seisgis.runs import manifest as manifests
 from seisgis.runs import record
 from seisgis.runs import scheduled as unattended
 from seisgis.runs.folder import Results, open_results
 from seisgis.runs.layout import RECORDS
+from seisgis.schema import problems
 from seisgis.settings import Settings
-from seisgis.site.reference import Reference, open_reference
+from seisgis.text.csv_output import write_csv
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,12 @@ def run(
         reference = open_reference(settings, results.work)
         if scheduled:
             unattended.skip_if_unchanged(results, reference.files)
-        with scheduler_for(settings, results.work) as check_shared:
+        shared = [results.work, *filter(Path.exists, [*settings.inventory, *reference.files])]
+        with scheduler_for(settings.scheduler, settings.workers, shared):
             if frame is None:
                 sources = open_sources(settings.inventory, settings, results.work)
             else:
                 sources = from_frame(frame, settings, results.work)
-            check_shared([*sources.files, *reference.files])
             stage = graph.screen_buildings(
                 sources,
                 reference,
@@ -111,7 +112,7 @@ def _record(results: Results, stage: Stage, reference: Reference, clock: _Clock)
     write_csv(results.draft / "problems.csv", [worded])
     casework = results.layout.out / RECORDS
     if not (settings.no_publish or settings.records or casework.exists()):
-        from seisgis.inventory.records_workbook import write_blank
+        from seisgis.inventory.blanks.records_workbook import write_blank
 
         write_blank(results.work / RECORDS)
         (results.work / RECORDS).rename(casework)  # whole or not at all

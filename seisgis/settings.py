@@ -4,11 +4,11 @@ import re
 import unicodedata
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
-from seisgis.dates import whole_date
+from seisgis.text.dates import whole_date
 from seisgis.wording import Language
 
 FORMAT_VERSION = 1
@@ -75,12 +75,11 @@ class Programmes(_Strict):
     public_building_score: float = 45
 
 
-class Settings(_Strict):
-    format_version: int = FORMAT_VERSION
+class ReadOptions(_Strict):
+    """All that decides which buildings there are, and what is stated of them."""
+
     inventory: Paths = []
     out: Path | None = None
-
-    # Reading
     column: dict[str, str] = {}
     values: dict[str, dict[str, str | float | bool]] = {}
     crs: Annotated[str | None, BeforeValidator(_as_text)] = None
@@ -90,41 +89,7 @@ class Settings(_Strict):
     join: Paths = []
     addresses: Path | None = None
     records: Path | None = None
-    surveys: Path | None = None
-
-    # Site
-    edition: Annotated[Edition, BeforeValidator(_as_text)] = "2024"
-    faults: Path | None = None
-    vs30: Path | None = None
-    boundaries: Path | None = None
-    liquefaction: Path | None = None
-    dem: Path | None = None
-
-    # Evaluation and priority
-    priors: Path | None = None
-    as_of: Day | None = None
-    budget: Annotated[float, Field(ge=0), BeforeValidator(_as_ntd)] | None = None
-    budget_shares: dict[str, Share] = {}
-    programmes: Programmes = Field(default_factory=Programmes)
-    scenario: str | None = None
-    magnitude: Annotated[float, Field(ge=5, le=8)] | None = None
-    pounding: bool = False
-
-    # Results
-    lang: Language = "zh-TW"
-    no_publish: bool = False
-    invented: bool = False  # pages then say that the buildings are not real
     publish_columns: list[str] = []
-    tiles: Tiles = Field(default_factory=Tiles)
-    keep_runs: Annotated[int, Field(ge=1)] = 24
-
-    # Execution
-    workers: Annotated[int, Field(ge=1)] | None = None
-    scheduler: str | None = None
-
-    def day(self) -> date:
-        """The day on which ages and closing dates are judged. A run asks once."""
-        return self.as_of or self.programmes.as_of or date.today()
 
     @field_validator("age_as_of")
     @classmethod
@@ -134,3 +99,49 @@ class Settings(_Strict):
         if year is not None and not 1945 <= year <= date.today().year + 1:
             raise ValueError("not a plausible year")
         return year
+
+
+class SiteOptions(_Strict):
+    edition: Annotated[Edition, BeforeValidator(_as_text)] = "2024"
+    faults: Path | None = None
+    vs30: Path | None = None
+    boundaries: Path | None = None
+    liquefaction: Path | None = None
+    dem: Path | None = None
+
+
+class PlanOptions(_Strict):
+    as_of: Day | None = None
+    budget: Annotated[float, Field(ge=0), BeforeValidator(_as_ntd)] | None = None
+    budget_shares: dict[str, Share] = {}
+    programmes: Programmes = Field(default_factory=Programmes)
+
+    def day(self) -> date:
+        """The day on which ages and closing dates are judged. A run asks once."""
+        return self.as_of or self.programmes.as_of or date.today()
+
+
+class PageOptions(_Strict):
+    lang: Language = "zh-TW"
+    invented: bool = False  # pages then say that the buildings are not real
+    tiles: Tiles = Field(default_factory=Tiles)
+
+
+Options = TypeVar("Options", bound=_Strict)
+
+
+class Settings(PageOptions, PlanOptions, SiteOptions, ReadOptions):
+    format_version: int = FORMAT_VERSION
+    surveys: Path | None = None
+    priors: Path | None = None
+    scenario: str | None = None
+    magnitude: Annotated[float, Field(ge=5, le=8)] | None = None
+    pounding: bool = False
+    no_publish: bool = False
+    keep_runs: Annotated[int, Field(ge=1)] = 24
+    workers: Annotated[int, Field(ge=1)] | None = None
+    scheduler: str | None = None
+
+    def only(self, kind: type[Options]) -> Options:
+        """One stage's few values. It can then depend on no other, which the cache relies on."""
+        return kind.model_construct(**{name: getattr(self, name) for name in kind.model_fields})

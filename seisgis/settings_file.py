@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 
 from seisgis.errors import SeisgisError
 from seisgis.settings import FORMAT_VERSION, Settings
-from seisgis.text_files import read_text
+from seisgis.text.text_files import read_text
 from seisgis.wording import subject
 
 PATH_KEYS = (

@@ -13,8 +13,9 @@ from distributed import Client
 from geopandas.testing import assert_geodataframe_equal
 
 import seisgis
-from seisgis import execution, job, settings_file
+from seisgis import job, settings_file
 from seisgis.cli.run import DEMO_INVENTORY
+from seisgis.engine import scheduler
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -40,16 +41,15 @@ def cluster(tmp_path_factory):
 
 
 def test_another_version_on_a_worker_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr(execution, "__version__", "99.0")
+    monkeypatch.setattr(scheduler, "__version__", "99.0")
     with pytest.raises(seisgis.SeisgisError, match=r"this machine has 99\.0"):
         seisgis.screen(DEMO_INVENTORY, scheduler=cluster.address)
 
 
 def test_storage_that_a_worker_cannot_see_is_refused(cluster, tmp_path):
-    settings = settings_file.load(None, scheduler=cluster.address)
     with (
         pytest.raises(seisgis.SeisgisError, match=r"cannot see .*elsewhere"),
-        execution.scheduler_for(settings, tmp_path / "elsewhere"),
+        scheduler.scheduler_for(cluster.address, None, [tmp_path / "elsewhere"]),
     ):
         pytest.fail("the run would have started")
 
@@ -81,13 +81,13 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(cluster, tmp_pat
 # The worker dies holding a task, just as that task is about to save its work.
 KILL_ON_WRITE = """
 import os, signal
-from seisgis.partitions import Partition
+from seisgis.engine.partitions import Partition
 Partition.adding = lambda *_: os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 """
 
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):
-    monkeypatch.setattr(execution, "CONNECT_TIMEOUT_S", 0.5)
+    monkeypatch.setattr(scheduler, "CONNECT_TIMEOUT_S", 0.5)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -2,7 +2,7 @@ import csv
 
 import pyarrow as pa
 
-from seisgis.csv_output import as_typed, write_csv
+from seisgis.text.csv_output import as_typed, write_csv
 
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "  =1", "＝1", "\t1"]
 HARMLESS = ["a=1", 'say "hi"', "two\nlines", "\ue000號", "'quoted'"]

@@ -2,7 +2,7 @@ import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisgis import hashing
+from seisgis.engine import hashing
 
 
 @given(st.lists(st.none() | st.text("ab\0號", max_size=4)), st.booleans())

@@ -11,8 +11,8 @@ from geopandas.testing import assert_geodataframe_equal
 
 import seisgis
 from seisgis.cli.run import DEMO_INVENTORY
-from seisgis.columns import ALWAYS, COLUMNS, WORKING
-from seisgis.partitions import Stage
+from seisgis.engine.partitions import Stage
+from seisgis.schema.columns import ALWAYS, COLUMNS, WORKING
 from tests.command import seisgis_command
 
 ROWS = """\

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from seisgis.parquet_joining import join_parquet
+from seisgis.runs.parquet_joining import join_parquet
 from tests.shapes import assorted_wkb
 
 

@@ -13,7 +13,7 @@ import xlsxwriter
 
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
-from seisgis.inventory import limits
+from seisgis.inventory.read import limits
 from tests.inventory.reading import csv_text, footprints, read, refusal, saved
 
 POINT = {

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 import shapely
 
-from seisgis import wkb
+from seisgis.geo import wkb
 from tests.shapes import assorted_wkb
 
 

@@ -6,8 +6,9 @@ from string import Formatter
 
 import pytest
 
-from seisgis import flags, wording
-from seisgis.columns import COLUMNS
+from seisgis import wording
+from seisgis.schema import flags
+from seisgis.schema.columns import COLUMNS
 
 SUBJECTS = sorted(path.stem for path in wording.FOLDER.glob("*.toml"))
 CALENDAR = {"phrases.year", "phrases.date"}  # Chinese gives the ROC year

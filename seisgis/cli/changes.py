@@ -19,8 +19,8 @@ def changes(
     ] = None,
 ) -> None:
     """Compare two runs: buildings added, removed and changed, with the cause."""
-    from seisgis import stored
     from seisgis.runs.changes import between, export
+    from seisgis.schema import stored
 
     rows, found = between(old, new)
     if out is not None:
@@ -57,7 +57,7 @@ def changes(
 
 
 def _cause(cause: str) -> str:
-    from seisgis.stored import cause_in_words
+    from seisgis.schema.stored import cause_in_words
     from seisgis.wording import terminal_language
 
     return cause_in_words(cause, terminal_language())

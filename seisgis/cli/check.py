@@ -57,7 +57,7 @@ def check(
 
 
 def _show_group(group: "Group") -> None:
-    from seisgis.inventory.formats.table import SHAPE
+    from seisgis.inventory.read.formats.table import SHAPE
 
     out = console()
     for file in group.files[:_MOST_FILES]:
@@ -99,7 +99,7 @@ def _show_spellings(found: "Inspection") -> None:
 
 
 def _show_problems(found: "Inspection") -> None:
-    from seisgis import problems
+    from seisgis.schema import problems
 
     if not found.problems.num_rows:
         return

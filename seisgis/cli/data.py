@@ -13,7 +13,7 @@ from seisgis.wording import terminal_language
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
-    from seisgis.site.store import Kept
+    from seisgis.reference.store import Kept
 
 app = Typer(no_args_is_help=True, help="Official fault traces, village boundaries and Vs30.")
 
@@ -40,7 +40,7 @@ def fetch(
     """Download the official data, or take files downloaded by hand. Later runs use it unasked."""
     from rich import progress
 
-    from seisgis.site import fetch as official
+    from seisgis.reference import fetch as official
 
     given = {"faults": faults, "boundaries": boundaries, "vs30": vs30}
     errors, has_failed = console(errors=True), False
@@ -61,8 +61,8 @@ def fetch(
 @app.command()
 def status() -> None:
     """Show which data runs use, and how old it is."""
-    from seisgis.site import store
-    from seisgis.site.fetch import in_use
+    from seisgis.reference import store
+    from seisgis.reference.fetch import in_use
 
     terminal = console()
     terminal.print(words("data.folder", folder=store.folder()))

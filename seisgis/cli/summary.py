@@ -51,7 +51,7 @@ def print_summary(outcome: "Outcome") -> None:
 
 
 def _about_whole_files(outcome: "Outcome") -> list[str]:
-    from seisgis.problems import worded
+    from seisgis.schema.problems import worded
 
     found = outcome.problems.filter(outcome.problems["row"].is_null())
     shown = worded(found, terminal_language())[:MOST_FILE_WARNINGS].to_pylist()

@@ -32,7 +32,7 @@ def template(
 
         write_template(file, lang)
     else:
-        from seisgis.inventory import blank_inventory
+        from seisgis.inventory.blanks import blank_inventory
 
         blank_inventory.write(file, lang)
     console().print(words(f"survey.terminal.{kind}_written", file=file))

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import columns
-from seisgis.arrays import UNKNOWN, Floats, Mask, floats, is_any, is_known, is_true
-from seisgis.evaluate import keys
-from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
-from seisgis.evaluate.forms import RUNGS
-from seisgis.evaluate.keys import Keys
-from seisgis.evaluate.spread import PERCENTILES, THRESHOLDS
+from seisgis.engine.arrays import UNKNOWN, Floats, Mask, floats, is_any, is_known, is_true
+from seisgis.evaluate.estimate import keys
+from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.keys import Keys
+from seisgis.evaluate.estimate.outcomes import Outcomes, cut_into_tasks, estimate
+from seisgis.evaluate.estimate.spread import PERCENTILES, THRESHOLDS
 from seisgis.methods import performance, scoring
 from seisgis.methods.risk import LEAST_RISK
 from seisgis.methods.spectrum import ground_acceleration_g
+from seisgis.schema import columns
 from seisgis.tables.priors import Priors
 
 COLUMNS = ("official_score", "detailed_result", "status", "is_cleared", "meets_code")

@@ -3,13 +3,13 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, Ints, Mask, codes, is_any, is_known, is_true, labelled
-from seisgis.evaluate.estimate import Outcomes
-from seisgis.evaluate.forms import RUNGS
-from seisgis.flags import Bits, Flag
+from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, is_any, is_known, is_true, labelled
+from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
+from seisgis.schema import columns, flags
+from seisgis.schema.flags import Bits, Flag
 
 RESULT_COLUMNS = ("level_frequent", "level_475", "level_2500", "meets_new", "meets_existing")
 # Schools shelter people; hospitals and fire stations are among the essential services.

@@ -3,15 +3,17 @@
 import numpy as np
 import pyarrow as pa
 
-from seisgis import columns, flags, problems
-from seisgis.arrays import floats, labelled, nullable, with_columns
-from seisgis.evaluate import engineers, facts, keys, levels, surveyed, validation
-from seisgis.evaluate.estimate import Outcomes, cut_into_tasks, estimate
-from seisgis.evaluate.forms import RUNGS
-from seisgis.evaluate.keys import Keys
+from seisgis.engine.arrays import floats, labelled, nullable, with_columns
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
+from seisgis.evaluate import engineers, levels, surveyed, validation
+from seisgis.evaluate.estimate import facts, keys
+from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.keys import Keys
+from seisgis.evaluate.estimate.outcomes import Outcomes, cut_into_tasks, estimate
 from seisgis.methods import performance
 from seisgis.methods.spectrum import ground_acceleration_g
-from seisgis.partitions import Partition, Stage, in_parallel
+from seisgis.schema import columns, flags, problems
 from seisgis.settings import Settings
 from seisgis.tables import priors
 from seisgis.tables.priors import Priors

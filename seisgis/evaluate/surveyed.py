@@ -6,8 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import columns, evidence, flags, problems
-from seisgis.arrays import (
+from seisgis.engine.arrays import (
     UNKNOWN,
     Mask,
     codes,
@@ -20,18 +19,19 @@ from seisgis.arrays import (
     texts,
     with_columns,
 )
-from seisgis.evaluate import keys
+from seisgis.engine.partitions import Partition
 from seisgis.evaluate.engineers import known_score, replaced
-from seisgis.evaluate.estimate import Outcomes
-from seisgis.evaluate.forms import RUNGS
-from seisgis.evaluate.keys import Keys
+from seisgis.evaluate.estimate import keys
+from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.keys import Keys
+from seisgis.evaluate.estimate.outcomes import Outcomes
+from seisgis.evaluate.estimate.samples import BRICK, EARTH, FORM_ERAS, LIGHT_STEEL, STEEL
 from seisgis.evaluate.levels import RESULT_COLUMNS
-from seisgis.evaluate.samples import BRICK, EARTH, FORM_ERAS, LIGHT_STEEL, STEEL
-from seisgis.flags import Bits, Flag
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
 from seisgis.methods.risk import risk
-from seisgis.partitions import Partition
+from seisgis.schema import columns, evidence, flags, problems
+from seisgis.schema.flags import Bits, Flag
 from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 

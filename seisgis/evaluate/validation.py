@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import Floats, Ints, Mask, floats
-from seisgis.evaluate import keys
+from seisgis.engine.arrays import Floats, Ints, Mask, floats
 from seisgis.evaluate.engineers import ESTIMATE
-from seisgis.evaluate.estimate import Outcomes
+from seisgis.evaluate.estimate import keys
+from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.methods.eras import ERAS
 from seisgis.tables.priors_file import STRUCTURES
 

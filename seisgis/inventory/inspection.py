@@ -10,18 +10,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import problems, settings_file
-from seisgis.arrays import is_known, mask, single
-from seisgis.columns import COLUMNS
+from seisgis import settings_file
+from seisgis.engine.arrays import is_known, mask, single
+from seisgis.engine.tasks import in_parallel
 from seisgis.errors import SeisgisError
-from seisgis.inventory import crs, geometry, headings
-from seisgis.inventory.cleaning import read_part
-from seisgis.inventory.formats.table import SHAPE
-from seisgis.inventory.recognition import chosen_columns
-from seisgis.inventory.sources import Part, open_sources
-from seisgis.inventory.values.cells import as_text
-from seisgis.inventory.values.fields import DATES, MEASURES, labels_of, read_field
-from seisgis.partitions import in_parallel
+from seisgis.inventory.place import geometry
+from seisgis.inventory.read import crs, headings
+from seisgis.inventory.read.cleaning import read_part
+from seisgis.inventory.read.formats.table import SHAPE
+from seisgis.inventory.read.recognition import chosen_columns
+from seisgis.inventory.read.sources import Part, open_sources
+from seisgis.inventory.read.values.cells import as_text
+from seisgis.inventory.read.values.fields import DATES, MEASURES, labels_of, read_field
+from seisgis.schema import problems
+from seisgis.schema.columns import COLUMNS
 from seisgis.settings import Settings
 from seisgis.wording import Language, say
 
@@ -92,7 +94,7 @@ class _Seen(NamedTuple):
 def inspect(settings: Settings) -> Inspection:
     with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
         sources = open_sources(settings.inventory, settings, Path(work))
-        seen = in_parallel(_inspect_part, sources.parts, settings=settings)
+        seen = in_parallel(_inspect_part, sources.parts, options=settings)
     groups: dict[tuple[Any, ...], Group] = {}
     group_of = {}
     for file in sources.findings["inputs"]:
@@ -139,8 +141,8 @@ def write_settings(found: Inspection, settings: Settings, path: Path, lang: Lang
     path.write_text(f"{guide}\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
 
 
-def _inspect_part(part: Part, *, settings: Settings) -> _Seen:
-    rows, found = read_part(part, settings)
+def _inspect_part(part: Part, *, options: Settings) -> _Seen:
+    rows, found = read_part(part, options)
     rows, strays = geometry.add_points(rows, part.crs, crs.shared_by([part.crs]))
     lacking = Counter[str]()
     for fact, (names, _) in FACTS.items():

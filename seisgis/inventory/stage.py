@@ -10,18 +10,22 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import evidence, flags, problems
-from seisgis.arrays import Mask, codes, floats, is_known, labelled, single, with_columns
-from seisgis.columns import COLUMNS
+from seisgis.engine.arrays import Mask, codes, floats, is_known, labelled, single, with_columns
+from seisgis.engine.partitions import ROWS_PER_PARTITION, Partition, Stage
+from seisgis.engine.tasks import in_parallel
 from seisgis.errors import SeisgisError
-from seisgis.flags import Flag
-from seisgis.inventory import cleaning, geometry, joins, merging, partitioning, placing
-from seisgis.inventory.collapsing import collapse
-from seisgis.inventory.crs import shared_by
-from seisgis.inventory.merge_keys import MergeKeys, merge_keys
-from seisgis.inventory.sources import Part, Sources
-from seisgis.partitions import ROWS_PER_PARTITION, Partition, Stage, in_parallel
-from seisgis.settings import Settings
+from seisgis.inventory.join import joins
+from seisgis.inventory.merge import merging, partitioning
+from seisgis.inventory.merge.collapsing import collapse
+from seisgis.inventory.merge.merge_keys import MergeKeys, merge_keys
+from seisgis.inventory.place import geometry, placing
+from seisgis.inventory.read import cleaning
+from seisgis.inventory.read.crs import shared_by
+from seisgis.inventory.read.sources import Part, Sources
+from seisgis.schema import evidence, flags, problems
+from seisgis.schema.columns import COLUMNS
+from seisgis.schema.flags import Flag
+from seisgis.settings import ReadOptions
 from seisgis.wording import terminal_language
 
 Locate = Callable[[pa.Table], tuple[pa.Table, pa.Table]]
@@ -34,7 +38,7 @@ _OF_ROWS_ONLY = ("sale_id", "built_on", "land_lot", "county", "town", "village",
 class Reader:
     """All that a task needs to turn a part of a file into placed rows."""
 
-    settings: Settings
+    options: ReadOptions
     work: Path
     crs: str  # of the results
     locate: Locate
@@ -42,11 +46,13 @@ class Reader:
     joins: joins.Joins
 
     @classmethod
-    def prepare(cls, sources: Sources, settings: Settings, work: Path, locate: Locate) -> "Reader":
-        gazetteer = placing.prepare(sources, settings, work, locate=locate)
-        joined = joins.prepare(settings, work, gazetteer)
+    def prepare(
+        cls, sources: Sources, options: ReadOptions, work: Path, locate: Locate
+    ) -> "Reader":
+        gazetteer = placing.prepare(sources, options, work, locate=locate)
+        joined = joins.prepare(options, work, gazetteer)
         return cls(
-            settings, work, shared_by(p.crs for p in sources.parts), locate, gazetteer, joined
+            options, work, shared_by(p.crs for p in sources.parts), locate, gazetteer, joined
         )
 
 
@@ -98,7 +104,7 @@ def read_buildings(sources: Sources, reader: Reader) -> Stage:
 def _read_part(
     number: int, part: Part, reader: Reader
 ) -> tuple[_ReadPart, MergeKeys, partitioning.Positions]:
-    rows, of_values = cleaning.read_part(part, reader.settings)
+    rows, of_values = cleaning.read_part(part, reader.options)
     rows, of_points = geometry.add_points(rows, part.crs, reader.crs)
     if evidence.has_finding(rows).any():
         own = evidence.added(rows, rows, np.arange(rows.num_rows), evidence.Source.INVENTORY)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from seisgis import columns
-from seisgis.arrays import Floats, Ints, Mask, codes, floats, is_known
-from seisgis.partitions import Partition
+from seisgis.engine.arrays import Floats, Ints, Mask, codes, floats, is_known
+from seisgis.engine.partitions import Partition
 from seisgis.prioritise import budget_shares
 from seisgis.prioritise.budget_shares import Share
 from seisgis.prioritise.ranking import Tier
 from seisgis.prioritise.verdict import PRELIMINARY, RETROFIT
+from seisgis.schema import columns
 
 CURVE_STEPS = 40
 CURVE_REACH = 5  # times the budget

@@ -8,11 +8,11 @@ from difflib import get_close_matches
 
 import pyarrow as pa
 
-from seisgis import columns
-from seisgis.arrays import UNKNOWN, Ints, Mask, texts
+from seisgis.engine.arrays import UNKNOWN, Ints, Mask, texts
+from seisgis.engine.partitions import Partition
 from seisgis.errors import SeisgisError
-from seisgis.partitions import Partition
 from seisgis.prioritise.verdict import PRELIMINARY
+from seisgis.schema import columns
 
 PAID_ACTIONS = columns.ACTIONS[: PRELIMINARY + 1]
 _PLACE = ("towncode", "county", "town")

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import Floats, Ints, Mask, day_span, texts
-from seisgis.evidence import Source
+from seisgis.engine.arrays import Floats, Ints, Mask, day_span, texts
+from seisgis.schema.evidence import Source
 
 
 @dataclass(frozen=True)

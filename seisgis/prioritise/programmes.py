@@ -6,10 +6,10 @@ from itertools import compress
 import numpy as np
 import pyarrow as pa
 
-from seisgis import flags
-from seisgis.arrays import Floats, Mask, floats, is_any, is_known, labelled
-from seisgis.flags import Bits, Flag
+from seisgis.engine.arrays import Floats, Mask, floats, is_any, is_known, labelled
 from seisgis.prioritise.verdict import Known
+from seisgis.schema import flags
+from seisgis.schema.flags import Bits, Flag
 from seisgis.settings import Programmes
 
 COLUMNS = (

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from seisgis.arrays import Floats, Ints, Mask
-from seisgis.columns import TOP_PERCENTS
-from seisgis.partitions import Partition
+from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.engine.partitions import Partition
 from seisgis.prioritise.verdict import DETAILED, Known
+from seisgis.schema.columns import TOP_PERCENTS
 
 LAST = np.iinfo(np.int64).max  # the key of a building that gets no rank
 _VALUE_BITS = 58

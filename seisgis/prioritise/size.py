@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, Floats, Mask, codes, floats, is_any, is_known
-from seisgis.flags import Bits, Flag
+from seisgis.engine.arrays import UNKNOWN, Floats, Mask, codes, floats, is_any, is_known
+from seisgis.schema import columns, flags
+from seisgis.schema.flags import Bits, Flag
 from seisgis.tables.priors import Priors, cell_of
 
 COLUMNS = (

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import columns, flags
-from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
-from seisgis.flags import Flag
+from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
 from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
-from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.prioritise import budget, programmes, ranking, size, verdict
+from seisgis.schema import columns, flags
+from seisgis.schema.flags import Flag
 from seisgis.settings import Programmes, Settings
 from seisgis.tables import priors
 from seisgis.tables.priors import Priors

@@ -10,14 +10,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import evidence, flags, problems
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, labelled, texts, with_columns
-from seisgis.columns import STATUSES
-from seisgis.evidence import LIFTINGS, WORST_TAG_FIRST, Source
-from seisgis.flags import Flag
+from seisgis.engine.arrays import (
+    UNKNOWN,
+    Floats,
+    Ints,
+    Mask,
+    codes,
+    floats,
+    labelled,
+    texts,
+    with_columns,
+)
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
 from seisgis.methods import scoring
-from seisgis.partitions import Partition, Stage, in_parallel
 from seisgis.prioritise.chronology import Chronology
+from seisgis.schema import evidence, flags, problems
+from seisgis.schema.columns import STATUSES
+from seisgis.schema.evidence import LIFTINGS, WORST_TAG_FIRST, Source
+from seisgis.schema.flags import Flag
 
 _RESULTS = ("pass", "fail")
 _RETROFITTED, _DEMOLISHED = STATUSES.index("retrofitted"), STATUSES.index("demolished")

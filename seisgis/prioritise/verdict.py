@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from seisgis import columns, flags
-from seisgis.arrays import Floats, Ints, Mask, floats, is_any, is_known, is_true
-from seisgis.flags import Bits, Flag
+from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_any, is_known, is_true
 from seisgis.methods.risk import LEAST_RISK
 from seisgis.methods.scoring import CONCERN_OVER, DEFINITE_CONCERN_OVER
+from seisgis.schema import columns, flags
+from seisgis.schema.flags import Bits, Flag
 
 COLUMNS = (
     *("basis", "score", "risk", "too_little_known", "detailed_result", "status", "hazard_tag"),

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from seisgis import arrays
-from seisgis.arrays import Mask
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Mask
 from seisgis.publish.row_groups import has_label, lists_name
 from seisgis.wording import Language, say
 

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis import arrays
-from seisgis.arrays import Mask
-from seisgis.columns import COLUMNS
-from seisgis.partitions import Result, in_parallel
-from seisgis.stored import BUILDINGS
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Mask
+from seisgis.engine.tasks import Result, in_parallel
+from seisgis.schema.columns import COLUMNS
+from seisgis.schema.stored import BUILDINGS
 
 # Text that few rows have to themselves is read as a dictionary: less to copy and to compare.
 _REPEATED = {name for name, column in COLUMNS.items() if column.labels} | {

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from seisgis.csv_output import as_typed
-from seisgis.problems import WORDED_COLUMNS
+from seisgis.schema.problems import WORDED_COLUMNS
+from seisgis.text.csv_output import as_typed
 
 CHANGE_COLUMNS = (
     *("id", "change", "cause", "class_before", "class_after", "rank_before", "rank_after"),

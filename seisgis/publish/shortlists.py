@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from seisgis import arrays
-from seisgis.arrays import Ints, Mask
-from seisgis.columns import ACTIONS, COLUMNS
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Ints, Mask
 from seisgis.publish import reasons
 from seisgis.publish.row_groups import decoded, for_each_group, has_label, lists_name, read_group
+from seisgis.schema.columns import ACTIONS, COLUMNS
 
 PROGRAMMES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
 SITE_FLAGS = (

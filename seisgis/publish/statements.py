@@ -7,8 +7,8 @@ from typing import Any
 
 from seisgis.publish.phrasing import Words, percent
 from seisgis.publish.totals import Area
+from seisgis.schema.stored import Manifest
 from seisgis.settings import Programmes
-from seisgis.stored import Manifest
 from seisgis.wording import say
 
 SCENARIO_MEASURES = ("severe", "collapsed", "loss_ntd", "injuries", "deaths")

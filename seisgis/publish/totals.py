@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import arrays
-from seisgis.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES, TOP_PERCENTS
+from seisgis.engine import arrays
 from seisgis.publish.row_groups import decoded, for_each_group, read_group
+from seisgis.schema.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES, TOP_PERCENTS
 
 # The stages by which the government reports its progress. A building may count in several.
 PROGRESS = ("preliminary", "detailed", "retrofitted", "demolished")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from collections.abc import Set as AbstractSet
 
-from seisgis.columns import GIVEN
-from seisgis.evidence import FINDINGS
 from seisgis.runs.provenance import FETCHED
+from seisgis.schema.columns import GIVEN
+from seisgis.schema.evidence import FINDINGS
 
 Names = AbstractSet[str]
 

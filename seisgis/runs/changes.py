@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import stored
-from seisgis.arrays import UNKNOWN, codes, mask, with_columns
-from seisgis.columns import RISK_CLASSES
-from seisgis.csv_output import csv_bytes, write_csv
+from seisgis.engine.arrays import UNKNOWN, codes, mask, with_columns
 from seisgis.errors import SeisgisError
 from seisgis.runs import comparison, provenance
-from seisgis.stored import Manifest
+from seisgis.schema import stored
+from seisgis.schema.columns import RISK_CLASSES
+from seisgis.schema.stored import Manifest
+from seisgis.text.csv_output import csv_bytes, write_csv
 
 KINDS = ("added", "removed", "changed")
 SHARP_LOSS = 0.2

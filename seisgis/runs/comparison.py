@@ -12,11 +12,22 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from seisgis import hashing
-from seisgis.arrays import UNKNOWN, Ints, Mask, codes, floats, is_known, map_distinct, mask, texts
-from seisgis.columns import COLUMNS, TEXT
-from seisgis.partitions import Partition, in_parallel
+from seisgis.engine import hashing
+from seisgis.engine.arrays import (
+    UNKNOWN,
+    Ints,
+    Mask,
+    codes,
+    floats,
+    is_known,
+    map_distinct,
+    mask,
+    texts,
+)
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import in_parallel
 from seisgis.runs import causes, outlines
+from seisgis.schema.columns import COLUMNS, TEXT
 
 SCHEMA = pa.schema(
     {

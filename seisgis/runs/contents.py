@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from seisgis import stored
 from seisgis.errors import SeisgisError
+from seisgis.schema import stored
 
 Listing = dict[str, dict[str, Any]]
 

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import filelock
 
-from seisgis import stored
 from seisgis.errors import SeisgisError
 from seisgis.runs import contents, latest, launcher, manifest, provenance
 from seisgis.runs.layout import Layout, rename
+from seisgis.schema import stored
 from seisgis.settings import Settings
 
 # What the next run reads from the last.

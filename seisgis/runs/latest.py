@@ -4,10 +4,10 @@ import os
 import shutil
 from pathlib import Path
 
-from seisgis import stored
 from seisgis.errors import SeisgisError
 from seisgis.runs import contents
 from seisgis.runs.layout import Layout, rename
+from seisgis.schema import stored
 
 
 def replace(layout: Layout, incoming: Path) -> list[SeisgisError]:

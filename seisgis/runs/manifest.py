@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import seisgis
-from seisgis import stored
 from seisgis.runs import provenance
 from seisgis.runs.layout import write_whole
+from seisgis.schema import stored
+from seisgis.schema.stored import Manifest
 from seisgis.settings import Settings
-from seisgis.stored import Manifest
 
 _LIBRARIES = ("numpy", "pyarrow", "shapely", "pyproj", "pyogrio", "rasterio", "geopandas", "dask")
 

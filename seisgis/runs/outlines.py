@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import shapely
 
-from seisgis import wkb
-from seisgis.arrays import Floats, Ints
-from seisgis.projection import DEGREES, convert, stored_crs
+from seisgis.engine.arrays import Floats, Ints
+from seisgis.geo import wkb
+from seisgis.geo.projection import DEGREES, convert, stored_crs
 
 
 def centroids(path: Path, rows: Ints) -> Floats:

@@ -13,8 +13,8 @@ from typing import Any
 
 import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
+from seisgis.schema.stored import Manifest
 from seisgis.settings import THRESHOLDS_OF, Settings
-from seisgis.stored import Manifest
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 
 FILE_SETTINGS = (

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from seisgis import stored
 from seisgis.errors import SeisgisError
 from seisgis.runs import changes, comparison, manifest
 from seisgis.runs.folder import Results
-from seisgis.stored import Manifest
+from seisgis.schema import stored
+from seisgis.schema.stored import Manifest
 
 # The trend outlives the runs that are pruned. This is twenty years of monthly runs.
 _LONGEST_TREND = 240

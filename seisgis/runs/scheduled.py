@@ -14,13 +14,13 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any
 
-from seisgis import stored
 from seisgis.errors import SeisgisError, message
 from seisgis.runs import manifest, provenance
 from seisgis.runs.folder import FolderInUseError, Results
 from seisgis.runs.layout import LOG, STATUS, Layout, write_whole
+from seisgis.schema import stored
+from seisgis.schema.stored import Manifest
 from seisgis.settings import Settings
-from seisgis.stored import Manifest
 from seisgis.wording import Language, say, terminal_language
 
 STATUS_FORMAT_VERSION = 1

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.methods import amplification, near_fault
 from seisgis.tables.code_tables import Curve, fault_groups, zones
 

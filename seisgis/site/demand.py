@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import flags
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, labelled, nullable
-from seisgis.flags import Bits, Flag
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, labelled, nullable
+from seisgis.geo.distances import Points
+from seisgis.geo.projection import to_metres
 from seisgis.methods import amplification
-from seisgis.projection import to_metres
+from seisgis.reference.geodata import Geodata
+from seisgis.schema import flags
+from seisgis.schema.flags import Bits, Flag
 from seisgis.site import stand_ins
 from seisgis.site.code_demand import SITE_VALUES, CodeDemand, code_demand
-from seisgis.site.distances import Points
 from seisgis.site.labels import labels_at
-from seisgis.site.reference import Geodata
 from seisgis.tables import places, village_figures
 from seisgis.tables.code_tables import fault_groups, zones
 

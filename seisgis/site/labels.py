@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import UNKNOWN, Ints, labelled, single
+from seisgis.engine.arrays import UNKNOWN, Ints, labelled, single
 
 
 def labels_at(positions: Ints, labels: pa.Array | pa.ChunkedArray) -> pa.DictionaryArray:

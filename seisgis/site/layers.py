@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from seisgis import wkb
-from seisgis.arrays import UNKNOWN, Ints
-from seisgis.projection import DEGREES, METRES, TAIWAN, Shapes, convert_shapes
+from seisgis.engine.arrays import UNKNOWN, Ints
+from seisgis.geo import wkb
+from seisgis.geo.projection import DEGREES, METRES, TAIWAN, Shapes, convert_shapes
+from seisgis.reference.geodata import Geodata, Reference
+from seisgis.reference.liquefaction import LEVELS
 from seisgis.settings import Settings
-from seisgis.site.liquefaction import LEVELS
-from seisgis.site.reference import Geodata, Reference
 from seisgis.tables import places
 from seisgis.tables.code_tables import FIRM_GROUND, zones
 

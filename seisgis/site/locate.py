@@ -5,12 +5,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis import flags, problems, wkb
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, labelled, with_columns
-from seisgis.columns import LOCATED_BY
-from seisgis.flags import Flag
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, labelled, with_columns
+from seisgis.geo import wkb
+from seisgis.reference.geodata import Reference
+from seisgis.schema import flags, problems
+from seisgis.schema.columns import LOCATED_BY
+from seisgis.schema.flags import Flag
 from seisgis.site.labels import labels_at
-from seisgis.site.reference import Reference
 from seisgis.tables import places
 
 BY_GEOMETRY, BY_ADDRESS, BY_VILLAGE, BY_TOWNSHIP = range(len(LOCATED_BY))

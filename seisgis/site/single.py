@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis import flags, settings_file
-from seisgis.arrays import UNKNOWN, Floats
+from seisgis import settings_file
+from seisgis.engine.arrays import UNKNOWN, Floats
+from seisgis.engine.shared import once
 from seisgis.errors import SeisgisError
-from seisgis.flags import Flag
+from seisgis.geo.projection import in_taiwan
 from seisgis.methods import near_fault, spectrum
-from seisgis.projection import in_taiwan
-from seisgis.site import reference
+from seisgis.reference import geodata as reference
+from seisgis.reference.geodata import Geodata, Source
+from seisgis.reference.vs30 import PLAUSIBLE_M_S
+from seisgis.schema import flags
+from seisgis.schema.flags import Flag
 from seisgis.site.code_demand import SITE_VALUES, FaultEffect, site_factors
 from seisgis.site.demand import Demand, Sites, demand_at, result_columns
 from seisgis.site.labels import labels_at
-from seisgis.site.reference import Geodata, Source
-from seisgis.site.shared import once
 from seisgis.site.stand_ins import CLASSES
-from seisgis.site.vs30 import PLAUSIBLE_M_S
 from seisgis.tables import places
 from seisgis.tables.code_tables import BAND_FACTORS, FIRM_GROUND, fault_groups, zones
 

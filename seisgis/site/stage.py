@@ -2,13 +2,14 @@
 
 import pyarrow as pa
 
-from seisgis import flags
-from seisgis.arrays import codes, floats
-from seisgis.partitions import Partition, Stage, in_parallel
+from seisgis.checks.ground import ground_columns
+from seisgis.engine.arrays import codes, floats
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
+from seisgis.reference.geodata import Reference
+from seisgis.schema import flags
 from seisgis.settings import Settings
 from seisgis.site.demand import VS30_SOURCES, Sites, demand_at, result_columns
-from seisgis.site.ground import ground_columns
-from seisgis.site.reference import Reference
 from seisgis.tables import places
 
 READS = ("lon", "lat", "towncode", "villcode", "vs30_m_s", "site_class", "flag_bits")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from seisgis.arrays import UNKNOWN, Floats, Ints
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints
+from seisgis.engine.shared import once
 from seisgis.methods import amplification
-from seisgis.site.boundaries import Boundaries, nearest
+from seisgis.reference.boundaries import Boundaries, nearest
 from seisgis.site.code_demand import code_demand
-from seisgis.site.shared import once
 from seisgis.tables import places, village_figures
 from seisgis.tables.code_tables import fault_groups, zones
 

@@ -12,7 +12,7 @@ from typing import get_args
 
 import numpy as np
 
-from seisgis.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.settings import Edition
 from seisgis.tables import places
 

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import shapely
 from numpy.typing import NDArray
 
-from seisgis import arrays
+from seisgis.engine import arrays
 
 FOLDER = Path(__file__).with_name("boundaries")
 

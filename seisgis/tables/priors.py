@@ -10,10 +10,10 @@ from statistics import NormalDist
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import UNKNOWN, Floats, Ints, codes, floats
-from seisgis.columns import USES
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, codes, floats
 from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS, era_of
+from seisgis.schema.columns import USES
 from seisgis.tables import priors_file
 from seisgis.tables.priors_file import BY_USE, DRAW_COLUMNS, MOST_STOREYS, STRUCTURES, Row
 

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
-from seisgis import text_files, untrusted
-from seisgis.columns import USES
+from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS
+from seisgis.schema.columns import USES
+from seisgis.text import text_files
 
 # The order decides which plausible building a draw picks.
 STRUCTURES = ("rc", "confined_brick", "brick", "earth", "wood", "light_steel", "steel")

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from seisgis.arrays import Floats, codes, floats, single
+from seisgis.engine.arrays import Floats, codes, floats, single
 from seisgis.tables import places
 
 FOLDER = Path(__file__).with_name("figures")

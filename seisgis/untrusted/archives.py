@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
-from seisgis import text_files
 from seisgis.errors import SeisgisError
+from seisgis.text import text_files
 from seisgis.untrusted.files import GB, kind_of, refusing_damage, scratch_folder
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from seisgis import text_files
 from seisgis.errors import SeisgisError
+from seisgis.text import text_files
 
 GB = 1 << 30
 MOST_FILE_BYTES = 64 * GB

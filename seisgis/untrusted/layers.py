@@ -15,8 +15,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from seisgis import text_files
 from seisgis.errors import SeisgisError
+from seisgis.text import text_files
 from seisgis.untrusted.archives import unpack
 from seisgis.untrusted.files import as_utf8, kind_of, refusing_damage, scratch_folder, xml_elements
 

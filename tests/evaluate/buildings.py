@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from seisgis import evidence, flags
-from seisgis.columns import COLUMNS, FORMS, STRUCTURES, USES
-from seisgis.evaluate.scenario import add_scenario
+from seisgis.engine.partitions import Partition, Stage
 from seisgis.evaluate.stage import add_surveys, evaluate
-from seisgis.partitions import Partition, Stage
 from seisgis.prioritise.stage import prioritise
 from seisgis.prioritise.standing import add_standing
+from seisgis.quake.scenario import add_scenario
+from seisgis.schema import evidence, flags
+from seisgis.schema.columns import COLUMNS, FORMS, STRUCTURES, USES
 from seisgis.settings import Settings
 
 A = {"SDS": 0.70, "SD1": 0.52, "SMS": 0.90, "SM1": 0.55}

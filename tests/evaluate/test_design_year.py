@@ -9,10 +9,11 @@ import pytest
 
 import seisgis
 from pipeline import fit_priors
-from seisgis.columns import NEXT_FACTS
-from seisgis.evaluate import facts, hazus_types, keys, samples
+from seisgis.evaluate.estimate import facts, keys, samples
 from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE
 from seisgis.methods.eras import LAGS, Lag, lag_class
+from seisgis.quake import hazus_types
+from seisgis.schema.columns import NEXT_FACTS
 from seisgis.tables import priors
 from tests.evaluate.buildings import A, B, building, screen, table
 from tests.evaluate.test_estimate import estimated

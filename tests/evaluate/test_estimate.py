@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from seisgis.columns import NEXT_FACTS
-from seisgis.evaluate import facts, keys, spread
-from seisgis.evaluate.estimate import cut_into_tasks, estimate
-from seisgis.evaluate.forms import RUNGS
-from seisgis.evaluate.samples import Samples
+from seisgis.evaluate.estimate import facts, keys, spread
+from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.outcomes import cut_into_tasks, estimate
+from seisgis.evaluate.estimate.samples import Samples
+from seisgis.schema.columns import NEXT_FACTS
 from seisgis.tables import priors
 from seisgis.tables.priors_file import STRUCTURES
 from tests.evaluate.buildings import (

@@ -2,10 +2,10 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from seisgis import flags
-from seisgis.evaluate import facts, keys
-from seisgis.evaluate.keys import LIKELY, NO, NOT_KNOWN, YES
+from seisgis.evaluate.estimate import facts, keys
+from seisgis.evaluate.estimate.keys import LIKELY, NO, NOT_KNOWN, YES
 from seisgis.methods.eras import ERAS
+from seisgis.schema import flags
 from tests.evaluate.buildings import building, random_buildings, table
 
 

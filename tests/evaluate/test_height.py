@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pipeline import fit_priors
-from seisgis.evaluate import facts, forms, samples
+from seisgis.evaluate.estimate import facts, forms, samples
 from seisgis.methods.capacity import Site
 from seisgis.tables import priors
 from tests import cases

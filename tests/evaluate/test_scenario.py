@@ -5,9 +5,9 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from seisgis.evaluate import damage_curves
-from seisgis.evaluate.scenario import STATES
 from seisgis.methods import damage
+from seisgis.quake import damage_curves
+from seisgis.quake.scenario import STATES
 from tests.evaluate.buildings import building, random_buildings, screen
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 import pytest
 
-from seisgis.evaluate import keys
+from seisgis.evaluate.estimate import keys
 from tests.evaluate.buildings import C, building, screen
 from tests.evaluate.test_scenario import Meridian
 

@@ -10,14 +10,14 @@ from pathlib import Path
 import pyarrow as pa
 from pyproj import Transformer
 
-from seisgis import flags, problems
-from seisgis.inventory import records
-from seisgis.inventory.sources import open_sources
+from seisgis.inventory.join import records
+from seisgis.inventory.read.sources import open_sources
 from seisgis.inventory.stage import Reader, read_buildings
 from seisgis.prioritise.standing import add_standing
+from seisgis.reference.geodata import open_reference
+from seisgis.schema import flags, problems
 from seisgis.settings import Settings
 from seisgis.site.locate import locate
-from seisgis.site.reference import open_reference
 
 SHILIN = "63000110"
 EAST_M, NORTH_M = 303_000, 2_776_500

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pytest
 import shapely
 
-from seisgis import flags, problems
 from seisgis.errors import SeisgisError, message
-from seisgis.inventory.cleaning import read_part
-from seisgis.inventory.sources import Sources, from_frame, open_sources
+from seisgis.inventory.read.cleaning import read_part
+from seisgis.inventory.read.sources import Sources, from_frame, open_sources
+from seisgis.schema import flags, problems
 from seisgis.settings import Settings
 
 HEADER = [

@@ -5,10 +5,12 @@ import pytest
 import shapely
 from pyproj import CRS, Transformer
 
-from seisgis import SeisgisError, flags, wkb
-from seisgis.inventory import crs
-from seisgis.inventory.geometry import add_points
-from seisgis.inventory.simple_footprints import measure
+from seisgis import SeisgisError
+from seisgis.geo import wkb
+from seisgis.geo.simple_footprints import measure
+from seisgis.inventory.place.geometry import add_points
+from seisgis.inventory.read import crs
+from seisgis.schema import flags
 from tests.shapes import assorted_wkb
 
 TM2, DEGREES = "EPSG:3826", "EPSG:4326"

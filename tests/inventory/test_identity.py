@@ -11,9 +11,9 @@ import pytest
 import shapely
 from shapely import Point, box
 
-from seisgis.inventory.identity import assign_ids
-from seisgis.inventory.identity_codes import new_ids
-from seisgis.partitions import Partition
+from seisgis.engine.partitions import Partition
+from seisgis.inventory.identity.assign import assign_ids
+from seisgis.inventory.identity.codes import new_ids
 
 TM2, EAST, NORTH = "EPSG:3826", 304_200.0, 2_769_200.0
 
@@ -88,7 +88,7 @@ def test_a_new_id_avoids_those_taken_in_any_case():
 
 
 def test_keys_that_would_share_an_id_get_different_ones(monkeypatch):
-    monkeypatch.setattr("seisgis.inventory.identity_codes._DIGITS", 2)  # 1,024 ids for 200 keys
+    monkeypatch.setattr("seisgis.inventory.identity.codes._DIGITS", 2)  # 1,024 ids for 200 keys
     ids = new_ids(np.arange(200, dtype=np.uint64), pa.chunked_array([], pa.string()))
     assert len(ids.unique()) == 200
 

@@ -3,7 +3,8 @@ import random
 import pytest
 
 from seisgis.errors import SeisgisError
-from seisgis.inventory import joins, stage
+from seisgis.inventory import stage
+from seisgis.inventory.join import joins
 from tests.inventory.placing_helpers import at, read, write_footprints, write_table
 
 TERRACE = [(0, 10, {}), (10, 20, {}), (40, 50, {})]

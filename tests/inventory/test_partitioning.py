@@ -1,6 +1,6 @@
 import numpy as np
 
-from seisgis.inventory.partitioning import curve_positions, cut
+from seisgis.inventory.merge.partitioning import curve_positions, cut
 
 
 def test_the_curve_steps_from_each_cell_to_a_neighbour():

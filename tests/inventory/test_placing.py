@@ -4,9 +4,9 @@ import random
 import pyarrow as pa
 import pytest
 
+from seisgis.engine.partitions import Partition
 from seisgis.errors import SeisgisError
-from seisgis.inventory import placing
-from seisgis.partitions import Partition
+from seisgis.inventory.place import placing
 from tests.inventory.addresses.retyping import Parts, retyped
 from tests.inventory.placing_helpers import (
     EAST_M,

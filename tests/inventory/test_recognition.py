@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from seisgis.columns import GIVEN
-from seisgis.inventory import headings
+from seisgis.inventory.read import headings
+from seisgis.schema.columns import GIVEN
 from seisgis.wording import subject
 from tests.inventory.reading import read, refusal
 

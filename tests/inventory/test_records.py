@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 import shapely
 
-from seisgis.columns import COLUMNS
 from seisgis.errors import SeisgisError
-from seisgis.inventory import blank_inventory, entry_workbook, records_workbook
+from seisgis.inventory.blanks import blank_inventory, entry_workbook, records_workbook
+from seisgis.schema.columns import COLUMNS
 from tests.inventory.placing_helpers import SHILIN, at, read, write_footprints, write_table
 
 HOUSES = [

@@ -4,10 +4,10 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from seisgis.columns import INTENSITIES
 from seisgis.methods import damage, ground_motion, intensity
 from seisgis.methods.damage import LOW_CODE, PRE_CODE, Fragility
 from seisgis.methods.magnitude import moment_magnitude
+from seisgis.schema.columns import INTENSITIES
 
 # Length in km and Mw of the 36 active faults mapped in 2021, from a separate implementation.
 FAULTS = {

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from seisgis.columns import ACTIONS
+from seisgis.schema.columns import ACTIONS
 from tests.evaluate.buildings import B, C, building, old_flats, random_buildings, screen
 
 NEW = building("rc", 15, 2005, B)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import seisgis
-from seisgis.columns import ACTIONS, RISK_CLASSES
+from seisgis.schema.columns import ACTIONS, RISK_CLASSES
 from tests.inventory.placing_helpers import write_table
 
 CASES = Path(__file__).with_name("verdicts")

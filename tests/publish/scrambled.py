@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from seisgis.columns import ALWAYS
+from seisgis.schema.columns import ALWAYS
 
 HOSTILE = [
     "</script><b>",

@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from seisgis import columns
 from seisgis.publish import palette
+from seisgis.schema import columns
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 EYES = {

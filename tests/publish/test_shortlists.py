@@ -1,7 +1,7 @@
 import numpy as np
 import pyarrow as pa
 
-from seisgis.arrays import with_columns
+from seisgis.engine.arrays import with_columns
 from seisgis.publish.shortlists import shortlists
 from tests.publish.scrambled import scrambled_buildings, write_buildings
 

@@ -1,8 +1,8 @@
 """Runs with a few bytes for results, for testing the folder without screening anything."""
 
-from seisgis import stored
 from seisgis.runs import manifest
 from seisgis.runs.folder import open_results
+from seisgis.schema import stored
 from seisgis.settings import Settings
 
 FILES = ("buildings.parquet", "priorities.xlsx", "map_data/0.js")

@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from seisgis import SeisgisError
-from seisgis.columns import COLUMNS
 from seisgis.runs import causes, changes, manifest
+from seisgis.schema.columns import COLUMNS
 
 BUILDING = {
     "located_by": "geometry",

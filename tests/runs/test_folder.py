@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from seisgis import SeisgisError, stored
+from seisgis import SeisgisError
 from seisgis.runs import layout
 from seisgis.runs.folder import open_results
+from seisgis.schema import stored
 from seisgis.settings import Settings
 from tests.runs.drafts import fill, history, run, text_of
 

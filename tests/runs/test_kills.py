@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from seisgis import stored
+from seisgis.schema import stored
 from tests.runs.drafts import history, run, text_of
 
 

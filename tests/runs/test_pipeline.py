@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 from pipeline.run import settings_of
-from seisgis import SeisgisError, stored
+from seisgis import SeisgisError
+from seisgis.schema import stored
 from tests.runs.city import rows, write_inventory
 
 ROOT = Path(__file__).parents[2]

@@ -7,7 +7,8 @@ import time
 
 import pytest
 
-from seisgis import job, settings_file, stored
+from seisgis import job, settings_file
+from seisgis.schema import stored
 from tests.command import seisgis_command
 from tests.runs.city import command, contents, rows, write_inventory, write_settings
 

@@ -9,8 +9,9 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from seisgis import SeisgisError, job, settings_file, stored
+from seisgis import SeisgisError, job, settings_file
 from seisgis.runs import scheduled
+from seisgis.schema import stored
 from tests.runs.city import contents, read_json, rows, write_inventory, write_settings
 
 

@@ -11,9 +11,10 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 
-from seisgis import SeisgisError, job, settings_file, stored
+from seisgis import SeisgisError, job, settings_file
 from seisgis.cli.changes import changes
 from seisgis.cli.explain import explain
+from seisgis.schema import stored
 from seisgis.settings import Programmes
 
 

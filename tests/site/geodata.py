@@ -10,11 +10,11 @@ import rasterio
 import shapely
 from pyproj import Transformer
 
-from seisgis import flags
-from seisgis.partitions import Partition
+from seisgis.engine.partitions import Partition
+from seisgis.reference.geodata import open_reference
+from seisgis.schema import flags
 from seisgis.settings import Settings
 from seisgis.site.locate import locate
-from seisgis.site.reference import open_reference
 from seisgis.site.stage import add_site
 from seisgis.tables import code_tables, places
 

@@ -18,7 +18,7 @@ from typer.testing import CliRunner
 
 from seisgis.cli.data import app
 from seisgis.errors import SeisgisError
-from seisgis.site import download, fetch, store
+from seisgis.reference import download, fetch, store
 from seisgis.site.single import site_demand
 from tests.site.geodata import DAAN, XINHUA, invented_faults, invented_vs30, write_grid
 

@@ -4,10 +4,10 @@ import pyarrow as pa
 import pytest
 import shapely
 
+from seisgis.checks import slope
+from seisgis.checks.ground import flag_ground
+from seisgis.engine.partitions import Partition
 from seisgis.errors import SeisgisError
-from seisgis.partitions import Partition
-from seisgis.site import slope
-from seisgis.site.ground import flag_ground
 from tests.site.geodata import (
     DAAN,
     TO_DEGREES,

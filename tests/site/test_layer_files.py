@@ -9,10 +9,10 @@ import pytest
 import shapely
 
 from seisgis.errors import SeisgisError
+from seisgis.quake.scenario_fault import find_fault
+from seisgis.reference.geodata import open_reference
 from seisgis.settings import Settings
 from seisgis.site.layers import map_layers
-from seisgis.site.reference import open_reference
-from seisgis.site.scenario_fault import find_fault
 from seisgis.site.single import site_demand
 from seisgis.tables import places
 from tests.site.geodata import DAAN, TO_METRES, XINHUA, invented_faults, invented_vs30, write_grid

@@ -6,11 +6,11 @@ import pyarrow as pa
 import pytest
 import shapely
 
-from seisgis import flags, problems
 from seisgis.errors import SeisgisError
+from seisgis.reference.geodata import open_reference
+from seisgis.schema import flags, problems
 from seisgis.settings import Settings
 from seisgis.site.locate import locate
-from seisgis.site.reference import open_reference
 from seisgis.site.single import site_demand
 from seisgis.tables import places
 from tests.site.geodata import DAAN, TO_DEGREES, TO_METRES, XINHUA, sited

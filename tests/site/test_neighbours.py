@@ -6,10 +6,10 @@ import pytest
 import shapely
 from shapely import affinity, box
 
-from seisgis import wkb
-from seisgis.partitions import Partition
-from seisgis.site.neighbours import check_neighbours
-from seisgis.site.plans import irregular_plans
+from seisgis.checks.neighbours import check_neighbours
+from seisgis.checks.plans import irregular_plans
+from seisgis.engine.partitions import Partition
+from seisgis.geo import wkb
 from tests.site.geodata import TO_DEGREES, rows_with_flags
 
 

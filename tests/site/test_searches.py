@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import shapely
 
-from seisgis import wkb
-from seisgis.site.distances import Points, Segments
-from seisgis.site.polygon_index import PolygonIndex
-from seisgis.site.traces import read_traces
+from seisgis.geo import wkb
+from seisgis.geo.distances import Points, Segments
+from seisgis.geo.polygon_index import PolygonIndex
+from seisgis.reference.traces import read_traces
 from seisgis.tables import places
 from tests.site.geodata import points_in_villages
 

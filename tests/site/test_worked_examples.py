@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seisgis.geo.distances import Points
+from seisgis.geo.projection import to_metres
 from seisgis.methods import spectrum
-from seisgis.projection import to_metres
+from seisgis.reference.traces import read_traces
 from seisgis.site.code_demand import SITE_VALUES, code_demand
-from seisgis.site.distances import Points
 from seisgis.site.single import site_demand
-from seisgis.site.traces import read_traces
 from seisgis.tables import places
 from seisgis.tables.code_tables import fault_groups, zones
 

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from seisgis import text_files, untrusted
+from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.workbook.reader import read_workbook
+from seisgis.text import text_files
 
 _YAML_NULLS = ("", "~", "null", "Null", "NULL")
 

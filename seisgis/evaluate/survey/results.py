@@ -6,7 +6,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from seisgis import problems
 from seisgis.errors import message
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
 from seisgis.evaluate.survey.calculation.outlook import RUNGS
@@ -14,8 +13,9 @@ from seisgis.evaluate.survey.calculation.result import Demand, Result, found_dem
 from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault
-from seisgis.flags import Flag
 from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
+from seisgis.schema import problems
+from seisgis.schema.flags import Flag
 from seisgis.wording import Language
 
 _LEVELS = tuple(f"level_{name}" for name in EARTHQUAKES)

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from seisgis import arrays
-from seisgis.csv_output import as_typed
+from seisgis.engine import arrays
+from seisgis.text.csv_output import as_typed
 
 SCHEMA = pa.schema(
     {

@@ -9,13 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis import arrays, stored
+from seisgis.engine import arrays
 from seisgis.errors import SeisgisError
 from seisgis.publish.card import layout
 from seisgis.publish.card.changes import read_changes
 from seisgis.publish.card.facts import Facts, chosen_columns, count_ranked, read_buildings
 from seisgis.publish.card.values import is_known, shown, values_of
 from seisgis.publish.row_groups import read_group
+from seisgis.schema import stored
 from seisgis.wording import Language, say
 
 SUGGESTED_IDS = 5

@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from seisgis import arrays
-from seisgis.arrays import Floats, Ints, Mask
-from seisgis.columns import COLUMNS
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.publish import reasons
 from seisgis.publish.card.changes import with_changes
 from seisgis.publish.row_groups import column_names, has_label, lists_name, read_group
-from seisgis.stored import BUILDINGS
+from seisgis.schema.columns import COLUMNS
+from seisgis.schema.stored import BUILDINGS
 
 # The columns of `publish_columns` become chosen_0, chosen_1…, since their names may be anything.
 CHOSEN = "chosen_"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any
 
-from seisgis.arrays import Mask
+from seisgis.engine.arrays import Mask
 from seisgis.publish.card.facts import CHOSEN, Facts
 from seisgis.publish.card.rules import Rule, sections
 from seisgis.publish.card.values import Value, is_known

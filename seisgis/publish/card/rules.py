@@ -11,13 +11,13 @@ from operator import methodcaller
 
 import numpy as np
 
-from seisgis import flags
-from seisgis.arrays import Mask
-from seisgis.columns import ACTIONS, NEXT_FACTS
-from seisgis.flags import Flag
+from seisgis.engine.arrays import Mask
 from seisgis.methods.risk import LEAST_RISK
 from seisgis.publish.card.facts import Facts
 from seisgis.publish.reasons import REASONS
+from seisgis.schema import flags
+from seisgis.schema.columns import ACTIONS, NEXT_FACTS
+from seisgis.schema.flags import Flag
 from seisgis.wording import subject
 
 Test = Callable[[Facts], Mask]

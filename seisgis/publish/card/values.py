@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from seisgis import arrays
-from seisgis.arrays import Floats, Mask
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Floats, Mask
 from seisgis.publish.card.facts import CHOSEN, Facts
 from seisgis.publish.phrasing import Words
-from seisgis.stored import cause_in_words
+from seisgis.schema.stored import cause_in_words
 from seisgis.tables.code_tables import fault_groups
 from seisgis.wording import Language, say
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from seisgis.columns import COLUMNS
 from seisgis.publish import palette
 from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.shortlists import CHOSEN, SITE_FLAGS, Building
+from seisgis.schema.columns import COLUMNS
 
 # Every list of buildings has these, but for the columns that it leaves wholly empty.
 LEADING = (

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from seisgis.columns import COLUMNS
 from seisgis.publish import statements
 from seisgis.publish.lists import building_fields as fields
 from seisgis.publish.lists.cover import Cover, fair_shares
 from seisgis.publish.lists.sheet import Sheet
 from seisgis.publish.row_groups import column_names
 from seisgis.publish.shortlists import PROGRAMMES, Shortlist, shortlists
+from seisgis.schema.columns import COLUMNS
 from seisgis.settings import Settings
 
 # A cell costs about 15 µs in the two formats together, and a row has some 20 cells.

@@ -12,11 +12,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import arrays
-from seisgis.columns import COLUMNS
-from seisgis.csv_output import csv_bytes
-from seisgis.partitions import Partition
+from seisgis.engine import arrays
+from seisgis.engine.partitions import Partition
 from seisgis.publish.row_groups import column_names, for_each_group, read_group
+from seisgis.schema.columns import COLUMNS
+from seisgis.text.csv_output import csv_bytes
 
 FILE_NAME = "priorities.csv"
 RANKS_AT_ONCE = 65_536

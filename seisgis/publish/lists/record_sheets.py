@@ -10,8 +10,8 @@ from seisgis.publish.lists.sheet import BLANK, COUNT, LINK, WRAPPED, Cell, Sheet
 from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.saved_csv import CHANGE_COLUMNS, Kind, Row, changes_by_kind, problems_by_code
 from seisgis.publish.shortlists import PROGRAMMES
+from seisgis.schema.stored import cause_in_words
 from seisgis.settings import Settings
-from seisgis.stored import cause_in_words
 
 MOST_ROWS = 2_000
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from seisgis.columns import ACTIONS, RISK_CLASSES
 from seisgis.publish import statements
 from seisgis.publish.lists.cover import Cover
 from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words
 from seisgis.publish.totals import FIRST_PERCENTS, PROGRESS, Area, Totals
+from seisgis.schema.columns import ACTIONS, RISK_CLASSES
 
 MOST_SCENARIO_ROWS = 1_000
 

@@ -10,8 +10,8 @@ from seisgis.publish.lists.sheet import Sheet
 from seisgis.publish.lists.xlsx import write_xlsx
 from seisgis.publish.phrasing import Words
 from seisgis.publish.totals import area_totals
+from seisgis.schema.stored import Manifest
 from seisgis.settings import Settings
-from seisgis.stored import Manifest
 
 
 def write_workbooks(folder: Path, manifest: Manifest, settings: Settings) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from seisgis import wkb
-from seisgis.projection import DEGREES
+from seisgis.geo import wkb
+from seisgis.geo.projection import DEGREES
 from seisgis.publish.map import pixels
 from seisgis.publish.map.outlines import Outlines
 from seisgis.publish.statements import SCENARIO_MEASURES

@@ -18,8 +18,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis import arrays
-from seisgis.arrays import Ints, Mask
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Ints, Mask
 from seisgis.publish.card import layout
 from seisgis.publish.card.facts import Facts, chosen_columns, read_buildings
 from seisgis.publish.card.values import Rounded, Value, values_of

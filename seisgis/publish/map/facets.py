@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from seisgis import columns
-from seisgis.arrays import Floats, Ints, Mask
+from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.methods.eras import ERAS, era_of
 from seisgis.publish import palette
 from seisgis.publish.card.facts import Facts
 from seisgis.publish.palette import SETTLED
+from seisgis.schema import columns
 from seisgis.wording import Language, say
 
 Test = Callable[[Facts], Mask]

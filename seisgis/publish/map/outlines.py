@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from seisgis import wkb
-from seisgis.arrays import Ints
+from seisgis.engine.arrays import Ints
+from seisgis.geo import wkb
 from seisgis.publish.map import packs, pixels
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow.compute as pc
 import shapely.geometry
 
-from seisgis import arrays
-from seisgis.arrays import Ints
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Ints
 from seisgis.publish import palette
 from seisgis.publish.card.changes import read_changes
 from seisgis.publish.map import packs, pixels

@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from seisgis.arrays import Floats, Ints, Mask
+from seisgis.engine.arrays import Floats, Ints, Mask
 
 Bytes = NDArray[np.uint8]
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from seisgis.projection import stored_crs
+from seisgis.geo.projection import stored_crs
 from seisgis.publish import palette
 from seisgis.publish.card import changes, layout
 from seisgis.publish.card.facts import CHOSEN, chosen_columns, count_ranked
@@ -27,8 +27,8 @@ from seisgis.publish.row_groups import column_names, for_each_group
 from seisgis.publish.statements import SCENARIO_MEASURES
 from seisgis.publish.totals import area_totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
+from seisgis.schema.stored import BUILDINGS
 from seisgis.settings import Settings
-from seisgis.stored import BUILDINGS
 from seisgis.wording import Language, say, subject
 
 MOST_IN_ONE_FILE = 50_000

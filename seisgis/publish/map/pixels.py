@@ -7,8 +7,8 @@ rest. The fit is checked, and where it is off by a quarter of a pixel PROJ does 
 
 import numpy as np
 
-from seisgis.arrays import Floats, Ints
-from seisgis.projection import DEGREES, convert
+from seisgis.engine.arrays import Floats, Ints
+from seisgis.geo.projection import DEGREES, convert
 
 WORLD_PX = 256 * 2**20
 TOLERANCE_PX = 0.25

@@ -6,7 +6,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from seisgis import columns
 from seisgis.publish import credits, palette, phrasing, statements
 from seisgis.publish.phrasing import Words
 from seisgis.publish.report import charts
@@ -17,8 +16,9 @@ from seisgis.publish.saved_csv import problems_by_code
 from seisgis.publish.shortlists import PROGRAMMES, SITE_FLAGS, shortlists
 from seisgis.publish.totals import Totals, area_totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, public_totals
+from seisgis.schema import columns
+from seisgis.schema.stored import Manifest, cause_in_words
 from seisgis.settings import Settings
-from seisgis.stored import Manifest, cause_in_words
 
 _LISTED = {"waiting": 20, "not_usable": 25, "retrofit_size": 15}
 _OF_LISTED_BUILDINGS = [

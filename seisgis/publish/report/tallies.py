@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from seisgis import arrays
-from seisgis.arrays import Floats, Ints
-from seisgis.columns import ACTIONS, COLUMNS, RISK_CLASSES
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Floats, Ints
 from seisgis.methods.eras import ERAS, era_of
 from seisgis.publish.row_groups import for_each_group, has_label, lists_name, read_group
+from seisgis.schema.columns import ACTIONS, COLUMNS, RISK_CLASSES
 
 HAZARDS = ("level_frequent", "level_475", "level_2500")
 FLOOR_AREA_SOURCES = ("given", "measured", "assumed")

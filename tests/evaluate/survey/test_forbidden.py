@@ -7,10 +7,10 @@ from pathlib import Path
 import pyarrow as pa
 import pytest
 
-from seisgis import flags
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.results import read_surveys, survey_results
 from seisgis.evaluate.survey.workbook.writer import write_surveys
+from seisgis.schema import flags
 from tests.evaluate.survey.samples import changed, evaluate, example, notes
 
 SOFT = Path(__file__).with_name("soft-surveys.json")

@@ -5,8 +5,8 @@ import json
 import pyarrow as pa
 import pytest
 
-from seisgis import flags, problems
 from seisgis.evaluate.survey.results import SCHEMA, read_surveys, survey_results
+from seisgis.schema import flags, problems
 from tests.evaluate.survey.samples import example
 
 BASIN = {"basin_zone": 2, "SDS": 0.6, "SD1": 0.78, "SMS": 0.8, "SM1": 1.04, "liquefaction": None}

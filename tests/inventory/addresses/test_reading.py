@@ -1,7 +1,7 @@
 import pyarrow as pa
 import pytest
 
-from seisgis.inventory.addresses.reading import door_keys, read_places
+from seisgis.inventory.place.addresses.reading import door_keys, read_places
 from seisgis.tables import places
 
 

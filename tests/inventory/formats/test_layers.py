@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import shapely
 
-from seisgis.inventory.cleaning import read_part
-from seisgis.inventory.formats import layers, parquet, shapefile, table
-from seisgis.inventory.sources import open_sources
+from seisgis.inventory.read.cleaning import read_part
+from seisgis.inventory.read.formats import layers, parquet, shapefile, table
+from seisgis.inventory.read.sources import open_sources
 from seisgis.settings import Settings
 from tests.inventory.reading import (
     CELLS,

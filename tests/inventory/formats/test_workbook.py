@@ -106,7 +106,7 @@ def test_a_web_page_named_xls_says_what_it_is(tmp_path):
 
 @pytest.mark.parametrize("lang", ["en", "zh-TW"])
 def test_the_blank_inventory_is_read_as_empty(tmp_path, lang):
-    from seisgis.inventory import blank_inventory
+    from seisgis.inventory.blanks import blank_inventory
 
     blank_inventory.write(tmp_path / "a.xlsx", lang)
     assert "no rows" in refusal(tmp_path / "a.xlsx")

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pytest
 
 import seisgis
-from seisgis.inventory.values.fields import Habits, read_field
-from seisgis.inventory.values.remarks import mentions
-from seisgis.inventory.values.tags import parse_hazard_tag, tag_in_remark
-from seisgis.typed_text import fold
+from seisgis.inventory.read.values.fields import Habits, read_field
+from seisgis.inventory.read.values.remarks import mentions
+from seisgis.inventory.read.values.tags import parse_hazard_tag, tag_in_remark
+from seisgis.text.typed import fold
 from tests.inventory.reading import read
 
 TAGS = ("紅單", "海砂屋", "黃單")

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisgis.dates import Day, parse_date
-from seisgis.inventory.values.plain_dates import plain_dates
-from seisgis.typed_text import Fault, fold
+from seisgis.inventory.read.values.plain_dates import plain_dates
+from seisgis.text.dates import Day, parse_date
+from seisgis.text.typed import Fault, fold
 
 FULL_WIDTH = str.maketrans("0123456789/-.", "０１２３４５６７８９／－．")
 SPELLINGS = [

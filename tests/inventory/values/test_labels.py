@@ -4,10 +4,10 @@ from pathlib import Path
 import pyarrow as pa
 import pytest
 
-from seisgis.columns import GIVEN
-from seisgis.inventory.values import labels
-from seisgis.inventory.values.fields import Habits, read_field
-from seisgis.typed_text import Fault, fold
+from seisgis.inventory.read.values import labels
+from seisgis.inventory.read.values.fields import Habits, read_field
+from seisgis.schema.columns import GIVEN
+from seisgis.text.typed import Fault, fold
 from seisgis.wording import subject
 
 

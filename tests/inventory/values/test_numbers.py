@@ -2,13 +2,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisgis.inventory.values.numbers import (
+from seisgis.inventory.read.values.numbers import (
     AREA_UNITS,
     parse_coordinate,
     parse_measure,
     parse_storeys,
 )
-from seisgis.typed_text import Fault, fold
+from seisgis.text.typed import Fault, fold
 
 
 def in_chinese(number):

@@ -4,7 +4,7 @@ import csv
 import pyarrow as pa
 import pytest
 
-from seisgis.arrays import with_columns
+from seisgis.engine.arrays import with_columns
 from seisgis.publish.lists import ranked_csv
 from tests.publish.scrambled import scrambled_buildings, write_buildings
 

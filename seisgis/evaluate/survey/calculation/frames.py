@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from seisgis.arrays import Mask
+from seisgis.engine.arrays import Mask
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or, weaker
 from seisgis.methods import concrete_members, items, scoring
 from seisgis.methods.capacity import Capacity, Mechanism

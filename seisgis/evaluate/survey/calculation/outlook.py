@@ -5,7 +5,7 @@ These are indications from a research draft, and never change the grade.
 
 import numpy as np
 
-from seisgis.arrays import Ints, Mask
+from seisgis.engine.arrays import Ints, Mask
 from seisgis.evaluate.survey.calculation.rows import Rows, weaker
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Capacity, largest

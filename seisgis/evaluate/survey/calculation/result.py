@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from math import isnan
 from typing import Any
 
-from seisgis import flags
-from seisgis.columns import GRADES
 from seisgis.evaluate.survey.schema.common import SiteGiven, Survey
 from seisgis.evaluate.survey.schema.parsing import given
-from seisgis.flags import Flag
 from seisgis.methods import scoring
+from seisgis.schema import flags
+from seisgis.schema.columns import GRADES
+from seisgis.schema.flags import Flag
 from seisgis.wording import Language, say
 
 RESULT_VERSION = 1

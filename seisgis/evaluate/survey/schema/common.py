@@ -7,12 +7,12 @@ from typing import Annotated
 
 import numpy as np
 
-from seisgis.columns import METHODS
 from seisgis.evaluate.survey.schema.detailed import Detailed
 from seisgis.evaluate.survey.schema.kinds import Choice, Date, Number, Text, YesNo, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods import borehole
 from seisgis.methods.concrete import COLUMN_DUCTILITY
+from seisgis.schema.columns import METHODS
 
 FORMAT_VERSION = 2
 

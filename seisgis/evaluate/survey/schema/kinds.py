@@ -8,9 +8,9 @@ from functools import cached_property
 from math import isfinite, nan
 from numbers import Real
 
-from seisgis.dates import parse_date
 from seisgis.errors import SeisgisError
-from seisgis.typed_text import LONGEST_VALUE, Fault, fold
+from seisgis.text.dates import parse_date
+from seisgis.text.typed import LONGEST_VALUE, Fault, fold
 from seisgis.wording import Language, template
 
 LANGUAGES: tuple[Language, ...] = ("zh-TW", "en")

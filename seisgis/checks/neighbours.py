@@ -1,0 +1,145 @@
+"""Whether neighbouring buildings may strike each other, and whether their plans are irregular.
+
+The gap that two need is that of the 2005 performance draft, §5.3.4, at the lower roof. A first
+pass stores the box that each building can sway in. A second compares each partition with itself
+and with those buildings of other partitions whose boxes reach it, so the work grows linearly.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from seisgis.checks.plans import irregular_plans
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known, labelled
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
+from seisgis.geo import wkb
+from seisgis.geo.projection import METRES, Shapes, convert_shapes
+from seisgis.schema import flags
+from seisgis.schema.columns import COLUMNS
+from seisgis.schema.flags import Flag
+
+VERDICTS = COLUMNS["pounding"].labels
+LIKELY, CANNOT_TELL, CLEAR = range(3)
+
+ACCURACY_M = 0.3  # of a gap between footprints drawn at 1:1,000
+UNKNOWN_GAP_M = 1.0  # how far a building whose sway is unknown is taken to reach
+TOUCHING_M = 0.05
+SAME_ROOF_M = 1.5  # half a storey
+OVERLAP_SHARE = 0.1  # footprints that share more are a tower on its podium, or drawn twice
+
+BOX = ("sway_west", "sway_south", "sway_east", "sway_north")
+READS = ("geometry", "gap_needed_m", "height_used_m", "storeys", "height_m", "basis", "status")
+
+
+@dataclass(frozen=True)
+class _Buildings:
+    footprints: Shapes  # in metres; None for a point, an area or a demolished building
+    gap_m: Floats  # NaN if unknown
+    height_m: Floats
+
+    @classmethod
+    def of(cls, table: pa.Table, crs: str) -> "_Buildings":
+        has_geometry = "geometry" in table.column_names
+        footprints = wkb.to_shapely(table["geometry"] if has_geometry else pa.nulls(len(table)))
+        is_standing = codes(table, "status", ["demolished"]) == UNKNOWN
+        footprints[~(is_standing & (shapely.area(footprints) > 0))] = None
+        # Without a height, the estimate's gap is that of a typical low house.
+        has_height = is_known(table, "storeys") | is_known(table, "height_m")
+        has_height |= codes(table, "basis", ["survey"]) != UNKNOWN
+        return cls(
+            footprints if crs == METRES else convert_shapes(footprints, crs, METRES),
+            np.where(has_height, floats(table, "gap_needed_m"), np.nan),
+            floats(table, "height_used_m"),
+        )
+
+    @classmethod
+    def joined(cls, groups: list["_Buildings"]) -> "_Buildings":
+        return cls(
+            *(np.concatenate([getattr(g, each.name) for g in groups]) for each in fields(cls))
+        )
+
+    def sway_boxes(self) -> Floats:
+        reach_m = np.nan_to_num(self.gap_m, nan=UNKNOWN_GAP_M) + ACCURACY_M / 2
+        return shapely.bounds(self.footprints) + reach_m[:, None] * [-1, -1, 1, 1]
+
+
+def check_neighbours(partitions: list[Partition], crs: str) -> Stage:
+    """Add `pounding`, null for a building without a footprint, and the flags of its plan."""
+    measured = in_parallel(_measure, partitions, crs=crs)
+    partitions, extents = [each[0] for each in measured], np.array([each[1] for each in measured])
+    beside = [
+        [partitions[other] for other in np.flatnonzero(_meet(extents, extent)) if other != own]
+        for own, extent in enumerate(extents)
+    ]
+    return Stage(in_parallel(_judge, partitions, beside, list(extents), crs=crs))
+
+
+def _measure(partition: Partition, *, crs: str) -> tuple[Partition, Floats]:
+    table = partition.read([*READS, "flag_bits"])
+    buildings = _Buildings.of(table, crs)
+    drawn, bits = ~shapely.is_missing(buildings.footprints), flags.of(table).copy()
+    if drawn.any():
+        is_reentrant, is_slender = irregular_plans(buildings.footprints[drawn])
+        bits[drawn] |= flags.when(Flag.REENTRANT_PLAN, is_reentrant)
+        bits[drawn] |= flags.when(Flag.SLENDER_PLAN, is_slender)
+    boxes = buildings.sway_boxes()
+    low, high = boxes[drawn, :2].min(0, initial=np.inf), boxes[drawn, 2:].max(0, initial=-np.inf)
+    columns = dict(zip(BOX, boxes.T, strict=True)) | {"flag_bits": bits}
+    return partition.adding(pa.table(columns)), np.append(low, high)
+
+
+def _meet(boxes: Floats, box: Floats) -> Mask:
+    west, south, east, north = boxes.T
+    return (west <= box[2]) & (south <= box[3]) & (east >= box[0]) & (north >= box[1])
+
+
+def _judge(partition: Partition, beside: list[Partition], extent: Floats, *, crs: str) -> Partition:
+    table = partition.read([*READS, "flag_bits"])
+    groups = [_Buildings.of(table, crs)]
+    tree = shapely.STRtree(shapely.box(*groups[0].sway_boxes().T))
+    own, other = tree.query(tree.geometries)
+    pairs, count = [(own[own < other], other[own < other])], partition.rows
+    for neighbour in beside:
+        theirs = neighbour.read([*READS, *BOX])
+        boxes = np.column_stack([floats(theirs, name) for name in BOX])
+        near = np.flatnonzero(_meet(boxes, extent))
+        other, own = tree.query(shapely.box(*boxes[near].T))
+        touched, other = np.unique(other, return_inverse=True)
+        groups.append(_Buildings.of(theirs.take(near[touched]), crs))
+        pairs.append((own, count + other))
+        count += len(touched)
+
+    buildings, (own, other) = _Buildings.joined(groups), np.concatenate(pairs, axis=1)
+    verdict, of_pair = np.full(count, CLEAR), _verdicts(buildings, own, other)
+    for side in (own, other):
+        np.minimum.at(verdict, side, of_pair)
+    verdict = np.where(shapely.is_missing(groups[0].footprints), UNKNOWN, verdict[: partition.rows])
+    bits = flags.of(table) | flags.when(Flag.POUNDING_LIKELY, verdict == LIKELY)
+    return partition.adding(pa.table({"pounding": labelled(verdict, VERDICTS), "flag_bits": bits}))
+
+
+def _verdicts(buildings: _Buildings, one: Ints, other: Ints) -> Ints:
+    pair = np.stack([one, other])
+    footprints, height_m, gap_m = (
+        buildings.footprints[pair],
+        buildings.height_m[pair],
+        buildings.gap_m[pair],
+    )
+    apart_m = shapely.distance(*footprints)
+    needed_m = (gap_m / height_m).sum(axis=0) * height_m.min(axis=0)
+    at_most_m = np.where(
+        np.isnan(needed_m), np.nan_to_num(gap_m, nan=UNKNOWN_GAP_M).sum(axis=0), needed_m
+    )
+
+    is_likely = apart_m + ACCURACY_M < needed_m
+    # Footprints that touch under one roof line may well be a single row of houses.
+    is_likely &= (apart_m > TOUCHING_M) | (np.ptp(height_m, axis=0) > SAME_ROOF_M)
+    touching = np.flatnonzero(is_likely & (apart_m == 0))
+    shared_m2 = shapely.area(shapely.intersection(*footprints[:, touching]))
+    is_likely[touching] = shared_m2 <= OVERLAP_SHARE * shapely.area(footprints[:, touching]).min(
+        axis=0
+    )
+    return np.select([is_likely, apart_m - ACCURACY_M >= at_most_m], [LIKELY, CLEAR], CANNOT_TELL)

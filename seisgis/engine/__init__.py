@@ -1,0 +1,1 @@
+"""Partitions, the task graph, its scheduler, and array helpers."""

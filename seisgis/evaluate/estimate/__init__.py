@@ -1,0 +1,1 @@
+"""The official form, run on plausible buildings that fit a record."""

@@ -1,0 +1,139 @@
+"""The facts that an estimate depends on, as one string of bytes for each building.
+
+A million buildings share some tens of thousands of keys, and each is evaluated once. A key holds
+nothing but its own building's facts, so it means the same in every run. Sorted keys bring together
+the sites of one *type*, a key less its demand, whose samples are drawn once.
+
+To add a fact, add it to `Facts` and to `_LAYOUT`.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.methods.eras import ERAS, LAST_YEARS
+from seisgis.tables.priors import SAMPLES
+
+Keys = NDArray[np.void]
+
+NO, NOT_KNOWN, LIKELY, YES = range(4)
+STEPS_PER_G = 100
+
+# In the order of sorting. Big-endian, so that a key is the same on every machine.
+_LAYOUT = np.dtype(
+    [
+        *[(name, "i1") for name in ("structure", "era", "fewest_storeys", "most_storeys")],
+        ("older_samples", ">i2", len(LAST_YEARS)),
+        *[(name, "i1") for name in ("soft_storey", "rooftop", "use_group", "in_basin")],
+        *[(name, ">i2") for name in ("sds", "sd1", "sms", "sm1")],
+    ]
+)
+_KEY = np.dtype((np.void, _LAYOUT.itemsize))
+_FIXED = pa.binary(_LAYOUT.itemsize)
+_FIELDS = _LAYOUT.names or ()
+# A row for each era, and last the row for unknown.
+_SAMPLES_OF_ERA = np.triu(np.full((len(ERAS) + 1, len(LAST_YEARS)), SAMPLES))
+_SAMPLES_OF_ERA[UNKNOWN] = UNKNOWN
+
+
+@dataclass(frozen=True)
+class Facts:
+    structure: Ints  # position in the priors' STRUCTURES, or -1
+    era: Ints  # of the design year: position in ERAS, or -1
+    fewest_storeys: Ints
+    most_storeys: Ints
+    # Buildings × LAST_YEARS: how many of the samples were designed by the end of each era.
+    # All are -1 where the era is left to the stock.
+    older_samples: Ints
+    soft_storey: Ints  # NO, NOT_KNOWN, LIKELY or YES
+    rooftop: Ints  # NO, NOT_KNOWN or YES
+    use_group: Ints
+    in_basin: Ints
+    # In steps of 0.01 g. Only the gap to a neighbour needs SM1, which is otherwise left at 0.
+    sds: Ints
+    sd1: Ints
+    sms: Ints
+    sm1: Ints
+
+    def of_era(self, era: Ints | int, where: Mask) -> "Facts":
+        """With that era as a certainty, in the chosen rows."""
+        era = np.where(where, era, self.era)
+        older = np.where(where[:, None], samples_of_era(era), self.older_samples)
+        return replace(self, era=era, older_samples=older)
+
+    def no_older_than(self, era: int, where: Mask) -> "Facts":
+        """With every older or unknown era raised to that one, in the chosen rows."""
+        known = self.of_era(era, where & (self.older_samples[:, 0] == UNKNOWN))
+        ruled_out = where[:, None] & (np.arange(len(LAST_YEARS)) < era)
+        return replace(
+            known,
+            era=np.where(where, np.maximum(known.era, era), known.era),
+            older_samples=np.where(ruled_out, 0, known.older_samples),
+        )
+
+
+def samples_of_era(era: Ints) -> Ints:
+    """`older_samples` of buildings whose era is certain, or unknown."""
+    return _SAMPLES_OF_ERA.take(era, axis=0)
+
+
+def steps(demand_g: Floats) -> Ints:
+    """Rounded half up, although the binary form of 0.285 lies just below it."""
+    return (demand_g * STEPS_PER_G + (0.5 + 1e-9)).astype(np.int64)
+
+
+def pack(facts: Facts) -> Keys:
+    records = np.empty(len(facts.structure), _LAYOUT)
+    for name in _FIELDS:
+        records[name] = getattr(facts, name)
+    return records.view(_KEY)
+
+
+def unpack(keys: Keys) -> Facts:
+    records = keys.view(_LAYOUT)
+    return Facts(**{name: records[name].astype(np.int64) for name in _FIELDS})
+
+
+def types(keys: Keys) -> Keys:
+    """The keys with their demand set to zero."""
+    return _cleared_from("sds", keys)
+
+
+def stock_types(keys: Keys) -> Keys:
+    """The keys with all but structure, era and storeys set to zero."""
+    return _cleared_from("soft_storey", keys)
+
+
+def _cleared_from(first: str, keys: Keys) -> Keys:
+    records = keys.copy().view(_LAYOUT)
+    for name in _FIELDS[_FIELDS.index(first) :]:
+        records[name] = 0
+    return records.view(_KEY)
+
+
+def distinct(keys: Keys) -> Keys:
+    """Sorted. Arrow hashes bytes many times faster than NumPy sorts them."""
+    return from_column(pc.unique(to_column(keys)).sort())
+
+
+def positions(wanted: Keys, ordered: Keys) -> Ints:
+    """Where each wanted key stands among sorted keys that hold them all."""
+    encoded = pc.dictionary_encode(to_column(wanted))
+    found = np.searchsorted(ordered, from_column(encoded.dictionary))
+    return found.take(encoded.indices.to_numpy())
+
+
+def to_column(keys: Keys) -> pa.Array:
+    data = pa.py_buffer(np.ascontiguousarray(keys).view(np.uint8))
+    return pa.Array.from_buffers(_FIXED, len(keys), [None, data]).cast(pa.binary())
+
+
+def from_column(column: pa.Array | pa.ChunkedArray) -> Keys:
+    if not len(column):
+        return np.empty(0, _KEY)
+    whole = pa.chunked_array(column.cast(_FIXED)).combine_chunks()
+    return np.frombuffer(whole.buffers()[1], _KEY, len(whole), whole.offset * _KEY.itemsize)

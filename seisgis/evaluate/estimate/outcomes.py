@@ -1,0 +1,126 @@
+"""The estimate of each key, from the forms run on its 256 plausible buildings.
+
+NumPy is quick only on arrays that stay in the processor's cache and yet are long enough to hide
+the cost of each call. So the keys are dealt into blocks of about one size, sites × types: many
+sites of a common type, or a few sites each of many rare ones. No key's result depends on its block.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.evaluate.estimate import forms, keys, samples, spread
+from seisgis.evaluate.estimate.keys import Facts, Keys
+from seisgis.methods.capacity import Site
+from seisgis.methods.risk import risk
+from seisgis.schema import columns
+from seisgis.tables.priors import SAMPLES, Priors
+from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+
+Outcomes = dict[str, NDArray[Any]]
+
+KEYS_PER_BLOCK = 512  # smaller is as quick on one thread, but two then wait for each other
+# A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
+TASK_SIZE, SIZE_OF_TYPE = 4096, 16
+# From this chance of a design before 2000, a year alone is too little to give a class.
+LEAST_CHANCE_OF_OLD = 0.5
+
+_YEAR, _PERMIT_YEAR, _NONE = map(columns.NEXT_FACTS.index, ("year", "permit_year", "none"))
+_METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s in STRUCTURES])
+
+
+def cut_into_tasks(ordered: Keys) -> list[slice]:
+    """Runs of sorted keys that take similar time."""
+    size = np.cumsum(1 + SIZE_OF_TYPE * _starts_type(ordered))
+    starts = np.flatnonzero(np.diff(size // TASK_SIZE, prepend=-1))
+    return [slice(start, end) for start, end in pairwise([*starts.tolist(), len(ordered)])]
+
+
+def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = None) -> Outcomes:
+    """Results for sorted keys. An engineer's score replaces the capacity, not the range."""
+    starts_type = _starts_type(ordered)
+    type_of = np.cumsum(starts_type) - 1
+    drawn = samples.draw(keys.unpack(ordered[starts_type]), priors)
+    outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
+    facts = keys.unpack(ordered)
+    sds, sd1, sms, sm1 = (
+        g / keys.STEPS_PER_G for g in (facts.sds, facts.sd1, facts.sms, facts.sm1)
+    )
+    wants_gap = sm1.any()
+
+    for block in _blocks(np.flatnonzero(starts_type), len(ordered), drawn):
+        each, first = block[..., None], block[0, :, None]
+        demand = forms.Demand(
+            Site(sds[each], sd1[each], sms[each], facts.in_basin[first] == 1),
+            facts.use_group[first],
+            sm1[each] if wants_gap else None,
+            None if engineers_scores is None else engineers_scores[each],
+        )
+        for name, values in _of_block(drawn.at(type_of[block[0]]), demand).items():
+            if name not in outcomes:
+                outcomes[name] = np.empty(len(ordered), values.dtype)
+            outcomes[name][block] = values
+    outcomes["next_fact"][_wants_permit(facts, outcomes)] = _PERMIT_YEAR
+    return outcomes | {"too_little_known": _too_little_known(facts).astype(np.int8)}
+
+
+def _wants_permit(known: Facts, outcomes: Outcomes) -> Mask:
+    """Where a year is known and the era is still in doubt, only the permit can settle it."""
+    in_doubt = ((known.older_samples > 0) & (known.older_samples < SAMPLES)).any(axis=1)
+    # A chance of an old design too small to show in the range can still raise the risk.
+    in_the_tail = (outcomes["next_fact"] == _NONE) & (outcomes["risk"] > 1)
+    explains_most = outcomes["next_fact"] == _YEAR
+    return (known.era != UNKNOWN) & in_doubt & (explains_most | in_the_tail)
+
+
+def _too_little_known(known: Facts) -> Mask:
+    any_height = (known.fewest_storeys == 1) & (known.most_storeys == MOST_STOREYS)
+    may_be_old = known.older_samples[:, -1] >= LEAST_CHANCE_OF_OLD * SAMPLES
+    return (known.era == UNKNOWN) | (may_be_old & (known.structure == UNKNOWN) & any_height)
+
+
+def _starts_type(ordered: Keys) -> Mask:
+    types, starts = keys.types(ordered), np.ones(len(ordered), bool)
+    starts[1:] = types[1:] != types[:-1]
+    return starts
+
+
+def _blocks(starts: Ints, count: int, drawn: samples.Samples) -> Iterator[Ints]:
+    """Positions of keys, as sites × types. A type with 5 sites is in a block of 4 and one of 1."""
+    position, left = starts.copy(), np.diff(starts, append=count)
+    # Types that take the same branches of the forms go together.
+    forms_used = np.bitwise_or.reduce(1 << drawn["form"], axis=1)
+    has_code_floor = (drawn.get("code_strength", np.zeros((len(starts), 1))) > 0).any(axis=1)
+    kind = 2 * forms_used + has_code_floor
+    sites = KEYS_PER_BLOCK
+    while sites:
+        ready = np.flatnonzero(left >= sites)
+        if not len(ready):
+            sites //= 2
+        for same in (ready[kind[ready] == each] for each in set(kind[ready].tolist())):
+            for at in range(0, len(same), KEYS_PER_BLOCK // sites):
+                yield position[same[at : at + KEYS_PER_BLOCK // sites]] + np.arange(sites)[:, None]
+        position[ready] += sites
+        left[ready] -= sites
+
+
+def _of_types(drawn: samples.Samples) -> Outcomes:
+    method = _METHOD[drawn["structure"]]
+    return {
+        "method": np.where((method == method[:, :1]).all(axis=1), method[:, 0], UNKNOWN),
+        "mean_storeys": drawn["storeys"].mean(axis=1),
+        "height_used_m": spread.median(drawn["height_m"]),
+    }
+
+
+def _of_block(drawn: samples.Samples, demand: forms.Demand) -> Outcomes:
+    results = forms.run(drawn, demand)
+    return {
+        **spread.of_scores(results.pop("score"), drawn),
+        "risk": risk(results["A_CP_g"], demand.site, drawn["lethality"]).mean(axis=-1),
+        **{name: spread.median(values) for name, values in results.items()},
+    }

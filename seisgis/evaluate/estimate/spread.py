@@ -1,0 +1,68 @@
+"""What the samples of a key add up to: the range of the score, and the fact that drives it."""
+
+import numpy as np
+
+from seisgis.engine.arrays import Ints
+from seisgis.evaluate.estimate.samples import Samples
+from seisgis.methods.ductility import Floats
+from seisgis.schema import columns
+from seisgis.tables.priors import SAMPLES
+
+THRESHOLDS = (30, 45, 60)
+PERCENTILES = {"score_low": 0.1, "score": 0.5, "score_high": 0.9}
+# The samples' field that each fact would settle, in the order that breaks ties.
+FACTS = {
+    "year": "era",
+    "storeys": "storeys",
+    "structure": "structure",
+    "soft_storey": "soft",
+    "rooftop": "rooftop",
+}
+STOREY_BANDS = (2, 3, 4, 6, 11)  # where each band after the first starts
+LEAST_USEFUL_SHARE = 0.1
+
+_NEXT_FACT = np.array([columns.NEXT_FACTS.index(fact) for fact in FACTS])
+_SURVEY, _NONE = (columns.NEXT_FACTS.index(name) for name in ("survey", "none"))
+
+
+def percentile(ordered: Floats, share: float) -> Floats:
+    """Of samples already sorted along the last axis, interpolated linearly."""
+    below, part = divmod(share * (SAMPLES - 1), 1)
+    low, high = ordered[..., int(below)], ordered[..., int(below) + 1]
+    return low + part * (high - low)
+
+
+def median(values: Floats) -> Floats:
+    # NumPy's vectorised sort is several times faster than `np.median`.
+    return percentile(np.sort(values), 0.5)
+
+
+def of_scores(scores: Floats, samples: Samples) -> dict[str, Floats | Ints]:
+    ordered = np.sort(scores)
+    spread = {name: percentile(ordered, share) for name, share in PERCENTILES.items()}
+    shares = {
+        f"over_{limit}": np.bitwise_count(np.packbits(scores > limit, axis=-1)).sum(-1) / SAMPLES
+        for limit in THRESHOLDS
+    }
+    is_clear = spread["score_high"] <= THRESHOLDS[0]
+    return {**spread, **shares, "next_fact": np.where(is_clear, _NONE, _next_fact(scores, samples))}
+
+
+def _next_fact(scores: Floats, samples: Samples) -> Ints:
+    """The fact whose groups explain the largest share of the scores' variance."""
+    deviations = scores - scores.mean(axis=-1, keepdims=True)
+    total = np.maximum(np.vecdot(deviations, deviations), np.finfo(float).tiny)
+    explained = np.zeros((len(FACTS), *total.shape))
+    for between_groups, field in zip(explained, FACTS.values(), strict=True):
+        groups = samples[field]
+        if (groups == groups[:, :1]).all():
+            continue
+        if field == "storeys":
+            groups = np.digitize(groups, STOREY_BANDS)
+        for group in range(groups.max() + 1):
+            members = (groups == group).astype(float)
+            between_groups += np.vecdot(deviations, members) ** 2 / members.sum(axis=-1).clip(1)
+    # Two facts that split the samples alike must tie, in whatever order they were summed.
+    shares = (explained / total).round(9)
+    is_useful = shares.max(axis=0) >= LEAST_USEFUL_SHARE
+    return np.where(is_useful, _NEXT_FACT[shares.argmax(axis=0)], _SURVEY)

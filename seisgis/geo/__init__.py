@@ -1,0 +1,1 @@
+"""Geometry without an object for each building: WKB, projection, indexes, distances."""

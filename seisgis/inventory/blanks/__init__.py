@@ -1,0 +1,1 @@
+"""The blank workbooks that people type buildings and records into."""

@@ -1,0 +1,1 @@
+"""Ids that last from one run to the next."""

@@ -1,0 +1,1 @@
+"""What other files and the city's records add to each building."""

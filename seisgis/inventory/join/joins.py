@@ -1,0 +1,221 @@
+"""``--join``: fill the inventory's gaps from other files. A join never adds a building."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.engine.arrays import Ints, Mask, is_known, mask, texts, with_columns
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
+from seisgis.errors import SeisgisError
+from seisgis.inventory.join import facts, filling, join_keys, matching, side_files
+from seisgis.inventory.join.matching import Matches, Way
+from seisgis.inventory.join.side_files import SideFile
+from seisgis.inventory.place.placing import Gazetteer
+from seisgis.schema import evidence, flags, problems
+from seisgis.schema.flags import Flag
+from seisgis.settings import ReadOptions
+
+MOST_FILES = 64  # one bit of ``joined_bits`` each
+# A city-wide file joined to one district misses by the thousand, and that is no fault.
+MOST_UNMATCHED_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Joins:
+    sides: Sequence[SideFile] = ()
+    gazetteer: Gazetteer = field(default_factory=Gazetteer)
+    files: Sequence[Path] = ()
+    problems: pa.Table = field(default_factory=problems.none)
+
+
+def prepare(options: ReadOptions, work: Path, gazetteer: Gazetteer) -> Joins:
+    paths = list(dict.fromkeys(options.join))
+    if len(paths) > MOST_FILES:
+        raise SeisgisError("joins.too_many_files", most=MOST_FILES)
+    read = [
+        side_files.read(path, "join", options, work / "joins" / str(number))
+        for number, path in enumerate(paths)
+    ]
+    for side, _, _ in read:
+        if not {"id", "sale_id", "address", "lon"}.intersection(side.rows.columns):
+            raise SeisgisError("joins.nothing_to_join_by", file=side.name)
+    files = [file for _, _, listed in read for file in listed]
+    return Joins([r[0] for r in read], gazetteer, files, problems.combine(r[1] for r in read))
+
+
+def fill(rows: pa.Table, joins: Joins) -> tuple[pa.Table, list[Ints]]:
+    """What must be joined before rows are merged. Also gives each file's rows that were used."""
+    tables = [side.rows.read() for side in joins.sides]
+    rows, used = join_keys.fill_sales(rows, tables)
+    return join_keys.fill_positions(rows, tables), used
+
+
+def apply(
+    partitions: list[Partition], joins: Joins, used: Sequence[Sequence[Ints]], crs: str
+) -> Stage:
+    """Join everything else to whole buildings. `used` holds what `fill` gave for each part."""
+    if not joins.sides:
+        return Stage(partitions)
+    sides = [side_files.placed(side, joins.gazetteer, partitions) for side in joins.sides]
+    by_sale = [np.unique(np.concatenate(of_file)) for of_file in zip(*used, strict=True)]
+    chosen = [_choose(partitions, crs, *each) for each in zip(sides, by_sale, strict=True)]
+
+    firsts = matching.first_buildings(partitions)
+    shares = [
+        [choice.within(first, after) for choice in chosen] for first, after in pairwise(firsts)
+    ]
+    partitions = in_parallel(_fill, partitions, firsts[:-1], shares, sides=sides)
+    reports = [
+        _report(partitions, number, *each)
+        for number, each in enumerate(zip(sides, chosen, strict=True))
+    ]
+    found = problems.combine(warnings for _, warnings in reports)
+    return Stage(partitions, found, {"joins": [counts for counts, _ in reports]})
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """The pairs of one file that are used, and what each may not pass on."""
+
+    matches: Matches
+    is_spread: Mask
+    may_clear: Mask
+    by_sale: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    ids_ignored: bool = False
+
+    def within(self, first: int, after: int) -> "_Choice":
+        kept = (self.matches.building >= first) & (self.matches.building < after)
+        return _Choice(self.matches[kept], self.is_spread[kept], self.may_clear[kept])
+
+
+def _choose(partitions: Sequence[Partition], crs: str, side: SideFile, by_sale: Ints) -> _Choice:
+    rows = side.rows.read()
+    matches = matching.candidates(partitions, crs, side.rows, by_position=True)
+    matches = matches[~np.isin(matches.row, by_sale)]
+    ids_ignored = join_keys.are_coincidence(matches, rows)
+    by_key = matches.way == Way.KEY
+    if ids_ignored:
+        matches = matches[~by_key]
+    elif by_key.any():  # where the files share their ids, another id is another building
+        matches = matches[by_key | ~(matches.has_id & is_known(rows, "id")[matches.row])]
+    matches = matches.surest()
+
+    # A point beside a building says little if another is on it. A hazard tag is kept regardless.
+    is_beside = (matches.way == Way.POSITION) & (matches.distance_m > 0) & matches.is_uncertain
+    is_spare = is_beside & np.isin(matches.building, matches.building[~is_beside])
+    matches = matches[~is_spare | is_known(rows, "hazard_tag")[matches.row]]
+
+    # One house of a terrace, retrofitted or demolished, must not clear the whole footprint.
+    has_outcome = [is_known(rows, name) for name in (*evidence.RESULTS, "status")]
+    is_silent = ~np.any([*has_outcome, facts.clears(rows)["hazard_tag"]], axis=0)[matches.row]
+    is_whole = ~matches.is_partial & ~np.isin(matches.building, matches.building[is_silent])
+    may_clear = (matches.way == Way.KEY) | (is_whole & ~matches.is_uncertain)
+    return _Choice(matches, matches.is_spread(), may_clear, by_sale, ids_ignored)
+
+
+def _fill(
+    partition: Partition, first: int, chosen: Sequence[_Choice], sides: Sequence[SideFile]
+) -> Partition:
+    building = np.concatenate([choice.matches.building - first for choice in chosen])
+    if not len(building):
+        return partition
+    offered = [_offered(side, choice) for side, choice in zip(sides, chosen, strict=True)]
+    rows = pa.concat_tables(offered, promote_options="permissive")
+    wanted = [*filling.columns_of(rows), evidence.COLUMN, "year_built"]
+    buildings = partition.read({*wanted, "flag_bits", "joined_bits"})
+    columns = filling.filled(buildings, rows, building)
+
+    joined, is_uncertain = join_keys.joined_bits(buildings).copy(), np.zeros(partition.rows, bool)
+    for number, choice in enumerate(chosen):
+        joined[choice.matches.building - first] |= np.uint64(1 << number)
+        is_uncertain[choice.matches.building[choice.matches.is_uncertain] - first] = True
+    bits = columns["flag_bits"].to_numpy() | flags.when(Flag.JOIN_UNCERTAIN, is_uncertain)
+    return partition.adding(pa.table(columns | {"flag_bits": bits, "joined_bits": joined}))
+
+
+def _offered(side: SideFile, choice: _Choice) -> pa.Table:
+    """The matched rows, less what they cannot vouch for."""
+    rows = side.rows.read()
+    names = [name for name in filling.columns_of(rows) if name != "built_on"]
+    rows = rows.select([*names, "file", "row", "flag_bits"]).take(choice.matches.row)
+    is_uncertain = choice.matches.is_uncertain
+    doubt = flags.when(Flag.YEAR_MAY_BE_NEIGHBOURS, is_uncertain)
+    rows = with_columns(rows, flag_bits=flags.of(rows) | doubt)
+    is_no_door = ~is_known(rows, "doors") | mask(pc.match_substring(texts(rows, "doors"), "~"))
+    rows = facts.without(rows, facts.SIZES, choice.is_spread)
+    rows = facts.without(rows, ["address", "doors"], is_no_door | is_uncertain | choice.is_spread)
+    personal = [name for name in names if name.startswith("extra:")]
+    rows = facts.without(
+        rows, [*evidence.RESULTS, "name", "note", "stage", *personal], is_uncertain
+    )
+    for name, would_clear in facts.clears(rows).items():
+        rows = facts.without(rows, [name], would_clear & ~choice.may_clear)
+    return rows
+
+
+def _report(
+    partitions: Sequence[Partition], number: int, side: SideFile, choice: _Choice
+) -> tuple[dict[str, Any], pa.Table]:
+    matches, rows = choice.matches, side.rows.read()
+    way = np.full(rows.num_rows, -1)
+    way[matches.row], way[choice.by_sale] = matches.way, Way.KEY
+    buildings = conflicts = 0
+    for partition in partitions:
+        table = partition.read(["joined_bits", "flag_bits"])
+        is_joined = (join_keys.joined_bits(table) & np.uint64(1 << number)) != 0
+        buildings += int(is_joined.sum())
+        conflicts += int((is_joined & flags.has(flags.of(table), Flag.JOIN_CONFLICT)).sum())
+    counts = {
+        "file": side.name,
+        "rows": rows.num_rows + side.skipped,
+        "matched_rows": int((way >= 0).sum()),
+        "unmatched_rows": int((way < 0).sum()) + side.skipped,
+        "by": {each.name.lower(): int((way == each).sum()) for each in Way},
+        "buildings": buildings,
+        "buildings_unmatched": sum(partition.rows for partition in partitions) - buildings,
+        "conflicts": conflicts,
+        "uncertain": len(np.unique(matches.building[matches.is_uncertain])),
+    }
+    return counts, _warnings(side, rows, choice, way < 0)
+
+
+def _warnings(side: SideFile, rows: pa.Table, choice: _Choice, is_unmatched: Mask) -> pa.Table:
+    found = [problems.one("joins.ids_ignored", file=side.name)] if choice.ids_ignored else []
+    if not filling.columns_of(rows) and not {"id", "lon"} <= set(rows.column_names):
+        found.append(problems.one("joins.nothing_to_fill", file=side.name))
+
+    has_tag = is_known(rows, "hazard_tag")
+    has_result = np.any([is_known(rows, name) for name in evidence.RESULTS], axis=0)
+    if (missed := is_unmatched.sum()) > MOST_UNMATCHED_LISTED:
+        found.append(problems.one("joins.many_rows_unmatched", file=side.name, value=f"{missed:,}"))
+        is_unmatched = is_unmatched & (has_result | has_tag)
+
+    numbers, row = np.arange(rows.num_rows), choice.matches.row
+    is_uncertain = np.isin(numbers, row[choice.matches.is_uncertain])
+    would_clear = np.any(list(facts.clears(rows).values()), axis=0)
+    is_withheld = would_clear & np.isin(numbers, row[~choice.may_clear])
+    of_rows = {
+        "join_row_unmatched": is_unmatched,
+        "result_withheld": is_withheld | (is_uncertain & has_result),
+        "tag_uncertain": is_uncertain & has_tag,
+    }
+    for key, where in of_rows.items():
+        chosen = rows.filter(where)
+        found.append(problems.where(chosen, where[where], f"joins.{key}", value=_known_as(chosen)))
+    return problems.combine(found)
+
+
+def _known_as(rows: pa.Table) -> pa.Array:
+    point = pc.binary_join_element_wise(*(_rounded(rows, name) for name in ("lon", "lat")), ", ")
+    return pc.coalesce(*(texts(rows, name) for name in ("address", "id", "sale_id")), point, "")
+
+
+def _rounded(rows: pa.Table, name: str) -> pa.Array:
+    return pc.round(facts.plain(rows, name), 6).cast(pa.string())

@@ -1,0 +1,217 @@
+"""The city's own casework, applied over everything else on every run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.engine.arrays import Ints, Mask, floats, is_known, mask, texts, with_columns
+from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.tasks import in_parallel
+from seisgis.inventory.blanks import records_workbook
+from seisgis.inventory.join import facts, matching, relocation, side_files
+from seisgis.inventory.join.matching import Matches, Way
+from seisgis.inventory.place.addresses.address_file import Locate
+from seisgis.inventory.place.placing import Gazetteer
+from seisgis.schema import evidence, flags, problems
+from seisgis.schema.columns import GIVEN
+from seisgis.schema.flags import Flag
+from seisgis.settings import ReadOptions
+
+MOST_UNMATCHED_IN_FINDINGS = 100
+# A building is finished within this many years of its permit.
+LONGEST_BUILD_YEARS = 15
+
+_SETTLED = (
+    *("name", "vs30_m_s", "site_class"),
+    *(
+        column.name
+        for column in GIVEN
+        if column.name not in ("note", "evaluated_on", *evidence.FINDINGS)
+    ),
+)
+_TRUE_OF_ANY_AT_THE_DOOR = ("hazard_tag", "stage")
+
+
+def apply_records(
+    partitions: list[Partition],
+    path: Path | None,
+    options: ReadOptions,
+    work: Path,
+    *,
+    gazetteer: Gazetteer,
+    crs: str,
+    relocate: Locate,
+) -> Stage:
+    if path is None:
+        return Stage(partitions)
+    # The user's choices of columns must not undo the workbook's own headings.
+    column = {} if records_workbook.is_ours(path) else options.column
+    own = options.model_copy(update={"column": column, "encoding": None, "publish_columns": []})
+    side, of_reading, _ = side_files.read(path, "records", own, work / "records")
+    if not side.rows.rows:
+        return Stage(partitions, of_reading)
+    side = side_files.placed(side, gazetteer, partitions)
+    rows = side.rows.read()
+    candidates = matching.candidates(partitions, crs, side.rows, by_position=False)
+    matches = _choose(candidates, rows)
+    offered, of_doubts = _offered(rows, matches, candidates[candidates.way == Way.ADDRESS])
+
+    firsts = matching.first_buildings(partitions)
+    number = np.searchsorted(firsts, matches.building, side="right") - 1
+    touched = np.unique(number).tolist()
+    applied = in_parallel(
+        _apply,
+        [partitions[n] for n in touched],
+        [offered.filter(number == n) for n in touched],
+        [matches.building[number == n] - firsts[n] for n in touched],
+        crs=crs,
+        relocate=relocate,
+    )
+    changed = {n: partition for n, (partition, _) in zip(touched, applied, strict=True)}
+    findings, of_missing = _report(side, rows, matches)
+    return Stage(
+        [changed.get(n, partition) for n, partition in enumerate(partitions)],
+        problems.combine([of_reading, of_doubts, of_missing, *(found for _, found in applied)]),
+        {"records": findings},
+    )
+
+
+def _choose(matches: Matches, rows: pa.Table) -> Matches:
+    """The id decides. An address stands in, unless the record is of an earlier building there."""
+    matches = matches.surest()
+    year = pc.utf8_slice_codeunits(texts(rows, "evaluated_on"), 0, 4).cast(pa.float64())
+    is_earlier = year.to_numpy(zero_copy_only=False)[matches.row] < matches.year_built
+    is_gone = is_known(rows, "id") & mask(pc.equal(texts(rows, "status"), "demolished"))
+    return matches[(matches.way == Way.KEY) | ~(is_earlier | is_gone[matches.row])]
+
+
+def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Table, pa.Table]:
+    """A record for each match, less what it cannot vouch for, and warnings that say so."""
+    rows = rows.take(matches.row)
+    by_address, is_spread = matches.way == Way.ADDRESS, matches.is_spread()
+    is_typed_point = mask(pc.equal(texts(rows, "located_by"), "geometry"))
+    is_at_door = matches.is_among(by_door)
+    specific = [
+        name for name in (*_SETTLED, *evidence.FINDINGS) if name not in _TRUE_OF_ANY_AT_THE_DOOR
+    ]
+    would_clear = facts.clears(rows)
+    has_size = np.any([is_known(rows, name) for name in facts.SIZES], axis=0) | is_typed_point
+    doubts = {
+        "record_ambiguous": matches.is_uncertain,
+        "record_spread": is_spread & has_size & ~matches.is_uncertain,
+        "record_partial": matches.is_partial & np.any(list(would_clear.values()), axis=0),
+        "record_id_not_found": by_address & is_known(rows, "id"),
+        "record_address_of_another": ~is_at_door & np.isin(matches.row, by_door.row),
+    }
+    is_first = np.zeros(rows.num_rows, dtype=bool)
+    is_first[np.unique(matches.row, return_index=True)[1]] = True
+    found = [
+        problems.where(
+            rows,
+            is_first & np.isin(matches.row, matches.row[doubt]),
+            f"records.{key}",
+            value=texts(rows, "address"),
+        )
+        for key, doubt in doubts.items()
+    ]
+
+    rows = facts.without(rows, specific, matches.is_uncertain)
+    rows = facts.without(rows, [*facts.SIZES, "lon", "lat"], is_spread)
+    for name, clearing in would_clear.items():
+        rows = facts.without(rows, [name], clearing & (matches.is_partial | matches.is_uncertain))
+    # An address that the building already has is no correction of it.
+    rows = facts.without(rows, ["address", "doors", "towncode", "villcode"], is_at_door)
+    rows = facts.without(rows, ["lon", "lat"], is_at_door & ~is_typed_point)
+    return rows, problems.combine(found)
+
+
+def _apply(
+    partition: Partition, rows: pa.Table, building: Ints, crs: str, relocate: Locate
+) -> tuple[Partition, pa.Table]:
+    buildings, count = partition.read(), partition.rows
+    settled = {
+        name: facts.settle(rows, building, count, name)
+        for name in (*_SETTLED, "address")
+        if is_known(rows, name).any()
+    }
+    columns = {
+        name: pc.coalesce(fact.value, facts.plain(buildings, name))
+        for name, fact in settled.items()
+    }
+    columns |= _dependent(buildings, rows, building, settled)
+    buildings = with_columns(
+        buildings, **columns, flag_bits=_flags(buildings, rows, building, settled)
+    )
+    moved, of_moves = relocation.moved(buildings, rows, building, crs, relocate)
+
+    named = with_columns(rows, id=texts(buildings, "id").take(building))
+    found = [
+        problems.where(
+            named,
+            fact.is_overruled,
+            "records.records_disagree",
+            column=name,
+            value=fact.value.take(building).cast(pa.string()),
+        )
+        for name, fact in settled.items()
+    ]
+    changed = columns | {"flag_bits": buildings["flag_bits"]} | moved
+    return partition.adding(pa.table(changed)), problems.combine([*found, of_moves])
+
+
+def _dependent(
+    buildings: pa.Table, rows: pa.Table, building: Ints, settled: dict[str, facts.Fact]
+) -> dict[str, pa.Array]:
+    """The columns that follow from the others."""
+    count, columns = buildings.num_rows, {}
+    if is_known(rows, "note").any():
+        notes = facts.gathered(rows, building, count, "note", "；")
+        columns["note"] = pc.coalesce(notes, texts(buildings, "note"))
+    if evidence.has_finding(rows).any():
+        columns[evidence.COLUMN] = evidence.added(buildings, rows, building, evidence.Source.RECORD)
+    if "year_built" in settled:
+        # The design era follows the permit, so one that the corrected year refutes has to go.
+        permit = settled.get("permit_year")
+        year = settled["year_built"].value.to_numpy(zero_copy_only=False)
+        years = year - floats(buildings, "permit_year")
+        is_refuted = (years < 0) | (years > LONGEST_BUILD_YEARS)
+        kept = pc.if_else(is_refuted, None, facts.plain(buildings, "permit_year"))
+        columns["permit_year"] = pc.coalesce(permit.value, kept) if permit else kept
+    return columns
+
+
+def _flags(
+    buildings: pa.Table, rows: pa.Table, building: Ints, settled: dict[str, facts.Fact]
+) -> flags.Bits:
+    bits = flags.of(buildings).copy()
+    bits[building] |= np.uint64(Flag.FROM_RECORDS)
+    for name in settled.keys() & facts.FLAGS_OF_VALUE.keys():
+        fact, flag = settled[name], facts.FLAGS_OF_VALUE[name]
+        bits = np.where(fact.is_given, bits & ~flag | flags.of(rows)[fact.source] & flag, bits)
+    return bits
+
+
+def _report(
+    side: side_files.SideFile, rows: pa.Table, matches: Matches
+) -> tuple[dict[str, Any], pa.Table]:
+    is_missing: Mask = ~np.isin(np.arange(rows.num_rows), matches.row)
+    known_as = pc.coalesce(texts(rows, "id"), texts(rows, "address"))
+    is_named = mask(known_as.is_valid())
+    missing = pa.table({"row": rows["row"], **{c: texts(rows, c) for c in ("id", "address")}})
+    findings = {
+        "file": side.name,
+        "rows": rows.num_rows + side.skipped,
+        "applied_rows": int((~is_missing).sum()),
+        "unmatched_rows": int(is_missing.sum()) + side.skipped,
+        "buildings": len(np.unique(matches.building)),
+        "unmatched": missing.filter(is_missing).slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist(),
+    }
+    found: Sequence[pa.Table] = [
+        problems.where(rows, is_missing & is_named, "records.record_unmatched", value=known_as),
+        problems.where(rows, ~is_named, "records.record_unnamed"),
+    ]
+    return findings, problems.combine(found)

@@ -1,0 +1,72 @@
+"""Cut the buildings into compact partitions along a Hilbert curve."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisgis.engine.arrays import Floats, Ints
+from seisgis.engine.hashing import Keys
+
+Positions = NDArray[np.uint32]
+
+_WEST, _SOUTH, _SPAN_DEGREES = 117.9, 21.7, 5.0
+_BITS = 16  # cells of 8 m
+_STEP_BITS = 4
+_NOWHERE = np.iinfo(np.uint32).max
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The rows of one partition, those of a building together, as indexes into all the rows."""
+
+    rows: Ints
+    building: Keys
+
+
+def curve_positions(lon: Floats, lat: Floats) -> Positions:
+    """How far along the curve each point lies. Buildings with no point come last."""
+    has_point = np.isfinite(lon)
+    cells = (np.nan_to_num(np.array([lon - _WEST, lat - _SOUTH])) / _SPAN_DEGREES) * 2**_BITS
+    x, y = cells.astype(np.uint32)
+    digits, next_turn = _steps()
+    position, turn = np.zeros(len(lon), np.uint32), np.zeros(len(lon), np.uint32)
+    low = 2**_STEP_BITS - 1
+    for shift in range(_BITS - _STEP_BITS, -1, -_STEP_BITS):
+        entry = (turn << _STEP_BITS | x >> shift & low) << _STEP_BITS | y >> shift & low
+        position, turn = position << 2 * _STEP_BITS | digits[entry], next_turn[entry]
+    return np.where(has_point, position, np.uint32(_NOWHERE))
+
+
+@cache
+def _steps() -> tuple[Positions, Positions]:
+    """The curve through a 16 × 16 block in each of its four turns, and each cell's own turn."""
+    turn, x, y = np.indices((4, 2**_STEP_BITS, 2**_STEP_BITS), np.uint32).reshape(3, -1)
+    is_swapped, is_flipped, digits = turn & 1, turn >> 1, np.zeros_like(turn)
+    for shift in reversed(range(_STEP_BITS)):
+        right, up = (x >> shift & 1) ^ is_flipped, (y >> shift & 1) ^ is_flipped
+        right, up = np.where(is_swapped, up, right), np.where(is_swapped, right, up)
+        digits = digits << 2 | (3 * right) ^ up
+        is_swapped, is_flipped = is_swapped ^ up ^ 1, is_flipped ^ (right & (up ^ 1))
+    return digits, (is_flipped << 1 | is_swapped).astype(np.uint32)
+
+
+def cut(building: Keys, position: Positions, buildings_each: int) -> list[Cut]:
+    """The order depends on the buildings alone, never on the order of their rows."""
+    ordered = np.sort(building)
+    has_merges = bool(np.any(ordered[1:] == ordered[:-1]))
+    del ordered
+    if has_merges:
+        _, number = np.unique(building, return_inverse=True)
+        first_position = np.full(number.max() + 1, _NOWHERE, np.uint32)
+        np.minimum.at(first_position, number, position)
+        position = first_position[number]
+        order = np.argsort(position.astype(np.uint64) << np.uint64(32) | number.astype(np.uint64))
+    else:
+        order = np.argsort(position.astype(np.uint64) << np.uint64(32) | building >> np.uint64(32))
+    building, order = building[order], order.astype(np.uint32)
+    starts = np.flatnonzero(np.append(True, building[1:] != building[:-1]))
+    edges = [*starts[::buildings_each], len(order)]
+    return [Cut(order[start:stop], building[start:stop]) for start, stop in pairwise(edges)]

@@ -1,0 +1,1 @@
+"""From coordinates or an address to a point."""

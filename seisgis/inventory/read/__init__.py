@@ -1,0 +1,1 @@
+"""From files to rows with the product's own columns."""

@@ -1,0 +1,250 @@
+"""From a part of a file to rows with the product's own columns, and the problems met on the way."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.engine.arrays import Mask, floats, labelled, mask, single, texts
+from seisgis.inventory.read import limits
+from seisgis.inventory.read.formats.table import REJECTION, ROW
+from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
+from seisgis.inventory.read.sources import Part
+from seisgis.inventory.read.values import labels, remarks, tags
+from seisgis.inventory.read.values.cells import as_text, distinct, tidy_text
+from seisgis.inventory.read.values.plausibility import contradictions
+from seisgis.schema import flags, problems
+from seisgis.schema.columns import GIVEN, TEXT, WHOLE, YES_NO
+from seisgis.schema.flags import Flag
+from seisgis.settings import ReadOptions
+from seisgis.text.typed import NOT_BELIEVED
+
+# What a row may pass on. Remarks can name people, and stay behind.
+_PASSED_ON = (
+    *("file", "row", "id", "sale_id", "name", "address", "land_lot", "county", "town", "village"),
+    *("towncode", "villcode", "x", "y", "geometry", "vs30_m_s", "site_class"),
+    *(column.name for column in GIVEN),
+    *("footprint_m2", "built_on", "is_permit"),
+)
+_MARKS = r"^[※*＊#＃`★☆●◎▲△✓]+\s*"
+_OF_THE_NEW_WORK = (
+    "year_built",
+    "built_on",
+    "permit_year",
+    "floor_area_m2",
+    "footprint_m2",
+    "height_m",
+)
+
+
+class _Rows:
+    """A part's columns, flags and problems while it is cleaned."""
+
+    def __init__(self, file: str, row_numbers: pa.Array) -> None:
+        self.count = len(row_numbers)
+        self.columns: dict[str, pa.Array] = {
+            "file": labelled(np.zeros(self.count), [file]),
+            "row": row_numbers,
+        }
+        self.bits = np.zeros(self.count, dtype=np.uint64)
+        self.problems: list[pa.Table] = []
+
+    @property
+    def table(self) -> pa.Table:
+        return pa.table(self.columns)
+
+    def report(self, where: Mask, key: str, **details: Any) -> None:
+        self.problems.append(problems.where(self.table, where, key, **details))
+
+    def flag(self, flag: Flag, where: Mask) -> None:
+        self.bits |= flags.when(flag, where)
+
+    def forget(self, name: str, where: Mask) -> None:
+        if name in self.columns and where.any():
+            self.columns[name] = self.columns[name].take(
+                pa.array(np.arange(self.count), mask=where)
+            )
+
+    def fill(self, name: str, values: pa.Array) -> Mask:
+        """Use the values where the column is unknown, and say where that was."""
+        own = self.columns.get(name, pa.nulls(self.count, values.type))
+        is_filled = mask(own.is_null()) & mask(values.is_valid())
+        if is_filled.any():
+            kind = TEXT if pa.types.is_dictionary(own.type) else own.type
+            self.columns[name] = pc.coalesce(own.cast(kind), values.cast(kind))
+        return is_filled
+
+    def matches(self, name: str, pattern: str) -> Mask:
+        if name not in self.columns:
+            return np.zeros(self.count, dtype=bool)
+        return mask(pc.match_substring_regex(self.columns[name], pattern))
+
+
+def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
+    """The part's buildings and problems. Each of its rows is among the first or is rejected."""
+    layout = part.layout
+    cells, rejections = _buildings_only(part.piece.read(layout.sources), part)
+    rows = _Rows(part.file, single(cells[ROW]))
+    for name in sorted(layout.columns, key=lambda name: name != "id"):  # problems quote the id
+        _read(rows, name, cells, layout)
+    for name, column in layout.seconds:
+        _read_second(rows, name, column, cells, layout)
+    if "geometry" in rows.columns:
+        limits.check_vertices(part.file, rows.columns["geometry"], rows.columns["row"])
+    _compose_address(rows)
+    _unmark_address(rows)
+    _take_hints(rows, cells, layout)
+    if "remarks" in layout.columns:
+        _take_tags_from_remarks(rows, cells, layout)
+    _settle_years(rows, cells, layout, options)
+    _check_together(rows)
+    if "is_mixed" in rows.columns:
+        rows.flag(
+            Flag.MIXED_STRUCTURE,
+            mask(rows.columns["is_mixed"]) & mask(rows.columns["structure"].is_valid()),
+        )
+    if layout.is_sales and "sale_id" not in rows.columns:  # the merge knows a sale by its id
+        rows.columns["sale_id"] = pc.binary_join_element_wise(part.file, as_text(cells[ROW]), ":")
+    if layout.is_permits:
+        rows.columns["is_permit"] = pa.repeat(True, rows.count)
+        rows.flag(Flag.MAYBE_SEVERAL_BUILDINGS, floats(rows.table, "block_count") > 1)
+    passed = {name: rows.columns[name] for name in _PASSED_ON if name in rows.columns}
+    extras = {f"extra:{name}": tidy_text(cells[source]) for name, source in layout.extras.items()}
+    return pa.table(passed | extras | {"flag_bits": rows.bits}), problems.combine(
+        [rejections, *rows.problems]
+    )
+
+
+def _buildings_only(cells: pa.Table, part: Part) -> tuple[pa.Table, pa.Table]:
+    def sold(field: str, pattern: str) -> Mask:
+        source = part.layout.columns.get(field)
+        if source is None:
+            return np.zeros(cells.num_rows, dtype=bool)
+        return mask(pc.match_substring_regex(as_text(cells[source]), pattern))
+
+    reasons: dict[str, Mask] = {}
+    if REJECTION in cells.column_names:
+        keys = cells[REJECTION].drop_null().unique().to_pylist()
+        reasons = {key: mask(pc.equal(cells[REJECTION], key)) for key in keys}
+    if part.layout.is_sales:
+        reasons["values.land_only"] = sold("sale_object", r"^\s*土地\s*$")
+        reasons["values.presale"] = sold("sale_kind", "預售") | ("lvr_land_b." in part.file.lower())
+        reasons["values.common_part"] = sold("use", "^共(有|用|同使用)部[分份]")
+    rows = _Rows(part.file, single(cells[ROW]))
+    is_kept = np.ones(rows.count, dtype=bool)
+    for key, where in reasons.items():
+        rows.report(where & is_kept, key, severity="rejected")
+        is_kept &= ~where
+    return cells if is_kept.all() else cells.filter(is_kept), problems.combine(rows.problems)
+
+
+def _read(rows: _Rows, field: str, cells: pa.Table, layout: Layout) -> None:
+    column, found = layout.columns[field], layout.read(field, cells)
+    rows.columns |= {name: parsed.values for name, parsed in found.items()}
+    is_only_a_hint = field == "block_count" or (field == "age" and "year_built" in layout.columns)
+    for fault, where in found[field].faults.items():
+        if where.any() and not is_only_a_hint:
+            rows.report(where, f"values.{fault.value}", column=column, value=as_text(cells[column]))
+            rows.flag(Flag.VALUE_NOT_BELIEVED, where & (fault in NOT_BELIEVED))
+
+
+def _read_second(rows: _Rows, field: str, column: str, cells: pa.Table, layout: Layout) -> None:
+    found = layout.read(field, cells, column)
+    differs = mask(pc.not_equal(as_text(rows.columns[field]), as_text(found[field].values)))
+    first = pa.repeat(layout.columns[field], rows.count)
+    rows.report(differs, "values.columns_disagree", column=column, value=first)
+    is_filled = rows.fill(field, found[field].values)
+    if "is_mixed" in found:
+        rows.fill("is_mixed", pc.if_else(is_filled, found["is_mixed"].values, None))
+
+
+def _compose_address(rows: _Rows) -> None:
+    """An address from the parts that the cities' address files keep in separate columns."""
+    if "house_number" not in rows.columns:
+        return
+    table, pieces = rows.table, []
+    for name, ending in zip(ADDRESS_PARTS, ("", "", "巷", "弄", "號"), strict=True):
+        text = texts(table, name)
+        if ending:
+            bare = r"^([^號]*[0-9０-９])$" if ending == "號" else r"^(.*[0-9０-９])$"
+            text = pc.replace_substring_regex(text, bare, rf"\1{ending}")
+        pieces.append(text.fill_null(""))
+    address = pc.binary_join_element_wise(texts(table, "village").fill_null(""), *pieces, "")
+    rows.columns["address"] = pc.if_else(rows.columns["house_number"].is_valid(), address, None)
+
+
+def _unmark_address(rows: _Rows) -> None:
+    """A star or a tick before an address would hide its county."""
+    if rows.matches("address", _MARKS).any():
+        rows.columns["address"] = pc.replace_substring_regex(rows.columns["address"], _MARKS, "")
+
+
+def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
+    """Fill gaps from what other columns mention in passing."""
+    arcade, rooftop = (partial(remarks.mentions, word=word) for word in ("騎樓", "頂樓加蓋"))
+    hints: list[tuple[str, str, Callable[[str], Any], pa.DataType]] = [
+        ("use", "form", labels.parse_use, TEXT),
+        ("arcade", "floor_list", arcade, YES_NO),
+        ("arcade", "use", arcade, YES_NO),
+        ("rooftop_addition", "remarks", rooftop, YES_NO),
+    ]
+    for name, field, parse, arrow_type in hints:
+        if field in layout.columns:
+            rows.fill(
+                name, distinct(single(cells[layout.columns[field]]), parse).column(arrow_type)
+            )
+
+
+def _take_tags_from_remarks(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
+    """The warnings quote the tag alone, since a remark can name people."""
+    column = layout.columns["remarks"]
+    found = distinct(single(cells[column]), tags.tag_in_remark).parsed(TEXT)
+    if not found.faults:
+        return
+    named = as_text(found.values)
+    is_taken = rows.fill("hazard_tag", named)
+    for fault, where in found.faults.items():
+        is_reported = where & (is_taken | mask(named.is_null()))
+        rows.report(is_reported, f"values.{fault.value}", column=column, value=named)
+    if own := layout.columns.get("hazard_tag"):
+        differs = mask(pc.not_equal(as_text(rows.columns["hazard_tag"]), named))
+        rows.report(
+            differs, "values.columns_disagree", column=column, value=pa.repeat(own, rows.count)
+        )
+
+
+def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOptions) -> None:
+    if "permit_year" in rows.columns:
+        # A use permit's number (使字) dates the completion, some years after the design.
+        numbers = as_text(cells[layout.columns["permit_year"]])
+        is_use_permit = mask(pc.match_substring(numbers, "使"))
+        if is_use_permit.any():
+            rows.fill("year_built", pc.if_else(is_use_permit, rows.columns["permit_year"], None))
+            rows.forget("permit_year", is_use_permit)
+    if "use_permit_date" in rows.columns:
+        rows.fill("year_built", rows.columns["use_permit_date"])
+    if "age" in rows.columns and options.age_as_of and not layout.is_sales:
+        year = pc.subtract(options.age_as_of, pc.round(rows.columns["age"], round_mode="half_up"))
+        rows.flag(Flag.YEAR_FROM_AGE, rows.fill("year_built", year.cast(WHOLE)))
+    is_alteration = rows.matches("work_kind", "增建|修建|改建") & ~rows.matches("work_kind", "新建")
+    if is_alteration.any():
+        source, kind = layout.columns["work_kind"], rows.columns["work_kind"]
+        rows.report(is_alteration, "values.alteration_permit", column=source, value=kind)
+        for name in _OF_THE_NEW_WORK:
+            rows.forget(name, is_alteration)
+
+
+def _check_together(rows: _Rows) -> None:
+    table = rows.table
+    for found in contradictions(table):
+        if found.rows.any():
+            quote = pc.binary_join_element_wise(
+                *(as_text(table[name]) for name in found.quoted), ", "
+            )
+            rows.report(found.rows, f"values.{found.key}", value=quote)
+            rows.flag(Flag.VALUE_NOT_BELIEVED, found.rows)
+            for name, where in found.doubted.items():
+                rows.forget(name, where)

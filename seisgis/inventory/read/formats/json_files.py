@@ -1,0 +1,204 @@
+"""GeoJSON, bare arrays of features, and arrays of flat records."""
+
+import json
+import mmap
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis import untrusted
+from seisgis.engine.partitions import ROWS_PER_PARTITION
+from seisgis.errors import SeisgisError
+from seisgis.inventory.read import limits
+from seisgis.inventory.read.formats.layers import FID, Layer, layers_of
+from seisgis.inventory.read.formats.table import (
+    SHAPE,
+    RawTable,
+    Reading,
+    decoding_problems,
+    numbered,
+    staged,
+    unique_names,
+)
+
+_FEATURES = rb'"type"\s*:\s*"(FeatureCollection|Feature|Topology)"|"esriGeometry'
+
+
+def read(path: Path, reading: Reading) -> list[RawTable]:
+    utf8, decoder = untrusted.as_utf8(path, reading.work, reading.encoding)
+    found = decoding_problems(decoder, path)
+    with _mapped(utf8, path.name) as text:
+        has_features = bool(re.match(rb"\s*[{\[]", text) and re.search(_FEATURES, text))
+        is_array = bool(re.match(rb"\s*\[", text))
+        is_sequence = bool(re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text))
+    if has_features:
+        utf8 = _as_collection(utf8, is_sequence) if is_array or is_sequence else utf8
+        tables = _every_feature(utf8, path.name, reading)
+    else:
+        records = _records(utf8, path.name, is_sequence)
+        tables = [staged("JSON", numbered([records]), reading.work, path.name)]
+    utf8.unlink()
+    return [replace(table, encoding=decoder.encoding, problems=found) for table in tables]
+
+
+@contextmanager
+def _mapped(utf8: Path, file: str) -> Iterator[mmap.mmap]:
+    if not utf8.stat().st_size:
+        raise SeisgisError("files.empty", file=file)
+    with utf8.open("rb") as source, mmap.mmap(source.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        yield text
+
+
+def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
+    """GDAL passes in silence over a feature whose "type" is off, and coordinates in quotes."""
+    with _mapped(utf8, file) as text:
+        expected = len(re.findall(rb'"geometry"\s*:', text))
+        has_quoted_numbers = bool(re.search(rb'"coordinates"\s*:[\s\[]*"', text))
+    try:
+        tables = _features(utf8, file, reading)
+    except SeisgisError:
+        if utf8.stat().st_size < limits.MOST_ARRAY_BYTES // 16:
+            _loaded(utf8, file, is_sequence=False)  # says where a syntax error is
+        raise
+    if sum(table.rows for table in tables) >= expected and not has_quoted_numbers:
+        return tables
+    document = _loaded(utf8, file, is_sequence=False)
+    for feature in _longest_array(document, file):
+        if isinstance(feature, dict):
+            feature["type"] = "Feature"
+    coordinates = r'(?<="coordinates": )\[[^{}:]*\]'
+    mended = re.sub(coordinates, lambda found: _unquoted(found[0]), json.dumps(document))
+    utf8.write_text(mended, encoding="utf-8")
+    return _features(utf8, file, reading)
+
+
+def _unquoted(coordinates: str) -> str:
+    return re.sub(r'" ?(-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?) ?"', r"\1", coordinates)
+
+
+def _as_collection(features: Path, is_sequence: bool) -> Path:
+    collection = features.with_name("collection")
+    with features.open("rb") as source, collection.open("wb") as sink:
+        sink.write(b'{"type": "FeatureCollection", "features": ')
+        if is_sequence:
+            lines = (line for line in source if line.strip())
+            sink.writelines((b"," if number else b"[") + line for number, line in enumerate(lines))
+        else:
+            shutil.copyfileobj(source, sink)
+        sink.write(b"]}" if is_sequence else b"}")
+    features.unlink()
+    return collection
+
+
+def _features(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
+    source = untrusted.gdal_source(utf8, reading.work, file=file)
+    options = {"DATE_AS_STRING": "YES"} if source.startswith("GeoJSON") else {}
+    tables = []
+    for layer in layers_of(source, file, **options):
+        batches = numbered(_with_feature_ids(layer))
+        tables.append(
+            staged(
+                "GeoJSON", batches, reading.work, file, layer=layer.name, crs=layer.info()["crs"]
+            )
+        )
+    return tables
+
+
+def _with_feature_ids(layer: Layer) -> Iterator[pa.Table]:
+    """A feature's own id is a building's, unless it only counts the features of the file."""
+    has_ids = counts_rows = None
+    for batch in layer.batches(None, ROWS_PER_PARTITION, return_fids=True):
+        if has_ids is None:
+            steps = batch[FID].to_numpy() - np.arange(batch.num_rows)
+            has_ids = not (np.all(steps == 0) or np.all(steps == 1))
+            # GeoPandas writes its row index so, and every tile of a city would start at "0".
+            first = batch["id"][:100].to_pylist() if "id" in batch.column_names else []
+            counts_rows = bool(first) and first == list(map(str, range(len(first))))
+        if counts_rows:
+            batch = batch.drop_columns("id")
+        if has_ids and "id" not in batch.column_names:
+            yield batch.rename_columns({FID: "id"})
+        else:
+            yield batch.drop_columns(FID)
+
+
+def _loaded(utf8: Path, file: str, is_sequence: bool) -> Any:
+    if utf8.stat().st_size > limits.MOST_ARRAY_BYTES:
+        raise SeisgisError("files.array_too_large", file=file, limit=limits.MOST_ARRAY_BYTES >> 30)
+    text = utf8.read_text(encoding="utf-8")
+    if is_sequence:
+        text = "[" + re.sub(r"\}([ \t]*\n\s*)\{", r"},\1{", text) + "]"
+    try:
+        # Numbers stay as they were written, like the cells of a CSV file.
+        return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, strict=False)
+    except json.JSONDecodeError as error:
+        raise SeisgisError(
+            "files.bad_json", file=file, line=error.lineno, position=error.colno
+        ) from None
+    except RecursionError:
+        raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING) from None
+
+
+def _records(utf8: Path, file: str, is_sequence: bool) -> pa.Table:
+    records = _longest_array(_loaded(utf8, file, is_sequence), file)
+    if not records:
+        raise SeisgisError("files.no_records", file=file)
+    flat = [_flattened(record, file) if isinstance(record, dict) else {} for record in records]
+    keys = list({key: None for record in flat for key in record})
+    limits.check_table(file, columns=len(keys))
+    columns = [_column([record.get(key) for record in flat]) for key in keys]
+    names = unique_names(_sound(key).replace(SHAPE, "geometry") for key in keys)
+    return pa.table(columns or [pa.nulls(len(flat))], names or ["#1"])
+
+
+def _longest_array(node: Any, file: str, depth: int = 0) -> list[Any]:
+    """The records, which an open-data service wraps as {"result": {"records": [...]}}."""
+    if depth > untrusted.MOST_NESTING:
+        raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
+    if isinstance(node, dict):
+        # CKAN describes the columns beside the records, and there may be more columns than rows.
+        children = (child for key, child in node.items() if key != "fields")
+        return max(
+            (_longest_array(child, file, depth + 1) for child in children), key=len, default=[]
+        )
+    return node if isinstance(node, list) and any(isinstance(item, dict) for item in node) else []
+
+
+def _flattened(record: dict[str, Any], file: str, depth: int = 0) -> dict[str, Any]:
+    if depth > untrusted.MOST_NESTING:
+        raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
+    if not any(type(value) is dict for value in record.values()):
+        return record
+    flat = {key: value for key, value in record.items() if not isinstance(value, dict)}
+    for outer, value in record.items():
+        if isinstance(value, dict):
+            for key, inner in _flattened(value, file, depth + 1).items():
+                flat[f"{outer}.{key}" if key in flat else key] = inner
+    return flat
+
+
+def _column(values: list[Any]) -> pa.Array:
+    try:
+        return pa.array(values, pa.string())
+    except (pa.ArrowException, UnicodeError):
+        return pa.array(
+            [None if value is None else _sound(_as_text(value)) for value in values], pa.string()
+        )
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, list):
+        return "；".join(item for item in value if isinstance(item, str))
+    return str(value)
+
+
+def _sound(text: str) -> str:
+    """JSON can spell half of a character, which UTF-8 cannot."""
+    return text.encode("utf-8", "replace").decode("utf-8")

@@ -1,0 +1,150 @@
+"""What every reader gives: a table's first rows, and pieces that a worker can read alone."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis import untrusted
+from seisgis.engine.partitions import ROWS_PER_PARTITION
+from seisgis.errors import SeisgisError
+from seisgis.inventory.read import limits
+from seisgis.schema import problems
+from seisgis.text.text_files import Decoder
+
+# Columns that a reader adds to the file's own.
+ROW = "<row>"  # as the planner would count it
+SHAPE = "<geometry>"  # WKB
+REJECTION = "<rejection>"  # the key of the problem, for a row that could not be read
+RESERVED = (ROW, SHAPE, REJECTION)
+
+SAMPLE_ROWS = 2048
+
+
+class Piece(Protocol):
+    """At most `ROWS_PER_PARTITION` rows. Small, and picklable."""
+
+    @property
+    def rows(self) -> int: ...
+
+    def read(self, columns: Sequence[str]) -> pa.Table:
+        """These columns and `ROW`, with `REJECTION` if the piece has any."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a reader needs to know of the run."""
+
+    work: Path
+    encoding: str | None
+    is_heading: Callable[[str], bool]
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """A file, or one of its sheets or layers."""
+
+    format: str
+    rows: int
+    sample: pa.Table
+    pieces: Callable[[Sequence[str]], Sequence[Piece]]  # given the columns that will be read
+    layer: str | None = None
+    encoding: str | None = None
+    crs: str | None = None
+    problems: pa.Table = field(default_factory=problems.none)
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in self.sample.column_names if name not in (ROW, REJECTION)]
+
+
+@dataclass(frozen=True)
+class StagedPiece:
+    path: Path
+    rows: int
+
+    def read(self, columns: Sequence[str]) -> pa.Table:
+        table = self.whole()
+        return table.select([c for c in table.column_names if c in (*columns, ROW, REJECTION)])
+
+    def whole(self) -> pa.Table:
+        with pa.memory_map(str(self.path)) as source:
+            return pa.ipc.open_file(source).read_all()
+
+
+def stage(batches: Iterable[pa.Table], work: Path, file: str) -> list[StagedPiece]:
+    """Copy rows that can only be read in order into the work folder, a piece to a file."""
+    folder, pieces, rows = untrusted.scratch_folder(work), list[StagedPiece](), 0
+    for table in _evenly(batches):
+        rows += table.num_rows
+        limits.check_table(file, rows=rows, columns=table.num_columns)
+        pieces.append(StagedPiece(folder / f"{len(pieces)}.arrow", table.num_rows))
+        with (
+            pa.OSFile(str(pieces[-1].path), "wb") as sink,
+            pa.ipc.new_file(sink, table.schema) as writer,
+        ):
+            writer.write_table(table.unify_dictionaries())
+    return pieces
+
+
+def staged(
+    format: str, batches: Iterable[pa.Table], work: Path, file: str, **facts: Any
+) -> RawTable:
+    """A table from batches that have `ROW`. An empty batch is enough to give the columns."""
+    pieces = stage(batches, work, file)
+    sample = pieces[0].whole().slice(0, SAMPLE_ROWS) if pieces else pa.table({})
+    filled = [piece for piece in pieces if piece.rows]
+    return RawTable(format, sum(piece.rows for piece in pieces), sample, lambda _: filled, **facts)
+
+
+def numbered(batches: Iterable[pa.Table | pa.RecordBatch], first: int = 1) -> Iterator[pa.Table]:
+    for batch in batches:
+        yield with_row_numbers(pa.table(batch), first)
+        first += batch.num_rows
+
+
+def with_row_numbers(table: pa.Table, first: int) -> pa.Table:
+    numbers = pa.array(np.arange(first, first + table.num_rows))
+    return pa.table([*table.columns, numbers], [*table.column_names, ROW])
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Column names that can be told apart: a blank one is #3, and a repeat is "name (2)"."""
+    taken: dict[str, None] = {}
+    for position, given in enumerate(names, start=1):
+        name = base = " ".join(given.split()) or f"#{position}"
+        copy = 1
+        while name in taken or name in (ROW, REJECTION):
+            copy += 1
+            name = f"{base} ({copy})"
+        taken[name] = None
+    return list(taken)
+
+
+def decoding_problems(decoder: Decoder, path: Path) -> pa.Table:
+    """A warning for a few characters that the encoding lacks. Many show it to be the wrong one."""
+    if decoder.replaced > 20 + path.stat().st_size / 50:
+        raise SeisgisError("files.wrong_encoding", file=path.name, encoding=decoder.encoding)
+    if not decoder.replaced:
+        return problems.none()
+    return problems.one(
+        "files.characters_replaced", column=decoder.encoding, value=str(decoder.replaced)
+    )
+
+
+def _evenly(batches: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    pending, is_first = None, True
+    for batch in batches:
+        pending = (
+            batch
+            if pending is None
+            else pa.concat_tables([pending, batch], promote_options="default")
+        )
+        while pending.num_rows >= ROWS_PER_PARTITION:
+            yield pending.slice(0, ROWS_PER_PARTITION)
+            pending, is_first = pending.slice(ROWS_PER_PARTITION), False
+    if pending is not None and (pending.num_rows or is_first):
+        yield pending

@@ -1,0 +1,1 @@
+"""Earthquakes: their sources, shaking and damage."""

@@ -1,0 +1,1 @@
+"""Boundaries, faults, Vs30 and other geodata, and their downloads."""
