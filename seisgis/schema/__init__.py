@@ -1,1 +1,1 @@
-"""What the stages share: columns, flags, problems, evidence and the files of a run."""
+"""What the stages share: columns, flags, problems, evidence, findings and the files of a run."""

@@ -24,8 +24,8 @@ class NewerFormatError(SeisgisError):
     """The results are sound, but this release cannot know what they mean."""
 
 
-def read_manifest(folder: Path) -> Manifest:
-    """The ``run.json`` of one run."""
+def read_manifest(folder: Path) -> Any:
+    """The ``run.json`` of one run, a `findings.Manifest`."""
     path = folder / MANIFEST
     try:
         manifest = json.loads(path.read_text(encoding="utf-8-sig"))

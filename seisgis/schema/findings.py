@@ -1,0 +1,230 @@
+"""What the stages report of a run, and the ``run.json`` that holds it all."""
+
+from typing import Any, NotRequired, TypedDict
+
+Tally = dict[str, int]  # buildings by label
+
+
+class Input(TypedDict):
+    name: str
+    format: str
+    encoding: str | None
+    crs: str | None
+    crs_guessed: NotRequired[bool]
+    rows: int
+    columns: dict[str, str]
+
+
+class Counts(TypedDict):
+    rows_in: int
+    buildings: int
+    merged: int
+    rejected: int
+
+
+class _SideFile(TypedDict):
+    file: str
+    rows: int
+    unmatched_rows: int
+    buildings: int
+
+
+class Join(_SideFile):
+    matched_rows: int
+    by: Tally
+    buildings_unmatched: int
+    conflicts: int
+    uncertain: int
+
+
+class Records(_SideFile):
+    applied_rows: int
+    unmatched: list[dict[str, int | str | None]]  # row, id, address
+
+
+Split = TypedDict("Split", {"from": str, "to": list[str]})
+Joining = TypedDict("Joining", {"from": list[str], "to": str})
+
+
+class Lineage(TypedDict):
+    splits: list[Split]
+    joins: list[Joining]
+
+
+class Identity(TypedDict):
+    given: int
+    carried: int
+    returned: int
+    new: int
+    retired: int
+    splits: int
+    joins: int
+    lineage: Lineage
+
+
+class Agreement(TypedDict):
+    count: int
+    inside: float
+    bias: float
+
+
+class Validation(Agreement):
+    below: float
+    above: float
+    expected_inside: float
+    mean_error: float
+    rank_correlation: float | None
+    warning: bool
+    by_structure: dict[str, Agreement]
+    by_era: dict[str, Agreement]
+
+
+class Reach(TypedDict):
+    budget_ntd: float
+    risk_reached: float
+    risk_reached_oldest_first: float
+
+
+class Share(TypedDict):
+    name: str
+    share: float
+    reserved_ntd: float
+    spent_ntd: float
+
+
+class Budget(Reach):
+    spent_ntd: float
+    needed_ntd: float
+    funded: int
+    actions: dict[str, dict[str, float]]  # waiting, funded, needed_ntd, spent_ntd
+    shares: list[Share]
+    curve: list[Reach]
+    retrofit_bill: dict[str, float]
+
+
+class Range(TypedDict):
+    low: float
+    expected: float
+    high: float
+
+
+class Damage(TypedDict):
+    buildings: int
+    without_distance: int
+    mean_pga_g: float | None
+    severe: Range
+    collapsed: Range
+    loss_ntd: Range
+    injuries: Range
+    deaths: Range
+
+
+class AreaDamage(Damage):
+    towncode: str
+    county: str
+    town: str
+    villcode: NotRequired[str]
+    village: NotRequired[str]
+
+
+class ScenarioTotals(TypedDict):
+    max_pga_g: float
+    intensities: Tally
+    total: Damage
+    total_high_magnitude: dict[str, float] | None
+    districts: list[AreaDamage]
+    villages: list[AreaDamage]
+
+
+class Scenario(ScenarioTotals):
+    fault: str
+    fault_english: str
+    slip: str
+    length_km: float
+    magnitude: float
+    magnitude_given: bool
+    magnitude_high: float | None
+    geometry: str
+
+
+class Findings(TypedDict, total=False):
+    """Each stage gives its own few keys, and a stage that did not run gives none."""
+
+    inputs: list[Input]
+    counts: Counts
+    joins: list[Join]
+    identity: Identity
+    records: Records
+    validation: Validation
+    as_of: str
+    unit_costs: dict[str, float]
+    budget: Budget
+    scenario: Scenario
+    classes: Tally
+    actions: Tally
+    bases: Tally
+    statuses: Tally
+    next_facts: Tally
+    located_by: Tally
+    flags: Tally
+    missing: Tally
+    placed_by_era: dict[str, Tally]
+    problems: Tally  # rejected, warnings
+    reference: dict[str, Any]  # the edition, and each layer's source, file and fetched_on
+    invented: bool
+
+
+class Move(TypedDict):
+    before: str
+    after: str
+    count: int
+
+
+class Changes(TypedDict):
+    previous: str
+    buildings_before: int
+    buildings_after: int
+    added: int
+    removed: int
+    changed: int
+    class_rose: int
+    class_fell: int
+    causes: Tally
+    classes_before: Tally
+    moves: list[Move]
+    differs: list[str]
+    shrink: dict[str, float] | None  # before, after, lost_share
+
+
+class TrendPoint(TypedDict):
+    created: str
+    edition: str
+    buildings: int
+    classes: Tally
+    actions: Tally
+    added: int | None
+    removed: int | None
+    changed: int | None
+
+
+class Checksum(TypedDict):
+    role: str
+    path: str
+    bytes: int
+    sha256: str
+    modified: str
+
+
+class Manifest(Findings):
+    """``run.json``. The optional keys are added as the run is compared, and then sealed."""
+
+    format_version: int
+    created: str
+    versions: dict[str, str]
+    settings: dict[str, Any]  # as an earlier release may have written them
+    checksums: list[Checksum]
+    timings: dict[str, float]
+    changes: NotRequired[Changes | None]
+    history: NotRequired[list[TrendPoint]]
+    run: NotRequired[str]
+    files: NotRequired[dict[str, dict[str, int]]]  # bytes, mtime_ns, crc32
