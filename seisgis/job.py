@@ -8,10 +8,12 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from seisgis import graph
 from seisgis.engine.partitions import Stage
 from seisgis.engine.scheduler import scheduler_for
+from seisgis.engine.tasks import Task, compute
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read.sources import from_frame, open_sources
 from seisgis.reference.geodata import Reference, open_reference
@@ -21,7 +23,7 @@ from seisgis.runs import scheduled as unattended
 from seisgis.runs.folder import Results, open_results
 from seisgis.runs.layout import RECORDS
 from seisgis.schema import problems
-from seisgis.settings import Settings
+from seisgis.settings import PageOptions, Settings
 from seisgis.text.csv_output import write_csv
 
 
@@ -132,8 +134,11 @@ def _publish(
     from seisgis.publish.stage import publish
     from seisgis.site.layers import map_layers
 
-    layers = map_layers(reference, results.settings, None, _towncodes(stage))
-    publish(results.draft, manifest, results.settings, layers)
+    settings, folder = results.settings, results.draft
+    layers = Task(map_layers, reference, settings, None, _towncodes(stage))
+    groups = pq.read_metadata(folder / "buildings.parquet").num_row_groups
+    written, options = Task(Path, folder / "buildings.parquet"), settings.only(PageOptions)
+    compute(publish(folder, written, groups, Task(dict, manifest), layers, options, results.work))
 
 
 def _towncodes(stage: Stage) -> set[str]:

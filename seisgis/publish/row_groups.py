@@ -1,9 +1,9 @@
 """Reading a run's ``buildings.parquet`` one row group at a time, so that memory stays flat."""
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import lru_cache, partial, update_wrapper
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Mask
-from seisgis.engine.tasks import Result, in_parallel
+from seisgis.engine.tasks import Result, Task, each
 from seisgis.schema.columns import COLUMNS
 from seisgis.schema.stored import BUILDINGS
 
@@ -57,10 +57,36 @@ def read_group(folder: Path, group: int, columns: Iterable[str]) -> pa.Table:
         return file.read_row_group(group, wanted, use_threads=False)
 
 
-def for_each_group(task: Callable[..., Result], folder: Path, **shared: Any) -> list[Result]:
-    """Run ``task(group, folder=folder, **shared)`` on every row group, as Dask tasks."""
-    groups = range(_footer(folder).num_row_groups)
-    return in_parallel(task, groups, folder=folder, **shared)
+@dataclass(frozen=True)
+class RowGroups:
+    """The row groups of a file that is yet to be written, so that only a bound on them is known."""
+
+    folder: Task[Path]  # ends when the file is whole
+    most: int
+
+    @classmethod
+    def of(cls, folder: Path, written: Task[Path], most: int) -> "RowGroups":
+        return cls(Task(_open_buildings, folder, written), most)
+
+    def each(self, function: Callable[..., Result | None], **shared: object) -> Task[list[Result]]:
+        """A task of ``function(group, folder=, **shared)`` for each, and the results but None."""
+        guarded = update_wrapper(partial(_if_stored, function), function)
+        return Task(_gather, each(guarded, range(self.most), folder=self.folder, **shared))
+
+
+def _open_buildings(folder: Path, _written: Path) -> Path:
+    return folder
+
+
+def _if_stored(
+    function: Callable[..., Result], group: int, *, folder: Path, **shared: object
+) -> Result | None:
+    is_stored = group < _footer(folder).num_row_groups
+    return function(group, folder=folder, **shared) if is_stored else None
+
+
+def _gather(results: list[Result | None]) -> list[Result]:
+    return [result for result in results if result is not None]
 
 
 def decoded(table: pa.Table) -> pa.Table:

@@ -11,8 +11,16 @@ from numpy.typing import NDArray
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints, Mask
+from seisgis.engine.tasks import Task
 from seisgis.publish import reasons
-from seisgis.publish.row_groups import decoded, for_each_group, has_label, lists_name, read_group
+from seisgis.publish.row_groups import (
+    RowGroups,
+    column_names,
+    decoded,
+    has_label,
+    lists_name,
+    read_group,
+)
 from seisgis.schema.columns import ACTIONS, COLUMNS
 
 PROGRAMMES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
@@ -26,10 +34,15 @@ SITE_FLAGS = (
     "slender_plan",
 )
 
+# Rows of the lists that the report shows.
+IN_REPORT = {"waiting": 20, "not_usable": 25, "retrofit_size": 15}
+
 CHOSEN = "chosen:"  # before the name of a column of the city's own, which could be any name
 
 Building = dict[str, Any]
 _Keys = NDArray[np.uint64]
+_Tops = dict[str, tuple[int, Ints]]  # of each list, its size and its first ranks
+Lengths = Callable[[dict[str, int]], dict[str, int]]
 
 _ORDER = ("rank", "action", "hazard_tag", "priority", "risk", "flags")
 _MEMBERSHIP = (
@@ -50,24 +63,17 @@ class Shortlist:
     buildings: list[Building]
 
 
+Shortlists = dict[str, Shortlist]
+
+
 def shortlists(
-    folder: Path,
-    columns: list[str],
-    longest: int,
-    lengths: Callable[[dict[str, int]], dict[str, int]],
-) -> dict[str, Shortlist]:
-    """The lists to which `lengths`, told the size of every list, gives up to `longest` rows."""
-    tops = for_each_group(_top_ranks, folder, longest=longest)
-    totals = {name: sum(top[name][0] for top in tops) for name in tops[0]}
-    ranks = {
-        name: np.sort(np.concatenate([top[name][1] for top in tops]))[:length]
-        for name, length in lengths(totals).items()
-    }
-    by_rank = _fetch(folder, columns, np.unique(np.concatenate(list(ranks.values()))))
-    return {
-        name: Shortlist(totals[name], [by_rank[rank] for rank in chosen.tolist()])
-        for name, chosen in ranks.items()
-    }
+    stored: RowGroups, columns: list[str], longest: int, lengths: Lengths
+) -> Task[Shortlists]:
+    """Every list. Told their sizes, `lengths` gives some of them up to `longest` rows."""
+    tops = Task(_cut_lists, stored.each(_top_ranks, longest=longest), lengths)
+    listed = Task(_join_listed, stored.each(_read_listed, columns=columns, tops=tops))
+    spans = stored.each(_find_ties, keys=Task(_distinct_tie_keys, listed))
+    return Task(_fill_lists, tops, listed, spans)
 
 
 def memberships(buildings: pa.Table) -> Mapping[str, Mask]:
@@ -99,7 +105,7 @@ def memberships(buildings: pa.Table) -> Mapping[str, Mask]:
     return {name: members & ranked for name, members in lists.items()}
 
 
-def _top_ranks(group: int, *, folder: Path, longest: int) -> dict[str, tuple[int, Ints]]:
+def _top_ranks(group: int, *, folder: Path, longest: int) -> _Tops:
     buildings = read_group(folder, group, _MEMBERSHIP)
     rank = _ranks(buildings)
     return {
@@ -108,35 +114,54 @@ def _top_ranks(group: int, *, folder: Path, longest: int) -> dict[str, tuple[int
     }
 
 
-def _fetch(folder: Path, columns: list[str], ranks: Ints) -> dict[int, Building]:
-    found = for_each_group(_rows_with, folder, columns=columns, ranks=ranks)
-    tables = [table for table in found if table is not None]
-    if not tables:
-        return {}
-    chosen = pa.concat_tables(tables)
-    keys, key_of_row = np.unique(_tie_keys(chosen), return_inverse=True)
-    first, last = np.full(len(keys), np.iinfo(np.int32).max), np.zeros(len(keys), dtype=np.int64)
-    for key, lowest, highest in for_each_group(_tie_spans, folder, keys=keys):
-        first[key], last[key] = np.minimum(first[key], lowest), np.maximum(last[key], highest)
-    ties = zip(first[key_of_row].tolist(), last[key_of_row].tolist(), strict=True)
-    chosen = arrays.with_columns(chosen, reason_bits=reasons.reason_bits(chosen))
+def _cut_lists(groups: list[_Tops], lengths: Lengths) -> _Tops:
+    totals = {name: sum(tops[name][0] for tops in groups) for name in groups[0]}
+    length = dict.fromkeys(totals, 0) | IN_REPORT | lengths(totals)
     return {
-        building["rank"]: building | {"tie": tie if tie[0] < tie[1] else None}
-        for building, tie in zip(chosen.to_pylist(), ties, strict=True)
+        name: (total, np.sort(np.concatenate([tops[name][1] for tops in groups]))[: length[name]])
+        for name, total in totals.items()
     }
 
 
-def _rows_with(group: int, *, folder: Path, columns: list[str], ranks: Ints) -> pa.Table | None:
+def _read_listed(group: int, *, folder: Path, columns: list[str], tops: _Tops) -> pa.Table | None:
+    ranks = np.concatenate([first for _, first in tops.values()])
     wanted = np.isin(_ranks(read_group(folder, group, ["rank"])), ranks)
-    if not wanted.any():
+    if group and not wanted.any():  # the first gives the columns, even with no rows
         return None
-    buildings = read_group(folder, group, [*_ORDER, *reasons.COLUMNS, *columns])
-    names = [name if name in COLUMNS else CHOSEN + name for name in buildings.column_names]
-    return decoded(buildings.filter(wanted)).rename_columns(names)
+    chosen = {name: CHOSEN + name for name in column_names(folder) if name not in COLUMNS}
+    buildings = read_group(folder, group, [*_ORDER, *reasons.COLUMNS, *columns, *chosen])
+    return decoded(buildings.filter(wanted)).rename_columns(chosen)
 
 
-def _tie_spans(group: int, *, folder: Path, keys: _Keys) -> tuple[Ints, Ints, Ints]:
+def _join_listed(groups: list[pa.Table]) -> pa.Table:
+    listed = pa.concat_tables(groups).combine_chunks()
+    return arrays.with_columns(listed, reason_bits=reasons.reason_bits(listed))
+
+
+def _distinct_tie_keys(listed: pa.Table) -> _Keys:
+    return np.unique(_tie_keys(listed))
+
+
+def _fill_lists(tops: _Tops, listed: pa.Table, spans: list[tuple[Ints, Ints, Ints]]) -> Shortlists:
+    keys, key_of_row = np.unique(_tie_keys(listed), return_inverse=True)
+    first, last = np.full(len(keys), np.iinfo(np.int32).max), np.zeros(len(keys), dtype=np.int64)
+    for key, lowest, highest in spans:
+        first[key], last[key] = np.minimum(first[key], lowest), np.maximum(last[key], highest)
+    ties = zip(first[key_of_row].tolist(), last[key_of_row].tolist(), strict=True)
+    by_rank = {
+        building["rank"]: building | {"tie": tie if tie[0] < tie[1] else None}
+        for building, tie in zip(listed.to_pylist(), ties, strict=True)
+    }
+    return {
+        name: Shortlist(total, [by_rank[rank] for rank in ranks.tolist()])
+        for name, (total, ranks) in tops.items()
+    }
+
+
+def _find_ties(group: int, *, folder: Path, keys: _Keys) -> tuple[Ints, Ints, Ints] | None:
     """Which of the keys this row group holds, and the lowest and highest rank with each."""
+    if not len(keys):
+        return None
     buildings = read_group(folder, group, _ORDER)
     own, rank = _tie_keys(buildings), _ranks(buildings)
     position = np.minimum(np.searchsorted(keys, own), len(keys) - 1)

@@ -115,16 +115,16 @@ def scenario_gaps(manifest: Manifest, words: Words) -> list[str]:
     return [words(f"statements.scenario.{key}", count=n) for key, n in counts.items() if n]
 
 
-def programme_rule(programme: str, thresholds: Programmes, manifest: Manifest, words: Words) -> str:
-    rule = programme_threshold(programme, thresholds, words)
+def programme_rule(programme: str, manifest: Manifest, words: Words) -> str:
+    rule = programme_threshold(programme, manifest, words)
     named = words("statements.programme.rule", name=words.term("programme", programme), rule=rule)
     return words.sentences([named, programmes_dated(manifest, words)])
 
 
-def programme_threshold(programme: str, thresholds: Programmes, words: Words) -> str:
+def programme_threshold(programme: str, manifest: Manifest, words: Words) -> str:
     figures = {
         name: f"{value:g}" if isinstance(value, int | float) else words.date(value.isoformat())
-        for name, value in thresholds
+        for name, value in Programmes(**manifest["settings"]["programmes"])
         if value is not None
     }
     return words(f"statements.programme.{programme}", **figures)

@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis.engine import arrays
-from seisgis.publish.row_groups import decoded, for_each_group, read_group
+from seisgis.engine.tasks import Task
+from seisgis.publish.row_groups import RowGroups, decoded, read_group
 from seisgis.schema.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES, TOP_PERCENTS
 
 # The stages by which the government reports its progress. A building may count in several.
@@ -84,9 +85,12 @@ class Totals:
     villages: list[Area]
 
 
-def area_totals(folder: Path) -> Totals:
-    """Count the buildings of a run."""
-    counted = _sum_by_place(pa.concat_tables(for_each_group(_count_group, folder)))
+def area_totals(stored: RowGroups) -> Task[Totals]:
+    return Task(_total_areas, stored.each(_count_areas))
+
+
+def _total_areas(counts: list[pa.Table]) -> Totals:
+    counted = _sum_by_place(pa.concat_tables(counts))
     rows = counted.sort_by([("towncode", "ascending"), ("villcode", "ascending")]).to_pylist()
     townships = []
     for towncode, group in groupby(rows, key=lambda row: row["towncode"]):
@@ -96,7 +100,7 @@ def area_totals(folder: Path) -> Totals:
     return Totals(_area({}, None, _summed(rows)), townships, villages)
 
 
-def _count_group(group: int, *, folder: Path) -> pa.Table:
+def _count_areas(group: int, *, folder: Path) -> pa.Table:
     buildings = read_group(folder, group, _PLACE + _FACTS)
     risk_class = arrays.codes(buildings, "risk_class", RISK_CLASSES)
     action = arrays.codes(buildings, "action", ACTIONS)

@@ -1,12 +1,13 @@
 from collections import Counter
 
 from seisgis.publish.totals import area_totals
+from tests.publish.publishing import computed
 from tests.publish.scrambled import scrambled_buildings, write_buildings
 
 
 def test_each_area_counts_its_own_buildings(tmp_path):
     buildings = scrambled_buildings(450)
-    totals = area_totals(write_buildings(tmp_path, buildings))
+    totals = computed(area_totals, write_buildings(tmp_path, buildings))
     rows = buildings.to_pylist()
 
     places = [(totals.whole, rows)]

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from seisgis.engine.tasks import Task
 from seisgis.publish import statements
 from seisgis.publish.lists import building_fields as fields
 from seisgis.publish.lists.cover import Cover, fair_shares
 from seisgis.publish.lists.sheet import Sheet
-from seisgis.publish.row_groups import column_names
-from seisgis.publish.shortlists import PROGRAMMES, Shortlist, shortlists
+from seisgis.publish.row_groups import RowGroups, column_names
+from seisgis.publish.shortlists import PROGRAMMES, Shortlist, Shortlists, shortlists
 from seisgis.schema.columns import COLUMNS
-from seisgis.settings import Settings
 
 # A cell costs about 15 µs in the two formats together, and a row has some 20 cells.
 LONGEST_LIST = 5_000
@@ -41,11 +41,15 @@ _LISTS = (
 )
 
 
-def building_sheets(folder: Path, cover: Cover, settings: Settings) -> list[Sheet]:
+def shortlists_for_sheets(stored: RowGroups) -> Task[Shortlists]:
+    """The report shows the first few of the same lists."""
+    return shortlists(stored, fields.SOURCE_COLUMNS, LONGEST_LIST, _lengths)
+
+
+def building_sheets(folder: Path, cover: Cover, found: Shortlists) -> list[Sheet]:
     chosen = [name for name in column_names(folder) if name not in COLUMNS]
-    found = shortlists(folder, fields.SOURCE_COLUMNS + chosen, LONGEST_LIST, _lengths)
     return [
-        _sheet(kind, found[kind.name], chosen, cover, settings)
+        _sheet(kind, found[kind.name], chosen, cover)
         for kind in _LISTS
         if found[kind.name].total or kind.shown_when_empty
     ]
@@ -57,9 +61,7 @@ def _lengths(totals: dict[str, int]) -> dict[str, int]:
     return dict(zip(names, shares, strict=True)) | {"all": LONGEST_LIST}
 
 
-def _sheet(
-    kind: _List, listed: Shortlist, chosen: list[str], cover: Cover, settings: Settings
-) -> Sheet:
+def _sheet(kind: _List, listed: Shortlist, chosen: list[str], cover: Cover) -> Sheet:
     words, buildings = cover.words, listed.buildings
     names = [*fields.LEADING, *fields.RESULT, *kind.own_fields, *fields.FACTS, *fields.CASEWORK]
     if len({building["county"] for building in buildings}) < 2:
@@ -72,17 +74,17 @@ def _sheet(
     extent = cover.extent(len(buildings), listed.total, "priorities.csv")
     return cover.sheet(
         kind.name,
-        [*_notes(kind.name, cover, settings), extent],
+        [*_notes(kind.name, cover), extent],
         [heading for heading, _ in columns],
         list(zip(*(cells for _, cells in columns), strict=True)),
         frozen_columns=2,
     )
 
 
-def _notes(name: str, cover: Cover, settings: Settings) -> list[str]:
+def _notes(name: str, cover: Cover) -> list[str]:
     words, scenario = cover.words, cover.manifest.get("scenario")
     if name in PROGRAMMES:
-        rule = statements.programme_rule(name, settings.programmes, cover.manifest, words)
+        rule = statements.programme_rule(name, cover.manifest, words)
         return [rule, statements.programme_caution(cover.manifest, words)]
     notes = [words(f"lists.about.{name}")]
     unknown = cover.manifest["classes"]["too_little_known"]

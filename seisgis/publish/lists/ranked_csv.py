@@ -5,7 +5,6 @@ first turned into lines of CSV on disk, and the lines are then gathered a range 
 """
 
 import codecs
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,8 @@ import pyarrow.compute as pc
 
 from seisgis.engine import arrays
 from seisgis.engine.partitions import Partition
-from seisgis.publish.row_groups import column_names, for_each_group, read_group
+from seisgis.engine.tasks import Task
+from seisgis.publish.row_groups import RowGroups, column_names, read_group
 from seisgis.schema.columns import COLUMNS
 from seisgis.text.csv_output import csv_bytes
 
@@ -22,25 +22,29 @@ FILE_NAME = "priorities.csv"
 RANKS_AT_ONCE = 65_536
 
 
-def write_priorities_csv(folder: Path) -> None:
-    names = ["rank", *(name for name in column_names(folder) if name not in ("rank", "geometry"))]
-    header = pa.schema(dict.fromkeys(names, pa.string())).empty_table()
-    with (
-        tempfile.TemporaryDirectory(prefix=".ranking-", dir=folder) as spill,
-        (folder / FILE_NAME).open("wb") as sink,
-    ):
-        groups = for_each_group(_spill_lines, folder, names=names, spill=Path(spill))
+def priorities_csv(stored: RowGroups, work: Path) -> Task[None]:
+    return Task(_write_priorities_csv, stored.folder, stored.each(_format_csv_lines, work=work))
+
+
+def _write_priorities_csv(folder: Path, groups: list[Partition]) -> None:
+    header = pa.schema(dict.fromkeys(_names(folder), pa.string())).empty_table()
+    with (folder / FILE_NAME).open("wb") as sink:
         sink.write(codecs.BOM_UTF8)
         sink.write(csv_bytes(header, header=True))
         for first in range(1, sum(group.rows for group in groups) + 1, RANKS_AT_ONCE):
             sink.write(_gather(groups, first, first + RANKS_AT_ONCE))
 
 
-def _spill_lines(group: int, *, folder: Path, names: list[str], spill: Path) -> Partition:
+def _names(folder: Path) -> list[str]:
+    return ["rank", *(name for name in column_names(folder) if name not in ("rank", "geometry"))]
+
+
+def _format_csv_lines(group: int, *, folder: Path, work: Path) -> Partition:
+    names = _names(folder)
     buildings = read_group(folder, group, names)
     text = csv_bytes(pa.table({n: _rounded(n, buildings[n]) for n in names}), header=False)
     lines = pa.table({"rank": buildings["rank"], "line": _split_lines(text, buildings.num_rows)})
-    return Partition.create(spill, lines.drop_null().sort_by("rank"))
+    return Partition.create(work, lines.drop_null().sort_by("rank"))
 
 
 def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:

@@ -11,7 +11,6 @@ from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.saved_csv import CHANGE_COLUMNS, Kind, Row, changes_by_kind, problems_by_code
 from seisgis.publish.shortlists import PROGRAMMES
 from seisgis.schema.stored import cause_in_words
-from seisgis.settings import Settings
 
 MOST_ROWS = 2_000
 
@@ -47,11 +46,9 @@ def problems_sheet(folder: Path, cover: Cover) -> Sheet:
     return cover.sheet("problems", notes, _headings(_PROBLEM_COLUMNS, words), cells)
 
 
-def notes_sheet(cover: Cover, settings: Settings) -> Sheet:
+def notes_sheet(cover: Cover) -> Sheet:
     words, manifest = cover.words, cover.manifest
-    rules = [
-        statements.programme_rule(name, settings.programmes, manifest, words) for name in PROGRAMMES
-    ]
+    rules = [statements.programme_rule(name, manifest, words) for name in PROGRAMMES]
     topics = {
         "method": statements.method(words),
         "costs": [statements.unit_costs(manifest, words)],

@@ -9,21 +9,26 @@ from seisgis.publish.lists.ods import write_ods
 from seisgis.publish.lists.sheet import Sheet
 from seisgis.publish.lists.xlsx import write_xlsx
 from seisgis.publish.phrasing import Words
-from seisgis.publish.totals import area_totals
+from seisgis.publish.shortlists import Shortlists
+from seisgis.publish.totals import Totals
 from seisgis.schema.stored import Manifest
-from seisgis.settings import Settings
+from seisgis.wording import Language
 
 
-def write_workbooks(folder: Path, manifest: Manifest, settings: Settings) -> None:
-    sheets = describe_sheets(folder, manifest, settings)
+def write_workbooks(
+    folder: Path, manifest: Manifest, lang: Language, totals: Totals, lists: Shortlists
+) -> None:
+    sheets = describe_sheets(folder, manifest, lang, totals, lists)
     write_xlsx(folder / "priorities.xlsx", sheets)
     write_ods(folder / "priorities.ods", sheets)
 
 
-def describe_sheets(folder: Path, manifest: Manifest, settings: Settings) -> list[Sheet]:
-    words, totals = Words(settings.lang), area_totals(folder)
+def describe_sheets(
+    folder: Path, manifest: Manifest, lang: Language, totals: Totals, lists: Shortlists
+) -> list[Sheet]:
+    words = Words(lang)
     cover = Cover(manifest, words, words.region(totals.townships))
-    sheets = building_sheets(folder, cover, settings)
+    sheets = building_sheets(folder, cover, lists)
     if manifest.get("budget"):
         sheets.insert(1, summary_sheets.budget_sheet(cover))
     sheets.append(summary_sheets.district_sheet(totals, cover))
@@ -33,5 +38,5 @@ def describe_sheets(folder: Path, manifest: Manifest, settings: Settings) -> lis
     if manifest.get("changes"):
         sheets.append(record_sheets.changes_sheet(folder, cover))
     sheets.append(record_sheets.problems_sheet(folder, cover))
-    sheets.append(record_sheets.notes_sheet(cover, settings))
+    sheets.append(record_sheets.notes_sheet(cover))
     return sheets

@@ -60,7 +60,7 @@ class Block:
     inline: dict[str, str]  # the packs, if they go in the page
 
 
-def write_block(group: int, *, folder: Path, plan: Plan) -> Block:
+def write_map_block(group: int, *, folder: Path, plan: Plan) -> Block:
     facts = Facts(read_buildings(folder, group, _staged(plan.changes)))
     placed = facts.known("lon")
     x, y = pixels.from_degrees(*(np.nan_to_num(facts.number(name)) for name in ("lon", "lat")))
@@ -89,6 +89,7 @@ def write_block(group: int, *, folder: Path, plan: Plan) -> Block:
 
 
 def write_scripts(folder: Path, packed: dict[str, str]) -> None:
+    (folder / DATA_FOLDER).mkdir(exist_ok=True)
     for name, text in packed.items():
         script = f'seisgisPack("{name}","{text}")'
         (folder / DATA_FOLDER / f"{name}.js").write_text(script, encoding="ascii")

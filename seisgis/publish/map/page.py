@@ -1,13 +1,14 @@
 """``map.html``, with every building, and ``public/map.html``, with area totals alone."""
 
-import tempfile
-from collections.abc import Iterator, Mapping
+import uuid
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from seisgis.engine.tasks import Task
 from seisgis.geo.projection import stored_crs
 from seisgis.publish import palette
 from seisgis.publish.card import changes, layout
@@ -17,23 +18,22 @@ from seisgis.publish.map import areas, overlays
 from seisgis.publish.map.blocks import (
     CHUNK_ROWS,
     DATA_FOLDER,
+    Block,
     Plan,
-    write_block,
+    write_map_block,
     write_scripts,
 )
 from seisgis.publish.map.document import write_page
 from seisgis.publish.phrasing import Words
-from seisgis.publish.row_groups import column_names, for_each_group
+from seisgis.publish.row_groups import RowGroups, column_names
 from seisgis.publish.statements import SCENARIO_MEASURES
-from seisgis.publish.totals import area_totals, mostly_unknown
+from seisgis.publish.totals import Totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
-from seisgis.schema.stored import BUILDINGS
-from seisgis.settings import Settings
+from seisgis.schema.stored import BUILDINGS, Manifest
+from seisgis.settings import PageOptions
 from seisgis.wording import Language, say, subject
 
 MOST_IN_ONE_FILE = 50_000
-
-Manifest = Mapping[str, Any]
 
 # Of an estimate the export gives the range, and `score` is empty.
 _EXPORTED = (
@@ -45,28 +45,43 @@ _EXPORTED = (
 )
 
 
-def write_map(
-    folder: Path, manifest: Manifest, settings: Settings, layers: overlays.Layers
-) -> None:
-    lang = settings.lang
-    compared = bool(manifest.get("changes"))
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        plan = Plan(
-            crs=stored_crs(pq.read_schema(folder / BUILDINGS).metadata[b"geo"]),
-            edition=settings.edition,
-            lang=lang,
-            columns=frozenset(column_names(folder) + (["change"] if compared else [])),
-            ranked=count_ranked(folder),
-            changes=_stage_changes(folder, Path(scratch)) if compared else None,
-            inline=pq.read_metadata(folder / BUILDINGS).num_rows <= MOST_IN_ONE_FILE,
-        )
-        if not plan.inline:
-            (folder / DATA_FOLDER).mkdir(exist_ok=True)
-        blocks = for_each_group(write_block, folder, plan=plan)
+def internal_map(
+    stored: RowGroups,
+    manifest: Task[Manifest],
+    options: PageOptions,
+    layers: Task[overlays.Layers],
+    work: Path,
+) -> Task[None]:
+    plan = Task(_plan_map, stored.folder, manifest, options.lang, work)
+    blocks = stored.each(write_map_block, plan=plan)
+    return Task(write_map, stored.folder, manifest, options, layers, plan, blocks)
 
+
+def _plan_map(folder: Path, manifest: Manifest, lang: Language, work: Path) -> Plan:
+    compared = bool(manifest.get("changes"))
+    return Plan(
+        crs=stored_crs(pq.read_schema(folder / BUILDINGS).metadata[b"geo"]),
+        edition=manifest["settings"]["edition"],
+        lang=lang,
+        columns=frozenset(column_names(folder) + (["change"] if compared else [])),
+        ranked=count_ranked(folder),
+        changes=_stage_changes(folder, work) if compared else None,
+        inline=pq.read_metadata(folder / BUILDINGS).num_rows <= MOST_IN_ONE_FILE,
+    )
+
+
+def write_map(
+    folder: Path,
+    manifest: Manifest,
+    options: PageOptions,
+    layers: overlays.Layers,
+    plan: Plan,
+    blocks: list[Block],
+) -> None:
+    lang = options.lang
     listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
     listed = areas.with_scenario(listed, manifest.get("scenario"))
-    config, packed = _common(manifest, settings, listed, layers, public=False)
+    config, packed = _common(manifest, options, listed, layers, public=False)
     config |= {
         "folder": None if plan.inline else DATA_FOLDER,
         "chunkRows": CHUNK_ROWS,
@@ -78,7 +93,7 @@ def write_map(
         "warnings": list(_warnings(manifest, lang)),
         "scenario": _scenario(manifest, plan),
     }
-    if compared:
+    if plan.changes:
         config["removed"], packed["removed"] = overlays.removed(folder, manifest, lang)
     for block in blocks:
         packed |= block.inline
@@ -89,18 +104,22 @@ def write_map(
 
 
 def write_public_map(
-    folder: Path, manifest: Manifest, settings: Settings, layers: overlays.Layers
+    folder: Path,
+    manifest: Manifest,
+    options: PageOptions,
+    layers: overlays.Layers,
+    true_totals: Totals,
 ) -> None:
     """A page holds all of its data, shown or not, so this one is given only published totals."""
-    lang = settings.lang
-    totals = public_totals(area_totals(folder))
+    lang = options.lang
+    totals = public_totals(true_totals)
     listed = [areas.township(t.code, t.county, t.town) | _counts(t) for t in totals.townships]
     listed += [
         areas.village(v.code, v.towncode, v.village) | _counts(v) for v in totals.villages if v.code
     ]
     # The city's own layer may not be its to publish.
     open_data = {name: layer for name, layer in layers.items() if name != "liquefaction"}
-    config, packed = _common(manifest, settings, listed, open_data, public=True)
+    config, packed = _common(manifest, options, listed, open_data, public=True)
     config |= {
         "whole": _counts(totals.whole),
         "facets": [_public_facet(lang)],
@@ -115,13 +134,13 @@ def write_public_map(
 
 def _common(
     manifest: Manifest,
-    settings: Settings,
+    options: PageOptions,
     listed: list[areas.Area],
     layers: overlays.Layers,
     *,
     public: bool,
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    lang = settings.lang
+    lang = options.lang
     listed, outlines = areas.with_outlines(listed)
     described, features = overlays.styled(layers, lang)
     config = {
@@ -129,7 +148,10 @@ def _common(
         "public": public,
         "title": _title(listed, lang),
         "dated": say(
-            "map.dated", lang, date=Words(lang).date(manifest["created"]), edition=settings.edition
+            "map.dated",
+            lang,
+            date=Words(lang).date(manifest["created"]),
+            edition=manifest["settings"]["edition"],
         ),
         "notices": notices(manifest, lang, public=public),
         "credits": credits(manifest, lang),
@@ -139,7 +161,7 @@ def _common(
             "little_known": say("terms.risk_class.too_little_known", lang),
         },
         "shades": palette.SEPIA[::-1],
-        "tiles": settings.tiles.model_dump(),
+        "tiles": options.tiles.model_dump(),
         "areas": listed,
         "land": areas.all_townships(),
         "overlays": described,
@@ -225,8 +247,8 @@ def _public_facet(lang: Language) -> dict[str, Any]:
     }
 
 
-def _stage_changes(folder: Path, scratch: Path) -> Path:
-    path = scratch / "changes.arrows"
+def _stage_changes(folder: Path, work: Path) -> Path:
+    path = work / f"changes-{uuid.uuid4().hex}.arrows"  # a second try must not cut the first
     with pa.OSFile(str(path), "wb") as sink, pa.ipc.new_stream(sink, changes.SCHEMA) as writer:
         for batch in changes.read_changes(folder):
             writer.write_batch(batch)

@@ -10,30 +10,31 @@ from seisgis.publish import credits, palette, phrasing, statements
 from seisgis.publish.phrasing import Words
 from seisgis.publish.report import charts
 from seisgis.publish.report.headline import headline, public_headline
-from seisgis.publish.report.tallies import HAZARDS, tally
+from seisgis.publish.report.tallies import HAZARDS, Tallies
 from seisgis.publish.row_groups import column_names
 from seisgis.publish.saved_csv import problems_by_code
-from seisgis.publish.shortlists import PROGRAMMES, SITE_FLAGS, shortlists
-from seisgis.publish.totals import Totals, area_totals, mostly_unknown
+from seisgis.publish.shortlists import IN_REPORT, PROGRAMMES, SITE_FLAGS, Shortlist, Shortlists
+from seisgis.publish.totals import Totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, public_totals
 from seisgis.schema import columns
 from seisgis.schema.stored import Manifest, cause_in_words
-from seisgis.settings import Settings
+from seisgis.wording import Language
 
-_LISTED = {"waiting": 20, "not_usable": 25, "retrofit_size": 15}
-_OF_LISTED_BUILDINGS = [
-    *("id", "name", "address", "town", "village", "ownership", "year_built", "provisional_class"),
-    *("top_percent", "score_low", "score_high", "grade", "floor_area_used_m2", *HAZARDS),
-    *("add_strength_x_tf", "add_strength_y_tf", "measures"),
-]
 # Left out of run.json by a run that has nothing to say of them.
 _OPTIONAL_FINDINGS = ("budget", "scenario", "validation", "changes", "joins", "records", "identity")
 
 
-def write_report(folder: Path, manifest: Manifest, settings: Settings) -> None:
-    words, totals = Words(settings.lang), area_totals(folder)
+def write_report(
+    folder: Path,
+    manifest: Manifest,
+    lang: Language,
+    totals: Totals,
+    lists: Shortlists,
+    tallies: Tallies,
+) -> None:
+    words = Words(lang)
     (folder / "public").mkdir(exist_ok=True)
-    internal = _internal(folder, manifest, settings, totals, words)
+    internal = _internal(folder, manifest, totals, lists, tallies, words)
     _render("report.html", folder / "index.html", words, internal)
     _render(
         "public.html", folder / "public" / "index.html", words, _public(manifest, totals, words)
@@ -41,22 +42,23 @@ def write_report(folder: Path, manifest: Manifest, settings: Settings) -> None:
 
 
 def _internal(
-    folder: Path, manifest: Manifest, settings: Settings, totals: Totals, words: Words
+    folder: Path,
+    manifest: Manifest,
+    totals: Totals,
+    lists: Shortlists,
+    tallies: Tallies,
+    words: Words,
 ) -> dict[str, Any]:
-    tallies = tally(folder)
-    lists = shortlists(
-        folder,
-        _OF_LISTED_BUILDINGS,
-        max(_LISTED.values()),
-        lambda sizes: dict.fromkeys(sizes, 0) | _LISTED,
-    )
+    first = {
+        name: Shortlist(lists[name].total, lists[name].buildings[:length])
+        for name, length in IN_REPORT.items()
+    }
     return _about(manifest, totals, words, public=False) | {
         "run": dict.fromkeys(_OPTIONAL_FINDINGS) | manifest,
-        "settings": settings,
         "totals": totals,
         "whole": totals.whole,
         "tallies": tallies,
-        "lists": lists,
+        "lists": lists | first,
         "headline": headline(totals.whole, tallies, words),
         "problems": problems_by_code(folder, 1),
         "columns": column_names(folder),

@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Ints
+from seisgis.engine.tasks import Task
 from seisgis.methods.eras import ERAS, era_of
-from seisgis.publish.row_groups import for_each_group, has_label, lists_name, read_group
+from seisgis.publish.row_groups import RowGroups, has_label, lists_name, read_group
 from seisgis.schema.columns import ACTIONS, COLUMNS, RISK_CLASSES
 
 HAZARDS = ("level_frequent", "level_475", "level_2500")
@@ -49,8 +50,12 @@ class Tallies:
         }
 
 
-def tally(folder: Path) -> Tallies:
-    counts, costs = zip(*for_each_group(_tally_group, folder), strict=True)
+def tally(stored: RowGroups) -> Task[Tallies]:
+    return Task(_total_tallies, stored.each(_tally_buildings))
+
+
+def _total_tallies(groups: list[tuple[dict[str, Ints], Floats]]) -> Tallies:
+    counts, costs = zip(*groups, strict=True)
     by_class = {}
     for subject, labels in _LABELS.items():
         unknown, *known = np.sum([group[subject] for group in counts], axis=0).tolist()
@@ -61,7 +66,7 @@ def tally(folder: Path) -> Tallies:
     return Tallies(by_class, dict(zip(ACTIONS, np.sum(costs, axis=0).tolist(), strict=True)))
 
 
-def _tally_group(group: int, *, folder: Path) -> tuple[dict[str, Ints], Floats]:
+def _tally_buildings(group: int, *, folder: Path) -> tuple[dict[str, Ints], Floats]:
     buildings = read_group(folder, group, _READ)
     buildings = buildings.filter(~has_label(buildings, "status", "demolished"))
     risk_class, classes = arrays.codes(buildings, "risk_class", RISK_CLASSES), len(RISK_CLASSES)

@@ -6,11 +6,12 @@ import pytest
 
 from seisgis.engine.arrays import with_columns
 from seisgis.publish.lists import ranked_csv
+from tests.publish.publishing import computed
 from tests.publish.scrambled import scrambled_buildings, write_buildings
 
 
 def written(folder, buildings):
-    ranked_csv.write_priorities_csv(write_buildings(folder, buildings))
+    computed(ranked_csv.priorities_csv, write_buildings(folder, buildings), folder / "work")
     with (folder / "priorities.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
@@ -36,6 +37,7 @@ def test_holds_each_ranked_building_once_in_rank_order(tmp_path, monkeypatch, ra
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         "buildings.parquet",
         "priorities.csv",
+        "work",
     ]
 
 

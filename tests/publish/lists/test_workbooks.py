@@ -21,8 +21,9 @@ from seisgis.publish.lists.summary_sheets import scenario_sheets, village_sheet
 from seisgis.publish.lists.workbooks import describe_sheets
 from seisgis.publish.lists.xlsx import write_xlsx
 from seisgis.publish.phrasing import Words
-from seisgis.settings import Settings
+from seisgis.publish.totals import area_totals
 from seisgis.wording import say
+from tests.publish.publishing import computed
 from tests.publish.small_town import (  # noqa: F401
     FLATS,
     HOSTILE,
@@ -197,7 +198,9 @@ def test_a_demolition_is_no_fall_to_low_risk(tmp_path):
 def test_long_sheets_are_capped_and_say_so(small_town, buildings, monkeypatch):
     monkeypatch.setattr(building_sheets, "LONGEST_LIST", 10)
     monkeypatch.setattr(record_sheets, "MOST_ROWS", 8)
-    described = describe_sheets(small_town, manifest_of(small_town), Settings(lang="en"))
+    totals = computed(area_totals, small_town)
+    lists = computed(building_sheets.shortlists_for_sheets, small_town)
+    described = describe_sheets(small_town, manifest_of(small_town), "en", totals, lists)
     by_name = {sheet.name: sheet for sheet in described}
 
     assert [row[0].value for row in by_name["Priority list"].rows] == list(range(1, 11))

@@ -12,7 +12,7 @@ import shapely
 
 import seisgis
 from seisgis.publish.map import blocks, page
-from seisgis.settings import Settings
+from tests.publish.publishing import write
 from tests.publish.small_town import manifest_of
 
 WEST_M, SOUTH_M = 304_000, 2_769_000  # in 大安區, TWD97
@@ -144,5 +144,5 @@ def large_map(tmp_path_factory):
         patch.setattr(page, "CHUNK_ROWS", 16)
         patch.setattr(blocks, "CHUNK_ROWS", 16)
         layers = {"liquefaction": layer.__geo_interface__}
-        page.write_map(folder, manifest_of(folder), Settings(**settings), layers)
+        write("write_map", folder, manifest_of(folder), layers, lang="en")
     return folder

@@ -13,9 +13,9 @@ from seisgis.publish import palette
 from seisgis.publish.card.facts import Facts
 from seisgis.publish.map import page
 from seisgis.publish.map.facets import facets
-from seisgis.settings import Settings
 from tests.browser import chromium, open_page, visit
 from tests.publish.map.pages import colours_at_centre, drawn, exported, go, key_counts
+from tests.publish.publishing import write
 from tests.publish.small_town import buildings_of, manifest_of
 
 UNDATED = {"structure": "rc", "storeys": 4}
@@ -44,7 +44,7 @@ def folder(tmp_path_factory):
     out = tmp_path_factory.mktemp("patchy")
     seisgis.screen(pd.DataFrame(rows), out=out, no_publish=True, lang="en")
     folder = shutil.copytree(out / "latest", out / "pages")
-    page.write_map(folder, manifest_of(folder), Settings(lang="en"), {})
+    write("write_map", folder, manifest_of(folder), lang="en")
     return folder
 
 
@@ -138,7 +138,7 @@ def test_a_withheld_count_is_not_zero_on_the_public_map(visit, folder, monkeypat
 
     publish = page.public_totals
     monkeypatch.setattr(page, "public_totals", withheld)
-    page.write_public_map(folder, manifest_of(folder), Settings(lang="en"), {})
+    write("write_public_map", folder, manifest_of(folder), lang="en")
     tab = go(drawn(visit(folder / "public" / "map.html").page), **over("blind"))
     assert is_shaded(tab, palette.WITHHELD)
     assert "does not mean that they are safe" in tab.inner_text(".notices")

@@ -8,10 +8,9 @@ import pytest
 from seisgis.publish import palette
 from seisgis.publish.card.explain import card_of
 from seisgis.publish.map.document import ASSETS
-from seisgis.publish.map.page import write_map
 from seisgis.publish.totals import area_totals
 from seisgis.publish.withholding import GROUPS, public_totals
-from seisgis.settings import Settings, Tiles
+from seisgis.settings import Tiles
 from seisgis.wording import say
 from tests.browser import PHONE, chromium, open_page, serving, visit
 from tests.publish.map.pages import (
@@ -24,6 +23,7 @@ from tests.publish.map.pages import (
     state_of,
     view,
 )
+from tests.publish.publishing import computed, write
 from tests.publish.small_town import HOSTILE, ODD_ID, buildings_of, manifest_of, small_town
 
 CLASSES = {name: say(f"terms.risk_class.{name}", "zh-TW") for name in palette.RISK_CLASS}
@@ -279,7 +279,7 @@ def test_base_tiles_come_from_the_settings(visit, small_town, tmp_path):
             aerial=f"{server}/aerial.gif?{{z}}/{{y}}/{{x}}",
             attribution=HOSTILE[5] + HOSTILE[2],
         )
-        write_map(folder, manifest_of(folder), Settings(tiles=tiles), {})
+        write("write_map", folder, manifest_of(folder), tiles=tiles)
         served = visit(f"{server}/map.html", fragment="#at=10/23.04/120.31", server=server)
         page = served.page
         page.wait_for_selector(".tiled")
@@ -298,7 +298,7 @@ def test_the_public_map_holds_only_published_totals(visit, small_town, buildings
     path = small_town / "public" / "map.html"
     page = drawn(visit(path, fragment="#base=none").page)
     config = json.loads(page.text_content("#config"))
-    totals = public_totals(area_totals(small_town))
+    totals = public_totals(computed(area_totals, small_town))
     assert {area["code"]: (area["total"], area["counts"]) for area in config["areas"]} == {
         area.code: (area.buildings, [area.groups[group] for group in GROUPS])
         for area in totals.townships + totals.villages

@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 import seisgis
-from seisgis.publish.report.page import write_report
-from seisgis.settings import Settings
 from tests.browser import PHONE, chromium, open_page, visit  # noqa: F401
+from tests.publish.publishing import write
 from tests.publish.small_town import (  # noqa: F401
     FLATS,
     HOSTILE,
@@ -40,13 +39,13 @@ def numbers(page, selector):
 def rewritten(source, target, lang="zh-TW", **findings):
     for name in ("buildings.parquet", "problems.csv"):
         shutil.copy(source / name, target)
-    write_report(target, manifest_of(source) | findings, Settings(lang=lang))
+    write("write_report", target, manifest_of(source) | findings, lang=lang)
     return target / "index.html"
 
 
 def screened(folder, rows, **settings):
     seisgis.screen(pd.DataFrame(rows), out=folder, no_publish=True, **settings)
-    write_report(folder / "latest", manifest_of(folder / "latest"), Settings())
+    write("write_report", folder / "latest", manifest_of(folder / "latest"))
     return folder / "latest" / "index.html"
 
 

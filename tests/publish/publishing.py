@@ -1,0 +1,31 @@
+"""Running parts of the publishing graph on a folder of results."""
+
+import tempfile
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from seisgis.engine.tasks import Task, compute
+from seisgis.publish.row_groups import RowGroups
+from seisgis.publish.stage import publish
+from seisgis.settings import PageOptions
+
+
+def _written(folder):
+    """With a spare row group, as the graph may be given."""
+    path = folder / "buildings.parquet"
+    return Task(Path, path), pq.read_metadata(path).num_row_groups + 1
+
+
+def computed(step, folder, *arguments):
+    [result] = compute([step(RowGroups.of(folder, *_written(folder)), *arguments)])
+    return result
+
+
+def write(writer, folder, manifest, layers=(), **options):
+    """Run the writer whose task has this name, with all that it needs."""
+    given = Task(dict, manifest), Task(dict, layers), PageOptions(**options)
+    with tempfile.TemporaryDirectory() as work:
+        tasks = publish(folder, *_written(folder), *given, Path(work))
+        [task] = [task for task in tasks if task.key.startswith(f"{writer}-")]
+        compute([task])
