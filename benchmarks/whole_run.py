@@ -3,7 +3,7 @@
 python benchmarks/whole_run.py --villages FILE --faults FILE --vs30 FILE [--only NAME ...]
 
 Test cities are generated into --folder on first use. Memory is read from the operating system,
-so this runs on Linux and macOS only.
+so this runs on Linux and macOS only. The row for a small city needs --small-city.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import statistics
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 HERE = Path(__file__).parent
@@ -23,12 +23,24 @@ BARE_READS = {
     "gpkg": "import pyogrio, sys; pyogrio.read_arrow(sys.argv[1])",
     "csv": "import pandas, sys; pandas.read_csv(sys.argv[1], encoding='cp950', dtype=str)",
 }
+SCREEN = (
+    "import seisgis, sys; _, city, out, faults, vs30 = sys.argv; "
+    "seisgis.screen(city, out=out, no_publish=True, faults=faults, vs30=vs30)"
+)
+# In a process of its own, since a child's peak memory starts from its parent's.
+NEW_RECORD = (
+    "import pathlib, sys, pyarrow.parquet as pq; "
+    "id = pq.ParquetFile(sys.argv[1]).read_row_group(0, ['id'])['id'][0]; "
+    "text = f'id,official_score,evaluated_on\\n{id},72,2024-05-01\\n'; "
+    "pathlib.Path(sys.argv[2]).write_text(text, encoding='utf-8')"
+)
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
     gigabytes: float
+    disk_gigabytes: float = 0
 
 
 # What is compared: the work, what it is measured against, the ratio and its limit.
@@ -45,23 +57,27 @@ def _extra_reads(kind):
 
 
 TARGETS = {
-    "time": ("1M, no publishing / baseline", _time("plain", "baseline"), 0.6),
-    "memory": ("its peak memory / baseline's", _memory("plain", "baseline"), 0.45),
+    "time": ("1M, no publishing / baseline", _time("plain", "baseline"), 0.38),
+    "memory": ("its peak memory / baseline's", _memory("plain", "baseline"), 0.35),
     "duckdb": ("DuckDB's joins alone / baseline", _time("duckdb", "baseline"), None),
     "shuffled": ("degrees, shuffled, no ids / baseline", _time("hard", "baseline_hard"), 0.8),
-    "publish": ("1M published / baseline", _time("published", "baseline"), 2),
+    "publish": ("1M published / baseline", _time("published", "baseline"), 1.0),
     "rerun": ("rerun / first run", _time("rerun", "plain"), 1.3),
     "rerun_no_ids": ("rerun with no ids / first run", _time("rerun_hard", "hard"), 1.3),
+    "record": ("rerun after one new record / first run", _time("rerun_record", "plain"), 0.6),
+    "small": ("small city published / imports", _time("small", "imports"), 1.6),
+    "screen": ("screen() / the command", _time("screen", "plain"), 1.0),
     "shp": ("Shapefile: extra time / bare read", _extra_reads("shp"), 1.5),
     "gpkg": ("GeoPackage: extra time / bare read", _extra_reads("gpkg"), 1.5),
     "csv": ("CP950 CSV: extra time / bare read", _extra_reads("csv"), 1.5),
-    "workers": ("two workers / one", _time("two_workers", "one_worker"), 1 / 1.4),
+    "workers": ("two workers / one", _time("two_workers", "one_worker"), 1 / 1.6),
     "help": ("--help / importing the stack", _time("help", "imports"), 0.25),
     "scenario": ("with a scenario / without", _time("scenario", "plain"), 1.5),
     "pounding": ("--pounding, 1M / 250k", _time("pounding", "pounding_quarter"), 4.4),
     "ten_time": ("10M / 1M", _time("ten", "plain"), 11),
     "ten_memory": ("its peak memory / 1M's", _memory("ten", "plain"), 3),
     "ten_publish": ("memory, 10M published / 1M", _memory("ten_published", "published"), 3),
+    "ten_disk": ("GB on disk, 10M published", lambda c: c("ten_published").disk_gigabytes, 10),
 }
 
 
@@ -72,6 +88,7 @@ class Commands:
         self.args, self.out = args, args.folder / "out"
 
     def of(self, work):
+        args = self.args
         if work.startswith("read_"):
             kind = work.removeprefix("read_")
             return ["-c", BARE_READS[kind], self.city(kind)]
@@ -84,6 +101,9 @@ class Commands:
             "duckdb": lambda: self.peer("duckdb_joins", self.city())[:-2],
             "plain": plain,
             "rerun": plain,
+            "rerun_record": lambda: plain("--records", self.new_record()),
+            "screen": lambda: ["-c", SCREEN, self.city(), self.out, args.faults, args.vs30],
+            "small": lambda: self.seisgis(args.small_city),
             "hard": lambda: self.seisgis(self.city("hard"), "--no-publish"),
             "rerun_hard": lambda: self.seisgis(self.city("hard"), "--no-publish"),
             "published": lambda: self.seisgis(self.city()),
@@ -121,13 +141,24 @@ class Commands:
             python(HERE / "convert_city.py", path, path.with_name(name))
         return path.with_name(name)
 
+    def new_record(self):
+        path = self.args.folder / "one_record.csv"
+        python("-c", NEW_RECORD, self.city(), path)
+        return path
+
     def measure(self, work):
         command = self.of(work)
         shutil.rmtree(self.out, ignore_errors=True)
         if work.startswith("rerun"):
-            python(*command)
+            python(*(self.of("plain") if work == "rerun_record" else command))
         os.sync()
-        return python(*command)
+        return replace(python(*command), disk_gigabytes=gigabytes_in(self.out))
+
+
+def gigabytes_in(folder):
+    """Hidden files count, and a file with several names counts once."""
+    files = [path.lstat() for path in folder.rglob("*") if not path.is_dir()]
+    return sum({file.st_ino: file.st_size for file in files}.values()) / 1e9
 
 
 def python(*arguments):
@@ -146,11 +177,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     for name in ("villages", "faults", "vs30"):
         parser.add_argument(f"--{name}", required=True)
+    parser.add_argument("--small-city", help="a real inventory of a few thousand buildings")
     parser.add_argument("--folder", type=Path, default=HERE / "cities")
     parser.add_argument("--buildings", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--only", nargs="+", choices=TARGETS, default=list(TARGETS))
+    parser.add_argument("--only", nargs="+", choices=TARGETS)
     args = parser.parse_args()
+    args.only = args.only or [name for name in TARGETS if name != "small" or args.small_city]
+    if "small" in args.only and not args.small_city:
+        parser.error("--only small needs --small-city FILE")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every run would compile its imports
     args.folder.mkdir(parents=True, exist_ok=True)
 
@@ -174,7 +209,7 @@ def main():
         print(f"{work:18}{median(work).seconds:8.2f} s{median(work).gigabytes:7.2f} GB   ({each})")
     for name in args.only:
         title, ratio, limit = TARGETS[name]
-        verdict = f"{'met' if ratio(median) <= limit else 'MISSED'}: {limit:.2f}" if limit else ""
+        verdict = f"{'met' if ratio(median) <= limit else 'MISSED'}: {limit:.3g}" if limit else ""
         print(f"{title:40}{ratio(median):6.2f}  {verdict}")
 
 
