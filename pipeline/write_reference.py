@@ -14,7 +14,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "columns.md"
 TYPES = {"string": "text", "double": "number", "int32": "whole", "bool": "yes/no", "binary": "WKB"}
 
 OPENING = """\
-<!-- Made by pipeline/write_reference.py. Edit seisgis/columns.py and run it again. -->
+<!-- Made by pipeline/write_reference.py. Edit seisgis/schema/columns.py and run it again. -->
 
 # Columns and flags
 

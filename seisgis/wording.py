@@ -9,9 +9,10 @@ import os
 import tomllib
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 Language = Literal["zh-TW", "en"]
+LANGUAGES: tuple[Language, ...] = get_args(Language)
 
 FOLDER = Path(__file__).with_name("translations")
 _FIELD = {"zh-TW": "zh", "en": "en"}

@@ -10,9 +10,10 @@ from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.forms import RUNGS
 from seisgis.evaluate.estimate.keys import Keys
 from seisgis.evaluate.estimate.outcomes import Outcomes, cut_into_tasks, estimate
-from seisgis.evaluate.estimate.spread import PERCENTILES, THRESHOLDS
+from seisgis.evaluate.estimate.spread import PERCENTILES
 from seisgis.methods import performance, scoring
 from seisgis.methods.risk import LEAST_RISK
+from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.schema import columns
 from seisgis.tables.priors import Priors
@@ -83,7 +84,7 @@ def known_score(score: Floats) -> dict[str, Any]:
     unknown = np.isnan(score)
     return {
         **dict.fromkeys(PERCENTILES, score),
-        **{f"over_{r}": np.where(unknown, np.nan, score.round(9) > r) for r in THRESHOLDS},
+        **{f"over_{r}": np.where(unknown, np.nan, score.round(9) > r) for r in SCORE_LIMITS},
         "grade": np.where(unknown, UNKNOWN, scoring.grade(score)),
         "next_fact": _NOTHING_TO_FIND,
         "too_little_known": False,

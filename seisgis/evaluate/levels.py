@@ -9,9 +9,10 @@ from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
 from seisgis.schema import columns, flags
+from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Bits, Flag
 
-RESULT_COLUMNS = ("level_frequent", "level_475", "level_2500", "meets_new", "meets_existing")
+RESULT_COLUMNS = (*LEVEL_COLUMNS, "meets_new", "meets_existing")
 # Schools shelter people; hospitals and fire stations are among the essential services.
 NEEDED_AFTERWARDS = ("school", "essential")
 # Essential functions are kept. It is what group III must hold, and so is asked of every school.

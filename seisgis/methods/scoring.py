@@ -10,8 +10,9 @@ from seisgis.methods.ductility import Floats, Numbers
 SEVERITY = {"none": 0.0, "low": 0.33, "medium": 0.67, "high": 1.0}
 SYMMETRY = {"good": 0.0, "fair": 0.5, "poor": 1.0}
 CAPACITY_POINTS = 30
-CONCERN_OVER, DEFINITE_CONCERN_OVER = GRADE_LIMITS = (30, 60)
-BAND_LIMITS_2017 = (30, 45, 60)
+# The form grades at the outer two. The middle one is from the bands of 2017, and programmes use it.
+CONCERN_OVER, ADVERSE_OVER, DEFINITE_CONCERN_OVER = SCORE_LIMITS = (30, 45, 60)
+GRADE_LIMITS = (CONCERN_OVER, DEFINITE_CONCERN_OVER)
 
 
 def round_half_up(value: Numbers) -> Floats:
@@ -58,4 +59,4 @@ def grade(score: Numbers) -> NDArray[np.intp]:
 
 def band_2017(score: Numbers) -> NDArray[np.intp]:
     """The four bands, 1 to 4, that the PSERCB platform gave in 2017."""
-    return np.asarray(np.searchsorted(BAND_LIMITS_2017, np.round(score, 9)) + 1)
+    return np.asarray(np.searchsorted(SCORE_LIMITS, np.round(score, 9)) + 1)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Mask
+from seisgis.methods.scoring import CONCERN_OVER, DEFINITE_CONCERN_OVER
 from seisgis.publish.row_groups import has_label, lists_name
 from seisgis.wording import Language, say
 
@@ -139,9 +140,9 @@ def _findings(buildings: pa.Table) -> dict[str, Mask]:
     flagged = ("forbidden_storey", "raised_by_soft_storey", "raised_by_duty", "minor_building")
     return {
         "failed_detailed": has_label(buildings, "detailed_result", "fail"),
-        "engineer_over_60": score > 60,
-        "engineer_over_30": (score > 30) & (score <= 60),
-        "engineer_up_to_30": score <= 30,
+        "engineer_over_60": score > DEFINITE_CONCERN_OVER,
+        "engineer_over_30": (score > CONCERN_OVER) & (score <= DEFINITE_CONCERN_OVER),
+        "engineer_up_to_30": score <= CONCERN_OVER,
         **{name: lists_name(buildings, "flags", name) for name in flagged},
         "year_unknown": (little_known | estimated) & np.isnan(year),
         "structure_and_storeys_unknown": little_known & ~np.isnan(year),

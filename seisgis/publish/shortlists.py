@@ -21,9 +21,8 @@ from seisgis.publish.row_groups import (
     lists_name,
     read_group,
 )
-from seisgis.schema.columns import ACTIONS, COLUMNS
+from seisgis.schema.columns import ACTIONS, COLUMNS, PROGRAMMES
 
-PROGRAMMES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
 SITE_FLAGS = (
     "on_fault_trace",
     "beside_fault_trace",

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+from seisgis.methods.performance import LEVELS, USE_GROUPS
+from seisgis.methods.scoring import SCORE_LIMITS
+
 TEXT, FLOAT, WHOLE, YES_NO = pa.string(), pa.float64(), pa.int32(), pa.bool_()
 
 STRUCTURES = (
@@ -50,11 +53,17 @@ NEXT_FACTS = (
     "survey",
     "none",
 )
-LEVELS = ("OP", "IO", "DC", "LS", "CP", "beyond_CP")
+DETAILED_RESULTS = ("pass", "fail")
+PROGRAMMES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
 RISK_CLASSES = ("very_high", "high", "moderate", "low", "too_little_known")
 ACTIONS = ("retrofit", "detailed_evaluation", "preliminary_evaluation", "complete_record", "none")
+AXES = ("x", "y")
 TOP_PERCENTS = (1, 5, 20, 100)
 INTENSITIES = ("0", "1", "2", "3", "4", "5弱", "5強", "6弱", "6強", "7")
+
+# Columns that belong together.
+LEVEL_COLUMNS = ("level_frequent", "level_475", "level_2500")
+DAMAGE_STATES = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
 
 
 @dataclass(frozen=True)
@@ -124,7 +133,7 @@ GIVEN = (
     _label("ownership", "Who owns it", ("public", "private")),
     _label("hazard_tag", "An official hazard tag", HAZARD_TAGS),
     _number("official_score", "An engineer's danger score R", decimals=2),
-    _label("detailed_result", "Outcome of a detailed evaluation", ("pass", "fail")),
+    _label("detailed_result", "Outcome of a detailed evaluation", DETAILED_RESULTS),
     Column("evaluated_on", TEXT, "Date of that evaluation, ISO 8601, as far as it is known"),
     Column("stage", TEXT, "The city's own stage of casework"),
     Column("note", TEXT, "The city's own note"),
@@ -147,14 +156,15 @@ EVALUATION = (
     _number("score_low", "10th percentile of an estimate; else the score", decimals=2),
     _number("score_high", "90th percentile of an estimate; else the score", decimals=2),
     _label("grade", "The form's verdict; null for an estimate", GRADES),
-    _number("over_30", "Share of plausible buildings with R over 30", decimals=2),
-    _number("over_45", "Share of plausible buildings with R over 45", decimals=2),
-    _number("over_60", "Share of plausible buildings with R over 60", decimals=2),
+    *(
+        _number(f"over_{limit}", f"Share of plausible buildings with R over {limit}", decimals=2)
+        for limit in SCORE_LIMITS
+    ),
     _number("capacity_ratio", "Capacity over the 475-year demand, Ac1/(I·A475)", decimals=2),
     _label("next_fact", "What to find out first", NEXT_FACTS),
 )
 PERFORMANCE = (
-    _label("use_group", "Use group, which sets the performance objectives", ("I", "II", "III")),
+    _label("use_group", "Use group, which sets the performance objectives", USE_GROUPS),
     _label("level_frequent", "Performance level in the frequent earthquake", LEVELS),
     _label("level_475", "Performance level in the 475-year earthquake", LEVELS),
     _label("level_2500", "Performance level in the 2,500-year earthquake", LEVELS),

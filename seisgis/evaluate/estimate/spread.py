@@ -5,10 +5,10 @@ import numpy as np
 from seisgis.engine.arrays import Ints
 from seisgis.evaluate.estimate.samples import Samples
 from seisgis.methods.ductility import Floats
+from seisgis.methods.scoring import CONCERN_OVER, SCORE_LIMITS
 from seisgis.schema import columns
 from seisgis.tables.priors import SAMPLES
 
-THRESHOLDS = (30, 45, 60)
 PERCENTILES = {"score_low": 0.1, "score": 0.5, "score_high": 0.9}
 # The samples' field that each fact would settle, in the order that breaks ties.
 FACTS = {
@@ -42,9 +42,9 @@ def of_scores(scores: Floats, samples: Samples) -> dict[str, Floats | Ints]:
     spread = {name: percentile(ordered, share) for name, share in PERCENTILES.items()}
     shares = {
         f"over_{limit}": np.bitwise_count(np.packbits(scores > limit, axis=-1)).sum(-1) / SAMPLES
-        for limit in THRESHOLDS
+        for limit in SCORE_LIMITS
     }
-    is_clear = spread["score_high"] <= THRESHOLDS[0]
+    is_clear = spread["score_high"] <= CONCERN_OVER
     return {**spread, **shares, "next_fact": np.where(is_clear, _NONE, _next_fact(scores, samples))}
 
 

@@ -13,19 +13,19 @@ from seisgis.evaluate.survey.calculation.result import Demand, Result, found_dem
 from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault
-from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
+from seisgis.methods.performance import OBJECTIVES
 from seisgis.schema import problems
+from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Flag
 from seisgis.wording import Language
 
-_LEVELS = tuple(f"level_{name}" for name in EARTHQUAKES)
 _MEETS = tuple(f"meets_{name}" for name in OBJECTIVES)
 SCHEMA = pa.schema(
     dict.fromkeys(("id", "method", "basis", "grade", "detailed_result", "era"), pa.string())
     | dict.fromkeys(("score", "importance", "height_m", "Ac1_g", "Ac2_g", *RUNGS), pa.float64())
     | dict.fromkeys(("SDS", "SD1", "SMS", "gap_needed_m"), pa.float64())
     | dict.fromkeys(("add_strength_x_tf", "add_strength_y_tf"), pa.float64())
-    | dict.fromkeys((*_LEVELS, "measures", "evaluated_on", "file"), pa.string())
+    | dict.fromkeys((*LEVEL_COLUMNS, "measures", "evaluated_on", "file"), pa.string())
     | dict.fromkeys((*_MEETS, "in_basin"), pa.bool_())
     | {"storeys": pa.int32(), "row": pa.int64(), "flag_bits": pa.uint64()}
 )
@@ -146,7 +146,7 @@ def _row(result: Result, building: dict[str, Any]) -> dict[str, Any]:
         "height_m": stated.height_m,
         "Ac1_g": steps["performance.A_LS_g"],
         "Ac2_g": steps["performance.A_CP_g"],
-        **{name: steps[f"performance.{name}"] for name in (*RUNGS, *_LEVELS, *_MEETS)},
+        **{name: steps[f"performance.{name}"] for name in (*RUNGS, *LEVEL_COLUMNS, *_MEETS)},
         "SDS": demand.sds,
         "SD1": demand.sd1,
         "SMS": demand.sms,

@@ -5,7 +5,7 @@ from pathlib import Path
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.inventory.blanks import entry_workbook
-from seisgis.wording import say, subject
+from seisgis.wording import LANGUAGES, say, subject
 
 FORMAT_VERSION = 1
 # Releases to come look for this cell, so it does not depend on the translations.
@@ -26,7 +26,7 @@ def write_blank(path: Path) -> None:
     """Write the blank workbook, unless the file exists: the city's records are never replaced."""
     if path.exists():
         return
-    chinese, english = (subject("entry", lang)["records"] for lang in ("zh-TW", "en"))
+    chinese, english = (subject("entry", lang)["records"] for lang in LANGUAGES)
     guide: list[list[str | int]] = [
         [f"{step['topic']}\n{english[key]['topic']}", step["text"], english[key]["text"]]
         for key, step in chinese.items()

@@ -16,7 +16,7 @@ from seisgis.methods.risk import LEAST_RISK
 from seisgis.publish.card.facts import Facts
 from seisgis.publish.reasons import REASONS
 from seisgis.schema import flags
-from seisgis.schema.columns import ACTIONS, NEXT_FACTS
+from seisgis.schema.columns import ACTIONS, DAMAGE_STATES, LEVEL_COLUMNS, NEXT_FACTS
 from seisgis.schema.flags import Flag
 from seisgis.wording import subject
 
@@ -257,7 +257,7 @@ def _performance() -> list[Rule]:
 
     return [
         *_values("use_group", when=lambda b: b.rated),
-        *_values("level_frequent", "level_475", "level_2500"),
+        *_values(*LEVEL_COLUMNS),
         *_values("meets_existing", "meets_new", when=lambda b: b.rated & ~b.found_wanting),
         Rule("card.meets_none", lambda b: b.found_wanting),
         *_flags(Flag.WOULD_NOT_STAY_USABLE),
@@ -268,12 +268,11 @@ def _performance() -> list[Rule]:
 
 
 def _scenario() -> list[Rule]:
-    damage = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
     return [
         Rule("card.scenario", lambda b: b.known("pga_g")),
         Rule("card.intensity", column="intensity"),
         *_values("pga_g"),
-        *(Rule(f"card.chance.{state}", column=state) for state in (*damage, "p_collapse")),
+        *(Rule(f"card.chance.{state}", column=state) for state in (*DAMAGE_STATES, "p_collapse")),
         *_values("loss_ntd", "injuries", "deaths"),
         Rule("card.damage_unknown", lambda b: b.known("pga_g") & b.blind),
         Rule("card.damage_worse", lambda b: b.known("pga_g") & ~b.blind & b.found_wanting),

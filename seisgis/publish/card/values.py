@@ -12,17 +12,16 @@ from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
 from seisgis.publish.card.facts import CHOSEN, Facts
 from seisgis.publish.phrasing import Words
+from seisgis.schema.columns import DAMAGE_STATES, LEVEL_COLUMNS
 from seisgis.schema.stored import cause_in_words
 from seisgis.tables.code_tables import fault_groups
+from seisgis.text.dates import ROC_OFFSET
 from seisgis.wording import Language, say
-
-ROC_EPOCH = 1911
 
 _TEXTS = ("id", "name", "address", "source_rows", "note")
 _NAMES = ("county", "town", "village", "stage", "evaluated_on")
 _YEARS = ("year_built", "permit_year")
 _YES_NO = ("soft_storey", "arcade", "rooftop_addition", "meets_new", "meets_existing", "funded")
-_LEVELS = ("level_frequent", "level_475", "level_2500")
 _TERMS = {
     **{
         name: name
@@ -32,7 +31,7 @@ _TERMS = {
             *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
         )
     },
-    **dict.fromkeys(_LEVELS, "level"),
+    **dict.fromkeys(LEVEL_COLUMNS, "level"),
     **dict.fromkeys(("provisional_class", "class_before"), "risk_class"),
 }
 _DECIMALS = {
@@ -44,8 +43,7 @@ _DECIMALS = {
     **dict.fromkeys(("lon", "lat"), 6),
 }
 _SHARES = ("over_30", "over_45", "over_60")
-_CHANCES = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
-_DAMAGE = (*_CHANCES, "p_collapse", "loss_ntd", "injuries", "deaths")
+_DAMAGE = (*DAMAGE_STATES, "p_collapse", "loss_ntd", "injuries", "deaths")
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ def shown(value: Value, row: int) -> str:
 
 def _without_guesses(facts: Facts) -> pa.Table:
     """Blank the figures that could make a building look safe on no evidence."""
-    hidden = dict.fromkeys(_LEVELS, ~facts.rated) | dict.fromkeys(_DAMAGE, facts.blind)
+    hidden = dict.fromkeys(LEVEL_COLUMNS, ~facts.rated) | dict.fromkeys(_DAMAGE, facts.blind)
     blanked = {
         name: _column(facts.table, name).take(pa.array(np.arange(len(rows)), mask=rows))
         for name, rows in hidden.items()
@@ -152,7 +150,7 @@ def _scores(facts: Facts) -> dict[str, Value]:
 def _rough_figures(facts: Facts) -> dict[str, Value]:
     small = partial(Rounded.of, never_zero=True)
     return {
-        **{name: small(100 * facts.number(name)) for name in _SHARES + _CHANCES},
+        **{name: small(100 * facts.number(name)) for name in _SHARES + DAMAGE_STATES},
         "p_collapse": small(100 * facts.number("p_collapse"), 1),
         "injuries": small(facts.number("injuries"), 2),
         "deaths": small(facts.number("deaths"), 2),
@@ -193,6 +191,6 @@ def _yes_or_no(holds: bool, *, lang: Language) -> str:
 
 
 def _year(year: int, *, lang: Language) -> str:
-    if year <= ROC_EPOCH:
+    if year <= ROC_OFFSET:
         return str(year)
-    return say("card.year", lang, year=year, roc=year - ROC_EPOCH)
+    return say("card.year", lang, year=year, roc=year - ROC_OFFSET)

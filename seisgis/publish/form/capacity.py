@@ -2,7 +2,8 @@
 
 from seisgis.methods import concrete, steel
 from seisgis.publish.form.members import member_tables
-from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number, pairs
+from seisgis.publish.form.sheet import BLANK, Section, Sheet, Table, number, pairs
+from seisgis.schema.columns import AXES
 
 _GROUPS = {
     "rc": ("column", "rc_wall", "brick_wall"),

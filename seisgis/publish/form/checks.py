@@ -1,6 +1,7 @@
 """The tables of the checks from drawings and logs, and of the form's what-ifs."""
 
-from seisgis.publish.form.sheet import AXES, BLANK, Sheet, Table, number
+from seisgis.publish.form.sheet import BLANK, Sheet, Table, number
+from seisgis.schema.columns import AXES
 
 
 def checks(sheet: Sheet) -> list[Table]:

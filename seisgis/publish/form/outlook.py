@@ -3,7 +3,8 @@
 from seisgis.methods import performance, pushover
 from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
 from seisgis.publish.form.plot import METHODS, plot
-from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number, pairs
+from seisgis.publish.form.sheet import BLANK, Section, Sheet, Table, number, pairs
+from seisgis.schema.columns import AXES
 from seisgis.wording import say
 
 _LEVELS = performance.LEVELS[: performance.BEYOND_CP]

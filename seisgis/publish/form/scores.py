@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from seisgis.methods import bearing_walls, concrete, items, scoring
 from seisgis.publish.form.checks import borehole
 from seisgis.publish.form.sheet import Section, Sheet, Table, number, pairs
+from seisgis.schema.columns import GRADES
 
 _CHOICES = {
     "plan_symmetry": "symmetry",
@@ -124,7 +125,8 @@ def verdict(sheet: Sheet) -> Section:
         line = sheet.phrase("score_of_index", index=sheet.score("index"), score=score)
     else:
         line = sheet.phrase("score_of_points", p=sheet.score("P"), s=sheet.step("S"), score=score)
-    ranges = {"no_concern": "R ≤ 30", "concern": "30 < R ≤ 60", "definite_concern": "R > 60"}
+    low, high = scoring.GRADE_LIMITS
+    ranges = dict(zip(GRADES, (f"R ≤ {low}", f"{low} < R ≤ {high}", f"R > {high}"), strict=True))
     head = [f"{sheet.term(f'grade.{name}')} ({limits})" for name, limits in ranges.items()]
     ticks = ["■" if name == grade else "□" for name in ranges]
     blocks: list[object] = [line, Table("", head, [ticks], text_columns=())]

@@ -2,7 +2,8 @@
 
 from seisgis.methods import midrise
 from seisgis.publish.form.checks import checks
-from seisgis.publish.form.sheet import AXES, BLANK, Section, Sheet, Table, number
+from seisgis.publish.form.sheet import BLANK, Section, Sheet, Table, number
+from seisgis.schema.columns import AXES
 
 
 def screening(sheet: Sheet) -> Section:

@@ -6,10 +6,10 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from seisgis.methods import scoring
+from seisgis.schema.columns import AXES
 from seisgis.wording import Language, say, subject
 
 BLANK = "–"
-AXES = ("x", "y")
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from seisgis.publish import palette
 from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.shortlists import CHOSEN, SITE_FLAGS, Building
-from seisgis.schema.columns import COLUMNS
+from seisgis.schema.columns import COLUMNS, LEVEL_COLUMNS
 
 # Every list of buildings has these, but for the columns that it leaves wholly empty.
 LEADING = (
@@ -22,8 +22,7 @@ CASEWORK = ("stage", "note")
 # Each list adds those that its readers need.
 RANKING = ("risk", "priority", "next_fact", "programmes", "level_475")
 COST = ("cost_ntd", "funded")
-_LEVELS = ("level_frequent", "level_475", "level_2500")
-PERFORMANCE = ("use_group", *_LEVELS, "meets_existing")
+PERFORMANCE = ("use_group", *LEVEL_COLUMNS, "meets_existing")
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
 SCENARIO = ("intensity", "p_collapse")
@@ -88,7 +87,7 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
         "measures": words.measures,
         "programmes": programmes,
         "site_findings": site_findings,
-        **{name: partial(words.level, column=name) for name in _LEVELS},
+        **{name: partial(words.level, column=name) for name in LEVEL_COLUMNS},
     }
     return {name: partial(_text, text) for name, text in texts.items()} | {
         "meets_existing": _once_known(_declared("meets_existing", words), words),

@@ -76,7 +76,7 @@ def test_half_a_pass_is_reported_and_changes_nothing(run):
         example("detailed", id="alone", site=None, detailed=only_x),
     ]
     rows, found = run(surveys, [{"id": survey["id"]} for survey in surveys])
-    assert rows == {id: rows["plain"] | {"id": id} for id in ("plain", "both")}
+    assert rows == {"plain": rows["plain"], "both": rows["plain"] | {"id": "both", "row": 2}}
     assert [each["code"] for each in found] == ["detailed_not_confirmed"] * 2
 
 

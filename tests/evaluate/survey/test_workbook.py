@@ -9,12 +9,13 @@ import pytest
 
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.results import read_surveys
-from seisgis.evaluate.survey.schema.kinds import LANGUAGES, Choice
+from seisgis.evaluate.survey.schema.kinds import Choice
 from seisgis.evaluate.survey.schema.parsing import keys_of
 from seisgis.evaluate.survey.schema.surveys import FORMS
 from seisgis.evaluate.survey.single import evaluate_file
 from seisgis.evaluate.survey.workbook import layout
 from seisgis.evaluate.survey.workbook.writer import write_surveys, write_template
+from seisgis.wording import LANGUAGES
 from tests.evaluate.survey.samples import concrete_case, evaluate, examples, with_every_check
 
 STORED = Path(__file__).with_name("stored")

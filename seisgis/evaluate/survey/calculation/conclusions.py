@@ -6,9 +6,9 @@ from typing import Any
 from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_PLAN, OFFSETS
 from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import FORBIDDEN_NOTES, WEAK_STOREY_NOTES, Result
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import performance
 from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
+from seisgis.schema.columns import AXES
 
 _IRREGULAR = {*WEAK_STOREY_NOTES, "torsion", "extreme_torsion", "eccentricity", "mass"}
 _IRREGULAR |= {*IN_ELEVATION, *IN_PLAN}

@@ -11,10 +11,10 @@ from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.frames import FrameSurvey
 from seisgis.evaluate.survey.schema.parsing import given
 from seisgis.methods import bearing_walls
+from seisgis.schema.columns import AXES
 
 # The basin's shortest corner period is 1.05 s, and no site outside it comes to over 1 s.
 _BASIN_CORNER_S = 1.02

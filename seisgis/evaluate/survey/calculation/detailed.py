@@ -7,10 +7,11 @@ import numpy as np
 from seisgis.evaluate.survey.calculation import curves, outlook
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
-from seisgis.evaluate.survey.schema.detailed import AXES, Design, Detailed, DetailedDirection
+from seisgis.evaluate.survey.schema.detailed import Design, Detailed, DetailedDirection
 from seisgis.methods import base_shear, performance
 from seisgis.methods.capacity import Capacity, Mechanism
 from seisgis.methods.ductility import allowable_ductility, empirical_period_s
+from seisgis.schema.columns import AXES
 
 # These rule out a pass by curves, and a stated capacity passes only if the engineer denies them.
 _EXTREME = ("extremely_soft_storey", "extreme_torsion")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from seisgis.evaluate.survey.calculation.result import Result
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import amplification, borehole, overturning
 from seisgis.methods.ductility import Floats
+from seisgis.schema.columns import AXES
 
 
 def add_borehole(result: Result) -> None:

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.calculation.rows import given_or
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.frames import FrameSurvey, Level, StiffnessElement
 from seisgis.methods import indicators, storey_stiffness
 from seisgis.methods.ductility import Floats
+from seisgis.schema.columns import AXES
 
 
 def add_indicators(result: Result, survey: FrameSurvey) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.calculation.rows import labels
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.frames import FrameSurvey, Level
 from seisgis.methods import irregularity
 from seisgis.methods.ductility import Floats
+from seisgis.schema.columns import AXES
 
 OFFSETS = ("in_plane_offset", "out_of_plane_offset")
 IN_ELEVATION = ("setback", "in_plane_offset")

@@ -13,9 +13,9 @@ from seisgis.evaluate.survey.schema.concrete import (
     StreetHouse,
     has_exteriors,
 )
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import midrise, street_house
 from seisgis.methods.ductility import Numbers, allowable_ductility, empirical_period_s
+from seisgis.schema.columns import AXES
 
 
 def add_other_methods(result: Result, survey: ConcreteSurvey) -> None:

@@ -9,7 +9,7 @@ from seisgis.evaluate.survey.schema.common import SiteGiven, Survey
 from seisgis.evaluate.survey.schema.parsing import given
 from seisgis.methods import scoring
 from seisgis.schema import flags
-from seisgis.schema.columns import GRADES
+from seisgis.schema.columns import DETAILED_RESULTS, GRADES
 from seisgis.schema.flags import Flag
 from seisgis.wording import Language, say
 
@@ -95,7 +95,7 @@ class Result:
     def detailed_result(self) -> str | None:
         """A margin that passes counts only once the engineer has confirmed the rest."""
         verdict = self.steps.get("detailed.verdict")
-        return verdict if verdict in ("pass", "fail") else None
+        return verdict if verdict in DETAILED_RESULTS else None
 
     @property
     def basis(self) -> str:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisgis.evaluate.survey.calculation.result import Result
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats
+from seisgis.schema.columns import AXES
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.calculation.rows import Rows, labels
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.methods import redundancy
+from seisgis.schema.columns import AXES
 
 _SHOWN = ("R", *(f"{axis}.{name}_g" for axis in AXES for name in ("Ac1", "Ac2")))
 

@@ -13,10 +13,10 @@ from seisgis.evaluate.survey.schema.common import (
     OptionalAnswer,
     Survey,
 )
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.kinds import Number, choice
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods import bearing_walls
+from seisgis.schema.columns import AXES
 
 _Side = Annotated[float, Number(9, 150, "cm")]
 _RoofWeight = Annotated[float, Number(20, 2500, "kgf/m²")]

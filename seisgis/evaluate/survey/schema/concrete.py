@@ -7,12 +7,13 @@ from typing import Annotated
 
 from seisgis.evaluate.survey.schema import frames
 from seisgis.evaluate.survey.schema.common import Answer, Count, FloorArea, Name, OptionalAnswer
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.frames import FrameDirection, FrameSurvey, Severity, Total
 from seisgis.evaluate.survey.schema.kinds import Number, Numbers, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods import items, midrise
 from seisgis.methods.concrete_members import SHORT_COLUMN_RATIO
+from seisgis.schema.columns import AXES
+from seisgis.text.dates import ROC_OFFSET
 
 _Side = Annotated[float, Number(10, 400, "cm")]
 _Ductility = Annotated[float, Number(1, 4.8)]
@@ -219,7 +220,7 @@ class StreetHouse(Part):
 
     @property
     def gregorian_year(self) -> float:
-        return self.year_built + 1911 if self.year_built < 200 else self.year_built
+        return self.year_built + ROC_OFFSET if self.year_built < 200 else self.year_built
 
     def check(self) -> Iterator[Fault]:
         if self.gregorian_year < 1850:

@@ -8,8 +8,8 @@ from typing import Annotated
 
 from seisgis.evaluate.survey.schema.kinds import Number, Text, YesNo, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.schema.columns import AXES
 
-AXES = ("x", "y")
 Acceleration = Annotated[float, Number(0.005, 3, "g")]
 Shape = Annotated[float, Number(-1e6, 1e6)]
 PlanLength = Annotated[float, Number(1, 500, "m")]

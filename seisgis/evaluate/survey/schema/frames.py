@@ -6,10 +6,11 @@ from math import nan
 from typing import Annotated, Any, ClassVar
 
 from seisgis.evaluate.survey.schema.common import Count, FloorArea, Name, OptionalAnswer, Survey
-from seisgis.evaluate.survey.schema.detailed import AXES, PlanLength, repeated
+from seisgis.evaluate.survey.schema.detailed import PlanLength, repeated
 from seisgis.evaluate.survey.schema.kinds import Number, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
+from seisgis.schema.columns import AXES
 
 Severity = Annotated[str, choice("severity", *SEVERITY)]
 Symmetry = Annotated[str, choice("symmetry", *SYMMETRY)]

@@ -11,9 +11,8 @@ from numbers import Real
 from seisgis.errors import SeisgisError
 from seisgis.text.dates import parse_date
 from seisgis.text.typed import LONGEST_VALUE, Fault, fold
-from seisgis.wording import Language, template
+from seisgis.wording import LANGUAGES, Language, template
 
-LANGUAGES: tuple[Language, ...] = ("zh-TW", "en")
 FAILED_FORMULA = "#VALUE!"  # stands for any cell whose formula has no value
 _LONGEST_QUOTE = 40
 # Control codes would drive the terminal, and half a surrogate pair cannot be written.

@@ -7,11 +7,11 @@ from typing import Annotated
 
 from seisgis.evaluate.survey.schema import frames
 from seisgis.evaluate.survey.schema.common import Count, Name
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.frames import FrameDirection, FrameSurvey, Severity, Total
 from seisgis.evaluate.survey.schema.kinds import Number, choice
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods import items
+from seisgis.schema.columns import AXES
 
 _Shape = Annotated[str, choice("shape", "box", "h_strong", "h_weak")]
 _Side = Annotated[float, Number(3, 180, "cm")]

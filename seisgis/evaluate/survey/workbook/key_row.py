@@ -5,8 +5,9 @@ from difflib import get_close_matches
 from functools import cache
 
 from seisgis.errors import SeisgisError
-from seisgis.evaluate.survey.schema.kinds import LANGUAGES, plain
+from seisgis.evaluate.survey.schema.kinds import plain
 from seisgis.evaluate.survey.workbook import layout
+from seisgis.wording import LANGUAGES
 
 _MISTYPED_LIKENESS = 0.85
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey, WoodSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.kinds import Kind, Number, Numbers, Text, choice
 from seisgis.evaluate.survey.schema.parsing import Part, keys_of
 from seisgis.evaluate.survey.schema.steel import SteelSurvey
+from seisgis.schema.columns import AXES
 from seisgis.wording import Language, subject
 
 ID, DIRECTION, STRUCTURE, ROWS = "id", "direction", "building.structure", "[]."

@@ -11,7 +11,7 @@ from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.checking import same_id
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.schema import parsing
-from seisgis.evaluate.survey.schema.kinds import FAILED_FORMULA, LANGUAGES, as_text
+from seisgis.evaluate.survey.schema.kinds import FAILED_FORMULA, as_text
 from seisgis.evaluate.survey.schema.parsing import Fault, fault
 from seisgis.evaluate.survey.schema.surveys import newer_version
 from seisgis.evaluate.survey.workbook.failed_cells import failed_cells
@@ -25,7 +25,7 @@ from seisgis.evaluate.survey.workbook.layout import (
     STRUCTURE,
     list_path,
 )
-from seisgis.wording import subject
+from seisgis.wording import LANGUAGES, subject
 
 _HEADER_ROWS = 20
 

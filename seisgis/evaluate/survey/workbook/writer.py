@@ -10,11 +10,11 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from seisgis.evaluate.survey.schema.common import FORMAT_VERSION
-from seisgis.evaluate.survey.schema.detailed import AXES
 from seisgis.evaluate.survey.schema.kinds import Choice, Number, Numbers, Text, YesNo, figure
 from seisgis.evaluate.survey.schema.surveys import FORMS
 from seisgis.evaluate.survey.workbook import layout
 from seisgis.evaluate.survey.workbook.layout import Column, Sheet
+from seisgis.schema.columns import AXES
 from seisgis.wording import Language, say, subject
 
 EXAMPLES = Path(__file__).with_name("examples.json")

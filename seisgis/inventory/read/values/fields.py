@@ -32,14 +32,13 @@ from seisgis.inventory.read.values.numbers import (
     parse_storeys,
 )
 from seisgis.inventory.read.values.plain_dates import plain_dates
-from seisgis.methods.scoring import BAND_LIMITS_2017
+from seisgis.methods.scoring import ADVERSE_OVER
 from seisgis.schema.columns import COLUMNS, TEXT, WHOLE, YES_NO
 from seisgis.text.dates import parse_date
 from seisgis.text.typed import Fault, Warned, fold, is_unknown, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
-_ADVERSE_SCORE = BAND_LIMITS_2017[1]  # a preliminary score above it misses the lowest grade
 # Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
 
@@ -167,7 +166,7 @@ def _score(folded: str, parse: Parser) -> object:
     if bare == folded or is_unknown(folded):
         return parse(folded)
     score = parse(bare)
-    is_adverse = isinstance(score, float) and score > _ADVERSE_SCORE
+    is_adverse = isinstance(score, float) and score > ADVERSE_OVER
     return Warned(score, Fault.SCORE_WITH_ASIDE) if is_adverse else Fault.UNREADABLE_NUMBER
 
 
