@@ -6,6 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from seisgis.cli.terminal import console, words
+from seisgis.schema import stored
+from seisgis.wording import terminal_language
 
 _SHOWN = 20
 _RUN = "a results folder, its latest/, or one of its runs/."
@@ -20,12 +22,11 @@ def changes(
 ) -> None:
     """Compare two runs: buildings added, removed and changed, with the cause."""
     from seisgis.runs.changes import between, export
-    from seisgis.schema import stored
 
     rows, found = between(old, new)
     if out is not None:
         export(out, rows)
-    terminal = console()
+    terminal, lang = console(), terminal_language()
     runs = {"old": stored.find_run(old), "new": stored.find_run(new)}
     terminal.print(words("changes.terminal.compared", **runs, **found))
     if found["shrink"]:
@@ -38,7 +39,8 @@ def changes(
     key = "first" if rows.num_rows > _SHOWN else "all"
     sections = {
         words("changes.terminal.causes"): [
-            f"{count:>9,}  {_cause(cause)}" for cause, count in found["causes"].items()
+            f"{count:>9,}  {stored.cause_in_words(cause, lang)}"
+            for cause, count in found["causes"].items()
         ],
         words("changes.terminal.moves"): [
             f"{move['count']:>9,}  {_classes(move['before'], move['after'])}"
@@ -56,13 +58,6 @@ def changes(
         terminal.print("\n" + words("changes.terminal.written", file=out))
 
 
-def _cause(cause: str) -> str:
-    from seisgis.schema.stored import cause_in_words
-    from seisgis.wording import terminal_language
-
-    return cause_in_words(cause, terminal_language())
-
-
 def _classes(*labels: str | None) -> str:
     return " -> ".join(
         words(f"terms.risk_class.{label}") for label in dict.fromkeys(labels) if label
@@ -76,7 +71,7 @@ def _line(row: dict[str, Any]) -> str:
         words(f"changes.change.{row['change']}"),
         _classes(row["class_before"], row["class_after"]),
         words("changes.terminal.rank", ranks=" -> ".join(ranks)) if ranks else "",
-        f"({_cause(row['cause'])})",
+        f"({stored.cause_in_words(row['cause'], terminal_language())})",
         row["name"] or row["address"] or row["town"] or "",
     )
     return "  " + "  ".join(parts)

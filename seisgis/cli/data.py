@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from seisgis.cli.terminal import console, words
-from seisgis.errors import SeisgisError, message
-from seisgis.wording import terminal_language
+from seisgis.cli.terminal import console, told, words
+from seisgis.errors import SeisgisError
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -52,7 +51,7 @@ def fetch(
                 kept = official.fetch(name, sources, timeout, partial(_advance, bar, task))
             console().print(_described(name, kept))
         except SeisgisError as error:
-            errors.print(message(error, terminal_language()), style="red")
+            errors.print(told(error), style="red")
             has_failed = True
     if has_failed:
         raise Exit(2)
@@ -68,7 +67,7 @@ def status() -> None:
     terminal.print(words("data.folder", folder=store.folder()))
     for name, kept in in_use():
         if isinstance(kept, SeisgisError):
-            terminal.print(message(kept, terminal_language()), style="red")
+            terminal.print(told(kept), style="red")
         else:
             terminal.print(_described(name, kept) if kept else words(f"data.shipped.{name}"))
 

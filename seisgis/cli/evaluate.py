@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from seisgis.cli.terminal import console, words
-from seisgis.errors import message
+from seisgis.cli.terminal import console, told, words
 from seisgis.wording import Language, terminal_language
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ def evaluate(
     else:
         _print_results(outcome.results)
     if left_out := outcome.left_out():
-        console(errors=True).print(message(left_out, terminal_language()), style="red")
+        console(errors=True).print(told(left_out), style="red")
     if form is not None:
         console(errors=as_json).print(words("survey.terminal.form_written", file=form))
 
@@ -53,50 +52,48 @@ def _site_at(lon: float, lat: float, **ground: Any) -> dict[str, Any]:
 
 
 def _print_results(results: list["Result"]) -> None:
-    lines = []
-    for result in results:
-        shown = result.as_json(terminal_language())
-        lines.append(_headline(shown, is_queried=bool(result.queries)))
-        if len(results) == 1:
-            lines += _details(shown)
-    if len(results) > 1:
+    lines = [_headline(result) for result in results]
+    if len(results) == 1:
+        lines += _details(results[0])
+    else:
         noted = sum(bool(result.notes) for result in results)
         lines.append(words("survey.terminal.batch", count=len(results), noted=noted))
     console().print("\n".join(lines))
 
 
-def _headline(result: dict[str, Any], *, is_queried: bool) -> str:
+def _headline(result: "Result") -> str:
     from seisgis.publish.form.sheet import number, score_decimals
 
-    parts = [result["id"], words(f"terms.method.{result['method']}")]
-    if result["score"] is not None:
-        score = number(result["score"], score_decimals(result["score"]))
-        parts += [f"R = {score}", words(f"terms.grade.{result['grade']}")]
-    if verdict := result["steps"].get("detailed.verdict"):
+    parts = [result.survey.id, words(f"terms.method.{result.survey.building.structure}")]
+    if result.score is not None:
+        score = number(result.score, score_decimals(result.score))
+        parts += [f"R = {score}", words(f"terms.grade.{result.grade}")]
+    if verdict := result.steps.get("detailed.verdict"):
         parts.append(words(f"survey.terminal.{verdict}"))
-    parts += [words(f"survey.terminal.{flag}") for flag in result["flags"]]
-    if is_queried:
+    parts += [words(f"survey.terminal.{flag}") for flag in result.flags]
+    if result.queries:
         parts.append(words("survey.terminal.queried"))
     return "  ".join(filter(None, parts))
 
 
-def _details(result: dict[str, Any]) -> list[str]:
-    steps = result["steps"]
+def _details(result: "Result") -> list[str]:
+    steps = result.steps
     lines = []
     for axis in "xy":
         if f"{axis}.Ac1_g" in steps:
             values = {name: steps[f"{axis}.{name}"] for name in ("Ac1_g", "Ac1_ratio", "Ac2_g")}
             lines.append(words("survey.terminal.direction", axis=axis.upper(), **values))
     levels = {
-        name: words(f"terms.level.{steps[f'performance.level_{name}']}")
+        f"at_{name}": words(f"terms.level.{steps[f'performance.level_{name}']}")
         for name in ("frequent", "475", "2500")
     }
-    lines.append(words("survey.terminal.levels", **{f"at_{k}": v for k, v in levels.items()}))
+    lines.append(words("survey.terminal.levels", **levels))
     for axis in "xy":
         if added := steps.get(f"{axis}.retrofit.added_tf"):
             lines.append(words("survey.terminal.added", axis=axis.upper(), added=added))
     lines += [
-        words("survey.terminal.measure", text=words(f"measures.{m}")) for m in result["measures"]
+        words("survey.terminal.measure", text=words(f"measures.{m}")) for m in result.measures
     ]
-    lines += [words("survey.terminal.note", text=note["text"]) for note in result["notes"]]
+    notes = (result.worded(code, terminal_language()) for code in result.notes)
+    lines += [words("survey.terminal.note", text=text) for text in notes]
     return [f"  {line}" for line in lines]

@@ -10,9 +10,8 @@ import typer
 from seisgis import __version__
 from seisgis.cli import changes, check, data, evaluate, explain, run, schedule, site, template
 from seisgis.cli.process import print_any_character, spare_idle_work
-from seisgis.cli.terminal import console, words
-from seisgis.errors import SeisgisError, message
-from seisgis.wording import terminal_language
+from seisgis.cli.terminal import console, told, words
+from seisgis.errors import SeisgisError
 
 USER_CAN_MEND, OUR_FAULT = 2, 1
 
@@ -52,7 +51,7 @@ def main() -> None:
     try:
         app(prog_name="seisgis")
     except SeisgisError as error:
-        _fail(message(error, terminal_language()), USER_CAN_MEND)
+        _fail(told(error), USER_CAN_MEND)
     except Exception as error:
         if isinstance(error, OSError) and error.filename:
             text = words("job.cannot_write", file=error.filename, reason=error.strerror)

@@ -1,29 +1,15 @@
 """``seisgis schedule``: periodic reruns, by the system's own scheduler."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from seisgis.cli.terminal import console, words
 from seisgis.errors import SeisgisError
+from seisgis.runs.schedules.plan import Period, Plan
 
-if TYPE_CHECKING:
-    from seisgis.runs.schedules.plan import Plan
-
-
-class Every(StrEnum):
-    HOUR = "hour"
-    DAY = "day"
-    WEEK = "week"
-    MONTH = "month"
-
-
-class Using(StrEnum):
-    SYSTEMD = "systemd"
-    CRON = "cron"
-    WINDOWS = "windows"
+Using = Literal["systemd", "cron", "windows"]
 
 
 def schedule(
@@ -31,8 +17,8 @@ def schedule(
         Path | None, typer.Argument(help="A settings file, or a results folder to rerun.")
     ] = None,
     every: Annotated[
-        Every, typer.Option(help="How often. Weekly runs are on Mondays, monthly ones on the 1st.")
-    ] = Every.DAY,
+        Period, typer.Option(help="How often. Weekly runs are on Mondays, monthly ones on the 1st.")
+    ] = "day",
     at: Annotated[str, typer.Option(metavar="HH:MM", help="Local time of day.")] = "02:00",
     using: Annotated[
         Using | None, typer.Option(help="The scheduler; by default this machine's usual one.")
@@ -63,7 +49,7 @@ def schedule(
             terminal.print(words("schedule.removed", schedule=_described(*found)))
         return
 
-    plan, out = manage.planned(settings, every.value, at)
+    plan, out = manage.planned(settings, every, at)
     scheduler = using or manage.usual_scheduler()
     if install:
         manage.SCHEDULERS[scheduler].install(plan)
@@ -79,12 +65,12 @@ def schedule(
         console(errors=True).print(words("schedule.only_printed"))
 
 
-def _described(scheduler: str, plan: "Plan") -> str:
+def _described(scheduler: str, plan: Plan) -> str:
     when = words(f"schedule.every.{plan.every}", at=plan.at)
     return words("schedule.described", file=plan.config, when=when, scheduler=scheduler)
 
 
-def _status(plan: "Plan") -> str:
+def _status(plan: Plan) -> str:
     from seisgis.runs.schedules.manage import status_of
 
     status = status_of(plan)

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from seisgis.cli.terminal import console, words
-from seisgis.errors import message
+from seisgis.cli.terminal import console, told, words
 from seisgis.wording import terminal_language
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ def print_summary(outcome: "Outcome") -> None:
     for warning in _about_whole_files(outcome):
         screen.print(warning, style=WARNING)
     for notice in outcome.notices:
-        screen.print(message(notice, terminal_language()), style=WARNING)
+        screen.print(told(notice), style=WARNING)
     report, seconds = outcome.folder / "index.html", outcome.seconds
     if report.exists():
         screen.print(words("job.summary.open", seconds=seconds, file=report), style=HEADING)

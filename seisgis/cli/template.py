@@ -1,8 +1,7 @@
 """``seisgis template``: a workbook to fill in."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -10,15 +9,12 @@ from seisgis.cli.terminal import console, words
 from seisgis.errors import SeisgisError
 from seisgis.wording import Language
 
-
-class Kind(StrEnum):
-    SURVEY = "survey"
-    INVENTORY = "inventory"
+Kind = Literal["survey", "inventory"]
 
 
 def template(
     file: Annotated[Path, Argument(metavar="FILE", help="The .xlsx file to create.")],
-    kind: Annotated[Kind, Option(help="Engineers' surveys, or an inventory.")] = Kind.SURVEY,
+    kind: Annotated[Kind, Option(help="Engineers' surveys, or an inventory.")] = "survey",
     lang: Annotated[Language, Option(help="Language of the workbook.")] = "zh-TW",
 ) -> None:
     """Write a survey workbook with an example of each structure, or a blank inventory."""
@@ -27,7 +23,7 @@ def template(
     if file.exists():
         raise SeisgisError("survey.template_exists", file=file)
     file.parent.mkdir(parents=True, exist_ok=True)
-    if kind is Kind.SURVEY:
+    if kind == "survey":
         from seisgis.evaluate.survey.workbook.writer import write_template
 
         write_template(file, lang)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from seisgis.errors import SeisgisError, message
 from seisgis.wording import say, terminal_language
 
 if TYPE_CHECKING:
@@ -18,3 +19,8 @@ def console(*, errors: bool = False) -> "Console":
 def words(key: str, /, **values: object) -> str:
     """A sentence of ``translations/`` in the terminal's language."""
     return say(key, terminal_language(), **values)
+
+
+def told(error: SeisgisError) -> str:
+    """An error's message in the terminal's language."""
+    return message(error, terminal_language())

@@ -1,8 +1,8 @@
 """Surveys in a run: a row of results for each building that has one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
@@ -18,6 +18,8 @@ from seisgis.schema import problems
 from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Flag
 from seisgis.wording import Language
+
+Problem = dict[str, str | int | None]  # a row of `problems.SCHEMA`
 
 _MEETS = tuple(f"meets_{name}" for name in OBJECTIVES)
 SCHEMA = pa.schema(
@@ -109,24 +111,17 @@ def _differs(stated: Demand, found: Demand) -> bool:
     return any(abs(ratio - 1) > _SITE_TOLERANCE for ratio in ratios)
 
 
-def _problem(
-    code: str, file: str, checked: Checked, column: str = "", value: str = ""
-) -> dict[str, Any]:
-    where = {"file": file, "row": checked.entry.number, "id": checked.survey.id or None}
-    return where | {
-        "severity": "warning",
-        "key": f"survey.{code}",
-        "column": column,
-        "value": value,
-    }
+def _problem(code: str, file: str, checked: Checked, column: str = "", value: str = "") -> Problem:
+    where = {"row": checked.entry.number, "id": checked.survey.id or None, "column": column}
+    return _about_file(code, file, value) | where
 
 
-def _about_file(code: str, file: str, value: str) -> dict[str, Any]:
+def _about_file(code: str, file: str, value: str) -> Problem:
     """A problem with no row, which the run's summary prints in full."""
     return {"file": file, "severity": "warning", "key": f"survey.{code}", "value": value}
 
 
-def _row(result: Result, building: dict[str, Any]) -> dict[str, Any]:
+def _row(result: Result, building: Mapping[str, object]) -> dict[str, object]:
     steps, stated, demand = result.steps, result.survey.building, result.demand
     measures = result.measures
     at_risk = ("high",) if stated.importance == 1 else ("high", "medium")

@@ -41,7 +41,7 @@ class Outcome:
     def as_json(self) -> Json | list[Json]:
         results = iter(self.results)
         found = [
-            _faults_as_json(each) if each.faults else next(results).as_json("en")
+            _faults_as_json(each) if each.faults else next(results).as_json()
             for each in self.checked
         ]
         return found[0] if self.is_single else found
@@ -49,7 +49,7 @@ class Outcome:
     def sheets(self) -> list[Json]:
         """What a calculation sheet shows: the result, its inputs, and where each note applies."""
         return [
-            result.as_json("en")
+            result.as_json()
             | {"inputs": _inputs(result), "notes": result.notes, "queries": result.queries}
             | {"findings": [code for code in FORBIDDEN_NOTES if code in result.notes]}
             for result in self.results

@@ -85,8 +85,8 @@ def choices(name: str, lang: Language) -> list[str]:
     return [terms[name][label] for label in COLUMNS[name].labels]
 
 
-def _rule(name: str, lang: Language) -> dict[str, Any]:
-    rule: dict[str, Any] = {}
+def _rule(name: str, lang: Language) -> dict[str, object]:
+    rule: dict[str, object] = {}
     if offered := choices(name, lang):
         offered += [LIFTED] if name == "hazard_tag" else []
         # The city may have stages and spellings of its own, so the lists only suggest.

@@ -2,7 +2,7 @@
 
 from seisgis.methods import concrete, steel
 from seisgis.publish.form.members import member_tables
-from seisgis.publish.form.sheet import BLANK, Section, Sheet, Table, number, pairs
+from seisgis.publish.form.sheet import BLANK, Section, Sheet, Table, number, numbers, pairs
 from seisgis.schema.columns import AXES
 
 _GROUPS = {
@@ -43,17 +43,18 @@ def _of_frames(sheet: Sheet) -> list[Table]:
         _totals(sheet),
         _shares(sheet),
         _mechanisms(sheet),
-        sheet.by_direction(sheet.phrase("capacities"), _RESULTS, sheet.working("best_mechanism")),
+        Table(
+            sheet.phrase("capacities"),
+            *sheet.by_direction(_RESULTS),
+            sheet.working("best_mechanism"),
+        ),
     ]
 
 
 def _loads(sheet: Sheet) -> Table:
-    head = [
-        sheet.field("dead_tf_m2", "tf/m²"),
-        sheet.field("live_tf_m2", "tf/m²"),
-        sheet.field("area_m2", "m²"),
-    ]
-    rows = [[number(value) for value in load.values()] for load in sheet.inputs["loads"]]
+    units = {"dead_tf_m2": "tf/m²", "live_tf_m2": "tf/m²", "area_m2": "m²"}
+    head = [sheet.field(key, unit) for key, unit in units.items()]
+    rows = [numbers(load, units) for load in sheet.inputs["loads"]]
     working = [
         f"WD = 1000·Σ wD·A = {sheet.step('WD_kgf', 0)} kgf",
         f"W = 1000·Σ (wD + 0.5·wL)·A = {sheet.step('W_kgf', 0)} kgf",
@@ -97,15 +98,10 @@ def _totals(sheet: Sheet) -> Table:
         rows.append([sheet.field("R"), *(number(directions[axis]["R"]) for axis in AXES)])
         steps += [("F = Fu(Ra(R))", "{}.Fu", 4), ("(SaD/F)m", "{}.demand", 4)]
         steps.append(("V100u = I·(SaD/F)m·WD (kgf)", "{}.V100u_kgf", 0))
-    table = sheet.by_direction("", steps)
-    working = sheet.working(
-        "totals",
-        "spectrum",
-        *["modified"] * ("x.demand" in sheet.steps or "y.demand" in sheet.steps),
-    )
-    return Table(
-        sheet.phrase("strengths"), table.head, [*rows, *table.rows] if table.rows else [], working
-    )
+    head, found = sheet.by_direction(steps)
+    is_modified = any(f"{axis}.demand" in sheet.steps for axis in AXES)
+    working = sheet.working("totals", "spectrum", *["modified"] * is_modified)
+    return Table(sheet.phrase("strengths"), head, found and [*rows, *found], working)
 
 
 def _shares(sheet: Sheet) -> Table:
@@ -170,6 +166,7 @@ def _of_bearing_walls(sheet: Sheet) -> list[Table]:
         ("E = 70·V/((SaD/Fu)m·I·W)", "{}.E", 2),
         ("E·Q", "{}.index", 2),
     ]
+    strength = sheet.working(f"{sheet.structure}_strength")
     return [
         pairs(sheet.phrase("weight"), weight, sheet.working(f"{sheet.structure}_weight")),
         pairs(
@@ -178,7 +175,5 @@ def _of_bearing_walls(sheet: Sheet) -> list[Table]:
             sheet.working("spectrum", "allowable", "reduction", "modified"),
         ),
         *member_tables(sheet),
-        sheet.by_direction(
-            sheet.phrase("capacities"), rows, sheet.working(f"{sheet.structure}_strength")
-        ),
+        Table(sheet.phrase("capacities"), *sheet.by_direction(rows), strength),
     ]

@@ -1,6 +1,6 @@
 """The tables of the checks from drawings and logs, and of the form's what-ifs."""
 
-from seisgis.publish.form.sheet import BLANK, Sheet, Table, number
+from seisgis.publish.form.sheet import BLANK, Sheet, Table, number, numbers
 from seisgis.schema.columns import AXES
 
 
@@ -11,38 +11,32 @@ def checks(sheet: Sheet) -> list[Table]:
     return [part(sheet) for part in parts]
 
 
-def _found(sheet: Sheet, *codes: str) -> list[str]:
-    return [sheet.note(code) for code in codes if code in sheet.result["notes"]]
-
-
 def _joints(sheet: Sheet) -> Table:
     moments = {"below": "Mnc↓", "above": "Mnc↑", "hogging": "Mn⁻", "sagging": "Mn⁺", "Mb": "Mb"}
     section = ("width_cm", "depth_cm", "top_steel_cm2", "bottom_steel_cm2")
-    rows, working = [], sheet.working("joints")
-    for axis, direction in sheet.inputs["directions"].items():
-        for joint in direction.get("joints", ()):
-            prefix = f"{axis}.joint.{joint['name']}."
-            sizes = [number(joint[f"beam_{key}"]) for key in section]
-            rows.append(
-                [
-                    f"{axis.upper()} {joint['name']}",
-                    number(joint["count"]),
-                    joint["column"] or BLANK,
-                    sheet.choice("", bool(joint["exterior"])),
-                    BLANK if set(sizes) == {BLANK} else "{}×{}, {}/{}".format(*sizes),
-                    *(sheet.step(f"{prefix}{name}_tf_m", 2) for name in moments),
-                    sheet.step(f"{prefix}ratio", 3),
-                    sheet.phrase("met" if sheet.steps[f"{prefix}passes"] else "not_met"),
-                ]
-            )
-        if direction.get("joints"):
-            least = sheet.step(f"{axis}.joints.least_ratio", 3)
-            percent = number(100 * sheet.steps[f"{axis}.joints.failing_share"], 0)
-            along = sheet.along(axis)
-            working.append(sheet.phrase("joints_failing", along=along, least=least, share=percent))
+    rows, remarks = [], []
+    for axis, joint in sheet.members("joints"):
+        prefix = f"{axis}.joint.{joint['name']}."
+        sizes = [number(joint[f"beam_{key}"]) for key in section]
+        rows.append(
+            [
+                f"{axis.upper()} {joint['name']}",
+                number(joint["count"]),
+                joint["column"] or BLANK,
+                sheet.choice("", bool(joint["exterior"])),
+                BLANK if set(sizes) == {BLANK} else "{}×{}, {}/{}".format(*sizes),
+                *(sheet.step(f"{prefix}{name}_tf_m", 2) for name in moments),
+                sheet.step(f"{prefix}ratio", 3),
+                sheet.phrase("met" if sheet.steps[f"{prefix}passes"] else "not_met"),
+            ]
+        )
+    for axis in dict(sheet.members("joints")):
+        least, along = sheet.step(f"{axis}.joints.least_ratio", 3), sheet.along(axis)
+        percent = number(100 * sheet.steps[f"{axis}.joints.failing_share"], 0)
+        remarks.append(sheet.phrase("joints_failing", along=along, least=least, share=percent))
     head = [sheet.field("joints_name"), "n", sheet.phrase("groups.column"), sheet.field("exterior")]
     head += ["b×d, As⁻/As⁺\ncm, cm²", *(f"{each}\ntf·m" for each in moments.values())]
-    return Table(sheet.phrase("joints"), [*head, sheet.phrase("ratio"), "≥ 1.2"], rows, working)
+    return sheet.table("joints", [*head, sheet.phrase("ratio"), "≥ 1.2"], rows, *remarks)
 
 
 def _floors(sheet: Sheet) -> Table:
@@ -60,8 +54,8 @@ def _floors(sheet: Sheet) -> Table:
         for level in sorted(sheet.inputs["storeys"], key=lambda level: -level["elevation_cm"])
     ]
     filled = [row for row in rows if set(row[1:]) != {BLANK}]
-    working = sheet.working("floors") + _found(sheet, "setback", "diaphragm")
-    return Table(sheet.phrase("floors"), [sheet.field("level"), *columns], filled, working)
+    found = sheet.found("setback", "diaphragm")
+    return sheet.table("floors", [sheet.field("level"), *columns], filled, *found)
 
 
 def _offsets(sheet: Sheet) -> Table:
@@ -69,26 +63,25 @@ def _offsets(sheet: Sheet) -> Table:
     rows = [
         [
             f"{each['level']} {each['name']}",
-            *(number(each[key]) for key in keys),
+            *numbers(each, keys),
             sheet.choice("", each["stops"]),
             sheet.step(f"offset_ratio.{each['name']}", 3),
         ]
         for each in sheet.inputs["offsets"]
     ]
     head = [sheet.field("name"), *(sheet.field(key, "m") for key in keys), sheet.field("stops")]
-    working = sheet.working("offsets") + _found(sheet, "in_plane_offset", "out_of_plane_offset")
-    return Table(sheet.phrase("offsets"), [*head, sheet.phrase("ratio")], rows, working)
+    found = sheet.found("in_plane_offset", "out_of_plane_offset")
+    return sheet.table("offsets", [*head, sheet.phrase("ratio")], rows, *found)
 
 
 def _plan(sheet: Sheet) -> Table:
     plan = sheet.inputs["plan"]
-    working = sheet.working("plan") + _found(sheet, "reentrant_corner")
-    table = sheet.by_direction("", [(sheet.phrase("ratio"), "projection_share.{}", 3)])
+    head, shares = sheet.by_direction([(sheet.phrase("ratio"), "projection_share.{}", 3)])
     rows = [
         [sheet.phrase(f"{key}_m"), *(number(plan[f"{key}_{axis}_m"]) for axis in AXES)]
         for key in ("plan", "projection")
     ]
-    return Table(sheet.phrase("plan"), table.head, table.rows and [*rows, *table.rows], working)
+    return sheet.table("plan", head, shares and [*rows, *shares], *sheet.found("reentrant_corner"))
 
 
 def _what_if(sheet: Sheet, name: str) -> list[str]:
@@ -108,30 +101,26 @@ def _what_if(sheet: Sheet, name: str) -> list[str]:
 
 def _skewed(sheet: Sheet) -> Table:
     rows = []
-    for axis, direction in sheet.inputs["directions"].items():
-        for column in direction["columns"]:
-            steps = [f"{axis}.column.{column['name']}.{v}_kgf" for v in ("V", "V2", "V_projected")]
-            if steps[-1] in sheet.steps:
-                stated = [f"{axis.upper()} {column['name']}", number(column["angle_deg"])]
-                rows.append([*stated, *(sheet.step(step, 0) for step in steps)])
+    for axis, column in sheet.members("columns"):
+        steps = [f"{axis}.column.{column['name']}.{v}_kgf" for v in ("V", "V2", "V_projected")]
+        if steps[-1] in sheet.steps:
+            stated = [f"{axis.upper()} {column['name']}", number(column["angle_deg"])]
+            rows.append([*stated, *(sheet.step(step, 0) for step in steps)])
     head = [sheet.field("name"), "θ (°)", "V1 (kgf)", "V2 (kgf)", "V (kgf)"]
-    working = sheet.working("skew") + _what_if(sheet, "skew")
-    return Table(sheet.phrase("skew"), head, rows, working)
+    return sheet.table("skew", head, rows, *_what_if(sheet, "skew"))
 
 
 def _redundancy(sheet: Sheet) -> Table:
     rows = [(sheet.field("x_bays"), "{}.redundancy.bays", 1), ("ρ", "{}.redundancy.rho", 2)]
     rows.insert(1, (sheet.field("frames"), "{}.redundancy.frames", 0))
-    working = sheet.working("redundancy") + _what_if(sheet, "redundancy")
-    return sheet.by_direction(sheet.phrase("redundancy"), rows, working)
+    return sheet.table("redundancy", *sheet.by_direction(rows), *_what_if(sheet, "redundancy"))
 
 
 def _overturning(sheet: Sheet) -> Table:
     names = {"τ": ("tau", 2), "M0 (tf·m)": ("M0_tf_m", 0), "W (tf)": ("W_tf", 0)}
     names |= {"B (m)": ("B_m", 2), "(W·B/2)/M0": ("ratio", 3)}
     rows = [(label, f"{{}}.overturning.{name}", n) for label, (name, n) in names.items()]
-    working = sheet.working("overturning") + _found(sheet, "overturning")
-    return sheet.by_direction(sheet.phrase("overturning"), rows, working)
+    return sheet.table("overturning", *sheet.by_direction(rows), *sheet.found("overturning"))
 
 
 def borehole(sheet: Sheet) -> list[object]:

@@ -29,27 +29,15 @@ def detailed(sheet: Sheet) -> Section:
         for point in stated["directions"][axis]["curve"]:
             curves.setdefault(point["case"] or "1", []).append(point)
         for case, points in curves.items():
-            prefix, title = (
-                f"{axis}.curve.{case}.",
-                f"{sheet.phrase('curve')}: {sheet.along(axis)} {case}",
-            )
-            blocks += [
-                plot(sheet, title, prefix, points),
-                _system(sheet, prefix),
-                _points(sheet, prefix),
-            ]
-    if "detailed.A_collapse_g" in sheet.steps:
-        blocks.append(
-            Table(
-                "",
-                (),
-                [],
-                sheet.working("equivalent", "limits", "points", "coefficient", "damped", "margin"),
-            )
-        )
+            prefix = f"{axis}.curve.{case}."
+            title = f"{sheet.phrase('curve')}: {sheet.along(axis)} {case}"
+            blocks.append(plot(sheet, title, prefix, points))
+            blocks += [_system(sheet, prefix), _points(sheet, prefix)]
     names = ("members_within_level", "no_storey_mechanism", "no_extreme_irregularity")
     values = {sheet.field(name): sheet.choice("", stated[name]) for name in names}
     if "detailed.A_collapse_g" in sheet.steps:
+        working = ("equivalent", "limits", "points", "coefficient", "damped", "margin")
+        blocks.append(Table("", (), [], sheet.working(*working)))
         values["C2"] = number(stated["C2"])
         limits = pushover.drift_limits(sheet.structure)
         values[sheet.phrase("drift_limits")] = ", ".join(number(100 * each) for each in limits)
@@ -107,6 +95,10 @@ def _level(sheet: Sheet, name: str) -> str:
     return sheet.term(f"level.{level}") + (f" ({level})" if level in _LEVELS else "")
 
 
+def _earthquakes(sheet: Sheet) -> list[str]:
+    return [sheet.phrase(f"earthquake.{each}") for each in EARTHQUAKES]
+
+
 def _points(sheet: Sheet, prefix: str) -> Table:
     def point(method: str, earthquake: str) -> str:
         roof = sheet.step(f"{prefix}roof_{method}{earthquake}_m", 4)
@@ -117,7 +109,7 @@ def _points(sheet: Sheet, prefix: str) -> Table:
         [sheet.phrase(f"method.{name}"), *(point(method, each) for each in EARTHQUAKES)]
         for name, method in METHODS.items()
     ]
-    return Table("", ["", *(sheet.phrase(f"earthquake.{each}") for each in EARTHQUAKES)], rows)
+    return Table("", ["", *_earthquakes(sheet)], rows)
 
 
 def _design_force(sheet: Sheet) -> Table:
@@ -133,7 +125,7 @@ def _design_force(sheet: Sheet) -> Table:
             for label, name in names.items()
         ]
     rows += [("V (tf)", "{}.design.V_tf", 1), ("Ft (tf)", "{}.design.Ft_tf", 1)]
-    return sheet.by_direction(sheet.phrase("design_force"), rows, sheet.working("design_force"))
+    return sheet.table("design_force", *sheet.by_direction(rows))
 
 
 def levels(sheet: Sheet) -> Section:
@@ -144,30 +136,17 @@ def levels(sheet: Sheet) -> Section:
         if f"{axis}.A_OP_g" in sheet.steps
     ]
     demands = ("site.A_frequent", "site.A475", "site.A2500")
+    reached = (_level(sheet, f"performance.level_{each}") for each in EARTHQUAKES)
     rows = [
         [sheet.phrase("demand_g"), *(sheet.step(name, 3) for name in demands), ""],
-        [
-            sheet.phrase("level"),
-            *(_level(sheet, f"performance.level_{each}") for each in EARTHQUAKES),
-            "",
-        ],
+        [sheet.phrase("level"), *reached, ""],
     ]
     for name, objectives in OBJECTIVES.items():
-        wanted = [
-            performance.LEVELS[level] for level in objectives[performance.USE_GROUPS.index(group)]
-        ]
+        wanted = (performance.LEVELS[at] for at in objectives[performance.USE_GROUPS.index(group)])
+        margin = sheet.step(f"performance.margin_{name}", 2)
         met = sheet.phrase("met" if sheet.steps[f"performance.meets_{name}"] else "not_met")
-        rows.append(
-            [
-                sheet.phrase(f"objective.{name}"),
-                *wanted,
-                f"{sheet.step(f'performance.margin_{name}', 2)} {met}",
-            ]
-        )
-    head = [
-        sheet.term(f"use_group.{group}"),
-        *(sheet.phrase(f"earthquake.{each}") for each in EARTHQUAKES),
-    ]
+        rows.append([sheet.phrase(f"objective.{name}"), *wanted, f"{margin} {met}"])
+    head = [sheet.term(f"use_group.{group}"), *_earthquakes(sheet)]
     rungs = [f"{sheet.term(f'level.{level}')}\n{level} (g)" for level in _LEVELS]
     blocks = [
         sheet.phrase("indication"),
@@ -197,6 +176,5 @@ def retrofit(sheet: Sheet) -> Section:
         working.append("routes")
     if any(f"{axis}.retrofit.displacement_applies" in sheet.steps for axis in AXES):
         working.append("irregular")
-    return Section(
-        sheet.phrase("retrofit"), [sheet.by_direction("", rows, sheet.working(*working)), measures]
-    )
+    table = Table("", *sheet.by_direction(rows), sheet.working(*working))
+    return Section(sheet.phrase("retrofit"), [table, measures])

@@ -1,6 +1,6 @@
 """The first parts of the sheet: basic data, site, the scored items, and the verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from seisgis.methods import bearing_walls, concrete, items, scoring
 from seisgis.publish.form.checks import borehole
@@ -64,16 +64,10 @@ def _items(sheet: Sheet) -> Table:
         if isinstance(item.weight, Mapping):
             group = _CHOICES.get(item.key, "severity")
             weights = reversed(list(item.weight.items()))
-            rule = sheet.phrase("separator").join(
-                f"{sheet.choice(group, k)} {w:g}" for k, w in weights
-            )
-            rows.append(row(item.number, name, item.points, sheet.choice(group, answer), rule))
+            shown, rule = sheet.choice(group, answer), _choices(sheet, group, weights)
         else:
-            rows.append(
-                row(
-                    item.number, name, item.points, number(answer), sheet.phrase(f"rule.{item.key}")
-                )
-            )
+            shown, rule = number(answer), sheet.phrase(f"rule.{item.key}")
+        rows.append(row(item.number, name, item.points, shown, rule))
     numbers = items.capacity_numbers(sheet.structure)
     for at, name, period in zip(numbers, ("Ac1", "Ac2"), ("475", "2500"), strict=True):
         capacity = sheet.step(f"{name}_scored_g", 2 if "variant" in sheet.inputs else 4)
@@ -95,6 +89,10 @@ def _items(sheet: Sheet) -> Table:
     return Table("", head, rows, working, text_columns=(0, 1, 2, 3), total_rows=1)
 
 
+def _choices(sheet: Sheet, group: str, weights: Iterable[tuple[str | bool, float]]) -> str:
+    return sheet.phrase("separator").join(f"{sheet.choice(group, k)} {w:g}" for k, w in weights)
+
+
 def _extra_points(sheet: Sheet) -> Table:
     values = {
         sheet.field(name): number(each) if each >= 0 else sheet.phrase("left_blank")
@@ -108,9 +106,7 @@ def _factors(sheet: Sheet) -> Table:
     factors = bearing_walls.BRICK_FACTORS if is_brick else bearing_walls.WOOD_FACTORS
     rows = []
     for at, (key, table) in enumerate(factors.items(), 1):
-        rule = sheet.phrase("separator").join(
-            f"{sheet.choice(key, k)} {q:g}" for k, q in table.items()
-        )
+        rule = _choices(sheet, key, table.items())
         answer = sheet.choice(key, sheet.inputs["qualitative"][key])
         rows.append([sheet.field(key), answer, rule, sheet.step(f"q.{at}", 2)])
     product = "·".join(f"q{at}" for at in range(1, len(rows) + 1))

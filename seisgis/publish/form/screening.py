@@ -2,7 +2,7 @@
 
 from seisgis.methods import midrise
 from seisgis.publish.form.checks import checks
-from seisgis.publish.form.sheet import BLANK, Section, Sheet, Table, number
+from seisgis.publish.form.sheet import BLANK, Cells, Section, Sheet, Table, number, numbers
 from seisgis.schema.columns import AXES
 
 
@@ -31,8 +31,8 @@ def _street_house(sheet: Sheet) -> Table:
     rows.append(("Ap (g)", "street_house.{}.Ap_g", 4))
     decimals = {"E": 2, "q1": 2, "q2": 2, "q3": 2, "q4": 4, "Is": 2}
     rows += [(name, f"street_house.{{}}.{name}", n) for name, n in decimals.items()]
-    working = sheet.working("street_house") + _verdict(sheet, "street_house", "Is")
-    return sheet.by_direction(sheet.phrase("street_house"), rows, working)
+    verdict = _verdict(sheet, "street_house", "Is")
+    return sheet.table("street_house", *sheet.by_direction(rows), *verdict)
 
 
 def _midrise(sheet: Sheet) -> Table:
@@ -53,12 +53,8 @@ def _midrise(sheet: Sheet) -> Table:
     }
     names |= {"SaM (g)": "SaM", "FuM": "FuM", "(SaM/FuM)m": "demand_2500", "Rcd,2500": "Rcd_2500"}
     rows += [(label, f"midrise.{{}}.{name}", 3) for label, name in names.items()]
-    working = [
-        *sheet.working("midrise"),
-        _midrise_constants(sheet),
-        *_verdict(sheet, "midrise", "E"),
-    ]
-    return sheet.by_direction(sheet.phrase("midrise"), rows, working)
+    remarks = [_midrise_constants(sheet), *_verdict(sheet, "midrise", "E")]
+    return sheet.table("midrise", *sheet.by_direction(rows), *remarks)
 
 
 def _midrise_constants(sheet: Sheet) -> str:
@@ -79,14 +75,11 @@ def _midrise_constants(sheet: Sheet) -> str:
 
 def _failure_modes(sheet: Sheet) -> Table:
     rows = []
-    for axis, direction in sheet.inputs.get("directions", {}).items():
-        for column in direction.get("columns", ()):
-            prefix = f"{axis}.column.{column['name']}."
-            if mode := sheet.steps.get(f"{prefix}failure_mode"):
-                ratios = (sheet.step(prefix + name, 2) for name in ("axial_ratio", "Vp_over_V0"))
-                rows.append(
-                    [f"{axis.upper()} {column['name']}", *ratios, sheet.phrase(f"mode.{mode}")]
-                )
+    for axis, column in sheet.members("columns"):
+        prefix = f"{axis}.column.{column['name']}."
+        if mode := sheet.steps.get(f"{prefix}failure_mode"):
+            ratios = (sheet.step(prefix + name, 2) for name in ("axial_ratio", "Vp_over_V0"))
+            rows.append([f"{axis.upper()} {column['name']}", *ratios, sheet.phrase(f"mode.{mode}")])
     head = [sheet.field("name"), "N/(f'c·Ag)", "Vp/V0", sheet.phrase("failure_modes")]
     return Table(sheet.phrase("failure_modes"), head, rows, sheet.working("failure_mode"))
 
@@ -97,7 +90,7 @@ def _wall_areas(sheet: Sheet) -> Table:
         for each in ("ground", "typical")
     ]
     rows.append((sheet.phrase("ratio"), "{}.area_ratio", 2))
-    return sheet.by_direction(sheet.phrase("wall_areas"), rows, sheet.working("wall_areas"))
+    return sheet.table("wall_areas", *sheet.by_direction(rows))
 
 
 def _elements(sheet: Sheet) -> Table:
@@ -111,11 +104,10 @@ def _elements(sheet: Sheet) -> Table:
     rows = [
         [f"{axis.upper()} {each['level']}", sheet.choice("element", each["element"])]
         + [number(each[key]) for key in sizes.values()]
-        for axis, direction in sheet.inputs.get("directions", {}).items()
-        for each in direction.get("stiffness", ())
+        for axis, each in sheet.members("stiffness")
     ]
     head = [sheet.field("level"), sheet.field("element"), *sizes]
-    return Table(sheet.phrase("elements"), head, rows, sheet.working("elements"))
+    return sheet.table("elements", head, rows)
 
 
 def _storeys(sheet: Sheet, axis: str) -> Table:
@@ -130,7 +122,7 @@ def _storeys(sheet: Sheet, axis: str) -> Table:
     found |= {"ρ/ρ₁": ("strength_ratio", 2), "θ": ("theta_draft", 4), "θ·I/Cd": ("theta", 4)}
     levels = sorted(sheet.inputs.get("storeys", ()), key=lambda level: -level["elevation_cm"])
     rows = [
-        [level["level"], *(number(level[key]) for key in stated.values())]
+        [level["level"], *numbers(level, stated.values())]
         + [sheet.step(f"{name}_{axis}.{level['level']}", n) for name, n in found.values()]
         for level in levels
     ]
@@ -138,46 +130,30 @@ def _storeys(sheet: Sheet, axis: str) -> Table:
     title = f"{sheet.phrase('storeys')} ({sheet.along(axis)})"
     head = [sheet.field("level"), *stated, *found]
     head[-1] += f"\nCd = {number(sheet.inputs.get('Cd'))}"
-    return Table(
-        title,
-        head,
-        rows if has_findings else [],
-        sheet.working("storey_shear", "soft_storey", "stability"),
-    )
+    working = sheet.working("storey_shear", "soft_storey", "stability")
+    return Table(title, head, rows if has_findings else [], working)
 
 
 def _stiffness_to_weight(sheet: Sheet) -> Table:
     rows = [
         (sheet.phrase(name), f"stiffness_weight_{{}}.{name}", 2) for name in ("roof", "by_floor")
     ]
-    return sheet.by_direction(
-        sheet.phrase("stiffness_weight"), rows, sheet.working("stiffness_weight")
-    )
+    return sheet.table("stiffness_weight", *sheet.by_direction(rows))
 
 
 def _torsion(sheet: Sheet) -> Table:
-    rows = [
-        [
-            each["id"],
-            number(each["d_max_cm"]),
-            number(each["d_avg_cm"]),
-            sheet.step(f"Ax.{each['id']}", 3),
-        ]
-        for each in sheet.inputs.get("torsion", ())
-    ]
     head = [sheet.field("label"), "δmax (cm)", "δavg (cm)", "Ax"]
-    return Table(sheet.phrase("torsion"), head, rows, sheet.working("torsion"))
+    return sheet.table("torsion", head, _by_id(sheet, "torsion", ("d_max_cm", "d_avg_cm"), "Ax"))
 
 
 def _eccentricity(sheet: Sheet) -> Table:
     keys = ("mass_centre_m", "rigidity_centre_m", "plan_length_m")
-    rows = [
-        [
-            each["id"],
-            *(number(each[key]) for key in keys),
-            sheet.step(f"eccentricity.{each['id']}", 3),
-        ]
-        for each in sheet.inputs.get("eccentricity", ())
-    ]
     head = [sheet.field("label"), *(sheet.field(key, "m") for key in keys), sheet.phrase("ratio")]
-    return Table(sheet.phrase("eccentricity"), head, rows, sheet.working("eccentricity"))
+    return sheet.table("eccentricity", head, _by_id(sheet, "eccentricity", keys, "eccentricity"))
+
+
+def _by_id(sheet: Sheet, name: str, keys: tuple[str, ...], step: str) -> Cells:
+    return [
+        [each["id"], *numbers(each, keys), sheet.step(f"{step}.{each['id']}", 3)]
+        for each in sheet.inputs.get(name, ())
+    ]

@@ -1,6 +1,6 @@
 """One building's result, and the tables that its calculation sheet is made of."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 from seisgis.methods import scoring
 from seisgis.schema.columns import AXES
 from seisgis.wording import Language, say, subject
+
+Cells = Sequence[Sequence[str]]
 
 BLANK = "–"
 
@@ -18,7 +20,7 @@ class Table:
 
     title: str
     head: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Cells
     working: Sequence[str] = ()  # the formulas that lead to its numbers
     text_columns: Sequence[int] = (0,)
     total_rows: int = 0  # how many rows at the end sum up the rest
@@ -38,6 +40,10 @@ def number(value: float | None, decimals: int | None = None) -> str:
     if decimals is not None:
         exact = exact.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
     return f"{exact + 0:,f}"
+
+
+def numbers(stated: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
+    return [number(stated[key]) for key in keys]
 
 
 def score_decimals(score: float) -> int:
@@ -95,16 +101,25 @@ class Sheet:
     def along(self, axis: str) -> str:
         return self.phrase("along", axis=axis.upper())
 
-    def by_direction(
-        self, title: str, rows: Iterable[tuple[str, str, int]], working: Sequence[str] = ()
-    ) -> Table:
-        """A row for each (label, step with {} for the axis, decimals) that either direction has."""
+    def members(self, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+        """The entries of this list in each direction, with their axis."""
+        for axis, direction in self.inputs.get("directions", {}).items():
+            yield from ((axis, member) for member in direction.get(key, ()))
+
+    def found(self, *codes: str) -> list[str]:
+        return [self.note(code) for code in codes if code in self.result["notes"]]
+
+    def table(self, name: str, head: Sequence[str], rows: Cells, *remarks: str) -> Table:
+        """The table whose title and working are worded under this name."""
+        return Table(self.phrase(name), head, rows, [*self.working(name), *remarks])
+
+    def by_direction(self, rows: Iterable[tuple[str, str, int]]) -> tuple[list[str], Cells]:
+        """The head, and each filled row of (label, step with {} for the axis, decimals)."""
         cells = [
             [label, *(self.step(name.format(axis), decimals) for axis in AXES)]
             for label, name, decimals in rows
         ]
-        filled = [row for row in cells if set(row[1:]) != {BLANK}]
-        return Table(title, ["", *map(self.along, AXES)], filled, working)
+        return ["", *map(self.along, AXES)], [row for row in cells if set(row[1:]) != {BLANK}]
 
 
 def pairs(title: str, values: Mapping[str, str], working: Sequence[str] = ()) -> Table:

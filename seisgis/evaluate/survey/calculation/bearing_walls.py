@@ -96,7 +96,7 @@ def _index(
         for number, (key, table) in enumerate(factors.items(), 1)
     }
     condition = np.prod(list(each_q.values()), axis=0)
-    steps: dict[str, Any] = {
+    steps: dict[str, Numbers] = {
         "W_kgf": weight_kgf,
         "T_s": period_s,
         "SaD": site.sad_g(period_s),
@@ -106,8 +106,7 @@ def _index(
         "demand": site.design_demand_g(period_s, ductility),
         "Q": condition,
     }
-    for name, values in (steps | each_q).items():
-        buildings.record(name, values)
+    buildings.record_all(steps | each_q)
 
     of_building = directions.parents
     shared: dict[str, Numbers] = {
@@ -120,8 +119,7 @@ def _index(
         weight=weight_kgf[of_building], site=directions.site, **shared
     )
     index = basic * condition[of_building]
-    for name, values in {"V_kgf": strength_kgf, "E": basic, "index": index}.items():
-        directions.record(name, values)
+    directions.record_all({"V_kgf": strength_kgf, "E": basic, "index": index})
     buildings.record("index", weaker(index))
     buildings.record("R", bearing_walls.score(weaker(index)))
     capacity = bearing_walls.index_capacity(index=index, site=directions.site, **shared)

@@ -1,6 +1,5 @@
 """From the two directions of a survey to the building: levels, strength to add, and measures."""
 
-from types import SimpleNamespace
 from typing import Any
 
 from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_PLAN, OFFSETS
@@ -14,7 +13,6 @@ _IRREGULAR = {*WEAK_STOREY_NOTES, "torsion", "extreme_torsion", "eccentricity", 
 _IRREGULAR |= {*IN_ELEVATION, *IN_PLAN}
 # The form takes little or no account of these, so their measures stand even beside a good grade.
 _UNSCORED = {*IN_ELEVATION, *IN_PLAN, "weak_columns", "low_redundancy", "overturning"}
-_NOTHING = SimpleNamespace()
 _MARKED = ("medium", "high")
 _DAMAGE = ("column_damage", "beam_damage", "brace_damage", "wall_damage")
 _DECAY = ("cracks_corrosion", "corrosion")
@@ -129,10 +127,9 @@ def _size_retrofit(result: Result, prefix: str) -> None:
 
 def _measures(result: Result) -> list[str]:
     survey = result.survey
-    findings: dict[str, Any] = {}
-    for block in ("qualitative", "street_house"):
-        findings |= vars(getattr(survey, block, None) or _NOTHING)
-    directions = vars(getattr(survey, "directions", _NOTHING)).values()
+    blocks = filter(None, (getattr(survey, name, None) for name in ("qualitative", "street_house")))
+    findings = {key: answer for block in blocks for key, answer in vars(block).items()}
+    directions = [each for _, each in getattr(survey, "directions", {}).items()]
     columns = [column for each in directions for column in getattr(each, "columns", ())]
     walls = [wall for each in directions for wall in getattr(each, "brick_walls", ())]
     findings |= {

@@ -31,7 +31,7 @@ def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
         found = concrete.form_capacity(storey, period_s, directions.site)
     for j, each in enumerate(found.mechanisms, 1):
         uncorrected = 1 + (each.ductility - 1) / storey.ductility_reduction
-        is_used = directions.equals("is_calculated", True) & (each.strength > 0)
+        is_used = directions.is_calculated & (each.strength > 0)
         directions.record(f"j{j}.R0", uncorrected, is_used)
     most_ductile = np.maximum(storey.column_ductility, concrete.BRICK_WALL_DUCTILITY)
     capacity = frames.settle_capacity(directions, found, most_ductile)
@@ -57,7 +57,7 @@ def _ductility_reduction(directions: Rows) -> Floats:
     stated = directions.numbers("ductility_reduction_r")
     softness = directions.of_survey("qualitative.soft_storey", scoring.SEVERITY)
     has_fewer_walls = np.array(["fewer_ground_walls" in each.notes for each in directions.results])
-    is_calculated = directions.equals("is_calculated", True)
+    is_calculated = directions.is_calculated
     directions.note("weak_storey_declared", (softness >= scoring.SEVERITY["medium"]) | (stated < 1))
     directions.note(
         "r_not_given", is_calculated & np.isnan(stated) & ((softness > 0) | has_fewer_walls)

@@ -67,8 +67,7 @@ def _columns(columns: Rows, stress_kgf_cm2: Floats, directions: Rows) -> tuple[F
 
     steps = {"As_cm2": sections.main_steel_cm2, "e_cm": sections.edge_cm, "N_kgf": axial}
     steps |= {"Vm_kgf": flexural, "Vs_kgf": shear, "V_kgf": strength}
-    for name, values in steps.items():
-        columns.record(name, values)
+    columns.record_all(steps)
     columns.record("x_cm", neutral_axis_cm, np.isnan(stated))
     columns.record("is_short", is_short, is_short)
     _failure_modes(columns, sections, flexural, axial)

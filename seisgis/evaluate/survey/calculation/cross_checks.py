@@ -43,8 +43,7 @@ def cross_check(result: Result) -> None:
 
 def _columns(result: Result, survey: FrameSurvey) -> None:
     counts = set()
-    for axis in AXES:
-        direction = getattr(survey.directions, axis)
+    for axis, direction in survey.directions.items():
         if direction.columns:
             counts.add(sum(column.count for column in direction.columns))
         elif direction.is_calculated and not given(direction.column_total_kgf):
@@ -58,7 +57,7 @@ def _columns(result: Result, survey: FrameSurvey) -> None:
 
 def _stiff_members(result: Result, survey: Any, axis: str) -> None:
     """A frame's period is the longer one, which lowers the demand."""
-    direction, structure = getattr(survey.directions, axis), survey.building.structure
+    direction, structure = survey.directions[axis], survey.building.structure
     if isinstance(survey, ConcreteSurvey):
         is_stiffened = any(wall.shear_wall for wall in direction.rc_walls)
         of_frame = concrete.FRAME_PERIOD_COEFFICIENT
@@ -87,7 +86,7 @@ def _brick_answers(result: Result, survey: BrickSurvey) -> None:
     if answers.within_size_limits and building.height_m > most_m:
         result.note("taller_than_answered")
     least_cm = bearing_walls.BRICK_LEAST_THICKNESS_CM[building.storeys > 1]
-    for axis in AXES:
-        walls = getattr(survey.directions, axis).brick_walls
+    for axis, direction in survey.directions.items():
+        walls = direction.brick_walls
         if answers.walls_thick_enough and any(wall.thickness_cm < least_cm for wall in walls):
             result.note("thinner_than_answered", axis.upper())

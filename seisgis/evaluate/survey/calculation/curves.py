@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from seisgis.evaluate.survey.calculation.outlook import RUNGS
-from seisgis.evaluate.survey.calculation.result import Result
-from seisgis.evaluate.survey.schema.detailed import Detailed, DetailedDirection, Point
+from seisgis.evaluate.survey.calculation.result import Result, Steps
+from seisgis.evaluate.survey.schema.detailed import Detailed, Point
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats
@@ -36,9 +36,9 @@ def earthquakes_at(result: Result) -> Earthquakes:
     return retrofit.three_earthquakes(site, demand.sm1, use_group(result))
 
 
-def evaluate_curves(result: Result, detailed: Detailed, axis: str) -> dict[str, Any]:
+def evaluate_curves(result: Result, detailed: Detailed, axis: str) -> Steps:
     """Record each curve's steps, and give the direction's: the worst of them, value by value."""
-    direction: DetailedDirection = getattr(detailed.directions, axis)
+    direction = detailed.directions[axis]
     found = {}
     for case, points in direction.cases().items():
         curve = _prepare(result, detailed, axis, case, [point for _, point in points])
@@ -104,7 +104,7 @@ def _note_doubts(result: Result, curve: _Curve, model_period_s: float) -> None:
         result.note("needs_time_history", curve.name)
 
 
-def _describe(curve: _Curve) -> dict[str, Any]:
+def _describe(curve: _Curve) -> Steps:
     system = curve.system
     limits = zip(LEVELS, curve.limits_m, strict=False)
     return {
@@ -122,7 +122,7 @@ def _describe(curve: _Curve) -> dict[str, Any]:
     }
 
 
-def _points(result: Result, curve: _Curve, c2: float) -> dict[str, Any]:
+def _points(result: Result, curve: _Curve, c2: float) -> Steps:
     """The performance points by the capacity spectrum method, and by the two cross-checks."""
     earthquakes, system = earthquakes_at(result), curve.system
     roofs_m = {
@@ -133,7 +133,7 @@ def _points(result: Result, curve: _Curve, c2: float) -> dict[str, Any]:
     levels = {method: pushover.level_at(each, curve.limits_m) for method, each in roofs_m.items()}
     if any((each > levels[""]).any() for each in levels.values()):
         result.note("cross_check_worse", curve.name)
-    steps: dict[str, Any] = {}
+    steps: Steps = {}
     for method in roofs_m:
         for name, roof_m, level in zip(EARTHQUAKES, roofs_m[method], levels[method], strict=True):
             steps |= {f"roof_{method}{name}_m": roof_m, f"level_{method}{name}": LEVELS[level]}
@@ -144,7 +144,7 @@ def _points(result: Result, curve: _Curve, c2: float) -> dict[str, Any]:
     return steps | {"own_gap_m": displacement.own_gap_m(*reached_m[1:])}
 
 
-def _margins(result: Result, curve: _Curve) -> dict[str, Any]:
+def _margins(result: Result, curve: _Curve) -> Steps:
     earthquakes, system = earthquakes_at(result), curve.system
     by_level_g = pushover.capacity_g(system, curve.limits_m[:, np.newaxis], earthquakes)
     collapse_m = pushover.COLLAPSE_SHARE * system.ultimate_m
@@ -163,7 +163,7 @@ def _margins(result: Result, curve: _Curve) -> dict[str, Any]:
     return steps
 
 
-def _retrofit(curves: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _retrofit(curves: dict[str, Steps]) -> Steps:
     """From the curve that lacks the most strength, which need not have the least margin."""
     routes = {"by_margin_tf": "same_period", "by_displacement_tf": "displacement"}
     steps = max(

@@ -20,10 +20,10 @@ _GREATEST_DUCTILITY = 4.8
 
 def add_detailed(result: Result, detailed: Detailed) -> None:
     margins = []
-    for axis in AXES:
+    for axis, direction in detailed.directions.items():
         if detailed.design:
             _design_force(result, detailed, detailed.design, axis)
-        if getattr(detailed.directions, axis).is_evaluated:
+        if direction.is_evaluated:
             margins.append(_replace_direction(result, detailed, axis))
         else:
             result.note("direction_not_detailed", axis.upper())
@@ -50,7 +50,7 @@ def _replace_direction(result: Result, detailed: Detailed, axis: str) -> float:
     present_tf = result.steps.get(f"{axis}.retrofit.present_tf")
     for name in [name for name in result.steps if name.startswith(f"{axis}.retrofit.")]:
         del result.steps[name]
-    if getattr(detailed.directions, axis).curve:
+    if detailed.directions[axis].curve:
         steps = curves.evaluate_curves(result, detailed, axis)
         margin = steps["margin_existing"]
     else:
@@ -70,7 +70,7 @@ def _stated_capacity(
     result: Result, detailed: Detailed, axis: str, present_tf: float | None
 ) -> dict[str, float]:
     """Against A475 and A2500 without I, as published evaluations do, or the engineer's targets."""
-    direction: DetailedDirection = getattr(detailed.directions, axis)
+    direction = detailed.directions[axis]
     steps = {}
     for period in ("475", "2500"):
         capacity_g = getattr(direction, f"capacity_{period}_g")
@@ -112,9 +112,7 @@ def _design_force(result: Result, detailed: Detailed, design: Design, axis: str)
     empirical_s = float(
         empirical_period_s(design.period_coefficient, result.survey.building.height_m)
     )
-    period_s = base_shear.design_period_s(
-        empirical_s, getattr(detailed.directions, axis).model_period_s
-    )
+    period_s = base_shear.design_period_s(empirical_s, detailed.directions[axis].model_period_s)
     force = base_shear.design_force(
         curves.earthquakes_at(result),
         period_s=period_s,
@@ -134,4 +132,4 @@ def _design_force(result: Result, detailed: Detailed, design: Design, axis: str)
         steps[f"C_{period}"] = force.coefficients[at]
     floors_tf = base_shear.floor_forces(shear_tf, roof_tf, weights_tf, heights_m)
     steps |= {f"F{number}_tf": each for number, each in enumerate(floors_tf, 1)}
-    result.steps |= {f"{axis}.design.{name}": float(value) for name, value in steps.items()}
+    result.record(f"{axis}.design", **steps)

@@ -36,9 +36,8 @@ def period_s(directions: Rows, largest_coefficient: float) -> Floats:
     """A direction that gives only Ac1 and Ac2 takes the longest period, the cautious one."""
     coefficient = given_or(directions.numbers("period_coefficient"), largest_coefficient)
     period = empirical_period_s(coefficient, directions.of_survey("building.height_m"))
-    is_calculated = directions.equals("is_calculated", True)
-    directions.record("T_s", period, is_calculated)
-    directions.record("SaD", directions.site.sad_g(period), is_calculated)
+    steps = {"T_s": period, "SaD": directions.site.sad_g(period)}
+    directions.record_all(steps, directions.is_calculated)
     return period
 
 
@@ -55,7 +54,7 @@ def group_strength_kgf(directions: Rows, group: str, of_members: Floats) -> Floa
     stated = directions.numbers(f"{group}_total_kgf")
     used = given_or(stated, of_members)
     directions.record(f"{group}_sum_kgf", of_members, of_members > 0)
-    directions.record(f"{group}_total_kgf", used, directions.equals("is_calculated", True))
+    directions.record(f"{group}_total_kgf", used, directions.is_calculated)
     directions.note(
         "totals_differ", (of_members > 0) & (abs(stated - of_members) > 0.1 * of_members)
     )
@@ -64,14 +63,12 @@ def group_strength_kgf(directions: Rows, group: str, of_members: Floats) -> Floa
 
 def counts(directions: Rows, group: str) -> Mask:
     """Whether the members of a group, rather than a stated figure, enter the score."""
-    return np.isnan(directions.numbers(f"{group}_total_kgf")) & directions.equals(
-        "is_calculated", True
-    )
+    return np.isnan(directions.numbers(f"{group}_total_kgf")) & directions.is_calculated
 
 
 def settle_capacity(directions: Rows, found: Capacity, greatest_ductility: Numbers) -> Capacity:
     """Record the mechanisms, and put in the capacities that a direction states outright."""
-    site, is_calculated = directions.site, directions.equals("is_calculated", True)
+    site, is_calculated = directions.site, directions.is_calculated
     reduction = force_reduction_at(found.period_s, site.corner_s)
     for j, each in enumerate(found.mechanisms, 1):
         allowed = allowable_ductility(each.ductility, site.in_basin)
@@ -134,8 +131,7 @@ def score(
     added = np.nansum([buildings.numbers(f"extra_points.{name}") for name in _ADDED_POINTS], axis=0)
     extra = added - given_or(buildings.numbers("extra_points.live_load_lowered"), 0)
     danger = rounded(rounded(total) + extra)
-    for name, values in {"P": rounded(total), "S": extra, "R": danger}.items():
-        buildings.record(name, values)
+    buildings.record_all({"P": rounded(total), "S": extra, "R": danger})
     return danger
 
 

@@ -34,7 +34,7 @@ def add_indicators(result: Result, survey: FrameSurvey) -> None:
         storeys = _Storeys(result, sorted(levels, key=lambda level: level.elevation_cm))
         _mass(storeys)
         for axis in AXES:
-            _softness(storeys, axis, getattr(survey.directions, axis).stiffness)
+            _softness(storeys, axis, survey.directions[axis].stiffness)
             _weakness(storeys, axis)
         if len(levels) < survey.building.storeys:
             result.note("storeys_missing")  # the weight carried, and so the stability, is unknown

@@ -19,12 +19,11 @@ from seisgis.schema.columns import AXES
 
 
 def add_other_methods(result: Result, survey: ConcreteSurvey) -> None:
-    directions = {axis: getattr(survey.directions, axis) for axis in AXES}
     if survey.street_house:
-        _street_house(result, survey, survey.street_house, directions)
-    has_inputs = all(has_exteriors(each) and each.is_calculated for each in directions.values())
+        _street_house(result, survey, survey.street_house)
+    has_inputs = all(has_exteriors(d) and d.is_calculated for _, d in survey.directions.items())
     if survey.midrise or has_inputs:
-        _midrise(result, survey, survey.midrise or Midrise(), directions)
+        _midrise(result, survey, survey.midrise or Midrise())
 
 
 def _ground_cm2(walls: Sequence[RcWall | BrickWall], *confinements: str) -> float:
@@ -39,11 +38,9 @@ def _first_given(*values: Numbers) -> float:
     return next(float(value) for value in values if not isnan(value))
 
 
-def _street_house(
-    result: Result, survey: ConcreteSurvey, house: StreetHouse, directions: dict[str, Direction]
-) -> None:
+def _street_house(result: Result, survey: ConcreteSurvey, house: StreetHouse) -> None:
     storeys, floors_m2 = survey.building.storeys, sum(load.area_m2 for load in survey.loads)
-    for axis, direction in directions.items():
+    for axis, direction in survey.directions.items():
         columns = direction.columns
         areas = {
             "columns_cm2": sum(each.area_cm2 * each.count for each in columns),
@@ -83,9 +80,7 @@ def _street_house(
         result.note("street_house_capped")
 
 
-def _midrise(
-    result: Result, survey: ConcreteSurvey, stated: Midrise, directions: dict[str, Direction]
-) -> None:
+def _midrise(result: Result, survey: ConcreteSurvey, stated: Midrise) -> None:
     building, constants = survey.building, midrise.CONSTANTS[stated.constants]
     exterior, interior = midrise.column_strengths_tf_m2(building.storeys, constants)
     mean_floor_m2 = sum(load.area_m2 for load in survey.loads) / building.storeys
@@ -100,7 +95,7 @@ def _midrise(
     )
 
     ratios = []
-    for axis, direction in directions.items():
+    for axis, direction in survey.directions.items():
         coefficient = _first_given(stated.period_coefficient, direction.period_coefficient)
         steps = _midrise_demand(
             result, stated.R, empirical_period_s(coefficient, building.height_m)

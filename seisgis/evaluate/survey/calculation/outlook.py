@@ -37,7 +37,7 @@ def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: F
         allowed=allowed,
         drift_limits=pushover.drift_limits(buildings.parts[0].building.structure)[levels],
     )
-    is_sized = falls_short & directions.equals("is_calculated", True)
+    is_sized = falls_short & directions.is_calculated
     directions.record("retrofit.ductility", ductility, is_sized)
     directions.record("retrofit.by_force_tf", by_force, is_sized)
     directions.record("retrofit.by_displacement_tf", by_displacement, is_sized)

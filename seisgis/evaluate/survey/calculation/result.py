@@ -13,6 +13,8 @@ from seisgis.schema.columns import DETAILED_RESULTS, GRADES
 from seisgis.schema.flags import Flag
 from seisgis.wording import Language, say
 
+Steps = dict[str, Any]  # numbers, labels and answers, under names such as "x.column.C1.V_kgf"
+
 RESULT_VERSION = 1
 WEAK_STOREY_NOTES = (
     "weak_storey_declared",
@@ -66,7 +68,7 @@ class Demand:
 class Result:
     survey: Survey
     demand: Demand
-    steps: dict[str, Any] = field(default_factory=dict)
+    steps: Steps = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)  # code: where it applies
     measures: list[str] = field(default_factory=list)
 
@@ -107,14 +109,18 @@ class Result:
         return bits | int(Flag.FORBIDDEN_STOREY) * self.has(*FORBIDDEN_NOTES)
 
     @property
+    def flags(self) -> list[str]:
+        return flags.names(self.flag_bits)
+
+    @property
     def queries(self) -> list[str]:
         return [code for code in self.notes if code in _QUERIES]
 
     def worded(self, code: str, lang: Language) -> str:
         return say(f"survey_notes.{code}", lang, where=", ".join(self.notes[code]))
 
-    def as_json(self, lang: Language) -> dict[str, Any]:
-        notes = [{"code": code, "text": self.worded(code, lang)} for code in self.notes]
+    def as_json(self) -> dict[str, Any]:
+        notes = [{"code": code, "text": self.worded(code, "en")} for code in self.notes]
         return {
             "format_version": RESULT_VERSION,
             "id": self.survey.id or None,
@@ -124,7 +130,7 @@ class Result:
             "score": self.score,
             "grade": self.grade,
             "detailed_result": self.detailed_result,
-            "flags": flags.names(self.flag_bits),
+            "flags": self.flags,
             "notes": notes,
             "measures": self.measures,
             "steps": self.steps,

@@ -1,6 +1,6 @@
 """The same part of many surveys side by side, so that each formula runs once for a whole batch."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -32,7 +32,7 @@ class Rows:
 
     def directions(self) -> "Rows":
         """x, then y, of each building."""
-        parts = [getattr(survey.directions, axis) for survey in self.parts for axis in AXES]
+        parts = [survey.directions[axis] for survey in self.parts for axis in AXES]
         results = [result for result in self.results for _ in AXES]
         prefixes = [f"{axis}." for axis in AXES] * len(self.parts)
         return Rows(parts, results, prefixes, np.arange(len(parts)) // 2, len(self.parts))
@@ -55,7 +55,7 @@ class Rows:
     def equals(self, key: str, value: object) -> NDArray[np.bool_]:
         return np.array([each == value for each in map(attrgetter(key), self.parts)], dtype=bool)
 
-    def of_survey(self, key: str, table: Any = None) -> Floats:
+    def of_survey(self, key: str, table: Mapping[Any, float] | None = None) -> Floats:
         """A number of each row's survey, or what `table` holds for one of its labels."""
         get = attrgetter(key)
         values = [get(result.survey) for result in self.results]
@@ -67,6 +67,11 @@ class Rows:
         sds, sd1, sms = np.array([(each.sds, each.sd1, each.sms) for each in demands]).T
         return Site(sds, sd1, sms, np.array([each.in_basin for each in demands]))
 
+    @cached_property
+    def is_calculated(self) -> NDArray[np.bool_]:
+        """Of directions: whether the capacity follows from strengths, and is not stated."""
+        return self.equals("is_calculated", True)
+
     def total(self, values: ArrayLike) -> Floats:
         """For each parent, the sum over its rows."""
         return np.bincount(self.parents, np.asarray(values), self.parent_count).astype(np.float64)
@@ -77,6 +82,10 @@ class Rows:
         kept = np.flatnonzero((array == array) & where)
         for at, value in zip(kept.tolist(), array[kept].tolist(), strict=True):
             self.results[at].steps[self.prefixes[at] + name] = value
+
+    def record_all(self, steps: Mapping[str, ArrayLike], where: ArrayLike = True) -> None:
+        for name, values in steps.items():
+            self.record(name, values, where)
 
     def note(self, code: str, where: ArrayLike) -> None:
         for at in np.flatnonzero(where).tolist():

@@ -95,8 +95,7 @@ def _columns(directions: Rows, load_kgf: Floats, walls: Rows, *, is_pinned: bool
         "Vm_kgf": flexural,
         "Vs_kgf": shear,
     }
-    for name, values in steps.items():
-        columns.record(name, values)
+    columns.record_all(steps)
     columns.note("column_overloaded", ratio >= 1)
     directions.note("steel_members", (columns.total(fy) > 0) & frames.counts(directions, "column"))
     total = _sum(columns, steel_members.column_strength_kgf(flexural, shear))

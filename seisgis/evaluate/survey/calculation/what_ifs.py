@@ -37,7 +37,7 @@ def _redundancy(buildings: Rows, evaluate: Callable[..., None]) -> None:
     directions.record("redundancy.frames", directions.numbers("frames"))
     directions.record("redundancy.rho", factor)
     directions.note("low_redundancy", factor < 1)
-    is_reduced = (factor < 1) & directions.equals("is_calculated", True)
+    is_reduced = (factor < 1) & directions.is_calculated
     factors = np.where(is_reduced, factor, 1).reshape(-1, len(AXES))
     chosen = np.flatnonzero(factors.min(axis=1) < 1)
     reduced = [(buildings.results[at], buildings.parts[at]) for at in chosen.tolist()]
@@ -58,7 +58,7 @@ def _is_projected(result: Result) -> bool:
     survey: Any = result.survey
     return any(
         direction.is_calculated and getattr(column, "angle_deg", 0) > 0 and column.shape == "rect"
-        for direction in vars(survey.directions).values()
+        for _, direction in survey.directions.items()
         for column in direction.columns
     )
 
@@ -67,7 +67,7 @@ def _projected(result: Result) -> Any:
     """The survey with totals that lose, in proportion, what their skewed members lose."""
     survey: Any = result.survey
     steps, directions = result.steps, {}
-    for axis, direction in vars(survey.directions).items():
+    for axis, direction in survey.directions.items():
         changes = {"column": 0.0, "rc_wall": 0.0}
         names = labels([column.name for column in direction.columns])
         for column, name in zip(direction.columns, names, strict=True):

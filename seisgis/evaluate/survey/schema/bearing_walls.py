@@ -1,7 +1,6 @@
 """Surveys of brick and of wood buildings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import nan
 from typing import Annotated
 
@@ -14,9 +13,8 @@ from seisgis.evaluate.survey.schema.common import (
     Survey,
 )
 from seisgis.evaluate.survey.schema.kinds import Number, choice
-from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 from seisgis.methods import bearing_walls
-from seisgis.schema.columns import AXES
 
 _Side = Annotated[float, Number(9, 150, "cm")]
 _RoofWeight = Annotated[float, Number(20, 2500, "kgf/m²")]
@@ -24,7 +22,6 @@ _BRICK_WALL_SHARE = (0.0015, 0.3)  # of the plan; typed in metres, lengths give 
 _MOST_WOOD_WALL_M_PER_M2 = 3
 
 
-@dataclass(kw_only=True)
 class BrickFloors(Part):
     upper_floor_area_m2: Annotated[float, Number(2, 100_000, "m²", or_zero=True)] = nan
     roof_area_m2: FloorArea
@@ -36,7 +33,6 @@ class BrickFloors(Part):
             yield from self.require("roof")
 
 
-@dataclass(kw_only=True)
 class BrickObserved(Part):
     gables_restrained: Answer
     wall_tops_restrained: Answer
@@ -47,7 +43,6 @@ class BrickObserved(Part):
     heritage: OptionalAnswer = None
 
 
-@dataclass(kw_only=True)
 class Pier(Part):
     name: Name = ""
     width_cm: _Side
@@ -55,7 +50,6 @@ class Pier(Part):
     count: Count
 
 
-@dataclass(kw_only=True)
 class BrickWall(Part):
     name: Name = ""
     thickness_cm: Annotated[float, Number(9, 110, "cm")]
@@ -63,23 +57,15 @@ class BrickWall(Part):
     count: Count = 1.0
 
 
-@dataclass(kw_only=True)
 class BrickDirection(Part):
     brick_walls: tuple[BrickWall, ...] = ()
 
 
-@dataclass(kw_only=True)
-class BrickDirections(Part):
-    x: BrickDirection
-    y: BrickDirection
-
-
-@dataclass(kw_only=True)
 class BrickSurvey(Survey):
     floors: BrickFloors
     qualitative: BrickObserved
     piers: tuple[Pier, ...] = ()
-    directions: BrickDirections
+    directions: Directions[BrickDirection]
 
     def check(self) -> Iterator[Fault]:
         yield from super().check()
@@ -88,11 +74,8 @@ class BrickSurvey(Survey):
             yield fault("floors.upper_floor_area_m2", "missing")
         if self.building.storeys == 1 and has_upper_floors:
             yield fault("floors.upper_floor_area_m2", "no_upper_floor")
-        for axis in AXES:
-            path, walls = (
-                ("directions", axis, "brick_walls"),
-                getattr(self.directions, axis).brick_walls,
-            )
+        for axis, direction in self.directions.items():
+            path, walls = ("directions", axis, "brick_walls"), direction.brick_walls
             area_m2 = sum(wall.thickness_cm * wall.length_cm * wall.count for wall in walls) / 1e4
             share = area_m2 / self.floors.roof_area_m2
             if not walls and not self.piers:
@@ -101,13 +84,11 @@ class BrickSurvey(Survey):
                 yield fault((*path, 0, "length_cm"), "wall_share", percent=f"{100 * share:.2g}")
 
 
-@dataclass(kw_only=True)
 class WoodFloors(Part):
     floor_area_each_m2: FloorArea
     roof_kgf_m2: _RoofWeight = float(bearing_walls.WOOD_ROOF_KGF_M2)
 
 
-@dataclass(kw_only=True)
 class WoodObserved(Part):
     system_complete: Answer
     severe_deformation: Answer
@@ -115,7 +96,6 @@ class WoodObserved(Part):
     severe_roof_damage: Answer
 
 
-@dataclass(kw_only=True)
 class WoodWall(Part):
     name: Name = ""
     kind: Annotated[str, choice("kind", "bamboo_mud", "lath_plaster", "unknown", "other")]
@@ -133,27 +113,19 @@ class WoodWall(Part):
             yield from self.require("thickness_cm")
 
 
-@dataclass(kw_only=True)
 class WoodDirection(Part):
     wood_walls: tuple[WoodWall, ...]
 
 
-@dataclass(kw_only=True)
-class WoodDirections(Part):
-    x: WoodDirection
-    y: WoodDirection
-
-
-@dataclass(kw_only=True)
 class WoodSurvey(Survey):
     floors: WoodFloors
     qualitative: WoodObserved
-    directions: WoodDirections
+    directions: Directions[WoodDirection]
 
     def check(self) -> Iterator[Fault]:
         yield from super().check()
-        for axis in AXES:
-            lengths = [w.length_m * w.count for w in getattr(self.directions, axis).wood_walls]
+        for axis, direction in self.directions.items():
+            lengths = [w.length_m * w.count for w in direction.wood_walls]
             if sum(lengths) > _MOST_WOOD_WALL_M_PER_M2 * self.floors.floor_area_each_m2:
                 longest = lengths.index(max(lengths))
                 yield fault(("directions", axis, "wood_walls", longest, "length_m"), "walls_in_cm")

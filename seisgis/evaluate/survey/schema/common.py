@@ -1,7 +1,6 @@
 """What the surveys of every structure have in common."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import nan
 from typing import Annotated
 
@@ -29,7 +28,6 @@ _STOREY_HEIGHT_M = (1.8, 12)
 _TALLEST_HALL_M = 50
 
 
-@dataclass(kw_only=True)
 class Building(Part):
     name: Name = ""
     address: Name = ""
@@ -47,7 +45,6 @@ class Building(Part):
             yield fault("height_m", "height_and_storeys", **values)
 
 
-@dataclass(kw_only=True)
 class Layer(Part):
     thickness_m: Annotated[float, Number(0.05, 60, "m")]
     soil: Annotated[str, choice("soil", "sand", "clay")] = ""
@@ -62,7 +59,6 @@ class Layer(Part):
             yield from self.require("vs_m_s", why="layer_untested")
 
 
-@dataclass(kw_only=True)
 class SiteGiven(Part):
     """The demand itself, or a position to look it up at. In a run, neither is needed."""
 
@@ -117,7 +113,6 @@ class SiteGiven(Part):
             yield fault(("layers", 0, "spt_n"), "log_mixed")
 
 
-@dataclass(kw_only=True)
 class Survey(Part):
     """As it stands, a survey with only a detailed evaluation. Each structure adds its form."""
 

@@ -1,7 +1,6 @@
 """A survey of reinforced concrete or confined brick."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import nan, pi, sqrt
 from typing import Annotated
 
@@ -9,10 +8,9 @@ from seisgis.evaluate.survey.schema import frames
 from seisgis.evaluate.survey.schema.common import Answer, Count, FloorArea, Name, OptionalAnswer
 from seisgis.evaluate.survey.schema.frames import FrameDirection, FrameSurvey, Severity, Total
 from seisgis.evaluate.survey.schema.kinds import Number, Numbers, choice, figure
-from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 from seisgis.methods import items, midrise
 from seisgis.methods.concrete_members import SHORT_COLUMN_RATIO
-from seisgis.schema.columns import AXES
 from seisgis.text.dates import ROC_OFFSET
 
 _Side = Annotated[float, Number(10, 400, "cm")]
@@ -31,7 +29,6 @@ _LEAST_VM_KGF_CM2 = 0.2
 _LEAST_DEAD_TF_M2 = 0.3
 
 
-@dataclass(kw_only=True)
 class Materials(Part):
     fc: frames.ConcreteStrength = nan
     cores: Annotated[tuple[float, ...], Numbers(Number(45, 1200, "kgf/cm²"))] = ()
@@ -44,7 +41,6 @@ class Materials(Part):
     brick: Annotated[float, Number(35, 1000, "kgf/cm²")] = nan
 
 
-@dataclass(kw_only=True)
 class Observed(Part):
     """Confined brick answers only the items that have no default."""
 
@@ -62,7 +58,6 @@ class Observed(Part):
     cracks_corrosion: Severity
 
 
-@dataclass(kw_only=True)
 class Column(Part):
     name: Name = ""
     shape: Annotated[str, choice("shape", "rect", "circle")]
@@ -116,7 +111,6 @@ class Column(Part):
             yield fault("count", "less_than", other="exterior_count")
 
 
-@dataclass(kw_only=True)
 class Joint(Part):
     """A stated moment counts before the listed column or the beam's section."""
 
@@ -148,7 +142,6 @@ class Joint(Part):
                 yield fault(steel, "steel_share", percent=f"{100 * share:.2g}")
 
 
-@dataclass(kw_only=True)
 class RcWall(Part):
     name: Name = ""
     storey: _Storey = "ground"
@@ -164,7 +157,6 @@ class RcWall(Part):
             yield from self.require("steel_ratio")
 
 
-@dataclass(kw_only=True)
 class BrickWall(Part):
     name: Name = ""
     storey: _Storey = "ground"
@@ -178,7 +170,6 @@ class BrickWall(Part):
             yield from self.require("confinement")
 
 
-@dataclass(kw_only=True)
 class Direction(FrameDirection):
     totals = ("column_total_kgf", "rc_wall_total_kgf", "brick_wall_total_kgf")
     members = ("columns", "rc_walls", "brick_walls")
@@ -206,13 +197,6 @@ class Direction(FrameDirection):
                 yield fault(("joints", at, "column"), "unknown_column")
 
 
-@dataclass(kw_only=True)
-class Directions(Part):
-    x: Direction
-    y: Direction
-
-
-@dataclass(kw_only=True)
 class StreetHouse(Part):
     year_built: Annotated[float, Number(1, 2100, whole=True)]
     corner_arcades: Answer
@@ -227,7 +211,6 @@ class StreetHouse(Part):
             yield fault("year_built", "not_a_year")
 
 
-@dataclass(kw_only=True)
 class Midrise(Part):
     constants: _Constants = "text"
     weight_constants: _Constants = ""
@@ -239,12 +222,11 @@ class Midrise(Part):
     floor_area_each_m2: FloorArea = nan
 
 
-@dataclass(kw_only=True)
 class ConcreteSurvey(FrameSurvey):
     variant: Annotated[str, choice("variant", "E1-5", "2017")] = "E1-5"
     materials_kgf_cm2: Materials
     qualitative: Observed
-    directions: Directions
+    directions: Directions[Direction]
     street_house: StreetHouse | None = None
     midrise: Midrise | None = None
 
@@ -258,9 +240,9 @@ class ConcreteSurvey(FrameSurvey):
             yield fault("building.era", "missing")
         if self.loads and all(load.dead_tf_m2 < _LEAST_DEAD_TF_M2 for load in self.loads):
             yield fault(("loads", 0, "dead_tf_m2"), "too_light")
-        for axis in AXES:
-            yield from self._check_needs(axis, getattr(self.directions, axis))
-            yield from self._check_other_methods(axis, getattr(self.directions, axis))
+        for axis, direction in self.directions.items():
+            yield from self._check_needs(axis, direction)
+            yield from self._check_other_methods(axis, direction)
 
     def _check_needs(self, axis: str, direction: Direction) -> Iterator[Fault]:
         if self.variant == "2017" and direction.is_calculated and not given(direction.R):

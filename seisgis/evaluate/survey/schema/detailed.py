@@ -1,14 +1,12 @@
 """An engineer's detailed evaluation: capacities in g, or pushover curves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from math import nan
 from typing import Annotated
 
 from seisgis.evaluate.survey.schema.kinds import Number, Text, YesNo, figure
-from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
-from seisgis.schema.columns import AXES
+from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 
 Acceleration = Annotated[float, Number(0.005, 3, "g")]
 Shape = Annotated[float, Number(-1e6, 1e6)]
@@ -19,7 +17,6 @@ _PEAK_OVER_WEIGHT = (0.005, 3)
 _MOST_ROOF_DRIFT = 0.2
 
 
-@dataclass(kw_only=True)
 class Floor(Part):
     height_m: Annotated[float, Number(1.5, 520, "m")]
     weight_tf: Annotated[float, Number(0.5, 30_000, "tf")]
@@ -27,7 +24,6 @@ class Floor(Part):
     shape_y: Shape = nan
 
 
-@dataclass(kw_only=True)
 class Point(Part):
     """The points that share a `case` make one curve. A push the other way may be negative."""
 
@@ -37,7 +33,6 @@ class Point(Part):
     drift_ratio: Annotated[float, Number(-0.25, 0.25)] = nan
 
 
-@dataclass(kw_only=True)
 class DetailedDirection(Part):
     capacity_475_g: Acceleration = nan
     capacity_2500_g: Acceleration = nan
@@ -83,13 +78,6 @@ def _check_curve(points: list[tuple[int, Point]]) -> Iterator[Fault]:
             yield fault(("curve", at, "drift_ratio"), "missing")
 
 
-@dataclass(kw_only=True)
-class DetailedDirections(Part):
-    x: DetailedDirection
-    y: DetailedDirection
-
-
-@dataclass(kw_only=True)
 class Design(Part):
     """For comparison, the force that the same building would be designed for if it were new."""
 
@@ -98,9 +86,8 @@ class Design(Part):
     period_coefficient: Annotated[float, Number(0.05, 0.085, only=(0.05, 0.07, 0.085))]
 
 
-@dataclass(kw_only=True)
 class Detailed(Part):
-    directions: DetailedDirections
+    directions: Directions[DetailedDirection]
     target_475_g: Acceleration = nan
     target_2500_g: Acceleration = nan
     members_within_level: Confirmation = None
@@ -115,7 +102,7 @@ class Detailed(Part):
         return self.members_within_level, self.no_storey_mechanism, self.no_extreme_irregularity
 
     def check(self) -> Iterator[Fault]:
-        directions = {axis: getattr(self.directions, axis) for axis in AXES}
+        directions = dict(self.directions.items())
         if not any(each.is_evaluated for each in directions.values()):
             yield fault("directions.x.capacity_475_g", "no_detailed_result")
         if self.design or any(each.curve for each in directions.values()):

@@ -1,14 +1,13 @@
 """What concrete and steel surveys share: loads, extra points, and the inputs of the indicators."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import nan
 from typing import Annotated, Any, ClassVar
 
 from seisgis.evaluate.survey.schema.common import Count, FloorArea, Name, OptionalAnswer, Survey
 from seisgis.evaluate.survey.schema.detailed import PlanLength, repeated
 from seisgis.evaluate.survey.schema.kinds import Number, choice, figure
-from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
 from seisgis.schema.columns import AXES
 
@@ -38,14 +37,12 @@ _Position = Annotated[float, Number(-2000, 2000, "m")]
 _LEAST_COLUMN_SHARE, _LEAST_OTHER_SHARE = 0.003, 0.0003
 
 
-@dataclass(kw_only=True)
 class Load(Part):
     dead_tf_m2: Annotated[float, Number(0.01, 3, "tf/m²")]
     live_tf_m2: Annotated[float, Number(0, 1.9, "tf/m²")]
     area_m2: FloorArea
 
 
-@dataclass(kw_only=True)
 class ExtraPoints(Part):
     staged_or_doubtful_quality: _Extra = nan
     past_disaster: _Extra = nan
@@ -54,7 +51,6 @@ class ExtraPoints(Part):
     live_load_lowered: _Extra = nan
 
 
-@dataclass(kw_only=True)
 class Level(Part):
     """A floor, and the storey beneath it."""
 
@@ -87,7 +83,6 @@ class Level(Part):
             yield fault("gross_area_m2", "less_than", other="opening_area_m2")
 
 
-@dataclass(kw_only=True)
 class Offset(Part):
     """A wall or braced bay that does not stand on the one below."""
 
@@ -105,7 +100,6 @@ class Offset(Part):
             yield from self.require("out_of_plane_offset_m", why="no_offset")
 
 
-@dataclass(kw_only=True)
 class Plan(Part):
     plan_x_m: PlanLength = nan
     plan_y_m: PlanLength = nan
@@ -122,7 +116,6 @@ class Plan(Part):
                 yield fault(f"plan_{axis}_m", "less_than", other=f"projection_{axis}_m")
 
 
-@dataclass(kw_only=True)
 class Torsion(Part):
     id: Name
     d_max_cm: _Displacement
@@ -133,7 +126,6 @@ class Torsion(Part):
             yield fault("d_max_cm", "less_than", other="d_avg_cm")
 
 
-@dataclass(kw_only=True)
 class Eccentricity(Part):
     id: Name
     mass_centre_m: _Position
@@ -152,7 +144,6 @@ _STIFFNESS_NEEDS = {
 }
 
 
-@dataclass(kw_only=True)
 class StiffnessElement(Part):
     """A frame line, a wall or a braced bay of the storey beneath `level`."""
 
@@ -172,7 +163,6 @@ class StiffnessElement(Part):
         return self.require(*_STIFFNESS_NEEDS.get(self.element, ()))
 
 
-@dataclass(kw_only=True)
 class FrameDirection(Part):
     """Ac1 and Ac2 count before totals, and the total of a group before its members."""
 
@@ -202,11 +192,10 @@ class FrameDirection(Part):
             yield fault(self.totals[0], "no_strength")
 
 
-@dataclass(kw_only=True)
 class FrameSurvey(Survey):
     loads: tuple[Load, ...] = ()
     extra_points: ExtraPoints
-    directions: Any
+    directions: Directions[Any]
     Cd: Annotated[float, Number(1, 8)] = nan
     storeys: tuple[Level, ...] = ()
     torsion: tuple[Torsion, ...] = ()
@@ -220,8 +209,8 @@ class FrameSurvey(Survey):
         yield from repeated([each.elevation_cm for each in self.storeys], "storeys", "elevation_cm")
         yield from repeated([each.id for each in self.torsion], "torsion", "id")
         yield from repeated([each.id for each in self.eccentricity], "eccentricity", "id")
-        for axis in AXES:
-            yield from self._check_direction(axis, getattr(self.directions, axis))
+        for axis, direction in self.directions.items():
+            yield from self._check_direction(axis, direction)
 
     def _check_direction(self, axis: str, direction: FrameDirection) -> Iterator[Fault]:
         if direction.is_calculated or any(getattr(direction, name) for name in direction.members):

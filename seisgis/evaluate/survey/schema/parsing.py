@@ -6,15 +6,27 @@ comparison) and those checks still run, so an engineer hears of everything at on
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, dataclass, fields
 from difflib import get_close_matches
 from functools import cache
 from math import isnan
 from types import UnionType
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, cast, get_args, get_origin
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    Generic,
+    NamedTuple,
+    TypeVar,
+    cast,
+    dataclass_transform,
+    get_args,
+    get_origin,
+)
 
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.schema.kinds import Kind, quoted
+from seisgis.schema.columns import AXES
 
 Path = tuple[str | int, ...]
 
@@ -33,10 +45,15 @@ def given(value: object) -> bool:
     return not isnan(value) if isinstance(value, float) else value not in (None, "", ())
 
 
+@dataclass_transform(kw_only_default=True)
 class Part:
     """A block of a survey, as a dataclass. An absent number is NaN, and an absent label empty."""
 
     other_names: ClassVar[Mapping[str, str]] = {}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        dataclass(cls, kw_only=True)
 
     def check(self) -> Iterator[Fault]:
         """Faults that involve several values, with paths that start at this block."""
@@ -44,6 +61,20 @@ class Part:
 
     def require(self, *names: str, why: str = "missing") -> Iterator[Fault]:
         return (fault(name, why) for name in names if not given(getattr(self, name)))
+
+
+P = TypeVar("P", bound=Part)
+
+
+class Directions(Part, Generic[P]):
+    x: P
+    y: P
+
+    def __getitem__(self, axis: str) -> P:
+        return getattr(self, axis)
+
+    def items(self) -> list[tuple[str, P]]:
+        return [(axis, self[axis]) for axis in AXES]
 
 
 class Key(NamedTuple):
@@ -59,14 +90,14 @@ class Key(NamedTuple):
 
 def _keys_of(part: type[Part]) -> dict[str, Key]:
     keys = {}
-    for field in fields(cast(Any, part)):
+    for field in fields(cast(Any, get_origin(part) or part)):
         is_required = field.default is MISSING and field.default_factory is MISSING
-        annotation: Any = field.type
+        annotation: Any = get_args(part)[0] if isinstance(field.type, TypeVar) else field.type
         origin, arguments = get_origin(annotation), get_args(annotation)
         if origin is Annotated:
             keys[field.name] = Key(field.name, is_required, kind=arguments[1])
         else:
-            inner = arguments[0] if origin else annotation
+            inner = arguments[0] if origin in (tuple, UnionType) else annotation
             keys[field.name] = Key(
                 field.name, is_required, None, inner, origin is tuple, origin is UnionType
             )
@@ -75,7 +106,6 @@ def _keys_of(part: type[Part]) -> dict[str, Key]:
 
 # The cast is for mypy, which does not see that a class is hashable.
 keys_of = cast(Callable[[type[Part]], dict[str, Key]], cache(_keys_of))
-P = TypeVar("P", bound=Part)
 
 
 def parse(part: type[P], data: object, path: Path, faults: list[Fault]) -> P:

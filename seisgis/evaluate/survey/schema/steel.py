@@ -1,7 +1,6 @@
 """A survey of a steel building, or of a factory or other light steel building."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import nan
 from typing import Annotated
 
@@ -9,9 +8,8 @@ from seisgis.evaluate.survey.schema import frames
 from seisgis.evaluate.survey.schema.common import Count, Name
 from seisgis.evaluate.survey.schema.frames import FrameDirection, FrameSurvey, Severity, Total
 from seisgis.evaluate.survey.schema.kinds import Number, choice
-from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
+from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 from seisgis.methods import items
-from seisgis.schema.columns import AXES
 
 _Shape = Annotated[str, choice("shape", "box", "h_strong", "h_weak")]
 _Side = Annotated[float, Number(3, 180, "cm")]
@@ -20,13 +18,11 @@ _Length = Annotated[float, Number(50, 2400, "cm")]
 _SECTION = ("shape", "width_cm", "depth_cm", "flange_cm", "web_cm")
 
 
-@dataclass(kw_only=True)
 class Materials(Part):
     wall_fc: frames.ConcreteStrength = nan
     wall_fy: frames.SteelStrength = nan
 
 
-@dataclass(kw_only=True)
 class Observed(Part):
     bays: frames.Bays
     basement_area_ratio: frames.BasementRatio
@@ -44,7 +40,6 @@ class Observed(Part):
     corrosion: Severity
 
 
-@dataclass(kw_only=True)
 class Column(Part):
     name: Name = ""
     shape: _Shape
@@ -60,7 +55,6 @@ class Column(Part):
         return _check_plates(self)
 
 
-@dataclass(kw_only=True)
 class Brace(Part):
     """An X or a V is one brace in compression and one in tension. A rod has only an area."""
 
@@ -95,7 +89,6 @@ def _check_plates(member: Column | Brace) -> Iterator[Fault]:
         yield fault("web_cm", "plate_in_mm")
 
 
-@dataclass(kw_only=True)
 class RcWall(Part):
     name: Name = ""
     thickness_cm: frames.WallThickness
@@ -104,7 +97,6 @@ class RcWall(Part):
     count: Count = 1.0
 
 
-@dataclass(kw_only=True)
 class Siding(Part):
     """The form's "equivalent" sizes. A sheet's real ones would pass almost any shed."""
 
@@ -115,7 +107,6 @@ class Siding(Part):
     count: Count = 1.0
 
 
-@dataclass(kw_only=True)
 class Direction(FrameDirection):
     totals = (
         "column_total_kgf",
@@ -137,17 +128,10 @@ class Direction(FrameDirection):
     siding: tuple[Siding, ...] = ()
 
 
-@dataclass(kw_only=True)
-class Directions(Part):
-    x: Direction
-    y: Direction
-
-
-@dataclass(kw_only=True)
 class SteelSurvey(FrameSurvey):
     materials_kgf_cm2: Materials
     qualitative: Observed
-    directions: Directions
+    directions: Directions[Direction]
 
     def check(self) -> Iterator[Fault]:
         yield from super().check()
@@ -155,8 +139,7 @@ class SteelSurvey(FrameSurvey):
         rows, total = (
             ("rc_walls", "rc_wall_total_kgf") if is_light else ("siding", "siding_total_kgf")
         )
-        for axis in AXES:
-            direction = getattr(self.directions, axis)
+        for axis, direction in self.directions.items():
             if getattr(direction, rows):
                 yield fault(("directions", axis, rows, 0), "not_on_this_form")
             if getattr(direction, total) > 0:

@@ -137,9 +137,9 @@ def _width(column: Column, lang: Language) -> float:
     return max([10, *widths]) + 3
 
 
-def _validation(sheet: Sheet, column: Column, lang: Language) -> dict[str, Any]:
+def _validation(sheet: Sheet, column: Column, lang: Language) -> dict[str, object]:
     kind, hint = column.kind, layout.wording(column, lang, "hints")
-    rule: dict[str, Any] = {"validate": "any", "input_message": hint} if hint else {}
+    rule: dict[str, object] = {"validate": "any", "input_message": hint} if hint else {}
     if choices := _choices(sheet, column, lang):
         return rule | {"validate": "list", "source": choices}
     if not isinstance(kind, Number) or kind.names:
