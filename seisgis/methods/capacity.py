@@ -80,6 +80,11 @@ def largest(values: Iterable[Numbers]) -> Floats:
     return np.asarray(reduce(np.maximum, values))
 
 
+def forming(mechanisms: Sequence[Mechanism]) -> Sequence[Mechanism]:
+    """Less those that have no strength in any building, which cannot be the best."""
+    return [each for each in mechanisms if np.any(each.strength)] or mechanisms
+
+
 def symmetry_factor(weight: Numbers) -> Floats:
     """φ of a plan or elevation whose item has weight 0 (good), 0.5 (fair) or 1 (poor)."""
     return np.asarray(np.interp(weight, _SYMMETRY_WEIGHTS, _SYMMETRY_FACTORS))
@@ -94,9 +99,9 @@ def share_out(
         for strength, share, ductility in zip(strengths, strength_shares, ductilities, strict=True)
         if share
     ]
-    total = np.asarray(sum(part for part, _ in taking_part))
-    weighted = sum(part * ductility for part, ductility in taking_part)
-    return total, np.clip(weighted / (total + (total == 0)), 1, np.inf)
+    total = np.asarray(reduce(np.add, (part for part, _ in taking_part)))
+    weighted = reduce(np.add, (part * ductility for part, ductility in taking_part))
+    return total, np.clip(weighted / (total if total.all() else total + (total == 0)), 1, np.inf)
 
 
 def yield_per_strength(site: Site, period_s: Numbers, weight: Numbers) -> Floats:
@@ -106,10 +111,10 @@ def yield_per_strength(site: Site, period_s: Numbers, weight: Numbers) -> Floats
 
 def of_mechanisms(mechanisms: Sequence[Mechanism], period_s: Numbers, site: Site) -> Capacity:
     """The best mechanism at the allowable and at the full ductility. Both use T0D."""
-    reduction = force_reduction_at(period_s, site.corner_s)
+    reduction, formed = force_reduction_at(period_s, site.corner_s), forming(mechanisms)
     ac1_g = largest(
-        each.yield_g * reduction(allowable_ductility(each.ductility, site.in_basin))
-        for each in mechanisms
+        reduction(allowable_ductility(each.ductility, site.in_basin)) * each.yield_g
+        for each in formed
     )
-    ac2_g = largest(each.yield_g * reduction(each.ductility) for each in mechanisms)
+    ac2_g = largest(reduction(each.ductility) * each.yield_g for each in formed)
     return Capacity(tuple(mechanisms), period_s, ac1_g, ac2_g)

@@ -28,21 +28,19 @@ def force_reduction_at(period_s: Numbers, corner_s: Numbers) -> Callable[[Number
     """Fu as a function of ductility alone, for those who need it several times at one period.
 
     The code prints four branches. They are two ramps: from 1 to the equal-energy value
-    √(2R − 1) up to 0.2·T0, and from there to R between 0.6·T0 and T0.
+    √(2R − 1) up to 0.2·T0, and from there to R between 0.6·T0 and T0. Where no period is on
+    a ramp, the result has the shape of the ductility alone.
     """
     relative = np.divide(period_s, corner_s)
-    to_equal_energy = np.clip(5 * relative, 0, 1)
-    to_equal_displacement = np.clip(2.5 * relative - 1.5, 0, 1)
-    # Most buildings are too stiff to reach the second ramp, and the estimate has millions.
-    on_second_ramp = to_equal_displacement.any()
+    # In most blocks of the estimate, every building is past the first ramp or before the second.
+    is_past, is_before = 5 * relative.min(initial=1) >= 1, 2.5 * relative.max(initial=0) <= 1.5
+    to_equal_energy = 1.0 if is_past else np.clip(5 * relative, 0, 1)
+    to_equal_displacement = 0.0 if is_before else np.clip(2.5 * relative - 1.5, 0, 1)
 
     def reduction(ductility: Numbers) -> Floats:
         equal_energy = np.sqrt(2 * ductility - 1)
-        factor = to_equal_energy * (equal_energy - 1)
-        factor += 1
-        if on_second_ramp:
-            factor += to_equal_displacement * (ductility - equal_energy)
-        return factor
+        factor = equal_energy if is_past else to_equal_energy * (equal_energy - 1) + 1
+        return factor if is_before else to_equal_displacement * (ductility - equal_energy) + factor
 
     return reduction
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisgis.methods.capacity import Capacity, Site, largest
+from seisgis.methods.capacity import Capacity, Site, forming, largest
 from seisgis.methods.ductility import Choices, Floats, Numbers, force_reduction_at
 from seisgis.methods.spectrum import frequent_acceleration_g
 
@@ -59,11 +59,12 @@ def ductility_at(level: Positions, ductility: Numbers, in_basin: Choices) -> Flo
 def ladder_g(capacity: Capacity, site: Site) -> tuple[Floats, ...]:
     """The ground acceleration at which one direction passes each level, from OP to CP."""
     reduction = force_reduction_at(capacity.period_s, site.corner_s)
-    operational = largest(each.yield_g for each in capacity.mechanisms) / ULTIMATE_OVER_FIRST_YIELD
+    formed = forming(capacity.mechanisms)
+    operational = largest(each.yield_g for each in formed) / ULTIMATE_OVER_FIRST_YIELD
     slight, controlled = (
         largest(
-            each.yield_g * reduction(ductility_at(level, each.ductility, site.in_basin))
-            for each in capacity.mechanisms
+            reduction(ductility_at(level, each.ductility, site.in_basin)) * each.yield_g
+            for each in formed
         )
         for level in (IO, DC)
     )

@@ -30,7 +30,7 @@ def unfloored_acceleration_g(
     """Sa with S1/T continued to every long period, as displacements need it."""
     relative = np.divide(period_s, corner_period_s(short_g, one_second_g))
     rising = GROUND_OVER_PLATEAU + 3 * relative
-    return np.multiply(short_g, np.minimum(rising, 1 / np.maximum(relative, 1)))
+    return np.multiply(short_g, np.minimum(rising, 1 / np.clip(relative, 1, np.inf)))
 
 
 def spectral_acceleration_g(

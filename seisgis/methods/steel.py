@@ -46,8 +46,8 @@ def regularity(plan_weight: Numbers, elevation_weight: Numbers) -> Floats:
     return capacity.symmetry_factor(plan_weight) * capacity.symmetry_factor(elevation_weight)
 
 
-def form_capacity(storey: Storey, period_s: Numbers, site: Site) -> Capacity:
-    """One direction of a general steel building. With columns alone, mechanism 4 governs."""
+def form_capacity(storey: Storey, period_s: Numbers, site: Site, *, first: int = 1) -> Capacity:
+    """One direction, from mechanism `first` on. With columns alone, mechanism 4 governs."""
     strengths = (storey.compression_braces, storey.rc_walls, storey.tension_braces, storey.columns)
     groups = (
         COMPRESSION_BRACE_DUCTILITY,
@@ -57,7 +57,8 @@ def form_capacity(storey: Storey, period_s: Numbers, site: Site) -> Capacity:
     )
     per_strength = capacity.yield_per_strength(site, period_s, storey.weight)
     mechanisms = []
-    for strength_shares, ductility_shares in zip(STRENGTH_SHARES, DUCTILITY_SHARES, strict=True):
+    rows = list(zip(STRENGTH_SHARES, DUCTILITY_SHARES, strict=True))
+    for strength_shares, ductility_shares in rows[first - 1 :]:
         used = [cr * (full - 1) + 1 for cr, full in zip(ductility_shares, groups, strict=True)]
         total, ductility = capacity.share_out(strengths, strength_shares, used)
         strength = storey.regularity * total

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, codes, floats, is_any, is_known
 from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.keys import LIKELY, NO, NOT_KNOWN, YES, Facts
 from seisgis.methods import performance
@@ -74,8 +74,10 @@ def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
         sms=sms,
         sm1=keys.steps(floats(buildings, "SM1")) if with_sm1 else np.zeros_like(sds),
     )
-    too_tall = _is(buildings, "structure", "brick", "earth") & (fewest > MOST_STOREYS_ON_BRICK_FORM)
-    bits = flags.when(Flag.NO_OFFICIAL_METHOD, _is(buildings, "structure", "src", "earth"))
+    too_tall = is_any(buildings, "structure", "brick", "earth") & (
+        fewest > MOST_STOREYS_ON_BRICK_FORM
+    )
+    bits = flags.when(Flag.NO_OFFICIAL_METHOD, is_any(buildings, "structure", "src", "earth"))
     bits |= flags.when(Flag.OUTSIDE_METHOD_RANGE, too_tall)
     bits |= flags.when(Flag.SOFT_STOREY_LIKELY, facts.soft_storey == LIKELY)
     for more in (year_flags, storey_flags, importance_flags):
@@ -83,23 +85,19 @@ def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
     return Reading(facts, year, bits)
 
 
-def _is(buildings: pa.Table, name: str, *labels: str) -> Mask:
-    return codes(buildings, name, labels) != UNKNOWN
-
-
 def _design_year(buildings: pa.Table, fewest: Ints, most: Ints) -> tuple[Floats, Ints, Bits]:
     """The likeliest year, and the key's `older_samples`."""
     year, built = floats(buildings, "permit_year"), floats(buildings, "year_built")
     # A permit later than completion is for an addition or a repair, which leaves the era alone.
     estimated = ~np.isnan(built) & ~(year <= built)
-    year, older = year.copy(), keys.samples_of_era(era_of(year))
     # The taller end has the longer lag. An open range holds mostly its lowest buildings.
     height = lag_class(np.where(most < MOST_STOREYS, most, fewest))
-    for at, lag in enumerate(LAGS.values()):
-        rows = estimated & (height == at)
-        year[rows] = built[rows] - lag.likeliest_years
-        completions, position = np.unique(built[rows], return_inverse=True)
-        older[rows] = _older_samples(completions, lag)[position]
+    likeliest_years = np.array([lag.likeliest_years for lag in LAGS.values()])
+    year = np.where(estimated, built - likeliest_years[height], year)
+    older, rows = keys.samples_of_era(era_of(year)), np.flatnonzero(estimated)
+    completions = pa.array(built[rows]).dictionary_encode()
+    of_each = [_older_samples(completions.dictionary.to_numpy(), lag) for lag in LAGS.values()]
+    older[rows] = np.array(of_each)[height[rows], completions.indices.to_numpy()]
     return year, older, flags.when(Flag.DESIGN_YEAR_ESTIMATED, estimated)
 
 
@@ -134,9 +132,9 @@ def _importance(buildings: pa.Table) -> tuple[Floats, Bits]:
 
 
 def _soft_storey(buildings: pa.Table) -> Ints:
-    likely = (floats(buildings, "arcade") == 1) | _is(buildings, "use", "mixed")
+    likely = (floats(buildings, "arcade") == 1) | is_any(buildings, "use", "mixed")
     state = _answer(buildings, "soft_storey", np.where(likely, LIKELY, NOT_KNOWN))
-    return np.where(_is(buildings, "status", "staged_retrofit"), NO, state)
+    return np.where(is_any(buildings, "status", "staged_retrofit"), NO, state)
 
 
 def _answer(buildings: pa.Table, name: str, otherwise: Ints | int) -> Ints:

@@ -1,7 +1,7 @@
 """Form E1-5 run on plausible buildings, through the functions that score a survey.
 
-Samples are types × 256 and sites are n × types × 1. Results are n × types × 256, and whatever
-does not depend on the site is worked out once for all n.
+Samples are types × 256 and sites are … × types × 1. They broadcast, so whatever does not depend
+on the site is worked out once for all of them.
 """
 
 from dataclasses import dataclass
@@ -55,12 +55,12 @@ def run(samples: Samples, demand: Demand) -> Results:
     forms = np.flatnonzero(np.bincount(samples["form"].ravel())).tolist()
     if len(forms) == 1:
         return _run_form(forms[0], samples, demand)
-    shape = np.broadcast_shapes(np.shape(demand.site.sds), samples["form"].shape)
+    shape = np.broadcast_shapes(np.shape(demand.site.sms), samples["form"].shape)
     results: Results = {}
     for form in forms:
         types, draws = chosen = np.nonzero(samples["form"] == form)
         for name, values in _run_form(form, samples.at(chosen), demand.of_types(types)).items():
-            results.setdefault(name, np.empty(shape))[:, types, draws] = values
+            results.setdefault(name, np.empty(shape))[..., types, draws] = values
     return results
 
 
@@ -108,7 +108,7 @@ def _concrete(samples: Samples, columns: Floats, site: Site) -> Capacity:
 
 def _steel(samples: Samples, columns: Floats, site: Site) -> Capacity:
     storey = steel.Storey(columns, 1.0, samples["ductility"], regularity=samples["factor"])
-    return steel.form_capacity(storey, samples["period_s"], site)
+    return steel.form_capacity(storey, samples["period_s"], site, first=4)
 
 
 def _light_steel(samples: Samples, columns: Floats, site: Site) -> Capacity:

@@ -103,6 +103,11 @@ def types(keys: Keys) -> Keys:
     return _cleared_from("sds", keys)
 
 
+def spectra(keys: Keys) -> Keys:
+    """The keys less their 2,500-year demand, on which no capacity depends."""
+    return _cleared_from("sms", keys)
+
+
 def stock_types(keys: Keys) -> Keys:
     """The keys with all but structure, era and storeys set to zero."""
     return _cleared_from("soft_storey", keys)

@@ -1,8 +1,9 @@
 """The estimate of each key, from the forms run on its 256 plausible buildings.
 
 NumPy is quick only on arrays that stay in the processor's cache and yet are long enough to hide
-the cost of each call. So the keys are dealt into blocks of about one size, sites × types: many
-sites of a common type, or a few sites each of many rare ones. No key's result depends on its block.
+the cost of each call. So the keys are dealt into blocks of about one size: many sites of a common
+type, or a few sites each of many rare ones. A site's variants differ only in the 2,500-year demand,
+and so share their capacity. No key's result depends on its block.
 """
 
 from collections.abc import Iterator
@@ -23,9 +24,10 @@ from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 
-KEYS_PER_BLOCK = 512  # smaller is as quick on one thread, but two then wait for each other
+SITES_PER_BLOCK = 256  # smaller is as quick on one thread, but two then wait for each other
+MOST_VARIANTS = 2  # more would leave too many blocks half empty
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
-TASK_SIZE, SIZE_OF_TYPE = 4096, 16
+TASK_SIZE, SIZE_OF_TYPE = 8192, 16
 # From this chance of a design before 2000, a year alone is too little to give a class.
 LEAST_CHANCE_OF_OLD = 0.5
 
@@ -35,14 +37,14 @@ _METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s 
 
 def cut_into_tasks(ordered: Keys) -> list[slice]:
     """Runs of sorted keys that take similar time."""
-    size = np.cumsum(1 + SIZE_OF_TYPE * _starts_type(ordered))
+    size = np.cumsum(1 + SIZE_OF_TYPE * _is_first(keys.types(ordered)))
     starts = np.flatnonzero(np.diff(size // TASK_SIZE, prepend=-1))
     return [slice(start, end) for start, end in pairwise([*starts.tolist(), len(ordered)])]
 
 
 def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = None) -> Outcomes:
     """Results for sorted keys. An engineer's score replaces the capacity, not the range."""
-    starts_type = _starts_type(ordered)
+    starts_type = _is_first(keys.types(ordered))
     type_of = np.cumsum(starts_type) - 1
     drawn = samples.draw(keys.unpack(ordered[starts_type]), priors)
     outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
@@ -52,15 +54,15 @@ def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = No
     )
     wants_gap = sm1.any()
 
-    for block in _blocks(np.flatnonzero(starts_type), len(ordered), drawn):
-        each, first = block[..., None], block[0, :, None]
+    for block in _blocks(ordered, type_of, drawn):
+        each, shared, first = block[..., None], block[:1, ..., None], block[0, 0, :, None]
         demand = forms.Demand(
-            Site(sds[each], sd1[each], sms[each], facts.in_basin[first] == 1),
+            Site(sds[shared], sd1[shared], sms[each], facts.in_basin[first] == 1),
             facts.use_group[first],
             sm1[each] if wants_gap else None,
             None if engineers_scores is None else engineers_scores[each],
         )
-        for name, values in _of_block(drawn.at(type_of[block[0]]), demand).items():
+        for name, values in _of_block(drawn.at(type_of[block[0, 0]]), demand).items():
             if name not in outcomes:
                 outcomes[name] = np.empty(len(ordered), values.dtype)
             outcomes[name][block] = values
@@ -83,29 +85,33 @@ def _too_little_known(known: Facts) -> Mask:
     return (known.era == UNKNOWN) | (may_be_old & (known.structure == UNKNOWN) & any_height)
 
 
-def _starts_type(ordered: Keys) -> Mask:
-    types, starts = keys.types(ordered), np.ones(len(ordered), bool)
-    starts[1:] = types[1:] != types[:-1]
-    return starts
+def _is_first(ordered: NDArray[Any]) -> Mask:
+    return np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
 
 
-def _blocks(starts: Ints, count: int, drawn: samples.Samples) -> Iterator[Ints]:
-    """Positions of keys, as sites × types. A type with 5 sites is in a block of 4 and one of 1."""
-    position, left = starts.copy(), np.diff(starts, append=count)
+def _blocks(ordered: Keys, type_of: Ints, drawn: samples.Samples) -> Iterator[Ints]:
+    """Positions of keys, as variants × sites × types. 5 sites are in blocks of 4 and of 1."""
     # Types that take the same branches of the forms go together.
     forms_used = np.bitwise_or.reduce(1 << drawn["form"], axis=1)
-    has_code_floor = (drawn.get("code_strength", np.zeros((len(starts), 1))) > 0).any(axis=1)
-    kind = 2 * forms_used + has_code_floor
-    sites = KEYS_PER_BLOCK
-    while sites:
-        ready = np.flatnonzero(left >= sites)
-        if not len(ready):
-            sites //= 2
-        for same in (ready[kind[ready] == each] for each in set(kind[ready].tolist())):
-            for at in range(0, len(same), KEYS_PER_BLOCK // sites):
-                yield position[same[at : at + KEYS_PER_BLOCK // sites]] + np.arange(sites)[:, None]
-        position[ready] += sites
-        left[ready] -= sites
+    has_code_floor = (drawn.get("code_strength", np.zeros((1, 1))) > 0).any(axis=1)
+    at = np.arange(len(ordered))
+    variant = at - np.maximum.accumulate(at * _is_first(keys.spectra(ordered)))
+    spectra = np.flatnonzero(variant % MOST_VARIANTS == 0)
+    counts = np.diff(spectra, append=len(ordered))
+    kinds = np.column_stack([counts, (2 * forms_used + has_code_floor)[type_of[spectra]]])
+    for variants, kind in np.unique(kinds, axis=0).tolist():
+        firsts = spectra[(kinds == (variants, kind)).all(axis=1)]
+        position = np.flatnonzero(_is_first(type_of[firsts]))
+        left = np.diff(position, append=len(firsts))
+        sites = SITES_PER_BLOCK
+        while sites:
+            ready, room = np.flatnonzero(left >= sites), SITES_PER_BLOCK // sites
+            for start in range(0, len(ready), room):
+                rows = position[ready[start : start + room]] + np.arange(sites)[:, None]
+                yield firsts[rows] + np.arange(variants)[:, None, None]
+            position[ready] += sites
+            left[ready] -= sites
+            sites = sites if len(ready) else sites // 4
 
 
 def _of_types(drawn: samples.Samples) -> Outcomes:

@@ -45,7 +45,8 @@ def of_scores(scores: Floats, samples: Samples) -> dict[str, Floats | Ints]:
         for limit in SCORE_LIMITS
     }
     is_clear = spread["score_high"] <= CONCERN_OVER
-    return {**spread, **shares, "next_fact": np.where(is_clear, _NONE, _next_fact(scores, samples))}
+    wanted = _NONE if is_clear.all() else _next_fact(scores, samples)
+    return {**spread, **shares, "next_fact": np.where(is_clear, _NONE, wanted)}
 
 
 def _next_fact(scores: Floats, samples: Samples) -> Ints:
@@ -59,9 +60,10 @@ def _next_fact(scores: Floats, samples: Samples) -> Ints:
             continue
         if field == "storeys":
             groups = np.digitize(groups, STOREY_BANDS)
-        for group in range(groups.max() + 1):
-            members = (groups == group).astype(float)
-            between_groups += np.vecdot(deviations, members) ** 2 / members.sum(axis=-1).clip(1)
+        present = np.flatnonzero(np.bincount(groups.ravel()))
+        members = (groups == present.reshape(-1, *[1] * scores.ndim)).astype(float)
+        sums = np.vecdot(deviations, members)
+        between_groups += (sums**2 / members.sum(axis=-1).clip(1)).sum(axis=0)
     # Two facts that split the samples alike must tie, in whatever order they were summed.
     shares = (explained / total).round(9)
     is_useful = shares.max(axis=0) >= LEAST_USEFUL_SHARE
