@@ -1,6 +1,5 @@
 """A user's grid file, opened safely, and the cells that points fall in."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ import numpy as np
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES, TAIWAN, convert, settle_crs
+from seisgis.untrusted.layers import without_gdal_warnings
 
 # Formats that hold their own cells. A VRT or a web service's description can point anywhere.
 DRIVERS = ["GTiff", "netCDF", "AAIGrid", "HFA", "GSBG", "GS7BG", "GSAG", "EHdr", "XYZ"]
@@ -62,17 +62,12 @@ def open_raster(path: Path) -> Iterator[tuple[Any, Frame]]:
     if not path.is_file():
         raise SeisgisError("site.no_file", file=path)
     try:
-        with rasterio.Env(), _dataset(path) as dataset:
+        with rasterio.Env(), without_gdal_warnings():
+            dataset = rasterio.io.DatasetReader(str(path.resolve()), driver=DRIVERS, sharing=False)
+        with rasterio.Env(), dataset:
             yield dataset, _frame(dataset, path)
     except rasterio.errors.RasterioError as error:
         raise SeisgisError("site.not_a_grid", file=path) from error
-
-
-def _dataset(path: Path) -> Any:
-    import rasterio
-
-    with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-        return rasterio.io.DatasetReader(str(path.resolve()), driver=DRIVERS, sharing=False)
 
 
 def _frame(dataset: Any, path: Path) -> Frame:

@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from threading import get_ident
 from typing import Any
 
 from seisgis.errors import SeisgisError
@@ -89,14 +90,35 @@ def read_layers(path: Path, work: Path) -> dict[str, Any]:
     return layers
 
 
+_threads_in_gdal: list[int] = []
+
+
+class _WhileInGdal(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return get_ident() in _threads_in_gdal and issubclass(
+            category, RuntimeWarning | UserWarning
+        )
+
+
+class _GdalWarning(Warning, metaclass=_WhileInGdal):
+    """A filter on this holds in no other thread and at no other time, unlike `catch_warnings`."""
+
+
+@contextmanager
+def without_gdal_warnings() -> Iterator[None]:
+    """They are in GDAL's words, on which a planner cannot act."""
+    warnings.simplefilter("ignore", _GdalWarning)
+    _threads_in_gdal.append(thread := get_ident())
+    try:
+        yield
+    finally:
+        _threads_in_gdal.remove(thread)
+
+
 @contextmanager
 def using_gdal(file: str) -> Iterator[None]:
-    """Around calls of pyogrio, whose warnings are in GDAL's words."""
-    # They are charged to whichever module called. `catch_warnings` is not safe between threads.
-    callers = r"pyogrio|contextlib$|seisgis\..*\.layers$"
-    warnings.filterwarnings("ignore", category=RuntimeWarning, module=callers)
-    warnings.filterwarnings("ignore", category=UserWarning, module="pyogrio")
-    with refusing_damage(file):
+    """Around calls of pyogrio."""
+    with without_gdal_warnings(), refusing_damage(file):
         try:
             yield
         except UnboundLocalError:  # pyogrio's answer to a .prj that it can only half read

@@ -1,12 +1,13 @@
 """CSV and its kin. Arrow reads a regular file; one with uneven rows takes the slower way."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from importlib import util
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -31,6 +32,12 @@ from seisgis.inventory.read.formats.table import (
 _DELIMITERS = ",\t;|，"
 _BLOCK_BYTES = 1 << 22
 
+# A copy of the csv module's core, since its limit on a cell would hold for the whole process.
+_SPEC: Any = util.find_spec("_csv")
+csv = util.module_from_spec(_SPEC)
+_SPEC.loader.exec_module(csv)
+csv.field_size_limit(limits.MOST_LINE_BYTES)
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -42,7 +49,6 @@ class Dialect:
 def read(path: Path, reading: Reading) -> list[RawTable]:
     utf8, decoder = untrusted.as_utf8(path, reading.work, reading.encoding)
     facts = {"encoding": decoder.encoding, "problems": decoding_problems(decoder, path)}
-    csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_LINE_BYTES))
     try:
         dialect = _sniff(utf8, reading, path.name)
         limits.check_table(path.name, columns=len(dialect.header.names))
