@@ -54,6 +54,8 @@ def _read(config: Path) -> dict[str, Any]:
         raise SeisgisError("settings.unreadable", file=config) from None
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
         raise SeisgisError("settings.not_toml", file=config, place=error) from None
+    except RecursionError:
+        raise SeisgisError("settings.too_deep", file=config) from None
     version = values.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise SeisgisError("settings.newer", file=config, version=version)

@@ -14,7 +14,7 @@ TAIWAN_OFFSET_S = 8 * 3600
 _ERAS = {"民國": ROC_OFFSET, "roc": ROC_OFFSET, "昭和": 1925, "大正": 1911, "明治": 1867}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
-_DAY_ZERO = ((1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1))
+_DAY_ZERO = ((1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1), (1911, 1, 1), (1912, 1, 1))
 _FIRST_SERIAL = 12_000  # 1932. Smaller numbers are an ROC year and month, such as 10506.
 
 _CLOCK = re.compile(r"[ t]*(上午|下午)? ?(?<!\d)\d\d?:\d\d.*$")
@@ -22,6 +22,9 @@ _CLOCK = re.compile(r"[ t]*(上午|下午)? ?(?<!\d)\d\d?:\d\d.*$")
 _ORNAMENT = re.compile(r"^(西元|公元|約|ad) ?|年度$| (?=[年月日])|(?<=[年月]) |[.,]0+$")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?!\.000$)([ .,']\d{3})+|2\.000")  # by a number format: 1,995
 _PERMIT = re.compile(r"\D{0,8}?(\d{2,4})(?:年度?|\))? ?[^\d\s年]{0,10}?[建營使雜字]\D{0,6}\d.*")
+# Taipei's plans number a permit 101.0225, and may add its storeys: 101.0225.6F.
+_DOTTED_PERMIT = re.compile(r"([3-9]\d|1[01]\d)\.\d{4}(?:\D.*)?")
+_AGE_OR_YEAR = re.compile(r"約 ?\d{1,3} ?年?")
 _ERA = re.compile(r"(?:中華)?(民國前|民前|民國|roc|昭和|大正|明治) ?(.*)")
 _SEPARATED = re.compile(r"(\d{1,4})[-/.年 ]+(\d{0,4})[-/.月 ]*(\d{0,4})[-/.日號 ]*")
 _NAMED_MONTH = re.compile(
@@ -49,6 +52,8 @@ def parse_date(
     folded: str, *, zeros_lost: bool = False, may_be_future: bool = False
 ) -> Day | Fault | None:
     """A date, a year or a permit number. `zeros_lost`: its column has 840622 for 0840622."""
+    if folded.startswith("約") and _AGE_OR_YEAR.fullmatch(with_digits(folded)):
+        return Fault.AMBIGUOUS_DATE
     text = re.sub("[ .,']", "", folded) if _GROUPED.fullmatch(folded) else folded
     text = _ORNAMENT.sub("", _CLOCK.sub("", text))
     if is_unknown(text) or text == "無" or not text.strip("0-/. 年月日"):
@@ -58,7 +63,7 @@ def parse_date(
         return found
     if found.year > date.today().year and not may_be_future:
         return Fault.FUTURE
-    # Empty cells come out of Excel and Access as their day zero.
+    # Empty cells come out of Excel, Access and the ROC calendar as their day zero.
     if found.year < EARLIEST_YEAR or found in _DAY_ZERO:
         return Fault.IMPLAUSIBLE
     return _as_far_as_valid(found)
@@ -79,16 +84,22 @@ def _any_form(text: str, zeros_lost: bool) -> Day | Fault:
         return _after(_EXCEL_EPOCH, int(text[:5]))
     if re.fullmatch(r"[0-9]{1,8}|(19|20)[0-9]{12}", text):
         return _compact(text[:8], zeros_lost)
+    if permit := _DOTTED_PERMIT.fullmatch(text):
+        return Day(_gregorian(permit[1]))
     if parts := _SEPARATED.fullmatch(text):
         return _separated(*parts.groups(), is_marked="年" in text)
     if named := _NAMED_MONTH.fullmatch(text):
-        year = int(named[4])
-        if year < 100:
-            year += 2000 if 2000 + year <= date.today().year else 1900
-        return Day(year, _MONTHS.index(named[2]) + 1, int((named[1] or named[3] or "0")[:3]))
+        return _with_named_month(named)
     if permit := _PERMIT.fullmatch(text):
         return Day(_gregorian(permit[1]))
     return Fault.UNREADABLE_DATE
+
+
+def _with_named_month(named: re.Match[str]) -> Day:
+    year, day = int(named[4]), int((named[1] or named[3] or "0")[:3])
+    if year < 100:
+        year += 2000 if 2000 + year <= date.today().year else 1900
+    return Day(year, _MONTHS.index(named[2]) + 1, day)
 
 
 def _in_era(era: str, rest: str) -> Day | Fault:

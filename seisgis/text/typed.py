@@ -29,6 +29,7 @@ class Fault(Enum):
     UNREADABLE_DATE = "unreadable_date"
     AMBIGUOUS_DATE = "ambiguous_date"
     UNREADABLE_GEOMETRY = "unreadable_shape"
+    UNREADABLE_PAIR = "unreadable_coordinates"
     ROUNDED_ID = "rounded_id"
     FUTURE = "future_year"
     IMPLAUSIBLE = "implausible_value"

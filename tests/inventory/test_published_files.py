@@ -16,15 +16,9 @@ TOLERANCES = {"lon": 1e-5, "lat": 1e-5, "height_m": 0.01}
 STILL_FAILING = {
     "address-short-forms.csv",
 
-    "campus-own-numbers.csv",
-
     "hsinchu-county-letters.csv",
 
-    "hsinchu-use-permits.csv",
-
     "hyphen-range.csv",
-
-    "lat-lon-one-cell.csv",
 
     "microsoft-footprints.csv.gz",
 
@@ -32,35 +26,13 @@ STILL_FAILING = {
 
     "my-maps-points.kml",
 
-    "new-taipei-permits.csv",
-
-    "nlsc-build.geojson",
-
     "osm-export.osm",
 
     "osm-overpass.json",
 
-    "osm-turbo.geojson",
-
     "overture.parquet",
 
-    "purpose-heading.csv",
-
     "serial-point-zero",
-
-    "simcenter-r2d.csv",
-
-    "tag-in-note.json",
-
-    "tainan-apartments.csv",
-
-    "taipei-permit-overlay.geojson",
-
-    "taipei-wfs-ages.csv",
-
-    "taipei-wfs-heights.geojson",
-
-    "use-by-floor.csv",
 
     "zuoluo-heading.csv",
 }

@@ -13,11 +13,12 @@ from seisgis.inventory.read import limits
 from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.read.sources import Part
-from seisgis.inventory.read.values import labels, remarks, tags
+from seisgis.inventory.read.values import labels, permit_numbers, remarks, tags
 from seisgis.inventory.read.values.cells import as_text, distinct, tidy_text
 from seisgis.inventory.read.values.plausibility import contradictions
 from seisgis.schema import flags, problems
 from seisgis.schema.columns import GIVEN, TEXT, WHOLE, YES_NO
+from seisgis.schema.evidence import WORST_TAG_FIRST
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
 from seisgis.text.typed import NOT_BELIEVED
@@ -91,14 +92,16 @@ def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     for name in sorted(layout.columns, key=lambda name: name != "id"):  # problems quote the id
         _read(rows, name, cells, layout)
     for name, column in layout.seconds:
-        _read_second(rows, name, column, cells, layout)
+        if name != "remarks":
+            _read_second(rows, name, column, cells, layout)
     if "geometry" in rows.columns:
         limits.check_vertices(part.file, rows.columns["geometry"], rows.columns["row"])
     _compose_address(rows)
     _unmark_address(rows)
     _take_hints(rows, cells, layout)
-    if "remarks" in layout.columns:
-        _take_tags_from_remarks(rows, cells, layout)
+    _add_amenity(rows, cells, layout)
+    for column in _free_text(layout):
+        _take_tags_from_remarks(rows, column, cells, layout)
     _settle_years(rows, cells, layout, options)
     _check_together(rows)
     if "is_mixed" in rows.columns:
@@ -144,7 +147,9 @@ def _buildings_only(cells: pa.Table, part: Part) -> tuple[pa.Table, pa.Table]:
 def _read(rows: _Rows, field: str, cells: pa.Table, layout: Layout) -> None:
     column, found = layout.columns[field], layout.read(field, cells)
     rows.columns |= {name: parsed.values for name, parsed in found.items()}
-    is_only_a_hint = field == "block_count" or (field == "age" and "year_built" in layout.columns)
+    is_only_a_hint = field in ("block_count", "issued_on") or (
+        field == "age" and "year_built" in layout.columns
+    )
     for fault, where in found[field].faults.items():
         if where.any() and not is_only_a_hint:
             rows.report(where, f"values.{fault.value}", column=column, value=as_text(cells[column]))
@@ -173,7 +178,8 @@ def _compose_address(rows: _Rows) -> None:
             text = pc.replace_substring_regex(text, bare, rf"\1{ending}")
         pieces.append(text.fill_null(""))
     address = pc.binary_join_element_wise(texts(table, "village").fill_null(""), *pieces, "")
-    rows.columns["address"] = pc.if_else(rows.columns["house_number"].is_valid(), address, None)
+    rows.columns.setdefault("address", pa.nulls(rows.count, TEXT))
+    rows.fill("address", pc.if_else(rows.columns["house_number"].is_valid(), address, None))
 
 
 def _unmark_address(rows: _Rows) -> None:
@@ -187,6 +193,7 @@ def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
     arcade, rooftop = (partial(remarks.mentions, word=word) for word in ("騎樓", "頂樓加蓋"))
     hints: list[tuple[str, str, Callable[[str], Any], pa.DataType]] = [
         ("use", "form", labels.parse_use, TEXT),
+        ("ownership", "use", {"公有建築物": "public"}.get, TEXT),
         ("arcade", "floor_list", arcade, YES_NO),
         ("arcade", "use", arcade, YES_NO),
         ("rooftop_addition", "remarks", rooftop, YES_NO),
@@ -198,13 +205,29 @@ def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
             )
 
 
-def _take_tags_from_remarks(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
+def _add_amenity(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
+    """A fire station in a plain "civic" building, or a restaurant under flats, is its use too."""
+    if "amenity" in layout.columns:
+        within = distinct(single(cells[layout.columns["amenity"]]), labels.parse_use).column(TEXT)
+        uses = (texts(rows.table, "use").fill_null(""), as_text(within).fill_null(""))
+        both = pc.binary_join_element_wise(*uses, ";")
+        rows.columns["use"] = distinct(both, labels.parse_use).column(TEXT)
+
+
+def _free_text(layout: Layout) -> list[str]:
+    """The columns that may name a tag. Beside a column of tags, a note is only casework."""
+    fields = ("remarks",) if "hazard_tag" in layout.columns else ("remarks", "note")
+    return [column for name, column in (*layout.columns.items(), *layout.seconds) if name in fields]
+
+
+def _take_tags_from_remarks(rows: _Rows, column: str, cells: pa.Table, layout: Layout) -> None:
     """The warnings quote the tag alone, since a remark can name people."""
-    column = layout.columns["remarks"]
     found = distinct(single(cells[column]), tags.tag_in_remark).parsed(TEXT)
     if not found.faults:
         return
     named = as_text(found.values)
+    if "hazard_tag" not in layout.columns:
+        _forget_lesser_tags(rows, named)
     is_taken = rows.fill("hazard_tag", named)
     for fault, where in found.faults.items():
         is_reported = where & (is_taken | mask(named.is_null()))
@@ -216,16 +239,36 @@ def _take_tags_from_remarks(rows: _Rows, cells: pa.Table, layout: Layout) -> Non
         )
 
 
+def _forget_lesser_tags(rows: _Rows, others: pa.Array) -> None:
+    worst_first = pa.array(WORST_TAG_FIRST)
+    own, other = (
+        pc.index_in(each, worst_first) for each in (texts(rows.table, "hazard_tag"), others)
+    )
+    rows.forget("hazard_tag", mask(pc.less(other, own)))
+
+
+def _date_by_permit(rows: _Rows, heading: str) -> None:
+    permits = permit_numbers.read(rows.columns["permit_number"], heading)
+    year = pc.coalesce(rows.columns.get("issued_on", permits.year), permits.year)
+    rows.fill("year_built", pc.if_else(permits.is_for_use, year, None))
+    rows.fill("permit_year", pc.if_else(permits.is_for_construction, year, None))
+
+
 def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOptions) -> None:
     if "permit_year" in rows.columns:
         # A use permit's number (使字) dates the completion, some years after the design.
         numbers = as_text(cells[layout.columns["permit_year"]])
         is_use_permit = mask(pc.match_substring(numbers, "使"))
         if is_use_permit.any():
-            rows.fill("year_built", pc.if_else(is_use_permit, rows.columns["permit_year"], None))
+            is_first = is_use_permit & ~mask(
+                pc.match_substring_regex(numbers, permit_numbers.LATER_WORK)
+            )
+            rows.fill("year_built", pc.if_else(is_first, rows.columns["permit_year"], None))
             rows.forget("permit_year", is_use_permit)
     if "use_permit_date" in rows.columns:
         rows.fill("year_built", rows.columns["use_permit_date"])
+    if "permit_number" in rows.columns:
+        _date_by_permit(rows, layout.columns["permit_number"])
     if "age" in rows.columns and options.age_as_of and not layout.is_sales:
         year = pc.subtract(options.age_as_of, pc.round(rows.columns["age"], round_mode="half_up"))
         rows.flag(Flag.YEAR_FROM_AGE, rows.fill("year_built", year.cast(WHOLE)))

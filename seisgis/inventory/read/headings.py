@@ -1,7 +1,7 @@
 """What a column's heading says: its field, its unit, and for coordinates their axis."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple, get_args
 
@@ -54,8 +54,20 @@ def meaning_if_cut(heading: str) -> Meaning | None:
 
 
 def is_listed(heading: str, layout: str) -> bool:
-    listed = set(map(key, vocabulary("headings")["layouts"][layout]))
-    return any(form in listed for form in _forms(heading))
+    listed = vocabulary("headings")["layouts"][layout]
+    keys = {key(each) for each in listed if not each.startswith("@")}  # @id is not any id
+    return heading in listed or any(form in keys for form in _forms(heading))
+
+
+def meanings_beside(names: Sequence[str]) -> dict[str, Meaning]:
+    """By `key`, the headings that have a meaning only in the layout that these names show."""
+    return {
+        key(heading): Meaning(name, -1)
+        for layout, fields in vocabulary("headings")["beside"].items()
+        if any(is_listed(each, layout) for each in names)
+        for name, listed in fields.items()
+        for heading in listed
+    }
 
 
 def system_of(heading: str, axis: str) -> str | None:

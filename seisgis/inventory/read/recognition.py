@@ -48,6 +48,7 @@ BUILDING_FACTS = (
 _MAY_HAVE_SECONDS = (
     *("structure", "storeys", "height_m", "year_built", "use", "form", "soft_storey"),
     *("rooftop_addition", "hazard_tag", "official_score", "detailed_result", "status"),
+    "remarks",
 )
 _TWD67 = "67|3828"
 
@@ -101,8 +102,10 @@ def recognise(table: RawTable, options: ReadOptions) -> Layout:
     given = {name: found for name in chosen if (found := find_column(chosen[name], names))}
     settled = {name for name in chosen if name in given or not chosen[name]}
     candidates: dict[str, list[Candidate]] = {}
+    # A remark that holds the coordinates of some rows may hold the tags of others.
+    taken = {column for name, column in given.items() if name != "coordinates"}
     for column, meaning in _meanings(table).items():
-        if meaning.field not in settled and column not in given.values():
+        if meaning.field not in settled and column not in taken:
             candidates.setdefault(meaning.field, []).append(Candidate(meaning, column))
 
     columns = _best_filled(table, candidates) | given
@@ -110,7 +113,11 @@ def recognise(table: RawTable, options: ReadOptions) -> Layout:
         system = headings.system_of(columns["x"], "x")
         ys = (y.column for y in candidates["y"] if headings.system_of(y.column, "y") == system)
         columns["y"] = next(ys, columns["y"])
-    columns = _only_useful(columns, given)
+    numbers = (each.column for each in sorted(candidates.get("id", ())))
+    number = next(filter(_is_permit_number, [columns.get("id", ""), *numbers]), None)
+    if number and "permit_number" not in settled:
+        columns.setdefault("permit_number", number)
+    columns = _only_useful(_with_pair(columns, given), given, is_osm=_is_layout(table, "osm"))
     wanted = {name: find_column(name, names) for name in options.publish_columns}
     return Layout(
         columns,
@@ -150,21 +157,16 @@ def _is_layout(table: RawTable, layout: str) -> bool:
 
 
 def _is_permit_number(heading: str) -> bool:
-    return bool(re.search("[執使]照", heading))
+    return bool(re.search("(?i)[執使]照|licen[sc]e", heading))
 
 
 def _meanings(table: RawTable) -> dict[str, Meaning]:
     """What each column means, given the company that it keeps."""
-    is_sales, is_use_permits = _is_layout(table, "sales"), _is_layout(table, "use_permits")
-    meanings = {}
+    beside, meanings = headings.meanings_beside(table.columns), {}
     for name in table.columns:
-        meaning = headings.meaning(name)
+        meaning = beside.get(headings.key(name)) or headings.meaning(name)
         if name == SHAPE:
             meaning = Meaning("geometry", -1)
-        elif is_use_permits and headings.key(name) == "發照日期":
-            meaning = Meaning("use_permit_date", 0)
-        elif is_sales and headings.key(name) in ("編號", "objid"):
-            meaning = Meaning("sale_id", -1)
         elif meaning is None and table.format == "Shapefile":
             meaning = headings.meaning_if_cut(name)
         elif meaning and meaning.field == "x" and re.search(_TWD67, name):
@@ -200,11 +202,22 @@ def _count_usable(piece: Piece, *, rivals: list[Candidate]) -> Counter[Candidate
     return counts
 
 
-def _only_useful(columns: dict[str, str], given: dict[str, str]) -> dict[str, str]:
+def _with_pair(columns: dict[str, str], given: dict[str, str]) -> dict[str, str]:
+    """A column of both coordinates is read as x and as y, unless each has a column of its own."""
+    rest = {name: column for name, column in columns.items() if name != "coordinates"}
+    if "coordinates" in given or ("coordinates" in columns and not {"x", "y"} <= rest.keys()):
+        return rest | dict.fromkeys("xy", columns["coordinates"])
+    return rest
+
+
+def _only_useful(columns: dict[str, str], given: dict[str, str], *, is_osm: bool) -> dict[str, str]:
     """Leave out what means nothing alone, or is said better by another column."""
     unused = set() if "x" in columns and "y" in columns else {"x", "y"}
     has_parts = "house_number" in columns and ("street" in columns or "hamlet" in columns)
-    if "address" in columns or not has_parts:
+    if "permit_number" not in columns:
+        unused.add("issued_on")
+    # In OpenStreetMap only some buildings have their address whole.
+    if ("address" in columns and not is_osm) or not has_parts:
         unused |= set(ADDRESS_PARTS)
         if columns.get("house_number", "").startswith("門牌"):  # a whole address after all
             columns = {"address": columns["house_number"]} | columns

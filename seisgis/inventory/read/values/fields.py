@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis.engine.arrays import Ints, map_distinct, mask, nullable
+from seisgis.engine.arrays import Ints, map_distinct, mask
 from seisgis.geo import wkb
 from seisgis.inventory.read import limits
-from seisgis.inventory.read.values import labels, tags
+from seisgis.inventory.read.values import coordinates, labels, tags
 from seisgis.inventory.read.values.cells import (
     Parsed,
     Parser,
@@ -27,7 +27,6 @@ from seisgis.inventory.read.values.cells import (
 from seisgis.inventory.read.values.numbers import (
     AREA_UNITS,
     LENGTH_UNITS,
-    parse_coordinate,
     parse_measure,
     parse_storeys,
 )
@@ -39,6 +38,7 @@ from seisgis.text.typed import Fault, Warned, fold, is_unknown, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
 _IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
+_NO_HEIGHT = (-1, -999, -9999)  # what layers traced from imagery write for unknown
 # Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
 
@@ -51,6 +51,7 @@ class Habits:
     decimal_comma: bool = False
     zeros_lost: bool = False  # ROC dates are stored as numbers
     zero_is_blank: bool = False  # of ids: ArcGIS gives every new shape the Id 0
+    is_pair: bool = False  # each cell holds both coordinates
     lifts_tags: bool = False  # in the city's records, "no tag" overrules the inventory
     codes: Mapping[str, str] = field(default_factory=dict)  # the user's own, folded
 
@@ -73,7 +74,7 @@ MEASURES = {
     "age": Measure({"年": 1, "years": 1, "y": 1}, 0, 400),
     "block_count": Measure({"棟": 1}, 1, np.inf),
 }
-DATES = ("year_built", "permit_year", "use_permit_date", "evaluated_on")
+DATES = ("year_built", "permit_year", "use_permit_date", "issued_on", "evaluated_on")
 _LABELS: dict[str, tuple[Parser, pa.DataType]] = {
     "storeys": (parse_storeys, WHOLE),
     "use": (labels.parse_use, TEXT),
@@ -108,9 +109,9 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
     if name in MEASURES:
         return {name: _measure(name, cells, habits)}
     if name in ("x", "y"):
-        parse = partial(parse_coordinate, decimal_comma=habits.decimal_comma)
-        values, faults = numbers(cells, parse, scale=1, trust_points=not habits.decimal_comma)
-        return {name: Parsed(nullable(np.where(np.isinf(values), np.nan, values)), faults)}
+        if habits.is_pair:
+            return {name: coordinates.from_pairs(cells)[name]}
+        return {name: coordinates.from_column(cells, decimal_comma=habits.decimal_comma)}
     if name == "id":
         return {name: _id(cells, habits)}
     return {name: _OTHERS.get(name, _text)(cells)}
@@ -153,6 +154,8 @@ def _measure(name: str, cells: pa.Array, habits: Habits) -> Parsed:
     )
     read = partial(_score, parse=parse) if name == "official_score" else parse
     values, faults = numbers(cells, read, scale=habits.scale, trust_points=not habits.decimal_comma)
+    if name == "height_m":
+        values = np.where(np.isin(values, _NO_HEIGHT), np.nan, values)
     if name == "importance":
         values = np.where(np.isin(values, (0, *_IMPORTANCE_FACTORS)) | np.isnan(values), values, -1)
     if name == "official_score":  # a table's zero for "none" must not clear a building

@@ -34,10 +34,11 @@ def habits_of(
     codes: Mapping[str, Mapping[str, str]],
 ) -> dict[Source, Habits]:
     """`sample` only tells which columns are stored as numbers."""
+    pairs = {column for name, column in sources if name == "x" and ("y", column) in sources}
     typed = [
         column
         for name, column in sources
-        if name in (*MEASURES, "x", "y") and not is_numeric(sample[column])
+        if name in (*MEASURES, "x", "y") and column not in pairs and not is_numeric(sample[column])
     ]
     seen = _tallied(
         pieces,
@@ -59,6 +60,7 @@ def habits_of(
             zeros_lost=seen[column, "stripped"] > seen[column, "compact"] / 4
             and not seen[column, "padded"],
             zero_is_blank=seen[column, "zeros"] > 1,
+            is_pair=column in pairs,
             codes=codes.get(name, {}),
         )
         for name, column in sources

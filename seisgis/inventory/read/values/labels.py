@@ -14,6 +14,12 @@ _LIST = re.compile(r"[、,;/+&|]|及|與")
 _BRACKETS = re.compile(r"\(([^()]*)\)")
 _STRUCTURE_ENDING = re.compile(r"(構造|結構|造|構)$")
 _EXCLUSION = re.compile("不含|除外|不得|不包")
+# What stands between the uses of a list by floor: 1F店舖.2F~5F(H2)住宅, 一樓店面 二至五樓住家.
+_FLOOR = r"(?:地[上下]|第|[br])?[\d一二三四五六七八九十壹貳參肆伍陸柒捌玖拾]+"
+_BETWEEN_USES = re.compile(
+    rf"(?:{_FLOOR} ?(?:f|樓層?|層)? ?[-~至到] ?)?{_FLOOR} ?(?:f|樓層?|層)(?:以上)?為?"
+    r"|(?<![a-z])[a-i]-?\d(?!\d)[類組]*|[.。:暨兼]|(?<=[^ -~]) | (?=[^ -~])"
+)
 # Of several uses the most demanding counts.
 _USE_ORDER = (
     "essential",
@@ -57,7 +63,7 @@ def parse_use(folded: str) -> str | Fault | None:
     if whole := _spellings("use").get(_key(folded)):
         return None if whole == "unknown" else whole
     words = [word for word in _words(_BRACKETS.sub("、", folded)) if not is_unknown(word)]
-    found = {_use(word) for word in words}
+    found = {use for word in words for use in _uses(word)}
     if found <= {None, "unknown"}:
         asides = [aside for aside in _BRACKETS.findall(folded) if not _EXCLUSION.search(aside)]
         found |= {_use(word) for aside in asides for word in _words(aside)}
@@ -122,6 +128,15 @@ def _material(word: str) -> str | None:
             if spelling in spellings:
                 return spellings[spelling]
     return None
+
+
+def _uses(word: str) -> set[str | None]:
+    """The classes that a word names, once its floors and the code's groups are taken out."""
+    if _key(word) in _spellings("use"):
+        return {_use(word)}
+    parts = [part for part in _BETWEEN_USES.split(word) if _key(part)]
+    is_floor = not parts and bool(re.search("[f樓層]$", word))
+    return {"unknown"} if is_floor else {_use(part) for part in parts or [word]}
 
 
 def _use(word: str) -> str | None:

@@ -18,6 +18,7 @@ _SEXAGESIMAL = re.compile(
     r"(\d\d?(?:\.\d+)?)? ?(?:[\"”秒]|''|′′)? ?[en]?"
 )
 _BASEMENTS = re.compile(r"地下室?[共: ]*\d* ?(層|樓|f)?|b\d+f?|\d+b(?!\d)")
+_EITHER = re.compile("[一二兩三四五六七八九]{2}")  # 二三層 is "two or three"
 _STOREYS = re.compile(
     r"(?:地上|共)?[: ]*(-?\d+)(?:[.,]0*)? ?(?:層樓|樓層|層|樓|fl?|floors?|stor(?:eys?|ies|y))?"
 )
@@ -25,7 +26,12 @@ _STOREYS = re.compile(
 
 def parse_storeys(folded: str) -> int | Fault | None:
     """Storeys above ground. A count of basements alone says nothing of them."""
-    text = _BASEMENTS.sub("", with_digits(folded.replace("平房", "1"))).strip(" ,、/;()+")
+    if _EITHER.search(folded):
+        return Fault.UNREADABLE_NUMBER
+    text = _BASEMENTS.sub("", with_digits(folded)).replace("平房", "").strip(" ,、/;()+")
+    if "平房" in folded:  # one storey, which it may say twice
+        is_one = not text or parse_storeys(text) == 1
+        return 1 if is_one else Fault.UNREADABLE_NUMBER
     if is_unknown(folded) or text in ("", "無"):
         return None
     found = _STOREYS.fullmatch(text)
