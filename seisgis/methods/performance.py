@@ -45,11 +45,6 @@ def use_group(importance: Numbers) -> NDArray[np.intp]:
     return np.asarray(np.searchsorted(IMPORTANCES[:-1], importance))
 
 
-def return_period_years(probability: Numbers, years: Numbers) -> Floats:
-    """Of an earthquake with this chance of being exceeded in so many years (equation 2.1)."""
-    return 1 / (1 - np.power(1 - probability, 1 / years))
-
-
 def ductility_at(level: Positions, ductility: Numbers, in_basin: Choices) -> Floats:
     """μ, the part of the ductility capacity R that a level may use."""
     share = np.where(in_basin, DUCTILITY_SHARES_IN_BASIN[level], DUCTILITY_SHARES[level])

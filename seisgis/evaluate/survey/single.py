@@ -20,6 +20,7 @@ from seisgis.evaluate.survey.checking import Checked, check_entries, stray_ids
 from seisgis.evaluate.survey.entry import Entry
 from seisgis.evaluate.survey.files import entries_of, read_entries
 from seisgis.evaluate.survey.schema.parsing import Fault, fault, given
+from seisgis.schema.surveys import Stated, Worked
 
 SiteAt = Callable[..., Mapping[str, Any]]
 Json = dict[str, Any]
@@ -46,14 +47,8 @@ class Outcome:
         ]
         return found[0] if self.is_single else found
 
-    def sheets(self) -> list[Json]:
-        """What a calculation sheet shows: the result, its inputs, and where each note applies."""
-        return [
-            result.as_json()
-            | {"inputs": _inputs(result), "notes": result.notes, "queries": result.queries}
-            | {"findings": [code for code in FORBIDDEN_NOTES if code in result.notes]}
-            for result in self.results
-        ]
+    def sheets(self) -> list[Worked]:
+        return list(map(_worked, self.results))
 
     def left_out(self) -> SeisgisError | None:
         """Every fault of every survey, as one message."""
@@ -118,15 +113,29 @@ def _demand(checked: Checked, site_at: SiteAt) -> Demand | None:
         return None
 
 
-def _inputs(result: Result) -> Json:
+def _worked(result: Result) -> Worked:
+    return Worked(
+        method=result.survey.building.structure,
+        score=result.score,
+        grade=result.grade,
+        flags=result.flags,
+        measures=result.measures,
+        notes=result.notes,
+        queries=result.queries,
+        findings=[code for code in FORBIDDEN_NOTES if code in result.notes],
+        steps=result.steps,
+        inputs=_inputs(result),
+    )
+
+
+def _inputs(result: Result) -> Stated:
     """The survey as plain data, with each member named as in the steps."""
     inputs = asdict(result.survey)
     for holder in (inputs, *inputs.get("directions", {}).values()):
         for members in holder.values():
             if isinstance(members, tuple) and members and "name" in members[0]:
-                for member, label in zip(
-                    members, labels([m["name"] for m in members]), strict=True
-                ):
+                names = labels([member["name"] for member in members])
+                for member, label in zip(members, names, strict=True):
                     member["name"] = label
     return inputs
 

@@ -1,11 +1,10 @@
 """The tables of ground-storey members: what was measured, and the strength that follows."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from seisgis.publish.form.sheet import BLANK, Sheet, Table, number
-
-Member = Mapping[str, Any]
+from seisgis.schema.surveys import Stated
 
 
 class Listing(NamedTuple):
@@ -116,7 +115,7 @@ def member_tables(sheet: Sheet) -> list[Table]:
     return [table for table in (_table(sheet, PIERS, {"": sheet.inputs}), *tables) if table.rows]
 
 
-def _table(sheet: Sheet, listing: Listing, holders: Mapping[str, Mapping[str, Any]]) -> Table:
+def _table(sheet: Sheet, listing: Listing, holders: Mapping[str, Stated]) -> Table:
     members = [
         (prefix, each) for prefix, holder in holders.items() for each in holder.get(listing.key, ())
     ]
@@ -139,7 +138,7 @@ def _table(sheet: Sheet, listing: Listing, holders: Mapping[str, Mapping[str, An
     return Table(sheet.phrase(f"members.{listing.key}"), head, rows, sheet.working(*working))
 
 
-def _cell(sheet: Sheet, member: Member, steps: str, source: str) -> str:
+def _cell(sheet: Sheet, member: Stated, steps: str, source: str) -> str:
     name, is_step, decimals = source.partition(":")
     if is_step:
         return sheet.step(steps + name, int(decimals))

@@ -1,9 +1,8 @@
 """Write the calculation sheets of surveyed buildings as one page that prints on A4."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -13,11 +12,11 @@ from seisgis.methods.performance import EARTHQUAKES
 from seisgis.publish.form import capacity, outlook, scores, screening
 from seisgis.publish.form.plot import METHODS, Plot
 from seisgis.publish.form.sheet import Section, Sheet, Table
+from seisgis.schema.surveys import Worked
 from seisgis.wording import Language, say, subject
 
 
-def write_form(path: Path, results: Sequence[Mapping[str, Any]], lang: Language) -> None:
-    """`results` are those of ``evaluate --json``, with their `inputs` and the places of `notes`."""
+def write_form(path: Path, results: Sequence[Worked], lang: Language) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise SeisgisError("survey.form_suffix", file=path)
     environment = Environment(

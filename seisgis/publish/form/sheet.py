@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any
 
 from seisgis.methods import scoring
 from seisgis.schema.columns import AXES
+from seisgis.schema.surveys import Stated, Steps, Worked
 from seisgis.wording import Language, say, subject
 
 Cells = Sequence[Sequence[str]]
@@ -42,7 +42,7 @@ def number(value: float | None, decimals: int | None = None) -> str:
     return f"{exact + 0:,f}"
 
 
-def numbers(stated: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
+def numbers(stated: Stated, keys: Iterable[str]) -> list[str]:
     return [number(stated[key]) for key in keys]
 
 
@@ -54,15 +54,15 @@ def score_decimals(score: float) -> int:
 
 @dataclass(frozen=True)
 class Sheet:
-    result: Mapping[str, Any]
+    result: Worked
     lang: Language
 
     @property
-    def steps(self) -> Mapping[str, Any]:
+    def steps(self) -> Steps:
         return self.result["steps"]
 
     @property
-    def inputs(self) -> Mapping[str, Any]:
+    def inputs(self) -> Stated:
         return self.result["inputs"]
 
     @property
@@ -101,7 +101,7 @@ class Sheet:
     def along(self, axis: str) -> str:
         return self.phrase("along", axis=axis.upper())
 
-    def members(self, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    def members(self, key: str) -> Iterator[tuple[str, Stated]]:
         """The entries of this list in each direction, with their axis."""
         for axis, direction in self.inputs.get("directions", {}).items():
             yield from ((axis, member) for member in direction.get(key, ()))

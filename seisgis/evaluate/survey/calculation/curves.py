@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from seisgis.evaluate.survey.calculation.outlook import RUNGS
-from seisgis.evaluate.survey.calculation.result import Result, Steps
+from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.detailed import Detailed, Point
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats
 from seisgis.methods.performance import EARTHQUAKES, LEVELS, OBJECTIVES
 from seisgis.methods.pushover import Earthquakes, System
+from seisgis.schema.surveys import Steps
 
 _PERIOD_OVER_MODEL = (0.9, 2)
 

@@ -11,9 +11,8 @@ from seisgis.methods import scoring
 from seisgis.schema import flags
 from seisgis.schema.columns import DETAILED_RESULTS, GRADES
 from seisgis.schema.flags import Flag
+from seisgis.schema.surveys import Steps
 from seisgis.wording import Language, say
-
-Steps = dict[str, Any]  # numbers, labels and answers, under names such as "x.column.C1.V_kgf"
 
 RESULT_VERSION = 1
 WEAK_STOREY_NOTES = (

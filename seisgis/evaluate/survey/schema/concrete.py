@@ -189,11 +189,8 @@ class Direction(FrameDirection):
         yield from super().check()
         names = [column.name for column in self.columns]
         for at, joint in enumerate(self.joints):
-            if (
-                joint.column
-                and not given(joint.column_below_tf_m)
-                and names.count(joint.column) != 1
-            ):
+            is_needed = joint.column and not given(joint.column_below_tf_m)
+            if is_needed and names.count(joint.column) != 1:
                 yield fault(("joints", at, "column"), "unknown_column")
 
 
@@ -234,10 +231,8 @@ class ConcreteSurvey(FrameSurvey):
         yield from super().check()
         for item in items.OF_STRUCTURE[self.building.structure]:
             block = "building" if item.key == "era" else "qualitative"
-            if not given(getattr(getattr(self, block), item.key)):
-                yield fault((block, item.key), "missing")
-        if not self.building.era:
-            yield fault("building.era", "missing")
+            yield from self.require(f"{block}.{item.key}")
+        yield from self.require("building.era")
         if self.loads and all(load.dead_tf_m2 < _LEAST_DEAD_TF_M2 for load in self.loads):
             yield fault(("loads", 0, "dead_tf_m2"), "too_light")
         for axis, direction in self.directions.items():
@@ -245,8 +240,8 @@ class ConcreteSurvey(FrameSurvey):
             yield from self._check_other_methods(axis, direction)
 
     def _check_needs(self, axis: str, direction: Direction) -> Iterator[Fault]:
-        if self.variant == "2017" and direction.is_calculated and not given(direction.R):
-            yield fault(("directions", axis, "R"), "needed_in_2017")
+        if self.variant == "2017" and direction.is_calculated:
+            yield from self.require(f"directions.{axis}.R", why="needed_in_2017")
         needed = ["fc", "fy", "fyv", "cover_cm"] if direction.columns else []
         if any(wall.storey == "ground" for wall in direction.rc_walls):
             needed += ["wall_fc", "wall_fy"]
@@ -255,8 +250,7 @@ class ConcreteSurvey(FrameSurvey):
         if any(joint.needs_section for joint in direction.joints):
             needed += ["fc", "fy"]
         for name in needed:
-            if not given(getattr(self.materials_kgf_cm2, name)):
-                yield fault(("materials_kgf_cm2", name), "needed_by_members")
+            yield from self.require(f"materials_kgf_cm2.{name}", why="needed_by_members")
         for at, column in enumerate(direction.columns):
             bars_cm = sqrt(4 * column.tie_bar_cm2 / pi) + sqrt(column.steel_cm2 / (6 * pi))
             if self.materials_kgf_cm2.cover_cm + bars_cm >= column.depth_cm / 2:
@@ -267,14 +261,12 @@ class ConcreteSurvey(FrameSurvey):
             yield fault(("directions", axis, "columns"), "street_house_columns")
         if not self.midrise:
             return
-        if not given(getattr(self.midrise, f"Vbs_{axis}_tf")) and not has_exteriors(direction):
-            yield fault(("midrise", f"Vbs_{axis}_tf"), "midrise_strength")
-        if not (given(self.midrise.period_coefficient) or given(direction.period_coefficient)):
-            yield fault("midrise.period_coefficient", "missing")
-        if not any(
-            map(given, (self.loads, self.midrise.floor_area_each_m2, self.midrise.weight_tf))
-        ):
-            yield fault("midrise.weight_tf", "missing")
+        if not has_exteriors(direction):
+            yield from self.require(f"midrise.Vbs_{axis}_tf", why="midrise_strength")
+        if not given(direction.period_coefficient):
+            yield from self.require("midrise.period_coefficient")
+        if not (self.loads or given(self.midrise.floor_area_each_m2)):
+            yield from self.require("midrise.weight_tf")
 
 
 def has_exteriors(direction: Direction) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import MISSING, dataclass, fields
 from difflib import get_close_matches
 from functools import cache
 from math import isnan
+from operator import attrgetter
 from types import UnionType
 from typing import (
     Annotated,
@@ -60,7 +61,8 @@ class Part:
         return iter(())
 
     def require(self, *names: str, why: str = "missing") -> Iterator[Fault]:
-        return (fault(name, why) for name in names if not given(getattr(self, name)))
+        """A name may lead into a block, as ``building.era`` does."""
+        return (fault(name, why) for name in names if not given(attrgetter(name)(self)))
 
 
 P = TypeVar("P", bound=Part)

@@ -145,5 +145,4 @@ class SteelSurvey(FrameSurvey):
             if getattr(direction, total) > 0:
                 yield fault(("directions", axis, total), "not_on_this_form")
             for name in ("wall_fc", "wall_fy") if direction.rc_walls and not is_light else ():
-                if not given(getattr(self.materials_kgf_cm2, name)):
-                    yield fault(("materials_kgf_cm2", name), "needed_by_members")
+                yield from self.require(f"materials_kgf_cm2.{name}", why="needed_by_members")

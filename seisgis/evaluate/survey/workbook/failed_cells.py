@@ -12,13 +12,14 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import ParseError, fromstring
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 Cells = list[tuple[int, int]]  # row and column, from 0
 
-_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"')
+_ERROR = re.compile(rb'<c r="([A-Z]{1,3}\d+)"[^>]* t="e"')
 # A formula that gives empty text has the type "str", and is a blank on purpose.
 _UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+    rb'<c r="([A-Z]{1,3}\d+)"(?![^>]* t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _LINK = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -46,11 +47,7 @@ def _in_xlsx(archive: zipfile.ZipFile) -> dict[str, Cells]:
 def _in_sheet(xml: bytes) -> Cells:
     found = _ERROR.findall(xml) if b' t="e"' in xml else []
     found += _UNCALCULATED.findall(xml) if b"><f>" in xml or b"><f " in xml else []
-    return [(int(row) - 1, _column(letters)) for letters, row in found]
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(letters[::-1])) - 1
+    return [xl_cell_to_rowcol(cell.decode("ascii")) for cell in found]
 
 
 def _in_ods(archive: zipfile.ZipFile) -> dict[str, Cells]:

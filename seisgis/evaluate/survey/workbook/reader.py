@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from xlsxwriter.utility import xl_rowcol_to_cell
+
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.checking import same_id
@@ -25,6 +27,7 @@ from seisgis.evaluate.survey.workbook.layout import (
     STRUCTURE,
     list_path,
 )
+from seisgis.schema.surveys import Stated
 from seisgis.wording import LANGUAGES, subject
 
 _HEADER_ROWS = 20
@@ -46,7 +49,7 @@ class _Table:
             if key not in (ID, DIRECTION)
         }
 
-    def records(self) -> Iterator[tuple[int, list[Any], dict[str, Any]]]:
+    def records(self) -> Iterator[tuple[int, list[Any], Stated]]:
         """Each filled row's number, cells and values."""
         columns = list(self.values.items())
         for number, row in enumerate(self.cells[self.key_row + 1 :], self.key_row + 2):
@@ -60,16 +63,15 @@ class _Table:
             return SeisgisError("survey.at_row", sheet=self.name, row=row, key=key or "-")
         heading = as_text(self.cells[self.key_row - 1][at]) if self.key_row else key
         heading = " ".join(heading.replace("*", "").split())
-        return SeisgisError(
-            "survey.at_cell", sheet=self.name, cell=f"{_letters(at)}{row}", heading=heading
-        )
+        cell = xl_rowcol_to_cell(row - 1, at)
+        return SeisgisError("survey.at_cell", sheet=self.name, cell=cell, heading=heading)
 
 
 @dataclass
 class _Building(Entry):
     """The same checks serve every format, so their paths are led back to cells here."""
 
-    data: dict[str, Any]
+    data: Stated
     tables: list[_Table] = field(default_factory=list)
     own_rows: list[tuple[_Table, int]] = field(default_factory=list)
     list_rows: dict[parsing.Path, tuple[_Table, int]] = field(default_factory=dict)
@@ -89,7 +91,7 @@ class _Building(Entry):
                 return SeisgisError("survey.at_sheet", sheet=table.name, axis=axes)
         return super().place(path)
 
-    def add_values(self, table: _Table, number: int, values: dict[str, Any]) -> None:
+    def add_values(self, table: _Table, number: int, values: Stated) -> None:
         self.own_rows.append((table, number))
         for key, value in values.items():
             *blocks, name = key.split(".")
@@ -98,9 +100,7 @@ class _Building(Entry):
                 self.hold_back(table, number, ID, SeisgisError("survey.repeated_row"))
             block[name] = value
 
-    def add_to_list(
-        self, table: _Table, number: int, row: list[Any], values: dict[str, Any]
-    ) -> None:
+    def add_to_list(self, table: _Table, number: int, row: list[Any], values: Stated) -> None:
         axis = None
         if DIRECTION in table.keys:
             try:
@@ -118,7 +118,7 @@ class _Building(Entry):
         self.list_rows[table.name, number] = table, number
         self.faults.append(Fault((table.name, number, key), error))
 
-    def _block(self, path: list[str]) -> dict[str, Any]:
+    def _block(self, path: list[str]) -> Stated:
         block = self.data
         for step in path:
             block = block.setdefault(step, {})
@@ -248,8 +248,3 @@ def _fill_merged(table: _Table, ranges: list[tuple[tuple[int, int], tuple[int, i
         if table.key_row < top < len(table.cells) and left < len(table.cells[top]):
             for row in table.cells[top + 1 : bottom + 1]:
                 row[left] = table.cells[top][left]
-
-
-def _letters(column: int) -> str:
-    before, last = divmod(column, 26)
-    return (_letters(before - 1) if before else "") + chr(ord("A") + last)

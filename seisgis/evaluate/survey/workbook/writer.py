@@ -15,6 +15,7 @@ from seisgis.evaluate.survey.schema.surveys import FORMS
 from seisgis.evaluate.survey.workbook import layout
 from seisgis.evaluate.survey.workbook.layout import Column, Sheet
 from seisgis.schema.columns import AXES
+from seisgis.schema.surveys import Stated
 from seisgis.wording import Language, say, subject
 
 EXAMPLES = Path(__file__).with_name("examples.json")
@@ -35,7 +36,7 @@ def write_template(path: Path, lang: Language) -> None:
     write_surveys(path, json.loads(EXAMPLES.read_text(encoding="utf-8")), lang)
 
 
-def write_surveys(path: Path, surveys: Sequence[Mapping[str, Any]], lang: Language) -> None:
+def write_surveys(path: Path, surveys: Sequence[Stated], lang: Language) -> None:
     """A workbook that holds these surveys, given as in JSON."""
     content = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -163,7 +164,7 @@ def _at(data: Any, path: Sequence[str]) -> Any:
     return data
 
 
-def _rows(sheet: Sheet, survey: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+def _rows(sheet: Sheet, survey: Stated) -> Iterator[dict[str, Any]]:
     """The survey's rows on this sheet, as values by key."""
     structure = survey["building"]["structure"]
     is_own_family = _FAMILY.get(structure, structure) == sheet.family
