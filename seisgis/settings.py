@@ -21,11 +21,15 @@ _MULTIPLES = {"": 1, "萬": 10**4, "億": 10**8}
 
 
 def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str | Path) else value
+    return [value] if isinstance(value, str | Path | dict) else value
 
 
 def _as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
+
+
+def _as_cell(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float | date) else value
 
 
 def _as_ntd(value: Any) -> Any:
@@ -75,14 +79,24 @@ class Programmes(_Strict):
     public_building_score: float = 45
 
 
-class ReadOptions(_Strict):
+class _Interpretation(_Strict):
+    column: dict[str, str] = {}
+    values: dict[str, dict[str, str | float | bool]] = {}
+    crs: Annotated[str | None, BeforeValidator(_as_text)] = None
+
+
+class FileOptions(_Interpretation):
+    """A ``[[file]]`` table: what holds of one file, or of those in a folder or a wildcard."""
+
+    path: Path
+    set: dict[str, Annotated[str, BeforeValidator(_as_cell)]] = {}
+
+
+class ReadOptions(_Interpretation):
     """All that decides which buildings there are, and what is stated of them."""
 
     inventory: Paths = []
     out: Path | None = None
-    column: dict[str, str] = {}
-    values: dict[str, dict[str, str | float | bool]] = {}
-    crs: Annotated[str | None, BeforeValidator(_as_text)] = None
     encoding: str | None = None
     county: str | None = None
     age_as_of: int | None = None
@@ -90,6 +104,8 @@ class ReadOptions(_Strict):
     addresses: Path | None = None
     records: Path | None = None
     publish_columns: list[str] = []
+    file: Annotated[list[FileOptions], BeforeValidator(_as_list)] = []
+    only_in: Annotated[list[str], BeforeValidator(_as_list)] = []
 
     @field_validator("age_as_of")
     @classmethod

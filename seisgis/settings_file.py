@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from seisgis.errors import SeisgisError
-from seisgis.settings import FORMAT_VERSION, Settings
+from seisgis.settings import FORMAT_VERSION, FileOptions, Settings
 from seisgis.text.text_files import read_text
 from seisgis.wording import subject
 
@@ -64,8 +64,10 @@ def _read(config: Path) -> dict[str, Any]:
 
 def _check_paths(values: dict[str, Any], config: Path) -> None:
     """An empty path would mean this folder. In double quotes, \\new and \\temp are escapes."""
-    for key in PATH_KEYS:
-        value = values.get(key, [])
+    tables = values.get("file", [])
+    paths = {key: values.get(key, []) for key in PATH_KEYS}
+    paths["file.path"] = [each["path"] for each in (tables if type(tables) is list else [tables])]
+    for key, value in paths.items():
         for path in value if isinstance(value, list) else [value]:
             if not path.strip():
                 raise SeisgisError("settings.empty_path", file=config, key=key)
@@ -79,7 +81,14 @@ def _with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dic
             return [changed(item) for item in value]
         return change(Path(value).expanduser()) if isinstance(value, str | os.PathLike) else value
 
-    return {key: changed(value) if key in PATH_KEYS else value for key, value in values.items()}
+    def of_file(table: Any) -> Any:
+        if isinstance(table, list | tuple):
+            return [of_file(item) for item in table]
+        has_path = isinstance(table, dict) and "path" in table
+        return table | {"path": changed(table["path"])} if has_path else table
+
+    changes = dict.fromkeys(PATH_KEYS, changed) | {"file": of_file}
+    return {key: changes[key](value) if key in changes else value for key, value in values.items()}
 
 
 def _absolute(path: Path) -> Path:
@@ -105,17 +114,23 @@ def _checked(values: dict[str, Any], file: str | None) -> Settings:
 
 
 def _fault(detail: ErrorDetails) -> SeisgisError:
-    key = ".".join(str(step) for step in detail["loc"])
+    steps = detail["loc"]
+    key = ".".join(map(str, steps))
+    if is_of_file := steps[0] == "file" and len(steps) > 1:
+        key = f"[[file]] #{int(steps[1]) + 1} {'.'.join(map(str, steps[2:]))}".strip()
+    if detail["type"] == "missing":
+        return SeisgisError("settings.missing", key=key)
     if detail["type"] == "extra_forbidden":
-        model: Any = Settings
-        for step in detail["loc"][:-1]:
+        model: Any = FileOptions if is_of_file else Settings
+        for step in () if is_of_file else steps[:-1]:
             model = model.model_fields[step].annotation
         known = model.model_fields if issubclass(model, BaseModel) else ()
-        nearest = get_close_matches(str(detail["loc"][-1]), known, n=1)
+        nearest = get_close_matches(str(steps[-1]), known, n=1)
         if nearest:
             return SeisgisError("settings.misspelt", key=key, nearest=nearest[0])
-        return SeisgisError("settings.unknown", key=key)
+        return SeisgisError("settings.not_of_file" if is_of_file else "settings.unknown", key=key)
     kind = detail["type"].removesuffix("_parsing").removesuffix("_type")
+    kind = "dict" if kind == "model" else kind
     if key == "age_as_of" and kind == "value_error":
         kind = "year"
     wording = kind if kind in subject("settings", "en")["expected"] else "other"

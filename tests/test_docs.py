@@ -24,7 +24,7 @@ def test_every_link_leads_somewhere(page):
 
 def test_every_setting_is_in_the_manual():
     text = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
-    assert [key for key in Settings.model_fields if not re.search(rf"`\[?{key}\]?`", text)] == []
+    assert [key for key in Settings.model_fields if not re.search(rf"`\[*{key}\]*`", text)] == []
 
 
 def test_the_readme_s_python_example_runs(monkeypatch, capsys):

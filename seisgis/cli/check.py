@@ -1,13 +1,12 @@
 """``seisgis check``: how an inventory would be read."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from seisgis.cli import options
-from seisgis.cli.terminal import console, words
+from seisgis.cli import offers, options
+from seisgis.cli.terminal import console, printable, words
 from seisgis.wording import terminal_language
 
 if TYPE_CHECKING:
@@ -31,6 +30,7 @@ def check(
     encoding: options.Encoding = None,
     county: options.County = None,
     age_as_of: options.AgeAsOf = None,
+    join: options.Joins = None,
 ) -> None:
     """Show how an inventory would be read, before any run."""
     from seisgis import settings_file
@@ -44,6 +44,7 @@ def check(
         encoding=encoding,
         county=county,
         age_as_of=age_as_of,
+        join=join or None,
     )
     found = inspection.inspect(settings)
     for group in found.groups:
@@ -51,6 +52,8 @@ def check(
     _show_spellings(found)
     _show_problems(found)
     _show_advice(found)
+    for line in offers.lines(found.offers):
+        console().print(line, style="bold yellow")
     if write_config:
         inspection.write_settings(found, settings, write_config, terminal_language())
         console().print(words("check.written", file=write_config))
@@ -71,10 +74,12 @@ def _show_group(group: "Group") -> None:
         source += "".join(f" (+ {second})" for second in sorted(filling.seconds))
         rows.append((name, source, _percent(filling.filled, group.rows), " | ".join(samples)))
     _show_table(("read_as", "column", "filled", "samples"), rows)
+    for name, value in group.files[0]["constants"].items():
+        out.print(printable(words("check.constant", name=name, value=value)))
     unused = list(dict.fromkeys(name for file in group.files for name in file["unused"]))
     if unused:
         names = ", ".join(unused[:_MOST_UNUSED]) + (", …" if len(unused) > _MOST_UNUSED else "")
-        out.print(_printable(words("check.unused", count=len(unused), columns=names)))
+        out.print(printable(words("check.unused", count=len(unused), columns=names)))
     if any(file["crs_guessed"] for file in group.files):
         out.print(words("check.crs_guessed"), style="yellow")
     out.print()
@@ -85,7 +90,7 @@ def _describe(file: dict[str, Any]) -> str:
     text = words(
         "check.file", file=file["name"], facts=", ".join(filter(None, facts)), rows=file["rows"]
     )
-    return _printable(text)
+    return printable(text)
 
 
 def _show_spellings(found: "Inspection") -> None:
@@ -111,7 +116,7 @@ def _show_problems(found: "Inspection") -> None:
         (example,) = problems.worded(first, terminal_language()).to_pylist()
         place = ":".join(str(part) for part in (example["file"], example["row"]) if part)
         line = words(f"check.{example['severity']}", count=kind["counts"], place=place)
-        out.print(_printable(f"  {line} {example['problem']} {example['fix']}"))
+        out.print(printable(f"  {line} {example['problem']} {example['fix']}"))
     out.print()
 
 
@@ -130,7 +135,7 @@ def _show_table(headings: tuple[str, ...], rows: list[Any]) -> None:
 
     lines = [
         [words(f"check.heading.{name}") for name in headings],
-        *([*map(_printable, row)] for row in rows),
+        *([*map(printable, row)] for row in rows),
     ]
     widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
     for number, cells in enumerate(lines):
@@ -152,8 +157,3 @@ def _percent(count: int, total: int) -> str:
 
 def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_SAMPLE else text[: _LONGEST_SAMPLE - 1] + "…"
-
-
-def _printable(text: str) -> str:
-    """A cell's line breaks and escape codes must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

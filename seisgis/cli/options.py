@@ -30,6 +30,10 @@ AgeAsOf = Annotated[
     int | None,
     Option(metavar="YEAR", help="The year in which ages were counted."),
 ]
+Joins = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE", help="Fill gaps by key, address or position. Repeatable."),
+]
 Edition = Annotated[
     str | None,
     Option(metavar="2024|2011|2005", help="Code edition; 2024 by default."),

@@ -30,9 +30,11 @@ def run(
     encoding: options.Encoding = None,
     county: options.County = None,
     age_as_of: options.AgeAsOf = None,
-    join: Annotated[
-        list[Path] | None, _file("Fill gaps by key, address or position. Repeatable.")
+    only_in: Annotated[
+        list[str] | None,
+        Option(metavar="PLACE", help="Reject rows outside this county or district. Repeatable."),
     ] = None,
+    join: options.Joins = None,
     addresses: Annotated[Path | None, _file("Address points to place rows with.")] = None,
     records: Annotated[
         Path | None, _file("The city's casework; DIR/records.xlsx by default.")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from seisgis.cli import offers
 from seisgis.cli.terminal import console, told, words
 from seisgis.wording import terminal_language
 
@@ -50,11 +51,13 @@ def print_summary(outcome: "Outcome") -> None:
 
 
 def _about_whole_files(outcome: "Outcome") -> list[str]:
+    from seisgis.inventory.read.offers import apart
     from seisgis.schema.problems import worded
 
-    found = outcome.problems.filter(outcome.problems["row"].is_null())
+    found, offered = apart(outcome.problems.filter(outcome.problems["row"].is_null()))
     shown = worded(found, terminal_language())[:MOST_FILE_WARNINGS].to_pylist()
-    return [f"{each['file'] or each['id']}: {each['problem']} {each['fix']}" for each in shown]
+    others = [f"{each['file'] or each['id']}: {each['problem']} {each['fix']}" for each in shown]
+    return others + offers.lines(offered)
 
 
 def _counted(count: int | str, text: str) -> Line:

@@ -15,7 +15,7 @@ from seisgis.engine.arrays import is_known, mask, single
 from seisgis.engine.tasks import in_parallel
 from seisgis.errors import SeisgisError
 from seisgis.inventory.place import geometry
-from seisgis.inventory.read import crs, headings
+from seisgis.inventory.read import crs, headings, offers
 from seisgis.inventory.read.cleaning import read_part
 from seisgis.inventory.read.formats.table import SHAPE
 from seisgis.inventory.read.recognition import chosen_columns
@@ -74,7 +74,8 @@ class Inspection:
     usable_rows: int
     lacking: Counter[str]  # of `FACTS`: the usable rows without it
     spellings: Counter[Spelling]
-    problems: pa.Table  # other than those spellings
+    problems: pa.Table  # other than those spellings and the offers
+    offers: pa.Table  # as problems, and of the joined files too
 
     @property
     def most_helpful(self) -> str | None:
@@ -95,10 +96,13 @@ def inspect(settings: Settings) -> Inspection:
     with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
         sources = open_sources(settings.inventory, settings, Path(work))
         seen = in_parallel(_inspect_part, sources.parts, options=settings)
+        joined = [open_sources([path], settings, Path(work), role="join") for path in settings.join]
+    of_files, offered = offers.apart(sources.problems)
     groups: dict[tuple[Any, ...], Group] = {}
     group_of = {}
     for file in sources.findings["inputs"]:
-        group = group_of[file["name"]] = groups.setdefault(tuple(file["columns"].items()), Group())
+        layout = (*file["columns"].items(), *file["constants"].items())
+        group = group_of[file["name"]] = groups.setdefault(layout, Group())
         group.files.append(file | {"unused": sources.unused[file["name"]]})
     for part, each in zip(sources.parts, seen, strict=True):
         for name, filling in each.fields.items():
@@ -111,7 +115,8 @@ def inspect(settings: Settings) -> Inspection:
         sum(each.usable_rows for each in seen),
         sum((each.lacking for each in seen), Counter()),
         sum((each.spellings for each in seen), Counter()),
-        problems.combine([sources.problems, *(each.problems for each in seen)]),
+        problems.combine([of_files, *(each.problems for each in seen)]),
+        problems.combine([offered, *(offers.apart(each.problems)[1] for each in joined)]),
     )
 
 
@@ -125,7 +130,8 @@ def write_settings(found: Inspection, settings: Settings, path: Path, lang: Lang
             if (name in COLUMNS or name in ("x", "y", "age")) and filling.source != SHAPE:
                 sources.setdefault(name, set()).update([filling.source, *filling.seconds])
     # Naming one of a field's several columns would turn the others off.
-    columns = {name: min(each) for name, each in sources.items() if len(each) == 1}
+    own = {name for table in settings.file for name in chosen_columns(table)}
+    columns = {name: min(e) for name, e in sources.items() if len(e) == 1 and name not in own}
     values = {name: dict(codes) for name, codes in settings.values.items()}
     for (name, text), _ in found.spellings.most_common(_MOST_CODES_WRITTEN):
         values.setdefault(name, {}).setdefault(text, "")

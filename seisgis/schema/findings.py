@@ -5,6 +5,15 @@ from typing import Any, NotRequired, TypedDict
 Tally = dict[str, int]  # buildings by label
 
 
+class Offer(TypedDict):
+    """Columns that were not read, though their values look like a fact that the file lacks."""
+
+    file: str
+    fact: str  # year_built, storeys, structure, address or coordinates
+    column: dict[str, str]  # the setting of that name which would read them
+    share: float  # of the rows that were tried, those that would gain a value
+
+
 class Input(TypedDict):
     name: str
     format: str
@@ -13,6 +22,8 @@ class Input(TypedDict):
     crs_guessed: NotRequired[bool]
     rows: int
     columns: dict[str, str]
+    constants: NotRequired[dict[str, str]]
+    offers: NotRequired[list[Offer]]
 
 
 class Counts(TypedDict):

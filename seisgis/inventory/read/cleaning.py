@@ -15,6 +15,7 @@ from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.read.sources import Part
 from seisgis.inventory.read.values import labels, permit_numbers, remarks, tags
 from seisgis.inventory.read.values.cells import as_text, distinct, tidy_text
+from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.inventory.read.values.plausibility import contradictions
 from seisgis.schema import flags, problems
 from seisgis.schema.columns import GIVEN, TEXT, WHOLE, YES_NO
@@ -103,6 +104,7 @@ def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     for column in _free_text(layout):
         _take_tags_from_remarks(rows, column, cells, layout)
     _settle_years(rows, cells, layout, options)
+    _fill_constants(rows, layout)
     _check_together(rows)
     if "is_mixed" in rows.columns:
         rows.flag(
@@ -278,6 +280,17 @@ def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOpt
         rows.report(is_alteration, "values.alteration_permit", column=source, value=kind)
         for name in _OF_THE_NEW_WORK:
             rows.forget(name, is_alteration)
+
+
+def _fill_constants(rows: _Rows, layout: Layout) -> None:
+    """What is set for the whole file counts where a row does not say, or has a lesser tag."""
+    for field, cell in layout.constants.items():
+        found = read_field(field, pa.repeat(cell, rows.count), Habits())
+        if field == "hazard_tag":
+            _forget_lesser_tags(rows, as_text(found[field].values))
+        is_filled = rows.fill(field, found.pop(field).values)
+        for name, parsed in found.items():
+            rows.fill(name, pc.if_else(is_filled, parsed.values, None))
 
 
 def _check_together(rows: _Rows) -> None:

@@ -19,7 +19,7 @@ from seisgis.inventory.read.values import fields
 from seisgis.inventory.read.values.cells import Parsed
 from seisgis.inventory.read.values.fields import Habits
 from seisgis.inventory.read.values.habits import Source
-from seisgis.settings import ReadOptions
+from seisgis.settings import FileOptions, ReadOptions
 
 ADDRESS_PARTS = ("street", "hamlet", "lane", "alley", "house_number")
 PLACES = (
@@ -64,6 +64,7 @@ class Layout:
     seconds: Sequence[Source] = ()  # further columns for a field, which fill its gaps
     habits: Mapping[Source, Habits] = field(default_factory=dict)  # once the table is chosen
     extras: Mapping[str, str] = field(default_factory=dict)  # of `publish_columns`
+    constants: Mapping[str, str] = field(default_factory=dict)  # field -> the cell of `set`
     is_sales: bool = False
     is_permits: bool = False
 
@@ -78,12 +79,12 @@ class Layout:
         return fields.read_field(name, single(cells[column]), self.habits[name, column])
 
     def has(self, names: Iterable[str]) -> bool:
-        return any(name in self.columns for name in names)
+        return any(name in self.columns or name in self.constants for name in names)
 
 
-def chosen_columns(options: ReadOptions) -> dict[str, str]:
+def chosen_columns(options: ReadOptions | FileOptions) -> dict[str, str]:
     """The user's ``--column`` choices by field. An empty source turns a field off."""
-    return {_field_named(name, "--column"): source for name, source in options.column.items()}
+    return {field_named(name, "--column"): source for name, source in options.column.items()}
 
 
 def heading_test(options: ReadOptions) -> Callable[[str], bool]:
@@ -141,7 +142,7 @@ def crs_in_heading(layout: Layout) -> str | None:
     return "EPSG:3825" if re.search("119|3825", heading) else None
 
 
-def _field_named(name: str, setting: str) -> str:
+def field_named(name: str, setting: str) -> str:
     known = [*headings.fields(), "lon", "lat"]
     found = headings.meaning(name)
     if found is None:
@@ -228,11 +229,11 @@ def _only_useful(columns: dict[str, str], given: dict[str, str], *, is_osm: bool
     return {name: column for name, column in columns.items() if name not in unused}
 
 
-def own_codes(options: ReadOptions) -> dict[str, dict[str, str]]:
+def own_codes(options: ReadOptions | FileOptions) -> dict[str, dict[str, str]]:
     """The ``[values]`` of the settings by field, once each is seen to stand for something."""
-    tables = {}
+    tables: dict[str, dict[str, str]] = {}
     for given, table in options.values.items():
-        name = _field_named(given, "[values]")
+        name = field_named(given, "[values]")
         meanings = {fields.code(code): str(meaning) for code, meaning in table.items()}
         for code, meaning in table.items():
             parsed = fields.read_field(name, pa.array([str(meaning)]), Habits())[name]
@@ -241,5 +242,7 @@ def own_codes(options: ReadOptions) -> dict[str, dict[str, str]]:
                 raise SeisgisError(
                     "values.bad_code", name=given, code=code, meaning=meaning, labels=labels
                 )
-        tables[name] = {code: meaning for code, meaning in meanings.items() if meaning}
+        tables.setdefault(name, {}).update(
+            {k: meaning for k, meaning in meanings.items() if meaning}
+        )
     return tables

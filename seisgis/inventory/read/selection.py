@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from seisgis.errors import SeisgisError
-from seisgis.inventory.read import recognition, serial_numbers
+from seisgis.inventory.read import file_settings, offers, recognition, serial_numbers
 from seisgis.inventory.read.formats import price_registry
 from seisgis.inventory.read.formats.opening import InputFile
 from seisgis.inventory.read.formats.table import SHAPE, RawTable, Reading
@@ -26,13 +26,14 @@ class Chosen(NamedTuple):
     name: str
     table: RawTable
     layout: Layout
+    options: ReadOptions  # with the file's own settings
 
 
 @dataclass
 class Selection:
     tables: list[Chosen] = field(default_factory=list)
     files: list[InputFile] = field(default_factory=list)
-    headings: list[str] = field(default_factory=list)  # of every table, chosen or not
+    headings: dict[InputFile, list[str]] = field(default_factory=dict)  # chosen or not
     warnings: list[pa.Table] = field(default_factory=list)
     refusals: list[tuple[InputFile, SeisgisError]] = field(default_factory=list)
 
@@ -54,8 +55,9 @@ def choose_tables(
 ) -> Selection:
     found = Selection()
     for file in files:
+        own, constants = file_settings.of(file, options)
         try:
-            tables = file.tables(reading)
+            tables = file.tables(replace(reading, is_heading=recognition.heading_test(own)))
         except SeisgisError as error:
             if file.is_named or file.path.suffix.lower() != ".txt":
                 raise
@@ -64,15 +66,19 @@ def choose_tables(
         if role == "inventory" and (main := price_registry.main_file(file)):
             tables = [price_registry.with_places(tables[0], main.tables(reading)[0], reading.work)]
             found.files.append(main)
-        every = [Chosen(file.name, each, recognition.recognise(each, options)) for each in tables]
+        every = [
+            Chosen(
+                file.name, each, replace(recognition.recognise(each, own), constants=constants), own
+            )
+            for each in tables
+        ]
         _add_file(found, file, every, role)
-    if "id" not in recognition.chosen_columns(options):
-        _drop_serial_numbers(found, role)
+    _drop_serial_numbers(found, role)
     return found
 
 
 def _add_file(found: Selection, file: InputFile, every: list[Chosen], role: str) -> None:
-    found.headings += [name for each in every for name in each.table.columns if name != SHAPE]
+    found.headings[file] = [name for each in every for name in each.table.columns if name != SHAPE]
     usable = [each for each in every if _is_usable(each.layout, role)]
     if not every:
         found.refusals.append((file, SeisgisError("files.empty", file=file.name)))
@@ -95,7 +101,15 @@ def _add_file(found: Selection, file: InputFile, every: list[Chosen], role: str)
 
 def no_place(chosen: Chosen, role: str) -> SeisgisError:
     key = "files.no_place" if role in ("inventory", "addresses") else "files.no_key"
-    return SeisgisError(key, file=chosen.name, columns=listed(chosen.table.columns))
+    names = chosen.table.columns
+    refusal = SeisgisError(key, file=chosen.name, columns=listed(names))
+    offered = offers.find(chosen.name, chosen.table, chosen.layout)
+    options = [offers.option(each, names) for each in offered if each["fact"] in offers.PLACES]
+    return (
+        SeisgisError("values.no_place_but", refusal=refusal, options=options)
+        if options
+        else refusal
+    )
 
 
 def listed(names: Iterable[str]) -> str:
@@ -136,9 +150,11 @@ def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
 def _drop_serial_numbers(found: Selection, role: str) -> None:
     tables = [(each.table, each.layout) for each in found.tables]
     for position in serial_numbers.restarting(tables, within_one=role == "inventory"):
-        name, table, layout = found.tables[position]
+        name, _, layout, options = chosen = found.tables[position]
+        if "id" in recognition.chosen_columns(options):
+            continue
         columns = {key: source for key, source in layout.columns.items() if key != "id"}
-        found.tables[position] = Chosen(name, table, replace(layout, columns=columns))
+        found.tables[position] = chosen._replace(layout=replace(layout, columns=columns))
         found.warnings.append(
             problems.one("values.serial_numbers", file=name, column=layout.columns["id"])
         )

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,13 +12,14 @@ import pyarrow as pa
 from seisgis.engine.arrays import Floats
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import in_taiwan
-from seisgis.inventory.read import crs, limits, recognition, selection
+from seisgis.inventory.read import choices, crs, limits, offers, recognition, selection
 from seisgis.inventory.read.formats import frames, opening
 from seisgis.inventory.read.formats.table import SAMPLE_ROWS, SHAPE, Piece, RawTable, Reading
 from seisgis.inventory.read.recognition import Layout
 from seisgis.inventory.read.selection import Chosen
 from seisgis.inventory.read.values.habits import habits_of
 from seisgis.schema import problems
+from seisgis.schema.findings import Input, Offer
 from seisgis.settings import ReadOptions
 
 Role = Literal["inventory", "join", "addresses", "records"]
@@ -56,13 +56,13 @@ def open_sources(
     """Files, folders and archives as one table. Only an inventory must say where its rows are."""
     if not paths:
         raise SeisgisError("files.none_given")
-    recognition.own_codes(options)
+    choices.check(options)
     reading = Reading(work, options.encoding, recognition.heading_test(options))
     files = opening.input_files([Path(path) for path in paths], work, skip=options.out)
     found = selection.choose_tables(files, reading, options, role)
     if role == "inventory":
-        _check_choices(found.headings, options, reading)
-    sources = _sources(found.require(), options, role)
+        choices.check_against(found.headings, options, reading)
+    sources = _sources(found.require(), role)
     originals = [path for file in found.files for path in file.originals]
     return replace(
         sources,
@@ -72,31 +72,38 @@ def open_sources(
 
 
 def from_frame(frame: Any, options: ReadOptions, work: Path) -> Sources:
+    choices.check(options)
     table = frames.read(frame, work)
     reading = Reading(work, options.encoding, recognition.heading_test(options))
-    _check_choices(table.columns, options, reading)
-    chosen = Chosen(frames.NAME, table, recognition.recognise(table, options))
+    choices.check_against({}, options, reading, of_frame=table.columns)
+    chosen = Chosen(frames.NAME, table, recognition.recognise(table, options), options)
     if not chosen.layout.has(recognition.PLACES):
         raise selection.no_place(chosen, "inventory")
-    return _sources([chosen], options, "inventory")
+    return _sources([chosen], "inventory")
 
 
-def _sources(tables: list[Chosen], options: ReadOptions, role: Role) -> Sources:
+def _sources(tables: list[Chosen], role: Role) -> Sources:
     rows = sum(chosen.table.rows for chosen in tables)
     limits.check_table(tables[0].name, rows=rows)
     if not rows and role != "records":
         raise SeisgisError("files.no_rows", file=tables[0].name)
     parts, found, inputs, unused = [], [], [], {}
-    for name, table, layout in tables:
+    for name, table, layout, options in tables:
         if role == "addresses":
             kept = {*recognition.PLACES, *recognition.ADDRESS_PARTS, "y", "county"}
-            layout = Layout({k: v for k, v in layout.columns.items() if k in kept})
+            layout = Layout(
+                {k: v for k, v in layout.columns.items() if k in kept},
+                constants={k: v for k, v in layout.constants.items() if k in kept},
+            )
         pieces = table.pieces(layout.sources)
         layout = _with_habits(layout, table, pieces, options, role)
         system = _crs(name, table, layout, pieces, options)
         parts += [Part(name, piece, layout, system) for piece in pieces]
         found += [_of_file(table.problems, name), _age_problem(name, layout, options)]
-        inputs.append(_described(Chosen(name, table, layout), system, options))
+        chosen = Chosen(name, table, layout, options)
+        offered = _offers(chosen) if role in ("inventory", "join") else []
+        found += [offers.warning(each, table.columns) for each in offered]
+        inputs.append(_described(chosen, system, offered))
         read = {*layout.sources, SHAPE}
         unused[name] = [c for c in table.columns if c not in read and not re.match(r"#\d+$", c)]
     return Sources(parts, problems.combine(found), [], {"inputs": inputs}, unused)
@@ -111,8 +118,14 @@ def _with_habits(
     return replace(layout, habits={k: replace(v, lifts_tags=lifts_tags) for k, v in habits.items()})
 
 
-def _described(chosen: Chosen, system: str | None, options: ReadOptions) -> dict[str, Any]:
-    name, table, layout = chosen
+def _offers(chosen: Chosen) -> list[Offer]:
+    turned_off = recognition.chosen_columns(chosen.options).items()
+    declined = [name for name, column in turned_off if not column]
+    return offers.find(chosen.name, chosen.table, chosen.layout, declined=declined)
+
+
+def _described(chosen: Chosen, system: str | None, offered: list[Offer]) -> Input:
+    name, table, layout, options = chosen
     return {
         "name": name,
         "format": table.format,
@@ -121,6 +134,8 @@ def _described(chosen: Chosen, system: str | None, options: ReadOptions) -> dict
         "crs_guessed": _is_guess(system, table, layout, options),
         "rows": table.rows,
         "columns": {k: "geometry" if v == SHAPE else v for k, v in layout.columns.items()},
+        "constants": dict(layout.constants),
+        "offers": offered,
     }
 
 
@@ -182,23 +197,3 @@ def _positions(cells: pa.Table, layout: Layout) -> tuple[Floats, Floats]:
         x, y = np.append(x, more_x), np.append(y, more_y)
     is_given = np.isfinite(x + y) & (x != 0) & (y != 0)
     return x[is_given], y[is_given]
-
-
-def _check_choices(headings: list[str], options: ReadOptions, reading: Reading) -> None:
-    """A column that the user named must be in one of the run's files, or it is a slip."""
-
-    def missing() -> list[str]:
-        wanted = filter(None, [*options.column.values(), *options.publish_columns])
-        return [source for source in wanted if not recognition.find_column(source, headings)]
-
-    others = [
-        path
-        for path in (*options.join, options.addresses, options.records)
-        if path and path.exists()
-    ]
-    if missing() and others:
-        for file in opening.input_files(others, reading.work):
-            headings = headings + [name for table in file.tables(reading) for name in table.columns]
-    for source in missing():
-        nearest = get_close_matches(source, headings, n=5, cutoff=0.4) or headings
-        raise SeisgisError("values.no_such_column", name=source, columns=selection.listed(nearest))
