@@ -1,7 +1,6 @@
 """Cut the buildings into compact partitions along a Hilbert curve."""
 
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +13,6 @@ Positions = NDArray[np.uint32]
 
 _WEST, _SOUTH, _SPAN_DEGREES = 117.9, 21.7, 5.0
 _BITS = 16  # cells of 8 m
-_STEP_BITS = 4
 _NOWHERE = np.iinfo(np.uint32).max
 
 
@@ -31,26 +29,14 @@ def curve_positions(lon: Floats, lat: Floats) -> Positions:
     has_point = np.isfinite(lon)
     cells = (np.nan_to_num(np.array([lon - _WEST, lat - _SOUTH])) / _SPAN_DEGREES) * 2**_BITS
     x, y = cells.astype(np.uint32)
-    digits, next_turn = _steps()
-    position, turn = np.zeros(len(lon), np.uint32), np.zeros(len(lon), np.uint32)
-    low = 2**_STEP_BITS - 1
-    for shift in range(_BITS - _STEP_BITS, -1, -_STEP_BITS):
-        entry = (turn << _STEP_BITS | x >> shift & low) << _STEP_BITS | y >> shift & low
-        position, turn = position << 2 * _STEP_BITS | digits[entry], next_turn[entry]
-    return np.where(has_point, position, np.uint32(_NOWHERE))
-
-
-@cache
-def _steps() -> tuple[Positions, Positions]:
-    """The curve through a 16 × 16 block in each of its four turns, and each cell's own turn."""
-    turn, x, y = np.indices((4, 2**_STEP_BITS, 2**_STEP_BITS), np.uint32).reshape(3, -1)
-    is_swapped, is_flipped, digits = turn & 1, turn >> 1, np.zeros_like(turn)
-    for shift in reversed(range(_STEP_BITS)):
+    position, is_swapped, is_flipped = np.zeros((3, len(lon)), np.uint32)
+    for shift in reversed(range(_BITS)):
         right, up = (x >> shift & 1) ^ is_flipped, (y >> shift & 1) ^ is_flipped
-        right, up = np.where(is_swapped, up, right), np.where(is_swapped, right, up)
-        digits = digits << 2 | (3 * right) ^ up
+        exchange = (right ^ up) & is_swapped
+        right, up = right ^ exchange, up ^ exchange
+        position = position << 2 | (3 * right) ^ up
         is_swapped, is_flipped = is_swapped ^ up ^ 1, is_flipped ^ (right & (up ^ 1))
-    return digits, (is_flipped << 1 | is_swapped).astype(np.uint32)
+    return np.where(has_point, position, np.uint32(_NOWHERE))
 
 
 def cut(building: Keys, position: Positions, buildings_each: int) -> list[Cut]:
