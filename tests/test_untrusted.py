@@ -191,5 +191,5 @@ def test_reference_layers_are_read_from_an_archive(tmp_path):
     (layer,) = untrusted.read_layers(
         zipped(tmp_path / "a.zip", members), tmp_path / "work"
     ).values()
-    assert layer["構造"][0] == "鋼筋混凝土造"
-    assert shapely.area(layer.geometry).tolist() == [100] * 3
+    assert layer.fields["構造"][0] == "鋼筋混凝土造"
+    assert shapely.area(layer.shapes).tolist() == [100] * 3

@@ -5,10 +5,7 @@ import gc
 import io
 import os
 import sys
-
-_MEGABYTE = 2**20
-# glibc's M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
-_KEEP_FREED_MEMORY = {-1: 256 * _MEGABYTE, -2: 64 * _MEGABYTE, -3: 32 * _MEGABYTE}
+from importlib import import_module
 
 
 def print_any_character() -> None:
@@ -19,18 +16,30 @@ def print_any_character() -> None:
 
 
 def spare_idle_work() -> None:
-    """Together these save about a fifth of a large run. Call it before NumPy is imported."""
+    """Call it before NumPy is imported."""
     # Dask supplies the threads. Those of the linear algebra library would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The imports make a great many objects and no garbage, and none needs collecting at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    # Each partition needs the memory that the last one freed. Handing it back to the system in
-    # between, as Arrow's and the C library's allocators do, makes the threads queue for pages.
+    # Each partition needs the memory that the last one freed, which Arrow would hand back.
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "1000")
-    if sys.platform == "linux":
-        import ctypes
 
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            for option, size in _KEEP_FREED_MEMORY.items():
-                mallopt(option, size)
+
+class _WithoutPandas:
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name in ("pandas", "geopandas"):
+            raise ModuleNotFoundError(name=name)
+
+
+def import_without_pandas(*modules: str) -> None:
+    """These and Arrow import pandas just to see if it is there. It can still be imported later."""
+    if "pyarrow" in sys.modules:  # too late, and the process is not the command's own
+        return
+    sys.meta_path.insert(0, finder := _WithoutPandas())
+    try:
+        import_module("pyarrow").array([])  # Arrow looks once, at its first array
+        for name in modules:
+            import_module(name)
+    finally:
+        sys.meta_path.remove(finder)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from seisgis.cli import options
+from seisgis.cli.process import import_without_pandas
 from seisgis.cli.terminal import console
 
 if TYPE_CHECKING:
@@ -122,6 +123,7 @@ def _screen(settings: "Settings") -> None:
 
     with progress() as begin:
         begin("open")
+        import_without_pandas("pyogrio", *([] if settings.no_publish else ["folium"]))
         from seisgis import job
 
         outcome = job.run(settings, on_step=begin)

@@ -14,6 +14,10 @@ Mask = NDArray[np.bool_]
 
 UNKNOWN = -1
 
+# glibc hands freed memory back to the system, and the threads then queue for new pages, until it
+# has seen an array this large freed. No page of this one is touched.
+np.empty(31 << 20, np.uint8)
+
 
 def single(values: pa.Array | pa.ChunkedArray) -> pa.Array:
     """One contiguous array, copied only if it was in pieces."""

@@ -5,7 +5,6 @@ import tempfile
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -13,6 +12,7 @@ import shapely
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES, Shapes, convert, convert_shapes, in_taiwan, settle_crs
+from seisgis.untrusted.layers import WholeLayer
 
 LINES, POLYGONS = 1, 2
 
@@ -48,24 +48,24 @@ def with_sidecars(path: Path) -> list[Path]:
 
 def read_features(path: Path, dimension: int, crs: str, prefixes: tuple[str, ...] = ()) -> Features:
     """The file's `LINES` or `POLYGONS`. Of several layers, those with one of the prefixes count."""
-    layers = {
-        name: frame[shapely.get_dimensions(frame.geometry.array) == dimension]
-        for name, frame in _layers(path).items()
-    }
-    layers = {
-        name: frame[~frame.is_empty] for name, frame in layers.items() if not frame.is_empty.all()
-    }
-    preferred = [name for name in layers if name.upper().startswith(prefixes)]
-    frames = [layers[name] for name in preferred or layers]
-    if not frames:
+    layers = {name: _of_dimension(layer, dimension) for name, layer in _layers(path).items()}
+    filled = [name for name, layer in layers.items() if len(layer.shapes)]
+    preferred = [name for name in filled if name.upper().startswith(prefixes)]
+    chosen = [layers[name] for name in preferred or filled]
+    if not chosen:
         raise SeisgisError("site.no_lines" if dimension == LINES else "site.no_polygons", file=path)
-    shapes = np.concatenate([_shapes(frame, crs, path) for frame in frames])
-    names = [name for frame in frames for name in frame.columns if name != frame.geometry.name]
-    fields = {name: [text for frame in frames for text in _texts(frame, name)] for name in names}
+    shapes = np.concatenate([_shapes(layer, crs, path) for layer in chosen])
+    names = [name for layer in chosen for name in layer.fields]
+    fields = {name: [text for layer in chosen for text in _texts(layer, name)] for name in names}
     return Features(path, fields, shapes)
 
 
-def _layers(path: Path) -> dict[str, Any]:
+def _of_dimension(layer: WholeLayer, dimension: int) -> WholeLayer:
+    kept = (shapely.get_dimensions(layer.shapes) == dimension) & ~shapely.is_empty(layer.shapes)
+    return WholeLayer(layer.crs, layer.shapes[kept], {n: v[kept] for n, v in layer.fields.items()})
+
+
+def _layers(path: Path) -> dict[str, WholeLayer]:
     if untrusted.kind_of(path) != "parquet":
         with tempfile.TemporaryDirectory() as scratch:
             return untrusted.read_layers(path, Path(scratch))
@@ -73,17 +73,20 @@ def _layers(path: Path) -> dict[str, Any]:
 
     try:
         with untrusted.refusing_damage(path.name):
-            return {path.stem: geopandas.read_parquet(path)}
+            frame = geopandas.read_parquet(path)
     except ValueError as error:
         raise SeisgisError("files.not_a_vector_file", file=path.name) from error
+    shapes = frame.pop(frame.geometry.name)
+    fields = {name: column.to_numpy(object, na_value=None) for name, column in frame.items()}
+    return {path.stem: WholeLayer(shapes.crs and shapes.crs.to_wkt(), shapes.to_numpy(), fields)}
 
 
-def _shapes(frame: Any, crs: str, path: Path) -> Shapes:
-    shapes = shapely.force_2d(frame.geometry.to_numpy())
+def _shapes(layer: WholeLayer, crs: str, path: Path) -> Shapes:
+    shapes = shapely.force_2d(layer.shapes)
     bounds = shapely.total_bounds(shapes)
     if not np.isfinite(bounds).all():
         raise SeisgisError("site.not_in_taiwan", file=path)
-    own_crs = settle_crs(frame.crs.to_wkt() if frame.crs else None, bounds)
+    own_crs = settle_crs(layer.crs, bounds)
     centres = shapely.get_coordinates(shapely.centroid(shapes))
     if not in_taiwan(*convert(centres[:, 0], centres[:, 1], own_crs, DEGREES)).any():
         raise SeisgisError("site.not_in_taiwan", file=path)
@@ -93,10 +96,12 @@ def _shapes(frame: Any, crs: str, path: Path) -> Shapes:
     return shapes
 
 
-def _texts(frame: Any, name: str) -> list[str]:
-    if name not in frame.columns:
-        return [""] * len(frame)
-    column = frame[name]
-    if column.dtype.kind == "f":  # whole numbers are read as floats when some are missing
-        return ["" if np.isnan(value) else f"{value:.15g}" for value in column]
-    return [str(value).strip() for value in column.astype(object).where(column.notna(), "")]
+def _texts(layer: WholeLayer, name: str) -> list[str]:
+    values = layer.fields[name].tolist() if name in layer.fields else [None] * len(layer.shapes)
+    return list(map(_text, values))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):  # whole numbers are read as floats when some are missing
+        return "" if np.isnan(value) else f"{value:.15g}"
+    return "" if value is None else str(value).strip()

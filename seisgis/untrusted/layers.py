@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from threading import get_ident
-from typing import Any
+from typing import Any, NamedTuple
 
 from seisgis.errors import SeisgisError
 from seisgis.text import text_files
@@ -63,9 +63,17 @@ def _check_kml(path: Path, file: str) -> None:
         element.clear()
 
 
-def read_layers(path: Path, work: Path) -> dict[str, Any]:
-    """Each layer of a small reference file as a GeoDataFrame, by name. Archives are unpacked."""
+class WholeLayer(NamedTuple):
+    crs: str | None
+    shapes: Any  # an array of shapely geometries
+    fields: dict[str, Any]  # an array for each
+
+
+def read_layers(path: Path, work: Path) -> dict[str, WholeLayer]:
+    """Each layer of a small reference file, by name. Archives are unpacked."""
     import pyogrio
+    import pyproj
+    import shapely
 
     files, layers = [path], {}
     if kind_of(path) == "zip":
@@ -83,8 +91,12 @@ def read_layers(path: Path, work: Path) -> dict[str, Any]:
         with using_gdal(path.name):
             found_layers = [name for name, shape in pyogrio.list_layers(source) if shape]
             for name in found_layers:
-                frame = pyogrio.read_dataframe(source, layer=name, on_invalid="fix", **options)
-                layers[file.stem if len(found_layers) == 1 else name] = frame
+                about, _, wkb, values = pyogrio.raw.read(source, layer=name, **options)
+                layers[file.stem if len(found_layers) == 1 else name] = WholeLayer(
+                    about["crs"] and pyproj.CRS(about["crs"]).to_wkt(),
+                    shapely.from_wkb(wkb, on_invalid="fix"),
+                    dict(zip(about["fields"], values, strict=True)),
+                )
     if not layers:
         raise SeisgisError("files.not_a_vector_file", file=path.name)
     return layers
