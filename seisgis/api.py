@@ -1,37 +1,55 @@
 """The functions that `seisgis` offers to programs."""
 
+import io
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import geopandas as gpd
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from seisgis import job, settings_file
 from seisgis.schema import problems, stored
 from seisgis.site.single import site_demand
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
 
 __all__ = ["evaluate_survey", "screen", "site_demand"]
 
 File = str | PathLike[str]
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Screening:
-    """What `screen` found."""
+    """What `screen` found. Each table is made when it is first used."""
 
-    buildings: gpd.GeoDataFrame  # the columns of buildings.parquet, in rank order
-    problems: pd.DataFrame  # the columns of problems.csv
+    def __init__(self, outcome: job.Outcome) -> None:
+        # Read now: the folder may be temporary, and a later run replaces ``latest``.
+        self._parquet = (outcome.folder / stored.BUILDINGS).read_bytes()
+        self._outcome = outcome
+
+    @cached_property
+    def buildings(self) -> "gpd.GeoDataFrame":
+        """The columns of ``buildings.parquet``, in rank order."""
+        import geopandas as gpd
+
+        found = gpd.read_parquet(io.BytesIO(self._parquet))
+        return found.sort_values(["rank", "id"], ignore_index=True)
+
+    @cached_property
+    def problems(self) -> "pd.DataFrame":
+        """The columns of ``problems.csv``."""
+        worded = problems.worded(self._outcome.problems, self._outcome.manifest["settings"]["lang"])
+        return worded.to_pandas().astype({"row": "Int64"})
 
     def __repr__(self) -> str:
-        return f"<Screening: {len(self.buildings):,} buildings, {len(self.problems):,} problems>"
+        count, found = self._outcome.manifest["counts"]["buildings"], self._outcome.problems
+        return f"<Screening: {count:,} buildings, {len(found):,} problems>"
 
 
 def screen(
-    inventory: File | Sequence[File] | pd.DataFrame, *, out: File | None = None, **settings: Any
+    inventory: "File | Sequence[File] | pd.DataFrame", *, out: File | None = None, **settings: Any
 ) -> Screening:
     """Screen and rank a building inventory, as ``seisgis run`` does.
 
@@ -50,24 +68,16 @@ def screen(
     SeisgisError
         If a file or a setting cannot be used. A bad row is no error: it is in ``problems``.
     """
-    frame = inventory if isinstance(inventory, pd.DataFrame) else None
+    frame = inventory if hasattr(inventory, "columns") else None
     config = settings.pop("config", None)
     chosen = settings_file.load(
         config and Path(config), inventory=inventory if frame is None else [], out=out, **settings
     )
     if out is not None:
-        return _screening(job.run(chosen, frame=frame))
+        return Screening(job.run(chosen, frame=frame))
     with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as scratch:
         unkept = chosen.model_copy(update={"out": Path(scratch), "no_publish": True})
-        return _screening(job.run(unkept, frame=frame))
-
-
-def _screening(outcome: job.Outcome) -> Screening:
-    with (outcome.folder / stored.BUILDINGS).open("rb") as file:
-        buildings = gpd.read_parquet(file)
-    worded = problems.worded(outcome.problems, outcome.manifest["settings"]["lang"])
-    found = worded.to_pandas().astype({"row": "Int64"})
-    return Screening(buildings.sort_values(["rank", "id"], ignore_index=True), found)
+        return Screening(job.run(unkept, frame=frame, is_temporary=True))
 
 
 def evaluate_survey(survey: Mapping[str, Any] | File) -> dict[str, Any] | list[dict[str, Any]]:

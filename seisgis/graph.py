@@ -1,70 +1,125 @@
-"""The order of the work. Each step runs as Dask tasks over partitions of the buildings."""
+"""The order of the work, as one Dask graph: prepare, assess, record, publish.
 
-from collections.abc import Callable
-from functools import partial
+Partitions flow through the steps by themselves. They wait for one another only where the data
+needs it: to merge and match rows, to find the distinct keys of the estimate, and to rank.
+"""
+
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from seisgis import prepare
 from seisgis.checks.ground import flag_ground
 from seisgis.checks.neighbours import check_neighbours
-from seisgis.engine.partitions import Stage
+from seisgis.engine.flow import Flow, Report
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import Task
+from seisgis.evaluate import estimates
 from seisgis.evaluate.stage import add_surveys, evaluate
-from seisgis.inventory.identity import assign as identity
-from seisgis.inventory.join import records
-from seisgis.inventory.place import placing
-from seisgis.inventory.read.sources import Sources
-from seisgis.inventory.stage import Reader, read_buildings
-from seisgis.prioritise.stage import prioritise
+from seisgis.inventory.blanks import records_workbook
+from seisgis.inventory.identity.assign import add_ids
+from seisgis.inventory.join.records import apply_records
+from seisgis.inventory.place.placing import placed_by_era
+from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing
 from seisgis.quake.scenario import add_scenario
 from seisgis.quake.scenario_fault import find_fault
-from seisgis.reference.geodata import Reference
-from seisgis.runs.results_table import count_results, write_buildings
-from seisgis.schema.stored import BUILDINGS
-from seisgis.settings import Settings
-from seisgis.site.locate import locate
-from seisgis.site.stage import add_site
+from seisgis.reference import geodata
+from seisgis.runs import manifest as manifests
+from seisgis.runs import provenance, record, results_table
+from seisgis.runs.folder import Results
+from seisgis.runs.layout import RECORDS
+from seisgis.runs.prepared import Prepared, key_of
+from seisgis.runs.provenance import Fingerprint
+from seisgis.schema.findings import Manifest
+from seisgis.settings import PageOptions, PlanOptions, ReadOptions, Settings, SiteOptions
+from seisgis.tables import priors
+
+Steps = dict[str, Sequence[Task[object]]]
 
 
-def screen_buildings(
-    sources: Sources,
-    reference: Reference,
-    settings: Settings,
-    *,
-    previous: Path | None,
-    draft: Path,
-    work: Path,
-    begin: Callable[[str], None],
-) -> Stage:
-    """Take the opened files to ``buildings.parquet`` in `draft`. `begin` hears of each step."""
-    fault = find_fault(reference, settings.scenario) if settings.scenario else None
+class Graph(NamedTuple):
+    manifest: Task[Manifest]
+    report: Task[Report]
+    steps: Steps  # in order, each with the tasks that end it
 
-    begin("inventory")
-    reader = Reader.prepare(sources, settings, work, partial(locate, reference=reference))
-    stage = read_buildings(sources, reader)
-    stage = stage.then(identity.assign_ids, reader.crs, previous, draft)
-    stage = stage.then(
-        records.apply_records,
-        *(settings.records, settings, work),
-        gazetteer=reader.gazetteer,
-        crs=reader.crs,
-        relocate=reader.locate,
+
+def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) -> Graph:
+    settings = results.settings
+    reading = settings.only(ReadOptions).model_copy(update={"records": results.records})
+    city = prepare.city(reading, frame, settings.only(SiteOptions), files, prepared)
+    flow, gazetteer, crs = city.inventory
+    sites = prepare.sites(
+        city, prepared, with_scenario=bool(settings.scenario), with_pounding=settings.pounding
     )
+    steps: Steps = {"inventory": flow.partitions, "site": sites.done}
 
-    begin("site")
-    stage = stage.then(add_site, reference, settings)
+    flow = add_ids(flow, crs, results.previous, results.draft)
+    flow = apply_records(flow, reading, gazetteer, crs, city.locate)
+    flow = sites.add_site(flow)
+    if settings.surveys:
+        flow = add_surveys(flow, settings.surveys, settings.lang)
+    flow = sites.add_keys(flow.each(add_standing))
 
-    begin("evaluate")
-    stage = stage.then(add_surveys, settings).then(add_standing)
-    stage = stage.then(evaluate, settings).then(flag_ground)
+    assumed = priors.load(settings.priors)
+    key = key_of(files.of("priors"), settings.pounding)
+    shelf = prepared.shelf("estimates", key, Partition)
+    estimated = estimates.of(flow, assumed, shelf.kept, shelf.folder)
+    prepared.keep(shelf, estimated)
+    flow = evaluate(flow, estimated, assumed).each(flag_ground)
     if settings.pounding:
-        stage = stage.then(check_neighbours, reader.crs)
+        flow = check_neighbours(flow, crs)
+    steps["evaluate"] = flow.partitions
 
-    begin("prioritise")
-    stage = stage.then(prioritise, settings)
-    if fault:
-        stage = stage.then(add_scenario, fault, settings)
+    flow = prioritise.assess(flow, assumed, plan := settings.only(PlanOptions))
+    if settings.scenario:
+        fault = Task(find_fault, city.reference, settings.scenario)
+        flow = add_scenario(flow, fault, settings.magnitude, assumed)
+    flow = flow.reporting(flow.together(placed_by_era))
+    flow = prioritise.rank(flow, plan)
+    steps["prioritise"] = flow.partitions
 
-    begin("write")
-    write_buildings(stage.partitions, reader.crs, draft / BUILDINGS)
-    by_era = {"placed_by_era": placing.placed_by_era(stage.partitions)}
-    return stage.then(count_results).then(Stage, findings=by_era)
+    buildings, tallies = results_table.write(flow, crs, results.draft)
+    blank = results.layout.out / RECORDS if not (settings.no_publish or results.records) else None
+    opening = Task(_open_record, settings, files, blank, results.work, buildings)
+    report = flow.reporting(tallies).report()
+    manifest = record.record_run(results, opening, report, buildings, len(flow.partitions))
+    steps |= {"write": [buildings], "compare": [manifest]}
+    if not settings.no_publish:
+        steps["publish"] = _publish(results, city, flow, buildings, manifest)
+    return Graph(manifest, report, steps)
+
+
+def _open_record(
+    settings: Settings, files: Fingerprint, blank_records: Path | None, work: Path, _: Path
+) -> Manifest:
+    """It waits for the buildings, so that a run that fails leaves no workbook."""
+    if blank_records:
+        if not blank_records.exists():
+            records_workbook.write_blank(work / RECORDS)
+            (work / RECORDS).rename(blank_records)  # whole or not at all
+        files = provenance.completed(files, [blank_records], "records")
+    reference = geodata.describe(settings.edition, geodata.sources(settings))
+    return {
+        **manifests.build(settings, files),
+        "reference": reference,
+        "invented": settings.invented,
+    }
+
+
+def _publish(
+    results: Results,
+    city: prepare.City,
+    flow: Flow,
+    buildings: Task[Path],
+    manifest: Task[Manifest],
+) -> list[Task[None]]:
+    # The writers take long to import, which --no-publish is spared.
+    from seisgis.publish.stage import publish
+    from seisgis.site.layers import map_layers
+
+    settings = results.settings
+    towncodes = flow.together(results_table.list_townships)
+    layers = Task(map_layers, city.reference, settings, None, towncodes)
+    groups, options = len(flow.partitions), settings.only(PageOptions)
+    return publish(results.draft, buildings, groups, manifest, layers, options, results.work)

@@ -1,58 +1,53 @@
 """One run, from its settings to a results folder."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
-
-from seisgis import graph
-from seisgis.engine.partitions import Stage
-from seisgis.engine.scheduler import scheduler_for
-from seisgis.engine.tasks import Task, compute
 from seisgis.errors import SeisgisError
-from seisgis.inventory.read.sources import from_frame, open_sources
-from seisgis.reference.geodata import Reference, open_reference
-from seisgis.runs import manifest as manifests
-from seisgis.runs import record
-from seisgis.runs import scheduled as unattended
 from seisgis.runs.folder import Results, open_results
-from seisgis.runs.layout import RECORDS
-from seisgis.schema import problems
-from seisgis.settings import PageOptions, Settings
-from seisgis.text.csv_output import write_csv
+from seisgis.schema.findings import Manifest
+from seisgis.settings import Settings
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from seisgis.engine.tasks import Key, Task
 
 
 @dataclass(frozen=True)
 class Outcome:
     folder: Path  # where to read the results
-    manifest: dict[str, Any]
-    problems: pa.Table  # as codes
+    manifest: Manifest
+    problems: "pa.Table"  # as codes
     notices: list[SeisgisError]  # to be shown, not raised
     seconds: float
 
 
-@dataclass
 class _Clock:
-    """Seconds spent on each step."""
+    """Steps overlap, so each is timed from the end of the last until its own last task ends."""
 
-    on_step: Callable[[str], None]
-    step: str = "open"
-    since: float = field(default_factory=time.perf_counter)
-    timings: dict[str, float] = field(default_factory=dict)
+    def __init__(self, on_step: Callable[[str], None]) -> None:
+        self.on_step, self.since = on_step, time.perf_counter()
+        self.timings: dict[str, float] = {}
+        self.waiting: dict[str, set[Key]] = {"open": set()}
 
-    def begin(self, step: str) -> None:
-        self.stop()
-        self.step = step
-        self.on_step(step)
+    def watch(self, steps: Mapping[str, Sequence["Task[object]"]]) -> None:
+        self.waiting |= {step: {task.key for task in tasks} for step, tasks in steps.items()}
+        self.note_done("")
 
-    def stop(self) -> None:
-        now = time.perf_counter()
-        self.timings[self.step], self.since = round(now - self.since, 3), now
+    def note_done(self, key: "Key") -> None:
+        for keys in self.waiting.values():
+            keys.discard(key)
+        while self.waiting and not self.waiting[step := next(iter(self.waiting))]:
+            now = time.perf_counter()
+            self.timings[step], self.since = round(now - self.since, 3), now
+            del self.waiting[step]
+            if self.waiting:
+                self.on_step(next(iter(self.waiting)))
 
 
 def run(
@@ -60,6 +55,7 @@ def run(
     *,
     frame: Any = None,
     scheduled: bool = False,
+    is_temporary: bool = False,
     on_step: Callable[[str], None] = lambda step: None,
 ) -> Outcome:
     """Screen the inventory of the settings, or else a data frame, into ``settings.out``."""
@@ -67,80 +63,47 @@ def run(
         raise SeisgisError("job.no_out")
     if frame is None and not settings.inventory:
         raise SeisgisError("job.no_inventory")
-    clock = _Clock(on_step)
+    started = time.perf_counter()
     with open_results(settings.out, settings) as results:
-        reference = open_reference(settings, results.work)
-        if scheduled:
-            unattended.skip_if_unchanged(results, reference.files)
-        shared = [results.work, *filter(Path.exists, [*settings.inventory, *reference.files])]
-        with scheduler_for(settings.scheduler, settings.workers, shared):
-            if frame is None:
-                sources = open_sources(settings.inventory, settings, results.work)
-            else:
-                sources = from_frame(frame, settings, results.work)
-            stage = graph.screen_buildings(
-                sources,
-                reference,
-                _with_default_records(settings, settings.out),
-                previous=results.previous,
-                draft=results.draft,
-                work=results.work,
-                begin=clock.begin,
-            )
-            clock.begin("compare")
-            manifest = _record(results, stage, reference, clock)
-            if scheduled:
-                unattended.refuse_if_shrunk(manifest)
-            if not settings.no_publish:
-                clock.begin("publish")
-                _publish(results, manifest, stage, reference)
-        clock.stop()
-        manifests.write(results.draft, manifest | {"timings": clock.timings})
+        results.is_scheduled = scheduled
+        manifest, found = _compute(results, frame, _Clock(on_step), keeps=not is_temporary)
         folder = results.commit()
-    notices = [*results.notices, *filter(None, [record.shrink_warning(manifest)])]
-    seconds = sum(clock.timings.values()) + time.perf_counter() - clock.since
-    return Outcome(folder, manifest, stage.problems, notices, seconds)
+    return Outcome(folder, manifest, found, results.notices, time.perf_counter() - started)
 
 
-def _with_default_records(settings: Settings, out: Path) -> Settings:
-    if settings.records is None and (out / RECORDS).exists():
-        return settings.model_copy(update={"records": out / RECORDS})
-    return settings
+def _compute(
+    results: Results, frame: Any, clock: _Clock, *, keeps: bool
+) -> tuple[Manifest, "pa.Table"]:
+    # Imported late, while the inputs' checksums are being taken on another core.
+    from seisgis import graph
+    from seisgis.engine.scheduler import scheduler_for
+    from seisgis.engine.tasks import compute
+    from seisgis.reference import geodata
+    from seisgis.runs import manifest, provenance, record, scheduled
+    from seisgis.runs.prepared import Prepared
 
-
-def _record(results: Results, stage: Stage, reference: Reference, clock: _Clock) -> dict[str, Any]:
     settings = results.settings
-    worded = problems.worded(stage.problems, settings.lang)
-    write_csv(results.draft / "problems.csv", [worded])
-    casework = results.layout.out / RECORDS
-    if not (settings.no_publish or settings.records or casework.exists()):
-        from seisgis.inventory.blanks.records_workbook import write_blank
-
-        write_blank(results.work / RECORDS)
-        (results.work / RECORDS).rename(casework)  # whole or not at all
-    rejected = worded.filter(pc.field("severity") == "rejected").num_rows
-    findings = stage.findings | {
-        "problems": {"rejected": rejected, "warnings": worded.num_rows - rejected},
-        "reference": reference.describe(),
-        "invented": settings.invented,
-    }
-    return record.record_run(results, reference.files, findings, clock.timings)
-
-
-def _publish(
-    results: Results, manifest: dict[str, Any], stage: Stage, reference: Reference
-) -> None:
-    # Folium and the workbook writers take a second to import, which --no-publish is spared.
-    from seisgis.publish.stage import publish
-    from seisgis.site.layers import map_layers
-
-    settings, folder = results.settings, results.draft
-    layers = Task(map_layers, reference, settings, None, _towncodes(stage))
-    groups = pq.read_metadata(folder / "buildings.parquet").num_row_groups
-    written, options = Task(Path, folder / "buildings.parquet"), settings.only(PageOptions)
-    compute(publish(folder, written, groups, Task(dict, manifest), layers, options, results.work))
-
-
-def _towncodes(stage: Stage) -> set[str]:
-    columns = (partition.read(["towncode"])["towncode"] for partition in stage.partitions)
-    return {code for column in columns for code in column.unique().to_pylist()}
+    files = provenance.completed(results.fingerprint.result(), geodata.files(settings))
+    if results.is_scheduled:
+        scheduled.skip_if_unchanged(results, files)
+    root = results.layout.prepared if keeps else None
+    prepared = Prepared(root, results.work, partial(provenance.are_untouched, files))
+    shared = [results.work, *(Path(entry["path"]) for entry in files.checksums)]
+    try:
+        with scheduler_for(settings.scheduler, settings.workers, shared):
+            made, report, steps = graph.build(results, files, prepared, frame)
+            clock.watch(steps)
+            ends = [task for tasks in steps.values() for task in tasks]
+            wanted: list[Task[object]] = [
+                made,
+                report,
+                *steps.get("publish", []),
+                *prepared.keeping,
+            ]
+            run, said, *_ = compute(wanted, ends, clock.note_done)
+    finally:
+        prepared.tidy()
+    run["timings"] = clock.timings
+    manifest.write(results.draft, run)
+    results.notices += record.warnings(run, results.previous)
+    return run, said.problems

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import geopandas as gpd
 import pytest
-from distributed import Client
+from distributed import Client, get_task_stream
 from geopandas.testing import assert_geodataframe_equal
 
 import seisgis
@@ -52,6 +52,15 @@ def test_storage_that_a_worker_cannot_see_is_refused(cluster, tmp_path):
         scheduler.scheduler_for(cluster.address, None, [tmp_path / "elsewhere"]),
     ):
         pytest.fail("the run would have started")
+
+
+def test_a_callers_own_client_runs_the_tasks(cluster):
+    with cluster.client.as_current(), get_task_stream(cluster.client) as stream:
+        found = seisgis.screen(DEMO_INVENTORY)
+    ran = {task["key"].rpartition("-")[0] for task in stream.data}
+    assert {"read_rows", "estimate", "rank_and_fund", "write_buildings"} <= ran
+    assert len(found.buildings) == 3086
+    assert cluster.client.submit(abs, -1).result() == 1
 
 
 def test_results_equal_the_local_ones_though_a_worker_is_killed(cluster, tmp_path, monkeypatch):

@@ -11,8 +11,7 @@ from geopandas.testing import assert_geodataframe_equal
 
 import seisgis
 from seisgis.cli.run import DEMO_INVENTORY
-from seisgis.engine.partitions import Stage
-from seisgis.schema.columns import ALWAYS, COLUMNS, WORKING
+from seisgis.schema.columns import ALWAYS
 from tests.command import seisgis_command
 
 ROWS = """\
@@ -154,21 +153,3 @@ def test_real_sales_become_buildings_with_the_old_ones_first(outside):
 def test_real_footprints_lose_their_copies_and_are_too_little_known(outside):
     buildings = seisgis.screen(outside / "inventories" / "taipei-footprints").buildings
     assert buildings["risk_class"].value_counts().to_dict() == {"too_little_known": 19_167}
-
-
-def test_every_column_that_the_stages_hand_on_is_declared(monkeypatch):
-    handed_on, then = set(), Stage.then
-
-    def watched(stage, *arguments, **options):
-        handed_on.update(field for part in stage.partitions for field in part.read().schema)
-        return then(stage, *arguments, **options)
-
-    monkeypatch.setattr(Stage, "then", watched)
-    seisgis.screen(DEMO_INVENTORY, pounding=True, budget=1e7)
-    working = {
-        (field.name, getattr(field.type, "value_type", field.type))  # text may be encoded
-        for field in handed_on
-        if field.name not in COLUMNS
-    }
-    assert working
-    assert working - {(column.name, column.type) for column in WORKING} == set()

@@ -4,18 +4,14 @@ The 100 m and the 30 % are those of 建築技術規則建築設計施工編, art
 advisory distances are SEAOC's (1999) for a type A fault, as the 2005 performance draft quotes them.
 """
 
-from pathlib import Path
-
 import numpy as np
 import pyarrow as pa
 
 from seisgis.checks.slope import slope_percent
-from seisgis.engine.arrays import Floats, codes, floats, labelled, nullable
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
-from seisgis.geo.distances import Points
+from seisgis.engine.arrays import codes, floats, labelled, nullable
+from seisgis.engine.steps import Columns, step
 from seisgis.reference import liquefaction
-from seisgis.reference.geodata import Geodata
+from seisgis.reference.geodata import Reference
 from seisgis.schema import flags
 from seisgis.schema.columns import COLUMNS
 from seisgis.schema.flags import Flag
@@ -27,32 +23,20 @@ USE_GROUPS = COLUMNS["use_group"].labels
 LAYERS = ("fault_trace_m", "liquefaction", "slope_percent")
 
 
-def ground_columns(
-    lon: Floats, lat: Floats, points: Points | None, geodata: Geodata, dem: Path | None
-) -> dict[str, pa.Array]:
+@step(reads=("lon", "lat"), writes=("liquefaction", "slope_percent"))
+def measure_ground(buildings: pa.Table, reference: Reference) -> Columns:
     """A column for each layer that the run has."""
-    columns = {}
-    if points is not None and geodata.all_faults is not None:
-        distance_m = points.distance_m(geodata.all_faults, limit_m=ADVISED_M.max())
-        columns["fault_trace_m"] = pa.array(distance_m)
-    if geodata.liquefaction:
-        columns["liquefaction"] = labelled(
-            geodata.liquefaction.level_at(lon, lat), liquefaction.LEVELS
-        )
-    if dem:
-        columns["slope_percent"] = nullable(slope_percent(dem, lon, lat))
+    lon, lat, columns = floats(buildings, "lon"), floats(buildings, "lat"), {}
+    if mapped := reference.load().liquefaction:
+        columns["liquefaction"] = labelled(mapped.level_at(lon, lat), liquefaction.LEVELS)
+    if reference.dem:
+        columns["slope_percent"] = nullable(slope_percent(reference.dem, lon, lat))
     return columns
 
 
-def flag_ground(partitions: list[Partition]) -> Stage:
-    """Turn those columns into flags, once the evaluation has settled each building's use group."""
-    if not any(name in partition.columns for partition in partitions for name in LAYERS):
-        return Stage(partitions)
-    return Stage(in_parallel(_flag_ground, partitions))
-
-
-def _flag_ground(partition: Partition) -> Partition:
-    buildings = partition.read([*LAYERS, "use_group", "flag_bits"])
+@step(reads=(*LAYERS, "use_group", "flag_bits"), writes=("flag_bits",))
+def flag_ground(buildings: pa.Table) -> Columns:
+    """It waits for the evaluation, which settles each building's use group."""
     group = codes(buildings, "use_group", USE_GROUPS)
     trace_m = floats(buildings, "fault_trace_m")
     level = codes(buildings, "liquefaction", liquefaction.LEVELS)
@@ -66,4 +50,4 @@ def _flag_ground(partition: Partition) -> Partition:
         | flags.when(Flag.LIQUEFACTION_ZONE, liquefies)
         | flags.when(Flag.STEEP_SLOPE, floats(buildings, "slope_percent") > STEEP_PERCENT)
     )
-    return partition.adding(pa.table({"flag_bits": bits}))
+    return {"flag_bits": bits}

@@ -13,8 +13,9 @@ import shapely
 
 from seisgis.checks.plans import irregular_plans
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known, labelled
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Dealt, Flow
+from seisgis.engine.partitions import Partition, noted
+from seisgis.engine.steps import Columns, Noted, step
 from seisgis.geo import wkb
 from seisgis.geo.projection import METRES, Shapes, convert_shapes
 from seisgis.schema import flags
@@ -66,19 +67,24 @@ class _Buildings:
         return shapely.bounds(self.footprints) + reach_m[:, None] * [-1, -1, 1, 1]
 
 
-def check_neighbours(partitions: list[Partition], crs: str) -> Stage:
+def check_neighbours(flow: Flow, crs: str) -> Flow:
     """Add `pounding`, null for a building without a footprint, and the flags of its plan."""
-    measured = in_parallel(_measure, partitions, crs=crs)
-    partitions, extents = [each[0] for each in measured], np.array([each[1] for each in measured])
-    beside = [
-        [partitions[other] for other in np.flatnonzero(_meet(extents, extent)) if other != own]
-        for own, extent in enumerate(extents)
-    ]
-    return Stage(in_parallel(_judge, partitions, beside, list(extents), crs=crs))
+    flow = flow.each(_measure_sway, crs=crs)
+    return flow.deal(flow.together(_pair_partitions), _judge_pounding, crs=crs)
 
 
-def _measure(partition: Partition, *, crs: str) -> tuple[Partition, Floats]:
-    table = partition.read([*READS, "flag_bits"])
+def _pair_partitions(partitions: list[Partition]) -> Dealt:
+    extents = np.array([table["edge"].to_numpy() for table in noted(partitions, "extent")])
+    return Dealt(
+        [
+            ([partitions[n] for n in np.flatnonzero(_meet(extents, extent)) if n != own], extent)
+            for own, extent in enumerate(extents)
+        ]
+    )
+
+
+@step(reads=(*READS, "flag_bits"), writes=(*BOX, "flag_bits"))
+def _measure_sway(table: pa.Table, *, crs: str) -> Noted:
     buildings = _Buildings.of(table, crs)
     drawn, bits = ~shapely.is_missing(buildings.footprints), flags.of(table).copy()
     if drawn.any():
@@ -88,7 +94,7 @@ def _measure(partition: Partition, *, crs: str) -> tuple[Partition, Floats]:
     boxes = buildings.sway_boxes()
     low, high = boxes[drawn, :2].min(0, initial=np.inf), boxes[drawn, 2:].max(0, initial=-np.inf)
     columns = dict(zip(BOX, boxes.T, strict=True)) | {"flag_bits": bits}
-    return partition.adding(pa.table(columns)), np.append(low, high)
+    return Noted(columns, {"extent": pa.table({"edge": np.append(low, high)})})
 
 
 def _meet(boxes: Floats, box: Floats) -> Mask:
@@ -96,12 +102,15 @@ def _meet(boxes: Floats, box: Floats) -> Mask:
     return (west <= box[2]) & (south <= box[3]) & (east >= box[0]) & (north >= box[1])
 
 
-def _judge(partition: Partition, beside: list[Partition], extent: Floats, *, crs: str) -> Partition:
-    table = partition.read([*READS, "flag_bits"])
+@step(reads=(*READS, "flag_bits"), writes=("pounding", "flag_bits"))
+def _judge_pounding(
+    table: pa.Table, around: tuple[list[Partition], Floats], *, crs: str
+) -> Columns:
+    beside, extent = around
     groups = [_Buildings.of(table, crs)]
     tree = shapely.STRtree(shapely.box(*groups[0].sway_boxes().T))
     own, other = tree.query(tree.geometries)
-    pairs, count = [(own[own < other], other[own < other])], partition.rows
+    pairs, count = [(own[own < other], other[own < other])], len(table)
     for neighbour in beside:
         theirs = neighbour.read([*READS, *BOX])
         boxes = np.column_stack([floats(theirs, name) for name in BOX])
@@ -116,9 +125,9 @@ def _judge(partition: Partition, beside: list[Partition], extent: Floats, *, crs
     verdict, of_pair = np.full(count, CLEAR), _verdicts(buildings, own, other)
     for side in (own, other):
         np.minimum.at(verdict, side, of_pair)
-    verdict = np.where(shapely.is_missing(groups[0].footprints), UNKNOWN, verdict[: partition.rows])
+    verdict = np.where(shapely.is_missing(groups[0].footprints), UNKNOWN, verdict[: len(table)])
     bits = flags.of(table) | flags.when(Flag.POUNDING_LIKELY, verdict == LIKELY)
-    return partition.adding(pa.table({"pounding": labelled(verdict, VERDICTS), "flag_bits": bits}))
+    return {"pounding": labelled(verdict, VERDICTS), "flag_bits": bits}
 
 
 def _verdicts(buildings: _Buildings, one: Ints, other: Ints) -> Ints:

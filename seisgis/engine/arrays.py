@@ -1,6 +1,6 @@
-"""Between Arrow columns and NumPy arrays. A column that is absent reads as all unknown."""
+"""Between Arrow columns and NumPy arrays. A declared column that is absent is all unknown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,36 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
+from seisgis.schema.columns import CHOSEN_PREFIX, DECLARED
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 UNKNOWN = -1
+_READS = b"reads"
+
+
+def check_declared(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in DECLARED and not name.startswith(CHOSEN_PREFIX):
+            raise KeyError(f"no column {name!r} is declared in seisgis.schema.columns")
+
+
+def limited_to(table: pa.Table, names: Iterable[str]) -> pa.Table:
+    """The table, from which reading any other column is an error and not all unknown."""
+    return table.replace_schema_metadata({_READS: " ".join(names)}) if table.num_columns else table
+
+
+def _is_absent(table: pa.Table, name: str) -> bool:
+    if table.schema.get_field_index(name) >= 0:
+        return False
+    check_declared([name])
+    reads = (table.schema.metadata or {}).get(_READS)
+    if reads is not None and name.encode() not in reads.split():
+        raise KeyError(f"this step does not declare that it reads {name!r}")
+    return True
+
 
 # glibc hands freed memory back to the system, and the threads then queue for new pages, until it
 # has seen an array this large freed. No page of this one is touched.
@@ -28,14 +53,14 @@ def single(values: pa.Array | pa.ChunkedArray) -> pa.Array:
 
 def floats(table: pa.Table, name: str) -> Floats:
     """A numeric or yes/no column, with NaN for unknown. The result may be read-only."""
-    if name not in table.column_names:
+    if _is_absent(table, name):
         return np.full(table.num_rows, np.nan)
     return single(table[name]).cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
 def texts(table: pa.Table, name: str) -> pa.StringArray:
     """A text column as plain strings."""
-    if name not in table.column_names:
+    if _is_absent(table, name):
         return pa.nulls(table.num_rows, pa.string())
     return single(table[name].cast(pa.string()))
 
@@ -47,7 +72,7 @@ def stored_bytes(text: pa.StringArray) -> bytes:
 
 
 def is_known(table: pa.Table, name: str) -> Mask:
-    if name not in table.column_names:
+    if _is_absent(table, name):
         return np.zeros(table.num_rows, dtype=bool)
     return mask(table[name].is_valid())
 
@@ -75,7 +100,7 @@ def is_true(table: pa.Table, name: str) -> Mask:
 
 def codes(table: pa.Table, name: str, labels: Sequence[str] | pa.Array) -> Ints:
     """Each row's position in `labels`, or `UNKNOWN`."""
-    if name not in table.column_names:
+    if _is_absent(table, name):
         return np.full(table.num_rows, UNKNOWN, dtype=np.int32)
     values, wanted = single(table[name]), pa.array(labels, pa.string())
     if pa.types.is_dictionary(values.type):

@@ -1,33 +1,32 @@
-"""Buildings in the work folder, and the Dask tasks that stages run on them.
+"""A spatially compact set of buildings, in Arrow files that every worker can read.
 
-A partition is a spatially compact set of buildings. Each stage adds a file of new columns and
-never rewrites the earlier ones, so memory holds only the columns and partitions in use, and a
-task that a cluster runs twice does no harm.
+Each step adds a file of new columns and never rewrites the earlier ones, so memory holds only the
+columns and partitions in use, and a task that a cluster runs twice does no harm.
 """
 
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
-from seisgis.schema import problems
+from seisgis.engine.arrays import check_declared
 
 ROWS_PER_PARTITION = 65_536
 
 
 @dataclass(frozen=True)
 class Partition:
-    folder: Path
+    folder: Path  # where new files go
     rows: int
-    layer_of: Mapping[str, str]  # column name -> the file that holds its newest values
+    layer_of: Mapping[str, Path] = field(default_factory=dict)  # each column's newest file
+    # Tables that are not one row a building, such as problems, waiting for a later task.
+    notes: Mapping[str, tuple[Path, ...]] = field(default_factory=dict)
 
     @classmethod
     def create(cls, folder: Path, table: pa.Table) -> "Partition":
-        folder.mkdir(parents=True, exist_ok=True)
-        return cls(folder, table.num_rows, {}).adding(table)
+        return cls(folder, table.num_rows).adding(table)
 
     @property
     def columns(self) -> list[str]:
@@ -39,37 +38,35 @@ class Partition:
             return self
         if table.num_rows != self.rows:
             raise ValueError(f"{table.num_rows} rows do not fit a partition of {self.rows}")
-        layer = f"{uuid.uuid4().hex}.arrow"
-        with (
-            pa.OSFile(str(self.folder / layer), "wb") as sink,
-            pa.ipc.new_file(sink, table.schema) as writer,
-        ):
-            writer.write_table(table.combine_chunks())
-        return replace(self, layer_of={**self.layer_of, **dict.fromkeys(table.column_names, layer)})
+        layers = dict.fromkeys(table.column_names, self._save(table))
+        return replace(self, layer_of={**self.layer_of, **layers})
 
     def read(self, columns: Iterable[str] | None = None) -> pa.Table:
-        """Those of the columns that exist, mapped from disk and not copied."""
-        wanted = self.columns if columns is None else [c for c in columns if c in self.layer_of]
-        layers = {name: self._open(name) for name in {self.layer_of[c] for c in wanted}}
+        """Those of the columns that have been filled, mapped from disk and not copied."""
+        names = self.columns if columns is None else list(columns)
+        check_declared(name for name in names if name not in self.layer_of)
+        wanted = [name for name in names if name in self.layer_of]
         if not wanted:  # keep the number of rows
             return pa.table({"": pa.nulls(self.rows)}).select([])
+        layers = {path: _open(path) for path in {self.layer_of[name] for name in wanted}}
         return pa.table({name: layers[self.layer_of[name]][name] for name in wanted})
 
-    def _open(self, layer: str) -> pa.Table:
-        with pa.memory_map(str(self.folder / layer)) as source:
-            return pa.ipc.open_file(source).read_all()
+    def noting(self, subject: str, table: pa.Table) -> "Partition":
+        files = (*self.notes.get(subject, ()), self._save(table))
+        return replace(self, notes={**self.notes, subject: files})
+
+    def _save(self, table: pa.Table) -> Path:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        path = self.folder / f"{uuid.uuid4().hex}.arrow"
+        with pa.OSFile(str(path), "wb") as sink, pa.ipc.new_file(sink, table.schema) as writer:
+            writer.write_table(table.combine_chunks())
+        return path
 
 
-@dataclass(frozen=True)
-class Stage:
-    """What a stage hands on: the buildings, its problems, and its findings for ``run.json``."""
+def noted(partitions: Iterable[Partition], subject: str) -> list[pa.Table]:
+    return [_open(path) for partition in partitions for path in partition.notes.get(subject, ())]
 
-    partitions: list[Partition]
-    problems: pa.Table = field(default_factory=problems.none)
-    findings: dict[str, Any] = field(default_factory=dict)
 
-    def then(self, step: Callable[..., "Stage"], /, *arguments: Any, **options: Any) -> "Stage":
-        """Run the next stage on these buildings, keeping the problems and findings of both."""
-        after = step(self.partitions, *arguments, **options)
-        found = problems.combine([self.problems, after.problems])
-        return Stage(after.partitions, found, self.findings | after.findings)
+def _open(path: Path) -> pa.Table:
+    with pa.memory_map(str(path)) as source:
+        return pa.ipc.open_file(source).read_all()

@@ -114,7 +114,7 @@ class _Cluster:
 def _callers_client() -> Any:
     if "distributed" in sys.modules:  # else there can be none, and importing it is slow
         with suppress(ValueError):
-            return sys.modules["distributed"].default_client()
+            return sys.modules["distributed"].Client.current()
     return None
 
 

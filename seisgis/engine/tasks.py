@@ -1,6 +1,6 @@
 """Dask tasks that depend on one another, and the scheduler that they run on.
 
-`task` only describes a call; `compute` hands the whole graph to Dask. Unlike ``dask.delayed``,
+A `Task` only describes a call; `compute` hands the whole graph to Dask. Unlike ``dask.delayed``,
 nothing here searches an argument for hidden tasks or copies the graph at each step, and unlike
 ``dask.compute``, nothing reads or sets Dask's configuration, which belongs to the caller.
 """
@@ -27,10 +27,15 @@ class Task(Generic[Result_co]):
     """A call that is yet to be made. Dask's dashboard shows it under its function's name."""
 
     def __init__(
-        self, function: Callable[..., Result_co], /, *arguments: object, **options: object
+        self,
+        function: Callable[..., Result_co],
+        /,
+        *arguments: object,
+        named_after: object = None,
+        **options: object,
     ) -> None:
         """An argument that is a task, or a list with tasks in it, stands for the results."""
-        name = getattr(function, "__name__", "task").strip("_")
+        name = getattr(named_after or function, "__name__", "task").strip("_")
         self.key = f"{name}-{uuid.uuid4().hex}"
         self.needs: list[Task[object]] = []
         self.node = task_spec.Task(
@@ -47,6 +52,15 @@ class Task(Generic[Result_co]):
         if isinstance(value, list) and any(isinstance(item, Task) for item in value):
             return task_spec.List(*map(self._referring, value))
         return value
+
+
+def ready(value: Result) -> Task[Result]:
+    """A value that an earlier run made, where a task would make it."""
+    return Task(_reuse, value)
+
+
+def _reuse(value: Result) -> Result:
+    return value
 
 
 def each(
@@ -74,10 +88,10 @@ def running_on(scheduler: Scheduler | None) -> Iterator[None]:
 
 
 def compute(
-    tasks: Sequence[Task[Result]],
+    tasks: Sequence[Task[Any]],
     watched: Sequence[Task[object]] = (),
     on_done: Callable[[Key], None] = lambda key: None,
-) -> list[Result]:
+) -> list[Any]:
     """Run the tasks and all that they need. `on_done` hears of each of the `watched`."""
     graph, waiting = {}, [*tasks, *watched]
     while waiting:

@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import UNKNOWN, Floats, Mask, floats, is_any, is_known, is_true
-from seisgis.evaluate.estimate import keys
+from seisgis.engine.arrays import UNKNOWN, Floats, Mask, floats, is_any, is_known, is_true, single
+from seisgis.evaluate import estimates
 from seisgis.evaluate.estimate.forms import RUNGS
-from seisgis.evaluate.estimate.keys import Keys
-from seisgis.evaluate.estimate.outcomes import Outcomes, cut_into_tasks, estimate
+from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.evaluate.estimate.spread import PERCENTILES
 from seisgis.methods import performance, scoring
 from seisgis.methods.risk import LEAST_RISK
 from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.schema import columns
-from seisgis.tables.priors import Priors
 
 COLUMNS = ("official_score", "detailed_result", "status", "is_cleared", "meets_code")
 
@@ -26,7 +24,7 @@ RISK_AT_CODE = 1.0
 _NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
 
 
-def with_scores(buildings: pa.Table, estimated: Outcomes, priors: Priors) -> Outcomes:
+def with_scores(buildings: pa.Table, estimated: Outcomes, known: pa.Table) -> Outcomes:
     """With only an engineer's R, the plausible buildings are kept and their capacity replaced."""
     outcomes = estimated | {
         "basis": np.full(buildings.num_rows, ESTIMATE, np.int8),
@@ -36,7 +34,10 @@ def with_scores(buildings: pa.Table, estimated: Outcomes, priors: Priors) -> Out
     scored = ~np.isnan(score)
     if not scored.any():
         return outcomes
-    fitted = _fitted(outcomes["estimate_key"][scored], score[scored], priors)
+    at_score = estimates.look_up(
+        known, single(buildings["estimate_key"]).filter(scored), score[scored]
+    )
+    fitted = {name: at_score[name] for name in ("risk", *RUNGS)}
     return replaced(outcomes, scored, basis=OFFICIAL, **fitted, **known_score(score[scored]))
 
 
@@ -88,23 +89,6 @@ def known_score(score: Floats) -> dict[str, Any]:
         "grade": np.where(unknown, UNKNOWN, scoring.grade(score)),
         "next_fact": _NOTHING_TO_FIND,
         "too_little_known": False,
-    }
-
-
-def _fitted(key: Keys, scores: Floats, priors: Priors) -> Outcomes:
-    """The risk and ladder of each key at its score."""
-    ordered = keys.distinct(key)
-    pairs = np.empty(len(key), [("key", np.int64), ("score", np.float64)])
-    pairs["key"], pairs["score"] = keys.positions(key, ordered), scores
-    distinct, position = np.unique(pairs, return_inverse=True)
-    of_pairs = ordered[distinct["key"]]
-    chunks = [
-        estimate(of_pairs[task], priors, distinct["score"][task])
-        for task in cut_into_tasks(of_pairs)
-    ]
-    return {
-        name: np.concatenate([chunk[name] for chunk in chunks])[position]
-        for name in ("risk", *RUNGS)
     }
 
 

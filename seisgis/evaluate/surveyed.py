@@ -20,6 +20,7 @@ from seisgis.engine.arrays import (
     with_columns,
 )
 from seisgis.engine.partitions import Partition
+from seisgis.engine.steps import Columns, step
 from seisgis.evaluate.engineers import known_score, replaced
 from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.forms import RUNGS
@@ -89,8 +90,8 @@ def sites(partition: Partition, *, ids: pa.Array) -> pa.Table:
     return with_columns(found, **absent).select(SITE_COLUMNS).cast(schema)
 
 
-def attach(partition: Partition, *, results: pa.Table) -> Partition:
-    buildings = partition.read(["id", evidence.COLUMN])
+@step(reads=("id", evidence.COLUMN), writes=("survey", evidence.COLUMN))
+def attach_surveys(buildings: pa.Table, results: pa.Table) -> Columns:
     position = pc.index_in(texts(buildings, "id"), texts(results, "id"))
     surveys = results.take(position.drop_null())
     findings = with_columns(
@@ -99,11 +100,10 @@ def attach(partition: Partition, *, results: pa.Table) -> Partition:
         is_forbidden=flags.has(flags.of(surveys), Flag.FORBIDDEN_STOREY),
     )
     building = np.flatnonzero(mask(position.is_valid()))
-    added = {
+    return {
         "survey": results.to_struct_array().take(position),
         evidence.COLUMN: evidence.added(buildings, findings, building, evidence.Source.SURVEY),
     }
-    return partition.adding(pa.table(added))
 
 
 def apply(buildings: pa.Table, outcomes: Outcomes, match: Match, priors: Priors) -> Outcomes:

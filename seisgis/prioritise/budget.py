@@ -13,6 +13,7 @@ from seisgis.prioritise.budget_shares import Share
 from seisgis.prioritise.ranking import Tier
 from seisgis.prioritise.verdict import PRELIMINARY, RETROFIT
 from seisgis.schema import columns
+from seisgis.schema.findings import Budget, Reach
 
 CURVE_STEPS = 40
 CURVE_REACH = 5  # times the budget
@@ -43,7 +44,7 @@ class Queue:
 
 def plan(
     partitions: Sequence[Partition], order: Ints, budget_ntd: float, reserved: Mapping[str, float]
-) -> tuple[Mask, dict[str, Any]]:
+) -> tuple[Mask, Budget]:
     """Whether each building is funded, and the findings. `order` lists the buildings by rank."""
     ranked = Queue(partitions, order)
     queue = _waiting(ranked)
@@ -53,7 +54,7 @@ def plan(
     all_priority = ranked.floats("priority").sum() or 1.0
     oldest_first = _oldest_first(queue.floats("design_year"), cost, priority)
 
-    def reached(money_ntd: float) -> dict[str, float]:
+    def reached(money_ntd: float) -> Reach:
         paid, _ = spend(cost, money_ntd, shares)
         return {
             "budget_ntd": money_ntd,
@@ -65,7 +66,7 @@ def plan(
 
     paid, spent_of_shares = spend(cost, budget_ntd, shares)
     needed_ntd = float(cost.sum())
-    findings = {
+    findings: Budget = {
         **reached(budget_ntd),
         "spent_ntd": float(cost[paid].sum()),
         "needed_ntd": needed_ntd,

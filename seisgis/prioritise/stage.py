@@ -1,54 +1,77 @@
 """The prioritise stage: class, action and cost of each building, then one rank and the budget."""
 
 from datetime import date
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.arrays import UNKNOWN, codes, floats, labelled
+from seisgis.engine.flow import Dealt, Flow, Report
+from seisgis.engine.partitions import Partition
+from seisgis.engine.steps import Columns, step
+from seisgis.engine.tasks import ready
 from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
 from seisgis.prioritise import budget, programmes, ranking, size, verdict
 from seisgis.schema import columns, flags
+from seisgis.schema.findings import Findings
 from seisgis.schema.flags import Flag
-from seisgis.settings import Programmes, Settings
-from seisgis.tables import priors
+from seisgis.settings import PlanOptions, Programmes
 from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import UNIT_COSTS
 
-_COLUMNS = dict.fromkeys(
-    (*verdict.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact")
-)
 _YEAR, _PERMIT_YEAR = map(columns.NEXT_FACTS.index, ("year", "permit_year"))
 
 
-def prioritise(partitions: list[Partition], settings: Settings) -> Stage:
-    assumed, today = priors.load(settings.priors), settings.day()
-    assessed = in_parallel(
-        _assess, partitions, assumed=assumed, rules=settings.programmes, today=today
-    )
-    order = ranking.in_order(assessed)
-    rank = np.zeros(sum(partition.rows for partition in assessed), np.int32)
+def assess(flow: Flow, assumed: Priors, options: PlanOptions) -> Flow:
+    today = options.day()
+    flow = flow.each(_give_verdicts, assumed=assumed, rules=options.programmes, today=today)
+    report = Report({"as_of": today.isoformat(), "unit_costs": _unit_costs(assumed)})
+    return flow.reporting(ready(report))
+
+
+def rank(flow: Flow, options: PlanOptions) -> Flow:
+    return flow.deal(flow.together(_rank_and_fund, options), _add_rank)
+
+
+def _rank_and_fund(partitions: list[Partition], options: PlanOptions) -> Dealt:
+    order = ranking.in_order(partitions)
+    rank = np.zeros(sum(partition.rows for partition in partitions), np.int32)
     rank[order] = np.arange(1, len(order) + 1, dtype=np.int32)
-    ends = np.cumsum([partition.rows for partition in assessed])[:-1]
-
-    findings: dict[str, Any] = {"as_of": today.isoformat(), "unit_costs": _unit_costs(assumed)}
-    funded_in_each: list[Any] = [None] * len(assessed)
-    if settings.budget is not None:
+    places = {"rank": rank, "top_percent": ranking.top_percent(rank, len(order))}
+    table = pa.table({name: pa.array(values, mask=rank == 0) for name, values in places.items()})
+    findings = Findings()
+    if options.budget is not None:
         funded, findings["budget"] = budget.plan(
-            assessed, order, settings.budget, settings.budget_shares
+            partitions, order, options.budget, options.budget_shares
         )
-        funded_in_each = np.split(funded, ends)
-    ranked = in_parallel(
-        _add_rank, assessed, np.split(rank, ends), funded_in_each, count=len(order)
-    )
-    return Stage(ranked, findings=findings)
+        table = table.append_column("funded", pa.array(funded))
+    starts = np.cumsum([0, *(partition.rows for partition in partitions)])
+    return Dealt([table.take(np.arange(*span)) for span in pairwise(starts)], Report(findings))
 
 
-def _assess(partition: Partition, *, assumed: Priors, rules: Programmes, today: date) -> Partition:
-    buildings = partition.read(_COLUMNS)
+def _add_rank(partition: Partition, places: pa.Table) -> Partition:
+    return partition.adding(places)
+
+
+@step(
+    reads=(*verdict.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact"),
+    writes=(
+        *(column.name for column in columns.PRIORITY),
+        *(
+            "floor_area_used_m2",
+            "people",
+            "next_fact",
+            "retrofit_ntd",
+            "tier",
+            "sort_key",
+            "flag_bits",
+        ),
+    ),
+)
+def _give_verdicts(
+    buildings: pa.Table, *, assumed: Priors, rules: Programmes, today: date
+) -> Columns:
     known, stake = verdict.Known.of(buildings), size.measure(buildings, assumed)
     candidate_for, has_duty, record_flags = programmes.candidates(
         buildings, known, stake.floor_area_m2, rules, today
@@ -64,7 +87,7 @@ def _assess(partition: Partition, *, assumed: Priors, rules: Programmes, today: 
     next_fact = codes(buildings, "next_fact", columns.NEXT_FACTS)
     which_year = np.where(known.year_in_doubt, _YEAR, _PERMIT_YEAR)
     next_fact = np.where(found.wants_a_year, which_year, next_fact)
-    added = {
+    return {
         "risk": found.risk,
         "floor_area_used_m2": stake.floor_area_m2,
         "people": stake.people,
@@ -87,13 +110,6 @@ def _assess(partition: Partition, *, assumed: Priors, rules: Programmes, today: 
         | found.flag_bits
         | flags.when(Flag.MINOR_BUILDING, is_minor),
     }
-    return partition.adding(pa.table(added))
-
-
-def _add_rank(partition: Partition, rank: Ints, funded: Mask | None, count: int) -> Partition:
-    places = {"rank": rank, "top_percent": ranking.top_percent(rank, count)}
-    added = {name: pa.array(values, mask=rank == 0) for name, values in places.items()}
-    return partition.adding(pa.table(added if funded is None else added | {"funded": funded}))
 
 
 def _unit_costs(assumed: Priors) -> dict[str, float]:

@@ -21,8 +21,8 @@ from seisgis.engine.arrays import (
     texts,
     with_columns,
 )
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import PROBLEMS
+from seisgis.engine.steps import Columns, Noted, step
 from seisgis.methods import scoring
 from seisgis.prioritise.chronology import Chronology
 from seisgis.schema import evidence, flags, problems
@@ -39,16 +39,18 @@ _DISAGREES = {
 }
 
 
-def add_standing(partitions: list[Partition]) -> Stage:
-    done, found = zip(*in_parallel(_add_to_partition, partitions), strict=True)
-    return Stage(list(done), problems.combine(found))
-
-
-def _add_to_partition(partition: Partition) -> tuple[Partition, pa.Table]:
-    if evidence.COLUMN not in partition.columns:
-        return partition, problems.none()
-    added, found = standing(partition.read([evidence.COLUMN, "id", "evaluated_on", "flag_bits"]))
-    return partition.adding(added), found
+@step(
+    reads=(evidence.COLUMN, "id", "evaluated_on", "flag_bits"),
+    writes=(
+        *evidence.FINDINGS,
+        *("evaluated_on", "uses_survey", "is_cleared", "meets_code", "is_braced", "flag_bits"),
+    ),
+)
+def add_standing(buildings: pa.Table) -> Columns | Noted:
+    if evidence.COLUMN not in buildings.column_names:
+        return {}
+    columns, found = standing(buildings)
+    return Noted(dict(zip(columns.column_names, columns.columns, strict=True)), {PROBLEMS: found})
 
 
 def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
@@ -76,12 +78,14 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     bits |= flags.when(Flag.CHECK_RETROFIT_DATE, is_there & is_in_doubt)
     bits |= flags.when(Flag.FAILED_AFTER_CLEARING, is_there & some(came_after))
 
+    is_braced = status == STATUSES.index("staged_retrofit")
     columns = pa.table(
         {
             "hazard_tag": labelled(tags.worst, WORST_TAG_FIRST),
             "status": labelled(status, STATUSES),
             **results.columns(entries, when, is_cleared, texts(buildings, "evaluated_on")),
             "is_cleared": is_cleared,
+            "is_braced": pa.array(is_braced, mask=~is_braced),
             "meets_code": is_cleared & ~some(is_mended),
         }
     )

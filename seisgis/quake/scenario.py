@@ -4,22 +4,24 @@ The rupture is taken as vertical and reaching the surface along the whole mapped
 understates the shaking on the hanging wall of a dipping fault.
 """
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
 
 from seisgis.engine.arrays import UNKNOWN, Floats, codes, floats, labelled, nullable, texts
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Flow, Report
+from seisgis.engine.partitions import Partition, noted
+from seisgis.engine.steps import Noted, step
+from seisgis.engine.tasks import Task
 from seisgis.methods import damage, ground_motion, intensity
 from seisgis.methods.damage import BETA_FOR_GIVEN_PGA, BETA_FOR_MEDIAN_PGA, Damage
 from seisgis.methods.magnitude import moment_magnitude
 from seisgis.quake import damage_curves, hazus_types, scenario_totals
 from seisgis.quake.scenario_totals import Measures
 from seisgis.schema import columns
-from seisgis.settings import Settings
 from seisgis.tables import priors
+from seisgis.tables.priors import Priors
 
 COLUMNS = (
     *hazus_types.COLUMNS,
@@ -53,43 +55,41 @@ class Fault(Protocol):
     def least_km(self, villcodes: pa.Array, towncodes: pa.Array) -> Floats: ...
 
 
-def add_scenario(partitions: list[Partition], fault: Fault, settings: Settings) -> Stage:
-    """Runs after `prioritise`, which settles each building's floor area and people."""
+def add_scenario(flow: Flow, fault: Task[Fault], magnitude: float | None, assumed: Priors) -> Flow:
+    """It follows the verdicts, which settle each building's floor area and people."""
+    flow = flow.each(_shake, fault=fault, given=magnitude, assumed=assumed)
+    return flow.reporting(flow.together(_sum_damage, fault, magnitude))
+
+
+def _magnitudes(fault: Fault, given: float | None) -> list[float]:
+    """The given one, or else the median and a high one."""
     # Rounded, so that --magnitude with the figure shown gives the same results.
-    median, high = (
-        round(moment_magnitude(fault.length_km, fault.slip, sigmas=n), 1) for n in (0, 1)
-    )
-    given = settings.magnitude
-    magnitudes = (median, high) if given is None else (given,)
-    done = in_parallel(
-        _add_to_partition,
-        partitions,
-        fault=fault,
-        magnitudes=magnitudes,
-        assumed=priors.load(settings.priors),
-    )
-    findings = {
+    of_fault = [round(moment_magnitude(fault.length_km, fault.slip, sigmas=n), 1) for n in (0, 1)]
+    return of_fault if given is None else [given]
+
+
+def _sum_damage(partitions: list[Partition], fault: Fault, given: float | None) -> Report:
+    magnitudes = _magnitudes(fault, given)
+    findings: Any = {
         "fault": fault.name,
         "fault_english": fault.english,
         "slip": fault.slip,
         "length_km": round(fault.length_km, 1),
         "magnitude": magnitudes[0],
         "magnitude_given": given is not None,
-        "magnitude_high": high if given is None else None,
+        "magnitude_high": magnitudes[1] if given is None else None,
         "geometry": "vertical_to_surface",
-        **scenario_totals.findings([sums for _, sums in done]),
+        **scenario_totals.findings(noted(partitions, "damage")),
     }
-    return Stage([partition for partition, _ in done], findings={"scenario": findings})
+    return Report({"scenario": findings})
 
 
-def _add_to_partition(
-    partition: Partition, *, fault: Fault, magnitudes: tuple[float, ...], assumed: priors.Priors
-) -> tuple[Partition, pa.Table]:
-    buildings = partition.read(COLUMNS)
+@step(reads=COLUMNS, writes=[column.name for column in columns.SCENARIO])
+def _shake(buildings: pa.Table, *, fault: Fault, given: float | None, assumed: Priors) -> Noted:
     km, vs30_m_s = _distance_km(buildings, fault), _vs30_m_s(buildings)
     medians_g = [
         ground_motion.median_g(mw=mw, slip=fault.slip, rupture_distance_km=km, vs30_m_s=vs30_m_s)
-        for mw in magnitudes
+        for mw in _magnitudes(fault, given)
     ]
     standing = codes(buildings, "status", ["demolished"]) == UNKNOWN
     shaking_g = np.where(standing, medians_g, np.nan)
@@ -127,7 +127,7 @@ def _add_to_partition(
         **{name: nullable(cases["expected"][name]) for name in ("loss_ntd", "injuries", "deaths")},
     }
     sums = scenario_totals.of_partition(buildings, standing, pga_g, level, cases)
-    return partition.adding(pa.table(added)), sums
+    return Noted(added, {"damage": sums})
 
 
 def _distance_km(buildings: pa.Table, fault: Fault) -> Floats:

@@ -1,6 +1,5 @@
 """The geodata of a run: the files given, else what was fetched, else what ships in the package."""
 
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,21 +62,15 @@ class Reference:
 
     edition: str
     sources: tuple[Source, ...]
-    folder: Path  # in the work folder, which every worker can read
-
-    @property
-    def files(self) -> list[Path]:
-        return [path for source in self.sources for path in with_sidecars(source.path)]
+    folder: Path  # which every worker can read
 
     @property
     def dem(self) -> Path | None:
         return next((source.path for source in self.sources if source.name == "dem"), None)
 
-    def describe(self) -> dict[str, Any]:
-        return describe(self.edition, self.sources)
-
     def load(self) -> Geodata:
-        return _load(self.edition, self.folder)
+        names = tuple(source.name for source in self.sources if source.name in READERS)
+        return _load(self.edition, self.folder, names)
 
 
 def sources(options: SiteOptions) -> tuple[Source, ...]:
@@ -88,6 +81,10 @@ def sources(options: SiteOptions) -> tuple[Source, ...]:
         elif name in store.DATA_SETS and (fetched := store.kept(name)):
             found.append(Source(name, fetched.path, fetched))
     return tuple(found)
+
+
+def files(options: SiteOptions) -> list[Path]:
+    return [path for source in sources(options) for path in with_sidecars(source.path)]
 
 
 def describe(edition: str, used: tuple[Source, ...]) -> dict[str, Any]:
@@ -104,10 +101,10 @@ def describe(edition: str, used: tuple[Source, ...]) -> dict[str, Any]:
     return described
 
 
-def open_reference(options: SiteOptions, work: Path) -> Reference:
+def open_reference(options: SiteOptions, folder: Path) -> Reference:
     """Read and check each layer once, and leave it where the workers can load it at no cost."""
-    reference = Reference(options.edition, sources(options), work / f"geodata-{uuid.uuid4().hex}")
-    reference.folder.mkdir(parents=True)
+    reference = Reference(options.edition, sources(options), folder)
+    reference.folder.mkdir(parents=True, exist_ok=True)
     for source in reference.sources:
         if source.name == "dem":  # too large to copy, but a bad one should fail now
             with open_raster(source.path):
@@ -120,9 +117,9 @@ def open_reference(options: SiteOptions, work: Path) -> Reference:
 
 
 @once
-def _load(edition: str, folder: Path) -> Geodata:
-    # Read, not mapped: Windows could not delete the work folder while this cache held a map.
-    tables = {
-        path.stem: pa.ipc.open_file(path.read_bytes()).read_all() for path in folder.iterdir()
-    }
-    return Geodata(edition, tables)
+def _load(edition: str, folder: Path, names: tuple[str, ...]) -> Geodata:
+    # Read, not mapped: Windows could not delete the folder while this cache held a map.
+    staged = {name: (folder / f"{name}.arrow").read_bytes() for name in names}
+    return Geodata(
+        edition, {name: pa.ipc.open_file(data).read_all() for name, data in staged.items()}
+    )

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import UNKNOWN, codes, mask, with_columns
+from seisgis.engine.scheduler import scheduler_for
+from seisgis.engine.tasks import compute
 from seisgis.errors import SeisgisError
 from seisgis.runs import comparison, provenance
 from seisgis.schema import stored
@@ -33,15 +35,21 @@ def between(old: Path, new: Path) -> tuple[pa.Table, dict[str, Any]]:
         except (OSError, pa.ArrowException) as error:
             raise SeisgisError("runs.damaged", file=path) from error
     with TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
-        return compare(old, new, *manifests, Path(work))
+        paths = old / stored.BUILDINGS, new / stored.BUILDINGS
+        groups, differs = (
+            len(comparison.row_group_sizes(paths[1])),
+            provenance.differences(*manifests),
+        )
+        with scheduler_for(None, None, []):
+            (rows,) = compute([comparison.differing(*paths, groups, differs, Path(work))])
+    return summarise(rows, *manifests)
 
 
-def compare(
-    old: Path, new: Path, old_manifest: Manifest, new_manifest: Manifest, work: Path
+def summarise(
+    rows: pa.Table, old_manifest: Manifest, new_manifest: Manifest
 ) -> tuple[pa.Table, dict[str, Any]]:
     """The changes, most telling first, and the findings for ``run.json``."""
     differs = provenance.differences(old_manifest, new_manifest)
-    rows = comparison.differing(old / stored.BUILDINGS, new / stored.BUILDINGS, set(differs), work)
     rows = _in_reading_order(_with_lineage(rows, new_manifest))
     before, after = (m["counts"]["buildings"] for m in (old_manifest, new_manifest))
     kinds, moves = _counts(rows["change"]), _moves(rows)

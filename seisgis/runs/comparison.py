@@ -4,7 +4,10 @@ A building may lie in any row group of the other run. So the old run is first la
 that can be mapped, from which each new row group picks its counterparts.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -25,7 +28,7 @@ from seisgis.engine.arrays import (
     texts,
 )
 from seisgis.engine.partitions import Partition
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.tasks import Task, each
 from seisgis.runs import causes, outlines
 from seisgis.schema.columns import COLUMNS, TEXT
 
@@ -55,41 +58,72 @@ _PLAIN_TEXT = {"id", "name", "address", "note"}
 _DEGREES = 1e-6
 _SHARE = 1e-3
 
-_BLOCK_BYTES = 1 << 20
+
+@dataclass(frozen=True)
+class _Pairing:
+    """Row groups that are the same in both runs are left out of `old_row` and `old_groups`."""
+
+    paths: tuple[Path, Path]
+    old_row: dict[int, Ints]  # for each row of a new group, its row in the old run
+    old_groups: list[int]
+    old_sizes: list[int]
+    removed: Ints
 
 
-def differing(old: Path, new: Path, differs: set[str], work: Path) -> pa.Table:
-    """The rows of ``changes.csv`` between two ``buildings.parquet``, in no particular order."""
-    if _are_identical(old, new):
-        return SCHEMA.empty_table()
-    old_groups = in_parallel(_laid_out, range(len(row_group_sizes(old))), path=old, work=work)
-    old_ids = pa.chunked_array([texts(group.read(["id"]), "id") for group in old_groups], TEXT)
-    with pq.ParquetFile(new) as file:
-        new_ids = file.read(["id"])["id"].cast(TEXT)
-    if new_ids.equals(old_ids):
-        old_row = np.arange(len(new_ids), dtype=np.int32)
-    else:
-        old_row = pc.index_in(new_ids, old_ids).fill_null(UNKNOWN).to_numpy()
-    is_removed = np.ones(len(old_ids), bool)
-    is_removed[old_row[old_row != UNKNOWN]] = False
+def differing(
+    old: Path, new: Path | Task[Path], groups: int, differs: list[str] | Task[list[str]], work: Path
+) -> Task[pa.Table]:
+    """The rows of ``changes.csv``, in no particular order. `new` has at most so many `groups`."""
+    pairing = Task(_pair_ids, old, new)
+    laid_out = each(_read_last_run, range(len(row_group_sizes(old))), pairing=pairing, work=work)
+    parts = each(_compare_group, range(groups), pairing=pairing, old=laid_out, differs=differs)
+    return Task(_gather_changes, parts, pairing, laid_out, differs)
 
-    sizes = row_group_sizes(new)
-    shares = np.split(old_row, np.cumsum(sizes)[:-1])[: len(sizes)]
-    parts = in_parallel(
-        _compare_group, range(len(sizes)), shares, paths=(old, new), old=old_groups, differs=differs
+
+def _pair_ids(old: Path, new: Path) -> _Pairing:
+    same = _same_groups(old, new)
+    with pq.ParquetFile(old) as before, pq.ParquetFile(new) as after:
+        old_groups, new_groups = (
+            [n for n in range(file.num_row_groups) if n not in same] for file in (before, after)
+        )
+        old_ids = before.read_row_groups(old_groups, ["id"])["id"].cast(TEXT)
+        new_ids = after.read_row_groups(new_groups, ["id"])["id"].cast(TEXT)
+    old_sizes, new_sizes = row_group_sizes(old), row_group_sizes(new)
+    rows = np.flatnonzero(np.repeat(np.isin(range(len(old_sizes)), old_groups), old_sizes))
+    found = np.append(rows, UNKNOWN)[pc.index_in(new_ids, old_ids).fill_null(UNKNOWN).to_numpy()]
+    shares = np.split(found, np.cumsum([new_sizes[n] for n in new_groups], dtype=int)[:-1])
+    removed = rows[~np.isin(rows, found, kind="table")]
+    return _Pairing(
+        (old, new), dict(zip(new_groups, shares, strict=False)), old_groups, old_sizes, removed
     )
-    if is_removed.any():
-        removed = _picked(old_groups, np.flatnonzero(is_removed))
-        parts.append(_rows("removed", _why_it_came_or_went(differs), before=removed))
+
+
+def _same_groups(old: Path, new: Path) -> set[int]:
+    """In most reruns most groups are the same to the byte, and need not be decoded."""
+
+    def chunks(path: Path) -> Iterator[list[bytes]]:
+        footer, wanted = pq.read_metadata(path), {*_READ} - {"rank"}
+        with path.open("rb") as file:
+            for group in map(footer.row_group, range(footer.num_row_groups)):
+                columns = map(group.column, range(group.num_columns))
+                yield [_bytes_of(c, file) for c in columns if c.path_in_schema in wanted]
+
+    pairs = zip(chunks(old), chunks(new), strict=False)
+    return {number for number, (before, after) in enumerate(pairs) if before == after}
+
+
+def _bytes_of(chunk: pq.ColumnChunkMetaData, file: BinaryIO) -> bytes:
+    file.seek(chunk.dictionary_page_offset or chunk.data_page_offset)
+    return file.read(chunk.total_compressed_size)
+
+
+def _gather_changes(
+    parts: list[pa.Table], pairing: _Pairing, old: list[Partition], differs: list[str]
+) -> pa.Table:
+    if len(pairing.removed):
+        removed = _picked(old, pairing.removed)
+        parts = [*parts, _rows("removed", _why_it_came_or_went(differs), before=removed)]
     return pa.concat_tables([SCHEMA.empty_table(), *parts])
-
-
-def _are_identical(old: Path, new: Path) -> bool:
-    with old.open("rb") as before, new.open("rb") as after:
-        while (block := before.read(_BLOCK_BYTES)) == after.read(_BLOCK_BYTES):
-            if not block:
-                return True
-    return False
 
 
 def row_group_sizes(path: Path) -> list[int]:
@@ -104,7 +138,10 @@ def _read(path: Path, group: int) -> pa.Table:
         return file.read_row_group(group, [n for n in _READ if n in names], use_threads=False)
 
 
-def _laid_out(group: int, *, path: Path, work: Path) -> Partition:
+def _read_last_run(group: int, *, pairing: _Pairing, work: Path) -> Partition:
+    path = pairing.paths[0]
+    if group not in pairing.old_groups:
+        return Partition(work, pairing.old_sizes[group])
     table = _read(path, group)
     filled = [name for name in table.column_names if table[name].null_count < table.num_rows]
     return Partition.create(work / "previous", table.select(filled))
@@ -126,8 +163,11 @@ def _taken(table: pa.Table, rows: Ints) -> pa.Table:
 
 
 def _compare_group(
-    group: int, old_row: Ints, *, paths: tuple[Path, Path], old: list[Partition], differs: set[str]
+    group: int, *, pairing: _Pairing, old: list[Partition], differs: list[str]
 ) -> pa.Table:
+    if group not in pairing.old_row:
+        return SCHEMA.empty_table()
+    paths, old_row = pairing.paths, pairing.old_row[group]
     table, is_added = _read(paths[1], group), old_row == UNKNOWN
     added = _rows("added", _why_it_came_or_went(differs), after=table.filter(is_added))
     if is_added.all():
@@ -149,7 +189,7 @@ def _compare_group(
 
     def cause_of(pattern: int) -> str | None:
         facts = {name for bit, name in enumerate(_FACTS) if pattern >> bit & 1}
-        return ";".join(causes.of_change(facts, differs)) or None
+        return ";".join(causes.of_change(facts, set(differs))) or None
 
     changed = _rows("changed", map_distinct(pa.array(bits), cause_of, TEXT), before, after)
     return pa.concat_tables([added, changed.filter(changed["cause"].is_valid())])
@@ -203,8 +243,8 @@ def _circumstances(table: pa.Table) -> NDArray[np.uint64]:
     )
 
 
-def _why_it_came_or_went(differs: set[str]) -> str:
-    return ";".join(causes.of_arrival_or_loss(differs))
+def _why_it_came_or_went(differs: list[str]) -> str:
+    return ";".join(causes.of_arrival_or_loss(set(differs)))
 
 
 def _rows(

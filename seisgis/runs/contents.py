@@ -8,6 +8,7 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from seisgis.schema import stored
 
 Listing = dict[str, dict[str, Any]]
 
+_LINKED_OVER_BYTES = {".parquet": 50_000_000, "": 500_000_000}
 _BLOCK_BYTES = 1 << 20
 
 
@@ -34,17 +36,14 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def seal(folder: Path, *, copy_to: Path) -> Listing:
-    """List a new run's files and flush them to disk, making a copy of each on the way.
-
-    A copy and not a hard link, through which an edit would reach the kept run too.
-    """
+    """List a new run's files and flush them to disk, making a copy of each on the way."""
 
     def describe(name: str) -> dict[str, Any]:
         path = folder / name
         with path.open("r+b") as file:
             os.fsync(file.fileno())
         status = path.stat()
-        return {"bytes": status.st_size, "mtime_ns": status.st_mtime_ns, "crc32": _crc32(path)}
+        return {"bytes": status.st_size, "mtime_ns": status.st_mtime_ns, "crc32": crc32(path)}
 
     names = [name for name in names_in(folder) if name != stored.MANIFEST]
     copy_to.mkdir()
@@ -56,9 +55,14 @@ def seal(folder: Path, *, copy_to: Path) -> Listing:
 
 
 def copy(source: Path, target: Path) -> None:
+    """An edit would reach the kept run through a hard link, so only huge files are linked."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(source, target)
     status = source.stat()
+    if status.st_size > _LINKED_OVER_BYTES.get(source.suffix, _LINKED_OVER_BYTES[""]):
+        with suppress(OSError):  # not every file system has them
+            target.hardlink_to(source)
+            return
+    shutil.copyfile(source, target)
     os.utime(target, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
@@ -82,7 +86,7 @@ def is_as_written(folder: Path, name: str, listing: Listing) -> bool:
     if written is None or status.st_size != written["bytes"]:
         return False
     # Copying a folder, or restoring it from a backup, changes times and nothing else.
-    return status.st_mtime_ns == written["mtime_ns"] or _crc32(path) == written["crc32"]
+    return status.st_mtime_ns == written["mtime_ns"] or crc32(path) == written["crc32"]
 
 
 def foreign(folder: Path) -> list[str]:
@@ -91,7 +95,7 @@ def foreign(folder: Path) -> list[str]:
     return [name for name in names_in(folder) if not is_as_written(folder, name, listing)]
 
 
-def _crc32(path: Path) -> int:
+def crc32(path: Path) -> int:
     checksum = 0
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):

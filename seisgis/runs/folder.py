@@ -14,7 +14,7 @@ import filelock
 
 from seisgis.errors import SeisgisError
 from seisgis.runs import contents, latest, launcher, manifest, provenance
-from seisgis.runs.layout import Layout, rename
+from seisgis.runs.layout import RECORDS, Layout, rename
 from seisgis.schema import stored
 from seisgis.settings import Settings
 
@@ -37,6 +37,13 @@ class Results:
     previous: Path | None
     fingerprint: Future[provenance.Fingerprint]
     notices: list[SeisgisError] = field(default_factory=list)  # to be shown, not raised
+    is_scheduled: bool = False
+
+    @property
+    def records(self) -> Path | None:
+        """The city's casework: the file that the settings name, else the folder's own."""
+        own = self.layout.out / RECORDS
+        return self.settings.records or (own if own.exists() else None)
 
     @property
     def draft(self) -> Path:

@@ -40,6 +40,11 @@ class Layout:
         return self.private / "scratch"
 
     @property
+    def prepared(self) -> Path:
+        """A cache, which may be deleted at any time between runs."""
+        return self.private / "prepared"
+
+    @property
     def outgoing(self) -> Path:
         """The former ``latest``, until the user's files have been taken out of it."""
         return self.private / "outgoing"

@@ -3,10 +3,9 @@
 import json
 import platform
 import sys
-from collections.abc import Iterable, Mapping
 from datetime import datetime
+from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import seisgis
 from seisgis.runs import provenance
@@ -15,19 +14,11 @@ from seisgis.schema import stored
 from seisgis.schema.stored import Manifest
 from seisgis.settings import Settings
 
-_LIBRARIES = ("numpy", "pyarrow", "shapely", "pyproj", "pyogrio", "rasterio", "geopandas", "dask")
 
-
-def build(
-    settings: Settings,
-    files: Iterable[Path],
-    findings: Mapping[str, Any],
-    timings: Mapping[str, float],
-    early: provenance.Fingerprint,
-) -> Manifest:
-    """The manifest of a run that read these files. `early` is the fingerprint from its start."""
-    fingerprint = provenance.completed(early, settings, files)
-    used = {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
+def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
+    """What goes into a run. The stages add what came of it."""
+    loaded = (name for name in provenance.LIBRARIES if name in sys.modules)
+    used = {name: metadata.version(name) for name in loaded}
     return {
         "format_version": stored.FORMAT_VERSION,
         "created": datetime.now().astimezone().isoformat(timespec="seconds"),
@@ -39,8 +30,7 @@ def build(
         },
         "settings": provenance.recorded(settings),
         "checksums": fingerprint.checksums,
-        "timings": {step: round(seconds, 3) for step, seconds in timings.items()},
-        **findings,
+        "timings": {},
     }
 
 

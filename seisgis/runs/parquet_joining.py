@@ -7,7 +7,6 @@ Field numbers are those of ``parquet.thrift``, and the footer is in Thrift's com
 """
 
 import io
-import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -25,17 +24,17 @@ _COPY_BYTES, _COPIES_AT_ONCE = 1 << 20, 2
 
 
 def join_parquet(parts: Sequence[Path], target: Path) -> None:
-    """The parts' row groups in order, under the first one's metadata. The parts are used up."""
+    """The parts' row groups in order, under the first one's metadata."""
     target.write_bytes(_MAGIC)
     footers, copies, end = [], [], len(_MAGIC)
     with ThreadPoolExecutor(_COPIES_AT_ONCE) as pool:
         for part in parts:
-            footer = _take_footer(part)
+            footer, size = _read_footer(part)
             for group in footer[_FILE_ROW_GROUPS][1][1]:
                 _move(group, by=end - len(_MAGIC))
-            start, end = end, end + part.stat().st_size - len(_MAGIC)
             footers.append(footer)
-            copies.append(pool.submit(_copy_pages, part, target, start))
+            copies.append(pool.submit(_copy_pages, part, size, target, end))
+            end += size
         groups = [group for footer in footers for group in footer[_FILE_ROW_GROUPS][1][1]]
         whole = footers[0] | {
             _FILE_ROWS: (_I64, sum(footer[_FILE_ROWS][1] for footer in footers)),
@@ -48,21 +47,20 @@ def join_parquet(parts: Sequence[Path], target: Path) -> None:
         sink.write(encoded + len(encoded).to_bytes(4, "little") + _MAGIC)
 
 
-def _take_footer(part: Path) -> Struct:
-    with part.open("r+b") as file:
+def _read_footer(part: Path) -> tuple[Struct, int]:
+    """The footer, and the size of the pages before it."""
+    with part.open("rb") as file:
         file.seek(-8, io.SEEK_END)
         start = file.seek(-4 - int.from_bytes(file.read(4), "little"), io.SEEK_CUR)
-        footer = _decode(_STRUCT, io.BytesIO(file.read()))
-        file.truncate(start)
-    return footer
+        return _decode(_STRUCT, io.BytesIO(file.read())), start - len(_MAGIC)
 
 
-def _copy_pages(part: Path, target: Path, start: int) -> None:
+def _copy_pages(part: Path, size: int, target: Path, start: int) -> None:
     with part.open("rb") as source, target.open("r+b") as sink:
         source.seek(len(_MAGIC))
         sink.seek(start)
-        shutil.copyfileobj(source, sink, _COPY_BYTES)
-    part.unlink()  # so that the disk never holds everything twice
+        for left in range(size, 0, -_COPY_BYTES):
+            sink.write(source.read(min(left, _COPY_BYTES)))
 
 
 def _move(group: Struct, *, by: int) -> None:

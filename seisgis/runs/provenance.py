@@ -5,14 +5,17 @@ import os
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
+from seisgis.schema.findings import Checksum
 from seisgis.schema.stored import Manifest
 from seisgis.settings import THRESHOLDS_OF, Settings
 from seisgis.untrusted import SHAPEFILE_SIDECARS
@@ -32,6 +35,7 @@ FILE_SETTINGS = (
 )
 # Files that no setting names: the official downloads, which runs use unasked.
 FETCHED = "official_data"
+LIBRARIES = ("numpy", "pyarrow", "shapely", "pyproj", "pyogrio", "rasterio", "geopandas", "dask")
 _NO_EFFECT = {"format_version", "out", "keep_runs", "workers", "scheduler"}
 _SIDECARS = {".shp": SHAPEFILE_SIDECARS, ".tif": (".tfw",), ".gpkg": (".gpkg-wal",)}
 _SECONDS_IN_A_DAY = 86_400  # Windows has no local time for the first day of 1970
@@ -40,7 +44,30 @@ _SECONDS_IN_A_DAY = 86_400  # Windows has no local time for the first day of 197
 @dataclass(frozen=True)
 class Fingerprint:
     code: str
-    checksums: list[dict[str, Any]]
+    checksums: list[Checksum]
+    stamps: list[tuple[int, int]]  # each file's size and time, from just before it was read
+
+    def of(self, *roles: str) -> list[str]:
+        """The program, and the names and content of the files in these roles."""
+        chosen = (entry for entry in self.checksums if entry["role"] in roles)
+        return [
+            self.code,
+            *_libraries(),
+            *(f"{e['role']} {e['path']} {e['sha256']}" for e in chosen),
+        ]
+
+    def covers(self, files: Iterable[Path]) -> bool:
+        return set(map(_in_full, files)) <= {entry["path"] for entry in self.checksums}
+
+
+def are_untouched(files: Fingerprint) -> bool:
+    with suppress(OSError):
+        return files.stamps == [_stamp(Path(e["path"]).stat()) for e in files.checksums]
+    return False
+
+
+def _stamp(status: os.stat_result) -> tuple[int, int]:
+    return status.st_size, status.st_mtime_ns
 
 
 def start(settings: Settings, out: Path) -> Future[Fingerprint]:
@@ -49,7 +76,9 @@ def start(settings: Settings, out: Path) -> Future[Fingerprint]:
 
     def take() -> None:
         try:
-            taken.set_result(Fingerprint(_code_digest(), _checksums(named_files(settings, out))))
+            taken.set_result(
+                _with_files(Fingerprint(_code_digest(), [], []), named_files(settings, out))
+            )
         except Exception as error:
             taken.set_exception(error)
 
@@ -58,14 +87,12 @@ def start(settings: Settings, out: Path) -> Future[Fingerprint]:
     return taken
 
 
-def completed(early: Fingerprint, settings: Settings, files: Iterable[Path]) -> Fingerprint:
-    """Add the files that the run turned out to read, and a records workbook that it made."""
-    roles = {path.absolute(): FETCHED for path in files if PRIVATE not in path.parts}
-    if settings.out is not None and settings.records is None:
-        roles[settings.out.absolute() / RECORDS] = "records"
+def completed(early: Fingerprint, files: Iterable[Path], role: str = FETCHED) -> Fingerprint:
+    """Add those of the files that no setting named."""
     known = {Path(entry["path"]).resolve() for entry in early.checksums}
-    later = [(role, path) for path, role in roles.items() if path.resolve() not in known]
-    return replace(early, checksums=early.checksums + _checksums(sorted(later)))
+    return _with_files(
+        early, sorted((role, p.absolute()) for p in files if p.resolve() not in known)
+    )
 
 
 def named_files(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
@@ -94,8 +121,8 @@ def _files_under(top: Path, out: Path) -> Iterator[Path]:
         yield from (here / name for name in names if not name.startswith((".", "~$")))
 
 
-def _checksums(files: Iterable[tuple[str, Path]]) -> list[dict[str, Any]]:
-    entries = []
+def _with_files(early: Fingerprint, files: Iterable[tuple[str, Path]]) -> Fingerprint:
+    entries, stamps = [*early.checksums], [*early.stamps]
     for role, path in files:
         try:
             if not path.is_file():
@@ -106,6 +133,7 @@ def _checksums(files: Iterable[tuple[str, Path]]) -> list[dict[str, Any]]:
         except OSError:
             continue  # its reader says so, if the run needs it
         modified = datetime.fromtimestamp(max(status.st_mtime, _SECONDS_IN_A_DAY), UTC)
+        stamps.append(_stamp(status))
         entries.append(
             {
                 "role": role,
@@ -115,7 +143,12 @@ def _checksums(files: Iterable[tuple[str, Path]]) -> list[dict[str, Any]]:
                 "modified": modified.astimezone().isoformat(timespec="seconds"),
             }
         )
-    return entries
+    return Fingerprint(early.code, entries, stamps)
+
+
+@cache
+def _libraries() -> list[str]:
+    return [metadata.version(name) for name in (*LIBRARIES, "python-calamine")]
 
 
 @cache

@@ -1,15 +1,19 @@
 """Recording a run in its draft: the manifest, the changes since the last run, and the trend."""
 
-import time
-from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.engine.flow import Report
+from seisgis.engine.tasks import Task
 from seisgis.errors import SeisgisError
-from seisgis.runs import changes, comparison, manifest
+from seisgis.runs import changes, comparison, provenance, scheduled
 from seisgis.runs.folder import Results
-from seisgis.schema import stored
-from seisgis.schema.stored import Manifest
+from seisgis.schema import problems, stored
+from seisgis.schema.findings import Manifest, TrendPoint
+from seisgis.text.csv_output import write_csv
+from seisgis.wording import Language
 
 # The trend outlives the runs that are pruned. This is twenty years of monthly runs.
 _LONGEST_TREND = 240
@@ -17,42 +21,73 @@ _LONGEST_TREND = 240
 
 def record_run(
     results: Results,
-    files: Iterable[Path],
-    findings: Mapping[str, Any],
-    timings: Mapping[str, float],
-) -> Manifest:
-    """Write ``changes.csv`` and ``run.json`` beside the draft's ``buildings.parquet``."""
-    now = manifest.build(results.settings, files, findings, timings, results.fingerprint.result())
-    rows, now["changes"], history = comparison.SCHEMA.empty_table(), None, []
+    opening: Task[Manifest],
+    report: Task[Report],
+    buildings: Task[Path],
+    groups: int,
+) -> Task[Manifest]:
+    """Write ``problems.csv`` and ``changes.csv``, and give what ``run.json`` is to hold."""
+    now = Task(_write_problems, opening, report, results.draft, results.settings.lang)
+    before, rows = None, None
     if results.previous is not None:
-        started = time.perf_counter()
         before = stored.read_manifest(results.previous)
-        rows, now["changes"] = changes.compare(
-            results.previous, results.draft, before, now, results.work
-        )
-        history = before["history"]
-        if "records" in before and "records" not in now:
-            results.notices.append(
-                SeisgisError("changes.records_gone", file=before["records"]["file"])
-            )
-        now["timings"]["compare"] = round(time.perf_counter() - started, 3)
+        old = results.previous / stored.BUILDINGS
+        differs = Task(provenance.differences, before, opening)
+        rows = comparison.differing(old, buildings, groups, differs, results.work)
+    return Task(_write_changes, now, before, rows, results.draft, results.is_scheduled, buildings)
+
+
+def _write_problems(opening: Manifest, report: Report, folder: Path, lang: Language) -> Manifest:
+    worded = problems.worded(report.problems, lang)
+    write_csv(folder / "problems.csv", [worded])
+    rejected = worded.filter(pc.field("severity") == "rejected").num_rows
+    counts = {"rejected": rejected, "warnings": worded.num_rows - rejected}
+    return {**opening, **report.findings, "problems": counts}
+
+
+def _write_changes(
+    now: Manifest,
+    before: Manifest | None,
+    rows: pa.Table | None,
+    folder: Path,
+    is_scheduled: bool,
+    _: Path,
+) -> Manifest:
+    now = now.copy()
+    if before is None:
+        rows, now["changes"] = comparison.SCHEMA.empty_table(), None
+    else:
+        rows, now["changes"] = changes.summarise(rows, before, now)
+    history = before.get("history", []) if before else []
     now["history"] = [*history, _point_of_trend(now)][-_LONGEST_TREND:]
-    changes.write(results.draft / stored.CHANGES, rows)
-    manifest.write(results.draft, now)
+    changes.write(folder / stored.CHANGES, rows)
+    if is_scheduled:
+        scheduled.refuse_if_shrunk(now)
     return now
 
 
-def shrink_warning(run: Manifest) -> SeisgisError | None:
-    shrink = (run["changes"] or {}).get("shrink")
-    return SeisgisError("changes.shrink", **shrink) if shrink else None
+def warnings(run: Manifest, previous: Path | None) -> list[SeisgisError]:
+    found = []
+    if (
+        previous
+        and "records" not in run
+        and (gone := stored.read_manifest(previous).get("records"))
+    ):
+        found.append(SeisgisError("changes.records_gone", file=gone["file"]))
+    if run["changes"] and (shrink := run["changes"]["shrink"]):
+        found.append(SeisgisError("changes.shrink", **shrink))
+    return found
 
 
-def _point_of_trend(run: Manifest) -> dict[str, Any]:
+def _point_of_trend(run: Manifest) -> TrendPoint:
+    changed = run["changes"]
     return {
         "created": run["created"],
         "edition": run["settings"]["edition"],
         "buildings": run["counts"]["buildings"],
         "classes": run["classes"],
         "actions": run["actions"],
-        **{kind: (run["changes"] or {}).get(kind) for kind in changes.KINDS},
+        "added": changed["added"] if changed else None,
+        "removed": changed["removed"] if changed else None,
+        "changed": changed["changed"] if changed else None,
     }

@@ -13,13 +13,14 @@ import pyarrow.parquet as pq
 from pyproj import CRS
 
 from seisgis.engine.arrays import codes, is_known, labelled, single
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Flow, Report
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import Task, each
 from seisgis.runs.parquet_joining import join_parquet
 from seisgis.schema import flags
-from seisgis.schema.columns import ALWAYS, COLUMNS, OPTIONAL, Column
-
-CHOSEN_PREFIX = "extra:"
+from seisgis.schema.columns import ALWAYS, CHOSEN_PREFIX, COLUMNS, OPTIONAL, Column
+from seisgis.schema.findings import Tally
+from seisgis.schema.stored import BUILDINGS
 
 _TALLIED = {
     "classes": "risk_class",
@@ -41,19 +42,32 @@ _FEW_VALUES = (
 )
 
 
-def count_results(partitions: list[Partition]) -> Stage:
+def write(flow: Flow, crs: str, folder: Path) -> tuple[Task[Path], Task[Report]]:
+    """One row group for each partition, so that readers can work a partition at a time."""
+    geo = json.dumps(_geo_metadata(crs))
+    columns = flow.together(_name_columns)
+    parts = each(_encode_buildings, flow.partitions, columns=columns, geo=geo)
+    tallies = Task(_sum_counts, each(_count_results, flow.partitions))
+    return Task(_write_buildings, parts, folder / BUILDINGS), tallies
+
+
+def list_townships(partitions: list[Partition]) -> set[str]:
+    columns = (partition.read(["towncode"])["towncode"] for partition in partitions)
+    return {code for column in columns for code in column.unique().to_pylist()}
+
+
+def _sum_counts(tallies: list[dict[str, Tally]]) -> Report:
     """How many buildings have each class, action and flag, and lack each key fact."""
-    tallies = in_parallel(_tally, partitions)
-    findings: dict[str, dict[str, int]] = {}
+    findings: Any = {}
     for tally in tallies:
         for subject, counts in tally.items():
             total = findings.setdefault(subject, {})
             total |= {name: total.get(name, 0) + count for name, count in counts.items()}
     findings["flags"] = {name: count for name, count in findings["flags"].items() if count}
-    return Stage(partitions, findings=findings)
+    return Report(findings)
 
 
-def _tally(partition: Partition) -> dict[str, dict[str, int]]:
+def _count_results(partition: Partition) -> dict[str, Tally]:
     table = partition.read()
     standing = codes(table, "status", ["demolished"]) < 0
     tally = {}
@@ -73,15 +87,16 @@ def _tally(partition: Partition) -> dict[str, dict[str, int]]:
     return tally
 
 
-def write_buildings(partitions: Sequence[Partition], crs: str, path: Path) -> None:
-    """One row group for each partition, so that readers can work a partition at a time."""
-    geo = json.dumps(_geo_metadata(crs))
-    join_parquet(
-        in_parallel(_write_part, partitions, columns=_columns_of(partitions), geo=geo), path
-    )
+def _write_buildings(parts: list[Path | None], path: Path) -> Path:
+    # Whole or not at all, since a cluster may repeat this task while others read the file.
+    joined = next(filter(None, parts)).with_name(f"{uuid.uuid4().hex}.parquet")
+    join_parquet(list(filter(None, parts)), joined)
+    return joined.replace(path)
 
 
-def _write_part(partition: Partition, *, columns: dict[str, Column], geo: str) -> Path:
+def _encode_buildings(partition: Partition, *, columns: dict[str, Column], geo: str) -> Path | None:
+    if not partition.rows:
+        return None
     table, path = partition.read(), partition.folder / f"{uuid.uuid4().hex}.parquet"
     stored = pa.table({name: _stored(table, column) for name, column in columns.items()})
     encoded = [field.name for field in stored.schema if pa.types.is_dictionary(field.type)]
@@ -96,7 +111,7 @@ def _write_part(partition: Partition, *, columns: dict[str, Column], geo: str) -
     return path
 
 
-def _columns_of(partitions: Sequence[Partition]) -> dict[str, Column]:
+def _name_columns(partitions: Sequence[Partition]) -> dict[str, Column]:
     """The results' columns by their name in the file: the declared ones, then the user's own."""
     filled = dict.fromkeys(name for partition in partitions for name in partition.columns)
     columns = {column.name: column for group in ALWAYS.values() for column in group}

@@ -37,13 +37,13 @@ class _HeldBackError(SeisgisError):
     pass
 
 
-def skip_if_unchanged(results: Results, files: Iterable[Path]) -> None:
-    """End the run if it would repeat the last. `files` are those that no setting names."""
+def skip_if_unchanged(results: Results, files: provenance.Fingerprint) -> None:
+    """End the run if it would repeat the last."""
     if results.previous is None:
         return
     last, settings = stored.read_manifest(results.previous), results.settings
     read_last_time = [Path(e["path"]) for e in last["checksums"] if e["role"] == provenance.FETCHED]
-    now = manifest.build(settings, [*files, *read_last_time], {}, {}, results.fingerprint.result())
+    now = manifest.build(settings, provenance.completed(files, read_last_time))
     closes = settings.programmes.rebuilding_closes
     last_day = date.fromisoformat(last.get("as_of", last["created"][:10]))
     is_same_season = _season(last_day, closes) == _season(settings.day(), closes)

@@ -252,6 +252,8 @@ WORKING = (
     Column("content_key", pa.uint64(), "Hash of what made the rows one building"),
     Column("evidence", pa.list_(ENTRY), "Everything that has been found, with its date and source"),
     Column("survey", pa.struct([]), "The results of the building's survey"),
+    Column("is_braced", YES_NO, "Whether a staged retrofit has braced its soft storey"),
+    Column("fault_trace_m", FLOAT, "Distance to the nearest mapped fault, if that is near"),
     Column("uses_survey", YES_NO, "Whether the survey's capacity counts, and no later score"),
     Column("is_cleared", YES_NO, "Whether a pass or a retrofit answers every adverse result"),
     Column("meets_code", YES_NO, "Whether it is cleared, and no tag from before that stands"),
@@ -267,4 +269,24 @@ WORKING = (
         Column(f"sway_{side}", FLOAT, "An edge of the box that the building can sway in")
         for side in ("west", "south", "east", "north")
     ),
+)
+# What an input row may state on its way to becoming a building, and an entry of its evidence.
+_OF_INPUTS = (
+    "x",
+    "y",
+    "age",
+    "block_count",
+    "land_lot",
+    "street",
+    "hamlet",
+    "lane",
+    "alley",
+    "house_number",
+    "is_forbidden",
+)
+_OF_CHANGES = ("change", "cause", "class_before", "class_after", "rank_before", "rank_after")
+_OF_DOORS = ("last", "trouble")
+CHOSEN_PREFIX = "extra:"  # of the user's own columns
+DECLARED = frozenset(
+    [*COLUMNS, *(column.name for column in WORKING), *_OF_INPUTS, *_OF_CHANGES, *_OF_DOORS]
 )

@@ -7,14 +7,17 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.evaluate.stage import add_surveys, evaluate
-from seisgis.prioritise.stage import prioritise
+from seisgis.engine.partitions import Partition
+from seisgis.evaluate import estimates
+from seisgis.evaluate.stage import add_keys, add_surveys, evaluate
+from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing
 from seisgis.quake.scenario import add_scenario
 from seisgis.schema import evidence, flags
 from seisgis.schema.columns import COLUMNS, FORMS, STRUCTURES, USES
 from seisgis.settings import Settings
+from seisgis.tables import priors
+from tests.flows import finished, flow_of
 
 A = {"SDS": 0.70, "SD1": 0.52, "SMS": 0.90, "SM1": 0.55}
 B = {"SDS": 0.60, "SD1": 0.78, "SMS": 0.80, "SM1": 1.04, "basin_zone": 2}
@@ -56,15 +59,20 @@ def screen(folder, rows, *, partitions=1, fault=None, **settings):
         Partition.create(folder, whole.take(chosen))
         for chosen in np.array_split(np.arange(len(rows)), partitions)
     ]
-    stages = [Stage(parts).then(add_surveys, settings).then(add_standing).then(evaluate, settings)]
-    stages.append(prioritise(stages[-1].partitions, settings))
+    flow, assumed = flow_of(parts), priors.load(settings.priors)
+    if settings.surveys:
+        flow = add_surveys(flow, settings.surveys, settings.lang)
+    flow = flow.each(add_standing).each(add_keys, with_sm1=settings.pounding)
+    flow = evaluate(flow, estimates.of(flow, assumed, None, folder), assumed)
+    flow = prioritise.rank(prioritise.assess(flow, assumed, settings), settings)
     if fault:
-        stages.append(add_scenario(stages[-1].partitions, fault, settings))
-    done = [row for part in stages[-1].partitions for row in part.read().to_pylist()]
+        flow = add_scenario(flow, fault, settings.magnitude, assumed)
+    parts, report = finished(flow)
+    done = [row for part in parts for row in part.read().to_pylist()]
     return Screened(
         [row | {"flags": set(flags.names(row["flag_bits"]))} for row in done],
-        {key: value for stage in stages for key, value in stage.findings.items()},
-        stages[0].problems.to_pylist(),
+        report.findings,
+        report.problems.to_pylist(),
     )
 
 

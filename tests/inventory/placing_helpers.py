@@ -10,14 +10,16 @@ from pathlib import Path
 import pyarrow as pa
 from pyproj import Transformer
 
+from seisgis.engine.tasks import ready
 from seisgis.inventory.join import records
 from seisgis.inventory.read.sources import open_sources
-from seisgis.inventory.stage import Reader, read_buildings
+from seisgis.inventory.stage import read_buildings
 from seisgis.prioritise.standing import add_standing
 from seisgis.reference.geodata import open_reference
 from seisgis.schema import flags, problems
 from seisgis.settings import Settings
 from seisgis.site.locate import locate
+from tests.flows import finished
 
 SHILIN = "63000110"
 EAST_M, NORTH_M = 303_000, 2_776_500
@@ -82,21 +84,12 @@ def read(tmp_path, inventory, **options):
     settings = Settings(inventory=inventory, **options)
     work = Path(tempfile.mkdtemp(dir=tmp_path))
     sources = open_sources(settings.inventory, settings, work)
-    place = partial(locate, reference=open_reference(settings, work))
-    reader = Reader.prepare(sources, settings, work, place)
-    stage = (
-        read_buildings(sources, reader)
-        .then(
-            records.apply_records,
-            *(settings.records, settings, work),
-            gazetteer=reader.gazetteer,
-            crs=reader.crs,
-            relocate=place,
-        )
-        .then(add_standing)
-    )
-    rows = [row for partition in stage.partitions for row in partition.read().to_pylist()]
+    place = ready(partial(locate, reference=open_reference(settings, work)))
+    flow, gazetteer, crs = read_buildings(sources, settings, place, work, work)
+    flow = records.apply_records(flow, settings, gazetteer, crs, place)
+    partitions, stage = finished(flow.each(add_standing))
+    rows = [row for partition in partitions for row in partition.read().to_pylist()]
     buildings = [row | {"flags": flags.names(row["flag_bits"])} for row in rows]
     found: pa.Table = problems.worded(stage.problems, "en")
     buildings.sort(key=lambda building: (building["file"], building["row"]))
-    return Read(buildings, found.to_pylist(), stage.findings, stage.partitions)
+    return Read(buildings, found.to_pylist(), stage.findings, partitions)

@@ -12,8 +12,9 @@ import shapely
 from shapely import Point, box
 
 from seisgis.engine.partitions import Partition
-from seisgis.inventory.identity.assign import assign_ids
+from seisgis.inventory.identity.assign import add_ids
 from seisgis.inventory.identity.codes import new_ids
+from tests.flows import finished, flow_of
 
 TM2, EAST, NORTH = "EPSG:3826", 304_200.0, 2_769_200.0
 
@@ -36,8 +37,8 @@ class City:
             Partition.create(draft / "work", table.slice(start, rows_per_partition))
             for start in range(0, len(frame), rows_per_partition)
         ]
-        self.stage = assign_ids(partitions, crs, self.previous, draft)
-        ids = [id for p in self.stage.partitions for id in p.read(["id"])["id"].to_pylist()]
+        partitions, self.stage = finished(add_ids(flow_of(partitions), crs, self.previous, draft))
+        ids = [id for p in partitions for id in p.read(["id"])["id"].to_pylist()]
         assert len(set(ids) - {None}) == len(frame)
         frame.assign(id=ids).to_parquet(draft / "buildings.parquet", row_group_size=7)
         manifest = {"format_version": 1, "created": "2026-06-01T00:00:00+08:00"}

@@ -16,11 +16,11 @@ def test_a_building_is_never_cut_and_those_without_a_point_come_last():
     building = rng.integers(0, 300, 1000).astype(np.uint64)
     lon = np.where(building < 40, np.nan, rng.uniform(120, 122, 1000))
 
-    cuts = cut(building, curve_positions(lon, rng.uniform(22, 25, 1000)), buildings_each=50)
+    cuts = cut(building, curve_positions(lon, rng.uniform(22, 25, 1000)), count=6)
 
     assert sorted(np.concatenate([c.rows for c in cuts])) == list(range(1000))
     assert all((building[c.rows] == c.building).all() for c in cuts)
     assert sum(len(set(c.building)) for c in cuts) == len(set(building))
-    assert {len(set(c.building)) for c in cuts[:-1]} == {50}
+    assert {len(set(c.building)) - len(set(building)) // 6 for c in cuts} <= {0, 1}
     is_unplaced = np.concatenate([c.building for c in cuts]) < 40
     assert (np.diff(is_unplaced.astype(int)) >= 0).all()

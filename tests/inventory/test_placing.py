@@ -171,7 +171,9 @@ def test_placing_is_counted_by_era(tmp_path):
         "located_by": ["township", "address", "address", "village"],
     }
     none = {"geometry": 0, "address": 0, "village": 0, "township": 0}
-    assert placing.placed_by_era([Partition.create(tmp_path, pa.table(table))]) == {
+    assert placing.placed_by_era([Partition.create(tmp_path, pa.table(table))]).findings[
+        "placed_by_era"
+    ] == {
         "pre1974": none | {"township": 1, "address": 1},
         "2000+": none | {"address": 1},
         "unknown": none | {"village": 1},

@@ -10,6 +10,7 @@ import rasterio
 import shapely
 from pyproj import Transformer
 
+from seisgis.checks.ground import ADVISED_M, measure_ground
 from seisgis.engine.partitions import Partition
 from seisgis.reference.geodata import open_reference
 from seisgis.schema import flags
@@ -75,7 +76,9 @@ def sited(work, columns, **settings):
     reference = open_reference(chosen, work)
     rows, _ = locate(pa.table(columns), reference)
     partition = Partition.create(work / "partition", rows.filter(rows["towncode"].is_valid()))
-    return rows_with_flags(add_site([partition], reference, chosen).partitions)
+    options = {"uses_vs30": bool(chosen.scenario), "trace_reach_m": ADVISED_M.max()}
+    partition = add_site(partition, reference=reference, **options)
+    return rows_with_flags([measure_ground(partition, reference)])
 
 
 def rows_with_flags(partitions):

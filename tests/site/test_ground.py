@@ -21,7 +21,7 @@ from tests.site.geodata import (
 
 def flagged(tmp_path, **columns):
     partition = Partition.create(tmp_path, pa.table(columns))
-    return [row["flags"] for row in rows_with_flags(flag_ground([partition]).partitions)]
+    return [row["flags"] for row in rows_with_flags([flag_ground(partition)])]
 
 
 def test_the_advised_distance_from_a_trace_grows_with_the_use_group(tmp_path, fault_file):

@@ -10,7 +10,7 @@ import shapely
 
 from seisgis.errors import SeisgisError
 from seisgis.quake.scenario_fault import find_fault
-from seisgis.reference.geodata import open_reference
+from seisgis.reference.geodata import files, open_reference
 from seisgis.settings import Settings
 from seisgis.site.layers import map_layers
 from seisgis.site.single import site_demand
@@ -73,7 +73,7 @@ def test_a_missing_or_broken_file_is_named(option, content, tmp_path):
 
 
 def test_a_shapefiles_sidecars_count_as_inputs(fault_file, tmp_path):
-    suffixes = {path.suffix for path in open_reference(Settings(faults=fault_file), tmp_path).files}
+    suffixes = {path.suffix for path in files(Settings(faults=fault_file))}
     assert suffixes == {".shp", ".shx", ".dbf", ".prj", ".cpg"}
 
 

@@ -10,6 +10,7 @@ from seisgis.checks.neighbours import check_neighbours
 from seisgis.checks.plans import irregular_plans
 from seisgis.engine.partitions import Partition
 from seisgis.geo import wkb
+from tests.flows import finished, flow_of
 from tests.site.geodata import TO_DEGREES, rows_with_flags
 
 
@@ -22,7 +23,7 @@ def checked(tmp_path, footprints, *, parts=1, crs="EPSG:3826", **columns):
         Partition.create(tmp_path / str(number), table.take(rows))
         for number, rows in enumerate(np.array_split(np.arange(len(shapes)), parts))
     ]
-    return rows_with_flags(check_neighbours(partitions, crs).partitions)
+    return rows_with_flags(finished(check_neighbours(flow_of(partitions), crs))[0])
 
 
 # At the block's roof the tower needs half of its 1.2 m, so the pair needs 0.6 + 0.4 = 1 m.
@@ -133,5 +134,5 @@ def test_plan_flags_reach_the_buildings(tmp_path):
 
 def test_a_partition_placed_by_area_has_no_geometry(tmp_path):
     partition = Partition.create(tmp_path, pa.table({"towncode": ["63000030"]}))
-    (row,) = rows_with_flags(check_neighbours([partition], "EPSG:4326").partitions)
+    (row,) = rows_with_flags(finished(check_neighbours(flow_of([partition]), "EPSG:4326"))[0])
     assert row["pounding"] is None

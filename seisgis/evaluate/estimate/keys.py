@@ -34,6 +34,7 @@ _LAYOUT = np.dtype(
 )
 _KEY = np.dtype((np.void, _LAYOUT.itemsize))
 _FIXED = pa.binary(_LAYOUT.itemsize)
+SIZE = _LAYOUT.itemsize
 _FIELDS = _LAYOUT.names or ()
 # A row for each era, and last the row for unknown.
 _SAMPLES_OF_ERA = np.triu(np.full((len(ERAS) + 1, len(LAST_YEARS)), SAMPLES))

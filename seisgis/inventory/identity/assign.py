@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, floats, is_known, mask, single, with_columns
-from seisgis.engine.partitions import Partition, Stage
+from seisgis.engine.flow import Dealt, Flow, Report
+from seisgis.engine.partitions import Partition
 from seisgis.inventory.identity import codes, register
 from seisgis.inventory.identity.links import Side, is_rebuilt, link
 from seisgis.inventory.identity.shapes import Shapes, outlines
@@ -28,14 +30,22 @@ class _Lineage:
     joins: Families
 
 
+def add_ids(flow: Flow, crs: str, previous: Path | None, draft: Path | None) -> Flow:
+    return flow.deal(flow.together(assign_ids, crs, previous, draft), _add_ids)
+
+
+def _add_ids(partition: Partition, ids: pa.Array | None) -> Partition:
+    return partition if ids is None else partition.adding(pa.table({"id": ids}))
+
+
 def assign_ids(
     partitions: list[Partition], crs: str, previous: Path | None, draft: Path | None
-) -> Stage:
+) -> Dealt:
     """Fill the null ids, and leave in `draft` what the next run needs to keep them."""
     if all(is_known(partition.read(["id"]), "id").all() for partition in partitions):
         if previous is not None and draft is not None:
             register.hand_on(previous, draft)
-        return Stage(partitions)
+        return Dealt([None] * len(partitions))
 
     now = pa.concat_tables(register.entries(p.read(register.SOURCE_COLUMNS)) for p in partitions)
     lacking, given = ~is_known(now, "id"), now["id"].drop_null()
@@ -52,10 +62,7 @@ def assign_ids(
         register.write(draft, with_columns(now, id=ids), before.filter(is_unused))
 
     starts = np.cumsum([0, *(partition.rows for partition in partitions)])
-    named = [
-        partition.adding(pa.table({"id": ids.take(np.arange(start, start + partition.rows))}))
-        for partition, start in zip(partitions, starts, strict=False)
-    ]
+    shares = [ids.take(np.arange(start, after)) for start, after in pairwise(starts)]
     was_retired, is_linked = mask(before["retired"]), lineage.old_of != UNKNOWN
     returned = int(was_retired[lineage.old_of[is_linked]].sum())
     counts = {
@@ -66,8 +73,8 @@ def assign_ids(
         "retired": int((is_unused & ~was_retired).sum()),
     }
     old_ids = single(before["id"])
-    findings = {"identity": counts | _families(lineage, ids, old_ids)}
-    return Stage(named, _warnings(lineage, named, old_ids), findings)
+    findings: Any = {"identity": counts | _families(lineage, ids, old_ids)}
+    return Dealt(shares, Report(findings, _warnings(lineage, partitions, ids, old_ids)))
 
 
 def _trace(
@@ -163,7 +170,9 @@ def _families(lineage: _Lineage, ids: pa.Array, old_ids: pa.Array) -> dict[str, 
     return {"splits": len(splits), "joins": len(joins), "lineage": both}
 
 
-def _warnings(lineage: _Lineage, partitions: list[Partition], old_ids: pa.Array) -> pa.Table:
+def _warnings(
+    lineage: _Lineage, partitions: list[Partition], ids: pa.Array, old_ids: pa.Array
+) -> pa.Table:
     """On each building of this run that a split or a join made, naming what it came from."""
     origins = {
         "identity.split": [
@@ -174,7 +183,8 @@ def _warnings(lineage: _Lineage, partitions: list[Partition], old_ids: pa.Array)
     found = []
     for key, cases in origins.items():
         if cases:
-            rows = _gathered(partitions, np.array([row for row, _ in cases]), ["file", "row", "id"])
+            at = np.array([row for row, _ in cases])
+            rows = with_columns(_gathered(partitions, at, ["file", "row"]), id=ids.take(at))
             names = pa.array(", ".join(sorted(old_ids.take(old).to_pylist())) for _, old in cases)
             found.append(problems.where(rows, np.ones(len(cases), bool), key, value=names))
     return problems.combine(found)

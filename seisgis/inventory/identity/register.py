@@ -29,7 +29,19 @@ SCHEMA = pa.schema(
         "retired": pa.bool_(),
     }
 )
-SOURCE_COLUMNS = (*SCHEMA.names, "geometry", "footprint_m2", "doors", "name", "towncode")
+SOURCE_COLUMNS = (
+    "id",
+    "content_key",
+    "lon",
+    "lat",
+    "year_built",
+    "storeys",
+    "geometry",
+    "footprint_m2",
+    "doors",
+    "name",
+    "towncode",
+)
 _LONGEST_POINT_WKB = 37
 
 

@@ -1,24 +1,25 @@
 """``--join``: fill the inventory's gaps from other files. A join never adds a building."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Ints, Mask, is_known, mask, texts, with_columns
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Dealt, Flow, Report
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import Task, each
 from seisgis.errors import SeisgisError
 from seisgis.inventory.join import facts, filling, join_keys, matching, side_files
 from seisgis.inventory.join.matching import Matches, Way
-from seisgis.inventory.join.side_files import SideFile
+from seisgis.inventory.join.side_files import Opened, SideFile
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.schema import evidence, flags, problems
+from seisgis.schema.findings import Join
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
 
@@ -27,57 +28,35 @@ MOST_FILES = 64  # one bit of ``joined_bits`` each
 MOST_UNMATCHED_LISTED = 1000
 
 
-@dataclass(frozen=True)
-class Joins:
-    sides: Sequence[SideFile] = ()
-    gazetteer: Gazetteer = field(default_factory=Gazetteer)
-    files: Sequence[Path] = ()
-    problems: pa.Table = field(default_factory=problems.none)
-
-
-def prepare(options: ReadOptions, work: Path, gazetteer: Gazetteer) -> Joins:
+def open_files(options: ReadOptions, work: Path) -> list[Opened]:
     paths = list(dict.fromkeys(options.join))
     if len(paths) > MOST_FILES:
         raise SeisgisError("joins.too_many_files", most=MOST_FILES)
-    read = [
+    return [
         side_files.read(path, "join", options, work / "joins" / str(number))
         for number, path in enumerate(paths)
     ]
-    for side, _, _ in read:
+
+
+def fill(rows: pa.Table, sides: Sequence[SideFile]) -> tuple[pa.Table, list[Ints]]:
+    """What must be joined before rows are merged. Also gives each file's rows that were used."""
+    for side in sides:
         if not {"id", "sale_id", "address", "lon"}.intersection(side.rows.columns):
             raise SeisgisError("joins.nothing_to_join_by", file=side.name)
-    files = [file for _, _, listed in read for file in listed]
-    return Joins([r[0] for r in read], gazetteer, files, problems.combine(r[1] for r in read))
-
-
-def fill(rows: pa.Table, joins: Joins) -> tuple[pa.Table, list[Ints]]:
-    """What must be joined before rows are merged. Also gives each file's rows that were used."""
-    tables = [side.rows.read() for side in joins.sides]
+    tables = [side.rows.read() for side in sides]
     rows, used = join_keys.fill_sales(rows, tables)
     return join_keys.fill_positions(rows, tables), used
 
 
 def apply(
-    partitions: list[Partition], joins: Joins, used: Sequence[Sequence[Ints]], crs: str
-) -> Stage:
-    """Join everything else to whole buildings. `used` holds what `fill` gave for each part."""
-    if not joins.sides:
-        return Stage(partitions)
-    sides = [side_files.placed(side, joins.gazetteer, partitions) for side in joins.sides]
-    by_sale = [np.unique(np.concatenate(of_file)) for of_file in zip(*used, strict=True)]
-    chosen = [_choose(partitions, crs, *each) for each in zip(sides, by_sale, strict=True)]
-
-    firsts = matching.first_buildings(partitions)
-    shares = [
-        [choice.within(first, after) for choice in chosen] for first, after in pairwise(firsts)
-    ]
-    partitions = in_parallel(_fill, partitions, firsts[:-1], shares, sides=sides)
-    reports = [
-        _report(partitions, number, *each)
-        for number, each in enumerate(zip(sides, chosen, strict=True))
-    ]
-    found = problems.combine(warnings for _, warnings in reports)
-    return Stage(partitions, found, {"joins": [counts for counts, _ in reports]})
+    flow: Flow, opened: list[Opened], used: Task[list[Ints]], gazetteer: Task[Gazetteer], crs: str
+) -> Flow:
+    """Join everything else to whole buildings. `used` holds each file's rows that `fill` took."""
+    sides = [side_files.placed(side, gazetteer, flow) for side in opened]
+    matches = [matching.candidates(flow, side, crs, by_position=True) for side in sides]
+    chosen = each(_choose_matches, range(len(sides)), sides, matches, used=used)
+    flow = flow.deal(flow.together(_share_matches, chosen), _fill_gaps, sides=sides)
+    return flow.reporting(flow.together(_report_joins, sides, chosen))
 
 
 @dataclass(frozen=True)
@@ -92,12 +71,12 @@ class _Choice:
 
     def within(self, first: int, after: int) -> "_Choice":
         kept = (self.matches.building >= first) & (self.matches.building < after)
-        return _Choice(self.matches[kept], self.is_spread[kept], self.may_clear[kept])
+        own = replace(self.matches[kept], building=self.matches.building[kept] - first)
+        return _Choice(own, self.is_spread[kept], self.may_clear[kept])
 
 
-def _choose(partitions: Sequence[Partition], crs: str, side: SideFile, by_sale: Ints) -> _Choice:
-    rows = side.rows.read()
-    matches = matching.candidates(partitions, crs, side.rows, by_position=True)
+def _choose_matches(number: int, side: SideFile, matches: Matches, used: list[Ints]) -> _Choice:
+    rows, by_sale = side.rows.read(), used[number]
     matches = matches[~np.isin(matches.row, by_sale)]
     ids_ignored = join_keys.are_coincidence(matches, rows)
     by_key = matches.way == Way.KEY
@@ -120,10 +99,15 @@ def _choose(partitions: Sequence[Partition], crs: str, side: SideFile, by_sale: 
     return _Choice(matches, matches.is_spread(), may_clear, by_sale, ids_ignored)
 
 
-def _fill(
-    partition: Partition, first: int, chosen: Sequence[_Choice], sides: Sequence[SideFile]
+def _share_matches(partitions: list[Partition], chosen: list[_Choice]) -> Dealt:
+    spans = pairwise(matching.first_buildings(partitions))
+    return Dealt([[choice.within(*span) for choice in chosen] for span in spans])
+
+
+def _fill_gaps(
+    partition: Partition, chosen: Sequence[_Choice], sides: Sequence[SideFile]
 ) -> Partition:
-    building = np.concatenate([choice.matches.building - first for choice in chosen])
+    building = np.concatenate([choice.matches.building for choice in chosen])
     if not len(building):
         return partition
     offered = [_offered(side, choice) for side, choice in zip(sides, chosen, strict=True)]
@@ -134,8 +118,8 @@ def _fill(
 
     joined, is_uncertain = join_keys.joined_bits(buildings).copy(), np.zeros(partition.rows, bool)
     for number, choice in enumerate(chosen):
-        joined[choice.matches.building - first] |= np.uint64(1 << number)
-        is_uncertain[choice.matches.building[choice.matches.is_uncertain] - first] = True
+        joined[choice.matches.building] |= np.uint64(1 << number)
+        is_uncertain[choice.matches.building[choice.matches.is_uncertain]] = True
     bits = columns["flag_bits"].to_numpy() | flags.when(Flag.JOIN_UNCERTAIN, is_uncertain)
     return partition.adding(pa.table(columns | {"flag_bits": bits, "joined_bits": joined}))
 
@@ -160,9 +144,19 @@ def _offered(side: SideFile, choice: _Choice) -> pa.Table:
     return rows
 
 
+def _report_joins(
+    partitions: list[Partition], sides: list[SideFile], chosen: list[_Choice]
+) -> Report:
+    files = enumerate(zip(sides, chosen, strict=True))
+    counts, found = zip(
+        *(_report(partitions, number, *file) for number, file in files), strict=True
+    )
+    return Report({"joins": list(counts)}, problems.combine([*(s.problems for s in sides), *found]))
+
+
 def _report(
     partitions: Sequence[Partition], number: int, side: SideFile, choice: _Choice
-) -> tuple[dict[str, Any], pa.Table]:
+) -> tuple[Join, pa.Table]:
     matches, rows = choice.matches, side.rows.read()
     way = np.full(rows.num_rows, -1)
     way[matches.row], way[choice.by_sale] = matches.way, Way.KEY
@@ -172,7 +166,7 @@ def _report(
         is_joined = (join_keys.joined_bits(table) & np.uint64(1 << number)) != 0
         buildings += int(is_joined.sum())
         conflicts += int((is_joined & flags.has(flags.of(table), Flag.JOIN_CONFLICT)).sum())
-    counts = {
+    counts: Join = {
         "file": side.name,
         "rows": rows.num_rows + side.skipped,
         "matched_rows": int((way >= 0).sum()),

@@ -9,8 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known, mask, single, texts
-from seisgis.engine.partitions import Partition
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Flow
+from seisgis.engine.partitions import Partition, noted
+from seisgis.engine.tasks import Task
+from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.place import overlay
 from seisgis.schema import flags
 from seisgis.schema.flags import Flag
@@ -62,12 +64,19 @@ class Matches:
         return self[overlay.is_nearest(self.row, self.way.astype(float))]
 
 
-def candidates(
-    partitions: Sequence[Partition], crs: str, rows: Partition, *, by_position: bool
-) -> Matches:
+def candidates(flow: Flow, side: Task[SideFile], crs: str, *, by_position: bool) -> Task[Matches]:
     """Every pair that any way finds, with each way's own doubts settled across the partitions."""
-    firsts = first_buildings(partitions)[:-1]
-    found = in_parallel(_pairs, partitions, firsts, crs=crs, rows=rows, by_position=by_position)
+    return flow.each(_find_pairs, side=side, crs=crs, by_position=by_position).together(
+        _settle_pairs
+    )
+
+
+def _settle_pairs(partitions: list[Partition]) -> Matches:
+    found = [
+        pairs.set_column(0, "building", pc.add(pairs["building"], first))
+        for partition, first in zip(partitions, first_buildings(partitions), strict=False)
+        for pairs in noted([partition], "pairs")
+    ]
     pairs = pa.concat_tables([_PAIRS.empty_table(), *found])
     by_id, by_door, by_point = (pairs.filter(pc.field("way") == way.value) for way in Way)
     settled = [_sure(by_id), _settle_doors(by_door), _settle_positions(by_point)]
@@ -101,10 +110,10 @@ _SAME_DOOR_WITHIN_M = 500
 _SAME_POINT_WITHIN_M = 1
 
 
-def _pairs(
-    partition: Partition, first: int, crs: str, rows: Partition, by_position: bool
-) -> pa.Table:
-    buildings, others = partition.read(_BUILDING_COLUMNS), rows.read()
+def _find_pairs(partition: Partition, side: SideFile, crs: str, by_position: bool) -> Partition:
+    if not side.rows.rows:
+        return partition
+    buildings, others = partition.read(_BUILDING_COLUMNS), side.rows.read()
     of_id = pc.index_in(texts(others, "id"), texts(buildings, "id"), skip_nulls=True)
     keyed = np.flatnonzero(mask(of_id.is_valid()))
     building, row, door = _same_doors(buildings, others)
@@ -116,8 +125,7 @@ def _pairs(
         hits = overlay.hits(buildings, crs, others, overlay.has_own_position(others))
         pair = (hits.building, hits.other)
         found.append(_table(buildings, others, Way.POSITION, *pair, distance_m=hits.distance_m))
-    pairs = pa.concat_tables(found)
-    return pairs.set_column(0, "building", pc.add(pairs["building"], first))
+    return partition.noting("pairs", pa.concat_tables(found))
 
 
 def _table(

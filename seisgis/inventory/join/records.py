@@ -1,23 +1,25 @@
 """The city's own casework, applied over everything else on every run."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Ints, Mask, floats, is_known, mask, texts, with_columns
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Dealt, Flow, Report, with_problems
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import Task
 from seisgis.inventory.blanks import records_workbook
 from seisgis.inventory.join import facts, matching, relocation, side_files
 from seisgis.inventory.join.matching import Matches, Way
+from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.schema import evidence, flags, problems
 from seisgis.schema.columns import GIVEN
+from seisgis.schema.findings import Records
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
 
@@ -37,47 +39,33 @@ _TRUE_OF_ANY_AT_THE_DOOR = ("hazard_tag", "stage")
 
 
 def apply_records(
-    partitions: list[Partition],
-    path: Path | None,
-    options: ReadOptions,
-    work: Path,
-    *,
-    gazetteer: Gazetteer,
-    crs: str,
-    relocate: Locate,
-) -> Stage:
-    if path is None:
-        return Stage(partitions)
+    flow: Flow, options: ReadOptions, gazetteer: Task[Gazetteer], crs: str, relocate: Task[Locate]
+) -> Flow:
+    if (path := options.records) is None:
+        return flow
     # The user's choices of columns must not undo the workbook's own headings.
     column = {} if records_workbook.is_ours(path) else options.column
     own = options.model_copy(update={"column": column, "encoding": None, "publish_columns": []})
-    side, of_reading, _ = side_files.read(path, "records", own, work / "records")
+    opened = side_files.read(path, "records", own, flow.folder / "records")
+    side = side_files.placed(opened, gazetteer, flow)
+    candidates = matching.candidates(flow, side, crs, by_position=False)
+    dealt = flow.together(_share_records, side, candidates)
+    return flow.deal(dealt, _apply_records, crs=crs, relocate=relocate)
+
+
+def _share_records(partitions: list[Partition], side: SideFile, candidates: Matches) -> Dealt:
     if not side.rows.rows:
-        return Stage(partitions, of_reading)
-    side = side_files.placed(side, gazetteer, partitions)
+        return Dealt([None] * len(partitions), Report(problems=side.problems))
     rows = side.rows.read()
-    candidates = matching.candidates(partitions, crs, side.rows, by_position=False)
     matches = _choose(candidates, rows)
     offered, of_doubts = _offered(rows, matches, candidates[candidates.way == Way.ADDRESS])
-
-    firsts = matching.first_buildings(partitions)
-    number = np.searchsorted(firsts, matches.building, side="right") - 1
-    touched = np.unique(number).tolist()
-    applied = in_parallel(
-        _apply,
-        [partitions[n] for n in touched],
-        [offered.filter(number == n) for n in touched],
-        [matches.building[number == n] - firsts[n] for n in touched],
-        crs=crs,
-        relocate=relocate,
-    )
-    changed = {n: partition for n, (partition, _) in zip(touched, applied, strict=True)}
+    shares = []
+    for first, after in pairwise(matching.first_buildings(partitions)):
+        own = (matches.building >= first) & (matches.building < after)
+        shares.append((offered.filter(own), matches.building[own] - first) if own.any() else None)
     findings, of_missing = _report(side, rows, matches)
-    return Stage(
-        [changed.get(n, partition) for n, partition in enumerate(partitions)],
-        problems.combine([of_reading, of_doubts, of_missing, *(found for _, found in applied)]),
-        {"records": findings},
-    )
+    found = problems.combine([side.problems, of_doubts, of_missing])
+    return Dealt(shares, Report({"records": findings}, found))
 
 
 def _choose(matches: Matches, rows: pa.Table) -> Matches:
@@ -129,9 +117,12 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     return rows, problems.combine(found)
 
 
-def _apply(
-    partition: Partition, rows: pa.Table, building: Ints, crs: str, relocate: Locate
-) -> tuple[Partition, pa.Table]:
+def _apply_records(
+    partition: Partition, share: tuple[pa.Table, Ints] | None, crs: str, relocate: Locate
+) -> Partition:
+    if share is None:
+        return partition
+    rows, building = share
     buildings, count = partition.read(), partition.rows
     settled = {
         name: facts.settle(rows, building, count, name)
@@ -160,7 +151,7 @@ def _apply(
         for name, fact in settled.items()
     ]
     changed = columns | {"flag_bits": buildings["flag_bits"]} | moved
-    return partition.adding(pa.table(changed)), problems.combine([*found, of_moves])
+    return with_problems(partition.adding(pa.table(changed)), problems.combine([*found, of_moves]))
 
 
 def _dependent(
@@ -195,14 +186,12 @@ def _flags(
     return bits
 
 
-def _report(
-    side: side_files.SideFile, rows: pa.Table, matches: Matches
-) -> tuple[dict[str, Any], pa.Table]:
+def _report(side: SideFile, rows: pa.Table, matches: Matches) -> tuple[Records, pa.Table]:
     is_missing: Mask = ~np.isin(np.arange(rows.num_rows), matches.row)
     known_as = pc.coalesce(texts(rows, "id"), texts(rows, "address"))
     is_named = mask(known_as.is_valid())
     missing = pa.table({"row": rows["row"], **{c: texts(rows, c) for c in ("id", "address")}})
-    findings = {
+    findings: Records = {
         "file": side.name,
         "rows": rows.num_rows + side.skipped,
         "applied_rows": int((~is_missing).sum()),

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import texts, with_columns
+from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import ROWS_PER_PARTITION, Partition
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.tasks import Task, each
 from seisgis.geo.projection import DEGREES
 from seisgis.inventory.blanks.records_workbook import GROUPS
 from seisgis.inventory.place import placing
@@ -29,23 +30,37 @@ class SideFile:
     name: str
     rows: Partition  # cleaned like the inventory's, with positions in degrees
     skipped: int  # rows that describe no building
+    problems: pa.Table
+
+
+class Opened(NamedTuple):
+    rows: Task[SideFile]
+    most_rows: int
 
 
 def read(
     path: Path, role: Literal["join", "records"], options: ReadOptions, folder: Path
-) -> tuple[SideFile, pa.Table, list[Path]]:
-    """The file, its problems, and every file that was read for it."""
+) -> Opened:
     folder.mkdir(parents=True, exist_ok=True)
     sources = open_sources([path], options, folder, role=role)
-    parts = in_parallel(_read_part, sources.parts, options=options)
+    found = [sources.problems, *(_unread_columns(sources) if role == "records" else [])]
+    count = sum(part.rows for part in sources.parts)
+    parts = each(_read_side_rows, sources.parts, options=options)
+    return Opened(Task(_gather_side_rows, parts, path.name, count, found, folder), count)
+
+
+def _gather_side_rows(
+    parts: list[tuple[pa.Table, pa.Table]],
+    name: str,
+    count: int,
+    of_file: list[pa.Table],
+    folder: Path,
+) -> SideFile:
     rows = _together([table for table, _ in parts])
-    found = problems.combine([sources.problems, *(warnings for _, warnings in parts)])
-    if role == "records":
-        found = problems.combine([found, *_unread_columns(sources)])
+    found = problems.combine([*of_file, *(warnings for _, warnings in parts)])
     # Only the inventory's own rows count as rejected.
     found = with_columns(found, severity=pa.repeat("warning", found.num_rows))
-    skipped = sum(part.rows for part in sources.parts) - rows.num_rows
-    return SideFile(path.name, Partition.create(folder, rows), skipped), found, sources.files
+    return SideFile(name, Partition.create(folder, rows), count - rows.num_rows, found)
 
 
 def _unread_columns(sources: Sources) -> list[pa.Table]:
@@ -59,7 +74,7 @@ def _unread_columns(sources: Sources) -> list[pa.Table]:
     ]
 
 
-def _read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
+def _read_side_rows(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     rows, of_values = read_part(part, options)
     rows, of_points = add_points(rows, part.crs, DEGREES)
     return rows, problems.combine([of_values, of_points])
@@ -80,25 +95,31 @@ def _is_labelled(field: pa.Field) -> bool:
     return pa.types.is_dictionary(field.type)
 
 
-def placed(
-    side: SideFile, gazetteer: placing.Gazetteer, partitions: Sequence[Partition]
-) -> SideFile:
+def placed(side: Opened, gazetteer: Task[placing.Gazetteer], flow: Flow) -> Task[SideFile]:
     """The file with its addresses read. A district is taken to be in the inventory's county."""
-    if not side.rows.rows:
-        return side
-    named = counties_named(side.rows.read())
-    county = gazetteer.county or placing.shared_county(
-        named, _counties(partitions) if named else []
+    own = flow.together(_choose_county, side.rows, gazetteer)
+    starts = range(0, side.most_rows, ROWS_PER_PARTITION)
+    return Task(
+        _with_places, side.rows, each(_place_side_rows, starts, side=side.rows, gazetteer=own)
     )
-    starts = range(0, side.rows.rows, ROWS_PER_PARTITION)
-    gazetteer = replace(gazetteer, county=county)
-    tables = in_parallel(_place, starts, rows=side.rows, gazetteer=gazetteer)
-    return replace(side, rows=side.rows.adding(_together(tables)))
 
 
-def _place(start: int, rows: Partition, gazetteer: placing.Gazetteer) -> pa.Table:
+def _choose_county(
+    partitions: list[Partition], side: SideFile, gazetteer: placing.Gazetteer
+) -> placing.Gazetteer:
+    if gazetteer.county or not (named := side.rows.rows and counties_named(side.rows.read())):
+        return gazetteer
+    return replace(gazetteer, county=placing.shared_county(named, _counties(partitions)))
+
+
+def _place_side_rows(start: int, side: SideFile, gazetteer: placing.Gazetteer) -> pa.Table:
+    rows = side.rows.read().slice(start, ROWS_PER_PARTITION)
     # Its problems are left out: a row that finds no building is reported for that.
-    return placing.place_rows(rows.read().slice(start, ROWS_PER_PARTITION), gazetteer)[0]
+    return placing.place_rows(rows, gazetteer)[0] if rows.num_rows else rows
+
+
+def _with_places(side: SideFile, tables: list[pa.Table]) -> SideFile:
+    return replace(side, rows=side.rows.adding(_together(tables)))
 
 
 def _counties(partitions: Sequence[Partition]) -> list[str]:

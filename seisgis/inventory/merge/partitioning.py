@@ -22,6 +22,7 @@ class Cut:
 
     rows: Ints
     building: Keys
+    buildings: int
 
 
 def curve_positions(lon: Floats, lat: Floats) -> Positions:
@@ -39,8 +40,8 @@ def curve_positions(lon: Floats, lat: Floats) -> Positions:
     return np.where(has_point, position, np.uint32(_NOWHERE))
 
 
-def cut(building: Keys, position: Positions, buildings_each: int) -> list[Cut]:
-    """The order depends on the buildings alone, never on the order of their rows."""
+def cut(building: Keys, position: Positions, count: int) -> list[Cut]:
+    """At most `count` even cuts. The order depends on the buildings alone, never on their rows'."""
     ordered = np.sort(building)
     has_merges = bool(np.any(ordered[1:] == ordered[:-1]))
     del ordered
@@ -54,5 +55,9 @@ def cut(building: Keys, position: Positions, buildings_each: int) -> list[Cut]:
         order = np.argsort(position.astype(np.uint64) << np.uint64(32) | building >> np.uint64(32))
     building, order = building[order], order.astype(np.uint32)
     starts = np.flatnonzero(np.append(True, building[1:] != building[:-1]))
-    edges = [*starts[::buildings_each], len(order)]
-    return [Cut(order[start:stop], building[start:stop]) for start, stop in pairwise(edges)]
+    firsts = np.unique(np.linspace(0, len(starts), count + 1).round().astype(np.int64))
+    edges = pairwise(np.append(starts, len(order))[firsts])
+    return [
+        Cut(order[start:stop], building[start:stop], size)
+        for (start, stop), size in zip(edges, np.diff(firsts).tolist(), strict=True)
+    ]

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,12 +18,12 @@ from seisgis.engine.arrays import (
     nullable,
     with_columns,
 )
-from seisgis.engine.partitions import Partition, Stage
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Report
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import Task, each, ready
 from seisgis.errors import SeisgisError
 from seisgis.inventory.place.addresses import areas
 from seisgis.inventory.place.addresses.address_file import Locate, read_points
-from seisgis.inventory.place.addresses.footprints import add_door_numbers
 from seisgis.inventory.place.addresses.points import AddressPoints, Match
 from seisgis.inventory.place.addresses.reading import (
     Reading,
@@ -53,28 +52,34 @@ class Gazetteer:
     county: str = ""  # the user's choice, for every file
     county_of_file: Mapping[str, str] = field(default_factory=dict)
     points: AddressPoints | None = None
-    files: Sequence[Path] = ()
-    problems: pa.Table = field(default_factory=problems.none)
 
 
-def prepare(sources: Sources, options: ReadOptions, work: Path, *, locate: Locate) -> Gazetteer:
+def gazetteer(
+    sources: Sources, options: ReadOptions, locate: Task[Locate], work: Path, kept: Path
+) -> tuple[Task[Gazetteer], Task[Report]]:
     """Read the address file, and settle the county of each file that has no coordinates."""
     county = areas.county_named(options.county or "")
     if options.county and not county:
         raise SeisgisError("placing.county_unknown", county=options.county)
-    points, files, found = None, [], problems.none()
+    points, report = None, ready(Report())
     if options.addresses:
         listed = open_sources([options.addresses], options, work / "addresses", role="addresses")
-        points, unused = read_points(options.addresses, listed, options, work, locate)
-        files, found = listed.files, problems.combine([listed.problems, unused])
-
+        points, report = read_points(options.addresses, listed, options, kept, locate)
     by_text = [] if county else [part for part in sources.parts if part.crs is None]
+    named = each(_counties_named, by_text, options=options)
+    return Task(_settle_counties, county, named, points), report
+
+
+def _settle_counties(
+    county: str, of_parts: list[tuple[str, set[frozenset[str]]]], points: AddressPoints | None
+) -> Gazetteer:
     named: dict[str, set[frozenset[str]]] = {}
-    for file, counties in in_parallel(_counties_named, by_text, options=options):
+    for file, counties in of_parts:
         named.setdefault(file, set()).update(counties)
     covered = points.counties() if points else []
-    county_of_file = {file: shared_county(sets, covered) for file, sets in named.items()}
-    return Gazetteer(county, county_of_file, points, files, found)
+    return Gazetteer(
+        county, {file: shared_county(sets, covered) for file, sets in named.items()}, points
+    )
 
 
 def _counties_named(part: Part, options: ReadOptions) -> tuple[str, set[frozenset[str]]]:
@@ -156,14 +161,7 @@ def _add_points(
     return rows, doors, chosen, found
 
 
-def add_doors(partitions: list[Partition], gazetteer: Gazetteer, crs: str) -> Stage:
-    """Give each footprint that has no address the door numbers that stand on it."""
-    if gazetteer.points is None:
-        return Stage(partitions)
-    return Stage(in_parallel(add_door_numbers, partitions, points=gazetteer.points, crs=crs))
-
-
-def placed_by_era(partitions: Sequence[Partition]) -> dict[str, Any]:
+def placed_by_era(partitions: Sequence[Partition]) -> Report:
     """For each era that occurs, the number of buildings placed in each way."""
     eras = (*ERAS, "unknown")
     counts = np.zeros((len(eras), len(LOCATED_BY)), dtype=np.int64)
@@ -172,8 +170,9 @@ def placed_by_era(partitions: Sequence[Partition]) -> dict[str, Any]:
         era = era_of(floats(table, "design_year")).astype(np.intp) % len(eras)
         cell = era * len(LOCATED_BY) + codes(table, "located_by", LOCATED_BY)
         counts += np.bincount(cell, minlength=counts.size).reshape(counts.shape)
-    return {
+    placed = {
         era: dict(zip(LOCATED_BY, row, strict=True))
         for era, row in zip(eras, counts.tolist(), strict=True)
         if any(row)
     }
+    return Report({"placed_by_era": placed})

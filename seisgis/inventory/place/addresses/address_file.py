@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import is_known, map_distinct, mask, single, texts, with_columns
-from seisgis.engine.tasks import in_parallel
+from seisgis.engine.flow import Report
+from seisgis.engine.tasks import Task, each
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES
 from seisgis.inventory.place.addresses import areas, points
@@ -24,16 +25,29 @@ Locate = Callable[[pa.Table], tuple[pa.Table, pa.Table]]
 
 
 def read_points(
-    path: Path, sources: Sources, options: ReadOptions, work: Path, locate: Locate
-) -> tuple[AddressPoints, pa.Table]:
-    """The usable doors, and one warning that counts the rest: the file is not the planner's own."""
-    read = in_parallel(_read_doors, sources.parts, options=options, locate=locate)
-    tables = [table for table, _ in read if table is not None and table.num_rows]
-    if not tables:
-        raise SeisgisError("placing.no_address_points", file=path.name)
-    unused = sum(part.rows for part in sources.parts) - sum(used for _, used in read)
-    found = problems.one("placing.address_rows_unused", file=path.name, value=f"{unused:,}")
-    return AddressPoints.create(work / "address-points", tables), found.slice(0, unused)
+    path: Path, sources: Sources, options: ReadOptions, folder: Path, locate: Task[Locate]
+) -> tuple[Task[AddressPoints], Task[Report]]:
+    read = each(_read_doors, sources.parts, options=options, locate=locate)
+    rows = sum(part.rows for part in sources.parts)
+    report = Task(_count_unused_doors, read, rows, path.name, sources.problems)
+    return Task(_gather_doors, read, path.name, folder), report
+
+
+def _gather_doors(
+    read: list[tuple[pa.Table | None, int]], file: str, folder: Path
+) -> AddressPoints:
+    if tables := [table for table, _ in read if table is not None and table.num_rows]:
+        return AddressPoints.create(folder, tables)
+    raise SeisgisError("placing.no_address_points", file=file)
+
+
+def _count_unused_doors(
+    read: list[tuple[pa.Table | None, int]], rows: int, file: str, of_file: pa.Table
+) -> Report:
+    """One warning counts them all, since the file is not the planner's own."""
+    unused = rows - sum(used for _, used in read)
+    found = problems.one("placing.address_rows_unused", file=file, value=f"{unused:,}")
+    return Report(problems=problems.combine([of_file, found.slice(0, unused)]))
 
 
 def _read_doors(part: Part, options: ReadOptions, locate: Locate) -> tuple[pa.Table | None, int]:

@@ -1,0 +1,95 @@
+"""One table of estimates for the whole run, with a row for each distinct request.
+
+A request is a building's key, or its key followed by an engineer's score. Its outcome depends on
+nothing else but the priors, so the rows of an earlier run's table are as good as new ones.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.engine.arrays import Floats, floats, mask, single
+from seisgis.engine.flow import Flow
+from seisgis.engine.partitions import Partition, noted
+from seisgis.engine.steps import Noted, step
+from seisgis.engine.tasks import Task, each
+from seisgis.evaluate.estimate import keys
+from seisgis.evaluate.estimate.outcomes import Outcomes, cut_into_tasks, estimate
+from seisgis.tables.priors import Priors
+
+MOST_TASKS = 32
+_SCORE = np.dtype(">f8")
+
+
+def of(flow: Flow, assumed: Priors, kept: Partition | None, folder: Path) -> Task[Partition]:
+    """On disk, so that tasks share it and none is sent it."""
+    wanted = flow.each(_list_keys).together(_distinct_keys, kept)
+    count = min(2 * len(flow.partitions), MOST_TASKS)
+    made = each(_estimate, range(count), count=count, wanted=wanted, assumed=assumed)
+    return Task(_gather_estimates, made, wanted, kept, folder)
+
+
+def look_up(estimates: pa.Table, key: pa.Array, score: Floats | None = None) -> Outcomes:
+    asked = (key if score is None else _with_score(key, score)).dictionary_encode()
+    position = pc.index_in(asked.dictionary, estimates["request"]).take(asked.indices).to_numpy()
+    names = (name for name in estimates.column_names if name != "request")
+    return {name: estimates[name].to_numpy().take(position) for name in names}
+
+
+def _with_score(key: pa.Array, score: Floats) -> pa.Array:
+    written = pa.py_buffer(score.astype(_SCORE).view(np.uint8))
+    scores = pa.Array.from_buffers(pa.binary(_SCORE.itemsize), len(score), [None, written])
+    return pc.binary_join_element_wise(key, scores.cast(pa.binary()), b"")
+
+
+@step(reads=("estimate_key", "official_score"))
+def _list_keys(buildings: pa.Table) -> Noted:
+    key, score = single(buildings["estimate_key"]), floats(buildings, "official_score")
+    scored = ~np.isnan(score)
+    requests = pa.chunked_array([key, _with_score(key.filter(scored), score[scored])])
+    return Noted({}, {"requests": pa.table({"request": pc.unique(requests)})})
+
+
+def _distinct_keys(partitions: list[Partition], kept: Partition | None) -> pa.Table:
+    requests = pc.unique(pa.concat_tables(noted(partitions, "requests"))["request"]).sort()
+    known = kept.read()["request"] if kept else requests[:0]
+    return pa.table({"request": requests, "is_new": pc.invert(pc.is_in(requests, known))})
+
+
+def _estimate(number: int, count: int, wanted: pa.Table, assumed: Priors) -> list[pa.Table]:
+    """Every `count`th batch of the new requests."""
+    requests = single(wanted["request"].filter(wanted["is_new"]))
+    is_scored = mask(pc.greater(pc.binary_length(requests), keys.SIZE))
+    tables = []
+    for chosen, with_score in ((~is_scored, False), (is_scored, True)):
+        if not len(some := requests.filter(chosen)):
+            continue
+        key = keys.from_column(pc.binary_slice(some, 0, keys.SIZE))
+        for batch in cut_into_tasks(key)[number::count]:
+            tails = pc.binary_slice(some[batch], keys.SIZE, keys.SIZE + _SCORE.itemsize)
+            score = np.frombuffer(b"".join(tails.to_pylist()), _SCORE) if with_score else None
+            outcomes = estimate(key[batch], assumed, None if score is None else score.astype(float))
+            tables.append(pa.table(outcomes | _of_keys(key[batch]) | {"request": some[batch]}))
+    return tables
+
+
+def _of_keys(key: keys.Keys) -> Outcomes:
+    facts = keys.unpack(key)
+    return {
+        "sds": facts.sds / keys.STEPS_PER_G,
+        "sms": facts.sms / keys.STEPS_PER_G,
+        "in_basin": facts.in_basin.astype(np.int8),
+        "use_group": facts.use_group.astype(np.int8),
+    }
+
+
+def _gather_estimates(
+    made: list[list[pa.Table]], wanted: pa.Table, kept: Partition | None, folder: Path
+) -> Partition:
+    tables = [table for tables in made for table in tables]
+    if kept:
+        earlier = kept.read()
+        tables.append(earlier.filter(pc.is_in(earlier["request"], wanted["request"])))
+    return Partition.create(folder, pa.concat_tables(tables))
