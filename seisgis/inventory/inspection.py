@@ -153,7 +153,7 @@ def _inspect_part(part: Part, *, options: Settings) -> _Seen:
     lacking = Counter[str]()
     for fact, (names, _) in FACTS.items():
         lacking[fact] = int(np.all([~is_known(rows, name) for name in names], axis=0).sum())
-    field_of = {source: name for name, source in reversed(part.layout.columns.items())}
+    field_of = {source: name for name, source in part.layout.columns.items()}
     is_spelling = mask(pc.equal(found["key"], _UNRECOGNISED))
     counted = found.filter(is_spelling).group_by(["column", "value"]).aggregate([([], "count_all")])
     spellings = Counter[Spelling]()

@@ -20,7 +20,12 @@ def table(tmp_path):
     [
         *("22.65,120.31", "120.31, 22.65", "22.65 120.31", "(22.65, 120.31)", "[120.31,22.65]"),
         *("２２.６５，１２０.３１", "22.65/120.31", "120.31,22.65,0", "POINT (120.31 22.65)"),
-        *("N22.65 E120.31", "22°39'0\"N 120°18'36\"E", "lat: 22.65, lng: 120.31"),
+        *(
+            "22.65, 120.31暫停使用",
+            "N22.65 E120.31",
+            "22°39'0\"N 120°18'36\"E",
+            "lat: 22.65, lng: 120.31",
+        ),
     ],
 )
 def test_both_coordinates_in_one_cell(table, cell):
@@ -61,6 +66,11 @@ def test_a_stated_completion_wins_and_a_yes_is_no_permit(table):
     found = table(["坐落", "使用執照", "完工年"], *rows, [DOOR, "0085", ""])
     assert found["year_built"] == [1984, 1985, None, None]
     assert "id" not in found.rows.column_names
+
+
+def test_taipei_s_permit_numbers_give_the_storeys_that_their_column_lacks(table):
+    rows = [DOOR, "95.0410.7F", "0"], [DOOR, "95.0411.7F", "8"], [DOOR, "95.0412", "0"]
+    assert table(["地址", "BUDATT_NO", "BUD_FLOOR"], *rows)["storeys"] == [7, 8, None]
 
 
 def test_headings_of_one_layout_mean_nothing_in_another(table):

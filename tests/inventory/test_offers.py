@@ -47,6 +47,7 @@ def offered(found):
         ("種別", ["RC造", "加強磚造"] * 20, "structure", ["rc", "confined_brick"] * 20),
         ("場址", DOORS, "address", DOORS),
         ("P", [f"{y}, {x}" for x, y in zip(LONS, LATS, strict=True)], "x", LONS),
+        ("位置", [f"{y} {x}" for x, y in zip(LONS, LATS, strict=True)], "x", LONS),
         ("備註", [f"{y}, {x}" for x, y in zip(LONS, LATS, strict=True)], "y", LATS),
     ],
 )
@@ -81,6 +82,7 @@ def test_an_offer_is_not_used_until_its_option_is_given(tmp_path, heading, cells
         ("戶數", STOREYS),
         ("車位數", STOREYS),
         ("households", STOREYS),
+        ("SECTION", STOREYS),
         ("地下樓層數", STOREYS),
         ("ground_floor", STOREYS),
         ("移轉樓層", [f"{count}層" for count in STOREYS]),

@@ -28,7 +28,7 @@ def inventories(outside):
         ("price-registry/RPWeekData_1150617.csv", 998, {"presale": 86, "land_only": 75}, None),
         ("permits", 406 + 406 + 977 + 431 + 93, {}, None),
         ("facilities", 770, {}, "EPSG:4326"),
-        ("tagged-buildings", 47, {}, "EPSG:4326"),
+        ("tagged-buildings/danger_building.geojson", 47, {}, "EPSG:4326"),
     ],
 )
 def test_every_file_is_read_with_every_spelling_known(inventories, name, rows, rejected, crs):

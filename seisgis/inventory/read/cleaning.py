@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Mask, floats, labelled, mask, single, texts
-from seisgis.inventory.read import limits
+from seisgis.inventory.read import headings, limits
 from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.read.sources import Part
@@ -200,6 +200,8 @@ def _take_hints(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
         ("arcade", "use", arcade, YES_NO),
         ("rooftop_addition", "remarks", rooftop, YES_NO),
     ]
+    if headings.is_listed(layout.columns.get("permit_year", ""), "permit_plans"):
+        hints.append(("storeys", "permit_year", permit_numbers.storeys_in, WHOLE))
     for name, field, parse, arrow_type in hints:
         if field in layout.columns:
             rows.fill(

@@ -49,6 +49,7 @@ _FIRST_YEAR = 1850
 # Sales are recorded since 2012, and maps have been digital for about as long.
 _LAST_YEAR_OF_OLD_STOCK = 2005
 _DOOR = re.compile(r"[路街道巷弄村里鄰].*[\d一二三四五六七八九十] ?號")
+_NO_DOOR = re.compile("地號|[<:。]")  # a plot of land, or prose that mentions an address
 
 
 class _Likeness(NamedTuple):
@@ -61,8 +62,9 @@ def find(
     file: str, table: RawTable, layout: Layout, *, declined: Sequence[str] = ()
 ) -> list[Offer]:
     """For each fact that most rows lack, the columns that would give it to many more of them."""
-    read = {column for name, column in layout.columns.items() if name != "remarks"}
-    read |= {column for name, column in layout.seconds if name != "remarks"}
+    # A remark, or a column headed 位置, may hold coordinates.
+    sources = (*layout.columns.items(), *layout.seconds)
+    read = {column for name, column in sources if name not in ("remarks", "address")}
     unread = [name for name in table.columns if name not in read and name != SHAPE]
     cells, found = table.sample.slice(0, _ROWS_TRIED), list[Offer]()
     for fact in _GIVEN_BY if unread else ():
@@ -72,7 +74,8 @@ def find(
         known = _known(fact, cells, layout)
         if known >= cells.num_rows / 2:
             continue
-        names = [name for name in unread if not _is_ruled_out(name, fact)]
+        own = layout.columns.get(fact)
+        names = [name for name in unread if name != own and not _is_ruled_out(name, fact)]
         like = (
             _like_coordinates(cells, names) if fact == "coordinates" else _like(fact, cells, names)
         )
@@ -197,7 +200,7 @@ def _structures(texts: Sequence[str], heading: str) -> int:
 
 
 def _addresses(texts: Sequence[str], heading: str) -> int:
-    return len(_mostly(texts, lambda text: None if "地號" in text else _DOOR.search(text)))
+    return len(_mostly(texts, lambda text: None if _NO_DOOR.search(text) else _DOOR.search(text)))
 
 
 def _only(kind: type[Value], found: Any) -> Value | None:

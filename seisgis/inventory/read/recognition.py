@@ -89,6 +89,9 @@ def chosen_columns(options: ReadOptions | FileOptions) -> dict[str, str]:
 
 def heading_test(options: ReadOptions) -> Callable[[str], bool]:
     chosen = {headings.key(source) for source in options.column.values()} - {""}
+    chosen |= headings.meanings_beside(
+        ["@id"]
+    ).keys()  # of OpenStreetMap's tags, only some are kept
     return lambda cell: headings.meaning(cell) is not None or headings.key(cell) in chosen
 
 
@@ -103,10 +106,10 @@ def recognise(table: RawTable, options: ReadOptions) -> Layout:
     given = {name: found for name in chosen if (found := find_column(chosen[name], names))}
     settled = {name for name in chosen if name in given or not chosen[name]}
     candidates: dict[str, list[Candidate]] = {}
-    # A remark that holds the coordinates of some rows may hold the tags of others.
-    taken = {column for name, column in given.items() if name != "coordinates"}
     for column, meaning in _meanings(table).items():
-        if meaning.field not in settled and column not in taken:
+        # A remark that holds the coordinates of some rows may hold the tags of others.
+        is_shared = meaning.field == "remarks" and column == given.get("coordinates")
+        if meaning.field not in settled and (is_shared or column not in given.values()):
             candidates.setdefault(meaning.field, []).append(Candidate(meaning, column))
 
     columns = _best_filled(table, candidates) | given

@@ -12,6 +12,7 @@ from seisgis.inventory.read.values.numbers import parse_coordinate
 from seisgis.text.typed import Fault
 
 _WRAPPING = r"(?i)^(point ?z?)? ?[(\[] ?| ?[)\]]$|(lat|lon|lng|[xy]|[經緯]度)[a-z]* ?[:=] ?"
+_REMARK = r"(\.\d+) ?\p{Han}{2}\D*$"  # 26.158, 119.944暫停使用
 # KML adds an altitude. The semicolon is also what a list of two numbers is joined with.
 _PAIR = r"^(?P<first>[^,;/、]+?) ?[,;/、] ?(?P<second>[^,;/、]+?)(?:[,;] ?-?\d{1,4}(?:\.\d+)?)?$"
 
@@ -25,6 +26,7 @@ def from_column(cells: pa.Array, *, decimal_comma: bool = False) -> Parsed:
 def from_pairs(cells: pa.Array) -> dict[str, Parsed]:
     """In Taiwan the longitude is the larger of two degrees, and the easting the smaller metres."""
     text = pc.replace_substring_regex(pc.utf8_normalize(tidy_text(cells), "NFKC"), _WRAPPING, "")
+    text = pc.replace_substring_regex(text, _REMARK, r"\1")
     text = pc.replace_substring_regex(text, r"^([^\s,;/、]+)\s+([^\s,;/、]+)$", r"\1,\2")
     halves = pc.extract_regex(text, _PAIR).flatten()
     first, second = (from_column(half).values.to_numpy(zero_copy_only=False) for half in halves)

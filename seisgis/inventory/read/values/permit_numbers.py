@@ -1,5 +1,6 @@
 """What a permit's number, such as (074)南工使字第0310號, says of when a building went up."""
 
+import re
 from datetime import date
 from typing import NamedTuple
 
@@ -21,6 +22,11 @@ class Permits(NamedTuple):
     year: pa.Array
     is_for_use: Mask  # issued at completion
     is_for_construction: Mask  # issued at design
+
+
+def storeys_in(folded: str) -> int | None:
+    found = re.search(r"\d[. ]([1-9]\d?)f$", folded)
+    return int(found[1]) if found else None
 
 
 def read(cells: pa.Array, heading: str) -> Permits:
