@@ -31,7 +31,7 @@ from seisgis.inventory.place import geometry, placing
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.addresses.footprints import add_door_numbers
 from seisgis.inventory.place.placing import Gazetteer
-from seisgis.inventory.read import cleaning
+from seisgis.inventory.read import cleaning, only_in
 from seisgis.inventory.read.crs import shared_by
 from seisgis.inventory.read.sources import Part, Sources
 from seisgis.schema import evidence, flags, problems
@@ -111,12 +111,14 @@ def _read_rows(
 
     is_placed = is_known(rows, "towncode")
     unplaced = _rejections(rows, ~is_placed)
-    rows = geometry.add_missing_points(rows if is_placed.all() else rows.filter(is_placed), crs)
+    is_outside, elsewhere = only_in.outside(rows, options)
+    is_kept = is_placed & ~is_outside
+    rows = geometry.add_missing_points(rows if is_kept.all() else rows.filter(is_kept), crs)
     return _ReadPart(
         Partition.create(work / "rows", _uniform(rows)),
         merge_keys(rows),
         partitioning.curve_positions(floats(rows, "lon"), floats(rows, "lat")),
-        problems.combine([of_values, of_points, of_addresses, of_places, unplaced]),
+        problems.combine([of_values, of_points, of_addresses, of_places, unplaced, elsewhere]),
         joined_rows,
     )
 

@@ -26,11 +26,13 @@ _SITE_CHECKS = {"liquefaction", "dem"}
 _READING: dict[str, set[str] | None] = {
     "column": None,
     "values": None,
+    "file": None,
     "encoding": None,
     "crs": {"geometry"},
     "county": {"geometry", "town", "village"},
     "addresses": {"geometry", "address", "town", "village"},
     "age_as_of": {"year_built"},
+    "only_in": set(),
 }
 
 

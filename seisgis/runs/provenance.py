@@ -183,7 +183,8 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
 
     Moving or renaming a file changes nothing.
     """
-    was, rules = old["settings"], old["settings"].get("programmes", {})
+    was: dict[str, Any] = {"file": [], "only_in": []} | old["settings"]  # release 0.1 had neither
+    rules = was.get("programmes", {})
     # Release 0.1 recorded its default day as though it had been chosen.
     if rules.get("as_of") == THRESHOLDS_OF.isoformat() and "as_of" not in old:
         was = was | {"programmes": rules | {"as_of": new["settings"]["programmes"]["as_of"]}}

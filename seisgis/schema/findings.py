@@ -41,6 +41,7 @@ class _SideFile(TypedDict):
 
 
 class Join(_SideFile):
+    offers: NotRequired[list[Offer]]
     matched_rows: int
     by: Tally
     buildings_unmatched: int

@@ -1,5 +1,6 @@
 """``[[file]]`` tables, and the places of ``--only-in``."""
 
+import csv
 import zipfile
 
 import pytest
@@ -9,6 +10,7 @@ from seisgis import SeisgisError, settings_file
 from seisgis.errors import message
 from seisgis.inventory.read import only_in
 from seisgis.settings import Settings
+from tests.command import seisgis_command
 from tests.inventory.reading import read, saved
 
 HEADER = "地址,A,構造,備註\n"
@@ -178,3 +180,33 @@ def test_places_as_people_write_them(places, county, count, code):
 def test_a_doubtful_place_is_refused_before_any_file_is_read(tmp_path, place, said):
     with pytest.raises(SeisgisError, match=said):
         read(tmp_path / "absent.csv", only_in=place)
+
+
+def test_rows_outside_the_places_are_rejected_by_name(tmp_path):
+    rows = (
+        "A,臺北市大安區虛構路1號,,\nB,新北市板橋區虛構路1號,,\nC,,120.68,24.14\nD,,121.543,25.026\n"
+    )
+    path = saved(tmp_path / "a.csv", f"id,地址,經度,緯度\n{rows}E,某處,,\n")
+    found = seisgis.screen(path, only_in=["大安", "金門縣"], county="臺北市")
+    assert sorted(found.buildings.id) == ["A", "D"]
+    rejected = found.problems[found.problems.severity == "rejected"]
+    assert list(rejected.code) == ["outside_area", "outside_area", "not_placed"]
+    assert "新北市板橋區" in rejected.problem.iloc[0]
+    with pytest.raises(SeisgisError, match="outside the places given with --only-in"):
+        seisgis.screen(path, only_in="澎湖")
+
+
+def test_a_rerun_keeps_both_settings_and_names_them_as_causes(folder):
+    def changes(*arguments):
+        done = seisgis_command("run", *arguments, "--no-publish", cwd=folder)
+        assert done.returncode == 0, done.stderr
+        with (folder / "out/latest/changes.csv").open(encoding="utf-8-sig") as lines:
+            return sorted((row["change"], row["cause"]) for row in csv.DictReader(lines))
+
+    loaded(folder, "out = 'out'\nlang = 'en'")
+    seisgis.screen(folder / "lists", config=folder / "s.toml", no_publish=True)
+    loaded(folder, "out = 'out'\nlang = 'en'\n[[file]]\npath = 'lists/e*'\nset.storeys = 9")
+    changed, removed = changes("--config", "s.toml", "--only-in", "台北市大安區")
+    assert changed == ("changed", "storeys;setting:file")
+    assert "setting:only_in" in removed[1]
+    assert changes("--config", "out/rerun.toml") == []

@@ -1,11 +1,13 @@
 """Unread columns are offered by their values, with an option that works, and never used unasked."""
 
+import json
 import random
 import shlex
 
 import pandas as pd
 import pytest
 
+import seisgis
 from seisgis.cli.options import column_mapping
 from tests.command import seisgis_command
 from tests.inventory.reading import csv_text, read, refusal, saved
@@ -112,6 +114,12 @@ def test_the_refusal_of_a_file_with_no_place_offers_its_places(tmp_path):
     assert "--column x=A --column y=B" in refusal(city(tmp_path, {"A": LONS, "B": LATS}))
 
 
+def test_so_does_that_of_a_joined_file(tmp_path):
+    joined = city(tmp_path, {"行政區": ["永康區"] * COUNT, "案址": DOORS}, "ages.csv")
+    with pytest.raises(seisgis.SeisgisError, match="--column address=案址"):
+        seisgis.screen(city(tmp_path, {"地址": DOORS}), join=joined)
+
+
 @pytest.mark.parametrize("command", [["check"], ["run", "--out", "results", "--no-publish"]])
 def test_the_terminal_names_the_offers_of_joined_files_too(tmp_path, command):
     city(tmp_path, {"地址": DOORS, "F3": STOREYS})
@@ -120,5 +128,13 @@ def test_the_terminal_names_the_offers_of_joined_files_too(tmp_path, command):
     texts = [done.stdout]
     if "run" in command:
         texts.append((tmp_path / "results/latest/problems.csv").read_text(encoding="utf-8"))
+        run = json.loads((tmp_path / "results/latest/run.json").read_bytes())
+        offer = {
+            "file": "ages.csv",
+            "fact": "year_built",
+            "column": {"year_built": "C7"},
+            "share": 1,
+        }
+        assert run["joins"][0]["offers"] == [offer]
     for text in texts:
         assert text.count("--column storeys=F3") == text.count("--column year_built=C7") == 1

@@ -18,6 +18,7 @@ from seisgis.inventory.join import facts, filling, join_keys, matching, side_fil
 from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import Opened, SideFile
 from seisgis.inventory.place.placing import Gazetteer
+from seisgis.inventory.read import offers
 from seisgis.schema import evidence, flags, problems
 from seisgis.schema.findings import Join
 from seisgis.schema.flags import Flag
@@ -42,7 +43,8 @@ def fill(rows: pa.Table, sides: Sequence[SideFile]) -> tuple[pa.Table, list[Ints
     """What must be joined before rows are merged. Also gives each file's rows that were used."""
     for side in sides:
         if not {"id", "sale_id", "address", "lon"}.intersection(side.rows.columns):
-            raise SeisgisError("joins.nothing_to_join_by", file=side.name)
+            refusal = SeisgisError("joins.nothing_to_join_by", file=side.name)
+            raise offers.with_places(refusal, side.problems)
     tables = [side.rows.read() for side in sides]
     rows, used = join_keys.fill_sales(rows, tables)
     return join_keys.fill_positions(rows, tables), used
@@ -176,6 +178,7 @@ def _report(
         "buildings_unmatched": sum(partition.rows for partition in partitions) - buildings,
         "conflicts": conflicts,
         "uncertain": len(np.unique(matches.building[matches.is_uncertain])),
+        "offers": list(side.offers),
     }
     return counts, _warnings(side, rows, choice, way < 0)
 

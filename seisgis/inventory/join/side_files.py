@@ -22,6 +22,7 @@ from seisgis.inventory.read.cleaning import read_part
 from seisgis.inventory.read.selection import listed
 from seisgis.inventory.read.sources import Part, Sources, open_sources
 from seisgis.schema import problems
+from seisgis.schema.findings import Offer
 from seisgis.settings import ReadOptions
 
 
@@ -31,6 +32,7 @@ class SideFile:
     rows: Partition  # cleaned like the inventory's, with positions in degrees
     skipped: int  # rows that describe no building
     problems: pa.Table
+    offers: Sequence[Offer] = ()
 
 
 class Opened(NamedTuple):
@@ -46,7 +48,8 @@ def read(
     found = [sources.problems, *(_unread_columns(sources) if role == "records" else [])]
     count = sum(part.rows for part in sources.parts)
     parts = each(_read_side_rows, sources.parts, options=options)
-    return Opened(Task(_gather_side_rows, parts, path.name, count, found, folder), count)
+    offers = [offer for file in sources.findings["inputs"] for offer in file["offers"]]
+    return Opened(Task(_gather_side_rows, parts, path.name, count, found, offers, folder), count)
 
 
 def _gather_side_rows(
@@ -54,13 +57,14 @@ def _gather_side_rows(
     name: str,
     count: int,
     of_file: list[pa.Table],
+    offers: list[Offer],
     folder: Path,
 ) -> SideFile:
     rows = _together([table for table, _ in parts])
     found = problems.combine([*of_file, *(warnings for _, warnings in parts)])
     # Only the inventory's own rows count as rejected.
     found = with_columns(found, severity=pa.repeat("warning", found.num_rows))
-    return SideFile(name, Partition.create(folder, rows), count - rows.num_rows, found)
+    return SideFile(name, Partition.create(folder, rows), count - rows.num_rows, found, offers)
 
 
 def _unread_columns(sources: Sources) -> list[pa.Table]:

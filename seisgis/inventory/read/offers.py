@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis.engine.arrays import Floats, Mask, is_any, mask, single
+from seisgis.errors import SeisgisError
 from seisgis.geo.projection import in_taiwan
 from seisgis.inventory.read import crs, headings
 from seisgis.inventory.read.formats.table import SHAPE, RawTable
@@ -28,7 +29,6 @@ from seisgis.text.typed import LONGEST_VALUE, fold, vocabulary
 
 Value = TypeVar("Value")
 
-PLACES = ("address", "coordinates")
 _PROBLEMS = {
     "year_built": "values.looks_like_years",
     "storeys": "values.looks_like_storeys",
@@ -88,7 +88,7 @@ def find(
     return found
 
 
-def option(offer: Offer, names: Sequence[str]) -> str:
+def _option(offer: Offer, names: Sequence[str]) -> str:
     """As it can be pasted into any shell. A column is found whatever its spaces and punctuation."""
 
     def pasted(name: str, column: str) -> str:
@@ -100,7 +100,7 @@ def option(offer: Offer, names: Sequence[str]) -> str:
 
 
 def warning(offer: Offer, names: Sequence[str]) -> pa.Table:
-    column, value = " + ".join(offer["column"].values()), option(offer, names)
+    column, value = " + ".join(offer["column"].values()), _option(offer, names)
     return problems.one(_PROBLEMS[offer["fact"]], file=offer["file"], column=column, value=value)
 
 
@@ -108,6 +108,17 @@ def apart(found: pa.Table) -> tuple[pa.Table, pa.Table]:
     """The problems that are no offers, and those that are."""
     is_offer = is_any(found, "key", *_PROBLEMS.values())
     return found.filter(~is_offer), found.filter(is_offer)
+
+
+def with_places(refusal: SeisgisError, found: pa.Table) -> SeisgisError:
+    """The refusal of a file that places nothing, with any offer among its problems that would."""
+    is_place = is_any(found, "key", _PROBLEMS["address"], _PROBLEMS["coordinates"])
+    options = found["value"].filter(is_place).to_pylist()
+    return (
+        SeisgisError("values.no_place_but", refusal=refusal, options=options)
+        if options
+        else refusal
+    )
 
 
 def _known(fact: str, cells: pa.Table, layout: Layout) -> int:

@@ -104,12 +104,7 @@ def no_place(chosen: Chosen, role: str) -> SeisgisError:
     names = chosen.table.columns
     refusal = SeisgisError(key, file=chosen.name, columns=listed(names))
     offered = offers.find(chosen.name, chosen.table, chosen.layout)
-    options = [offers.option(each, names) for each in offered if each["fact"] in offers.PLACES]
-    return (
-        SeisgisError("values.no_place_but", refusal=refusal, options=options)
-        if options
-        else refusal
-    )
+    return offers.with_places(refusal, problems.combine(offers.warning(e, names) for e in offered))
 
 
 def listed(names: Iterable[str]) -> str:
