@@ -203,8 +203,7 @@ def test_a_rerun_keeps_both_settings_and_names_them_as_causes(folder):
         with (folder / "out/latest/changes.csv").open(encoding="utf-8-sig") as lines:
             return sorted((row["change"], row["cause"]) for row in csv.DictReader(lines))
 
-    loaded(folder, "out = 'out'\nlang = 'en'")
-    seisgis.screen(folder / "lists", config=folder / "s.toml", no_publish=True)
+    seisgis.screen(folder / "lists", out=folder / "out", lang="en", no_publish=True)
     loaded(folder, "out = 'out'\nlang = 'en'\n[[file]]\npath = 'lists/e*'\nset.storeys = 9")
     changed, removed = changes("--config", "s.toml", "--only-in", "台北市大安區")
     assert changed == ("changed", "storeys;setting:file")

@@ -33,7 +33,13 @@ def test_many_points_make_one_building_with_the_cautious_values(tmp_path):
         {
             **{"file": "join.csv", "rows": 5, "matched_rows": 4, "unmatched_rows": 1},
             "by": {"key": 0, "address": 0, "position": 4},
-            **{"buildings": 2, "buildings_unmatched": 1, "conflicts": 1, "uncertain": 0},
+            **{
+                "buildings": 2,
+                "buildings_unmatched": 1,
+                "conflicts": 1,
+                "uncertain": 0,
+                "offers": [],
+            },
         }
     ]
 

@@ -1,5 +1,7 @@
 """The headings and values of published layouts, in other spellings than `published/` has."""
 
+import json
+
 import pytest
 
 from tests.inventory.reading import csv_text, read, saved
@@ -40,6 +42,13 @@ def test_a_pair_of_metres_and_half_a_pair(table):
     assert found.columns("xy") == {"x": [179000, 179000.5, None], "y": [2505000, 2505000.5, None]}
     assert found["footprint_m2"] == [1234.5, 12.5, 7]  # the pairs' commas are no decimal commas
     assert (found.codes, found.about["crs"]) == (["unreadable_coordinates"], "EPSG:3826")
+
+
+def test_a_record_with_a_point_for_each_door_takes_the_first(tmp_path):
+    doors = [{"lat": 22.65, "lng": 120.31}, {"lat": 22.6501, "lng": 120.3101}]
+    text = json.dumps([{"地址": DOOR, "geo": doors}, {"地址": DOOR, "geo": []}])
+    found = read(saved(tmp_path / "tags.json", text))
+    assert found.columns("xy") == {"x": [120.31, None], "y": [22.65, None]}
 
 
 @pytest.mark.parametrize(

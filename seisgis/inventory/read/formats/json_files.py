@@ -174,14 +174,22 @@ def _longest_array(node: Any, file: str, depth: int = 0) -> list[Any]:
 def _flattened(record: dict[str, Any], file: str, depth: int = 0) -> dict[str, Any]:
     if depth > untrusted.MOST_NESTING:
         raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
-    if not any(type(value) is dict for value in record.values()):
+    if not any(type(value) in (dict, list) for value in record.values()):
         return record
+    record = {key: value[0] if _is_points(value) else value for key, value in record.items()}
     flat = {key: value for key, value in record.items() if not isinstance(value, dict)}
     for outer, value in record.items():
         if isinstance(value, dict):
             for key, inner in _flattened(value, file, depth + 1).items():
                 flat[f"{outer}.{key}" if key in flat else key] = inner
     return flat
+
+
+def _is_points(value: Any) -> bool:
+    """A point for each of a building's doors, of which the first will do."""
+    first = value[0] if isinstance(value, list) and value else None
+    axes = {key.lower()[:3] for key in first} if isinstance(first, dict) else None
+    return axes in ({"lon", "lat"}, {"lng", "lat"}, {"x", "y"}, {"經度", "緯度"})
 
 
 def _column(values: list[Any]) -> pa.Array:
