@@ -76,7 +76,7 @@ def city(
     else:
         sources = from_frame(frame, options, prepared.work)
     flow, gazetteer, crs = read_buildings(sources, options, locating, prepared.work, shelf.folder)
-    can_keep = frame is None and files.covers(sources.files)
+    can_keep = frame is None and files.covers(sources.files, *_READ_FROM)
     if can_keep:
         parts = flow.partitions, list(flow.reports), gazetteer, crs, shelf.folder
         prepared.keep(shelf, Task(_kept_inventory, *parts))

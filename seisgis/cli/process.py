@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import sys
 from importlib import import_module
@@ -24,6 +25,13 @@ def spare_idle_work() -> None:
     atexit.register(gc.freeze)
     # Each partition needs the memory that the last one freed, which Arrow would hand back.
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "1000")
+
+
+def keep_to(threads: int | None) -> None:
+    """Arrow has threads of its own, and a cluster's client logs what our messages already say."""
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    if threads:
+        import_module("pyarrow").set_cpu_count(threads)
 
 
 class _WithoutPandas:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from seisgis.cli import options
-from seisgis.cli.process import import_without_pandas
+from seisgis.cli.process import import_without_pandas, keep_to
 from seisgis.cli.terminal import console
 
 if TYPE_CHECKING:
@@ -126,5 +126,6 @@ def _screen(settings: "Settings") -> None:
         import_without_pandas("pyogrio", *([] if settings.no_publish else ["folium"]))
         from seisgis import job
 
+        keep_to(settings.workers)
         outcome = job.run(settings, on_step=begin)
     print_summary(outcome)

@@ -56,8 +56,9 @@ class Fingerprint:
             *(f"{e['role']} {e['path']} {e['sha256']}" for e in chosen),
         ]
 
-    def covers(self, files: Iterable[Path]) -> bool:
-        return set(map(_in_full, files)) <= {entry["path"] for entry in self.checksums}
+    def covers(self, files: Iterable[Path], *roles: str) -> bool:
+        known = {entry["path"] for entry in self.checksums if entry["role"] in roles}
+        return known.issuperset(map(_in_full, files))
 
 
 def are_untouched(files: Fingerprint) -> bool:

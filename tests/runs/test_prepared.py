@@ -199,3 +199,12 @@ def test_a_clearance_dated_ahead_is_read_again_on_another_day(tmp_path, monkeypa
     monkeypatch.setattr(prepare, "date", Otherwise)
     city.run()
     assert {name.partition("-")[0] for name in before & city.shelves()} == {"reference"}
+
+
+def test_a_named_column_that_only_the_records_had_is_missed_when_it_goes(city):
+    record(甲欄=41)(city)
+    city.settings["column"] = {"official_score": "甲欄"}
+    city.run()
+    record(note="")(city)
+    with pytest.raises(seisgis.SeisgisError, match="甲欄"):
+        city.run()

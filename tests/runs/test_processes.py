@@ -53,7 +53,9 @@ def test_a_second_run_is_refused_until_the_first_is_killed(config):
 
 def test_a_run_that_has_no_room_says_so_and_spares_the_results(config):
     before = results_in(config.parent / "results")
-    limited = ["sh", "-c", 'ulimit -f 16 && exec "$@"', "sh", *command("run", "--config", config)]
+    # Under the limit, Python would leave cut-off bytecode for every later process.
+    script = 'ulimit -f 16 && PYTHONDONTWRITEBYTECODE=1 exec "$@"'
+    limited = ["sh", "-c", script, "sh", *command("run", "--config", config)]
     done = subprocess.run(limited, capture_output=True, encoding="utf-8")
     assert done.returncode == 2
     assert "no space left" in done.stderr

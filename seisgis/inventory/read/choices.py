@@ -1,7 +1,7 @@
 """A file, column, code or place that the user names must exist, or it is a slip."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
@@ -28,8 +28,8 @@ def check_against(
     reading: Reading,
     *,
     of_frame: Iterable[str] = (),
-) -> None:
-    """`inventory` has each file's headings."""
+) -> list[InputFile]:
+    """`inventory` has each file's headings. Gives the files on which the answer rests."""
     files = _Files(inventory, options, reading)
     wanted = [*options.column.values(), *options.publish_columns]
     _require("values.no_such_column", wanted, chain([of_frame], map(files.headings, files.every())))
@@ -40,6 +40,7 @@ def check_against(
                 raise SeisgisError("values.no_such_file", files=names)
             headings = map(files.headings, files.under(table))
             _require("values.not_its_column", table.column.values(), headings)
+    return files.consulted
 
 
 @dataclass
@@ -49,6 +50,7 @@ class _Files:
     inventory: Mapping[InputFile, list[str]]
     options: ReadOptions
     reading: Reading
+    consulted: list[InputFile] = field(default_factory=list)
 
     @cached_property
     def others(self) -> list[InputFile]:
@@ -57,7 +59,9 @@ class _Files:
 
     def every(self) -> Iterator[InputFile]:
         yield from self.inventory
-        yield from self.others
+        for file in self.others:
+            self.consulted.append(file)
+            yield file
 
     def under(self, table: FileOptions) -> Iterator[InputFile]:
         return (file for file in self.every() if file_settings.covers(table, file))

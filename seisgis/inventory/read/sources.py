@@ -60,10 +60,11 @@ def open_sources(
     reading = Reading(work, options.encoding, recognition.heading_test(options))
     files = opening.input_files([Path(path) for path in paths], work, skip=options.out)
     found = selection.choose_tables(files, reading, options, role)
-    if role == "inventory":
-        choices.check_against(found.headings, options, reading)
+    consulted = (
+        choices.check_against(found.headings, options, reading) if role == "inventory" else []
+    )
     sources = _sources(found.require(), role)
-    originals = [path for file in found.files for path in file.originals]
+    originals = [path for file in (*found.files, *consulted) for path in file.originals]
     return replace(
         sources,
         files=list(dict.fromkeys(originals)),
