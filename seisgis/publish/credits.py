@@ -1,9 +1,7 @@
 """What every page and workbook must say of itself. The open data licence is void without credit."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from seisgis.publish.withholding import SMALLEST_SHOWN
+from seisgis.schema.findings import Manifest
 from seisgis.wording import Language, say
 
 # The shipped village figures derive from the faults and Vs30, so every run uses these.
@@ -11,13 +9,13 @@ _ALWAYS = ("code", "forms", "performance", "boundaries", "faults", "vs30")
 _SCENARIO = ("shaking", "damage")
 
 
-def credits(manifest: Mapping[str, Any], lang: Language) -> list[str]:
+def credits(manifest: Manifest, lang: Language) -> list[str]:
     """The published sources of a run, each with its publisher and, for data, its licence."""
     used = _ALWAYS + (_SCENARIO if manifest.get("scenario") else ())
     return [say(f"credits.source.{name}", lang) for name in used]
 
 
-def notices(manifest: Mapping[str, Any], lang: Language, *, public: bool = False) -> list[str]:
+def notices(manifest: Manifest, lang: Language, *, public: bool = False) -> list[str]:
     """That the inventory is invented, if it is; and who the file is for."""
     names = ["invented"] if manifest.get("invented") else []
     names.append("public" if public else "internal")

@@ -1,6 +1,6 @@
 """How the lists and the report put codes, numbers and single buildings into words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -10,6 +10,7 @@ from seisgis.publish import reasons
 from seisgis.publish.shortlists import Building
 from seisgis.publish.totals import Area
 from seisgis.publish.withholding import PublicArea
+from seisgis.text.dates import ROC_OFFSET
 from seisgis.wording import Language, say, subject
 
 _MONEY_UNITS = {
@@ -34,17 +35,18 @@ class Words:
             return terms["yes" if label else "no"]
         return terms["unknown"] if label in (None, "unknown") else terms[kind][str(label)]
 
-    def heading(self, name: str) -> str:
-        """The lists' own heading for a column, or else that of the results."""
-        return subject("lists", self.lang)["heading"].get(name) or self(f"columns.{name}")
+    def headings(self, *names: str) -> list[str]:
+        """The lists' own heading for each column, or else that of the results."""
+        own = subject("lists", self.lang)["heading"]
+        return [own.get(name) or self(f"columns.{name}") for name in names]
 
-    def listed(self, items: list[str]) -> str:
+    def listed(self, items: Iterable[str]) -> str:
         return self("phrases.list_separator").join(items)
 
-    def clauses(self, items: list[str]) -> str:
+    def clauses(self, items: Iterable[str]) -> str:
         return self("phrases.clause_separator").join(items)
 
-    def sentences(self, items: list[str]) -> str:
+    def sentences(self, items: Iterable[str]) -> str:
         return self("phrases.sentence_separator").join(items)
 
     def money(self, ntd: float) -> str:
@@ -59,14 +61,16 @@ class Words:
         return self(
             "phrases.date",
             iso=day.date().isoformat(),
-            roc_year=day.year - 1911,
+            roc_year=day.year - ROC_OFFSET,
             month=day.month,
             day=day.day,
         )
 
     def year(self, year: int) -> str:
         return (
-            self("phrases.year", year=str(year), roc_year=year - 1911) if year > 1911 else str(year)
+            self("phrases.year", year=str(year), roc_year=year - ROC_OFFSET)
+            if year > ROC_OFFSET
+            else str(year)
         )
 
     def place(self, larger: str, smaller: str) -> str:
@@ -109,9 +113,7 @@ class Words:
         return self("phrases.provisional", name=name, provisional=provisional.lower())
 
     def level(self, building: Building, column: str) -> str:
-        """Unknown for a tagged building too, since a level takes no account of damage."""
-        blind = building["risk_class"] == "too_little_known" or building["hazard_tag"]
-        return self.term("level", None if blind else building[column])
+        return self.term("level", building[column] if building["rated"] else None)
 
     def reason(self, building: Building, most: int | None = None) -> str:
         return self.clauses(reasons.worded(building["reason_bits"], self.lang)[:most])

@@ -5,36 +5,24 @@ from dataclasses import dataclass
 from functools import lru_cache, partial, update_wrapper
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis.engine import arrays
-from seisgis.engine.arrays import Mask
 from seisgis.engine.tasks import Result, Task, each
 from seisgis.schema.columns import COLUMNS
 from seisgis.schema.stored import BUILDINGS
 
+# The columns of `publish_columns` become chosen_0, chosen_1…, since their names may be anything.
+CHOSEN = "chosen_"
+TOWNSHIP = ["towncode", "county", "town"]
+PLACE = [*TOWNSHIP, "villcode", "village"]
+
 # Text that few rows have to themselves is read as a dictionary: less to copy and to compare.
-_REPEATED = {name for name, column in COLUMNS.items() if column.labels} | {
-    "county",
-    "town",
-    "village",
-    "towncode",
-    "villcode",
-    "fault_group",
-    "programmes",
-    "measures",
-    "flags",
-}
+_REPEATED = {name for name, column in COLUMNS.items() if column.labels}
+_REPEATED |= {*PLACE, "fault_group", "programmes", "measures", "flags"}
 
 
-def column_names(folder: Path) -> list[str]:
-    return _footer(folder).schema.names
-
-
-def _footer(folder: Path) -> pq.FileMetaData:
+def footer(folder: Path) -> pq.FileMetaData:
     path = (folder / BUILDINGS).absolute()
     saved = path.stat()
     return _read_footer(path, saved.st_mtime_ns, saved.st_size)
@@ -46,30 +34,53 @@ def _read_footer(path: Path, _modified_ns: int, _size: int) -> pq.FileMetaData:
     return pq.read_metadata(path)
 
 
-def read_group(folder: Path, group: int, columns: Iterable[str]) -> pa.Table:
-    """Those of the columns that the run has."""
-    present = set(column_names(folder))
-    wanted = [name for name in dict.fromkeys(columns) if name in present]
-    repeated = [name for name in wanted if name in _REPEATED]
-    with pq.ParquetFile(
-        folder / BUILDINGS, metadata=_footer(folder), read_dictionary=repeated
-    ) as file:
-        return file.read_row_group(group, wanted, use_threads=False)
+def chosen_columns(folder: Path) -> dict[str, str]:
+    """The city's own columns, and what they are called here."""
+    names = [name for name in footer(folder).schema.names if name not in COLUMNS]
+    return {name: f"{CHOSEN}{number}" for number, name in enumerate(names)}
+
+
+class RowGroup:
+    """Stands in for a table, and reads a column only when it is asked for."""
+
+    def __init__(self, folder: Path, number: int) -> None:
+        self.folder, self.number, self._footer = folder, number, footer(folder)
+        self.schema = self._footer.schema.to_arrow_schema()
+        self.column_names: list[str] = self.schema.names
+        self.num_rows: int = self._footer.row_group(number).num_rows
+
+    def __getitem__(self, name: str) -> pa.ChunkedArray:
+        return self.select([name])[name]
+
+    def select(self, columns: Iterable[str]) -> pa.Table:
+        """Those of the columns that the run has."""
+        wanted = [name for name in dict.fromkeys(columns) if name in self.column_names]
+        path, repeated = self.folder / BUILDINGS, [name for name in wanted if name in _REPEATED]
+        with pq.ParquetFile(path, metadata=self._footer, read_dictionary=repeated) as file:
+            return file.read_row_group(self.number, wanted, use_threads=False)
+
+
+def row_groups(folder: Path) -> list[RowGroup]:
+    return [RowGroup(folder, number) for number in range(footer(folder).num_row_groups)]
+
+
+def count_ranked(folder: Path) -> int:
+    return sum(group.num_rows - group["rank"].null_count for group in row_groups(folder))
 
 
 @dataclass(frozen=True)
-class RowGroups:
+class Stored:
     """The row groups of a file that is yet to be written, so that only a bound on them is known."""
 
     folder: Task[Path]  # ends when the file is whole
     most: int
 
     @classmethod
-    def of(cls, folder: Path, written: Task[Path], most: int) -> "RowGroups":
+    def of(cls, folder: Path, written: Task[Path], most: int) -> "Stored":
         return cls(Task(_open_buildings, folder, written), most)
 
     def each(self, function: Callable[..., Result | None], **shared: object) -> Task[list[Result]]:
-        """A task of ``function(group, folder=, **shared)`` for each, and the results but None."""
+        """A task of ``function(row_group, **shared)`` for each, and the results but for None."""
         guarded = update_wrapper(partial(_if_stored, function), function)
         return Task(_gather, each(guarded, range(self.most), folder=self.folder, **shared))
 
@@ -79,10 +90,10 @@ def _open_buildings(folder: Path, _written: Path) -> Path:
 
 
 def _if_stored(
-    function: Callable[..., Result], group: int, *, folder: Path, **shared: object
-) -> Result | None:
-    is_stored = group < _footer(folder).num_row_groups
-    return function(group, folder=folder, **shared) if is_stored else None
+    function: Callable[..., object], number: int, folder: Path, **shared: object
+) -> object:
+    is_stored = number < footer(folder).num_row_groups
+    return function(RowGroup(folder, number), **shared) if is_stored else None
 
 
 def _gather(results: list[Result | None]) -> list[Result]:
@@ -91,22 +102,11 @@ def _gather(results: list[Result | None]) -> list[Result]:
 
 def decoded(table: pa.Table) -> pa.Table:
     """The table with plain text in place of dictionaries, ready to be joined to others."""
-    columns = [
-        column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
-        for column in table.columns
-    ]
+    columns = [c.cast(pa.string()) if pa.types.is_dictionary(c.type) else c for c in table.columns]
     return pa.table(columns, table.column_names)
 
 
-def has_label(buildings: pa.Table, column: str, *labels: str) -> Mask:
-    """Whether each row has one of the labels."""
-    return arrays.codes(buildings, column, labels) != arrays.UNKNOWN
-
-
-def lists_name(buildings: pa.Table, column: str, name: str) -> Mask:
-    """Whether each row of a column of names joined by semicolons holds this one."""
-    if column not in buildings.column_names:
-        return np.zeros(buildings.num_rows, dtype=bool)
-    joined = arrays.single(buildings[column]).dictionary_encode()
-    holds = pc.match_substring_regex(joined.dictionary, f"(^|;){name}(;|$)")
-    return arrays.mask(holds.take(joined.indices))
+def by_group(table: pa.Table, keys: list[str], how: dict[str, str]) -> pa.Table:
+    """A row for each value of the keys. `how` names the Arrow function that reduces each column."""
+    reduced = table.group_by(keys, use_threads=False).aggregate(list(how.items()))
+    return decoded(reduced.rename_columns({f"{name}_{way}": name for name, way in how.items()}))

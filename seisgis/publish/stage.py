@@ -6,13 +6,16 @@ from seisgis.engine.tasks import Task
 from seisgis.publish.lists.building_sheets import shortlists_for_sheets
 from seisgis.publish.lists.ranked_csv import priorities_csv
 from seisgis.publish.lists.workbooks import write_workbooks
+from seisgis.publish.map.blocks import write_map_block
 from seisgis.publish.map.overlays import Layers
-from seisgis.publish.map.page import internal_map, write_public_map
-from seisgis.publish.report.page import write_report
+from seisgis.publish.map.page import draw_backdrop, plan_map, write_map, write_public_map
+from seisgis.publish.phrasing import Words
+from seisgis.publish.report.page import write_public_report, write_report
 from seisgis.publish.report.tallies import tally
-from seisgis.publish.row_groups import RowGroups
+from seisgis.publish.row_groups import Stored
 from seisgis.publish.totals import area_totals
-from seisgis.schema.stored import Manifest
+from seisgis.publish.withholding import public_totals
+from seisgis.schema.findings import Manifest
 from seisgis.settings import PageOptions
 
 
@@ -25,17 +28,21 @@ def publish(
     options: PageOptions,
     work: Path,
 ) -> list[Task[None]]:
-    """The five writers, as tasks. They fill `folder`, and keep their scratch files in `work`.
+    """The writers, as tasks. They fill `folder`, and keep their scratch files in `work`.
 
     `buildings` ends when its ``buildings.parquet`` is whole, with at most `groups` row groups, and
     `manifest` when its changes and problems are written too.
     """
-    stored = RowGroups.of(folder, buildings, groups)
+    stored = Stored.of(folder, buildings, groups)
     totals, lists = area_totals(stored), shortlists_for_sheets(stored)
+    words, shown = Words(options.lang), Task(public_totals, totals)
+    backdrop = Task(draw_backdrop, options, layers)
+    plan = Task(plan_map, stored.folder, manifest, options.lang, work)
     return [
         priorities_csv(stored, work),
-        Task(write_workbooks, folder, manifest, options.lang, totals, lists),
-        Task(write_report, folder, manifest, options.lang, totals, lists, tally(stored)),
-        internal_map(stored, manifest, options, layers, work),
-        Task(write_public_map, folder, manifest, options, layers, totals),
+        Task(write_workbooks, folder, manifest, words, totals, lists),
+        Task(write_report, folder, manifest, words, totals, lists, tally(stored)),
+        Task(write_map, folder, manifest, backdrop, plan, stored.each(write_map_block, plan=plan)),
+        Task(write_public_report, folder, manifest, words, shown),
+        Task(write_public_map, folder, manifest, backdrop, shown),
     ]

@@ -3,11 +3,10 @@
 import math
 from collections import defaultdict
 from pathlib import PureWindowsPath
-from typing import Any
 
 from seisgis.publish.phrasing import Words, percent
 from seisgis.publish.totals import Area
-from seisgis.schema.stored import Manifest
+from seisgis.schema.findings import Budget, Changes, Manifest, Scenario
 from seisgis.settings import Programmes
 from seisgis.wording import say
 
@@ -17,16 +16,14 @@ _METHOD = ("estimate", "engineer", "risk", "classes")
 _METHOD_OF_LISTS = ("rank", "size", "actions")
 _LIMITS = ("not_a_verdict", "unseen", "order", "priors", "ground")
 
-Finding = dict[str, Any]
-
 
 def shrink(manifest: Manifest, words: Words) -> list[str]:
     """The warning that the inventory shrank sharply, if it did."""
-    shrunk = (manifest.get("changes") or {}).get("shrink")
+    shrunk = found["shrink"] if (found := manifest.get("changes")) else None
     return [say("changes.shrink", words.lang, **shrunk)] if shrunk else []
 
 
-def changes(found: Finding, words: Words) -> str:
+def changes(found: Changes, words: Words) -> str:
     counts = {name: found[name] for name in ("added", "removed", "changed")}
     key = "some" if any(counts.values()) else "none"
     return words(
@@ -51,7 +48,10 @@ def where_to_start(whole: Area, words: Words) -> list[str]:
 def budget(manifest: Manifest, words: Words) -> list[str]:
     """What the budget buys, how much risk that reaches, and the bill that may follow."""
     plan = manifest["budget"]
-    amounts = {name: words.money(plan[f"{name}_ntd"]) for name in ("budget", "spent", "needed")}
+    amounts = {
+        n.removesuffix("_ntd"): words.money(plan[n])
+        for n in ("budget_ntd", "spent_ntd", "needed_ntd")
+    }
     incomplete = manifest["actions"]["complete_record"]
     uncosted = [words("statements.budget.uncosted", count=incomplete)] if incomplete else []
     if not plan["funded"]:
@@ -67,7 +67,7 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
     return [words.sentences([buys, *uncosted]), _risk_reached(plan, words), *bill]
 
 
-def _risk_reached(plan: Finding, words: Words) -> str:
+def _risk_reached(plan: Budget, words: Words) -> str:
     reached, oldest_first = plan["risk_reached"], plan["risk_reached_oldest_first"]
     shares = {"reached": percent(reached), "oldest_first": percent(oldest_first)}
     sentences = [words("statements.budget.reaches", **shares)]
@@ -78,7 +78,7 @@ def _risk_reached(plan: Finding, words: Words) -> str:
     return words.sentences(sentences)
 
 
-def _retrofit_bill(bill: Finding, words: Words) -> list[str]:
+def _retrofit_bill(bill: dict[str, float], words: Words) -> list[str]:
     if not bill["high_ntd"]:
         return []
     sums = {name: words.money(bill[f"{name}_ntd"]) for name in ("low", "likely", "high")}
@@ -91,7 +91,7 @@ def unit_costs(manifest: Manifest, words: Words) -> str:
     return words("statements.unit_costs", **costs)
 
 
-def scenario_assumptions(scenario: Finding, words: Words) -> list[str]:
+def scenario_assumptions(scenario: Scenario, words: Words) -> list[str]:
     english = words.lang == "en" and scenario["fault_english"]
     source = "given" if scenario["magnitude_given"] else "from_length"
     return [

@@ -1,9 +1,7 @@
 """Totals by village and township. The map, the lists and the report all take theirs from here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,27 +9,18 @@ import pyarrow as pa
 
 from seisgis.engine import arrays
 from seisgis.engine.tasks import Task
-from seisgis.publish.row_groups import RowGroups, decoded, read_group
-from seisgis.schema.columns import ACTIONS, BASES, RISK_CLASSES, STATUSES, TOP_PERCENTS
+from seisgis.publish.facts import Facts
+from seisgis.publish.row_groups import PLACE, TOWNSHIP, RowGroup, Stored, by_group
+from seisgis.schema.columns import ACTIONS, RISK_CLASSES, TOP_PERCENTS
 
 # The stages by which the government reports its progress. A building may count in several.
 PROGRESS = ("preliminary", "detailed", "retrofitted", "demolished")
 # The shares of the rank with which to start.
 FIRST_PERCENTS = TOP_PERCENTS[:-1]
 
-_PLACE = ["towncode", "villcode", "county", "town", "village"]
-_FACTS = [
-    "risk_class",
-    "action",
-    "basis",
-    "status",
-    "official_score",
-    "detailed_result",
-    "located_by",
-    "top_percent",
-]
 _TOP = {share: f"top_{share}" for share in FIRST_PERCENTS}
 _COUNTS = ["buildings", "placed_by_area", *RISK_CLASSES, *ACTIONS, *PROGRESS, *_TOP.values()]
+_SUMS = dict.fromkeys(_COUNTS, "sum")
 
 
 def mostly_unknown(unknown: int, buildings: int) -> bool:
@@ -85,69 +74,50 @@ class Totals:
     villages: list[Area]
 
 
-def area_totals(stored: RowGroups) -> Task[Totals]:
+def area_totals(stored: Stored) -> Task[Totals]:
     return Task(_total_areas, stored.each(_count_areas))
 
 
 def _total_areas(counts: list[pa.Table]) -> Totals:
-    counted = _sum_by_place(pa.concat_tables(counts))
-    rows = counted.sort_by([("towncode", "ascending"), ("villcode", "ascending")]).to_pylist()
-    townships = []
-    for towncode, group in groupby(rows, key=lambda row: row["towncode"]):
-        members = list(group)
-        townships.append(_area(members[0] | {"village": None}, towncode, _summed(members)))
-    villages = [_area(row, row["villcode"], row) for row in rows]
-    return Totals(_area({}, None, _summed(rows)), townships, villages)
+    villages = by_group(pa.concat_tables(counts), PLACE, _SUMS)
+    villages = villages.sort_by([("towncode", "ascending"), ("villcode", "ascending")])
+    townships = by_group(villages, TOWNSHIP, _SUMS).sort_by("towncode")
+    return Totals(
+        _area({name: int(villages[name].to_numpy().sum()) for name in _SUMS}, None),
+        [_area(row, row["towncode"]) for row in townships.to_pylist()],
+        [_area(row, row["villcode"]) for row in villages.to_pylist()],
+    )
 
 
-def _count_areas(group: int, *, folder: Path) -> pa.Table:
-    buildings = read_group(folder, group, _PLACE + _FACTS)
-    risk_class = arrays.codes(buildings, "risk_class", RISK_CLASSES)
-    action = arrays.codes(buildings, "action", ACTIONS)
-    basis = arrays.codes(buildings, "basis", BASES)
-    status = arrays.codes(buildings, "status", STATUSES)
-    standing = status != STATUSES.index("demolished")
-    top_percent, waiting = arrays.floats(buildings, "top_percent"), action != ACTIONS.index("none")
+def _count_areas(group: RowGroup) -> pa.Table:
+    b = Facts(group)
+    waiting = ~b.among("action", "none")
     of_standing = {
-        "buildings": standing,
-        "placed_by_area": arrays.codes(buildings, "located_by", ("village", "township")) >= 0,
-        **{name: risk_class == code for code, name in enumerate(RISK_CLASSES)},
-        **{name: action == code for code, name in enumerate(ACTIONS)},
-        **{name: waiting & (top_percent <= share) for share, name in _TOP.items()},
+        "buildings": b.standing,
+        "placed_by_area": b.among("located_by", "village", "township"),
+        **{name: b.among("risk_class", name) for name in RISK_CLASSES},
+        **{name: b.among("action", name) for name in ACTIONS},
+        **{name: waiting & (b.number("top_percent") <= share) for share, name in _TOP.items()},
     }
     counts = {
-        **{name: holds & standing for name, holds in of_standing.items()},
-        "preliminary": np.isin(basis, [BASES.index("survey"), BASES.index("official")])
-        | arrays.is_known(buildings, "official_score"),
-        "detailed": (basis == BASES.index("detailed"))
-        | arrays.is_known(buildings, "detailed_result"),
-        "retrofitted": status == STATUSES.index("retrofitted"),
-        "demolished": ~standing,
+        **{name: holds & b.standing for name, holds in of_standing.items()},
+        "preliminary": b.among("basis", "survey", "official") | b.known("official_score"),
+        "detailed": b.among("basis", "detailed") | b.known("detailed_result"),
+        "retrofitted": b.retrofitted,
+        "demolished": ~b.standing,
     }
     columns = {name: holds.view(np.int8) for name, holds in counts.items()}
-    return decoded(_sum_by_place(arrays.with_columns(buildings.select(_PLACE), **columns)))
+    return by_group(arrays.with_columns(group.select(PLACE), **columns), PLACE, _SUMS)
 
 
-def _sum_by_place(counts: pa.Table) -> pa.Table:
-    sums = counts.group_by(_PLACE, use_threads=False).aggregate([(n, "sum") for n in _COUNTS])
-    return sums.rename_columns({f"{name}_sum": name for name in _COUNTS})
-
-
-def _summed(rows: Sequence[dict[str, Any]]) -> dict[str, int]:
-    return {name: sum(row[name] for row in rows) for name in _COUNTS}
-
-
-def _area(place: dict[str, Any], code: str | None, counts: dict[str, int]) -> Area:
+def _area(row: Mapping[str, Any], code: str | None) -> Area:
     return Area(
         code=code,
-        towncode=place.get("towncode"),
-        county=place.get("county"),
-        town=place.get("town"),
-        village=place.get("village"),
-        buildings=counts["buildings"],
-        placed_by_area=counts["placed_by_area"],
-        classes={name: counts[name] for name in RISK_CLASSES},
-        actions={name: counts[name] for name in ACTIONS},
-        progress={name: counts[name] for name in PROGRESS},
-        top={share: counts[name] for share, name in _TOP.items()},
+        **{name: row.get(name) for name in (*TOWNSHIP, "village")},
+        buildings=row["buildings"],
+        placed_by_area=row["placed_by_area"],
+        classes={name: row[name] for name in RISK_CLASSES},
+        actions={name: row[name] for name in ACTIONS},
+        progress={name: row[name] for name in PROGRESS},
+        top={share: row[name] for share, name in _TOP.items()},
     )

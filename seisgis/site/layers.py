@@ -1,6 +1,5 @@
-"""The site's layers for the map, as GeoJSON: zone values, the basin, faults and liquefaction."""
+"""The site's layers for the map, in degrees: zone values, the basin, faults and liquefaction."""
 
-import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -28,8 +27,8 @@ def map_layers(
     settings: Settings,
     bounds_lonlat: Sequence[float] | None,
     towncodes: Iterable[str],
-) -> dict[str, dict[str, Any]]:
-    """A FeatureCollection for each layer that has something in or near these townships."""
+) -> dict[str, list[Feature]]:
+    """The features of each layer that has something in or near these townships."""
     geodata = reference.load()
     township = np.flatnonzero(np.isin(places.towncodes(), list(towncodes)))
     outlines = wkb.to_shapely(places.outlines_wkb("township").take(township))
@@ -42,7 +41,7 @@ def map_layers(
         "faults": _faults(geodata, shapely.box(*TAIWAN) if settings.scenario else around),
         "liquefaction": _liquefaction(geodata, around),
     }
-    return {name: _collection(features) for name, features in layers.items() if features}
+    return {name: [*map(_rounded, features)] for name, features in layers.items() if features}
 
 
 def _townships(edition: str, township: Ints, outlines: Shapes) -> list[Feature]:
@@ -98,16 +97,6 @@ def _liquefaction(geodata: Geodata, around: Any) -> list[Feature]:
     ]
 
 
-def _collection(features: list[Feature]) -> dict[str, Any]:
-    def geometry(shape: Any) -> Any:
-        return json.loads(
-            shapely.to_geojson(shapely.transform(shape, lambda xy: xy.round(DECIMALS)))
-        )
-
-    return {
-        "type": "FeatureCollection",
-        "features": [
-            {"type": "Feature", "properties": properties, "geometry": geometry(shape)}
-            for shape, properties in features
-        ],
-    }
+def _rounded(feature: Feature) -> Feature:
+    shape, properties = feature
+    return shapely.transform(shape, lambda xy: xy.round(DECIMALS)), properties

@@ -2,11 +2,12 @@
 
 import codecs
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from seisgis.engine.arrays import single
 
@@ -23,11 +24,22 @@ def write_csv(path: Path, tables: Iterable[pa.Table]) -> None:
 
 
 def csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
-    names = _as_text(pa.array(table.column_names, pa.string())).to_pylist()
-    safe = pa.table([_as_text(column) for column in table.columns], names)
-    sink = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(safe, sink, pyarrow.csv.WriteOptions(include_header=header))
-    return sink.getvalue()
+    names = pa.table([[name] for name in table.column_names], table.column_names)
+    return end_to_end(pa.concat_arrays([csv_lines(names)[: int(header)], csv_lines(table)]))
+
+
+def csv_lines(table: pa.Table) -> pa.StringArray:
+    """Each row as a line. Arrow's own writer formats every cell anew, and takes twice as long."""
+    *cells, last = (_cells(single(column)) for column in table.columns)
+    join = partial(pc.binary_join_element_wise, null_handling="replace")
+    return join(*cells, join(last, "", "\n"), ",")
+
+
+def end_to_end(text: pa.StringArray) -> pa.Buffer:
+    """The strings in UTF-8, not copied."""
+    _, offsets, content = text.buffers()
+    start, stop = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
+    return content[start:stop] if stop > start else pa.py_buffer(b"")
 
 
 def as_typed(column: pa.Array) -> pa.Array:
@@ -35,15 +47,16 @@ def as_typed(column: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(column, f"^'{_FORMULA}", r"\1")
 
 
-def _as_text(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
-    if pa.types.is_dictionary(column.type):
-        encoded = single(column)
-        return _as_text(encoded.dictionary).take(encoded.indices)
-    is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
-    if not is_text or column.null_count == len(column):
-        return column
-    column = column.cast(pa.string())
-    is_formula = pc.match_substring_regex(column, f"^{_FORMULA}")
-    if not pc.any(is_formula).as_py():
-        return column
-    return pc.if_else(is_formula, pc.binary_join_element_wise("'", column, ""), column)
+def _cells(column: pa.Array) -> pa.StringArray:
+    if column.null_count == len(column):
+        return pa.nulls(len(column), pa.string())
+    if pa.types.is_floating(column.type) or pa.types.is_dictionary(column.type):
+        encoded = column.dictionary_encode()
+        distinct = encoded.dictionary
+        is_number = pa.types.is_floating(distinct.type)
+        return (distinct.cast(pa.string()) if is_number else _cells(distinct)).take(encoded.indices)
+    text = column.cast(pa.string())
+    if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
+        return text
+    opening = pc.if_else(pc.match_substring_regex(text, f"^{_FORMULA}"), "\"'", '"')
+    return pc.binary_join_element_wise(opening, pc.replace_substring(text, '"', '""'), '"', "")

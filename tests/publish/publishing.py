@@ -1,12 +1,13 @@
 """Running parts of the publishing graph on a folder of results."""
 
+import re
 import tempfile
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
 from seisgis.engine.tasks import Task, compute
-from seisgis.publish.row_groups import RowGroups
+from seisgis.publish.row_groups import Stored
 from seisgis.publish.stage import publish
 from seisgis.settings import PageOptions
 
@@ -18,14 +19,13 @@ def _written(folder):
 
 
 def computed(step, folder, *arguments):
-    [result] = compute([step(RowGroups.of(folder, *_written(folder)), *arguments)])
+    [result] = compute([step(Stored.of(folder, *_written(folder)), *arguments)])
     return result
 
 
 def write(writer, folder, manifest, layers=(), **options):
-    """Run the writer whose task has this name, with all that it needs."""
+    """Run the writers whose tasks' names match, with all that they need."""
     given = Task(dict, manifest), Task(dict, layers), PageOptions(**options)
     with tempfile.TemporaryDirectory() as work:
         tasks = publish(folder, *_written(folder), *given, Path(work))
-        [task] = [task for task in tasks if task.key.startswith(f"{writer}-")]
-        compute([task])
+        assert compute([task for task in tasks if re.match(f"{writer}-", task.key)])

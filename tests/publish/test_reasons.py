@@ -1,7 +1,8 @@
 import pyarrow as pa
 import pytest
 
-from seisgis.publish.reasons import REASONS, reason_bits, sentences
+from seisgis.publish.facts import Facts
+from seisgis.publish.reasons import REASONS, reason_bits, worded
 
 OLD = {"basis": "estimate", "risk_class": "high", "design_year": 1980, "score": 65.0}
 MENDED = {"basis": "official", "status": "retrofitted"}
@@ -54,10 +55,10 @@ MENDED = {"basis": "official", "status": "retrofitted"}
     ],
 )
 def test_reasons(facts, expected):
-    [bits] = reason_bits(pa.Table.from_pylist([OLD | facts])).tolist()
+    [bits] = reason_bits(Facts(pa.Table.from_pylist([OLD | facts]))).tolist()
     assert [name for bit, name in enumerate(REASONS) if bits >> bit & 1] == expected.split()
 
 
 @pytest.mark.parametrize("lang", ["zh-TW", "en"])
 def test_each_reason_has_words_of_its_own(lang):
-    assert len(set(sentences(lang))) == len(REASONS) <= 64
+    assert len(set(worded(2 ** len(REASONS) - 1, lang))) == len(REASONS) <= 64

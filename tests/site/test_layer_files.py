@@ -1,6 +1,5 @@
 """Fault and Vs30 files as people have them, the scenario's fault, and the map's layers."""
 
-import json
 import pickle
 
 import numpy as np
@@ -169,26 +168,20 @@ def test_lengths_of_real_faults(name, length_km, slip, real_faults, tmp_path):
 
 
 def layers_at(reference, point, towncode):
-    layers = map_layers(reference, Settings(), (*point, *point), [towncode])
-    return {name: layer["features"] for name, layer in json.loads(json.dumps(layers)).items()}
+    return map_layers(reference, Settings(), (*point, *point), [towncode])
 
 
 def test_map_layers_beside_a_fault(reference):
     layers = layers_at(reference, XINHUA, "67000180")
     assert layers.keys() == {"townships", "faults"}
-    assert layers["townships"][0]["properties"].items() >= {"town": "新化區", "SsD": 0.8}.items()
-    names = [feature["properties"]["name"] for feature in layers["faults"]]
+    assert layers["townships"][0][1].items() >= {"town": "新化區", "SsD": 0.8}.items()
+    names = [fault["name"] for _, fault in layers["faults"]]
     assert "新化斷層" in names
     assert "新城斷層" not in names
 
 
 def test_map_layers_in_the_basin(reference):
     layers = layers_at(reference, DAAN, "63000030")
-    assert layers["townships"][0]["properties"]["SsD"] is None
-    holds = {
-        zone["properties"]["zone"]: shapely.contains_xy(
-            shapely.geometry.shape(zone["geometry"]), *DAAN
-        )
-        for zone in layers["basin"]
-    }
+    assert layers["townships"][0][1]["SsD"] is None
+    holds = {zone["zone"]: shapely.contains_xy(shape, *DAAN) for shape, zone in layers["basin"]}
     assert holds == {1: True, 2: False, 3: False}

@@ -3,20 +3,19 @@
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from seisgis.engine import arrays
 from seisgis.errors import SeisgisError
 from seisgis.publish.card import layout
-from seisgis.publish.card.changes import read_changes
-from seisgis.publish.card.facts import Facts, chosen_columns, count_ranked, read_buildings
 from seisgis.publish.card.values import is_known, shown, values_of
-from seisgis.publish.row_groups import read_group
+from seisgis.publish.facts import Facts
+from seisgis.publish.row_groups import chosen_columns, count_ranked, row_groups
+from seisgis.publish.saved_csv import read_changes, with_changes
 from seisgis.schema import stored
+from seisgis.schema.findings import Manifest
 from seisgis.wording import Language, say
 
 SUGGESTED_IDS = 5
@@ -46,9 +45,7 @@ def explain(results: Path, building_id: str) -> str:
     return "\n".join(printed)
 
 
-def card_of(
-    folder: Path, manifest: dict[str, Any], building_id: str, lang: Language
-) -> list[Section]:
+def card_of(folder: Path, manifest: Manifest, building_id: str, lang: Language) -> list[Section]:
     facts = Facts(_find(folder, building_id))
     values = values_of(facts, manifest["settings"]["edition"], lang)
     filling = layout.constants(manifest, count_ranked(folder), lang) | {
@@ -70,12 +67,12 @@ def card_of(
 
 def _find(folder: Path, building_id: str) -> pa.Table:
     similar: list[str] = []
-    for group in range(pq.read_metadata(folder / stored.BUILDINGS).num_row_groups):
-        buildings = read_group(folder, group, ["id", "name", "address"])
+    for group in row_groups(folder):
+        buildings = group.select(["id", "name", "address"])
         ids = arrays.texts(buildings, "id")
         row = pc.index(ids, building_id).as_py()
         if row >= 0:
-            return read_buildings(folder, group, read_changes(folder)).slice(row, 1)
+            return with_changes(group, read_changes(folder)).slice(row, 1)
         similar += _mentions(buildings, building_id)
     if not similar:
         raise SeisgisError("card.no_such_id", id=building_id, folder=folder)

@@ -1,16 +1,17 @@
 """The lines of a run's cards in one language, and which of them each building gets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from string import Formatter
-from typing import Any
 
 from seisgis.engine.arrays import Mask
-from seisgis.publish.card.facts import CHOSEN, Facts
 from seisgis.publish.card.rules import Rule, sections
 from seisgis.publish.card.values import Value, is_known
 from seisgis.publish.credits import credits, notices
+from seisgis.publish.facts import Facts
 from seisgis.publish.phrasing import Words
+from seisgis.publish.row_groups import CHOSEN
+from seisgis.schema.findings import Manifest
 from seisgis.wording import Language, say, subject, template
 
 
@@ -22,7 +23,7 @@ class Line:
     rule: Rule
 
 
-def lines(chosen: Sequence[str], lang: Language) -> list[Line]:
+def lines(chosen: Iterable[str], lang: Language) -> list[Line]:
     """Every line that a card may hold. `chosen` are the user's own columns."""
     declared = [
         Line(
@@ -56,7 +57,7 @@ def headings(lang: Language) -> dict[str, str]:
     return subject("card", lang)["heading"]
 
 
-def constants(manifest: Mapping[str, Any], ranked: int, lang: Language) -> dict[str, str]:
+def constants(manifest: Manifest, ranked: int, lang: Language) -> dict[str, str]:
     """The placeholders that are the same on every card of a run."""
     settings = manifest["settings"]
     # The first release kept the day among its settings.
@@ -75,7 +76,7 @@ def constants(manifest: Mapping[str, Any], ranked: int, lang: Language) -> dict[
     return same
 
 
-def closing(manifest: Mapping[str, Any], lang: Language) -> dict[str, list[str]]:
+def closing(manifest: Manifest, lang: Language) -> dict[str, list[str]]:
     """The sections that end every card."""
     made = say("card.made", lang, date=Words(lang).date(manifest["created"]))
     return {

@@ -4,7 +4,7 @@ The rules run here alone, on whole columns. The map is sent one bit per line and
 card and ``seisgis explain`` cannot disagree. A line also needs all of its placeholders known.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from operator import methodcaller
@@ -13,14 +13,12 @@ import numpy as np
 
 from seisgis.engine.arrays import Mask
 from seisgis.methods.risk import LEAST_RISK
-from seisgis.publish.card.facts import Facts
-from seisgis.publish.reasons import REASONS
+from seisgis.publish.facts import Facts, Test
+from seisgis.publish.reasons import REASONS, reasons_of
 from seisgis.schema import flags
 from seisgis.schema.columns import ACTIONS, DAMAGE_STATES, LEVEL_COLUMNS, NEXT_FACTS
 from seisgis.schema.flags import Flag
 from seisgis.wording import subject
-
-Test = Callable[[Facts], Mask]
 
 
 def _always(facts: Facts) -> Mask:
@@ -88,16 +86,14 @@ def _values(*columns: str, when: Test = _always) -> list[Rule]:
 
 
 def _flags(*chosen: Flag) -> list[Rule]:
-    names = [flags.NAMES[flag] for flag in chosen]
-    return [Rule(f"flags.{name}", partial(_stands_flagged, name)) for name in names]
+    def rule(name: str) -> Rule:
+        return Rule(f"flags.{name}", lambda b: b.flagged(name) & b.standing)
 
-
-def _stands_flagged(flag: str, facts: Facts) -> Mask:
-    return facts.flagged(flag) & facts.standing
+    return [rule(flags.NAMES[flag]) for flag in chosen]
 
 
 def _any_flag(facts: Facts, *chosen: Flag) -> Mask:
-    return np.logical_or.reduce([facts.flagged(flags.NAMES[flag]) for flag in chosen])
+    return facts.flagged(*(flags.NAMES[flag] for flag in chosen))
 
 
 def _title() -> list[Rule]:
@@ -200,7 +196,11 @@ def _risk(when: Test) -> list[Rule]:
 def _drivers() -> list[Rule]:
     in_verdict = {flags.NAMES[flag] for flag in (*_TO_CONFIRM, *_FINDINGS, Flag.MINOR_BUILDING)}
     names = [name for name in REASONS if name not in in_verdict]
-    return [Rule(f"reasons.{name}", methodcaller("has_reason", name)) for name in names]
+    return [Rule(f"reasons.{name}", partial(_has_reason, name)) for name in names]
+
+
+def _has_reason(name: str, facts: Facts) -> Mask:
+    return facts.once(reasons_of)[name]
 
 
 def _next_fact() -> list[Rule]:
@@ -217,20 +217,15 @@ def _unknowns() -> list[Rule]:
             lambda b: _open_estimate(b) & ~b.known(column) & also(b),
         )
 
-    def flagged_nothing(*names: str) -> Test:
-        return lambda b: ~np.logical_or.reduce([b.flagged(name) for name in names])
+    def may_be_soft(b: Facts) -> Mask:
+        settled = b.flagged("soft_storey_likely") | b.among("status", "staged_retrofit")
+        return ~settled & (b.number("storeys") != 1)
 
-    no_hint = flagged_nothing("soft_storey_likely")
     return [
         lacks("design_year"),
         lacks("structure"),
-        lacks("storeys", flagged_nothing("storeys_from_height", "storeys_from_form")),
-        lacks(
-            "soft_storey",
-            lambda b: (
-                no_hint(b) & (b.number("storeys") != 1) & ~b.among("status", "staged_retrofit")
-            ),
-        ),
+        lacks("storeys", lambda b: ~b.flagged("storeys_from_height", "storeys_from_form")),
+        lacks("soft_storey", may_be_soft),
         lacks("rooftop_addition"),
     ]
 

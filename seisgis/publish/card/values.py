@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
-from seisgis.publish.card.facts import CHOSEN, Facts
+from seisgis.publish.facts import Facts, encoded
 from seisgis.publish.phrasing import Words
+from seisgis.publish.row_groups import CHOSEN
 from seisgis.schema.columns import DAMAGE_STATES, LEVEL_COLUMNS
 from seisgis.schema.stored import cause_in_words
 from seisgis.tables.code_tables import fault_groups
@@ -26,6 +27,7 @@ _TERMS = {
     **{
         name: name
         for name in (
+            *_YES_NO,
             *("located_by", "basin_zone", "site_class", "structure", "use", "form", "ownership"),
             *("hazard_tag", "detailed_result", "status", "basis", "grade", "next_fact"),
             *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
@@ -66,22 +68,18 @@ Value: TypeAlias = Rounded | pa.Array
 def values_of(facts: Facts, edition: str, lang: Language) -> dict[str, Value]:
     """Every value by its placeholder."""
     table = _without_guesses(facts)
-    facts = Facts(table)
+    term = Words(lang).term
     chosen = [name for name in table.column_names if name.startswith(CHOSEN)]
     values: dict[str, Value] = {name: arrays.texts(table, name) for name in (*_TEXTS, *chosen)}
-    values |= {name: _column(table, name).dictionary_encode() for name in _NAMES}
+    values |= {name: encoded(table, name) for name in _NAMES}
     values |= {name: _worded(table, name, partial(_year, lang=lang)) for name in _YEARS}
-    values |= {name: _worded(table, name, partial(_yes_or_no, lang=lang)) for name in _YES_NO}
-    values |= {
-        name: _worded(table, name, partial(_term, group, lang=lang))
-        for name, group in _TERMS.items()
-    }
+    values |= {name: _worded(table, name, partial(term, kind)) for name, kind in _TERMS.items()}
     values |= {name: Rounded.of(facts.number(name), places) for name, places in _DECIMALS.items()}
     values["fault_group"] = _worded(table, "fault_group", partial(_faults, edition, lang=lang))
     values["cause"] = _worded(table, "cause", partial(cause_in_words, lang=lang))
     values["change"] = _worded(table, "change", lambda name: say(f"changes.change.{name}", lang))
     values["year_number"] = Rounded.of(facts.number("year_built"))
-    return values | _verdicts(facts, values, lang) | _scores(facts) | _rough_figures(facts)
+    return values | _verdicts(facts, values, lang) | _scores(facts) | _rough_figures(Facts(table))
 
 
 def is_known(value: Value) -> Mask:
@@ -99,7 +97,7 @@ def _without_guesses(facts: Facts) -> pa.Table:
     """Blank the figures that could make a building look safe on no evidence."""
     hidden = dict.fromkeys(LEVEL_COLUMNS, ~facts.rated) | dict.fromkeys(_DAMAGE, facts.blind)
     blanked = {
-        name: _column(facts.table, name).take(pa.array(np.arange(len(rows)), mask=rows))
+        name: facts.table[name].take(pa.array(np.arange(len(rows)), mask=rows))
         for name, rows in hidden.items()
         if name in facts.table.column_names
     }
@@ -122,15 +120,12 @@ def _verdicts(facts: Facts, values: Mapping[str, Value], lang: Language) -> dict
     }
 
 
-def _reworded(
-    labels: pa.DictionaryArray, cases: Mapping[str, Mask], lang: Language
-) -> pa.DictionaryArray:
-    words = labels.dictionary.to_pylist()
-    codes = labels.indices.fill_null(-1).to_numpy()
+def _reworded(labels: pa.Array, cases: Mapping[str, Mask], lang: Language) -> pa.Array:
+    words, codes = labels.dictionary.to_pylist(), labels.indices.fill_null(-1).to_numpy()
     for key, rows in cases.items():
         codes = np.where(rows, len(words), codes)
         words.append(say(key, lang))
-    return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), words)
+    return arrays.labelled(codes, words)
 
 
 def _scores(facts: Facts) -> dict[str, Value]:
@@ -165,18 +160,10 @@ def _three_figures(numbers: Floats) -> Rounded:
     return Rounded.of(np.rint(numbers / step) * step)
 
 
-def _column(table: pa.Table, name: str) -> pa.Array:
-    return arrays.single(table[name]) if name in table.column_names else arrays.texts(table, name)
-
-
 def _worded(table: pa.Table, name: str, word: Callable[[Any], str]) -> pa.DictionaryArray:
-    encoded = _column(table, name).dictionary_encode()
-    words = pa.array([word(label) for label in encoded.dictionary.to_pylist()], pa.string())
-    return pa.DictionaryArray.from_arrays(encoded.indices, words, safe=False)
-
-
-def _term(group: str, label: object, *, lang: Language) -> str:
-    return say(f"terms.{group}.{label}", lang)
+    column = encoded(table, name)
+    words = pa.array([word(label) for label in column.dictionary.to_pylist()], pa.string())
+    return pa.DictionaryArray.from_arrays(column.indices, words, safe=False)
 
 
 def _faults(edition: str, name: str, *, lang: Language) -> str:
@@ -184,10 +171,6 @@ def _faults(edition: str, name: str, *, lang: Language) -> str:
     own_names = [english for english in group.english if not english.startswith("Branch of")]
     names = own_names if lang == "en" else [f"{prefix}斷層" for prefix in group.name_prefixes]
     return Words(lang).listed(list(dict.fromkeys(names)))
-
-
-def _yes_or_no(holds: bool, *, lang: Language) -> str:
-    return say("terms.yes" if holds else "terms.no", lang)
 
 
 def _year(year: int, *, lang: Language) -> str:

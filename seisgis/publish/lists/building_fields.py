@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from seisgis.publish import palette
 from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
-from seisgis.publish.shortlists import CHOSEN, SITE_FLAGS, Building
+from seisgis.publish.row_groups import CHOSEN
+from seisgis.publish.shortlists import SITE_FLAGS, Building
 from seisgis.schema.columns import COLUMNS, LEVEL_COLUMNS
 
 # Every list of buildings has these, but for the columns that it leaves wholly empty.
@@ -33,35 +34,19 @@ _SHOWN = (
 )
 SOURCE_COLUMNS = [
     *(name for name in _SHOWN if name in COLUMNS),
-    *(
-        "benefit",
-        "ownership",
-        "provisional_class",
-        "basis",
-        "score",
-        "score_low",
-        "score_high",
-        "flags",
-    ),
+    *("benefit", "ownership", "provisional_class", "basis", "flags"),
+    *("score", "score_low", "score_high"),
 ]
 
 _RANK = Style(decimals=0, centred=True)
 _WHOLE = Style(centred=True)
 
 
-class Field(NamedTuple):
-    heading: str
-    cell: Callable[[Building], Cell]
-
-
-def field(name: str, words: Words) -> Field:
-    """A column of the results, or one of those that only the lists have."""
-    return Field(words.heading(name), _composed(words).get(name) or _declared(name, words))
-
-
-def chosen_field(name: str) -> Field:
-    """A column of the inventory that the settings ask to publish."""
-    return Field(name, lambda building: Cell(building[CHOSEN + name], WRAPPED))
+def cell_maker(name: str, words: Words) -> Callable[[Building], Cell]:
+    """For a column of the results, one of the city's own, or one that only the lists have."""
+    if name.startswith(CHOSEN):
+        return lambda building: Cell(building[name], WRAPPED)
+    return _composed(words).get(name) or _declared(name, words)
 
 
 @cache

@@ -7,7 +7,7 @@ from seisgis.publish import statements
 from seisgis.publish.credits import notices
 from seisgis.publish.lists.sheet import NOTE, TITLE, WARNING, Cell, Sheet
 from seisgis.publish.phrasing import Words
-from seisgis.schema.stored import Manifest
+from seisgis.schema.findings import Manifest
 
 
 @dataclass(frozen=True)

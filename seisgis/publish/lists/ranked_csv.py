@@ -14,37 +14,36 @@ import pyarrow.compute as pc
 from seisgis.engine import arrays
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
-from seisgis.publish.row_groups import RowGroups, column_names, read_group
+from seisgis.publish.row_groups import RowGroup, Stored, footer
 from seisgis.schema.columns import COLUMNS
-from seisgis.text.csv_output import csv_bytes
+from seisgis.text.csv_output import csv_bytes, csv_lines, end_to_end
 
-FILE_NAME = "priorities.csv"
 RANKS_AT_ONCE = 65_536
 
 
-def priorities_csv(stored: RowGroups, work: Path) -> Task[None]:
+def priorities_csv(stored: Stored, work: Path) -> Task[None]:
     return Task(_write_priorities_csv, stored.folder, stored.each(_format_csv_lines, work=work))
 
 
 def _write_priorities_csv(folder: Path, groups: list[Partition]) -> None:
     header = pa.schema(dict.fromkeys(_names(folder), pa.string())).empty_table()
-    with (folder / FILE_NAME).open("wb") as sink:
-        sink.write(codecs.BOM_UTF8)
-        sink.write(csv_bytes(header, header=True))
+    with (folder / "priorities.csv").open("wb") as sink:
+        sink.write(codecs.BOM_UTF8 + csv_bytes(header, header=True))
         for first in range(1, sum(group.rows for group in groups) + 1, RANKS_AT_ONCE):
-            sink.write(_gather(groups, first, first + RANKS_AT_ONCE))
+            lines = pa.concat_tables(_from_rank(group.read(), first) for group in groups)
+            sink.write(
+                end_to_end(arrays.single(lines["line"]).take(pc.sort_indices(lines["rank"])))
+            )
 
 
 def _names(folder: Path) -> list[str]:
-    return ["rank", *(name for name in column_names(folder) if name not in ("rank", "geometry"))]
+    return ["rank", *(n for n in footer(folder).schema.names if n not in ("rank", "geometry"))]
 
 
-def _format_csv_lines(group: int, *, folder: Path, work: Path) -> Partition:
-    names = _names(folder)
-    buildings = read_group(folder, group, names)
-    text = csv_bytes(pa.table({n: _rounded(n, buildings[n]) for n in names}), header=False)
-    lines = pa.table({"rank": buildings["rank"], "line": _split_lines(text, buildings.num_rows)})
-    return Partition.create(work, lines.drop_null().sort_by("rank"))
+def _format_csv_lines(group: RowGroup, work: Path) -> Partition:
+    buildings = pa.table({name: _rounded(name, group[name]) for name in _names(group.folder)})
+    lines = pa.table({"rank": buildings["rank"], "line": csv_lines(buildings)})
+    return Partition.create(work, lines.sort_by("rank")[: len(lines) - lines["rank"].null_count])
 
 
 def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
@@ -56,22 +55,6 @@ def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     return arrays.nullable(rounded, None if decimals else pa.int64())
 
 
-def _split_lines(text: pa.Buffer, rows: int) -> pa.LargeBinaryArray:
-    characters = np.frombuffer(text, dtype=np.uint8)
-    ends = np.flatnonzero(characters == ord("\n"))
-    if len(ends) > rows:  # some lie inside a cell, after an odd number of quotes
-        quotes = np.flatnonzero(characters == ord('"'))
-        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-    offsets = pa.py_buffer(np.concatenate([[0], ends + 1]).astype(np.int64))
-    return pa.Array.from_buffers(pa.large_binary(), rows, [None, offsets, text])
-
-
-def _gather(groups: list[Partition], first_rank: int, end_rank: int) -> pa.Buffer:
-    pieces = []
-    for group in groups:
-        lines = group.read()
-        start, stop = np.searchsorted(lines["rank"].to_numpy(), [first_rank, end_rank])
-        pieces.append(lines.slice(start, stop - start))
-    gathered = pa.concat_tables(pieces)
-    ordered = arrays.single(gathered["line"]).take(pc.sort_indices(gathered["rank"]))
-    return ordered.buffers()[2][: pc.sum(pc.binary_length(ordered)).as_py()]
+def _from_rank(lines: pa.Table, first: int) -> pa.Table:
+    start, stop = np.searchsorted(lines["rank"].to_numpy(), [first, first + RANKS_AT_ONCE])
+    return lines[start:stop]

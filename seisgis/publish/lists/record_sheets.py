@@ -9,7 +9,8 @@ from seisgis.publish.lists.cover import Cover, fair_shares
 from seisgis.publish.lists.sheet import BLANK, COUNT, LINK, WRAPPED, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words, map_link, names_in
 from seisgis.publish.saved_csv import CHANGE_COLUMNS, Kind, Row, changes_by_kind, problems_by_code
-from seisgis.publish.shortlists import PROGRAMMES
+from seisgis.schema.columns import PROGRAMMES
+from seisgis.schema.findings import Changes
 from seisgis.schema.stored import cause_in_words
 
 MOST_ROWS = 2_000
@@ -17,15 +18,12 @@ MOST_ROWS = 2_000
 _PROBLEM_COLUMNS = ("file", "row", "id", "severity", "problem", "fix")
 
 
-def changes_sheet(folder: Path, cover: Cover) -> Sheet:
+def changes_sheet(folder: Path, changes: Changes, cover: Cover) -> Sheet:
     words = cover.words
     rows, total = _some_of_each(changes_by_kind(folder, MOST_ROWS))
-    notes = [
-        statements.changes(cover.manifest["changes"], words),
-        cover.extent(len(rows), total, "changes.csv"),
-    ]
+    notes = [statements.changes(changes, words), cover.extent(len(rows), total, "changes.csv")]
     cells = [_change_cells(row, words) for row in rows]
-    return cover.sheet("changes", notes, _headings(CHANGE_COLUMNS, words), cells)
+    return cover.sheet("changes", notes, words.headings(*CHANGE_COLUMNS), cells)
 
 
 def problems_sheet(folder: Path, cover: Cover) -> Sheet:
@@ -43,7 +41,7 @@ def problems_sheet(folder: Path, cover: Cover) -> Sheet:
         for row in rows
     ]
     notes = [words("lists.about.problems"), cover.extent(len(rows), total, "problems.csv")]
-    return cover.sheet("problems", notes, _headings(_PROBLEM_COLUMNS, words), cells)
+    return cover.sheet("problems", notes, words.headings(*_PROBLEM_COLUMNS), cells)
 
 
 def notes_sheet(cover: Cover) -> Sheet:
@@ -62,14 +60,14 @@ def notes_sheet(cover: Cover) -> Sheet:
         for topic, texts in topics.items()
         for text in texts
     ]
-    return cover.sheet("notes", [], _headings(("topic", "text"), words), rows)
+    return cover.sheet("notes", [], words.headings("topic", "text"), rows)
 
 
 def _some_of_each(kinds: list[Kind]) -> tuple[list[Row], int]:
     """Rows of every kind, so that a flood of one does not hide the others; and the full count."""
     shares = fair_shares([len(kind.rows) for kind in kinds], MOST_ROWS)
     rows = [row for kind, share in zip(kinds, shares, strict=True) for row in kind.rows[:share]]
-    return rows, sum(kind.count for kind in kinds)
+    return rows, sum(kind.total for kind in kinds)
 
 
 def _change_cells(row: Row, words: Words) -> list[Cell]:
@@ -96,7 +94,3 @@ def _class_cell(risk_class: str, rank: str, words: Words) -> Cell:
 
 def _text(text: str | None) -> Cell:
     return Cell(text or None, WRAPPED)
-
-
-def _headings(names: tuple[str, ...], words: Words) -> list[str]:
-    return [words.heading(name) for name in names]

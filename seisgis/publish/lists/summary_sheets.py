@@ -1,6 +1,6 @@
 """The sheets of totals: by area, for the budget and for a scenario."""
 
-from collections.abc import Sequence
+from typing import Any
 
 from seisgis.publish import statements
 from seisgis.publish.lists.cover import Cover
@@ -8,6 +8,7 @@ from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words
 from seisgis.publish.totals import FIRST_PERCENTS, PROGRESS, Area, Totals
 from seisgis.schema.columns import ACTIONS, RISK_CLASSES
+from seisgis.schema.findings import AreaDamage
 
 MOST_SCENARIO_ROWS = 1_000
 
@@ -33,7 +34,7 @@ def district_sheet(totals: Totals, cover: Cover) -> Sheet:
     whole = words("lists.about.whole", total=totals.whole.buildings, classes=words.listed(classes))
     notes = [words("lists.about.districts"), whole, *statements.demolished(totals.whole, words)]
     notes += statements.where_to_start(totals.whole, words)
-    return cover.sheet("districts", notes, _headings(_PLACE[:2], counted, words), rows, 2)
+    return cover.sheet("districts", notes, words.headings(*_PLACE[:2]) + counted, rows, 2)
 
 
 def village_sheet(totals: Totals, cover: Cover) -> Sheet:
@@ -47,7 +48,7 @@ def village_sheet(totals: Totals, cover: Cover) -> Sheet:
         ]
         for v in totals.villages
     ]
-    headings = _headings(_PLACE, [*_counted(words), words("phrases.progress.demolished")], words)
+    headings = [*words.headings(*_PLACE), *_counted(words), words("phrases.progress.demolished")]
     return cover.sheet("villages", [words("lists.about.villages")], headings, rows, 3)
 
 
@@ -70,13 +71,15 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
     """Worst first, so that a capped sheet keeps what matters."""
     words, scenario = cover.words, cover.manifest["scenario"]
     measures = [(m, bound) for m in statements.SCENARIO_MEASURES for bound in _BOUNDS]
+    named = {m: f"phrases.measure.{m}" for m, _ in measures} | {"loss_ntd": "lists.heading.loss"}
     counted = [words("phrases.buildings"), words("lists.heading.left_out")] + [
-        words(f"lists.bound.{bound}", measure=_measure(m, words)) for m, bound in measures
+        words(f"lists.bound.{bound}", measure=words(named[m])) for m, bound in measures
     ]
     sheets = []
-    for level, place in (("districts", _PLACE[:2]), ("villages", _PLACE)):
+    for level in ("districts", "villages"):
+        place = _PLACE if level == "villages" else _PLACE[:2]
         # An area of which nothing could be worked out comes first, and not among the safest.
-        areas = sorted(
+        areas: list[Any] = sorted(  # read by names that are worked out
             scenario[level], key=lambda a: (not _is_unknown(a), -a["severe"]["expected"])
         )
         rows = [
@@ -96,17 +99,13 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
         notes = [*statements.scenario_assumptions(scenario, words)]
         notes += statements.scenario_gaps(cover.manifest, words)
         notes.append(cover.extent(len(rows), len(areas), "run.json"))
-        headings = _headings(place, counted, words)
+        headings = words.headings(*place) + counted
         sheets.append(cover.sheet(f"scenario_{level}", notes, headings, rows, len(place)))
     return sheets
 
 
-def _is_unknown(area: statements.Finding) -> bool:
+def _is_unknown(area: AreaDamage) -> bool:
     return bool(area["without_distance"] and not area["buildings"])
-
-
-def _measure(name: str, words: Words) -> str:
-    return words("lists.heading.loss" if name == "loss_ntd" else f"phrases.measure.{name}")
 
 
 def _rounded(value: float, decimals: int) -> Cell:
@@ -126,7 +125,3 @@ def _counts(area: Area, words: Words) -> list[Cell]:
     if area.mostly_unknown:
         share = Cell(words("terms.unknown"))
     return [*counts, share, *(Cell(count, COUNT) for count in area.top.values())]
-
-
-def _headings(place: Sequence[str], counted: Sequence[str], words: Words) -> list[str]:
-    return [*map(words.heading, place), *counted]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from seisgis.publish.lists import record_sheets, summary_sheets
+from seisgis.publish.lists.book import Book
 from seisgis.publish.lists.building_sheets import building_sheets
 from seisgis.publish.lists.cover import Cover
 from seisgis.publish.lists.ods import write_ods
@@ -11,22 +12,20 @@ from seisgis.publish.lists.xlsx import write_xlsx
 from seisgis.publish.phrasing import Words
 from seisgis.publish.shortlists import Shortlists
 from seisgis.publish.totals import Totals
-from seisgis.schema.stored import Manifest
-from seisgis.wording import Language
+from seisgis.schema.findings import Manifest
 
 
 def write_workbooks(
-    folder: Path, manifest: Manifest, lang: Language, totals: Totals, lists: Shortlists
+    folder: Path, manifest: Manifest, words: Words, totals: Totals, lists: Shortlists
 ) -> None:
-    sheets = describe_sheets(folder, manifest, lang, totals, lists)
-    write_xlsx(folder / "priorities.xlsx", sheets)
-    write_ods(folder / "priorities.ods", sheets)
+    book = Book(describe_sheets(folder, manifest, words, totals, lists))
+    write_xlsx(folder / "priorities.xlsx", book)
+    write_ods(folder / "priorities.ods", book)
 
 
 def describe_sheets(
-    folder: Path, manifest: Manifest, lang: Language, totals: Totals, lists: Shortlists
+    folder: Path, manifest: Manifest, words: Words, totals: Totals, lists: Shortlists
 ) -> list[Sheet]:
-    words = Words(lang)
     cover = Cover(manifest, words, words.region(totals.townships))
     sheets = building_sheets(folder, cover, lists)
     if manifest.get("budget"):
@@ -35,8 +34,8 @@ def describe_sheets(
     sheets.append(summary_sheets.village_sheet(totals, cover))
     if manifest.get("scenario"):
         sheets += summary_sheets.scenario_sheets(cover)
-    if manifest.get("changes"):
-        sheets.append(record_sheets.changes_sheet(folder, cover))
+    if changes := manifest.get("changes"):
+        sheets.append(record_sheets.changes_sheet(folder, changes, cover))
     sheets.append(record_sheets.problems_sheet(folder, cover))
     sheets.append(record_sheets.notes_sheet(cover))
     return sheets

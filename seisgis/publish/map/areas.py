@@ -7,35 +7,43 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from seisgis.engine import arrays
+from seisgis.engine.arrays import Ints, Mask
 from seisgis.geo import wkb
 from seisgis.geo.projection import DEGREES
 from seisgis.publish.map import pixels
 from seisgis.publish.map.outlines import Outlines
+from seisgis.publish.row_groups import PLACE, TOWNSHIP, by_group
 from seisgis.publish.statements import SCENARIO_MEASURES
+from seisgis.schema.findings import Scenario
 from seisgis.tables import places
 
 # Boundaries are good to some metres, so they are stored in the pixels of zoom 16.
 _COARSER_BY = 4
 
+_EXTENT = {"left": "min", "top": "min", "right": "max", "bottom": "max"}
+_EXTENT |= dict.fromkeys(("x", "y", "placed"), "sum")
+
 Area = dict[str, Any]  # code, name, and if it is known: `at`, where its label goes, and `box`
 
 
-def from_extents(extents: pa.Table) -> list[Area]:
+def extents(buildings: pa.Table, x: Ints, y: Ints, placed: Mask) -> pa.Table:
+    """Of the points in each place: their box, their sums and their number."""
+    x, y = pa.array(x, mask=~placed), pa.array(y, mask=~placed)
+    measures = dict(zip(_EXTENT, (x, y, x, y, x, y, placed.view(np.int8)), strict=True))
+    return by_group(arrays.with_columns(buildings.select(PLACE), **measures), PLACE, _EXTENT)
+
+
+def from_extents(found: pa.Table) -> list[Area]:
     """Each township, followed by its villages, centred on its buildings."""
-    townships: dict[str, list[dict[str, Any]]] = {}
-    villages: dict[str, dict[str, list[dict[str, Any]]]] = {}
-    for row in extents.sort_by([("towncode", "ascending"), ("villcode", "ascending")]).to_pylist():
-        townships.setdefault(row["towncode"], []).append(row)
-        if row["villcode"]:
-            villages.setdefault(row["towncode"], {}).setdefault(row["villcode"], []).append(row)
-    areas = []
-    for towncode, rows in townships.items():
-        areas.append(township(towncode, rows[0]["county"], rows[0]["town"]) | _extent(rows))
-        areas += [
-            village(code, towncode, own[0]["village"]) | _extent(own)
-            for code, own in villages.get(towncode, {}).items()
-        ]
-    return areas
+    townships = by_group(found, TOWNSHIP, _EXTENT).to_pylist()
+    villages = by_group(found.filter(found["villcode"].is_valid()), PLACE, _EXTENT).to_pylist()
+    areas = [township(t["towncode"], t["county"], t["town"]) | _extent(t) for t in townships]
+    areas += [village(v["villcode"], v["towncode"], v["village"]) | _extent(v) for v in villages]
+    return sorted(
+        areas,
+        key=lambda area: (area.get("towncode", area["code"]), "towncode" in area, area["code"]),
+    )
 
 
 def township(code: str | None, county: str | None, name: str | None) -> Area:
@@ -46,19 +54,14 @@ def village(code: str | None, towncode: str | None, name: str | None) -> Area:
     return {"code": code, "towncode": towncode, "name": name or code}
 
 
-def _extent(rows: Sequence[dict[str, Any]]) -> Area:
-    placed = [row for row in rows if row["x_count"]]
-    if not placed:
+def _extent(row: Mapping[str, int]) -> Area:
+    if not row["placed"]:
         return {}
-    count = sum(row["x_count"] for row in placed)
-    corners = [(min, "x_min"), (min, "y_min"), (max, "x_max"), (max, "y_max")]
-    return {
-        "at": [sum(row[f"{axis}_sum"] for row in placed) // count for axis in "xy"],
-        "box": [pick(row[name] for row in placed) for pick, name in corners],
-    }
+    box = [row[edge] for edge in ("left", "top", "right", "bottom")]
+    return {"at": [row[axis] // row["placed"] for axis in "xy"], "box": box}
 
 
-def with_scenario(areas: list[Area], scenario: Mapping[str, Any] | None) -> list[Area]:
+def with_scenario(areas: list[Area], scenario: Scenario | None) -> list[Area]:
     """The areas with the low, expected and high total of each measure of the scenario."""
     if not scenario:
         return areas
@@ -75,27 +78,21 @@ def with_scenario(areas: list[Area], scenario: Mapping[str, Any] | None) -> list
     ]
 
 
-def with_outlines(areas: Sequence[Area]) -> tuple[list[Area], dict[str, str]]:
-    """The areas, each with a place for its label, and the packs of their outlines and the land."""
+def with_outlines(areas: Sequence[Area]) -> tuple[list[Area], str]:
+    """The areas, each with a place for its label, and the pack of their outlines."""
     is_village = np.array(["towncode" in area for area in areas], dtype=bool)
     codes = [area["code"] for area in areas]
     shapes = np.empty(len(areas), dtype=object)
     shapes[is_village] = places.outlines("village", pa.array(codes).filter(is_village))
     shapes[~is_village] = places.outlines("township", pa.array(codes).filter(~is_village))
     labelled = [{"at": at} | area for area, at in zip(areas, label_points(shapes), strict=True)]
-    return labelled, {
-        "areas": _packed(wkb.from_shapely(shapes)),
-        "land": _packed(places.outlines_wkb("township")),
-    }
+    return labelled, _packed(wkb.from_shapely(shapes))
 
 
-def all_townships() -> list[Area]:
+def land() -> tuple[list[Area], str]:
+    """The same of all of Taiwan's townships."""
     rows = places.townships().to_pylist()
-    points = label_points(wkb.to_shapely(places.outlines_wkb("township")))
-    return [
-        {"code": row["towncode"], "name": row["town"], "at": at}
-        for row, at in zip(rows, points, strict=True)
-    ]
+    return with_outlines([{"code": row["towncode"], "name": row["town"]} for row in rows])
 
 
 def label_points(shapes: np.ndarray) -> list[list[int] | None]:

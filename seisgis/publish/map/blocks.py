@@ -10,7 +10,7 @@ The page loads only what a view needs:
     cards-B-C    the values and lines of its cards
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,19 +19,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine import arrays
-from seisgis.engine.arrays import Ints, Mask
+from seisgis.engine.arrays import Ints
+from seisgis.engine.partitions import Partition
 from seisgis.publish.card import layout
-from seisgis.publish.card.facts import Facts, chosen_columns, read_buildings
 from seisgis.publish.card.values import Rounded, Value, values_of
-from seisgis.publish.map import packs, pixels
+from seisgis.publish.facts import Facts
+from seisgis.publish.map import areas, packs, pixels
 from seisgis.publish.map.facets import Facet, facets
 from seisgis.publish.map.outlines import Outlines
-from seisgis.publish.row_groups import decoded
+from seisgis.publish.row_groups import RowGroup, chosen_columns
+from seisgis.publish.saved_csv import with_changes
+from seisgis.text.csv_output import end_to_end
 from seisgis.wording import Language
 
 CHUNK_ROWS = 4096
 DATA_FOLDER = "map_data"
-PLACE = ["towncode", "villcode", "county", "town", "village"]
 
 Box = list[int]  # left, top, right, bottom, in pixels
 
@@ -45,11 +47,8 @@ class Plan:
     lang: Language
     columns: frozenset[str]
     ranked: int
-    changes: Path | None  # changes.csv as an Arrow stream, which each task can skim quickly
+    changes: list[Partition]  # changes.csv as Arrow files, which each task can skim quickly
     inline: bool
-
-    def facets(self) -> list[Facet]:
-        return facets(self.columns, self.lang)
 
 
 @dataclass(frozen=True)
@@ -60,17 +59,19 @@ class Block:
     inline: dict[str, str]  # the packs, if they go in the page
 
 
-def write_map_block(group: int, *, folder: Path, plan: Plan) -> Block:
-    facts = Facts(read_buildings(folder, group, _staged(plan.changes)))
+def write_map_block(stored: RowGroup, plan: Plan) -> Block:
+    folder, group = stored.folder, stored.number
+    facts = Facts(with_changes(stored, (block.read() for block in plan.changes)))
     placed = facts.known("lon")
     x, y = pixels.from_degrees(*(np.nan_to_num(facts.number(name)) for name in ("lon", "lat")))
     x, y = x * placed, y * placed  # the world's corner, which no view reaches
 
-    kind, kinds = _kinds(facts, plan.facets())
-    rank = np.nan_to_num(facts.number("rank")).astype(np.int32)
+    kind, kinds = _kinds(facts, facets(plan.columns, plan.lang))
     packed = {
         f"kinds-{group}": packs.pack(kinds),
-        f"index-{group}": packs.pack({"kind": packs.wholes(kind), "rank": packs.wholes(rank)}),
+        f"index-{group}": packs.pack(
+            {"kind": packs.wholes(kind), "rank": packs.wholes(facts.rank)}
+        ),
         f"dots-{group}": packs.pack({"x": packs.path(x), "y": packs.path(y)}),
         f"names-{group}": packs.squeezed(_names(facts.table)),
     }
@@ -85,7 +86,9 @@ def write_map_block(group: int, *, folder: Path, plan: Plan) -> Block:
 
     if not plan.inline:
         write_scripts(folder, packed)
-    return Block(len(x), boxes, _extents(facts, x, y, placed), packed if plan.inline else {})
+    return Block(
+        len(x), boxes, areas.extents(facts.table, x, y, placed), packed if plan.inline else {}
+    )
 
 
 def write_scripts(folder: Path, packed: dict[str, str]) -> None:
@@ -93,12 +96,6 @@ def write_scripts(folder: Path, packed: dict[str, str]) -> None:
     for name, text in packed.items():
         script = f'seisgisPack("{name}","{text}")'
         (folder / DATA_FOLDER / f"{name}.js").write_text(script, encoding="ascii")
-
-
-def _staged(changes: Path | None) -> Iterator[pa.RecordBatch]:
-    if changes is not None:
-        with pa.OSFile(str(changes)) as source:
-            yield from pa.ipc.open_stream(source)
 
 
 def _kinds(facts: Facts, all_facets: Sequence[Facet]) -> tuple[Ints, dict[str, packs.Column]]:
@@ -121,13 +118,13 @@ def _kinds(facts: Facts, all_facets: Sequence[Facet]) -> tuple[Ints, dict[str, p
     }
 
 
-def _names(buildings: pa.Table) -> bytes:
+def _names(buildings: pa.Table) -> pa.Buffer:
     parts = [arrays.texts(buildings, name).fill_null("") for name in ("id", "name", "address")]
     lines = pc.replace_substring(pc.binary_join_element_wise(*parts, "\t"), "\n", " ")
-    return packs.utf8(pc.binary_join_element_wise("", lines, "\n"))
+    return end_to_end(pc.binary_join_element_wise("", lines, "\n"))
 
 
-def _cards(facts: Facts, chosen: Sequence[str], plan: Plan) -> dict[str, packs.Column]:
+def _cards(facts: Facts, chosen: Iterable[str], plan: Plan) -> dict[str, packs.Column]:
     values = values_of(facts, plan.edition, plan.lang)
     lines = packs.bits(layout.applies(layout.lines(chosen, plan.lang), facts, values))
     return {"lines": lines} | {name: _column(value) for name, value in values.items()}
@@ -142,11 +139,3 @@ def _column(value: Value) -> packs.Column:
 def _box(x: Ints, y: Ints, outlines: Outlines) -> Box | None:
     x, y = np.concatenate([x, outlines.x]), np.concatenate([y, outlines.y])
     return [int(edge) for edge in (x.min(), y.min(), x.max(), y.max())] if len(x) else None
-
-
-def _extents(facts: Facts, x: Ints, y: Ints, placed: Mask) -> pa.Table:
-    points = arrays.with_columns(
-        facts.table.select(PLACE), x=pa.array(x, mask=~placed), y=pa.array(y, mask=~placed)
-    )
-    measures = [(axis, how) for axis in "xy" for how in ("min", "max", "sum", "count")]
-    return decoded(points.group_by(PLACE, use_threads=False).aggregate(measures))

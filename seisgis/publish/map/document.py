@@ -13,16 +13,17 @@ from pathlib import Path
 from typing import Any
 
 import folium
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from xstatic.pkg import leaflet
 
 from seisgis.publish import palette
 from seisgis.publish.map.packs import as_json
+from seisgis.publish.templating import templates
 
 ASSETS = Path(__file__).with_name("assets")
 LEAFLET = Path(leaflet.BASE_DIR)
 MIN_ZOOM, MAX_ZOOM = 6, 20
 
+_TEMPLATES = templates("map/assets")
 _STYLES = ("page", "panel", "map", "card", "narrow", "print")
 _COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH", "WITHHELD")
 _IMPORT = re.compile(r' from "\./(\w+\.js)";')
@@ -60,6 +61,7 @@ def write_page(
     )
     page.header.add_child(_Verbatim(_head(config["title"]) + import_map(entry) + start))
     html = page.render().replace("<html>", f'<html lang="{config["lang"]}">', 1)
+    path.parent.mkdir(exist_ok=True)
     path.write_text(html, encoding="utf-8", newline="\n")
 
 
@@ -96,13 +98,10 @@ def import_map(entry: str) -> str:
 
 
 def _body(config: Mapping[str, Any], packed: Mapping[str, str]) -> str:
-    templates = Environment(
-        loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined
-    )
     inert_config = as_json(config).replace("<", "\\u003c")
     return "\n".join(
         [
-            templates.get_template("body.html").render(config),
+            _TEMPLATES.get_template("body.html").render(config),
             f'<script type="application/json" id="config">{inert_config}</script>',
             *(
                 f'<script type="text/plain" id="pack-{name}">{text}</script>'

@@ -3,19 +3,16 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.methods.eras import ERAS, era_of
 from seisgis.publish import palette
-from seisgis.publish.card.facts import Facts
+from seisgis.publish.facts import Facts, Test
 from seisgis.publish.palette import SETTLED
 from seisgis.schema import columns
 from seisgis.wording import Language, say
-
-Test = Callable[[Facts], Mask]
 
 SHAKING_G = (1.0, 0.9, 0.8, 0.7, 0.6)
 STOREYS = (16, 11, 6, 4, 2)
@@ -53,10 +50,10 @@ class Facet:
         codes = np.zeros(facts.table.num_rows, dtype=np.uint8)
         weakest_first = sorted(enumerate(self.options), key=lambda o: (o[1].demolished, -o[0]))
         for code, option in weakest_first:
-            codes[option.when(facts)] = code
+            np.putmask(codes, option.when(facts), code)
         return codes
 
-    def described(self) -> dict[str, Any]:
+    def described(self) -> dict[str, object]:
         options = [
             {name: value for name, value in vars(option).items() if value and name != "when"}
             for option in self.options
@@ -192,13 +189,15 @@ def _top_shares(make: _Maker) -> list[Option]:
     return [*map(option, [0, *leading], leading, palette.WARM[::2]), rest]
 
 
+def _era(b: Facts) -> Ints:
+    return era_of(b.number("design_year"))
+
+
 def _eras(make: _Maker) -> list[Option]:
     def option(code: int, colour: str) -> Option:
         era = ERAS[code]
         words = make.say(f"terms.era.{era}")
-        return Option(
-            era, words, lambda b: era_of(b.number("design_year")) == code, colour, era != ERAS[-1]
-        )
+        return Option(era, words, lambda b: b.once(_era) == code, colour, era != ERAS[-1])
 
     return list(map(option, range(len(ERAS)), palette.steps(palette.COOL, len(ERAS))))
 
@@ -207,11 +206,8 @@ def _optional(make: _Maker) -> dict[str, Facet]:
     def severe_percent(b: Facts) -> Floats:
         return 100 * (b.number("p_extensive") + b.number("p_complete"))
 
-    def strength_tf(b: Facts) -> Floats:
-        return np.fmax(b.number("add_strength_x_tf"), b.number("add_strength_y_tf"))
-
     def shortfall_tf(b: Facts) -> Floats:
-        return np.where(strength_tf(b) > 0, strength_tf(b), np.nan)
+        return np.where(b.strength_to_add_tf > 0, b.strength_to_add_tf, np.nan)
 
     strong = columns.INTENSITIES[:3:-1]
     by_intensity = dict(zip(strong, palette.WARM, strict=True))
@@ -219,7 +215,7 @@ def _optional(make: _Maker) -> dict[str, Facet]:
     weak = make.other("weak_shaking", lambda b: b.known("intensity"), SETTLED)
     damage = make.bands(severe_percent, SEVERE_DAMAGE_PERCENT, "%", palette.WARM, 25)
     enough = make.other(
-        "strong_enough", lambda b: (strength_tf(b) == 0) & ~b.found_wanting, SETTLED
+        "strong_enough", lambda b: (b.strength_to_add_tf == 0) & ~b.found_wanting, SETTLED
     )
     strengths = make.bands(shortfall_tf, STRENGTH_TF, " tf", palette.WARM[:-1], 0)
     liquefaction = make.labels("liquefaction", palette.LIQUEFACTION, ("high",))

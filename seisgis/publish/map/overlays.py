@@ -1,70 +1,62 @@
 """The layers under the buildings, styled and labelled here so that the page only draws them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
-import shapely.geometry
+import shapely
 
 from seisgis.engine import arrays
-from seisgis.engine.arrays import Ints
 from seisgis.publish import palette
-from seisgis.publish.card.changes import read_changes
 from seisgis.publish.map import packs, pixels
 from seisgis.publish.map.areas import label_points
+from seisgis.publish.saved_csv import read_changes
+from seisgis.schema.findings import Changes
 from seisgis.wording import Language, say
 
-Layers = Mapping[str, Mapping[str, Any]]  # GeoJSON feature collections, by name
 Properties = Mapping[str, Any]
+Layers = Mapping[str, Sequence[tuple[shapely.Geometry, Properties]]]  # features, by name
+Styled = dict[str, tuple[dict[str, object], str]]  # what the page lists of a layer, and its pack
 Style = tuple[str, str, str | None]  # colour, its meaning in the legend, the feature's own label
 
 _ZONES = dict(zip((0.8, 0.7, 0.6, 0.5, 0.0), palette.COOL[1:], strict=True))
 _BASIN = dict(zip((1, 2, 3, 4), palette.COOL[1:5], strict=True))
 
 
-def styled(layers: Layers, lang: Language) -> tuple[list[dict[str, Any]], dict[str, str]]:
-    """What the page lists of each layer, and the packs of their features."""
-    described, packed = [], {}
+def style_layers(layers: Layers, lang: Language) -> Styled:
+    styled: Styled = {}
     for name, (style, colours) in _STYLES.items():
-        features = layers.get(name, {}).get("features")
-        if not features:
+        if not layers.get(name):
             continue
-        styles = [style(feature["properties"], lang) for feature in features]
+        shapes, properties = zip(*layers[name], strict=True)
+        styles = [style(each, lang) for each in properties]
         meanings = {colour: meaning for colour, meaning, _ in styles}
         legend = [{"colour": c, "label": meanings[c]} for c in colours if c in meanings]
-        described.append({"name": name, "title": say(f"map.layer.{name}", lang), "legend": legend})
-        drawn = list(map(_feature, features, styles))
-        packed[f"layer-{name}"] = packs.squeezed(packs.as_json(drawn).encode("utf-8"))
-    return described, packed
+        drawn = f"[{','.join(map(_feature, shapes, styles))}]".encode()
+        title = say(f"map.layer.{name}", lang)
+        styled[name] = {"name": name, "title": title, "legend": legend}, packs.squeezed(drawn)
+    return styled
 
 
-def removed(
-    folder: Path, manifest: Mapping[str, Any], lang: Language
-) -> tuple[dict[str, Any], str]:
+def removed(folder: Path, changes: Changes, lang: Language) -> tuple[dict[str, object], str]:
     """The legend's entry for the buildings that have left the inventory, and where they stood."""
-    x: list[Ints] = [np.empty(0, np.int32)]
-    y: list[Ints] = [np.empty(0, np.int32)]
-    for batch in read_changes(folder):
-        gone = batch.filter(pc.and_(pc.equal(batch["change"], "removed"), batch["lon"].is_valid()))
-        across, down = pixels.from_degrees(arrays.floats(gone, "lon"), arrays.floats(gone, "lat"))
-        x.append(across)
-        y.append(down)
-    entry = {
-        "label": say("changes.change.removed", lang),
-        "colour": palette.CHANGE["removed"],
-        "count": manifest["changes"]["removed"],
-    }
-    points = {"x": packs.path(np.concatenate(x)), "y": packs.path(np.concatenate(y))}
-    return entry, packs.pack(points)
+    gone = [
+        b.filter(arrays.is_any(b, "change", "removed") & arrays.is_known(b, "lon"))
+        for b in read_changes(folder)
+    ]
+    degrees = (np.concatenate([[], *(arrays.floats(g, n) for g in gone)]) for n in ("lon", "lat"))
+    x, y = pixels.from_degrees(*degrees)
+    label, colour = say("changes.change.removed", lang), palette.CHANGE["removed"]
+    entry = {"label": label, "colour": colour, "count": changes["removed"]}
+    return entry, packs.pack({"x": packs.path(x), "y": packs.path(y)})
 
 
-def _feature(feature: Mapping[str, Any], style: Style) -> dict[str, Any]:
+def _feature(shape: shapely.Geometry, style: Style) -> str:
     colour, _, label = style
-    [at] = label_points(np.array([shapely.geometry.shape(feature["geometry"]) if label else None]))
-    properties = {"colour": colour, "label": label, "at": at}
-    return {"type": "Feature", "geometry": feature["geometry"], "properties": properties}
+    [at] = label_points(np.array([shape if label else None]))
+    properties = packs.as_json({"colour": colour, "label": label, "at": at})
+    return f'{{"type":"Feature","geometry":{shapely.to_geojson(shape)},"properties":{properties}}}'
 
 
 def _township(properties: Properties, lang: Language) -> Style:

@@ -14,9 +14,11 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.text.csv_output import end_to_end
 
 Bytes = NDArray[np.uint8]
 
@@ -63,7 +65,7 @@ def labels(values: pa.DictionaryArray) -> Column:
 
 def texts(values: pa.StringArray) -> Column:
     text = values.fill_null("")
-    return Column(wholes(np.diff(_offsets(text))).planes, {"text": True}, text)
+    return Column(wholes(pc.binary_length(text).to_numpy()).planes, {"text": True}, text)
 
 
 def bits(masks: Sequence[Mask]) -> Column:
@@ -77,7 +79,7 @@ def bits(masks: Sequence[Mask]) -> Column:
 def pack(columns: Mapping[str, Column]) -> str:
     header, pieces, position = {}, [], 0
     for name, column in columns.items():
-        piece = column.planes.tobytes() + (b"" if column.text is None else utf8(column.text))
+        piece = column.planes.tobytes() + (b"" if column.text is None else end_to_end(column.text))
         width, rows = column.planes.shape
         header[name] = {"at": position, "width": width, "rows": rows, **column.about}
         pieces.append(piece)
@@ -86,22 +88,10 @@ def pack(columns: Mapping[str, Column]) -> str:
     return squeezed(b"".join([len(opening).to_bytes(4, "little"), opening, *pieces]))
 
 
-def squeezed(content: bytes) -> str:
+def squeezed(content: bytes | pa.Buffer) -> str:
     # Higher levels take three times as long to save a tenth.
     return base64.b64encode(zlib.compress(content, level=1)).decode("ascii")
 
 
 def as_json(content: Any) -> str:
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-
-
-def utf8(text: pa.StringArray) -> bytes:
-    """The strings end to end."""
-    offsets = _offsets(text)
-    if offsets[0] == offsets[-1]:
-        return b""
-    return text.buffers()[2][offsets[0] : offsets[-1]].to_pybytes()
-
-
-def _offsets(text: pa.StringArray) -> Ints:
-    return np.frombuffer(text.buffers()[1], np.int32, len(text) + 1, 4 * text.offset)

@@ -1,18 +1,14 @@
 """``map.html``, with every building, and ``public/map.html``, with area totals alone."""
 
-import uuid
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from seisgis.engine.tasks import Task
+from seisgis.engine.partitions import Partition
 from seisgis.geo.projection import stored_crs
-from seisgis.publish import palette
-from seisgis.publish.card import changes, layout
-from seisgis.publish.card.facts import CHOSEN, chosen_columns, count_ranked
+from seisgis.publish import palette, statements
+from seisgis.publish.card import layout
 from seisgis.publish.credits import credits, notices, withholding_rule
 from seisgis.publish.map import areas, overlays
 from seisgis.publish.map.blocks import (
@@ -20,20 +16,23 @@ from seisgis.publish.map.blocks import (
     DATA_FOLDER,
     Block,
     Plan,
-    write_map_block,
     write_scripts,
 )
 from seisgis.publish.map.document import write_page
+from seisgis.publish.map.facets import facets
 from seisgis.publish.phrasing import Words
-from seisgis.publish.row_groups import RowGroups, column_names
+from seisgis.publish.row_groups import chosen_columns, count_ranked, footer
+from seisgis.publish.saved_csv import read_changes
 from seisgis.publish.statements import SCENARIO_MEASURES
-from seisgis.publish.totals import Totals, mostly_unknown
-from seisgis.publish.withholding import GROUPS, PublicArea, public_totals
-from seisgis.schema.stored import BUILDINGS, Manifest
+from seisgis.publish.totals import mostly_unknown
+from seisgis.publish.withholding import PublicArea, PublicTotals
+from seisgis.schema.findings import Manifest
 from seisgis.settings import PageOptions
 from seisgis.wording import Language, say, subject
 
 MOST_IN_ONE_FILE = 50_000
+
+Json = dict[str, object]
 
 # Of an estimate the export gives the range, and `score` is empty.
 _EXPORTED = (
@@ -45,56 +44,51 @@ _EXPORTED = (
 )
 
 
-def internal_map(
-    stored: RowGroups,
-    manifest: Task[Manifest],
-    options: PageOptions,
-    layers: Task[overlays.Layers],
-    work: Path,
-) -> Task[None]:
-    plan = Task(_plan_map, stored.folder, manifest, options.lang, work)
-    blocks = stored.each(write_map_block, plan=plan)
-    return Task(write_map, stored.folder, manifest, options, layers, plan, blocks)
+class Backdrop(NamedTuple):
+    """What both maps draw under their own data."""
+
+    options: PageOptions
+    land: tuple[list[areas.Area], str]
+    layers: overlays.Styled
 
 
-def _plan_map(folder: Path, manifest: Manifest, lang: Language, work: Path) -> Plan:
-    compared = bool(manifest.get("changes"))
+def draw_backdrop(options: PageOptions, layers: overlays.Layers) -> Backdrop:
+    return Backdrop(options, areas.land(), overlays.style_layers(layers, options.lang))
+
+
+def plan_map(folder: Path, manifest: Manifest, lang: Language, work: Path) -> Plan:
+    stored = footer(folder)
     return Plan(
-        crs=stored_crs(pq.read_schema(folder / BUILDINGS).metadata[b"geo"]),
+        crs=stored_crs(stored.metadata[b"geo"]),
         edition=manifest["settings"]["edition"],
         lang=lang,
-        columns=frozenset(column_names(folder) + (["change"] if compared else [])),
+        columns=frozenset(stored.schema.names + (["change"] if manifest.get("changes") else [])),
         ranked=count_ranked(folder),
-        changes=_stage_changes(folder, work) if compared else None,
-        inline=pq.read_metadata(folder / BUILDINGS).num_rows <= MOST_IN_ONE_FILE,
+        changes=[Partition.create(work, block) for block in read_changes(folder)],
+        inline=stored.num_rows <= MOST_IN_ONE_FILE,
     )
 
 
 def write_map(
-    folder: Path,
-    manifest: Manifest,
-    options: PageOptions,
-    layers: overlays.Layers,
-    plan: Plan,
-    blocks: list[Block],
+    folder: Path, manifest: Manifest, backdrop: Backdrop, plan: Plan, blocks: list[Block]
 ) -> None:
-    lang = options.lang
     listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
     listed = areas.with_scenario(listed, manifest.get("scenario"))
-    config, packed = _common(manifest, options, listed, layers, public=False)
+    config, packed = _common(manifest, backdrop, listed, public=False)
     config |= {
         "folder": None if plan.inline else DATA_FOLDER,
         "chunkRows": CHUNK_ROWS,
         "blocks": [{"rows": block.rows, "boxes": block.boxes} for block in blocks],
-        "facets": [facet.described() for facet in plan.facets()],
+        "facets": [facet.described() for facet in facets(plan.columns, plan.lang)],
         "card": _card(folder, manifest, plan),
         "exported": _exported(folder, plan),
         "removed": None,
-        "warnings": list(_warnings(manifest, lang)),
+        "warnings": statements.shrink(manifest, Words(plan.lang))
+        + _if_mostly_unknown(manifest, plan.lang, "mostly_unknown", "add_years"),
         "scenario": _scenario(manifest, plan),
     }
-    if plan.changes:
-        config["removed"], packed["removed"] = overlays.removed(folder, manifest, lang)
+    if changes := manifest.get("changes"):
+        config["removed"], packed["removed"] = overlays.removed(folder, changes, plan.lang)
     for block in blocks:
         packed |= block.inline
     if not plan.inline:
@@ -104,55 +98,38 @@ def write_map(
 
 
 def write_public_map(
-    folder: Path,
-    manifest: Manifest,
-    options: PageOptions,
-    layers: overlays.Layers,
-    true_totals: Totals,
+    folder: Path, manifest: Manifest, backdrop: Backdrop, totals: PublicTotals
 ) -> None:
     """A page holds all of its data, shown or not, so this one is given only published totals."""
-    lang = options.lang
-    totals = public_totals(true_totals)
+    lang = backdrop.options.lang
     listed = [areas.township(t.code, t.county, t.town) | _counts(t) for t in totals.townships]
     listed += [
         areas.village(v.code, v.towncode, v.village) | _counts(v) for v in totals.villages if v.code
     ]
-    # The city's own layer may not be its to publish.
-    open_data = {name: layer for name, layer in layers.items() if name != "liquefaction"}
-    config, packed = _common(manifest, options, listed, open_data, public=True)
+    config, packed = _common(manifest, backdrop, listed, public=True)
+    rules = [withholding_rule(lang), say("report.public.demolished", lang)]
     config |= {
         "whole": _counts(totals.whole),
         "facets": [_public_facet(lang)],
-        "withholding": Words(lang).sentences(
-            [withholding_rule(lang), say("report.public.demolished", lang)]
-        ),
-        "warnings": [say("map.mostly_unknown", lang)] if _is_mostly_unknown(manifest) else [],
+        "withholding": Words(lang).sentences(rules),
+        "warnings": _if_mostly_unknown(manifest, lang, "mostly_unknown"),
     }
-    (folder / "public").mkdir(exist_ok=True)
     write_page(folder / "public" / "map.html", config, "public.js", packed)
 
 
 def _common(
-    manifest: Manifest,
-    options: PageOptions,
-    listed: list[areas.Area],
-    layers: overlays.Layers,
-    *,
-    public: bool,
-) -> tuple[dict[str, Any], dict[str, str]]:
-    lang = options.lang
+    manifest: Manifest, backdrop: Backdrop, listed: list[areas.Area], *, public: bool
+) -> tuple[Json, dict[str, str]]:
+    lang, (townships, land) = backdrop.options.lang, backdrop.land
     listed, outlines = areas.with_outlines(listed)
-    described, features = overlays.styled(layers, lang)
-    config = {
+    # The city's own layer may not be its to publish.
+    layers = {n: each for n, each in backdrop.layers.items() if not public or n != "liquefaction"}
+    date, edition = Words(lang).date(manifest["created"]), manifest["settings"]["edition"]
+    config: Json = {
         "lang": lang,
         "public": public,
         "title": _title(listed, lang),
-        "dated": say(
-            "map.dated",
-            lang,
-            date=Words(lang).date(manifest["created"]),
-            edition=manifest["settings"]["edition"],
-        ),
+        "dated": say("map.dated", lang, date=date, edition=edition),
         "notices": notices(manifest, lang, public=public),
         "credits": credits(manifest, lang),
         "words": {
@@ -161,26 +138,21 @@ def _common(
             "little_known": say("terms.risk_class.too_little_known", lang),
         },
         "shades": palette.SEPIA[::-1],
-        "tiles": options.tiles.model_dump(),
+        "tiles": backdrop.options.tiles.model_dump(),
         "areas": listed,
-        "land": areas.all_townships(),
-        "overlays": described,
+        "land": townships,
+        "overlays": [described for described, _ in layers.values()],
     }
-    return config, outlines | features
+    features = {f"layer-{name}": pack for name, (_, pack) in layers.items()}
+    return config, {"areas": outlines, "land": land} | features
 
 
-def _warnings(manifest: Manifest, lang: Language) -> Iterator[str]:
-    if shrink := (manifest.get("changes") or {}).get("shrink"):
-        yield say("changes.shrink", lang, **shrink)
-    if _is_mostly_unknown(manifest):
-        yield from (say(f"map.{key}", lang) for key in ("mostly_unknown", "add_years"))
+def _if_mostly_unknown(manifest: Manifest, lang: Language, *keys: str) -> list[str]:
+    holds = mostly_unknown(manifest["classes"]["too_little_known"], manifest["counts"]["buildings"])
+    return [say(f"map.{key}", lang) for key in keys if holds]
 
 
-def _is_mostly_unknown(manifest: Manifest) -> bool:
-    return mostly_unknown(manifest["classes"]["too_little_known"], manifest["counts"]["buildings"])
-
-
-def _scenario(manifest: Manifest, plan: Plan) -> dict[str, Any] | None:
+def _scenario(manifest: Manifest, plan: Plan) -> Json | None:
     if not manifest.get("scenario"):
         return None
     words = subject("map", plan.lang)["scenario"]
@@ -203,7 +175,7 @@ def _title(listed: list[areas.Area], lang: Language) -> str:
     return say("map.title", lang)
 
 
-def _card(folder: Path, manifest: Manifest, plan: Plan) -> dict[str, Any]:
+def _card(folder: Path, manifest: Manifest, plan: Plan) -> Json:
     lines = layout.lines(chosen_columns(folder), plan.lang)
     return {
         "lines": [[line.section, line.label, line.text] for line in lines],
@@ -216,21 +188,21 @@ def _card(folder: Path, manifest: Manifest, plan: Plan) -> dict[str, Any]:
 
 def _exported(folder: Path, plan: Plan) -> list[tuple[str, str]]:
     """The value and the heading of each column of the CSV export."""
-    own, as_number = subject("map", plan.lang)["exported"], {"year_built": "year_number"}
+    headings, as_number = subject("map", plan.lang)["exported"], {"year_built": "year_number"}
     declared = [
-        (as_number.get(name, name), own.get(name) or say(f"columns.{name}", plan.lang))
+        (as_number.get(name, name), headings.get(name) or say(f"columns.{name}", plan.lang))
         for name in _EXPORTED
         if name in plan.columns
     ]
-    return declared + [(f"{CHOSEN}{n}", name) for n, name in enumerate(chosen_columns(folder))]
+    return declared + [(own, name) for name, own in chosen_columns(folder).items()]
 
 
-def _counts(area: PublicArea) -> dict[str, Any]:
-    return {"total": area.buildings, "counts": [area.groups[group] for group in GROUPS]}
+def _counts(area: PublicArea) -> Json:
+    return {"total": area.buildings, "counts": [*area.groups.values()]}
 
 
-def _public_facet(lang: Language) -> dict[str, Any]:
-    def option(name: str, **marks: bool) -> dict[str, Any]:
+def _public_facet(lang: Language) -> Json:
+    def option(name: str, **marks: bool) -> Json:
         label = say(f"terms.risk_class.{name}", lang)
         return {"label": label, "colour": palette.RISK_CLASS[name], **marks}
 
@@ -245,11 +217,3 @@ def _public_facet(lang: Language) -> dict[str, Any]:
             option("too_little_known", unknown=True, hatched=True),
         ],
     }
-
-
-def _stage_changes(folder: Path, work: Path) -> Path:
-    path = work / f"changes-{uuid.uuid4().hex}.arrows"  # a second try must not cut the first
-    with pa.OSFile(str(path), "wb") as sink, pa.ipc.new_stream(sink, changes.SCHEMA) as writer:
-        for batch in changes.read_changes(folder):
-            writer.write_batch(batch)
-    return path

@@ -2,23 +2,23 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 
 from seisgis.publish import credits, palette, phrasing, statements
 from seisgis.publish.phrasing import Words
 from seisgis.publish.report import charts
 from seisgis.publish.report.headline import headline, public_headline
-from seisgis.publish.report.tallies import HAZARDS, Tallies
-from seisgis.publish.row_groups import column_names
+from seisgis.publish.report.tallies import Tallies
+from seisgis.publish.row_groups import footer
 from seisgis.publish.saved_csv import problems_by_code
-from seisgis.publish.shortlists import IN_REPORT, PROGRAMMES, SITE_FLAGS, Shortlist, Shortlists
+from seisgis.publish.shortlists import IN_REPORT, SITE_FLAGS, Shortlist, Shortlists
+from seisgis.publish.templating import templates
 from seisgis.publish.totals import Totals, mostly_unknown
-from seisgis.publish.withholding import GROUPS, public_totals
+from seisgis.publish.withholding import GROUPS, PublicTotals
 from seisgis.schema import columns
-from seisgis.schema.stored import Manifest, cause_in_words
-from seisgis.wording import Language
+from seisgis.schema.findings import Manifest
+from seisgis.schema.stored import cause_in_words
 
 # Left out of run.json by a run that has nothing to say of them.
 _OPTIONAL_FINDINGS = ("budget", "scenario", "validation", "changes", "joins", "records", "identity")
@@ -27,58 +27,43 @@ _OPTIONAL_FINDINGS = ("budget", "scenario", "validation", "changes", "joins", "r
 def write_report(
     folder: Path,
     manifest: Manifest,
-    lang: Language,
+    words: Words,
     totals: Totals,
     lists: Shortlists,
     tallies: Tallies,
 ) -> None:
-    words = Words(lang)
-    (folder / "public").mkdir(exist_ok=True)
-    internal = _internal(folder, manifest, totals, lists, tallies, words)
-    _render("report.html", folder / "index.html", words, internal)
-    _render(
-        "public.html", folder / "public" / "index.html", words, _public(manifest, totals, words)
-    )
-
-
-def _internal(
-    folder: Path,
-    manifest: Manifest,
-    totals: Totals,
-    lists: Shortlists,
-    tallies: Tallies,
-    words: Words,
-) -> dict[str, Any]:
     first = {
-        name: Shortlist(lists[name].total, lists[name].buildings[:length])
-        for name, length in IN_REPORT.items()
+        name: Shortlist(lists[name].total, lists[name].buildings[:n])
+        for name, n in IN_REPORT.items()
     }
-    return _about(manifest, totals, words, public=False) | {
-        "run": dict.fromkeys(_OPTIONAL_FINDINGS) | manifest,
+    values = _about(manifest, words, public=False) | {
+        "run": dict.fromkeys(_OPTIONAL_FINDINGS) | dict(manifest),
         "totals": totals,
         "whole": totals.whole,
         "tallies": tallies,
         "lists": lists | first,
         "headline": headline(totals.whole, tallies, words),
         "problems": problems_by_code(folder, 1),
-        "columns": column_names(folder),
+        "columns": footer(folder).schema.names,
     }
+    _render("report.html", folder / "index.html", words, values)
 
 
-def _public(manifest: Manifest, totals: Totals, words: Words) -> dict[str, Any]:
+def write_public_report(
+    folder: Path, manifest: Manifest, words: Words, shown: PublicTotals
+) -> None:
     """Neither the manifest nor the true totals reach this template, so it cannot leak them."""
-    shown = public_totals(totals)
-    return _about(manifest, totals, words, public=True) | {
+    values = _about(manifest, words, public=True) | {
         "totals": shown,
         "headline": public_headline(shown, words),
         "rule": credits.withholding_rule(words.lang),
     }
+    _render("public.html", folder / "public" / "index.html", words, values)
 
 
-def _about(manifest: Manifest, totals: Totals, words: Words, *, public: bool) -> dict[str, Any]:
+def _about(manifest: Manifest, words: Words, *, public: bool) -> dict[str, object]:
     files = [] if public else statements.input_dates(manifest, words)
     return {
-        "region": words.region(totals.townships),
         "created": manifest["created"],
         "inventory_date": statements.inventory_date(manifest),
         "provenance": statements.provenance(manifest, words) + files,
@@ -88,29 +73,23 @@ def _about(manifest: Manifest, totals: Totals, words: Words, *, public: bool) ->
     }
 
 
-def _render(template: str, path: Path, words: Words, values: dict[str, Any]) -> None:
+def _render(template: str, path: Path, words: Words, values: dict[str, object]) -> None:
+    path.parent.mkdir(exist_ok=True)
     page = _templates(words).get_template(template).render(values)
     path.write_text(page, encoding="utf-8", newline="\n")
 
 
 @cache
 def _templates(words: Words) -> Environment:
-    templates = Environment(
-        loader=PackageLoader(__package__, "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        extensions=["jinja2.ext.do"],
-    )
-    templates.filters |= {
+    pages = templates("report/templates")
+    pages.filters |= {
         "number": lambda value: f"{value:,.0f}",
         "percent": phrasing.percent,
         "rough": phrasing.rough,
         "map_link": phrasing.map_link,
         "cause": lambda cause: cause_in_words(cause, words.lang),
     }
-    templates.globals |= {
+    pages.globals |= {
         "t": words,
         "state": statements,
         "geometry": charts,
@@ -120,8 +99,8 @@ def _templates(words: Words) -> Environment:
         "LOCATED_BY": columns.LOCATED_BY,
         "LEVELS": columns.LEVELS,
         "GROUPS": GROUPS,
-        "HAZARDS": HAZARDS,
-        "PROGRAMMES": PROGRAMMES,
+        "HAZARDS": columns.LEVEL_COLUMNS,
+        "PROGRAMMES": columns.PROGRAMMES,
         "SITE_FLAGS": SITE_FLAGS,
     }
-    return templates
+    return pages

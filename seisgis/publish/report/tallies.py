@@ -1,24 +1,22 @@
 """Counts of the standing buildings by era, structure and the like, for the report's charts."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.engine.tasks import Task
 from seisgis.methods.eras import ERAS, era_of
-from seisgis.publish.row_groups import RowGroups, has_label, lists_name, read_group
-from seisgis.schema.columns import ACTIONS, COLUMNS, RISK_CLASSES
+from seisgis.publish.facts import Facts
+from seisgis.publish.row_groups import RowGroup, Stored
+from seisgis.schema.columns import ACTIONS, COLUMNS, LEVEL_COLUMNS, RISK_CLASSES
 
-HAZARDS = ("level_frequent", "level_475", "level_2500")
 FLOOR_AREA_SOURCES = ("given", "measured", "assumed")
 
 _LABELLED = (
     *("structure", "use", "basis", "action", "next_fact", "located_by", "liquefaction", "pounding"),
-    *HAZARDS,
+    *LEVEL_COLUMNS,
 )
 _YES_NO = ("meets_new", "meets_existing")
 _LABELS: dict[str, tuple[str, ...]] = {
@@ -28,13 +26,8 @@ _LABELS: dict[str, tuple[str, ...]] = {
     "floor_area": FLOOR_AREA_SOURCES,
     "storeys": ("given",),
     "slope_percent": ("given",),
+    "red_tag": ("unfunded",),
 }
-_READ = (
-    *_LABELLED,
-    *_YES_NO,
-    *("risk_class", "design_year", "storeys", "flags", "slope_percent", "cost_ntd"),
-    *("status", "hazard_tag"),
-)
 
 
 @dataclass(frozen=True)
@@ -50,7 +43,7 @@ class Tallies:
         }
 
 
-def tally(stored: RowGroups) -> Task[Tallies]:
+def tally(stored: Stored) -> Task[Tallies]:
     return Task(_total_tallies, stored.each(_tally_buildings))
 
 
@@ -66,38 +59,29 @@ def _total_tallies(groups: list[tuple[dict[str, Ints], Floats]]) -> Tallies:
     return Tallies(by_class, dict(zip(ACTIONS, np.sum(costs, axis=0).tolist(), strict=True)))
 
 
-def _tally_buildings(group: int, *, folder: Path) -> tuple[dict[str, Ints], Floats]:
-    buildings = read_group(folder, group, _READ)
-    buildings = buildings.filter(~has_label(buildings, "status", "demolished"))
-    risk_class, classes = arrays.codes(buildings, "risk_class", RISK_CLASSES), len(RISK_CLASSES)
+def _tally_buildings(group: RowGroup) -> tuple[dict[str, Ints], Floats]:
+    b, classes = Facts(group), len(RISK_CLASSES)
+    risk_class = arrays.codes(group, "risk_class", RISK_CLASSES)
     counts: dict[str, Ints] = {}
-    for subject, codes in _codes(buildings).items():
+    for subject, codes in _codes(b).items():
         cells = (len(_LABELS[subject]) + 1) * classes
         cell = (codes.astype(np.intp) + 1) * classes + risk_class
-        counts[subject] = np.bincount(cell, minlength=cells).reshape(-1, classes)
-    action = arrays.codes(buildings, "action", ACTIONS)
-    cost_ntd = np.nan_to_num(arrays.floats(buildings, "cost_ntd"))
-    return counts, np.bincount(action, cost_ntd, minlength=len(ACTIONS)).astype(np.float64)
+        counts[subject] = np.bincount(cell[b.standing], minlength=cells).reshape(-1, classes)
+    cost_ntd = np.nan_to_num(b.number("cost_ntd")) * b.standing
+    return counts, np.array([cost_ntd[b.among("action", action)].sum() for action in ACTIONS])
 
 
-def _codes(buildings: pa.Table) -> dict[str, Ints]:
+def _codes(b: Facts) -> dict[str, Ints]:
     """Each row's position among a subject's labels, or -1."""
-    assumed = lists_name(buildings, "flags", "floor_area_assumed")
-    measured = lists_name(buildings, "flags", "floor_area_from_footprint")
-    labelled = {name: arrays.codes(buildings, name, _LABELS[name]) for name in _LABELLED}
-    tagged = arrays.is_known(buildings, "hazard_tag")
+    labelled = {name: arrays.codes(b.table, name, _LABELS[name]) for name in _LABELLED}
+    assumed, measured = b.flagged("floor_area_assumed"), b.flagged("floor_area_from_footprint")
     return {
         **labelled,
         # A level takes no account of damage.
-        **{name: np.where(tagged, arrays.UNKNOWN, labelled[name]) for name in HAZARDS},
-        **{
-            name: np.nan_to_num(arrays.floats(buildings, name), nan=-1).astype(np.int8)
-            for name in _YES_NO
-        },
-        "era": era_of(arrays.floats(buildings, "design_year")),
+        **{name: np.where(b.tagged, arrays.UNKNOWN, labelled[name]) for name in LEVEL_COLUMNS},
+        **{name: np.nan_to_num(b.number(name), nan=-1).astype(np.int8) for name in _YES_NO},
+        **{name: b.known(name) - 1 for name in ("storeys", "slope_percent")},
+        "era": era_of(b.number("design_year")),
         "floor_area": np.where(assumed, 2, measured),
-        **{
-            name: arrays.is_known(buildings, name).astype(np.int8) - 1
-            for name in ("storeys", "slope_percent")
-        },
+        "red_tag": (b.must_stop_use & (b.number("funded") == 0)) - 1,
     }

@@ -7,8 +7,8 @@ import pytest
 from seisgis.errors import SeisgisError
 from seisgis.publish.card import layout
 from seisgis.publish.card.explain import card_of, explain
-from seisgis.publish.card.facts import Facts
 from seisgis.publish.card.values import values_of
+from seisgis.publish.facts import Facts
 from tests.command import seisgis_command
 from tests.publish.small_town import HOSTILE, buildings_of, manifest_of, small_town
 

@@ -4,8 +4,8 @@ import pyarrow as pa
 import pytest
 
 from seisgis.publish.card import layout
-from seisgis.publish.card.facts import Facts
 from seisgis.publish.card.values import is_known, shown, values_of
+from seisgis.publish.facts import Facts
 
 FLATS = {
     **{"id": "a", "basis": "estimate", "score_low": 10.0, "score_high": 25.0, "risk": 15.0},
@@ -104,3 +104,9 @@ def test_a_red_tag_in_chinese():
     text = card(RED, "zh-TW")
     assert "極高風險（紅單）" in text
     assert "停止使用" in text
+
+
+@pytest.mark.parametrize(("tag", "has_level"), [("黃單", False), (None, True)])
+def test_a_tagged_building_has_no_level_as_in_the_lists(tag, has_level):
+    facts = Facts(pa.table({"level_475": ["CP"], "hazard_tag": pa.array([tag], pa.string())}))
+    assert is_known(values_of(facts, "2024", "en")["level_475"])[0] == has_level

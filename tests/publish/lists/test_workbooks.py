@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook
 
 import seisgis
 from seisgis.publish.lists import building_sheets, record_sheets
+from seisgis.publish.lists.book import Book
 from seisgis.publish.lists.cover import Cover, fair_shares
 from seisgis.publish.lists.ods import write_ods
 from seisgis.publish.lists.sheet import WRAPPED, Cell, Sheet
@@ -191,7 +192,9 @@ def test_a_demolition_is_no_fall_to_low_risk(tmp_path):
         seisgis.screen(pd.DataFrame(rows), out=tmp_path, no_publish=True)
     run = manifest_of(tmp_path / "latest")
     assert (run["changes"]["class_fell"], run["changes"]["moves"]) == (0, [])
-    sheet = record_sheets.changes_sheet(tmp_path / "latest", Cover(run, Words("en"), ""))
+    sheet = record_sheets.changes_sheet(
+        tmp_path / "latest", run["changes"], Cover(run, Words("en"), "")
+    )
     assert sheet.rows[0][sheet.headings.index("Class now")].value == "Demolished"
 
 
@@ -200,7 +203,7 @@ def test_long_sheets_are_capped_and_say_so(small_town, buildings, monkeypatch):
     monkeypatch.setattr(record_sheets, "MOST_ROWS", 8)
     totals = computed(area_totals, small_town)
     lists = computed(building_sheets.shortlists_for_sheets, small_town)
-    described = describe_sheets(small_town, manifest_of(small_town), "en", totals, lists)
+    described = describe_sheets(small_town, manifest_of(small_town), Words("en"), totals, lists)
     by_name = {sheet.name: sheet for sheet in described}
 
     assert [row[0].value for row in by_name["Priority list"].rows] == list(range(1, 11))
@@ -220,7 +223,7 @@ def test_rows_are_shared_out_fairly():
 def test_control_characters_become_visible_and_spaces_are_kept(tmp_path, write):
     typed = ["a\x00\x07b\ufffe", "  two  spaces ", "line\r\nbreak", "_x0041_", "0012", "x" * 40_000]
     path = tmp_path / f"book.{write.__name__.removeprefix('write_')}"
-    write(path, [Sheet("S", [], ["text", "n"], [[Cell(text), Cell(1)] for text in typed])])
+    write(path, Book([Sheet("S", [], ["text", "n"], [[Cell(text), Cell(1)] for text in typed])]))
     assert [row[0] for row in read(path)["S"][1:]] == [
         *("a␀␇b\ufffd", "  two  spaces ", "line\nbreak", "_x0041_", "0012", "x" * 32_767)
     ]
@@ -228,7 +231,7 @@ def test_control_characters_become_visible_and_spaces_are_kept(tmp_path, write):
 
 def test_a_row_is_as_tall_as_its_wrapped_text(tmp_path):
     rows = [[Cell(1), Cell(2), Cell("字" * length, WRAPPED)] for length in (10, 70)]
-    write_xlsx(tmp_path / "book.xlsx", [Sheet("S", [], ["a", "b", "c"], rows)])
+    write_xlsx(tmp_path / "book.xlsx", Book([Sheet("S", [], ["a", "b", "c"], rows)]))
     heights = openpyxl.load_workbook(tmp_path / "book.xlsx").active.row_dimensions
     assert heights[2].height is None
     assert heights[3].height >= 3 * 13  # 70 characters in a column with room for 28

@@ -143,6 +143,6 @@ def large_map(tmp_path_factory):
         patch.setattr(page, "MOST_IN_ONE_FILE", 100)
         patch.setattr(page, "CHUNK_ROWS", 16)
         patch.setattr(blocks, "CHUNK_ROWS", 16)
-        layers = {"liquefaction": layer.__geo_interface__}
+        layers = {"liquefaction": [(layer.geometry[0], {"level": "high"})]}
         write("write_map", folder, manifest_of(folder), layers, lang="en")
     return folder

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pytest
 
 import seisgis
-from seisgis.publish import palette
-from seisgis.publish.card.facts import Facts
+from seisgis.publish import palette, stage
+from seisgis.publish.facts import Facts
 from seisgis.publish.map import page
 from seisgis.publish.map.facets import facets
 from tests.browser import chromium, open_page, visit
@@ -136,8 +136,8 @@ def test_a_withheld_count_is_not_zero_on_the_public_map(visit, folder, monkeypat
         public = publish(totals)
         return replace(public, townships=list(map(hide, public.townships)))
 
-    publish = page.public_totals
-    monkeypatch.setattr(page, "public_totals", withheld)
+    publish = stage.public_totals
+    monkeypatch.setattr(stage, "public_totals", withheld)
     write("write_public_map", folder, manifest_of(folder), lang="en")
     tab = go(drawn(visit(folder / "public" / "map.html").page), **over("blind"))
     assert is_shaded(tab, palette.WITHHELD)

@@ -39,13 +39,13 @@ def numbers(page, selector):
 def rewritten(source, target, lang="zh-TW", **findings):
     for name in ("buildings.parquet", "problems.csv"):
         shutil.copy(source / name, target)
-    write("write_report", target, manifest_of(source) | findings, lang=lang)
+    write("write_.*report", target, manifest_of(source) | findings, lang=lang)
     return target / "index.html"
 
 
 def screened(folder, rows, **settings):
     seisgis.screen(pd.DataFrame(rows), out=folder, no_publish=True, **settings)
-    write("write_report", folder / "latest", manifest_of(folder / "latest"))
+    write("write_.*report", folder / "latest", manifest_of(folder / "latest"))
     return folder / "latest" / "index.html"
 
 
@@ -204,3 +204,10 @@ def test_the_public_folder_holds_no_building_and_no_small_count(small_town, visi
     assert page.inner_text(".headline").startswith(f"{len(standing_of(small_town))} 棟")
     labels = page.eval_on_selector_all(".bar", "all => all.map(bar => bar.ariaLabel).join()")
     assert not {1, 2, 3, 4} & (counts | set(map(int, re.findall(r"\d+", labels))))
+
+
+@pytest.mark.parametrize(("budget", "is_said"), [(1_000_000, True), (10**10, False)])
+def test_the_brief_says_when_a_red_tag_does_not_fit_the_budget(tmp_path, budget, is_said):
+    rows = [FLATS | {"id": "RED", "hazard_tag": "紅單"}, FLATS | {"id": "B"}]
+    page = screened(tmp_path, rows, budget=budget).read_text("utf-8")
+    assert ("紅單建物有 1 棟" in page) == is_said

@@ -12,20 +12,20 @@
         <config:config-item-map-entry>
           {{ item("ViewId", "string", "view1") }}
           <config:config-item-map-named config:name="Tables">
-            {% for sheet in sheets %}
+            {% for sheet in book.sheets %}
             {# Split mode 2 is "frozen". #}
             <config:config-item-map-entry config:name="{{ sheet.name }}">
               {{ item("HorizontalSplitMode", "short", 2) }}
               {{ item("HorizontalSplitPosition", "int", sheet.frozen_columns) }}
               {{ item("PositionRight", "int", sheet.frozen_columns) }}
               {{ item("VerticalSplitMode", "short", 2) }}
-              {{ item("VerticalSplitPosition", "int", sheet.heading_row + 1) }}
-              {{ item("PositionBottom", "int", sheet.heading_row + 1) }}
+              {{ item("VerticalSplitPosition", "int", sheet.lines | length + 1) }}
+              {{ item("PositionBottom", "int", sheet.lines | length + 1) }}
               {{ item("ActiveSplitRange", "short", 2) }}
             </config:config-item-map-entry>
             {% endfor %}
           </config:config-item-map-named>
-          {{ item("ActiveTable", "string", sheets[0].name) }}
+          {{ item("ActiveTable", "string", book.sheets[0].name) }}
         </config:config-item-map-entry>
       </config:config-item-map-indexed>
     </config:config-item-set>

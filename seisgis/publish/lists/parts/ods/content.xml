@@ -1,4 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
+{% from "columns.xml" import column_names %}
+{% set sheets = book.sheets %}
 <office:document-content office:version="1.2"
     xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0"
     xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0"
@@ -12,12 +14,13 @@
     <style:style style:name="row" style:family="table-row">
       <style:table-row-properties style:use-optimal-row-height="true"/>
     </style:style>
-    {% for width in sheets | map(attribute="widths") | sum(start=[]) | unique %}
+    {% for width in book.widths.values() | sum(start=[]) | unique %}
     <style:style style:name="w{{ width }}" style:family="table-column">
       <style:table-column-properties style:column-width="{{ (width * 1.9 + 1.5) | round(1) }}mm"/>
     </style:style>
     {% endfor %}
-    {% for style, name in styles.items() %}
+    {% for style, number in book.styles.items() %}
+    {% set name = "s" ~ number %}
     {% if style.percent %}
     <number:percentage-style style:name="n{{ name }}">
       <number:number number:decimal-places="0" number:min-integer-digits="1"/>
@@ -49,27 +52,28 @@
       {% for sheet in sheets %}
       <table:table table:name="{{ sheet.name }}" table:style-name="sheet">
         <table:table-header-columns>
-        {% for width in sheet.widths[:sheet.frozen_columns] %}
+        {% for width in book.widths[sheet][:sheet.frozen_columns] %}
         <table:table-column table:style-name="w{{ width }}"/>
         {% endfor %}
         </table:table-header-columns>
-        {% for width in sheet.widths[sheet.frozen_columns:] %}
+        {% for width in book.widths[sheet][sheet.frozen_columns:] %}
         <table:table-column table:style-name="w{{ width }}"/>
         {% endfor %}
-        {% for cells in sheet.all_rows() %}
-        {% if loop.index0 == sheet.heading_row %}
-        <table:table-header-rows><table:table-row table:style-name="row">{{ row_xml(cells) }}</table:table-row></table:table-header-rows>
+        {% set heading_row = sheet.lines | length %}
+        {% for cells in tables[loop.index0] %}
+        {% if loop.index0 == heading_row %}
+        <table:table-header-rows><table:table-row table:style-name="row">{{ cells | safe }}</table:table-row></table:table-header-rows>
         {% else %}
-        <table:table-row table:style-name="row">{{ row_xml(cells) }}</table:table-row>
+        <table:table-row table:style-name="row">{{ cells | safe }}</table:table-row>
         {% endif %}
         {% endfor %}
       </table:table>
       {% endfor %}
       <table:database-ranges>
         {% for sheet in sheets %}
-        {% set top = sheet.heading_row + 1 %}
+        {% set top = sheet.lines | length + 1 %}
         <table:database-range table:name="__Anonymous_Sheet_DB__{{ loop.index0 }}" table:display-filter-buttons="true"
-            table:target-range-address="'{{ sheet.name }}'.A{{ top }}:'{{ sheet.name }}'.{{ column_name(sheet.headings | length - 1) }}{{ top + sheet.rows | length }}"/>
+            table:target-range-address="'{{ sheet.name }}'.A{{ top }}:'{{ sheet.name }}'.{{ column_names[sheet.headings | length - 1] }}{{ top + sheet.rows | length }}"/>
         {% endfor %}
       </table:database-ranges>
     </office:spreadsheet>

@@ -6,13 +6,13 @@
     xmlns:fo="urn:oasis:names:tc:opendocument:xmlns:xsl-fo-compatible:1.0">
   <office:styles>
     <style:style style:name="Default" style:family="table-cell">
-      <style:text-properties fo:font-family="'{{ font }}'" style:font-family-asian="'{{ font }}'"/>
+      <style:text-properties fo:font-family="'{{ book.font }}'" style:font-family-asian="'{{ book.font }}'"/>
     </style:style>
   </office:styles>
   <office:automatic-styles>
     <style:page-layout style:name="landscape">
       <style:page-layout-properties fo:page-width="297mm" fo:page-height="210mm" fo:margin="10mm"
-          style:print-orientation="landscape" style:scale-to="{{ print_scale }}%"
+          style:print-orientation="landscape" style:scale-to="{{ book.print_scale_percent }}%"
           style:print="grid zero-values" style:print-page-order="ltr"/>
       <style:footer-style><style:header-footer-properties fo:min-height="7mm"/></style:footer-style>
     </style:page-layout>
