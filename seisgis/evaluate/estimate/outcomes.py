@@ -24,7 +24,8 @@ from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 
-SITES_PER_BLOCK = 256  # smaller is as quick on one thread, but two then wait for each other
+# The first fills a block. Less is as quick on one thread, but two then wait for each other.
+SITES_OF_A_TYPE = (256, 64, 16, 4, 1)
 MOST_VARIANTS = 2  # more would leave too many blocks half empty
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
 TASK_SIZE, SIZE_OF_TYPE = 8192, 16
@@ -103,15 +104,14 @@ def _blocks(ordered: Keys, type_of: Ints, drawn: samples.Samples) -> Iterator[In
         firsts = spectra[(kinds == (variants, kind)).all(axis=1)]
         position = np.flatnonzero(_is_first(type_of[firsts]))
         left = np.diff(position, append=len(firsts))
-        sites = SITES_PER_BLOCK
-        while sites:
-            ready, room = np.flatnonzero(left >= sites), SITES_PER_BLOCK // sites
-            for start in range(0, len(ready), room):
-                rows = position[ready[start : start + room]] + np.arange(sites)[:, None]
-                yield firsts[rows] + np.arange(variants)[:, None, None]
-            position[ready] += sites
-            left[ready] -= sites
-            sites = sites if len(ready) else sites // 4
+        for sites in SITES_OF_A_TYPE:
+            room = SITES_OF_A_TYPE[0] // sites
+            while len(ready := np.flatnonzero(left >= sites)):
+                for start in range(0, len(ready), room):
+                    rows = position[ready[start : start + room]] + np.arange(sites)[:, None]
+                    yield firsts[rows] + np.arange(variants)[:, None, None]
+                position[ready] += sites
+                left[ready] -= sites
 
 
 def _of_types(drawn: samples.Samples) -> Outcomes:
