@@ -58,15 +58,7 @@ def _add_rank(partition: Partition, places: pa.Table) -> Partition:
     reads=(*verdict.COLUMNS, *programmes.COLUMNS, *size.COLUMNS, "use_group", "next_fact"),
     writes=(
         *(column.name for column in columns.PRIORITY),
-        *(
-            "floor_area_used_m2",
-            "people",
-            "next_fact",
-            "retrofit_ntd",
-            "tier",
-            "sort_key",
-            "flag_bits",
-        ),
+        *("floor_area_used_m2", "people", "next_fact", "retrofit_ntd", "tier", "flag_bits"),
     ),
 )
 def _give_verdicts(
@@ -103,7 +95,6 @@ def _give_verdicts(
         "next_fact": labelled(next_fact, columns.NEXT_FACTS),
         "retrofit_ntd": stake.retrofit_ntd,
         "tier": tier,
-        "sort_key": ranking.sort_keys(tier, priority, found.risk, known.demolished),
         "flag_bits": flags.of(buildings)
         | stake.flag_bits
         | record_flags

@@ -264,7 +264,6 @@ WORKING = (
     Column("too_little_known", YES_NO, "Whether the record is too thin for a class"),
     Column("retrofit_ntd", FLOAT, "The assumed cost of a retrofit, whatever the next action"),
     Column("tier", pa.int8(), "The part of the rank that it belongs to"),
-    Column("sort_key", pa.int64(), "The leading digits of the order of rank"),
     *(
         Column(f"sway_{side}", FLOAT, "An edge of the box that the building can sway in")
         for side in ("west", "south", "east", "north")
