@@ -102,6 +102,10 @@ def test_only_a_missing_fact_is_offered(tmp_path):
     path = city(tmp_path, {"地址": DOORS, "完工年": [1980] + [""] * (COUNT - 1), "C7": YEARS})
     assert offered(read(path)) == [{"year_built": "C7"}]
     assert not offered(read(path, column={"year_built": ""}))
+    path = city(
+        tmp_path, {"地址": DOORS, "執照號碼": [f"K-{n}" for n in range(COUNT)], "C7": YEARS}
+    )
+    assert offered(read(path)) == [{"year_built": "C7"}]
     assert offered(read(pd.DataFrame({"地址": DOORS, "C7": YEARS}))) == [{"year_built": "C7"}]
 
 

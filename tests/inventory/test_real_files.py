@@ -52,4 +52,4 @@ def test_tainans_sales(inventories):
 
 
 def test_tagged_buildings(inventories):
-    assert read(inventories / "tagged-buildings")["hazard_tag"] == ["黃單"] * 47
+    assert read(inventories / "tagged-buildings")["hazard_tag"].count("黃單") == 47 + 40

@@ -19,7 +19,7 @@ from seisgis.geo.projection import in_taiwan
 from seisgis.inventory.read import crs, headings
 from seisgis.inventory.read.formats.table import SHAPE, RawTable
 from seisgis.inventory.read.recognition import Layout, find_column
-from seisgis.inventory.read.values import coordinates, fields, labels
+from seisgis.inventory.read.values import coordinates, fields, labels, permit_numbers
 from seisgis.inventory.read.values.cells import tidy_text
 from seisgis.inventory.read.values.numbers import parse_storeys
 from seisgis.schema import problems
@@ -127,6 +127,8 @@ def _known(fact: str, cells: pa.Table, layout: Layout) -> int:
         if name in _GIVEN_BY[fact]:
             habits = layout.habits.get((name, column), fields.Habits())
             values = fields.read_field(name, single(cells[column]), habits)[name].values
+            if name == "permit_number":
+                values = permit_numbers.read(values, column).year
             is_known |= mask(values.is_valid())
     return int(is_known.sum())
 

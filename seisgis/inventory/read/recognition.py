@@ -92,7 +92,12 @@ def heading_test(options: ReadOptions) -> Callable[[str], bool]:
     chosen |= headings.meanings_beside(
         ["@id"]
     ).keys()  # of OpenStreetMap's tags, only some are kept
-    return lambda cell: headings.meaning(cell) is not None or headings.key(cell) in chosen
+
+    def is_heading(cell: str) -> bool:
+        is_known = headings.meaning(cell) is not None and not headings.is_listed(cell, "spanning")
+        return is_known or headings.key(cell) in chosen
+
+    return is_heading
 
 
 def find_column(wanted: str, names: Sequence[str]) -> str | None:
