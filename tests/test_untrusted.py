@@ -1,5 +1,6 @@
 """Limits, and files that point beyond themselves: only ever at this test's own files and server."""
 
+import gzip
 import json
 import struct
 import threading
@@ -14,6 +15,7 @@ import xlsxwriter
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import limits
+from tests.inventory.formats.test_dxf import drawing, outline
 from tests.inventory.reading import csv_text, footprints, read, refusal, saved
 
 POINT = {
@@ -49,11 +51,13 @@ def zipped(path, members):
     return path
 
 
-@pytest.mark.parametrize("root", ["kml", "Datas"])
+@pytest.mark.parametrize(
+    "root", ["kml", "Datas", "osm", 'c xmlns:gml="http://www.opengis.net/gml"']
+)
 def test_xml_entities_are_refused(tmp_path, address, root):
     for target in (saved(tmp_path / "other.txt", "text").as_uri(), address):
         text = f'<!DOCTYPE a [<!ENTITY e SYSTEM "{target}">]>'
-        text += f"<{root}><Data><地址>&e;</地址></Data></{root}>"
+        text += f"<{root}><Data><地址>&e;</地址></Data></{root.split()[0]}>"
         assert "refers to other files" in refusal(saved(tmp_path / "a.xml", text))
 
 
@@ -193,3 +197,57 @@ def test_reference_layers_are_read_from_an_archive(tmp_path):
     ).values()
     assert layer.fields["構造"][0] == "鋼筋混凝土造"
     assert shapely.area(layer.shapes).tolist() == [100] * 3
+
+
+def test_gml_follows_no_schema_or_link(tmp_path, address):
+    other = saved(tmp_path / "other.gml", '<c xmlns:gml="a"><n gml:id="x">別處</n></c>')
+    saved(tmp_path / "a.gfs", "<GMLFeatureClassList/>")
+    schema = f"{address}?SERVICE=WFS&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=b"
+    point = f'<gml:Point srsName="{address}"><gml:pos>121.5 25</gml:pos></gml:Point>'
+    members = "".join(
+        f'<wfs:member><b><name xlink:href="{target}#x"/><層數>3</層數><g>{point}</g></b></wfs:member>'
+        for target in (address, other)
+    )
+    spaces = 'xmlns:gml="http://www.opengis.net/gml" xmlns:wfs="http://www.opengis.net/wfs"'
+    root = f'<wfs:FeatureCollection {spaces} xsi:schemaLocation="a {schema}">'
+    found = read(saved(tmp_path / "a.gml", f"{root}{members}</wfs:FeatureCollection>"))
+    assert found["storeys"] == [3, 3]
+    assert "別處" not in str(found.rows.to_pylist())
+
+
+def test_a_web_page_loads_nothing(tmp_path, address):
+    page = f'<html><link href="{address}"><table><tr><td>地址<tr><td>甲路1號<img src="{address}">'
+    assert read(saved(tmp_path / "a.xls", page + "</table>"))["address"] == ["甲路1號"]
+
+
+def test_a_drawing_includes_no_other(tmp_path, address):
+    other = saved(tmp_path / "other.dxf", drawing(outline(20)))
+    for target in (other, f"/vsicurl/{address}.dxf"):
+        source = f"<OGRVRTLayer name='entities'><SrcDataSource>{target}</SrcDataSource>"
+        comment = f"999\n<OGRVRTDataSource>{source}</OGRVRTLayer></OGRVRTDataSource>\n"
+        block = f"0\nBLOCK\n2\nX\n70\n4\n1\n{target}\n0\nENDBLK\n"
+        text = comment + drawing(outline(0), "0\nINSERT\n2\nX\n10\n0\n20\n0\n", blocks=block)
+        found = read(saved(tmp_path / "a.dxf", text))
+        assert (len(found.rows), found.codes[0]) == (1, "blocks_folded")
+
+
+def test_a_block_repeated_without_end(tmp_path):
+    block = f"0\nBLOCK\n2\nX\n{outline(0)}0\nENDBLK\n"
+    text = drawing("0\nINSERT\n2\nX\n70\n30000\n71\n30000\n", blocks=block)
+    assert "past the limit" in refusal(saved(tmp_path / "a.dxf", text))
+
+
+def test_gzip_has_the_limits_of_an_archive(tmp_path):
+    filler = gzip.compress(bytes(10 << 20))
+    (tmp_path / "a.csv.gz").write_bytes(filler * 7)
+    assert "would unpack" in refusal(tmp_path / "a.csv.gz")
+    members = {f"{n}.csv.gz": filler for n in range(7)}
+    assert "would unpack" in refusal(zipped(tmp_path / "a.zip", members))
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(gzip.compress(filler * 7)))
+    assert "nested" in refusal(tmp_path / "a.csv.gz")
+
+
+def test_merged_cells_in_a_web_page_do_not_exhaust_memory(tmp_path):
+    assert "2,000 columns" in refusal(
+        saved(tmp_path / "a.xls", "<table><td colspan=99999></table>")
+    )

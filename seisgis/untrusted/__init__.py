@@ -3,7 +3,7 @@
 Every stage opens a user's archive, workbook, XML or map layer through these functions.
 """
 
-from seisgis.untrusted.archives import open_workbook, unpack
+from seisgis.untrusted.archives import MOST_WORKBOOK_CELLS, gunzip, open_workbook, unpack
 from seisgis.untrusted.files import (
     MOST_NESTING,
     as_utf8,
@@ -15,6 +15,7 @@ from seisgis.untrusted.files import (
 from seisgis.untrusted.layers import (
     SHAPEFILE_SIDECARS,
     gdal_source,
+    gml_source,
     open_database,
     read_layers,
     shapefile_encoding,
@@ -24,9 +25,12 @@ from seisgis.untrusted.layers import (
 
 __all__ = [
     "MOST_NESTING",
+    "MOST_WORKBOOK_CELLS",
     "SHAPEFILE_SIDECARS",
     "as_utf8",
     "gdal_source",
+    "gml_source",
+    "gunzip",
     "kind_of",
     "open_database",
     "open_workbook",

@@ -1,6 +1,7 @@
 """What a file is, whether it is whole, and safe ways to its text and XML."""
 
 import errno
+import gzip
 import lzma
 import re
 import tempfile
@@ -20,8 +21,11 @@ from seisgis.text import text_files
 GB = 1 << 30
 MOST_FILE_BYTES = 64 * GB
 MOST_NESTING = 64
+SNIFFED_BYTES = 1 << 15  # GDAL looks no further into a file for signs of its format
+GZIP_MAGIC = b"\x1f\x8b\x08"
 
 _MAGIC = {
+    GZIP_MAGIC: "gzip",
     b"\x00\x00\x27\x0a": "shapefile",
     b"SQLite format 3\x00": "geopackage",
     b"fgb\x03fgb": "flatgeobuf",
@@ -30,10 +34,13 @@ _MAGIC = {
     b"PK\x05\x06": "zip",
     b"\xd0\xcf\x11\xe0": "workbook",
 }
+_DBASE_VERSIONS = b"\x03\x04\x05\x30\x31\x32\x83\x8b\xf5"
+_UNREAD = re.compile(rb"%PDF|\x89PNG|AC10\d\d\0|AutoCAD Binary|.{257}ustar[\0 ]", re.S)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _READERS = ("pyogrio", "pyarrow", "python_calamine", "pyo3_runtime", "sqlite3")
 _DAMAGE = (
     zipfile.BadZipFile,
+    gzip.BadGzipFile,
     zlib.error,
     lzma.LZMAError,
     EOFError,
@@ -58,17 +65,24 @@ def kind_of(path: Path) -> str:
         if kind == "zip":
             with zipfile.ZipFile(path) as archive:
                 return "workbook" if _WORKBOOK_PARTS.intersection(archive.namelist()) else "zip"
+    if head[4:15] == b"\n\tOSMHeader" and head[0] == 0:
+        return "pbf"
+    # dBASE has no signature but its version, and a count of rows whose last byte is zero.
+    if path.suffix.lower() == ".dbf" and head[0] in _DBASE_VERSIONS and b"\0" in head[4:8]:
+        return "dbf"
     return kind or _kind_of_text(head, path)
 
 
 def _kind_of_text(head: bytes, path: Path) -> str:
-    text = head.decode(text_files.detect_encoding(head), "replace").lstrip("\ufeff\0 \t\r\n")
+    text = head.decode(text_files.detect_encoding(head), "replace").lstrip("\ufeff\0\x1e \t\r\n")
     # Not zero bytes, which fixed-width exports leave in text.
     controls = len(re.findall("[\x01-\x08\x0e-\x19]", text))
-    if head.startswith((b"%PDF", b"\x89PNG", b"\x1f\x8b")) or controls > 1 + len(text) / 100:
+    if _UNREAD.match(head) or controls > 1 + len(text) / 100:
         raise SeisgisError("files.unknown_format", file=path.name)
     if text.startswith("<"):
         return "xml"
+    if re.match(r"(999[ \r]*\n.*\n *)*0[ \r]*\nSECTION\s", text):
+        return "dxf"
     is_json = re.match(r'\{|\[\s*[]["{\d]', text) or (text and path.suffix.lower().endswith("json"))
     return "json" if is_json else "text"
 

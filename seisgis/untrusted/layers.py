@@ -18,8 +18,16 @@ from typing import Any, NamedTuple
 
 from seisgis.errors import SeisgisError
 from seisgis.text import text_files
+from seisgis.untrusted import gml
 from seisgis.untrusted.archives import unpack
-from seisgis.untrusted.files import as_utf8, kind_of, refusing_damage, scratch_folder, xml_elements
+from seisgis.untrusted.files import (
+    SNIFFED_BYTES,
+    as_utf8,
+    kind_of,
+    refusing_damage,
+    scratch_folder,
+    xml_elements,
+)
 
 SHAPEFILE_SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _SUFFIXES = {
@@ -28,6 +36,7 @@ _SUFFIXES = {
     "flatgeobuf": ".fgb",
     "geodatabase": ".gdb",
     "xml": ".kml",
+    "pbf": ".pbf",
 }
 # The key "crs" however JSON may spell it; GDAL fetches the address that one can hold.
 _CRS_KEY = re.compile(
@@ -38,10 +47,14 @@ _JSON_DRIVERS = {rb'"type"\s*:\s*"Topology"': "TopoJSON", rb'"esri(Geometry|Fiel
 
 
 def gdal_source(path: Path, work: Path, *, file: str | None = None) -> str:
-    """The name under which pyogrio may open a vector file. JSON and KML must be UTF-8."""
+    """The name under which pyogrio may open a vector file. Text must be UTF-8."""
     kind, file = kind_of(path), file or path.name
     if kind == "json":
         return f"{_json_driver(path, file)}:{path.absolute()}"
+    if kind == "dxf":
+        return _padded_drawing(path, work, file)
+    if kind == "dbf":  # alone in a folder, so that GDAL finds nothing beside it
+        return str(shutil.copyfile(path, scratch_folder(work) / "table.dbf"))
     if kind not in _SUFFIXES:
         raise SeisgisError("files.not_a_vector_file", file=file)
     if kind == "xml":
@@ -54,6 +67,26 @@ def gdal_source(path: Path, work: Path, *, file: str | None = None) -> str:
             if b"\0" not in source.read(12):
                 raise SeisgisError("files.damaged", file=file)
     return _plainly_named(path, work, _SUFFIXES[kind])
+
+
+def gml_source(utf8: Path, work: Path, file: str) -> str:
+    """A plain copy in a folder of its own, where GDAL finds no schema and may leave its .gfs."""
+    copy = scratch_folder(work) / "features.gml"
+    gml.write_plain(utf8, copy, file)
+    return str(copy)
+
+
+def _padded_drawing(path: Path, work: Path, file: str) -> str:
+    """A copy that starts with blank comments, in which GDAL sees no sign of another format."""
+    copy, comment = scratch_folder(work) / "drawing.dxf", b"999\n" + b" " * 59 + b"\n"
+    with path.open("rb") as source, copy.open("wb") as sink:
+        source.seek(max(0, path.stat().st_size - 256))
+        if b"EOF" not in source.read():  # GDAL would give what comes before the break
+            raise SeisgisError("files.damaged", file=file)
+        source.seek(0)
+        sink.write(comment * (SNIFFED_BYTES // len(comment)))
+        shutil.copyfileobj(source, sink)
+    return str(copy)
 
 
 def _check_kml(path: Path, file: str) -> None:
@@ -84,7 +117,8 @@ def read_layers(path: Path, work: Path) -> dict[str, WholeLayer]:
             if f.suffix.lower() in (".shp", ".gpkg", ".kml", ".geojson", ".json", ".gdb")
         ]
     for file in files:
-        kind = kind_of(file)
+        if (kind := kind_of(file)) in ("dxf", "dbf", "pbf"):  # read only as inventories
+            raise SeisgisError("files.not_a_vector_file", file=path.name)
         readable = as_utf8(file, work)[0] if kind in ("json", "xml") else file
         source = gdal_source(readable, work, file=path.name)
         options = {"encoding": shapefile_encoding(file).upper()} if kind == "shapefile" else {}

@@ -20,18 +20,6 @@ STILL_FAILING = {
 
     "hyphen-range.csv",
 
-    "microsoft-footprints.csv.gz",
-
-    "my-maps-address-only.kml",
-
-    "my-maps-points.kml",
-
-    "osm-export.osm",
-
-    "osm-overpass.json",
-
-    "overture.parquet",
-
     "serial-point-zero",
 
     "zuoluo-heading.csv",

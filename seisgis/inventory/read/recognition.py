@@ -176,7 +176,7 @@ def _meanings(table: RawTable) -> dict[str, Meaning]:
         meaning = beside.get(headings.key(name)) or headings.meaning(name)
         if name == SHAPE:
             meaning = Meaning("geometry", -1)
-        elif meaning is None and table.format == "Shapefile":
+        elif meaning is None and table.format in ("Shapefile", "dBASE"):
             meaning = headings.meaning_if_cut(name)
         elif meaning and meaning.field == "x" and re.search(_TWD67, name):
             meaning = meaning._replace(is_vague=True)  # a newer pair beside it is more exact

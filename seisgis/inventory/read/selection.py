@@ -79,15 +79,26 @@ def choose_tables(
 
 def _add_file(found: Selection, file: InputFile, every: list[Chosen], role: str) -> None:
     found.headings[file] = [name for each in every for name in each.table.columns if name != SHAPE]
+    hidden = [each for each in every if each.table.is_hidden and _might_hold_buildings(each)]
+    every = [each for each in every if not each.table.is_hidden]
     usable = [each for each in every if _is_usable(each.layout, role)]
-    if not every:
+    sheets = listed(str(each.table.layer) for each in hidden)
+    if hidden and not usable:
+        found.refusals.append(
+            (file, SeisgisError("files.only_hidden", file=file.name, sheets=sheets))
+        )
+    elif not every:
         found.refusals.append((file, SeisgisError("files.empty", file=file.name)))
     elif not usable:
-        fullest = max(every, key=lambda each: (len(each.layout.columns), each.table.rows))
+        fullest = max(
+            every, key=lambda each: (not _is_notes(each), len(each.layout.columns), each.table.rows)
+        )
         found.refusals.append((file, no_place(fullest, role)))
     else:
         kept = _with_buildings(usable, role)
         found.files.append(file)
+        if hidden:
+            found.warnings.append(problems.one("files.sheet_hidden", file=file.name, value=sheets))
         for each in every:
             if any(each is other for other in kept):
                 name = f"{each.name}[{each.table.layer}]" if len(kept) > 1 else each.name
@@ -100,6 +111,8 @@ def _add_file(found: Selection, file: InputFile, every: list[Chosen], role: str)
 
 
 def no_place(chosen: Chosen, role: str) -> SeisgisError:
+    if chosen.table.lacks_header:
+        return SeisgisError("files.no_header", file=chosen.name, cells=listed(chosen.table.columns))
     key = "files.no_place" if role in ("inventory", "addresses") else "files.no_key"
     names = chosen.table.columns
     refusal = SeisgisError(key, file=chosen.name, columns=listed(names))
@@ -117,8 +130,12 @@ def _is_usable(layout: Layout, role: str) -> bool:
 
 
 def _might_hold_buildings(chosen: Chosen) -> bool:
-    has_columns = chosen.layout.has(PLACES) or len(chosen.layout.columns) > 2
-    return has_columns and chosen.table.rows > 0 and not _NOTES.search(chosen.table.layer or "")
+    has_rows = chosen.table.rows > 0 or chosen.table.lacks_header
+    return has_rows and not _is_notes(chosen)
+
+
+def _is_notes(chosen: Chosen) -> bool:
+    return bool(_NOTES.search(chosen.table.layer or ""))
 
 
 def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
@@ -130,8 +147,7 @@ def _with_buildings(tables: list[Chosen], role: str) -> list[Chosen]:
             BUILDING_FACTS if role == "inventory" else (*BUILDING_FACTS, *(c.name for c in GIVEN))
         )
         is_exact = layout.has(_EXACT_PLACES) or layout.has(("id",))
-        is_notes = bool(_NOTES.search(chosen.table.layer or ""))
-        return layout.has(facts), not is_notes, is_exact, chosen.table.rows > 0
+        return layout.has(facts), not _is_notes(chosen), is_exact, chosen.table.rows > 0
 
     best = max(map(merit, tables))
     kept = [chosen for chosen in tables if merit(chosen) == best]

@@ -53,7 +53,8 @@ AS_SAVED = {
 def test_a_file_as_saved_reads_like_the_clean_one(tmp_path, habit):
     found = read(saved(tmp_path / "a.csv", AS_SAVED[habit]))
     assert found.columns(FACTS | POSITIONS) == FACTS | POSITIONS
-    assert found.codes == []
+    skipped = {"titles": 2, "totals and a note": 2, "pasted twice": 1}
+    assert found.codes == ["line_skipped"] * skipped.get(habit, 0)
 
 
 @pytest.mark.parametrize(

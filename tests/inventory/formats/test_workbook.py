@@ -100,8 +100,8 @@ def test_ods(tmp_path):
     assert read(tmp_path / "a.ods").columns(FACTS | POSITIONS) == FACTS | POSITIONS
 
 
-def test_a_web_page_named_xls_says_what_it_is(tmp_path):
-    assert "web page" in refusal(saved(tmp_path / "a.xls", "<html><table><tr><td>地址"))
+def test_a_web_page_with_no_table_says_what_it_is(tmp_path):
+    assert "web page" in refusal(saved(tmp_path / "a.xls", "<html><p>請先登入"))
 
 
 @pytest.mark.parametrize("lang", ["en", "zh-TW"])

@@ -1,33 +1,24 @@
 """CSV and its kin. Arrow reads a regular file; one with uneven rows takes the slower way."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import util
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
 from seisgis import untrusted
 from seisgis.engine.arrays import stored_bytes
-from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import limits
 from seisgis.inventory.read.formats import grid
-from seisgis.inventory.read.formats.table import (
-    REJECTION,
-    ROW,
-    RawTable,
-    Reading,
-    decoding_problems,
-    numbered,
-    staged,
-)
+from seisgis.inventory.read.formats.header import USUALLY_WITHIN_ROWS, Header, Row, find_header
+from seisgis.inventory.read.formats.table import RawTable, Reading, decoding_problems, numbered
 
 _DELIMITERS = ",\t;|，"
 _BLOCK_BYTES = 1 << 22
@@ -42,7 +33,7 @@ csv.field_size_limit(limits.MOST_LINE_BYTES)
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
-    header: grid.Header
+    header: Header
     is_padded: bool  # a space follows each delimiter, even before a quote
 
 
@@ -51,18 +42,18 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
     facts = {"encoding": decoder.encoding, "problems": decoding_problems(decoder, path)}
     try:
         dialect = _sniff(utf8, reading, path.name)
-        limits.check_table(path.name, columns=len(dialect.header.names))
-
-        def table_of(batches: Iterable[pa.Table]) -> RawTable:
-            tidied = (_tidied(batch, dialect, path.name) for batch in batches)
-            return staged("CSV", tidied, reading.work, path.name, **facts)
-
+        header = dialect.header
         if dialect.delimiter.isascii() and not dialect.is_padded:
             try:
-                return [table_of(_regular_rows(utf8, dialect))]
+                with pa.OSFile(str(utf8)) as source:
+                    body = _checked(_regular_rows(source, dialect), utf8, dialect, path.name)
+                    return [grid.table_of("CSV", header, body, reading, path.name, **facts)]
             except pa.ArrowInvalid:
                 pass
-        return [table_of(_uneven_rows(utf8, dialect))]
+        _check_quotes(utf8, dialect, path.name)
+        with _records(utf8, dialect.delimiter) as rows:
+            body = grid.batched(islice(rows, header.last_row, None), header)
+            return [grid.table_of("CSV", header, body, reading, path.name, **facts)]
     except csv.Error:
         raise SeisgisError(
             "files.line_too_long", file=path.name, limit=limits.MOST_LINE_BYTES >> 20
@@ -71,86 +62,111 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
         utf8.unlink(missing_ok=True)
 
 
-def _records(utf8: Path, delimiter: str) -> Iterator[list[str]]:
+@contextmanager
+def _lines(utf8: Path) -> Iterator[Iterator[str]]:
+    """No generator owns the file: Windows cannot delete what a suspended one holds open."""
     with utf8.open(encoding="utf-8", newline="") as file:
-        lines = iter(lambda: file.readline(limits.MOST_LINE_BYTES + 1), "")
-        yield from csv.reader(map(_checked, lines), delimiter=delimiter, skipinitialspace=True)
+        yield map(_within_limit, iter(lambda: file.readline(limits.MOST_LINE_BYTES + 1), ""))
 
 
-def _checked(line: str) -> str:
+def _within_limit(line: str) -> str:
     if len(line) > limits.MOST_LINE_BYTES:
         raise csv.Error
     return line.removesuffix("\x1a")
 
 
+@contextmanager
+def _records(utf8: Path, delimiter: str) -> Iterator[Iterator[Row]]:
+    with _lines(utf8) as lines:
+        yield enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), start=1)
+
+
 def _sniff(utf8: Path, reading: Reading, file: str) -> Dialect:
     """The delimiter under which most headings are known; failing that, which gives even rows."""
-    with utf8.open(encoding="utf-8") as text:
-        head = text.read(1 << 16)
-    scored = []
-    for delimiter in _DELIMITERS:
-        rows = list(islice(_records(utf8, delimiter), grid.HEADER_WITHIN_ROWS))
-        rows = [row[: limits.MOST_COLUMNS + 1] for row in rows]
-        if not any(cell.strip() for row in rows for cell in row):
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        with _records(utf8, delimiter) as records:
+            rows = list(islice(_narrowed(records), USUALLY_WITHIN_ROWS))
+        if not any(cell.strip() for _, cells in rows for cell in cells):
             raise SeisgisError("files.empty", file=file)
-        header = grid.find_header(rows, reading.is_heading)
-        width, count = Counter(len(row) for row in rows if row).most_common(1)[0]
-        is_padded = f'{delimiter} "' in head
-        even_rows = count if width == len(header.names) > 1 else 0
-        scored.append(((header.recognised, even_rows), Dialect(delimiter, header, is_padded)))
-    return max(scored, key=lambda pair: pair[0])[1]
+        header = find_header(rows, reading.is_heading)
+        width, count = Counter(len(cells) for _, cells in rows if cells).most_common(1)[0]
+        return header.recognised, count if width == len(header.names) > 1 else 0
+
+    delimiter = max(_DELIMITERS, key=merit)
+    with _records(utf8, delimiter) as records:
+        header = find_header(_narrowed(records), reading.is_heading)
+    with utf8.open(encoding="utf-8") as text:
+        return Dialect(delimiter, header, is_padded=f'{delimiter} "' in text.read(1 << 16))
 
 
-def _regular_rows(utf8: Path, dialect: Dialect) -> Iterator[pa.Table]:
-    names, skipped = dialect.header.names, dialect.header.rows_above_data
-    with pa.OSFile(str(utf8)) as source:
-        reader = pyarrow.csv.open_csv(
-            source,
-            pyarrow.csv.ReadOptions(
-                column_names=names,
-                skip_rows_after_names=skipped,
-                block_size=_BLOCK_BYTES,
-                use_threads=False,
-            ),
-            pyarrow.csv.ParseOptions(
-                delimiter=dialect.delimiter, newlines_in_values=True, ignore_empty_lines=False
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
-        )
-        yield from numbered([reader.schema.empty_table()])
-        yield from numbered(reader, skipped + 1)
+def _narrowed(rows: Iterable[Row]) -> Iterator[Row]:
+    return ((number, cells[: limits.MOST_COLUMNS + 1]) for number, cells in rows)
 
 
-def _uneven_rows(utf8: Path, dialect: Dialect) -> Iterator[pa.Table]:
-    """Short rows are padded. A row with cells to spare has shifted, and cannot be trusted."""
-    names, first = dialect.header.names, dialect.header.rows_above_data
-    width, records = len(names), islice(_records(utf8, dialect.delimiter), first, None)
-    while True:
-        rows = list(islice(records, ROWS_PER_PARTITION))
-        spilled = ["files.too_many_cells" if "".join(row[width:]).strip() else None for row in rows]
-        columns = {
-            name: pa.array([row[i] if i < len(row) else "" for row in rows], pa.string())
-            for i, name in enumerate(names)
-        }
-        yield from numbered(
-            [pa.table(columns | {REJECTION: pa.array(spilled, pa.string())})], first + 1
-        )
-        if len(rows) < ROWS_PER_PARTITION:
-            return
-        first += len(rows)
+def _regular_rows(source: pa.NativeFile, dialect: Dialect) -> Iterator[pa.Table]:
+    names, skipped = dialect.header.names, dialect.header.last_row
+    reader = pyarrow.csv.open_csv(
+        source,
+        pyarrow.csv.ReadOptions(
+            column_names=names,
+            skip_rows_after_names=skipped,
+            block_size=_BLOCK_BYTES,
+            use_threads=False,
+        ),
+        pyarrow.csv.ParseOptions(
+            delimiter=dialect.delimiter, newlines_in_values=True, ignore_empty_lines=False
+        ),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
+    )
+    yield from numbered([reader.schema.empty_table()])
+    yield from numbered(reader, skipped + 1)
 
 
-def _tidied(batch: pa.Table, dialect: Dialect, file: str) -> pa.Table:
+def _checked(
+    batches: Iterable[pa.Table], utf8: Path, dialect: Dialect, file: str
+) -> Iterator[pa.Table]:
+    """Only a file in which some cell runs over a line's end needs its quotes checked."""
+    header = dialect.header
+    top = "".join(chain(*header.lines, *(cells for _, cells in header.above)))
+    has_breaks = "\n" in top or "\r" in top
+    for batch in batches:
+        texts = (stored_bytes(chunk) for name in header.names for chunk in batch[name].chunks)
+        has_breaks = has_breaks or any(b"\n" in text or b"\r" in text for text in texts)
+        yield batch
+    if has_breaks:
+        _check_quotes(utf8, dialect, file)
+
+
+def _check_quotes(utf8: Path, dialect: Dialect, file: str) -> None:
     """An unclosed quote swallows the rows after it, and they would vanish without a word."""
-    width, mark = len(dialect.header.names), re.escape(dialect.delimiter)
-    whole_row = rf"\n([^\n{mark}]*{mark}){{{min(max(width - 1, 1), 1000)}}}"
-    for name in dialect.header.names:
-        cells = batch[name]
-        if any(b"\n" in stored_bytes(chunk) for chunk in cells.chunks):
-            has_swallowed = pc.match_substring_regex(cells, whole_row)
-            if pc.any(has_swallowed).as_py():
-                row = batch[ROW].filter(has_swallowed)[0].as_py()
+    taken: list[str] = []
+
+    def noted(lines: Iterable[str]) -> Iterator[str]:
+        for line in chain(lines, [""]):  # a row takes this last one only if its quote is open
+            taken.append(line)
+            yield line
+
+    with _lines(utf8) as lines:
+        records = csv.reader(noted(lines), delimiter=dialect.delimiter, skipinitialspace=True)
+        for row, cells in enumerate(records, start=1):
+            if len(taken) > 1 and _has_swallowed(taken, cells, dialect):
                 raise SeisgisError("files.unclosed_quote", file=file, row=row)
-    return grid.without_furniture(batch, dialect.header)
+            taken.clear()
+
+
+def _has_swallowed(lines: list[str], cells: list[str], dialect: Dialect) -> bool:
+    """Whether a row of several lines is several rows, rather than one with a long remark."""
+    mark = dialect.delimiter
+    if not lines[-1]:
+        return any(sign in cells[-1].strip() for sign in (mark, "\n", "\r"))
+    is_whole = [line.count(mark) >= max(len(dialect.header.names) - 1, 1) for line in lines]
+    if sum(is_whole) > 1 or any(is_whole[1:-1]):
+        return True
+    try:  # the quote that opens another row's cell has closed this one
+        list(csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return any(mark in cell and ("\n" in cell or "\r" in cell) for cell in cells)
+    return False

@@ -6,7 +6,14 @@ from typing import Any
 import pyarrow as pa
 
 from seisgis.geo import wkb
-from seisgis.inventory.read.formats.table import SHAPE, RawTable, numbered, staged, unique_names
+from seisgis.inventory.read.formats.table import (
+    SHAPE,
+    RawTable,
+    flattened,
+    numbered,
+    staged,
+    unique_names,
+)
 
 NAME = "DataFrame"
 
@@ -27,7 +34,11 @@ def read(frame: Any, work: Path) -> RawTable:
         columns[SHAPE] = wkb.from_shapely(shapes[0].to_numpy())
         crs = shapes[0].array.crs
     return staged(
-        NAME, numbered([pa.table(columns)]), work, NAME, crs=crs.to_wkt() if crs else None
+        NAME,
+        numbered([flattened(pa.table(columns))]),
+        work,
+        NAME,
+        crs=crs.to_wkt() if crs else None,
     )
 
 

@@ -1,107 +1,197 @@
-"""A table inside a grid of text cells, with titles above it and totals and notes below."""
+"""A table inside a grid of text cells, with titles above it and totals and notes below.
+
+Every row that holds anything is a heading, a row of the table, or named in a warning.
+"""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Mask, mask, single
-from seisgis.inventory.read.formats.table import RESERVED, unique_names
-from seisgis.text.typed import fold
+from seisgis.engine.arrays import Mask, mask, single, stored_bytes, with_columns
+from seisgis.engine.partitions import ROWS_PER_PARTITION
+from seisgis.inventory.read import headings, limits
+from seisgis.inventory.read.formats.header import Header, Row
+from seisgis.inventory.read.formats.table import REJECTION, ROW, RawTable, Reading, staged
+from seisgis.schema import problems
 
-HEADER_WITHIN_ROWS = 50
-
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|m2?|cm|ft|m/s|坪|平方公尺|公尺|公分|層|樓|年|人|度|民國年?|西元年?|[-—]"
-)
 _TOTAL = (
     r"(?i)^((\p{Han}{0,6}\s*[合總小共]\s*計|總和|平均|(grand |sub-?)?totals?|sum|average)"
     r"[\s\d,:：()（）共筆棟件戶]*|共\s*[\d,]+\s*[筆棟件戶](資料)?)$"
 )
+_TOTAL_WORDS = ("合計", "總計", "小計")
+_COUNT = r"^[\d,.]+\s*[筆棟件戶]?$"
 _NOTE = (
     r"(?i)^([※*#`]|(備?註|附註|說明|單位|notes?|source|generated|exported|printed|page)[\s\d.:：]"
     r"|資料來源|資料日期|[製填]表|列印|承辦|以下空白|第\s*\d+\s*頁|[-=_]{3,}|\(\d+ rows?\))"
 )
 # A planner also marks an address with a star, in a list that may have no other column.
-_MARKED_ADDRESS = r"^[※*#`][^:：,，。]*[區鄉鎮市][^:：,，。]*[\d０-９]號[^函令]*$"
-
-IsHeading = Callable[[str], bool]
-
-
-@dataclass(frozen=True)
-class Header:
-    names: list[str]
-    rows_above_data: int
-    recognised: int
-    lines: list[Sequence[str]]  # as typed; files pasted end to end repeat them
+_MARKED_ADDRESS = r"^[※*#`][^:：,，。]*[區鄉鎮市路街][^:：,，。]*[\d０-９]號[^函令]*$"
+_DOOR = r"[路街道巷弄段村里鄰][^:：,，。]*[\d０-９]\s*號[^函令]{0,8}$"
+_CODE = r"^[^\s:：年]{0,20}\d[A-Za-z]?$"
+_COORDINATE = r"^\s*\d{3,7}(\D|$)"
+# Not #N/A, by which a lookup says "unknown".
+_FORMULA_ERROR = r"^(#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d{3})$"
+_LONGEST_QUOTE = 40
 
 
-def find_header(rows: Sequence[Sequence[str]], is_heading: IsHeading) -> Header:
-    """The row with most known headings, with any second row of headings or units beside it."""
-    top = rows[:HEADER_WITHIN_ROWS]
-    known = [len({cell for cell in row if cell.strip() and is_heading(cell)}) for row in top]
-    filled = [sum(bool(cell.strip()) for cell in row) for row in top]
-    # A title such as "縣市" alone on its row is no header of a wider table.
-    scores = [
-        n if 2 * size >= min(4, max(filled)) else 0 for n, size in zip(known, filled, strict=True)
-    ]
-    best = scores.index(max(scores)) if any(scores) else filled.index(max(filled))
-    lines, end = [top[best]], best + 1
-    while end < len(top) and _continues_header(top[end], is_heading):
-        lines.append(top[end])
-        end += 1
-    if best and filled[best - 1] > 1 and known[best - 1] and _has_no_numbers(top[best - 1]):
-        is_translation = known[best - 1] >= 2 and filled[best - 1] >= filled[best]
-        lines.insert(0 if is_translation else len(lines), top[best - 1])
-    names = [_one_heading(cells, is_heading) for cells in zip_longest(*lines, fillvalue="")]
-    return Header(unique_names(names), end, known[best], lines)
+def table_of(
+    format: str, header: Header, body: Iterable[pa.Table], reading: Reading, file: str, **facts: Any
+) -> RawTable:
+    """The table under a header, with any of its rows that sorting has put above that."""
+    limits.check_table(file, columns=len(header.names))
+    sieve = _Sieve(header, reading)
+    batches = map(sieve.sifted, chain(sieve.sorted_above(), body))
+    table = staged(format, batches, reading.work, file, lacks_header=header.is_missing, **facts)
+    return replace(table, problems=problems.combine([table.problems, *sieve.problems]))
 
 
-def _has_no_numbers(row: Sequence[str]) -> bool:
-    return not any(re.fullmatch(r"[\d.,/ -]*\d", cell.strip()) for cell in row)
+def batched(rows: Iterable[Row], header: Header) -> Iterator[pa.Table]:
+    """At least one batch."""
+    rows = iter(rows)
+    while True:
+        batch = list(islice(rows, ROWS_PER_PARTITION))
+        yield _as_table(batch, header.names)
+        if len(batch) < ROWS_PER_PARTITION:
+            return
 
 
-def _continues_header(row: Sequence[str], is_heading: IsHeading) -> bool:
-    cells = [cell for cell in row if cell.strip()]
-    known = sum(map(is_heading, cells))
-    units = sum(bool(_UNIT.fullmatch(fold(cell))) for cell in cells)
-    is_all_words = known + units >= len(cells) > 0
-    return _has_no_numbers(cells) and (is_all_words or known >= max(2, len(cells) / 5))
+def skipped_line(row: int, text: str) -> pa.Table:
+    return problems.one("files.line_skipped", row=row, value=text[:_LONGEST_QUOTE])
 
 
-def _one_heading(cells: Sequence[str], is_heading: IsHeading) -> str:
-    cells = [cell.strip() for cell in cells if cell.strip()]
-    if any(cell.startswith("地下") for cell in cells):  # under a merged 樓層數
-        return "".join(cells)
-    heading = next(
-        filter(is_heading, [*cells, "".join(reversed(cells))]), cells[0] if cells else ""
-    )
-    units = [
-        cell.strip("()（）[]") for cell in cells if cell != heading and _UNIT.fullmatch(fold(cell))
-    ]
-    return f"{heading} ({units[0]})" if units and units[0] not in heading else heading
+def _as_table(rows: Sequence[Row], names: Sequence[str]) -> pa.Table:
+    """Short rows are padded. A row with cells to spare has shifted, and cannot be trusted."""
+    columns = {
+        name: pa.array([cells[i] if i < len(cells) else "" for _, cells in rows], pa.string())
+        for i, name in enumerate(names)
+    }
+    spare = ("".join(cells[len(names) :]).strip() for _, cells in rows)
+    reasons = pa.array(["files.too_many_cells" if text else None for text in spare], pa.string())
+    numbers = pa.array([number for number, _ in rows], pa.int64())
+    return pa.table(columns | {ROW: numbers, REJECTION: reasons})
 
 
-def without_furniture(table: pa.Table, header: Header) -> pa.Table:
-    """Drop blank rows, totals, footnotes and repeats of the header."""
-    cells = [single(table[name]) for name in table.column_names if name not in RESERVED]
-    first = _first_filled(cells)
-    starts = [next((cell.strip() for cell in line if cell.strip()), "") for line in header.lines]
-    drop = mask(pc.equal(first, ""))
-    for pattern, most_filled in ((_TOTAL, None), (_NOTE, 1)):
-        found = mask(pc.match_substring_regex(first, pattern))
-        if found.any() and most_filled:
-            is_address = mask(pc.match_substring_regex(first, _MARKED_ADDRESS))
-            found = found & (_filled_count(cells) <= most_filled) & ~is_address
-        drop = drop | found
-    if mask(pc.is_in(pc.utf8_ltrim(first, "\ufeff"), pa.array(starts))).any():
-        for line in header.lines:
-            drop = drop | _repeats(cells, line)
-    return table.filter(~drop) if drop.any() else table
+class _Sieve:
+    """Takes titles, totals, notes and repeated headers out of a table, and keeps their warnings."""
+
+    def __init__(self, header: Header, reading: Reading) -> None:
+        self.header = header
+        self.problems: list[pa.Table] = []
+        meanings = {
+            name: headings.meaning(name) for name in header.names if reading.is_heading(name)
+        }
+        # A column that only the user could name may be the id.
+        self.fields = {name: found.field if found else "id" for name, found in meanings.items()}
+
+    def sorted_above(self) -> Iterator[pa.Table]:
+        """The rows above the header from the first building on. Those before it are titles."""
+        above = self.header.above
+        rows = _as_table(above, self.header.names)
+        cells = self._cells(rows)
+        has_id = self._any(rows, _CODE, "id", "sale_id") & (_filled_count(cells) > 1)
+        is_building = (has_id | self._has_place(rows)) & ~_is_note(_first_filled(cells))
+        start = next((n for n in np.flatnonzero(is_building) if not _counts(above[n][1])), None)
+        for number, line in above[:start]:
+            text = next((cell.strip() for cell in line if cell.strip()), "")
+            if text and not re.fullmatch("sep=.?", text):  # an order to Excel, which hides it
+                self.problems.append(skipped_line(number, text))
+        if start is not None:
+            self.problems.append(problems.one("files.header_sorted", row=self.header.last_row))
+            yield rows.slice(start)
+
+    def sifted(self, rows: pa.Table) -> pa.Table:
+        rows = self._without_errors(rows)
+        cells = self._cells(rows)
+        first = _first_filled(cells)
+        is_skipped = self._is_total(rows, first) | self._is_header(cells, first)
+        if (is_note := _is_note(first)).any():
+            is_skipped |= is_note & (_filled_count(cells) == 1)
+        is_blank = mask(pc.equal(first, ""))
+        if REJECTION in rows.column_names:
+            is_blank = is_blank & mask(rows[REJECTION].is_null())
+        if is_skipped.any():
+            self._report(rows, is_skipped, "files.line_skipped", first)
+        is_dropped = is_skipped | is_blank
+        return rows.filter(~is_dropped) if is_dropped.any() else rows
+
+    def _cells(self, rows: pa.Table) -> list[pa.Array]:
+        return [single(rows[name]) for name in self.header.names]
+
+    def _report(self, rows: pa.Table, where: Mask, key: str, text: pa.Array, **more: Any) -> None:
+        quote = pc.utf8_slice_codeunits(text, 0, _LONGEST_QUOTE)
+        numbers = pa.table({"row": rows[ROW]})
+        self.problems.append(problems.where(numbers, where, key, value=quote, **more))
+
+    def _without_errors(self, rows: pa.Table) -> pa.Table:
+        for name in self.fields:
+            cells = single(rows[name])
+            stored = stored_bytes(cells)
+            if b"#" in stored or b"Err:" in stored:
+                is_error = _matches(cells, _FORMULA_ERROR)
+                self._report(rows, is_error, "files.formula_error", cells, column=name)
+                rows = with_columns(rows, **{name: pc.if_else(is_error, "", cells)})
+        return rows
+
+    def _is_total(self, rows: pa.Table, first: pa.Array) -> Mask:
+        """A remark such as 共2棟 reads like one, but a total has no id, address or point."""
+        found = _matches(first, _TOTAL).copy()
+        for name in self.header.names[1:3]:  # a subtotal follows the name of its district
+            found |= mask(pc.is_in(rows[name], pa.array(_TOTAL_WORDS)))
+        if found.any():
+            suspects = rows.filter(found)
+            is_building = self._has_place(suspects)
+            # Beside a bare 合計, a number under the ids counts them.
+            has_own_count = _matches(first.filter(found), r"\d")
+            for name in self._columns("id", "sale_id", "address", "land_lot"):
+                text = pc.utf8_trim_whitespace(suspects[name])
+                is_count = _matches(text, _COUNT) & ~(has_own_count & _matches(text, r"^\d+$"))
+                is_building |= _matches(text, r"[\pL\pN]") & ~_matches(text, _TOTAL) & ~is_count
+            found[found] = ~is_building
+        return found
+
+    def _has_place(self, rows: pa.Table) -> Mask:
+        found = self._any(rows, _COORDINATE, "x") | self._any(rows, r"\(|^0[01]\w{40}", "geometry")
+        for name in self.header.names:
+            found |= _matches(rows[name], _DOOR)
+        return found
+
+    def _columns(self, *fields: str) -> list[str]:
+        return [name for name, field in self.fields.items() if field in fields]
+
+    def _any(self, rows: pa.Table, pattern: str, *fields: str) -> Mask:
+        found = np.zeros(rows.num_rows, dtype=bool)
+        for name in self._columns(*fields):
+            found |= _matches(pc.utf8_trim_whitespace(rows[name]), pattern)
+        return found
+
+    def _is_header(self, cells: Sequence[pa.Array], first: pa.Array) -> Mask:
+        lines = self.header.lines
+        starts = [next((cell.strip() for cell in line if cell.strip()), "") for line in lines]
+        found = mask(pc.is_in(pc.utf8_ltrim(first, "\ufeff"), pa.array(starts)))
+        if found.any():
+            return found & np.any([_repeats(cells, line) for line in lines], axis=0)
+        return found
+
+
+def _matches(cells: pa.Array, pattern: str) -> Mask:
+    return mask(pc.match_substring_regex(cells, pattern))
+
+
+def _is_note(first: pa.Array) -> Mask:
+    found = _matches(first, _NOTE)
+    return found & ~_matches(first, _MARKED_ADDRESS) if found.any() else found
+
+
+def _counts(line: Sequence[str]) -> bool:
+    """Official forms number their columns."""
+    cells = [cell.strip() for cell in line if cell.strip()]
+    return cells == [str(number) for number in range(1, len(cells) + 1)]
 
 
 def _first_filled(cells: Sequence[pa.Array]) -> pa.Array:

@@ -1,4 +1,4 @@
-"""GeoJSON, bare arrays of features, and arrays of flat records."""
+"""GeoJSON, bare arrays and lines of features, Overpass results, and arrays of flat records."""
 
 import json
 import mmap
@@ -6,7 +6,6 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,35 +16,49 @@ from seisgis import untrusted
 from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import limits
+from seisgis.inventory.read.formats import osm, osm_elements
 from seisgis.inventory.read.formats.layers import FID, Layer, layers_of
 from seisgis.inventory.read.formats.table import (
     SHAPE,
     RawTable,
     Reading,
-    decoding_problems,
+    decoded,
     numbered,
     staged,
     unique_names,
 )
 
 _FEATURES = rb'"type"\s*:\s*"(FeatureCollection|Feature|Topology)"|"esriGeometry'
+_OVERPASS = rb'"osm3s"\s*:|"elements"\s*:\s*\[\s*\{[^\[]*"type"\s*:\s*"(node|way|relation)"'
+_GAP = rb"[\s\x1e]*"  # RFC 8142 starts each line with a record separator
+_GEOJSON_OPTIONS = {
+    "DATE_AS_STRING": "YES",
+    "FLATTEN_NESTED_ATTRIBUTES": "YES",
+    "NESTED_ATTRIBUTE_SEPARATOR": ".",
+}
 
 
 def read(path: Path, reading: Reading) -> list[RawTable]:
     utf8, decoder = untrusted.as_utf8(path, reading.work, reading.encoding)
-    found = decoding_problems(decoder, path)
     with _mapped(utf8, path.name) as text:
-        has_features = bool(re.match(rb"\s*[{\[]", text) and re.search(_FEATURES, text))
+        has_features = bool(re.match(_GAP + rb"[{\[]", text) and re.search(_FEATURES, text))
         is_array = bool(re.match(rb"\s*\[", text))
-        is_sequence = bool(re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text))
-    if has_features:
+        is_sequence = bool(re.match(rb"\x1e|\s*\{[^\n]*\}\s*\n\s*\{", text))
+        is_overpass = bool(re.match(rb"\s*\{", text) and re.search(_OVERPASS, text[:4096]))
+    if is_overpass:
+        document = _loaded(utf8, path.name, is_sequence=False)
+        osm_elements.check_remark(document.get("remark"), path.name)
+        features = osm_elements.features(document.get("elements", ()), path.name)
+        tables = [osm.table_of(features, path.name, reading)]
+    elif has_features:
         utf8 = _as_collection(utf8, is_sequence) if is_array or is_sequence else utf8
         tables = _every_feature(utf8, path.name, reading)
+        tables = [osm.only_buildings(table, path.name, reading.work) for table in tables]
     else:
         records = _records(utf8, path.name, is_sequence)
         tables = [staged("JSON", numbered([records]), reading.work, path.name)]
     utf8.unlink()
-    return [replace(table, encoding=decoder.encoding, problems=found) for table in tables]
+    return decoded(tables, decoder, path)
 
 
 @contextmanager
@@ -88,7 +101,7 @@ def _as_collection(features: Path, is_sequence: bool) -> Path:
     with features.open("rb") as source, collection.open("wb") as sink:
         sink.write(b'{"type": "FeatureCollection", "features": ')
         if is_sequence:
-            lines = (line for line in source if line.strip())
+            lines = filter(bytes.strip, (line.lstrip(b"\x1e") for line in source))
             sink.writelines((b"," if number else b"[") + line for number, line in enumerate(lines))
         else:
             shutil.copyfileobj(source, sink)
@@ -99,7 +112,7 @@ def _as_collection(features: Path, is_sequence: bool) -> Path:
 
 def _features(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
     source = untrusted.gdal_source(utf8, reading.work, file=file)
-    options = {"DATE_AS_STRING": "YES"} if source.startswith("GeoJSON") else {}
+    options = _GEOJSON_OPTIONS if source.startswith("GeoJSON") else {}
     tables = []
     for layer in layers_of(source, file, **options):
         batches = numbered(_with_feature_ids(layer))

@@ -1,4 +1,4 @@
-"""The layers that GDAL reads: GeoPackage, FlatGeobuf, KML, file geodatabases and GeoJSON."""
+"""The layers that GDAL reads: GeoPackage, FlatGeobuf, GML, file geodatabases and GeoJSON."""
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
@@ -122,6 +122,19 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
             tables.append(staged(FORMATS[kind], batches, reading.work, path.name, **facts))
         if tables[-1].rows < info["features"] and not ranges:  # GDAL stops quietly at a break
             raise SeisgisError("files.damaged", file=path.name)
+    return tables
+
+
+def read_gml(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
+    source, tables = untrusted.gml_source(utf8, reading.work, file), []
+    for layer in layers_of(source, file):
+        info = layer.info()
+        batches = numbered(layer.batches(None, ROWS_PER_PARTITION))
+        tables.append(staged("GML", batches, reading.work, file, layer=layer.name, crs=info["crs"]))
+        if tables[-1].rows < info["features"]:
+            raise SeisgisError("files.damaged", file=file)
+    if not tables:
+        raise SeisgisError("files.no_records", file=file)
     return tables
 
 

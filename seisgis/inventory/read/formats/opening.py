@@ -10,8 +10,10 @@ from seisgis.errors import SeisgisError
 from seisgis.inventory.read import limits
 from seisgis.inventory.read.formats import (
     delimited,
+    dxf,
     json_files,
     layers,
+    osm,
     parquet,
     shapefile,
     workbook,
@@ -27,13 +29,16 @@ READERS: dict[str, Callable[[Path, Reading], list[RawTable]]] = {
     "workbook": workbook.read,
     "parquet": parquet.read,
     "shapefile": shapefile.read,
+    "dbf": shapefile.read,
+    "dxf": dxf.read,
+    "pbf": osm.read_pbf,
     **dict.fromkeys(layers.FORMATS, layers.read),
 }
 # What is taken from a folder or an archive.
 SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".geojson", ".jsonl"),
     *(".geojsonl", ".ndjson", ".xml", ".kml", ".kmz", ".gpkg", ".shp", ".fgb", ".gdb", ".zip"),
-    *(".parquet", ".geoparquet"),
+    *(".parquet", ".geoparquet", ".geojsons", ".geojsonseq", ".osm", ".pbf", ".gml", ".dxf"),
 }
 _METADATA = (".shp.xml", ".aux.xml", ".gpkg.xml")
 _MOST_ARCHIVE_DEPTH = 2
@@ -80,10 +85,15 @@ def _main_file(path: Path) -> Path:
     """The .shp for any file of a Shapefile, as when a shell expands `buildings.*`."""
     if path.suffix.lower() not in untrusted.SHAPEFILE_SIDECARS or not path.is_file():
         return path
-    for suffix in (".shp", ".SHP"):
-        if path.with_suffix(suffix).is_file():
-            return path.with_suffix(suffix)
+    if shp := _shp_beside(path):
+        return shp
+    if path.suffix.lower() == ".dbf" and ".shx" not in untrusted.sidecars(path):
+        return path
     raise SeisgisError("files.sidecar_missing", file=path.name, missing=f"{path.stem}.shp")
+
+
+def _shp_beside(path: Path) -> Path | None:
+    return next(filter(Path.is_file, map(path.with_suffix, (".shp", ".SHP"))), None)
 
 
 def _expanded(file: InputFile, work: Path, skip: Path | None, depth: int) -> Iterator[InputFile]:
@@ -95,10 +105,13 @@ def _expanded(file: InputFile, work: Path, skip: Path | None, depth: int) -> Ite
             )
     elif not file.is_named and path.is_file() and path.suffix.lower() == ".txt":
         yield file  # often a note; whatever is wrong with it shows when it is read
-    elif untrusted.kind_of(path) != "zip":
+    elif (kind := untrusted.kind_of(path)) not in ("zip", "gzip"):
         yield file
     elif depth == _MOST_ARCHIVE_DEPTH:
         raise SeisgisError("files.too_deep", file=(file.archive or path).name, limit=depth)
+    elif kind == "gzip":
+        inner_file = replace(file, path=untrusted.gunzip(path, work), archive=file.archive or path)
+        yield from _expanded(inner_file, work, None, depth + 1)
     else:
         folder = InputFile(untrusted.unpack(path, work), path.name, False, file.archive or path)
         for member in _expanded(folder, work, None, depth + 1):
@@ -118,7 +131,9 @@ def _listing(folder: Path, skip: Path | None) -> Iterator[Path]:
             )
             if not is_results and not path.is_symlink():
                 yield path
-        elif path.suffix.lower() in SUFFIXES:
+        elif Path(name.removesuffix(".gz")).suffix in SUFFIXES or (
+            name.endswith(".dbf") and not _shp_beside(path)
+        ):
             yield path
 
 

@@ -21,6 +21,7 @@ from seisgis.inventory.read.formats.table import (
     Piece,
     RawTable,
     Reading,
+    flattened,
     numbered,
     stage,
     with_row_numbers,
@@ -42,7 +43,7 @@ class RowGroups:
         names = self._own(columns)
         with untrusted.refusing_damage(self.path.name), pq.ParquetFile(self.path) as file:
             table = file.read_row_groups(self.groups, names, use_threads=False)
-        return with_row_numbers(self._with_shape(table), self.first_row)
+        return with_row_numbers(self._plain(table, columns), self.first_row)
 
     def batches(self, columns: Sequence[str], size: int) -> Iterator[pa.Table]:
         with (
@@ -50,10 +51,16 @@ class RowGroups:
             pq.ParquetFile(self.path, buffer_size=_BUFFER_BYTES, pre_buffer=False) as file,
         ):
             batches = file.iter_batches(size, self.groups, self._own(columns), use_threads=False)
-            yield from numbered((self._with_shape(pa.table(b)) for b in batches), self.first_row)
+            yield from numbered(
+                (self._plain(pa.table(b), columns) for b in batches), self.first_row
+            )
 
     def _own(self, columns: Sequence[str]) -> list[str]:
         return [str(self.geometry) if name == SHAPE else name for name in columns]
+
+    def _plain(self, table: pa.Table, columns: Sequence[str]) -> pa.Table:
+        table = flattened(self._with_shape(table))
+        return table.select([name for name in table.column_names if name in columns])
 
     def _with_shape(self, table: pa.Table) -> pa.Table:
         if self.geometry not in table.column_names:
@@ -88,11 +95,9 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
     limits.check_table(path.name, rows=sum(sizes), columns=len(schema))
     is_wkb = about.get("encoding", "WKB") == "WKB"
     whole = RowGroups(path.absolute(), geometry, is_wkb, tuple(range(len(sizes))), 1, sum(sizes))
-    names = [
-        SHAPE if name == geometry else name
-        for name in schema.names
-        if schema.names.count(name) == 1
-    ]
+    every = [name for field in schema for name in _leaves(field, geometry)]
+    limits.check_table(path.name, columns=len(every))
+    names = [name for name in every if every.count(name) == 1]
     empty = pa.table({name: pa.nulls(0) for name in names})
     sample = next(whole.batches(names, SAMPLE_ROWS), empty) if whole.rows else empty
     crs = about.get("crs")
@@ -105,6 +110,14 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
             crs=json.dumps(crs) if isinstance(crs, dict) else crs and str(crs),
         )
     ]
+
+
+def _leaves(field: pa.Field, geometry: str | None) -> list[str]:
+    if field.name == geometry:
+        return [SHAPE]
+    if not pa.types.is_struct(field.type):
+        return [field.name]
+    return [name for inner in field.flatten() for name in _leaves(inner, None)]
 
 
 def _geometry_column(schema: pa.Schema, path: Path) -> tuple[str | None, dict[str, Any]]:

@@ -27,6 +27,7 @@ _KEPT = (
 _FLOOR = re.compile(r"(?P<name>[^,]*),面積:(?P<area>\d[\d,]*\.?\d*)[^,]*,(?:.*用途:(?P<use>.*))?")
 # The seismic code (§2.8) counts a public use from a fifth of the floor area.
 _SHARE_THAT_COUNTS = 0.2
+_ABSURD_M2 = 1e12  # reported as such, where a longer number would overflow
 
 
 def is_permit(cells: Cells) -> bool:
@@ -54,7 +55,7 @@ def as_record(cells: Cells) -> dict[str, str]:
 
 
 def _area_m2(floor: re.Match[str]) -> float:
-    return float(floor["area"].replace(",", ""))
+    return min(float(floor["area"].replace(",", "")), _ABSURD_M2)
 
 
 def _use(floors: list[re.Match[str]]) -> str | None:

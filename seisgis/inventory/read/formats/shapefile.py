@@ -1,4 +1,4 @@
-"""Shapefiles. GDAL hands over their text as bytes, since it drops what it cannot decode."""
+"""Shapefiles and lone .dbf tables. GDAL gives text as bytes, or it drops what it cannot decode."""
 
 import codecs
 from collections.abc import Sequence
@@ -55,8 +55,8 @@ class Records:
 
 
 def read(path: Path, reading: Reading) -> list[RawTable]:
-    beside = untrusted.sidecars(path)
-    for suffix in (".shx", ".dbf"):
+    beside, is_lone = untrusted.sidecars(path), untrusted.kind_of(path) == "dbf"
+    for suffix in () if is_lone else (".shx", ".dbf"):
         if suffix not in beside:
             raise SeisgisError("files.sidecar_missing", file=path.name, missing=path.stem + suffix)
     encoding = untrusted.shapefile_encoding(path, reading.encoding)
@@ -78,7 +78,7 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
         sample = replace(whole, rows=min(count, SAMPLE_ROWS)).read(columns)
     return [
         RawTable(
-            "Shapefile",
+            "dBASE" if is_lone else "Shapefile",
             count,
             sample,
             lambda _: pieces,
@@ -92,7 +92,7 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
 def _check_whole(shp: Path, dbf: Path, shapes: int) -> None:
     """GDAL reads a half-copied Shapefile without complaint, and gives its rows no shape."""
     with shp.open("rb") as shape_file, dbf.open("rb") as table_file:
-        shape_bytes = 2 * int.from_bytes(shape_file.read(28)[24:], "big")
+        shape_bytes = 2 * int.from_bytes(shape_file.read(28)[24:], "big") if shp != dbf else 0
         head = table_file.read(12)
     records, start, size = (
         int.from_bytes(head[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))

@@ -1,7 +1,7 @@
 """What every reader gives: a table's first rows, and pieces that a worker can read alone."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -19,7 +19,6 @@ from seisgis.text.text_files import Decoder
 ROW = "<row>"  # as the planner would count it
 SHAPE = "<geometry>"  # WKB
 REJECTION = "<rejection>"  # the key of the problem, for a row that could not be read
-RESERVED = (ROW, SHAPE, REJECTION)
 
 SAMPLE_ROWS = 2048
 
@@ -55,6 +54,8 @@ class RawTable:
     encoding: str | None = None
     crs: str | None = None
     problems: pa.Table = field(default_factory=problems.none)
+    lacks_header: bool = False
+    is_hidden: bool = False  # a sheet, of which only the first rows are here
 
     @property
     def columns(self) -> list[str]:
@@ -106,6 +107,31 @@ def numbered(batches: Iterable[pa.Table | pa.RecordBatch], first: int = 1) -> It
         first += batch.num_rows
 
 
+def from_records(
+    records: Sequence[Mapping[str, Any]], file: str, keys: Sequence[str] | None = None
+) -> Iterator[pa.Table]:
+    """Numbered batches of records whose values are text, or WKB under `SHAPE`."""
+    keys = keys or list({key: None for record in records for key in record})
+    if not keys:
+        raise SeisgisError("files.no_records", file=file)
+    limits.check_table(file, rows=len(records), columns=len(keys))
+    kinds = [pa.binary() if key == SHAPE else pa.string() for key in keys]
+    for start in range(0, len(records), ROWS_PER_PARTITION):
+        batch = records[start : start + ROWS_PER_PARTITION]
+        columns = [
+            pa.array([record.get(key) for record in batch], kind)
+            for key, kind in zip(keys, kinds, strict=True)
+        ]
+        yield with_row_numbers(pa.table(columns, unique_names(keys)), start + 1)
+
+
+def flattened(table: pa.Table) -> pa.Table:
+    """Nested fields as columns of their own, such as Overture's `names.primary`."""
+    while any(pa.types.is_struct(kind) for kind in table.schema.types):
+        table = table.flatten()
+    return table
+
+
 def with_row_numbers(table: pa.Table, first: int) -> pa.Table:
     numbers = pa.array(np.arange(first, first + table.num_rows))
     return pa.table([*table.columns, numbers], [*table.column_names, ROW])
@@ -133,6 +159,15 @@ def decoding_problems(decoder: Decoder, path: Path) -> pa.Table:
     return problems.one(
         "files.characters_replaced", column=decoder.encoding, value=str(decoder.replaced)
     )
+
+
+def decoded(tables: Iterable[RawTable], decoder: Decoder, path: Path) -> list[RawTable]:
+    """The tables of a text file, with its encoding and what that could not hold."""
+    found = decoding_problems(decoder, path)
+    return [
+        replace(each, encoding=decoder.encoding, problems=problems.combine([found, each.problems]))
+        for each in tables
+    ]
 
 
 def _evenly(batches: Iterable[pa.Table]) -> Iterator[pa.Table]:

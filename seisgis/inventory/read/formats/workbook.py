@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks: each visible sheet is a table."""
+"""Excel and OpenDocument workbooks: each sheet is a table."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -6,18 +6,14 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pyarrow as pa
-
 from seisgis import untrusted
-from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.inventory.read import limits
 from seisgis.inventory.read.formats import grid
-from seisgis.inventory.read.formats.table import ROW, RawTable, Reading, staged
+from seisgis.inventory.read.formats.header import USUALLY_WITHIN_ROWS, Row, find_header
+from seisgis.inventory.read.formats.table import RawTable, Reading
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
-
-Row = tuple[int, list[str]]  # its number on the sheet, and its cells
 
 
 def read(path: Path, reading: Reading) -> list[RawTable]:
@@ -26,18 +22,19 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
     tables = []
     with untrusted.open_workbook(path) as workbook:
         for about in workbook.sheets_metadata:
-            if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
+            if about.typ != SheetTypeEnum.WorkSheet:
                 continue
             sheet = workbook.get_sheet_by_name(about.name)
+            is_hidden = about.visible != SheetVisibleEnum.Visible
+            if not any(_filled_rows(sheet)) or (is_hidden and sheet.width > limits.MOST_COLUMNS):
+                continue
             limits.check_table(path.name, columns=sheet.width)
-            if top := list(islice(_filled_rows(sheet), grid.HEADER_WITHIN_ROWS)):
-                header = grid.find_header([cells for _, cells in top], reading.is_heading)
-                body = islice(_filled_rows(sheet), header.rows_above_data, None)
-                last_of_header, _ = top[header.rows_above_data - 1]
-                batches = _batches(_with_merged(body, sheet, last_of_header), header)
-                tables.append(
-                    staged("workbook", batches, reading.work, path.name, layer=about.name)
-                )
+            header = find_header(_filled_rows(sheet), reading.is_heading)
+            rows = (row for row in _filled_rows(sheet) if row[0] > header.last_row)
+            wanted = islice(rows, USUALLY_WITHIN_ROWS if is_hidden else None)
+            body = grid.batched(_with_merged(wanted, sheet, header.last_row), header)
+            facts = {"layer": about.name, "is_hidden": is_hidden}
+            tables.append(grid.table_of("workbook", header, body, reading, path.name, **facts))
     return tables
 
 
@@ -68,16 +65,3 @@ def _with_merged(rows: Iterable[Row], sheet: "CalamineSheet", last_of_header: in
                 cells[column] = text
         running |= {column: (cells[column], last) for column, last in starts.get(number, [])}
         yield number, cells
-
-
-def _batches(rows: Iterator[Row], header: grid.Header) -> Iterator[pa.Table]:
-    while True:
-        batch = list(islice(rows, ROWS_PER_PARTITION))
-        columns = {
-            name: pa.array([cells[position] for _, cells in batch], pa.string())
-            for position, name in enumerate(header.names)
-        }
-        numbers = pa.array([number for number, _ in batch], pa.int64())
-        yield grid.without_furniture(pa.table(columns | {ROW: numbers}), header)
-        if len(batch) < ROWS_PER_PARTITION:
-            return

@@ -1,100 +1,46 @@
-"""KML, use permits (使用執照), and other XML with one element for each record."""
+"""Each kind of XML to its reader. Use permits and other lists of records are read here."""
 
-import html
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-import pyarrow as pa
-
 from seisgis import untrusted
-from seisgis.engine.arrays import map_distinct
-from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.errors import SeisgisError
-from seisgis.inventory.read import limits
-from seisgis.inventory.read.formats import permits
-from seisgis.inventory.read.formats.layers import layers_of
-from seisgis.inventory.read.formats.table import (
-    SHAPE,
-    RawTable,
-    Reading,
-    decoding_problems,
-    numbered,
-    staged,
-)
-from seisgis.inventory.read.values.cells import as_text
+from seisgis.inventory.read.formats import html_tables, kml, layers, osm, osm_elements, permits
+from seisgis.inventory.read.formats.table import RawTable, Reading, decoded, from_records, staged
 
-# GDAL gives every placemark these. Its id is only an anchor within the file.
-_KML_DISPLAY = {
-    "id",
-    "timestamp",
-    "begin",
-    "end",
-    "altitudeMode",
-    "tessellate",
-    "extrude",
-    "visibility",
-    "drawOrder",
-    "icon",
-    "snippet",
-}
-_BALLOON_ROW = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.I)
+_HEAD_CHARACTERS = 1 << 16
 
 
 def read(path: Path, reading: Reading) -> list[RawTable]:
     utf8, decoder = untrusted.as_utf8(path, reading.work, reading.encoding)
-    found = decoding_problems(decoder, path)
-    with utf8.open(encoding="utf-8") as file:
-        head = file.read(8192)
-    if re.search(r"<(html|table|Workbook)\b", head, re.I) and not re.search(r"<(\w+:)?kml\b", head):
-        raise SeisgisError("files.web_page", file=path.name)
-    if re.search(r"<OGR\w+DataSource|<VRTDataset", head, re.I):
-        raise SeisgisError("files.refers_outside", file=path.name)
-    if re.search(r"<(\w+:)?kml\b", head):
-        table = _kml(utf8, path.name, reading)
-    else:
-        table = staged("XML", numbered([_records(utf8, path.name)]), reading.work, path.name)
+    tables = _tables(utf8, path.name, reading)
     utf8.unlink()
-    return [replace(table, encoding=decoder.encoding, problems=found)]
+    return decoded(tables, decoder, path)
 
 
-def _kml(utf8: Path, file: str, reading: Reading) -> RawTable:
-    """All folders as one table: in KML they are a way to sort placemarks, not kinds of thing."""
-    source = untrusted.gdal_source(utf8, reading.work, file=file)
-    batches = [
-        _placemarks(batch)
-        for layer in layers_of(source, file)
-        for batch in layer.batches(None, ROWS_PER_PARTITION)
-    ]
-    whole = pa.concat_tables(batches, promote_options="default") if batches else pa.table({})
-    return staged("KML", numbered([whole]), reading.work, file, crs="EPSG:4326")
+def _tables(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
+    with utf8.open(encoding="utf-8") as text:
+        head = text.read(_HEAD_CHARACTERS)
+    if re.search(r"<(\w+:)?kml\b", head):
+        return [kml.read(utf8, file, reading)]
+    if re.search(r"<OGR\w+DataSource|<VRTDataset", head, re.I):
+        raise SeisgisError("files.refers_outside", file=file)
+    if re.search(r"<osm[\s>]", head):
+        features = osm_elements.features(osm_elements.from_xml(utf8, file), file)
+        return [osm.table_of(features, file, reading)]
+    if re.search(r"""xmlns(:\w+)?=["']http://www.opengis.net/gml""", head):
+        return layers.read_gml(utf8, file, reading)
+    if re.search(r"<(ss:)?Workbook\b", head):
+        raise SeisgisError("files.web_page", file=file)
+    # A DataSet of .NET calls each of its records <Table>.
+    if re.search(r"<html\b|<table\b", head, re.I) and re.search(r"<(html|t[rdh])\b", head, re.I):
+        return html_tables.read(utf8, file, reading)
+    return [staged("XML", from_records(_records(utf8, file), file), reading.work, file)]
 
 
-def _placemarks(batch: pa.Table) -> pa.Table:
-    columns = {
-        name: cells if name == SHAPE else as_text(cells)
-        for name, cells in zip(batch.column_names, batch.columns, strict=True)
-        if name not in _KML_DISPLAY
-    }
-    description = columns.get("description", columns.get("Description"))
-    if description is not None:  # ArcGIS writes the attributes as a table in the balloon
-        kind = pa.map_(pa.string(), pa.string())
-        pairs = map_distinct(description, _balloon, kind)
-        for name in pairs.keys.unique().to_pylist()[: limits.MOST_COLUMNS]:
-            columns.setdefault(name, pa.compute.map_lookup(pairs, name, "first"))
-    return pa.table(columns)
-
-
-def _balloon(text: str) -> list[tuple[str, str]]:
-    return [
-        (html.unescape(name).strip(), html.unescape(value))
-        for name, value in _BALLOON_ROW.findall(text)
-    ]
-
-
-def _records(utf8: Path, file: str) -> pa.Table:
+def _records(utf8: Path, file: str) -> list[dict[str, str]]:
     records = []
     for depth, element in untrusted.xml_elements(utf8, file):
         if depth == 1:
@@ -104,13 +50,7 @@ def _records(utf8: Path, file: str) -> pa.Table:
                     permits.as_record(cells) if permits.is_permit(cells) else _joined(cells)
                 )
             element.clear()
-    if not records:
-        raise SeisgisError("files.no_records", file=file)
-    names = list({name: None for record in records for name in record})
-    limits.check_table(file, rows=len(records), columns=len(names))
-    return pa.table(
-        {name: pa.array([record.get(name) for record in records], pa.string()) for name in names}
-    )
+    return records
 
 
 def _cells(record: Element) -> dict[str, list[str]]:

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis.engine.arrays import Ints, map_distinct, mask
+from seisgis.engine.arrays import Ints, Mask, map_distinct, mask
 from seisgis.geo import wkb
 from seisgis.inventory.read import limits
-from seisgis.inventory.read.values import coordinates, labels, tags
+from seisgis.inventory.read.values import coordinates, curves, labels, tags
 from seisgis.inventory.read.values.cells import (
     Parsed,
     Parser,
@@ -202,7 +202,7 @@ def _geometry(cells: pa.Array) -> Parsed:
     if pa.types.is_binary(cells.type) or pa.types.is_large_binary(cells.type):
         is_too_deep = limits.is_nested_too_deep(cells)
         kept = pc.if_else(is_too_deep, None, cells) if is_too_deep.any() else cells
-        return Parsed(wkb.binary(kept), {Fault.UNREADABLE_GEOMETRY: is_too_deep})
+        return _without_arcs(wkb.binary(kept), is_too_deep)
     text = pc.replace_substring_regex(tidy_text(cells), r"(?i)^srid=\d+;", "")
     is_hex = mask(pc.match_substring_regex(text, "^0[01]([0-9a-fA-F]{2})+$"))
     # Nesting is limited as it is in WKB.
@@ -212,13 +212,24 @@ def _geometry(cells: pa.Array) -> Parsed:
     with np.errstate(invalid="ignore", over="ignore"):
         binary = map_distinct(text.filter(is_hex), bytes.fromhex, pa.binary())
         shapes[is_hex] = wkb.to_shapely(_geometry(binary).values)
-        try:
-            shapes[is_wkt] = shapely.from_wkt(strings[is_wkt], on_invalid="fix")
-        except NotImplementedError:  # arcs, which shapely cannot hold
-            is_wkt &= ~mask(pc.match_substring_regex(text, "(?i)curve|circular|surface"))
-            shapes[is_wkt] = shapely.from_wkt(strings[is_wkt], on_invalid="fix")
+        is_curved = is_wkt & mask(pc.match_substring_regex(text, "(?i)curve|circular|surface"))
+        is_wkt &= ~is_curved
+        shapes[is_wkt] = shapely.from_wkt(strings[is_wkt], on_invalid="fix")
+        if is_curved.any():
+            straight = curves.straightened(list(strings[is_curved]))
+            shapes[is_curved] = shapely.from_wkb(straight, on_invalid="fix")
     is_unreadable = shapely.is_missing(shapes) & mask(text.is_valid())
     return Parsed(wkb.from_shapely(shapes), {Fault.UNREADABLE_GEOMETRY: is_unreadable})
+
+
+def _without_arcs(shapes: pa.BinaryArray, is_unreadable: Mask) -> Parsed:
+    if (is_curved := curves.may_be_curved(shapes)).any():
+        straight = curves.straightened(
+            [each.hex() for each in shapes.filter(is_curved).to_pylist()]
+        )
+        shapes = pc.replace_with_mask(shapes, is_curved, pa.array(straight, pa.binary()))
+        is_unreadable = is_unreadable | (is_curved & mask(shapes.is_null()))
+    return Parsed(shapes, {Fault.UNREADABLE_GEOMETRY: is_unreadable})
 
 
 _OTHERS: dict[str, Callable[[pa.Array], Parsed]] = {
