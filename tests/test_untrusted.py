@@ -205,7 +205,8 @@ def test_gml_follows_no_schema_or_link(tmp_path, address):
     schema = f"{address}?SERVICE=WFS&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=b"
     point = f'<gml:Point srsName="{address}"><gml:pos>121.5 25</gml:pos></gml:Point>'
     members = "".join(
-        f'<wfs:member><b><name xlink:href="{target}#x"/><層數>3</層數><g>{point}</g></b></wfs:member>'
+        f'<wfs:member><b><name xlink:href="{target}#x"/>'
+        f"<層數>3</層數><g>{point}</g></b></wfs:member>"
         for target in (address, other)
     )
     spaces = 'xmlns:gml="http://www.opengis.net/gml" xmlns:wfs="http://www.opengis.net/wfs"'
@@ -243,7 +244,7 @@ def test_gzip_has_the_limits_of_an_archive(tmp_path):
     assert "would unpack" in refusal(tmp_path / "a.csv.gz")
     members = {f"{n}.csv.gz": filler for n in range(7)}
     assert "would unpack" in refusal(zipped(tmp_path / "a.zip", members))
-    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(gzip.compress(filler * 7)))
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(gzip.compress(filler)))
     assert "nested" in refusal(tmp_path / "a.csv.gz")
 
 

@@ -30,7 +30,7 @@ _FILLED_CELL = re.compile(
     rb"""c\s(?:[^<>]{0,200}?\s)?r=["']([A-Za-z]{1,8})(\d{1,12})["'][^<>]{0,200}(?<!/)>"""
 )
 _ERROR_CELL = re.compile(rb"""(?<=\s)t=["']e["'](?=[^<>]{0,200}>)""")
-_ODS_ERROR_CELL = re.compile(rb'office:string-value=""(?=[^<>]{0,200}calcext:value-type="error")')
+_ODS_ERROR_CELL = re.compile(rb'(office:string-value=""\s+)?calcext:value-type="error"')
 
 
 def unpack(path: Path, work: Path) -> Path:

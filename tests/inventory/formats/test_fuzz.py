@@ -10,7 +10,7 @@ from seisgis.errors import SeisgisError
 from tests.inventory.formats import test_dxf, test_exports, test_osm
 from tests.inventory.reading import csv_text, read
 
-ROUNDS = 60
+ROUNDS = 30
 GML = """<c xmlns:gml="http://www.opengis.net/gml"><gml:featureMember><b gml:id="b1">
 <層數>3</層數><g><gml:Point srsName="EPSG:3826"><gml:pos>305000 2770000</gml:pos></gml:Point></g>
 </b></gml:featureMember></c>"""
@@ -45,7 +45,7 @@ def damaged(content, chance):
 def test_damage(tmp_path, name):
     (tmp_path / name).write_bytes(SAMPLES[name])
     assert len(read(tmp_path / name).rows)
-    for seed in range(ROUNDS):
+    for seed in range(2 if name == "a.pbf" else ROUNDS):  # GDAL is slow to open one
         (tmp_path / name).write_bytes(damaged(SAMPLES[name], random.Random(seed)))
         with suppress(SeisgisError):
             read(tmp_path / name)

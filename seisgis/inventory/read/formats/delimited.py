@@ -162,8 +162,10 @@ def _has_swallowed(lines: list[str], cells: list[str], dialect: Dialect) -> bool
     mark = dialect.delimiter
     if not lines[-1]:
         return any(sign in cells[-1].strip() for sign in (mark, "\n", "\r"))
-    is_whole = [line.count(mark) >= max(len(dialect.header.names) - 1, 1) for line in lines]
-    if sum(is_whole) > 1 or any(is_whole[1:-1]):
+    marks, whole = [line.count(mark) for line in lines], max(len(dialect.header.names) - 1, 1)
+    most, second = sorted(marks, reverse=True)[:2]
+    nearly = whole - 1 if whole > 3 else whole  # a typed row may lack its last cell
+    if (most >= whole and second >= nearly) or max(marks[1:-1], default=0) >= whole:
         return True
     try:  # the quote that opens another row's cell has closed this one
         list(csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True))

@@ -25,7 +25,7 @@ _TOTAL = (
     r"[\s\d,:：()（）共筆棟件戶]*|共\s*[\d,]+\s*[筆棟件戶](資料)?)$"
 )
 _TOTAL_WORDS = ("合計", "總計", "小計")
-_COUNT = r"^[\d,.]+\s*[筆棟件戶]?$"
+_COUNT = r"^(0|[1-9][\d,.]*)\s*[筆棟件戶]?$"
 _NOTE = (
     r"(?i)^([※*#`]|(備?註|附註|說明|單位|notes?|source|generated|exported|printed|page)[\s\d.:：]"
     r"|資料來源|資料日期|[製填]表|列印|承辦|以下空白|第\s*\d+\s*頁|[-=_]{3,}|\(\d+ rows?\))"
@@ -146,11 +146,12 @@ class _Sieve:
         if found.any():
             suspects = rows.filter(found)
             is_building = self._has_place(suspects)
-            # Beside a bare 合計, a number under the ids counts them.
-            has_own_count = _matches(first.filter(found), r"\d")
+            # After a bare 合計, a number under the ids counts them.
+            starts = first.filter(found)
+            is_bare = _matches(starts, _TOTAL) & ~_matches(starts, r"\d")
             for name in self._columns("id", "sale_id", "address", "land_lot"):
                 text = pc.utf8_trim_whitespace(suspects[name])
-                is_count = _matches(text, _COUNT) & ~(has_own_count & _matches(text, r"^\d+$"))
+                is_count = _matches(text, _COUNT) & (is_bare | ~_matches(text, r"^\d+$"))
                 is_building |= _matches(text, r"[\pL\pN]") & ~_matches(text, _TOTAL) & ~is_count
             found[found] = ~is_building
         return found

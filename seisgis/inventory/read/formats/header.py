@@ -15,7 +15,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|m2?|cm|ft|m/s|坪|平方公尺|公尺|公分|層|樓|年|人|度|民國年?|西元年?|[-—]"
 )
 # A number, a date, a code such as A-17, or a house number.
-_VALUE = re.compile(r"^([\d.,/ -]*\d|[A-Za-z]{1,4}[-_]?\d+)$|\d\s*號")
+_VALUE = re.compile(r"^([\d.,/ -]*\d|\w{1,4}[-_]?\d+)$|\d\s*號")
 
 IsHeading = Callable[[str], bool]
 Row = tuple[int, list[str]]  # its number as a spreadsheet shows it, and its cells

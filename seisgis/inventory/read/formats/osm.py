@@ -59,8 +59,7 @@ def read_pbf(path: Path, reading: Reading) -> list[RawTable]:
     settings = untrusted.scratch_folder(reading.work) / "osmconf.ini"
     settings.write_text(_PBF_SETTINGS, encoding="ascii")
     source = untrusted.gdal_source(path, reading.work)
-    # Past that size, in MB, GDAL moves its index of nodes into the current folder.
-    options = {"CONFIG_FILE": str(settings), "TAGS_FORMAT": "JSON", "MAX_TMPFILE_SIZE": "2000"}
+    options = {"CONFIG_FILE": str(settings), "TAGS_FORMAT": "JSON"}
     layers = (Layer(source, name, path.name, options) for name in _PBF_LAYERS)
     return [table_of((each for layer in layers for each in _features(layer)), path.name, reading)]
 

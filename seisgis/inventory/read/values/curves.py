@@ -35,5 +35,7 @@ def straightened(shapes: list[str]) -> np.ndarray:
     kept = (s if len(s) <= _LONGEST_TEXT and _PLAIN_TEXT.fullmatch(s) else "" for s in tidy)
     with tempfile.TemporaryDirectory() as folder, untrusted.using_gdal("WKT"):
         path = Path(folder) / "shapes.csv"
-        path.write_text("n,WKT\n" + "".join(f'1,"{shape}"\n' for shape in kept), encoding="ascii")
-        return pyogrio.raw.read(f"CSV:{path}", columns=[], force_2d=True)[2]
+        path.write_text("n,shape\n" + "".join(f'1,"{shape}"\n' for shape in kept), encoding="ascii")
+        return pyogrio.raw.read(
+            f"CSV:{path}", columns=[], force_2d=True, GEOM_POSSIBLE_NAMES="shape"
+        )[2]
