@@ -127,7 +127,6 @@ def test_columns_of_any_type():
     )
     first, second = found.rows.drop_columns(["file", "row", "town", "flag_bits"]).to_pylist()
     assert first == {
-        "name": None,
         "structure": "rc",
         "storeys": 7,
         "height_m": 21.5,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
+from seisgis.inventory.read import headings
 from seisgis.inventory.read.formats.table import unique_names
 from seisgis.text.typed import fold
 
@@ -92,12 +93,18 @@ def _continues_header(row: Sequence[str], is_heading: IsHeading) -> bool:
     return not _has_values(cells, is_heading) and (is_all_words or known >= max(2, len(cells) / 5))
 
 
+def _is_axis(cell: str) -> bool:
+    found = headings.meaning(cell)
+    return found is not None and found.field in ("x", "y")
+
+
 def _one_heading(cells: Sequence[str], is_heading: IsHeading) -> str:
     cells = [cell.strip() for cell in cells if cell.strip()]
     if any(cell.startswith("地下") for cell in cells):  # under a merged 樓層數
         return "".join(cells)
+    axes = [cell for cell in cells if _is_axis(cell)]  # say more than the 坐標 merged over them
     heading = next(
-        filter(is_heading, [*cells, "".join(reversed(cells))]), cells[0] if cells else ""
+        filter(is_heading, [*axes, *cells, "".join(reversed(cells))]), cells[0] if cells else ""
     )
     units = [
         cell.strip("()（）[]") for cell in cells if cell != heading and _UNIT.fullmatch(fold(cell))
