@@ -29,7 +29,7 @@ def csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
 
 
 def csv_lines(table: pa.Table) -> pa.StringArray:
-    """Each row as a line. Arrow's own writer formats every cell anew, and takes twice as long."""
+    """Each row as a line of its own, so that they can be sorted; Arrow's writer joins them."""
     *cells, last = (_cells(single(column)) for column in table.columns)
     join = partial(pc.binary_join_element_wise, null_handling="replace")
     return join(*cells, join(last, "", "\n"), ",")

@@ -41,7 +41,8 @@ def _names(folder: Path) -> list[str]:
 
 
 def _format_csv_lines(group: RowGroup, work: Path) -> Partition:
-    buildings = pa.table({name: _rounded(name, group[name]) for name in _names(group.folder)})
+    stored = group.select(_names(group.folder))
+    buildings = pa.table({name: _rounded(name, stored[name]) for name in stored.column_names})
     lines = pa.table({"rank": buildings["rank"], "line": csv_lines(buildings)})
     return Partition.create(work, lines.sort_by("rank")[: len(lines) - lines["rank"].null_count])
 
