@@ -1,7 +1,6 @@
 """Reading a run's ``buildings.parquet`` one row group at a time, so that memory stays flat."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import lru_cache, partial, update_wrapper
 from pathlib import Path
 
@@ -68,16 +67,11 @@ def count_ranked(folder: Path) -> int:
     return sum(group.num_rows - group["rank"].null_count for group in row_groups(folder))
 
 
-@dataclass(frozen=True)
 class Stored:
     """The row groups of a file that is yet to be written, so that only a bound on them is known."""
 
-    folder: Task[Path]  # ends when the file is whole
-    most: int
-
-    @classmethod
-    def of(cls, folder: Path, written: Task[Path], most: int) -> "Stored":
-        return cls(Task(_open_buildings, folder, written), most)
+    def __init__(self, folder: Path, written: Task[Path], most: int) -> None:
+        self.folder, self.most = Task(_open_buildings, folder, written), most
 
     def each(self, function: Callable[..., Result | None], **shared: object) -> Task[list[Result]]:
         """A task of ``function(row_group, **shared)`` for each, and the results but for None."""

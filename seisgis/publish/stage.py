@@ -33,7 +33,7 @@ def publish(
     `buildings` ends when its ``buildings.parquet`` is whole, with at most `groups` row groups, and
     `manifest` when its changes and problems are written too.
     """
-    stored = Stored.of(folder, buildings, groups)
+    stored = Stored(folder, buildings, groups)
     totals, lists = area_totals(stored), shortlists_for_sheets(stored)
     words, shown = Words(options.lang), Task(public_totals, totals)
     backdrop = Task(draw_backdrop, options, layers)

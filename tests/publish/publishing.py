@@ -19,7 +19,7 @@ def _written(folder):
 
 
 def computed(step, folder, *arguments):
-    [result] = compute([step(Stored.of(folder, *_written(folder)), *arguments)])
+    [result] = compute([step(Stored(folder, *_written(folder)), *arguments)])
     return result
 
 
