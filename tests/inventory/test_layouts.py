@@ -90,6 +90,12 @@ def test_headings_of_one_layout_mean_nothing_in_another(table):
     assert found.about["columns"] == {"address": "地址"}
 
 
+def test_the_parts_under_a_merged_heading_win(table):
+    upper, lower = ["建物編號", "層數", "坐落", ""], ["", "", "鄉鎮", "門牌"]
+    found = table(upper, lower, ["A", "3", "三民區", "虛構路1號"])
+    assert found.columns(["town", "address"]) == {"town": ["三民區"], "address": ["虛構路1號"]}
+
+
 def test_osm_tags(table):
     header = [
         "amenity",

@@ -57,3 +57,12 @@ def test_daan_s_shelters_say_which_are_homes_and_which_are_public(outside):
     found = read(outside / "inventories" / "shelters" / "taipei-daan-shelters.csv")
     assert Counter(found["use"]) == {"residential": 1_583, None: 148}
     assert found["ownership"].count("public") == 139
+
+
+def test_lienchiang_s_coordinates_are_offered_from_its_remarks(outside):
+    path = outside / "inventories" / "shelters" / "lienchiang-shelters.kml"
+    (offer,) = read(path).about["offers"]
+    assert offer["column"] == {"coordinates": "備註"}
+    found = read(path, column=offer["column"])
+    places = zip(found["x"], found["geometry"], strict=True)
+    assert sum(bool(x or shape) for x, shape in places) == 67  # two give neither
