@@ -1,8 +1,8 @@
 """GML as GDAL may see it: the features, without any reference to a schema, file or address."""
 
 import re
+from io import TextIOWrapper
 from pathlib import Path
-from typing import TextIO
 from xml.sax import SAXParseException
 from xml.sax.saxutils import XMLGenerator
 from xml.sax.xmlreader import AttributesImpl
@@ -28,7 +28,7 @@ def write_plain(utf8: Path, target: Path, file: str) -> None:
 
 
 class _Copier(XMLGenerator):
-    def __init__(self, sink: TextIO, file: str) -> None:
+    def __init__(self, sink: TextIOWrapper, file: str) -> None:
         super().__init__(sink, "utf-8")
         self.file, self.depth = file, 0
 

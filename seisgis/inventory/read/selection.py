@@ -18,7 +18,7 @@ from seisgis.schema.columns import GIVEN
 from seisgis.settings import ReadOptions
 
 _EXACT_PLACES = ("geometry", "x", "address", "house_number", "land_lot")
-_NOTES = re.compile("說明|選項|notes?$|read ?me|instructions|help|choices", re.I)
+_NOTES = re.compile("說明|選項|notes?$|read ?me|instructions|guide$|help|choices", re.I)
 _MOST_LISTED = 25
 
 

@@ -41,8 +41,9 @@ def _record(placemark: Element, reading: Reading) -> dict[str, Any]:
     description = placemark.findtext("description") or ""
     # ArcGIS writes the attributes as a table in the balloon, and people type them as lines.
     lines = [pair for pair in _BALLOON_LINE.findall(description) if reading.is_heading(pair[0])]
-    balloon = [tuple(map(html.unescape, row)) for row in _BALLOON_ROW.findall(description) + lines]
-    fields = [
+    rows = _BALLOON_ROW.findall(description) + lines
+    balloon = [(html.unescape(name), html.unescape(text)) for name, text in rows]
+    fields: list[tuple[str, str | None]] = [
         *((data.get("name", ""), data.findtext("value")) for data in placemark.iter("Data")),
         *((data.get("name", ""), data.text) for data in placemark.iter("SimpleData")),
         ("Name", placemark.findtext("name")),
