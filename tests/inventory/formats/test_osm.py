@@ -152,3 +152,8 @@ def test_a_result_that_overpass_cut_short(tmp_path):
 def test_a_map_without_buildings(tmp_path):
     (tmp_path / "a.osm").write_bytes(xml().replace(b'"building"', b'"was:building"'))
     assert "nothing has the tag building" in refusal(tmp_path / "a.osm")
+
+
+def test_a_download_cut_short(tmp_path):
+    (tmp_path / "a.osm.pbf").write_bytes(pbf() + pbf()[:-20])
+    assert "damaged or incomplete" in refusal(tmp_path / "a.osm.pbf")
