@@ -80,8 +80,13 @@ def _padded_drawing(path: Path, work: Path, file: str) -> str:
     """A copy that starts with blank comments, in which GDAL sees no sign of another format."""
     copy, comment = scratch_folder(work) / "drawing.dxf", b"999\n" + b" " * 59 + b"\n"
     with path.open("rb") as source, copy.open("wb") as sink:
-        source.seek(max(0, path.stat().st_size - 256))
-        if b"EOF" not in source.read():  # GDAL would give what comes before the break
+        # Each pair of lines is a number and a value. GDAL passes over an entity that is not so.
+        for code, value in zip(source, source, strict=False):
+            if not code.strip().lstrip(b"-").isdigit():
+                raise SeisgisError("files.damaged", file=file)
+            if (code.strip(), value.strip(b" \r\n\x1a")) == (b"0", b"EOF"):
+                break
+        else:
             raise SeisgisError("files.damaged", file=file)
         source.seek(0)
         sink.write(comment * (SNIFFED_BYTES // len(comment)))

@@ -1,3 +1,4 @@
+import pytest
 import shapely
 
 from tests.inventory.reading import read, refusal, saved
@@ -60,3 +61,14 @@ def test_without_labels_the_layer_must_be_named(tmp_path):
 
 def test_a_drawing_cut_short(tmp_path):
     assert "damaged" in refusal(saved(tmp_path / "a.dxf", SHEET[: SHEET.index("0\nTEXT")]))
+
+
+@pytest.mark.parametrize("broken", ["90\n2", "x\ny"])
+def test_a_broken_entity_does_not_vanish(tmp_path, broken):
+    text = drawing(outline(0), outline(20).replace("90\n4", broken), outline(40))
+    assert "damaged" in refusal(saved(tmp_path / "a.dxf", text))
+
+
+def test_paper_space_is_no_ground(tmp_path):
+    text = drawing(outline(0), outline(20).replace("90\n4", "67\n1\n90\n4"))
+    assert len(read(saved(tmp_path / "a.dxf", text)).rows) == 1

@@ -6,7 +6,6 @@ Taiwan's 1:1,000 topographic maps label a building with its storeys and a letter
 
 import re
 from collections import Counter
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,6 @@ import shapely
 
 from seisgis import untrusted
 from seisgis.engine.arrays import Mask, map_distinct, mask, texts
-from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.errors import SeisgisError
 from seisgis.geo import wkb
 from seisgis.inventory.read.formats.layers import Layer
@@ -87,13 +85,9 @@ def _entities(utf8: Path, file: str, reading: Reading) -> pa.Table:
     most = utf8.stat().st_size // _LEAST_ENTITY_BYTES
     layer = Layer(untrusted.gdal_source(utf8, reading.work, file=file), "entities", file, _OPTIONS)
     utf8.unlink()
-    found = []
-    with closing(layer.batches(None, ROWS_PER_PARTITION)) as batches:
-        for batch in batches:
-            found.append(batch)
-            if sum(map(len, found)) > most:  # one block, repeated in rows and columns
-                raise SeisgisError("files.too_many_rows", file=file, limit=most)
-    entities = pa.concat_tables(found)
+    entities = layer.whole(columns=["Layer", "PaperSpace", "Text", "BlockName"], max_features=most)
+    if entities.num_rows >= most:  # one block, repeated in rows and columns
+        raise SeisgisError("files.too_many_rows", file=file, limit=most)
     return entities.filter(~mask(entities["PaperSpace"].cast(pa.bool_())))
 
 

@@ -42,6 +42,17 @@ class Layer:
         with untrusted.using_gdal(self.file):
             return pyogrio.read_info(self.source, layer=self.name, **self.options)
 
+    def whole(self, **query: Any) -> pa.Table:
+        """For layers with no count to check: in `batches`, GDAL takes a break for the end."""
+        import pyogrio.raw
+
+        with untrusted.using_gdal(self.file):
+            about, _, shapes, values = pyogrio.raw.read(
+                self.source, layer=self.name, **self.options, **query
+            )
+        columns = [pa.array(column, from_pandas=True) for column in values]
+        return pa.table([*columns, pa.array(shapes, pa.binary())], [*about["fields"], SHAPE])
+
     def batches(
         self, columns: Sequence[str] | None, size: int, **query: Any
     ) -> Generator[pa.Table, None, None]:

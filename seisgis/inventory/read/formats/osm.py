@@ -64,20 +64,14 @@ def read_pbf(path: Path, reading: Reading) -> list[RawTable]:
 
 
 def _features(layer: Layer) -> Iterator[Feature]:
-    """Not through Arrow, where GDAL ends a damaged file as if it were whole."""
-    import pyogrio.raw
-
-    with untrusted.using_gdal(layer.file):
-        about, _, shapes, values = pyogrio.raw.read(layer.source, layer=layer.name, **layer.options)
-    for shape, *cells in zip(shapes, *values, strict=True):
-        row = dict(zip(about["fields"], cells, strict=True))
+    for row in layer.whole().to_pylist():
         way = row.get("osm_way_id")
         name = f"way/{way}" if way else f"{_PBF_LAYERS[layer.name]}/{row['osm_id']}"
         try:
             tags = json.loads(row["all_tags"] or "{}", strict=False)
         except ValueError:
             raise SeisgisError("files.damaged", file=layer.file) from None
-        yield Feature(name, tags, shape, is_whole=layer.name != "lines")
+        yield Feature(name, tags, row[SHAPE], is_whole=layer.name != "lines")
 
 
 def only_buildings(table: RawTable, file: str, work: Path) -> RawTable:
