@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from seisgis.cli import offers
 from seisgis.cli.terminal import console, told, words
+from seisgis.schema.findings import Manifest
 from seisgis.wording import terminal_language
 
 if TYPE_CHECKING:
     from seisgis.job import Outcome
 
-Manifest = dict[str, Any]
 Line = tuple[str, str]  # text and style
 
 PLAIN, HEADING, WARNING = "", "bold", "bold yellow"
@@ -105,7 +105,7 @@ def _assumptions(manifest: Manifest) -> Iterator[Line]:
     flagged = manifest["flags"]
     if flagged:
         yield words("job.summary.assumed"), HEADING
-    for name in sorted(flagged, key=flagged.get, reverse=True):
+    for name in sorted(flagged, key=flagged.__getitem__, reverse=True):
         yield _counted(flagged[name], words(f"flags.{name}"))
     if flagged.keys() & {"fault_distance_from_village", "vs30_from_village"}:
         yield words("job.summary.village_figures"), PLAIN
@@ -123,8 +123,8 @@ def _validation(manifest: Manifest) -> Iterator[Line]:
         return
     correlation = "-" if found["rank_correlation"] is None else f"{found['rank_correlation']:.2f}"
     yield words("job.summary.validation", **found, correlation=correlation), PLAIN
-    for subject in ("structure", "era"):
-        for label, group in found[f"by_{subject}"].items():
+    for subject, groups in (("structure", found["by_structure"]), ("era", found["by_era"])):
+        for label, group in groups.items():
             name = words("terms.unknown" if label == "unknown" else f"terms.{subject}.{label}")
             yield f"  {name}: {words('job.summary.bias', **group)}", PLAIN
     if found["warning"]:

@@ -1,7 +1,6 @@
 """How the estimate fared against the engineers' scores that replaced it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +10,7 @@ from seisgis.evaluate.engineers import ESTIMATE
 from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.methods.eras import ERAS
+from seisgis.schema.findings import Agreement, Findings
 from seisgis.tables.priors_file import STRUCTURES
 
 FEWEST_SCORES = 10
@@ -30,7 +30,7 @@ def pairs(estimated: Outcomes, outcomes: Outcomes) -> pa.Table:
     )
 
 
-def findings(of_partitions: Sequence[pa.Table]) -> dict[str, Any]:
+def findings(of_partitions: Sequence[pa.Table]) -> Findings:
     table = pa.concat_tables(of_partitions)
     if table.num_rows < FEWEST_SCORES:
         return {}
@@ -41,10 +41,10 @@ def findings(of_partitions: Sequence[pa.Table]) -> dict[str, Any]:
     inside, error = ~below & ~above, found - estimate
     facts = keys.unpack(keys.from_column(table["estimate_key"]))
 
-    def summary(rows: Mask) -> dict[str, Any]:
+    def summary(rows: Mask) -> Agreement:
         return {"count": int(rows.sum()), "inside": _mean(inside[rows]), "bias": _mean(error[rows])}
 
-    def by(group: Ints, labels: Sequence[str]) -> dict[str, Any]:
+    def by(group: Ints, labels: Sequence[str]) -> dict[str, Agreement]:
         return {(*labels, "unknown")[at]: summary(group == at) for at in np.unique(group)}
 
     return {

@@ -4,7 +4,7 @@ Sums are of whole numbers of small units, so that they cannot depend on the orde
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Floats, Ints, Mask, texts
 from seisgis.schema import columns
+from seisgis.schema.findings import AreaDamage, Damage, Range, ScenarioTotals
 
 Measures = dict[str, Floats]
 
@@ -43,7 +44,7 @@ def of_partition(
     return _summed(pa.table(groups | summed | {"max_pga": summed["pga"]}), list(groups))
 
 
-def findings(of_partitions: Sequence[pa.Table]) -> dict[str, Any]:
+def findings(of_partitions: Sequence[pa.Table]) -> ScenarioTotals:
     sums = pa.concat_tables(of_partitions)
     (whole,) = _summed(sums, []).to_pylist()
     by_level = _summed(sums.filter(pc.field("level") >= 0), ["level"]).sort_by("level")
@@ -67,27 +68,30 @@ def _summed(table: pa.Table, groups: Sequence[str]) -> pa.Table:
     return grouped.rename_columns({f"{name}_{by}": name for name, by in how.items()})
 
 
-def _by_area(sums: pa.Table, place: Sequence[str]) -> list[dict[str, Any]]:
+def _by_area(sums: pa.Table, place: Sequence[str]) -> list[AreaDamage]:
     areas = _summed(sums, place).sort_by([(name, "ascending") for name in place])
-    return [{name: row[name] for name in place} | _totals(row) for row in areas.to_pylist()]
+    rows = [{**{name: row[name] for name in place}, **_totals(row)} for row in areas.to_pylist()]
+    return cast(list[AreaDamage], rows)
 
 
-def _totals(sums: dict[str, int]) -> dict[str, Any]:
+def _totals(sums: dict[str, int]) -> Damage:
     count = sums["buildings"]
-    totals: dict[str, Any] = {
+    return {
         "buildings": count,
         "without_distance": sums["without_distance"],
         "mean_pga_g": round(sums["pga"] / UNITS_PER_G / count, DECIMALS) if count else None,
+        "severe": _range(sums, "severe"),
+        "collapsed": _range(sums, "collapsed"),
+        "loss_ntd": _range(sums, "loss_ntd"),
+        "injuries": _range(sums, "injuries"),
+        "deaths": _range(sums, "deaths"),
     }
-    for name in UNITS:
-        low, expected, high = (_value(sums, case, name) for case in ("low", "expected", "high"))
-        # Far from the fault, rare strong shaking lifts the mean over the 90th percentile.
-        totals[name] = {
-            "low": min(low, expected),
-            "expected": expected,
-            "high": max(high, expected),
-        }
-    return totals
+
+
+def _range(sums: dict[str, int], name: str) -> Range:
+    low, expected, high = (_value(sums, case, name) for case in ("low", "expected", "high"))
+    # Far from the fault, rare strong shaking lifts the mean over the 90th percentile.
+    return {"low": min(low, expected), "expected": expected, "high": max(high, expected)}
 
 
 def _value(sums: dict[str, int], case: str, name: str) -> float:

@@ -3,7 +3,6 @@
 from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +15,7 @@ from seisgis.errors import SeisgisError
 from seisgis.runs import comparison, provenance
 from seisgis.schema import stored
 from seisgis.schema.columns import RISK_CLASSES
-from seisgis.schema.stored import Manifest
+from seisgis.schema.findings import Changes, Manifest, Move
 from seisgis.text.csv_output import csv_bytes, write_csv
 
 KINDS = ("added", "removed", "changed")
@@ -25,7 +24,7 @@ _FEWEST_LOST = 3  # in a short list, one or two demolitions are no sign of a bro
 _ROWS_AT_A_TIME = 65_536
 
 
-def between(old: Path, new: Path) -> tuple[pa.Table, dict[str, Any]]:
+def between(old: Path, new: Path) -> tuple[pa.Table, Changes]:
     """Compare any two stored runs."""
     old, new = stored.find_run(old), stored.find_run(new)
     manifests = stored.read_manifest(old), stored.read_manifest(new)
@@ -47,7 +46,7 @@ def between(old: Path, new: Path) -> tuple[pa.Table, dict[str, Any]]:
 
 def summarise(
     rows: pa.Table, old_manifest: Manifest, new_manifest: Manifest
-) -> tuple[pa.Table, dict[str, Any]]:
+) -> tuple[pa.Table, Changes]:
     """The changes, most telling first, and the findings for ``run.json``."""
     differs = provenance.differences(old_manifest, new_manifest)
     rows = _in_reading_order(_with_lineage(rows, new_manifest))
@@ -61,7 +60,9 @@ def summarise(
         "previous": old_manifest["created"],
         "buildings_before": before,
         "buildings_after": after,
-        **{kind: kinds.get(kind, 0) for kind in KINDS},
+        "added": kinds.get("added", 0),
+        "removed": kinds.get("removed", 0),
+        "changed": kinds.get("changed", 0),
         "class_rose": sum(count for step, count in steps if step > 0),
         "class_fell": sum(count for step, count in steps if step < 0),
         "causes": dict(sorted(causes.items(), key=lambda item: (-item[1], item[0]))),
@@ -133,7 +134,7 @@ def _counts(column: pa.ChunkedArray) -> dict[str, int]:
     return {entry["values"]: entry["counts"] for entry in column.value_counts().to_pylist()}
 
 
-def _moves(rows: pa.Table) -> list[dict[str, Any]]:
+def _moves(rows: pa.Table) -> list[Move]:
     before, after = (codes(rows, name, RISK_CLASSES) for name in ("class_before", "class_after"))
     moved = (before != after) & (before != UNKNOWN) & (after != UNKNOWN)
     # A demolition, which takes away the rank, is no fall to the low class.

@@ -10,12 +10,11 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from seisgis.errors import SeisgisError
 from seisgis.schema import stored
 
-Listing = dict[str, dict[str, Any]]
+Listing = dict[str, dict[str, int]]
 
 _LINKED_OVER_BYTES = {".parquet": 50_000_000, "": 500_000_000}
 _BLOCK_BYTES = 1 << 20
@@ -38,7 +37,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 def seal(folder: Path, *, copy_to: Path) -> Listing:
     """List a new run's files and flush them to disk, making a copy of each on the way."""
 
-    def describe(name: str) -> dict[str, Any]:
+    def describe(name: str) -> dict[str, int]:
         path = folder / name
         with path.open("r+b") as file:
             os.fsync(file.fileno())

@@ -11,7 +11,7 @@ import seisgis
 from seisgis.runs import provenance
 from seisgis.runs.layout import write_whole
 from seisgis.schema import stored
-from seisgis.schema.stored import Manifest
+from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
 
 

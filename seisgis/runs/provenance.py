@@ -15,8 +15,7 @@ from typing import Any
 
 import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
-from seisgis.schema.findings import Checksum
-from seisgis.schema.stored import Manifest
+from seisgis.schema.findings import Checksum, Manifest
 from seisgis.settings import THRESHOLDS_OF, Settings
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 

@@ -19,7 +19,7 @@ from seisgis.runs import manifest, provenance
 from seisgis.runs.folder import FolderInUseError, Results
 from seisgis.runs.layout import LOG, STATUS, Layout, write_whole
 from seisgis.schema import stored
-from seisgis.schema.stored import Manifest
+from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
 from seisgis.wording import Language, say, terminal_language
 
@@ -63,7 +63,7 @@ def _names(run: Manifest) -> list[str]:
 
 def refuse_if_shrunk(run: Manifest) -> None:
     """A cut-off export must not replace good results while nobody is looking."""
-    if shrink := (run["changes"] or {}).get("shrink"):
+    if run["changes"] and (shrink := run["changes"]["shrink"]):
         raise _HeldBackError("scheduled.held_back", **shrink)
 
 

@@ -3,9 +3,10 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from seisgis.errors import SeisgisError
+from seisgis.schema.findings import Manifest
 from seisgis.wording import Language, say, subject
 
 FORMAT_VERSION = 1
@@ -17,15 +18,13 @@ IDS = ".ids.parquet"
 STAMP_FORMAT = "%Y-%m-%dT%H%M%SZ"
 _STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d{6}Z")
 
-Manifest = dict[str, Any]
-
 
 class NewerFormatError(SeisgisError):
     """The results are sound, but this release cannot know what they mean."""
 
 
-def read_manifest(folder: Path) -> Any:
-    """The ``run.json`` of one run, a `findings.Manifest`."""
+def read_manifest(folder: Path) -> Manifest:
+    """The ``run.json`` of one run."""
     path = folder / MANIFEST
     try:
         manifest = json.loads(path.read_text(encoding="utf-8-sig"))
@@ -36,7 +35,7 @@ def read_manifest(folder: Path) -> Any:
     if manifest["format_version"] > FORMAT_VERSION:
         found = manifest["format_version"]
         raise NewerFormatError("runs.newer_format", file=path, found=found, known=FORMAT_VERSION)
-    return manifest
+    return cast(Manifest, manifest)
 
 
 def kept_runs(out: Path) -> list[Path]:
