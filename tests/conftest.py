@@ -31,3 +31,29 @@ def isolated_environment(tmp_path_factory):
         patch.setenv("SEISGIS_DATA", str(tmp_path_factory.mktemp("no-downloads")))
         patch.setenv("LC_ALL", "C.UTF-8")
         yield
+
+
+@pytest.fixture(scope="session")
+def fault_file(tmp_path_factory):
+    from tests.site.geodata import invented_faults
+
+    path = tmp_path_factory.mktemp("faults") / "faults.shp"
+    invented_faults().to_file(path, encoding="utf-8")
+    return path
+
+
+@pytest.fixture(scope="session")
+def vs30_file(tmp_path_factory):
+    from tests.site.geodata import invented_vs30, write_grid
+
+    return write_grid(tmp_path_factory.mktemp("vs30") / "vs30.tif", invented_vs30())
+
+
+@pytest.fixture(scope="session")
+def real_faults(outside):
+    return outside / "hazard" / "active_faults_2021.shp"
+
+
+@pytest.fixture(scope="session")
+def real_vs30(outside):
+    return outside / "hazard" / "Taiwan_Vs30_PRG_30c.grd"

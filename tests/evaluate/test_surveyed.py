@@ -7,7 +7,7 @@ import pytest
 
 from seisgis.evaluate.estimate import keys
 from tests.evaluate.buildings import C, building, screen
-from tests.evaluate.test_scenario import Meridian
+from tests.quake.test_scenario import Meridian
 
 CASE = json.loads((Path(__file__).parents[1] / "cases" / "rc07.json").read_text(encoding="utf-8"))
 RC07 = CASE["inputs"] | {"variant": "2017"}  # R = 52.15; Ac1 = 0.201 g and Ac2 = 0.263 g

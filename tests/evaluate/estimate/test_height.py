@@ -9,7 +9,7 @@ from seisgis.methods.capacity import Site
 from seisgis.tables import priors
 from tests import cases
 from tests.evaluate.buildings import RELEASED_PRIORS, A, B, C, building, table
-from tests.evaluate.test_estimate import estimated
+from tests.evaluate.estimate.test_estimate import estimated
 
 ALL_DAMAGE_LOW = 0.33 * 7  # items 11 to 13
 

@@ -16,7 +16,7 @@ from seisgis.quake import hazus_types
 from seisgis.schema.columns import NEXT_FACTS
 from seisgis.tables import priors
 from tests.evaluate.buildings import A, B, building, screen, table
-from tests.evaluate.test_estimate import estimated
+from tests.evaluate.estimate.test_estimate import estimated
 
 
 def completed(year, storeys=12, structure="rc", **more):
