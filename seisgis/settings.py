@@ -64,6 +64,16 @@ class Tiles(_Strict):
     attribution: str = "內政部國土測繪中心"
 
 
+class Agency(_Strict):
+    """Whom an owner or a citizen should ask. It is printed on letters and public pages."""
+
+    name: str = ""
+    contact: str = ""  # the office or the officer
+    phone: Annotated[str, BeforeValidator(_as_text)] = ""
+    email: str = ""
+    address: str = ""
+
+
 class Programmes(_Strict):
     """Thresholds of the government's programmes, as they stood on `THRESHOLDS_OF`."""
 
@@ -141,6 +151,7 @@ class PageOptions(_Strict):
     lang: Language = "zh-TW"
     invented: bool = False  # pages then say that the buildings are not real
     tiles: Tiles = Field(default_factory=Tiles)
+    agency: Agency = Field(default_factory=Agency)
 
 
 Options = TypeVar("Options", bound=_Strict)
