@@ -18,7 +18,7 @@ def snapshot(tmp_path):
         settings = Settings(**paths, **given)
         early = provenance.start(settings, out).result()
         meanwhile()
-        return manifest.build(settings, [tmp_path / "fetched.tif"], {}, {}, early)
+        return manifest.build(settings, provenance.completed(early, [tmp_path / "fetched.tif"]))
 
     return taken
 

@@ -99,7 +99,7 @@ def test_a_completion_alone_gives_no_class_while_an_old_design_is_as_likely_as_n
     ("more", "shares"),
     [
         ({}, {LOW_CODE: 48, MODERATE_CODE: 144, HIGH_CODE: 64}),
-        ({"status": "retrofitted"}, {MODERATE_CODE: 192, HIGH_CODE: 64}),
+        ({"is_cleared": True}, {MODERATE_CODE: 192, HIGH_CODE: 64}),
     ],
 )
 def test_a_scenario_damages_the_same_mixture(more, shares):

@@ -90,7 +90,7 @@ def test_soft_storey(record, state):
 
 def test_a_staged_retrofit_removes_the_soft_storey_and_nothing_else():
     record = {"structure": "rc", "storeys": 5, "permit_year": 1980, "rooftop_addition": True}
-    staged = read(**record, soft_storey=True, status="staged_retrofit")
+    staged = read(**record, soft_storey=True, is_braced=True)
     assert staged == read(**record, soft_storey=False)
 
 
