@@ -16,6 +16,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Page, sync_playwright
 
 PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -29,6 +30,7 @@ QUIET = (
     # Should a request slip past the routes, it still finds no host.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
+AXE_RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 
 
@@ -80,6 +82,24 @@ def open_page(browser, target, *, fragment="", server=None, **options):
     address = target.resolve().as_uri() if isinstance(target, Path) else target
     opened.page.goto(address + fragment)
     return opened
+
+
+def axe_violations(page):
+    """What axe-core finds against WCAG 2.2 AA and its own best practices, as the page stands.
+
+    Use it as ``assert axe_violations(page) == []``.
+    """
+    found = Axe().run(page, options={"runOnly": AXE_RULES, "resultTypes": ["violations"]})
+    return [
+        f"{rule['id']} at {node['target']}: {node['failureSummary']}"
+        for rule in found.response["violations"]
+        for node in rule["nodes"]
+    ]
+
+
+def printed_pages(page):
+    """How many sheets the page takes on the paper that its styles ask for, or else on A4."""
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4", prefer_css_page_size=True)))
 
 
 @contextmanager
