@@ -16,6 +16,7 @@ import seisgis
 from seisgis import job, settings_file
 from seisgis.cli.run import DEMO_INVENTORY
 from seisgis.engine import scheduler
+from seisgis.engine.tasks import Task, compute
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -61,6 +62,14 @@ def test_a_callers_own_client_runs_the_tasks(cluster):
     assert {"read_rows", "estimate", "rank_and_fund", "write_buildings"} <= ran
     assert len(found.buildings) == 3086
     assert cluster.client.submit(abs, -1).result() == 1
+
+
+def test_the_callers_own_futures_outlive_a_run(cluster):
+    own = cluster.client.submit(abs, -7)
+    first = Task(abs, -1)
+    with cluster.client.as_current(), scheduler.scheduler_for(None, None, []):
+        assert compute([Task(abs, Task(abs, first))], watched=[first]) == [1]
+    assert cluster.client.submit(abs, own).result(timeout=30) == 7
 
 
 def test_results_equal_the_local_ones_though_a_worker_is_killed(cluster, tmp_path, monkeypatch):

@@ -36,6 +36,8 @@ def scheduler_for(
         if client:
             cluster = _Cluster(client, address or client.scheduler.address)
             cluster.check(paths)
+            # Tables arrive unaligned from other workers, and Arrow would warn of each.
+            client.run(os.putenv, "ACERO_ALIGNMENT_HANDLING", "reallocate")
             stack.enter_context(running_on(cluster.compute))
         else:
             count = threads or min(pa.cpu_count(), MOST_THREADS_BY_DEFAULT)
@@ -106,7 +108,9 @@ class _Cluster:
                         on_done(future.key)
                 return self.client.gather(futures[: len(wanted)])
             finally:
-                self.client.cancel(futures)
+                # Not `cancel`, which trips the scheduler on a task that nobody asked for by name.
+                for future in futures:
+                    future.release()
         except (KilledWorker, FutureCancelledError, CommClosedError):
             raise SeisgisError("job.cluster_lost", address=self.address) from None
 

@@ -14,7 +14,7 @@ from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing
 from seisgis.quake.scenario import add_scenario
 from seisgis.schema import evidence, flags
-from seisgis.schema.columns import COLUMNS, FORMS, STRUCTURES, USES
+from seisgis.schema.columns import COLUMNS, FORMS, STRUCTURES, USES, WORKING
 from seisgis.settings import Settings
 from seisgis.tables import priors
 from tests.flows import finished, flow_of
@@ -23,6 +23,7 @@ A = {"SDS": 0.70, "SD1": 0.52, "SMS": 0.90, "SM1": 0.55}
 B = {"SDS": 0.60, "SD1": 0.78, "SMS": 0.80, "SM1": 1.04, "basin_zone": 2}
 C = {"SDS": 1.06, "SD1": 0.70, "SMS": 1.30, "SM1": 0.85}
 RELEASED_PRIORS = Path(__file__).with_name("released_priors.csv")
+TYPES = {column.name: column.type for column in (*COLUMNS.values(), *WORKING)}
 PLACE = {"towncode": "67000180", "county": "臺南市", "town": "新化區"}
 
 
@@ -38,7 +39,7 @@ def old_flats(**more):
 def table(rows):
     rows = [{"id": f"b{at:05}"} | row for at, row in enumerate(rows)]
     names = dict.fromkeys(itertools.chain.from_iterable(rows))
-    return pa.Table.from_pylist(rows, pa.schema({name: COLUMNS[name].type for name in names}))
+    return pa.Table.from_pylist(rows, pa.schema({name: TYPES[name] for name in names}))
 
 
 @dataclass
