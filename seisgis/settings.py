@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic_core import PydanticCustomError
 
 from seisgis.text.dates import whole_date
-from seisgis.wording import Language
+from seisgis.wording import Language, subject
 
 FORMAT_VERSION = 1
 THRESHOLDS_OF = date(2026, 10, 1)
+FUNDING_OF = date(2026, 3, 1)
 
 Edition = Literal["2024", "2011", "2005"]
 
@@ -47,9 +49,28 @@ def _as_date(value: Any) -> Any:
     return whole_date(str(value)) or f"“{value}”" if type(value) in (str, int) else value
 
 
+def _as_share(value: Any) -> Any:
+    """Also "45%"."""
+    if isinstance(value, str) and (text := unicodedata.normalize("NFKC", value)).endswith("%"):
+        return f"{text[:-1].strip()}e-2"
+    return str(value) if isinstance(value, bool) else value
+
+
+def _as_programme(value: Any) -> Any:
+    """Its code, from its name in the lists or the short one that people use."""
+    names = {name: code for code, name in subject("terms", "zh-TW")["programme"].items()}
+    names |= {"快篩": "quick_screening", "危老": "rebuilding", "弱層補強": "weak_storey"}
+    return names.get(value.strip(), value) if isinstance(value, str) else value
+
+
 Day = Annotated[date, BeforeValidator(_as_date)]
 Paths = Annotated[list[Path], BeforeValidator(_as_list)]
-Share = Annotated[float, Field(ge=0, le=1)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_share)]
+Money = Annotated[float, Field(ge=0), BeforeValidator(_as_ntd)]
+Programme = Annotated[
+    Literal["quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building"],
+    BeforeValidator(_as_programme),
+]
 
 
 class _Strict(BaseModel):
@@ -87,6 +108,33 @@ class Programmes(_Strict):
     rebuilding_closes: Day = date(2027, 5, 31)
     weak_storey_score: float = 30
     public_building_score: float = 45
+
+
+class Funding(_Strict):
+    """Who pays, as the rules stood on `FUNDING_OF`. The report cites the source of each default."""
+
+    retrofit_share: Share = 0.45
+    high_score_share: Share = 0.85
+    high_score_over: Annotated[float, Field(ge=0, le=100)] = 45
+    retrofit_cap_ntd: Money = 4_500_000
+    townhouse_cap_ntd: Money = 500_000
+    evaluation_share: Share = 1
+    # From each floor area in m², the fee in NT$.
+    preliminary_fees: dict[str, Money] = {"0": 15_000, "3000": 30_000}
+    detailed_fees: dict[str, Money] = {"0": 150_000, "1000": 250_000, "5000": 400_000}
+    # These two change the estimate sheet alone.
+    central_share: Share = 0
+    take_up: Share = 1
+    source: str = ""  # of the values that differ from the defaults
+
+    @field_validator("preliminary_fees", "detailed_fees", mode="before")
+    @classmethod
+    def _bands(cls, fees: Any) -> Any:
+        if isinstance(fees, dict):
+            areas = [str(int(text)) for text in map(str, fees) if text.isdecimal()]
+            if "0" in areas and len(set(areas)) == len(fees):
+                return dict(zip(areas, fees.values(), strict=True))
+        raise PydanticCustomError("fee_bands", "no bands of floor area that start at 0")
 
 
 class _Interpretation(_Strict):
@@ -138,8 +186,11 @@ class SiteOptions(_Strict):
 
 class PlanOptions(_Strict):
     as_of: Day | None = None
-    budget: Annotated[float, Field(ge=0), BeforeValidator(_as_ntd)] | None = None
+    budget: Money | None = None
     budget_shares: dict[str, Share] = {}
+    budget_programmes: Annotated[list[Programme], BeforeValidator(_as_list)] = []
+    subsidy: bool = False
+    funding: Funding = Field(default_factory=Funding)
     programmes: Programmes = Field(default_factory=Programmes)
 
     def day(self) -> date:

@@ -51,6 +51,9 @@ def run(
         str | None,
         Option(metavar="NTD", help="Plan what this budget pays for."),
     ] = None,
+    subsidy: Annotated[
+        bool, Option("--subsidy", help="The budget pays only the city's share of each step.")
+    ] = False,
     as_of: Annotated[
         str | None,
         Option(metavar="DATE", help="Judge ages and closing dates on this day; today by default."),

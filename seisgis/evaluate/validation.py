@@ -17,6 +17,9 @@ FEWEST_SCORES = 10
 EXPECTED_INSIDE = 0.8
 # A range that is right falls below this in 3 % of sets of ten scores, and ever less in larger ones.
 LEAST_INSIDE = 0.6
+# A wide range can hold every score though its middle is off, or its order is no better than chance.
+MOST_BIAS = 10  # points: two thirds of the way between the form's limits of 30, 45 and 60
+LEAST_CORRELATION = 0.3
 
 
 def pairs(estimated: Outcomes, outcomes: Outcomes) -> pa.Table:
@@ -47,6 +50,13 @@ def findings(of_partitions: Sequence[pa.Table]) -> Findings:
     def by(group: Ints, labels: Sequence[str]) -> dict[str, Agreement]:
         return {(*labels, "unknown")[at]: summary(group == at) for at in np.unique(group)}
 
+    correlation = _rank_correlation(found, estimate)
+    doubts = {
+        "range": inside.mean() < LEAST_INSIDE,
+        "too_kind": error.mean() > MOST_BIAS,
+        "too_harsh": error.mean() < -MOST_BIAS,
+        "order": correlation is not None and correlation < LEAST_CORRELATION,
+    }
     return {
         "validation": {
             **summary(np.ones_like(inside)),
@@ -54,8 +64,9 @@ def findings(of_partitions: Sequence[pa.Table]) -> Findings:
             "above": _mean(above),
             "expected_inside": EXPECTED_INSIDE,
             "mean_error": _mean(np.abs(error)),
-            "rank_correlation": _rank_correlation(found, estimate),
-            "warning": bool(inside.mean() < LEAST_INSIDE),
+            "rank_correlation": correlation,
+            "warning": any(doubts.values()),
+            "doubts": [name for name, holds in doubts.items() if holds],
             "by_structure": by(facts.structure, STRUCTURES),
             "by_era": by(facts.era, ERAS),
         }

@@ -1,19 +1,17 @@
 """What a budget buys. It pays for next steps, so for no retrofit on an estimate alone."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from seisgis.engine.arrays import Floats, Ints, Mask, codes, floats, is_known
-from seisgis.engine.partitions import Partition
-from seisgis.prioritise import budget_shares
+from seisgis.engine.arrays import Floats, Ints, Mask, is_known
+from seisgis.prioritise import budget_lines, budget_queue, budget_shares, funding
+from seisgis.prioritise.budget_queue import Part, Queue
 from seisgis.prioritise.budget_shares import Share
-from seisgis.prioritise.ranking import Tier
 from seisgis.prioritise.verdict import PRELIMINARY, RETROFIT
 from seisgis.schema import columns
-from seisgis.schema.findings import Budget, Reach
+from seisgis.schema.findings import MULTIPLES, Budget, Reach
+from seisgis.settings import Funding, PlanOptions
 
 CURVE_STEPS = 40
 CURVE_REACH = 5  # times the budget
@@ -21,51 +19,35 @@ CURVE_REACH = 5  # times the budget
 BILL_LIMITS = {"low": 60, "likely": 45, "high": 30}
 
 
-@dataclass(frozen=True)
-class Queue:
-    """The buildings whose next step costs money, in the order in which they are paid for."""
-
-    partitions: Sequence[Partition]
-    positions: Ints
-
-    def floats(self, name: str) -> Floats:
-        return self._gather(name, floats)
-
-    def codes(self, name: str, labels: Sequence[str]) -> Ints:
-        return self._gather(name, codes, labels)
-
-    def is_known(self, name: str) -> Mask:
-        return self._gather(name, is_known)
-
-    def _gather(self, name: str, read: Callable[..., Any], *options: Any) -> Any:
-        each = [read(partition.read([name]), name, *options) for partition in self.partitions]
-        return np.concatenate(each)[self.positions]
-
-
-def plan(
-    partitions: Sequence[Partition], order: Ints, budget_ntd: float, reserved: Mapping[str, float]
-) -> tuple[Mask, Budget]:
+def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask, Budget]:
     """Whether each building is funded, and the findings. `order` lists the buildings by rank."""
-    ranked = Queue(partitions, order)
-    queue = _waiting(ranked)
-    cost, priority = queue.floats("cost_ntd"), queue.floats("priority")
-    action = queue.codes("action", columns.ACTIONS)
-    shares = budget_shares.resolve(reserved, partitions, action, queue.codes)
+    ranked, budget_ntd, rules = Queue(parts, order), options.budget or 0.0, options.funding
+    everyone = budget_queue.waiting(ranked)
+    queue = budget_queue.in_scope(everyone, options.budget_programmes)
+    cost = queue.floats("city_cost_ntd" if options.subsidy else "cost_ntd")
+    priority, action = queue.floats("priority"), queue.codes("action", columns.ACTIONS)
+    districts = budget_shares.districts_of(parts)
+    shares = budget_shares.resolve(options.budget_shares, districts, action, queue.codes)
     all_priority = ranked.floats("priority").sum() or 1.0
-    oldest_first = _oldest_first(queue.floats("design_year"), cost, priority)
+    oldest_first = _plain_rule(queue.floats("design_year"), cost, priority)
+    largest_first = _plain_rule(-queue.floats("floor_area_used_m2"), cost, priority)
+
+    def share_of_all(reached_priority: float) -> float:
+        return round(float(reached_priority / all_priority), 6)
 
     def reached(money_ntd: float) -> Reach:
         paid, _ = spend(cost, money_ntd, shares)
         return {
             "budget_ntd": money_ntd,
-            "risk_reached": round(float(priority[paid].sum() / all_priority), 6),
-            "risk_reached_oldest_first": round(
-                float(np.interp(money_ntd, *oldest_first) / all_priority), 6
-            ),
+            "risk_reached": share_of_all(priority[paid].sum()),
+            "risk_reached_oldest_first": share_of_all(np.interp(money_ntd, *oldest_first)),
+            "risk_reached_largest_first": share_of_all(np.interp(money_ntd, *largest_first)),
         }
 
     paid, spent_of_shares = spend(cost, budget_ntd, shares)
-    needed_ntd = float(cost.sum())
+    paid_by = {n: spend(cost, times * budget_ntd, shares)[0] for n, times in MULTIPLES.items()}
+    terms = queue.gather(funding.COLUMNS, funding.retrofit_terms, rules)
+    evaluated, needed_ntd = paid & (action != RETROFIT), float(cost.sum())
     findings: Budget = {
         **reached(budget_ntd),
         "spent_ntd": float(cost[paid].sum()),
@@ -80,9 +62,19 @@ def plan(
             for s, spent in zip(shares, spent_of_shares, strict=True)
         ],
         "curve": [reached(money_ntd) for money_ntd in _curve_budgets(budget_ntd, needed_ntd)],
-        "retrofit_bill": _bill(Queue(partitions, queue.positions[paid & (action != RETROFIT)])),
+        "retrofit_bill": _bill(
+            queue.only(evaluated), terms[evaluated], rules if options.subsidy else None
+        ),
+        "subsidy": options.subsidy,
+        "funding": rules.model_dump(mode="json"),
+        "programmes": list(dict.fromkeys(options.budget_programmes)),
+        "outside_programmes": len(everyone.positions) - len(queue.positions),
+        "alternatives": {name: reached(times * budget_ntd) for name, times in MULTIPLES.items()},
+        "lines": budget_lines.lines(
+            queue, districts, terms, cost, paid_by, subsidy=options.subsidy
+        ),
     }
-    funded = np.zeros(sum(partition.rows for partition in partitions), dtype=bool)
+    funded = np.zeros(sum(part.rows for part in parts), dtype=bool)
     funded[queue.positions[paid]] = True
     return funded, findings
 
@@ -109,24 +101,14 @@ def _buy_in_order(cost: Floats, waiting: Ints, money_ntd: float) -> Ints:
     return np.concatenate(bought)
 
 
-def _waiting(ranked: Queue) -> Queue:
-    """By rank, except that within each tier of retrofits the best buy comes first."""
-    is_paid = ranked.codes("action", columns.ACTIONS) <= PRELIMINARY
-    paid = Queue(ranked.partitions, ranked.positions[is_paid])
-    tier = paid.floats("tier")
-    is_retrofit = np.isin(tier, (Tier.RED_TAG, Tier.RETROFIT, Tier.MINOR_RETROFIT))
-    order = np.lexsort((-paid.floats("benefit") * is_retrofit, tier))
-    return Queue(ranked.partitions, paid.positions[order])
+def _plain_rule(key: Floats, cost: Floats, priority: Floats) -> tuple[Floats, Floats]:
+    """Money against priority reached, for the same steps by rising key. Unknown keys come last.
 
-
-def _oldest_first(design_year: Floats, cost: Floats, priority: Floats) -> tuple[Floats, Floats]:
-    """Money against priority reached, year by year, for the same steps. Unknown years come last.
-
-    Between these points a year is reached in proportion, as a random order within it would.
+    Between these points equal keys are reached in proportion, as a random order among them would.
     """
-    _, year = np.unique(design_year, return_inverse=True)
+    _, place = np.unique(key, return_inverse=True)
     money, reached = (
-        np.bincount(year + 1, each, minlength=1).cumsum() for each in (cost, priority)
+        np.bincount(place + 1, each, minlength=1).cumsum() for each in (cost, priority)
     )
     return money.astype(float), reached.astype(float)
 
@@ -147,13 +129,29 @@ def _bought(cost: Floats, paid: Mask) -> dict[str, float]:
     }
 
 
-def _bill(evaluated: Queue) -> dict[str, float]:
-    """The retrofits that the funded evaluations would call for."""
+def _bill(evaluated: Queue, terms: Ints, rules: Funding | None) -> dict[str, float]:
+    """The retrofits that the funded evaluations would call for, and any subsidy for them."""
     retrofit_ntd, bill = evaluated.floats("retrofit_ntd"), {}
+    over = {
+        limit: np.nan_to_num(evaluated.floats(f"over_{limit}"), nan=1)
+        for limit in BILL_LIMITS.values()
+    }
     for name, limit in BILL_LIMITS.items():
-        chance = np.nan_to_num(evaluated.floats(f"over_{limit}"), nan=1)
+        chance = over[limit]
         if name == "high":  # a tag stands for damage that no score here knows of
-            chance = np.where(evaluated.is_known("hazard_tag"), 1, chance)
+            chance = np.where(evaluated.gather(["hazard_tag"], is_known, "hazard_tag"), 1, chance)
         bill[f"{name}_ntd"] = float((chance * retrofit_ntd).sum().round())
         bill[f"buildings_{name}"] = round(float(chance.sum()), 1)
+        if rules:
+            # Chances are known at these limits alone, so the next below stands in: it costs more.
+            known = [each for each in over if each <= rules.high_score_over]
+            is_high = np.minimum(chance, over[max(known)]) if known else chance
+            usual_ntd, high_ntd = (
+                funding.Subsidy.of_retrofits(rules).pays(
+                    retrofit_ntd, funding.at_score(terms, is_high=high)
+                )
+                for high in (False, True)
+            )
+            city_ntd = is_high * high_ntd + (chance - is_high) * usual_ntd
+            bill[f"city_{name}_ntd"] = float(city_ntd.sum().round())
     return bill

@@ -9,13 +9,15 @@ from difflib import get_close_matches
 import pyarrow as pa
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, texts
-from seisgis.engine.partitions import Partition
 from seisgis.errors import SeisgisError
+from seisgis.prioritise.budget_queue import Part
 from seisgis.prioritise.verdict import PRELIMINARY
 from seisgis.schema import columns
 
 PAID_ACTIONS = columns.ACTIONS[: PRELIMINARY + 1]
 _PLACE = ("towncode", "county", "town")
+
+Districts = dict[str, tuple[str, str]]  # the county and the name of each code
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Share:
 
 def resolve(
     reserved: Mapping[str, float],
-    partitions: Sequence[Partition],
+    districts: Districts,
     action: Ints,
     codes: Callable[[str, Sequence[str]], Ints],
 ) -> list[Share]:
@@ -43,24 +45,23 @@ def resolve(
         for at, name in enumerate(PAID_ACTIONS)
         if name in reserved
     ]
-    if names := [name for name in reserved if name not in PAID_ACTIONS]:
-        districts = _districts(partitions)
-        for towncode, name in sorted((_towncode(name, districts), name) for name in names):
-            shares.append(Share(name, reserved[name], codes("towncode", [towncode]) != UNKNOWN))
+    names = [name for name in reserved if name not in PAID_ACTIONS]
+    for towncode, name in sorted((_towncode(name, districts), name) for name in names):
+        shares.append(Share(name, reserved[name], codes("towncode", [towncode]) != UNKNOWN))
     return shares
 
 
-def _districts(partitions: Sequence[Partition]) -> dict[str, tuple[str, str]]:
+def districts_of(parts: Sequence[Part]) -> Districts:
     districts = {}
-    for partition in partitions:
-        places = partition.read(_PLACE)
+    for part in parts:
+        places = part.read(_PLACE)
         distinct = pa.table({name: texts(places, name) for name in _PLACE}).group_by(_PLACE)
         for row in distinct.aggregate([]).to_pylist():
             districts[row["towncode"]] = row["county"], row["town"]
     return districts
 
 
-def _towncode(name: str, districts: dict[str, tuple[str, str]]) -> str:
+def _towncode(name: str, districts: Districts) -> str:
     """Of a district named alone, after its county, or by its code."""
     wanted = _folded(name)
     found = {

@@ -29,9 +29,7 @@ def candidates(
     """The `programmes` column, who may have a duty to be evaluated, and the records to check."""
     design_year, storeys = floats(buildings, "design_year"), floats(buildings, "mean_storeys")
     may_be_old = ~(design_year > rules.last_permit_year) | known.permit_in_doubt
-    is_public = is_any(buildings, "ownership", "public") | (
-        ~is_known(buildings, "ownership") & is_any(buildings, "use", *USES_OF_PUBLIC_BUILDINGS)
-    )
+    is_public = is_public_building(buildings)
     # The score of a building about which too little is known says nothing of that building.
     score = np.where(known.too_little_known, np.nan, known.score)
     # Nearly all tall buildings of unknown structure are concrete.
@@ -74,6 +72,12 @@ def candidates(
         may_be_retrofitted & unrecorded & (design_year <= LAST_YEAR_OF_PUBLIC_RETROFITS),
     )
     return _spelled(fits), on_dated_list, bits
+
+
+def is_public_building(buildings: pa.Table) -> Mask:
+    return is_any(buildings, "ownership", "public") | (
+        ~is_known(buildings, "ownership") & is_any(buildings, "use", *USES_OF_PUBLIC_BUILDINGS)
+    )
 
 
 def _may_have_weak_storey(buildings: pa.Table, known: Known) -> Mask:

@@ -12,7 +12,7 @@ from seisgis.engine.partitions import Partition
 from seisgis.engine.steps import Columns, step
 from seisgis.engine.tasks import ready
 from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
-from seisgis.prioritise import budget, programmes, ranking, size, verdict
+from seisgis.prioritise import budget, funding, programmes, ranking, size, verdict
 from seisgis.schema import columns, flags
 from seisgis.schema.findings import Findings
 from seisgis.schema.flags import Flag
@@ -26,6 +26,8 @@ _YEAR, _PERMIT_YEAR = map(columns.NEXT_FACTS.index, ("year", "permit_year"))
 def assess(flow: Flow, assumed: Priors, options: PlanOptions) -> Flow:
     today = options.day()
     flow = flow.each(_give_verdicts, assumed=assumed, rules=options.programmes, today=today)
+    if options.subsidy:
+        flow = flow.each(funding.share_costs, rules=options.funding)
     report = Report({"as_of": today.isoformat(), "unit_costs": _unit_costs(assumed)})
     return flow.reporting(ready(report))
 
@@ -42,9 +44,7 @@ def _rank_and_fund(partitions: list[Partition], options: PlanOptions) -> Dealt:
     table = pa.table({name: pa.array(values, mask=rank == 0) for name, values in places.items()})
     findings = Findings()
     if options.budget is not None:
-        funded, findings["budget"] = budget.plan(
-            partitions, order, options.budget, options.budget_shares
-        )
+        funded, findings["budget"] = budget.plan(partitions, order, options)
         table = table.append_column("funded", pa.array(funded))
     starts = np.cumsum([0, *(partition.rows for partition in partitions)])
     return Dealt([table.take(np.arange(*span)) for span in pairwise(starts)], Report(findings))

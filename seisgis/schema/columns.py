@@ -186,7 +186,10 @@ PRIORITY = (
     _number("cost_ntd", "Assumed cost of the next step", "NT$", decimals=0),
     Column("flags", TEXT, "What was assumed or noticed, joined by `;`"),
 )
-BUDGET = (Column("funded", YES_NO, "Whether the budget pays for the next step"),)
+BUDGET = (
+    Column("funded", YES_NO, "Whether the budget pays for the next step"),
+    _number("city_cost_ntd", "The city's share of `cost_ntd`, with `--subsidy`", "NT$", decimals=0),
+)
 RETROFIT_SIZE = (
     _number("add_strength_x_tf", "Strength that a retrofit must add along x", "tf", decimals=0),
     _number("add_strength_y_tf", "Strength that a retrofit must add along y", "tf", decimals=0),

@@ -87,6 +87,7 @@ class Validation(Agreement):
     mean_error: float
     rank_correlation: float | None
     warning: bool
+    doubts: list[str]  # range, too_kind, too_harsh, order
     by_structure: dict[str, Agreement]
     by_era: dict[str, Agreement]
 
@@ -95,6 +96,7 @@ class Reach(TypedDict):
     budget_ntd: float
     risk_reached: float
     risk_reached_oldest_first: float
+    risk_reached_largest_first: float
 
 
 class Share(TypedDict):
@@ -102,6 +104,31 @@ class Share(TypedDict):
     share: float
     reserved_ntd: float
     spent_ntd: float
+
+
+# On what terms a step is paid for. A 透天厝 has its own cap, and a high R earns a larger share.
+TERMS = ("public", "private", "high_score", "townhouse", "townhouse_high_score")
+# The budgets that the estimate sheet sets side by side, as multiples of the one given.
+MULTIPLES = {"half": 0.5, "all": 1.0, "twice": 2.0}
+
+
+class Bought(TypedDict):
+    buildings: int
+    cost_ntd: float
+    city_cost_ntd: float
+
+
+class Line(TypedDict):
+    """Like steps in one district: all that wait, and those that each of `MULTIPLES` pays for."""
+
+    towncode: str
+    action: str
+    terms: str
+    unit_ntd: float | None  # None for retrofits, each of which has its own price
+    waiting: Bought
+    half: Bought
+    all: Bought
+    twice: Bought
 
 
 class Budget(Reach):
@@ -112,6 +139,12 @@ class Budget(Reach):
     shares: list[Share]
     curve: list[Reach]
     retrofit_bill: dict[str, float]
+    subsidy: bool
+    funding: dict[str, Any]  # the settings' [funding], whole
+    programmes: list[str]
+    outside_programmes: int
+    alternatives: dict[str, Reach]  # for each of `MULTIPLES`
+    lines: list[Line]
 
 
 class Range(TypedDict):

@@ -107,3 +107,15 @@ def test_buying_whole_runs_is_buying_one_by_one(seed):
         expected.append(each <= left)
         left -= each * expected[-1]
     assert spend(cost, budget, [])[0].tolist() == expected
+
+
+def test_largest_first_takes_the_same_steps_by_floor_area(tmp_path):
+    found = screen(tmp_path, CITY, budget=10_155_000)
+    priority = found["priority"]
+    by_area = sorted(range(5), key=lambda at: -found["floor_area_used_m2"][at])
+    left, reached = 10_155_000, 0
+    for at in by_area:
+        part = min(left / found["cost_ntd"][at], 1)
+        left, reached = left - part * found["cost_ntd"][at], reached + part * priority[at]
+    rival = found.findings["budget"]["risk_reached_largest_first"]
+    assert rival == pytest.approx(reached / sum(priority), abs=1e-6)
