@@ -8,7 +8,18 @@ from typing import Annotated
 import typer
 
 from seisgis import __version__
-from seisgis.cli import changes, check, data, evaluate, explain, run, schedule, site, template
+from seisgis.cli import (
+    changes,
+    check,
+    data,
+    evaluate,
+    explain,
+    export,
+    run,
+    schedule,
+    site,
+    template,
+)
 from seisgis.cli.process import print_any_character, spare_idle_work
 from seisgis.cli.terminal import console, told, words
 from seisgis.errors import SeisgisError
@@ -24,7 +35,7 @@ app = typer.Typer(
 )
 for command in (
     *(run.demo, run.run, check.check, site.site, evaluate.evaluate, template.template),
-    *(explain.explain, changes.changes, schedule.schedule),
+    *(explain.explain, changes.changes, export.export, schedule.schedule),
 ):
     app.command()(command)
 app.add_typer(data.app, name="data")

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyproj import CRS
 
@@ -16,6 +17,7 @@ from seisgis.engine.arrays import codes, is_known, labelled, single
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task, each
+from seisgis.geo import wkb
 from seisgis.runs.parquet_joining import join_parquet
 from seisgis.schema import flags
 from seisgis.schema.columns import ALWAYS, CHOSEN_PREFIX, COLUMNS, OPTIONAL, Column
@@ -44,7 +46,7 @@ _FEW_VALUES = (
 
 def write(flow: Flow, crs: str, folder: Path) -> tuple[Task[Path], Task[Report]]:
     """One row group for each partition, so that readers can work a partition at a time."""
-    geo = json.dumps(_geo_metadata(crs))
+    geo = Task(_geo_metadata, crs, each(_list_geometry_types, flow.partitions))
     columns = flow.together(_name_columns)
     parts = each(_encode_buildings, flow.partitions, columns=columns, geo=geo)
     tallies = Task(_sum_counts, each(_count_results, flow.partitions))
@@ -139,6 +141,19 @@ def _stored(table: pa.Table, column: Column) -> pa.Array:
     return single(table[column.name]).cast(stored_type)
 
 
-def _geo_metadata(crs: str) -> dict[str, Any]:
-    geometry = {"encoding": "WKB", "geometry_types": [], "crs": CRS(crs).to_json_dict()}
-    return {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": geometry}}
+def _list_geometry_types(partition: Partition) -> set[str]:
+    """The first bytes of WKB give its type, so one shape of each kind is enough to ask."""
+    if "geometry" not in partition.columns:
+        return set()
+    shapes = wkb.binary(partition.read(["geometry"])["geometry"])
+    headers = pc.binary_slice(shapes, 0, 5)
+    examples = shapes.take(pc.index_in(headers.unique().drop_null(), headers))
+    return {shape.geom_type + " Z" * shape.has_z for shape in wkb.to_shapely(examples)}
+
+
+def _geo_metadata(crs: str, geometry_types: list[set[str]]) -> str:
+    types = sorted(set().union(*geometry_types))
+    geometry = {"encoding": "WKB", "geometry_types": types, "crs": CRS(crs).to_json_dict()}
+    return json.dumps(
+        {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": geometry}}
+    )
