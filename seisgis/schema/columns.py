@@ -202,16 +202,18 @@ SITE_CHECKS = (
 )
 SCENARIO = (
     _number("pga_g", "Median peak ground acceleration", "g", decimals=3),
-    _label("intensity", "CWA intensity; approximate, from PGA, above level 4", INTENSITIES),
+    _number("pgv_cm_s", "Median peak ground velocity", "cm/s", decimals=1),
+    _label("intensity", "CWA intensity, from PGA up to level 4 and from PGV above", INTENSITIES),
     _number("p_none", "Chance of no damage", decimals=3),
     _number("p_slight", "Chance of slight damage", decimals=3),
     _number("p_moderate", "Chance of moderate damage", decimals=3),
     _number("p_extensive", "Chance of extensive damage", decimals=3),
     _number("p_complete", "Chance of complete damage, collapse included", decimals=3),
-    _number("p_collapse", "Chance of collapse", decimals=4),
-    _number("loss_ntd", "Expected repair cost", "NT$", decimals=0),
-    _number("injuries", "Expected injuries that need a hospital", decimals=4),
-    _number("deaths", "Expected deaths", decimals=4),
+    _number("p_severe", "Chance of extensive or complete damage: about a red tag", decimals=4),
+    _number("p_collapse", "Chance of collapse; not calibrated", decimals=4),
+    _number("loss_ntd", "Expected repair cost; not calibrated", "NT$", decimals=0),
+    _number("injuries", "Expected injuries that need a hospital; not calibrated", decimals=4),
+    _number("deaths", "Expected deaths; not calibrated", decimals=4),
 )
 
 ALWAYS = {

@@ -190,6 +190,9 @@ class Scenario(ScenarioTotals):
     magnitude_given: bool
     magnitude_high: float | None
     geometry: str
+    dip_deg: float | None
+    bottom_km: float | None
+    breaks_with: list[str]
 
 
 class Findings(TypedDict, total=False):
