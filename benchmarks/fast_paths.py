@@ -19,14 +19,14 @@ import pyarrow.parquet as pq
 import shapely
 from whole_run import SCENARIO_FAULT, python
 
+from seisgis.addresses.column import parse_column
+from seisgis.addresses.parser import parse
 from seisgis.evaluate.estimate import facts, keys
 from seisgis.geo import wkb
 from seisgis.geo.distances import Points, Segments
 from seisgis.geo.polygon_index import PolygonIndex
 from seisgis.geo.projection import to_metres
 from seisgis.inventory.place import geometry
-from seisgis.inventory.place.addresses.column import parse_column
-from seisgis.inventory.place.addresses.parser import parse
 from seisgis.inventory.read.values.plain_dates import plain_dates
 from seisgis.methods import damage
 from seisgis.quake import damage_curves, hazus_types

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses import areas
 from seisgis.engine.arrays import texts, with_columns
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import ROWS_PER_PARTITION, Partition
@@ -15,7 +16,6 @@ from seisgis.engine.tasks import Task, each
 from seisgis.geo.projection import DEGREES
 from seisgis.inventory.blanks.records_workbook import GROUPS
 from seisgis.inventory.place import placing
-from seisgis.inventory.place.addresses import areas
 from seisgis.inventory.place.addresses.reading import counties_named
 from seisgis.inventory.place.geometry import add_points
 from seisgis.inventory.read.cleaning import read_part

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses import areas
 from seisgis.engine.arrays import (
     Mask,
     codes,
@@ -22,7 +23,6 @@ from seisgis.engine.flow import Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task, each, ready
 from seisgis.errors import SeisgisError
-from seisgis.inventory.place.addresses import areas
 from seisgis.inventory.place.addresses.address_file import Locate, read_points
 from seisgis.inventory.place.addresses.points import AddressPoints, Match
 from seisgis.inventory.place.addresses.reading import (

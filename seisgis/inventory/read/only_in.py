@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pyarrow as pa
 
+from seisgis.addresses import areas
+from seisgis.addresses.spelling import fold
 from seisgis.engine.arrays import Mask, codes, is_any, is_known, labelled
 from seisgis.errors import SeisgisError
-from seisgis.inventory.place.addresses import areas
-from seisgis.inventory.place.addresses.spelling import fold
 from seisgis.schema import problems
 from seisgis.settings import ReadOptions
 from seisgis.tables import places

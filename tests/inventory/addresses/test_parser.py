@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seisgis.inventory.place.addresses.column import parse_column
-from seisgis.inventory.place.addresses.parser import parse
-from seisgis.inventory.place.addresses.spelling import from_chinese
+from seisgis.addresses.column import parse_column
+from seisgis.addresses.parser import parse
+from seisgis.addresses.spelling import from_chinese
 from tests.inventory.addresses.retyping import invented, retyped, spoken
 
 FRAGMENTS = [

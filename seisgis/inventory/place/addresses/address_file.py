@@ -6,12 +6,13 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses import areas
 from seisgis.engine.arrays import is_known, map_distinct, mask, single, texts, with_columns
 from seisgis.engine.flow import Report
 from seisgis.engine.tasks import Task, each
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES
-from seisgis.inventory.place.addresses import areas, points
+from seisgis.inventory.place.addresses import points
 from seisgis.inventory.place.addresses.points import AddressPoints
 from seisgis.inventory.place.addresses.reading import read_places
 from seisgis.inventory.place.geometry import add_points

@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses.areas import county_of
+from seisgis.addresses.column import spans
 from seisgis.engine.arrays import Ints, Mask, codes, floats, mask, single, with_columns
 from seisgis.engine.partitions import Partition
 from seisgis.inventory.place.addresses import roads
-from seisgis.inventory.place.addresses.areas import county_of
-from seisgis.inventory.place.addresses.column import spans
 
 COLUMNS = ("county", "towncode", "villcode", "street", "number", "sub", "lon", "lat")
 

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses import areas
+from seisgis.addresses.areas import Area
+from seisgis.addresses.column import parse_column
+from seisgis.addresses.spelling import fold
 from seisgis.engine.arrays import Ints, is_known, map_distinct, mask, single, texts, with_columns
-from seisgis.inventory.place.addresses import areas
-from seisgis.inventory.place.addresses.areas import Area
-from seisgis.inventory.place.addresses.column import parse_column
-from seisgis.inventory.place.addresses.spelling import fold
 
 TEXT_COLUMNS = ("address", "land_lot", "county", "town", "village")
 # In a door's key, for a township that was named but not recognised. Empty means none was named.

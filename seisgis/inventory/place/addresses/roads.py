@@ -8,8 +8,8 @@ from collections import defaultdict
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses.areas import fits
 from seisgis.engine.arrays import map_distinct, texts
-from seisgis.inventory.place.addresses.areas import fits
 
 _ROAD_AND_REST = r"(?s)^(?P<road>.+?[路街]|.+)(?P<rest>.*)$"
 _OTHER_ROAD_WORD = str.maketrans("路街", "街路")

@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses.parser import Address, Door, parse
+from seisgis.addresses.spelling import fold
 from seisgis.engine.arrays import Ints, mask, single
-from seisgis.inventory.place.addresses.parser import Address, Door, parse
-from seisgis.inventory.place.addresses.spelling import fold
 
 DOORS = pa.schema(
     {

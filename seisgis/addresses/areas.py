@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from seisgis.inventory.place.addresses.spelling import UNREADABLE, fold
+from seisgis.addresses.spelling import UNREADABLE, fold
 from seisgis.tables import places
 
 # Old records keep the names from before the mergers of 1990, 2004, 2010 and 2014.

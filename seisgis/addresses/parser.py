@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from seisgis.inventory.place.addresses.areas import Area, split_area
-from seisgis.inventory.place.addresses.spelling import NUMERAL, fold, from_chinese, to_chinese
+from seisgis.addresses.areas import Area, split_area
+from seisgis.addresses.spelling import NUMERAL, fold, from_chinese, to_chinese
 
 # The price registry hid numbers in blocks of 30 (91~120號), and at first of 50.
 MASK_WIDTHS = (30, 50)
