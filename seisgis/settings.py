@@ -137,6 +137,27 @@ class Funding(_Strict):
         raise PydanticCustomError("fee_bands", "no bands of floor area that start at 0")
 
 
+_Days = Annotated[int, Field(ge=0, le=3650)]
+
+
+class Deadlines(_Strict):
+    """The days that an event allows, if no deadline is running. 0 gives none."""
+
+    listed: _Days = 0
+    notified: _Days = 60
+    delivered: _Days = 0
+    applied: _Days = 0
+    assigned: _Days = 60
+    approved: _Days = 0
+    works_started: _Days = 0
+    declined: _Days = 0
+    scored: _Days = 0
+    detailed: _Days = 0
+    tagged: _Days = 0
+    staged_retrofit: _Days = 0
+    mandatory_report_years: Annotated[int, Field(ge=0, le=10)] = 2
+
+
 class _Interpretation(_Strict):
     column: dict[str, str] = {}
     values: dict[str, dict[str, str | float | bool]] = {}
@@ -210,6 +231,7 @@ Options = TypeVar("Options", bound=_Strict)
 
 class Settings(PageOptions, PlanOptions, SiteOptions, ReadOptions):
     format_version: int = FORMAT_VERSION
+    deadlines: Deadlines = Field(default_factory=Deadlines)
     surveys: Path | None = None
     priors: Path | None = None
     scenario: str | None = None

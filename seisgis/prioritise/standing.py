@@ -59,9 +59,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     when = Chronology.of(entries, building, buildings.num_rows)
     tags = _Tags.of(entries, when)
     status, is_other_status = _status(entries, when, tags.is_tag)
-    is_retrofit = (codes(entries, "status", STATUSES) == _RETROFITTED) & (
-        status[building] == _RETROFITTED
-    )
+    is_retrofit = _is_retrofit(entries, status[building])
     results = _Results.of(entries, when, is_retrofit)
 
     is_there = status != _DEMOLISHED
@@ -120,6 +118,19 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
         ),
     ]
     return columns.append_column("flag_bits", pa.array(bits)), problems.combine(found)
+
+
+def stands(entries: pa.Table, building: Ints, count: int) -> Mask:
+    """For each entry, whether it is a tag or an adverse result that nothing has answered."""
+    when = Chronology.of(entries, building, count)
+    tags = _Tags.of(entries, when)
+    status = _status(entries, when, tags.is_tag)[0][building]
+    results = _Results.of(entries, when, _is_retrofit(entries, status))
+    return (tags.stands | results.stands) & (status != _DEMOLISHED)
+
+
+def _is_retrofit(entries: pa.Table, status_now: Ints) -> Mask:
+    return (codes(entries, "status", STATUSES) == _RETROFITTED) & (status_now == _RETROFITTED)
 
 
 @dataclass(frozen=True)

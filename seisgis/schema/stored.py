@@ -15,6 +15,8 @@ MANIFEST = "run.json"
 BUILDINGS = "buildings.parquet"
 CHANGES = "changes.csv"
 IDS = ".ids.parquet"
+CASES = "cases.sqlite"  # beside the runs
+BEFORE_CASES = ".before_cases.parquet"
 STAMP_FORMAT = "%Y-%m-%dT%H%M%SZ"
 _STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d{6}Z")
 

@@ -116,7 +116,7 @@ def _find_pairs(partition: Partition, side: SideFile, crs: str, by_position: boo
     buildings, others = partition.read(_BUILDING_COLUMNS), side.rows.read()
     of_id = pc.index_in(texts(others, "id"), texts(buildings, "id"), skip_nulls=True)
     keyed = np.flatnonzero(mask(of_id.is_valid()))
-    building, row, door = _same_doors(buildings, others)
+    building, row, door = same_doors(buildings, others)
     found = [
         _table(buildings, others, Way.KEY, of_id.drop_null().to_numpy(), keyed),
         _table(buildings, others, Way.ADDRESS, building, row, door=door),
@@ -152,7 +152,7 @@ def _table(
     return pa.table(columns | given).cast(_PAIRS)
 
 
-def _same_doors(buildings: pa.Table, others: pa.Table) -> tuple[Ints, Ints, Ints]:
+def same_doors(buildings: pa.Table, others: pa.Table) -> tuple[Ints, Ints, Ints]:
     """The building, the row and the row's door, for each door that they share."""
     ours = _each_door(buildings, "building", "ours")
     theirs = _each_door(others, "row", "theirs") if ours.num_rows else ours.slice(0, 0)

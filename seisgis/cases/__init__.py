@@ -1,0 +1,1 @@
+"""The case register: a log of dated events, and all that follows from it."""

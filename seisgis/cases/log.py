@@ -1,0 +1,115 @@
+"""The events in force as columns, and in the order of each case."""
+
+import json
+import sqlite3
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.cases import store
+from seisgis.cases.lineage import Lineage
+from seisgis.engine.arrays import Ints, Mask, mask, single
+from seisgis.schema.cases import EVENTS
+
+SCHEMA = pa.schema(
+    {
+        **{"number": pa.int64(), "id": pa.string(), "event": pa.string(), "on": pa.date32()},
+        **{"value": pa.string(), "due": pa.date32(), "default_due": pa.date32()},
+        "same_row": pa.int8(),
+    }
+)
+_ALWAYS_FILLED = ("number", "id", "event", "on")
+_BETWEEN = "\x1f"  # `events.tidy` lets none in
+
+
+def read(db: sqlite3.Connection, ids: Collection[str] | None = None) -> pa.Table:
+    """By number. SQLite joins each column into one text, since a row at a time is far slower."""
+    where, values = store.IS_IN_FORCE, [_BETWEEN]
+    if ids is not None:
+        where += " AND id IN (SELECT value FROM json_each(?2))"
+        values.append(json.dumps(list(ids)))
+    parts = [
+        f'group_concat("{name}", ?1)'
+        if name in _ALWAYS_FILLED
+        else f"""group_concat(ifnull("{name}", ''), ?1)"""
+        for name in SCHEMA.names
+    ]
+    joined = db.execute(f"SELECT {', '.join(parts)} FROM events WHERE {where}", values).fetchone()
+    if joined[0] is None:
+        return SCHEMA.empty_table()
+    cells = (pc.split_pattern(pa.array([text]), _BETWEEN).flatten() for text in joined)
+    filled = [pc.if_else(pc.equal(column, ""), None, column) for column in cells]
+    events = pa.table(filled, SCHEMA.names).cast(SCHEMA)
+    return events if ids is None else events.sort_by("number")
+
+
+@dataclass(frozen=True)
+class Log:
+    """A row for each event of each thread: by thread, then by day, then as they were entered."""
+
+    events: pa.Table
+    holders: pa.Array  # the ids that hold a case, in order
+    row: Ints  # of `events`
+    thread: Ints
+    holder: Ints
+    kind: Ints  # of `EVENTS`
+    day: Ints  # since 1970
+    is_same_building: Mask
+
+    @classmethod
+    def of(cls, events: pa.Table, lineage: Lineage) -> "Log":
+        linked = pa.array(list(lineage.threads), pa.string())
+        ids = single(events["id"]).dictionary_encode()
+        holders = pc.unique(pa.concat_arrays([ids.dictionary, linked])).sort()
+        own = pc.index_in(ids.dictionary, holders).take(ids.indices).to_numpy()
+        is_linked = mask(pc.is_in(holders, linked))[own]
+        plain = np.flatnonzero(~is_linked)
+        more = _of_linked(events, np.flatnonzero(is_linked), lineage)
+        row = np.concatenate([plain, more["row"]])
+        holder = np.concatenate([own[plain], pc.index_in(more["holder"], holders)])
+        thread = np.concatenate([own[plain], more["thread"].to_numpy() + len(holders)])
+        is_same = np.concatenate([np.ones(len(plain), bool), mask(more["is_same_building"])])
+        day = days(events, "on")[row]
+        order = np.argsort(thread.astype(np.int64) << 24 | day + (1 << 20), kind="stable")
+        kind = pc.index_in(events["event"], pa.array(EVENTS)).to_numpy()[row]
+        return cls(events, holders, *(v[order] for v in (row, thread, holder, kind, day, is_same)))
+
+    def is_any(self, *names: str) -> Mask:
+        return np.isin(EVENTS, names)[self.kind]
+
+    def column(self, name: str, chosen: Mask | Ints) -> pa.Array:
+        return single(self.events[name]).take(self.row[chosen])
+
+    def holders_of(self, ids: pa.Array | pa.ChunkedArray) -> Ints:
+        """Each id's position among the holders, or -1."""
+        return pc.index_in(ids, self.holders).fill_null(-1).to_numpy()
+
+
+NO_DAY = np.iinfo(np.int32).max
+
+
+def days(events: pa.Table, name: str) -> Ints:
+    return events[name].cast(pa.int32()).fill_null(NO_DAY).to_numpy()
+
+
+def _of_linked(events: pa.Table, rows: Ints, lineage: Lineage) -> pa.Table:
+    threads = [(id, thread) for id, held in lineage.threads.items() for thread in held]
+    stretches = pa.Table.from_pylist(
+        [
+            vars(stretch) | {"thread": number, "holder": id}
+            for number, (id, thread) in enumerate(threads)
+            for stretch in thread
+        ],
+        pa.schema(
+            dict.fromkeys(("id", "holder"), pa.string())
+            | dict.fromkeys(("after", "until", "thread"), pa.int64())
+            | {"is_same_building": pa.bool_()}
+        ),
+    )
+    theirs = events.select(["id", "number"]).take(rows).append_column("row", pa.array(rows))
+    pairs = theirs.join(stretches, "id", join_type="inner", use_threads=False)
+    number = pc.field("number")
+    return pairs.filter((number > pc.field("after")) & (number <= pc.field("until"))).sort_by("row")

@@ -1,0 +1,150 @@
+"""When each case was open, its step and its deadline, for all cases at once."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.cases import findings
+from seisgis.cases.log import NO_DAY, Log, days
+from seisgis.engine.arrays import Ints, Mask, day_span, is_any, is_known, mask, texts
+from seisgis.methods.scoring import CONCERN_OVER
+from seisgis.prioritise import standing
+from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
+from seisgis.schema.evidence import WORST_TAG_FIRST
+
+_EPOCH = date(1970, 1, 1)
+_OF_A_TAG = ["hazard_tag", "evaluated_on", "source"]
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The state of a thread just after each row of the log."""
+
+    log: Log
+    opens: Mask
+    ends: Mask  # a first event such as `demolished` does both
+    is_open: Mask
+    step: Ints  # the row that says where the case stands, or -1
+    due: Ints
+    is_declined: Mask
+
+    @classmethod
+    def of(cls, log: Log, elsewhere: pa.Table | None = None) -> "Timeline":
+        """`elsewhere` is the evidence of other files, with each entry's `id`, for its tags."""
+        here = np.arange(len(log.row))
+        start = np.maximum.accumulate(np.where(np.diff(log.thread, prepend=-1) != 0, here, 0))
+
+        def latest(chosen: Mask) -> Ints:
+            """For each row, the last chosen one of its thread so far, or -1."""
+            found = np.maximum.accumulate(np.where(chosen, here, -1))
+            return np.where(found >= start, found, -1)
+
+        def before(values: Mask) -> Mask:
+            return np.roll(values, 1) & (here > start)
+
+        is_step = log.is_any(*STEPS)
+        is_first = is_step & ~before(latest(is_step) >= 0)
+        closes, reopens = log.is_any(*CLOSINGS), _reopens(log)
+        reopened = latest(reopens)
+        may_end = (closes | log.is_any("tag_lifted")) & (latest(closes) > reopened)
+        may_end &= ~_is_tagged(log, may_end, start, elsewhere)
+        is_open = np.maximum(reopened, latest(is_first)) > latest(may_end)
+        was_open = before(is_open)
+        opens, ends = is_first | (is_open & ~was_open), ~is_open & (was_open | is_first)
+
+        # A case that has ended stays at the event that ended it, and an extension is no step.
+        moves = is_first | closes | (is_open & is_step & ~log.is_any("extended"))
+        step = np.where(is_open, latest(moves), latest(closes))
+
+        own, default = (days(log.events, name)[log.row] for name in ("due", "default_due"))
+        resets = (own != NO_DAY) | log.is_any(*ENDS_A_DEADLINE) | ~is_open | (here == start)
+        offered = np.where(is_open, np.where(own != NO_DAY, own, default), NO_DAY)
+        reset, offers = latest(resets), offered != NO_DAY
+        is_taken = offers & (resets | ~before(latest(offers) >= reset))
+        taken = latest(is_taken)
+        due = np.where(taken >= reset, offered[taken], NO_DAY)
+
+        willing = latest(log.is_any("listed", "applied", "tagged"))
+        return cls(log, opens, ends, is_open, step, due, latest(log.is_any("declined")) > willing)
+
+    def states(self, on: date | None = None) -> pa.Table:
+        """Each case at the end of a day: `id`, `is_open`, `step`, `since`, `due`, `is_declined`."""
+        log = self.log
+        at = np.flatnonzero(log.day <= (day_number(on) if on else NO_DAY))
+        at = at[np.diff(log.thread[at], append=-1) != 0]
+        at = at[self.step[at] >= 0]
+        # Of a building's threads, an open one speaks, and then the one that moved last.
+        step = self.step[at]
+        at = at[np.lexsort((log.row[step], log.day[step], self.is_open[at], log.holder[at]))]
+        holder = log.holder[at]
+        firsts = np.flatnonzero(np.diff(holder, prepend=-1) != 0)
+        speaks = at[np.diff(holder, append=-1) != 0]
+        due = np.minimum.reduceat(self.due[at], firsts).astype(np.int32)
+        step = self.step[speaks]
+        return pa.table(
+            {
+                "id": log.holders.take(holder[firsts]),
+                "is_open": self.is_open[speaks],
+                "step": pa.array(EVENTS).take(log.kind[step]),
+                "since": log.column("on", step),
+                "due": pa.array(due, mask=due == NO_DAY).cast(pa.date32()),
+                "is_declined": np.logical_and.reduceat(self.is_declined[at], firsts),
+            }
+        )
+
+    def moves(self) -> tuple[Ints, Ints, Ints]:
+        """Each time that a building's case opened (+1) or ended (-1): holder, day and sign."""
+        log = self.log
+        opened, ended = np.flatnonzero(self.opens), np.flatnonzero(self.ends)
+        at = np.concatenate([opened, ended])
+        sign = np.repeat([1, -1], [len(opened), len(ended)])
+        order = np.lexsort((-sign, log.row[at], log.day[at], log.holder[at]))
+        at, sign = at[order], sign[order]
+        total = np.cumsum(sign)
+        is_first = np.diff(log.holder[at], prepend=-1) != 0
+        open_threads = total - (total - sign)[is_first][np.cumsum(is_first) - 1]
+        counts = open_threads == (sign > 0)
+        return log.holder[at[counts]], log.day[at[counts]], sign[counts]
+
+
+def _reopens(log: Log) -> Mask:
+    reopens = log.is_any("listed", "tagged")
+    scored, detailed = log.is_any("scored"), log.is_any("detailed")
+    reopens[scored] = log.column("value", scored).cast(pa.float64()).to_numpy() > CONCERN_OVER
+    reopens[detailed] = mask(pc.equal(log.column("value", detailed), "fail"))
+    return reopens
+
+
+def _is_tagged(log: Log, asked: Mask, start: Ints, elsewhere: pa.Table | None) -> Mask:
+    """Whether a tag stands just after each row asked about, as the one standing judges it."""
+    at, of_tags = np.flatnonzero(asked), np.flatnonzero(log.is_any("tagged", "tag_lifted"))
+    moment, own = _pairs(np.searchsorted(of_tags, start[at]), np.searchsorted(of_tags, at, "right"))
+    entries = findings.entries(log, of_tags[own]).select(_OF_A_TAG)
+    if elsewhere is not None:
+        tags = elsewhere.filter(is_known(elsewhere, "hazard_tag"))
+        holder = log.holders_of(tags["id"])
+        order = np.argsort(holder)
+        spans = (np.searchsorted(holder[order], log.holder[at], side) for side in ("left", "right"))
+        theirs, other = _pairs(*spans)
+        tags = tags.take(order[other]).select(_OF_A_TAG)
+        today = day_span(log.column("on", at[theirs]).cast(pa.string()))[0]
+        is_past = ~(day_span(texts(tags, "evaluated_on"))[0] > today)
+        entries = pa.concat_tables([entries, tags.filter(is_past)])
+        moment = np.concatenate([moment, theirs[is_past]])
+    stands = standing.stands(entries, moment, len(at))
+    is_tagged = np.zeros(len(asked), bool)
+    is_tagged[at[moment[stands & is_any(entries, "hazard_tag", *WORST_TAG_FIRST)]]] = True
+    return is_tagged
+
+
+def _pairs(first: Ints, after: Ints) -> tuple[Ints, Ints]:
+    """Each span's position, beside each number in that span."""
+    span = np.repeat(np.arange(len(first)), after - first)
+    return span, np.arange(len(span)) - (np.cumsum(after - first) - after)[span]
