@@ -44,8 +44,18 @@ def folder() -> Path:
 
 def kept(name: str) -> Kept | None:
     path = folder() / f"{name}.parquet"
-    if not path.is_file():
-        return None
+    return _described(path) if path.is_file() else None
+
+
+def copy_at(path: Path) -> Kept | None:
+    """A kept file that lies elsewhere, as in an archive. None for any other file."""
+    with suppress(OSError, pa.ArrowException):
+        if path.suffix == ".parquet" and _ABOUT in (pq.read_schema(path).metadata or {}):
+            return _described(path)
+    return None
+
+
+def _described(path: Path) -> Kept:
     try:
         about = json.loads(pq.read_schema(path).metadata[_ABOUT])
         if about["format_version"] > FORMAT_VERSION:
