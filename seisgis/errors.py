@@ -1,5 +1,8 @@
 """The one error that users are meant to see."""
 
+import sys
+import tempfile
+import traceback
 from functools import partial
 from typing import Any
 
@@ -38,3 +41,19 @@ def message(error: SeisgisError, lang: Language) -> str:
         return value
 
     return say(error._key, lang, **{name: worded(value) for name, value in error._values.items()})
+
+
+def explained(fault: Exception) -> SeisgisError:
+    """Any failure, as a user is told of it. The traceback of a fault of ours goes to a file."""
+    from seisgis import __version__  # the package imports this module first
+
+    if isinstance(fault, SeisgisError):
+        return fault
+    if isinstance(fault, OSError) and fault.filename:
+        return SeisgisError("job.cannot_write", file=fault.filename, reason=fault.strerror)
+    with tempfile.NamedTemporaryFile(
+        "w", encoding="utf-8", prefix="seisgis-", suffix=".log", delete=False
+    ) as log:
+        log.write(f"seisgis {__version__}, Python {sys.version}\n")
+        traceback.print_exception(fault, file=log)
+    return SeisgisError("job.our_fault", error=repr(fault), file=log.name)

@@ -1,8 +1,6 @@
 """The ``seisgis`` command: its subcommands, and how each kind of failure ends."""
 
 import sys
-import tempfile
-import traceback
 from typing import Annotated
 
 import typer
@@ -20,9 +18,10 @@ from seisgis.cli import (
     site,
     template,
 )
+from seisgis.cli.app import app as serve_app
 from seisgis.cli.process import print_any_character, spare_idle_work
-from seisgis.cli.terminal import console, told, words
-from seisgis.errors import SeisgisError
+from seisgis.cli.terminal import console, told
+from seisgis.errors import explained
 
 USER_CAN_MEND, OUR_FAULT = 2, 1
 
@@ -34,6 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    serve_app,
     *(run.demo, run.run, check.check, site.site, evaluate.evaluate, template.template),
     *(explain.explain, changes.changes, export.export, schedule.schedule),
 ):
@@ -61,23 +61,7 @@ def main() -> None:
     spare_idle_work()
     try:
         app(prog_name="seisgis")
-    except SeisgisError as error:
-        _fail(told(error), USER_CAN_MEND)
-    except Exception as error:
-        if isinstance(error, OSError) and error.filename:
-            text = words("job.cannot_write", file=error.filename, reason=error.strerror)
-            _fail(text, USER_CAN_MEND)
-        _fail(words("job.our_fault", error=repr(error), file=_saved_traceback()), OUR_FAULT)
-
-
-def _saved_traceback() -> str:
-    with tempfile.NamedTemporaryFile(
-        "w", encoding="utf-8", prefix="seisgis-", suffix=".log", delete=False
-    ) as log:
-        log.write(f"seisgis {__version__}, Python {sys.version}\n{traceback.format_exc()}")
-    return log.name
-
-
-def _fail(text: str, status: int) -> None:
-    console(errors=True).print(text, style="red")
-    sys.exit(status)
+    except Exception as fault:
+        error = explained(fault)
+        console(errors=True).print(told(error), style="red")
+        sys.exit(OUR_FAULT if error.code == "job.our_fault" else USER_CAN_MEND)

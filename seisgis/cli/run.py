@@ -9,11 +9,10 @@ from typer import Argument, Option
 from seisgis.cli import options
 from seisgis.cli.process import import_without_pandas, keep_to
 from seisgis.cli.terminal import console
+from seisgis.demo import DEMO_INVENTORY, DEMO_SETTINGS
 
 if TYPE_CHECKING:
     from seisgis.settings import Settings
-
-DEMO_INVENTORY = Path(__file__).parents[1] / "tables" / "demo.parquet"
 
 
 def _file(help: str) -> Any:
@@ -114,11 +113,7 @@ def demo(
     """Screen a few thousand invented buildings, offline, to see what the results look like."""
     from seisgis import settings_file
 
-    _screen(
-        settings_file.load(
-            None, inventory=DEMO_INVENTORY, out=out, lang=lang, budget=80_000_000, invented=True
-        )
-    )
+    _screen(settings_file.load(None, inventory=DEMO_INVENTORY, out=out, lang=lang, **DEMO_SETTINGS))
 
 
 def _screen(settings: "Settings") -> None:

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -38,6 +38,7 @@ class Results:
     fingerprint: Future[provenance.Fingerprint]
     notices: list[SeisgisError] = field(default_factory=list)  # to be shown, not raised
     is_scheduled: bool = False
+    saved_settings: bytes | None = None  # the folder's settings file as the run found it
 
     @property
     def records(self) -> Path | None:
@@ -62,7 +63,9 @@ class Results:
         sealed = stored.read_manifest(self.draft) | {"run": run.name, "files": files}
         manifest.write(self.draft, sealed)
         contents.copy(self.draft / stored.MANIFEST, incoming / stored.MANIFEST)
-        self.notices += launcher.save(self.layout, self.settings)
+        # Settings that were changed meanwhile, as in the app, are for the next run.
+        if launcher.saved_settings(self.layout) in (self.saved_settings, None):
+            self.notices += launcher.save(self.layout, self.settings)
         self.layout.runs.mkdir(exist_ok=True)
         rename(self.draft, run)  # from here on the run exists
         try:
@@ -79,13 +82,14 @@ class Results:
 def open_results(out: Path, settings: Settings) -> Iterator[Results]:
     """Lock the folder, mend what an interrupted run left, and offer a draft to write in."""
     layout = Layout(out.absolute())
+    saved_settings = launcher.saved_settings(layout)
     if any(path.resolve() == out.resolve() for path in settings.inventory):
         raise SeisgisError("runs.is_the_inventory", folder=layout.out)
     with _locked(layout), _disk_errors_explained(layout):
         shutil.rmtree(layout.scratch, ignore_errors=True)
         layout.scratch.mkdir(exist_ok=True)
         try:
-            yield _begin(layout, settings)
+            yield replace(_begin(layout, settings), saved_settings=saved_settings)
         finally:
             shutil.rmtree(layout.scratch, ignore_errors=True)
 

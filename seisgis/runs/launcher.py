@@ -30,6 +30,13 @@ def save(layout: Layout, settings: Settings) -> list[SeisgisError]:
     return notices
 
 
+def saved_settings(layout: Layout) -> bytes | None:
+    try:
+        return (layout.out / SETTINGS).read_bytes()
+    except OSError:
+        return None
+
+
 def _save_settings(layout: Layout, settings: Settings) -> list[SeisgisError]:
     path, notices = layout.out / SETTINGS, []
     if _is_the_users(path):

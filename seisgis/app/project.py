@@ -1,0 +1,82 @@
+"""A project is a results folder, and all that is set for it is in its settings file."""
+
+import hashlib
+import os
+import threading
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from seisgis import settings_file
+from seisgis.app.accounts import Accounts
+from seisgis.app.runner import Runner
+from seisgis.errors import SeisgisError
+from seisgis.runs.layout import SETTINGS, Layout, rename
+from seisgis.schema import stored
+from seisgis.schema.findings import Manifest
+from seisgis.settings import Settings
+
+
+class Project:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.key = hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]
+        self.layout = Layout(folder)
+        self.config = folder / SETTINGS
+        self.inputs = folder / "inputs"
+        self.accounts = Accounts(self.layout.private / "accounts.json")
+        self.runner = Runner(self.layout)
+        self.lock = threading.RLock()  # hold it to change a setting that you have just read
+        try:
+            self.layout.private.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            raise SeisgisError("runs.cannot_write", folder=folder) from None
+
+    def settings(self) -> Settings:
+        with self.lock:
+            return settings_file.load(
+                self.config if self.config.exists() else None, out=self.folder
+            )
+
+    def change(self, **values: Any) -> Settings:
+        """Check these settings and save them among the others. None restores a default."""
+        with self.lock:
+            changed = self.changed(**values)
+            draft = self.folder / f".{SETTINGS}.app"  # beside it, since paths are relative
+            settings_file.dump(changed, draft)
+            rename(draft, self.config)
+        return changed
+
+    def changed(self, **values: Any) -> Settings:
+        """The settings as they would be, checked but not saved."""
+        return settings_file.load(
+            None, **self.settings().model_dump(exclude_defaults=True) | values
+        )
+
+    def latest(self) -> Path | None:
+        """The newest run's folder. Its files never change, so its path may key a cache."""
+        try:
+            return stored.find_run(self.folder)
+        except SeisgisError:
+            return None
+
+    def manifest(self) -> Manifest | None:
+        run = self.latest()
+        return manifest_of(run) if run else None
+
+    def rerun_soon(self) -> None:
+        """Say that the lists are behind, and bring them up to date once entries pause."""
+        with suppress(SeisgisError):  # the run will say what is wrong with the settings
+            if not (self.latest() and self.settings().inventory):
+                return
+        self.runner.start_soon()
+
+
+def manifest_of(run: Path) -> Manifest:
+    return _manifest(run, (run / stored.MANIFEST).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)
+def _manifest(run: Path, _modified_ns: int) -> Manifest:
+    return stored.read_manifest(run)

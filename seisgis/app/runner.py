@@ -1,0 +1,146 @@
+"""A project's runs, each in a process of its own, so that a crash or a cancel spares the app."""
+
+import json
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from seisgis.runs.layout import Layout
+from seisgis.wording import LANGUAGES, say
+
+STEPS = ("open", "inventory", "site", "evaluate", "prioritise", "write", "compare", "publish")
+PAUSE_S = 3.0  # entries come in bursts
+_RETRY_S = 10.0  # while a command or a schedule has the folder
+
+Worded = dict[str, str]  # by language
+
+
+@dataclass(frozen=True)
+class Progress:
+    state: Literal["idle", "waiting", "running", "done", "failed", "cancelled"] = "idle"
+    step: str = STEPS[0]
+    started: float = field(default_factory=time.monotonic)
+    error: Worded | None = None
+    notices: tuple[Worded, ...] = ()
+
+    @property
+    def is_busy(self) -> bool:
+        return self.state in ("waiting", "running")
+
+    @property
+    def steps_done(self) -> int:
+        return STEPS.index(self.step)
+
+    @property
+    def seconds(self) -> int:
+        return round(time.monotonic() - self.started)
+
+
+class Runner:
+    def __init__(self, layout: Layout) -> None:
+        self.progress = Progress()
+        self._layout = layout
+        self._marker = layout.private / "behind"  # a file, so that it outlasts the app
+        self._lock = threading.RLock()
+        self._process: subprocess.Popen[str] | None = None
+        self._timer: threading.Timer | None = None
+        self._is_wanted_again = False
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether something was entered that the newest results do not have."""
+        return self._marker.exists()
+
+    def fall_behind(self) -> None:
+        with self._lock, suppress(OSError):  # on a full disk, the run says so
+            self._marker.touch()
+
+    def start_soon(self, pause_s: float = PAUSE_S) -> None:
+        with self._lock:
+            self.fall_behind()
+            if self._process:
+                self._is_wanted_again = True
+            elif not self._timer:
+                self.progress = Progress("waiting")
+                self._timer = threading.Timer(pause_s, self._start_if_waiting)
+                self._timer.daemon = True
+                self._timer.start()
+
+    def start(self) -> None:
+        """Start now, unless a run is under way."""
+        with self._lock:
+            self._stop_waiting()
+            if self._process:
+                return
+            self.progress, self._is_wanted_again = Progress("running"), False
+            marked = self._marked()
+            try:
+                self._process = subprocess.Popen(
+                    # -P: a file in the current folder must not stand in for a library.
+                    [sys.executable, "-P", "-m", "seisgis.cli.worker", str(self._layout.out)],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
+                    encoding="ascii",
+                    errors="replace",
+                )
+            except OSError:
+                self.progress = Progress("failed", error=_stopped())
+                return
+            threading.Thread(target=self._follow, args=(self._process, marked), daemon=True).start()
+
+    def cancel(self) -> None:
+        """A run may be killed at any moment: the last results stay whole."""
+        with self._lock:
+            self._stop_waiting()
+            if self.progress.is_busy:
+                self.progress = Progress("cancelled")
+            process, self._process = self._process, None
+            if process:
+                process.kill()
+                process.wait()
+
+    def _marked(self) -> int | None:
+        with suppress(OSError):
+            return self._marker.stat().st_mtime_ns
+        return None
+
+    def _start_if_waiting(self) -> None:
+        with self._lock:
+            if self._timer is threading.current_thread():
+                self.start()
+
+    def _stop_waiting(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = None
+
+    def _follow(self, process: "subprocess.Popen[str]", marked: int | None) -> None:
+        said: dict[str, Any] = {}
+        with process:
+            for line in process.stdout or ():
+                with suppress(ValueError, TypeError), self._lock:  # a library may print too
+                    said |= json.loads(line)
+                    if self._process is process and said.get("step") in STEPS:
+                        self.progress = replace(self.progress, step=said["step"])
+        with self._lock:
+            if self._process is not process:  # cancelled
+                return
+            self._process = None
+            if "notices" not in said:
+                self.progress = Progress("failed", error=said.get("error") or _stopped())
+            else:
+                self.progress = Progress("done", notices=tuple(said["notices"]))
+                if not self._is_wanted_again and self._marked() == marked:
+                    self._marker.unlink(missing_ok=True)
+            if said.get("code") == "runs.in_use":
+                self.start_soon(_RETRY_S)
+            elif self._is_wanted_again:
+                self.start_soon()
+
+
+def _stopped() -> Worded:
+    return {lang: say("app.run.stopped", lang) for lang in LANGUAGES}

@@ -1,0 +1,1 @@
+"""One module a screen. Each has a ``blueprint``, which the server finds by itself."""

@@ -1,0 +1,105 @@
+"""All that a screen needs of the shell."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeVar
+from urllib.parse import urlsplit
+
+from flask import abort, current_app, g, redirect, request, url_for
+from werkzeug import Response
+
+from seisgis.app.project import Project
+from seisgis.app.site import Site
+from seisgis.errors import SeisgisError, message
+from seisgis.publish.phrasing import Words
+
+View = TypeVar("View", bound=Callable[..., object])
+Role = Literal["anyone", "viewer", "officer", "administrator"]
+Needs = Literal["nothing", "project", "results"]
+
+
+@dataclass(frozen=True)
+class Access:
+    role: Role
+    needs: Needs
+
+
+def allow(role: Role, *, needs: Needs = "results") -> Callable[[View], View]:
+    """The least role that may use a route. A route that does not say is refused to everyone.
+
+    Until what it `needs` is there, the planner is sent to the screen that makes it.
+    """
+
+    def declared(view: View) -> View:
+        view.access = Access(role, needs)  # type: ignore[attr-defined]
+        return view
+
+    return declared
+
+
+def access_to(endpoint: str | None) -> Access | None:
+    return getattr(current_app.view_functions.get(endpoint or ""), "access", None)
+
+
+def site() -> Site:
+    return current_app.extensions["seisgis"]
+
+
+def project() -> Project:
+    return g.project
+
+
+def latest() -> Path:
+    """The newest run's folder, for a route that needs results."""
+    return project().latest() or abort(404)
+
+
+def words() -> Words:
+    """The visitor's language. Templates have it as ``t``."""
+    return Words(g.lang)
+
+
+def told(error: SeisgisError) -> str:
+    return message(error, g.lang)
+
+
+def may(role: Role) -> bool:
+    return role == "anyone" or bool(g.get("visit") and g.visit.account.may(role))
+
+
+def by() -> str | None:
+    """The account's name, for the register. Outside an office there is none."""
+    return g.visit.account.name or None
+
+
+def tell(text: str, kind: Literal["done", "warning", "error"] = "done") -> None:
+    """Show a notice at the top of the visitor's next page."""
+    g.visit.notices.append((kind, text))
+
+
+def go(endpoint: str, **values: object) -> Response:
+    """End a POST by going to a page, so that a reload repeats nothing."""
+    return redirect(url_for(endpoint, **values), 303)  # type: ignore[arg-type]
+
+
+def back() -> Response:
+    """End a POST by going to the page that it came from."""
+    came = urlsplit(request.referrer or "")
+    return redirect(own_path(f"{came.path}?{came.query}".rstrip("?")), 303)
+
+
+def own_path(path: str) -> str:
+    """The path if it is on this server, else the first page's."""
+    is_own = path[:1] == "/" and path[1:2] not in ("/", "\\") and path.isprintable()
+    return path if is_own else "/"
+
+
+def server_path(typed: str) -> Path:
+    """A path on the server, which only an administrator may name."""
+    if not may("administrator"):
+        abort(403)
+    text = typed.strip().strip('"')  # as Windows copies a path
+    if not (text.isprintable() and (path := Path(text).expanduser()).is_absolute()):
+        raise SeisgisError("app.not_a_full_path", path=typed, example=Path.home() / "seisgis")
+    return path

@@ -1,0 +1,40 @@
+"""The app's runs: ``seisgis run`` on a folder's own settings, reporting in lines of JSON."""
+
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from seisgis.cli.process import import_without_pandas, keep_to, spare_idle_work
+from seisgis.errors import SeisgisError, explained, message
+from seisgis.wording import LANGUAGES
+
+
+def _report(**said: object) -> None:
+    with suppress(OSError):  # if the app has gone, the run may as well finish
+        print(json.dumps(said), flush=True)
+
+
+def _worded(error: SeisgisError) -> dict[str, str]:
+    return {lang: message(error, lang) for lang in LANGUAGES}
+
+
+def main(folder: Path) -> None:
+    spare_idle_work()
+    try:
+        import_without_pandas("pyogrio", "folium")
+        from seisgis import job, settings_file
+        from seisgis.runs.layout import SETTINGS
+
+        settings = settings_file.load(folder / SETTINGS, out=folder)
+        keep_to(settings.workers)
+        outcome = job.run(settings, on_step=lambda step: _report(step=step))
+    except Exception as fault:
+        error = explained(fault)
+        _report(code=error.code, error=_worded(error))
+    else:
+        _report(notices=[_worded(notice) for notice in outcome.notices])
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
