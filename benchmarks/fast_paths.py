@@ -28,7 +28,7 @@ from seisgis.geo.polygon_index import PolygonIndex
 from seisgis.geo.projection import to_metres
 from seisgis.inventory.place import geometry
 from seisgis.inventory.read.values.plain_dates import plain_dates
-from seisgis.methods import damage
+from seisgis.methods import calibration, damage
 from seisgis.quake import damage_curves, hazus_types
 from seisgis.reference.traces import read_traces
 from seisgis.runs.parquet_joining import join_parquet
@@ -90,11 +90,11 @@ def addresses(parts, args):
 
 
 def curves(parts, args):
-    """For buildings of unknown structure and age, in a scenario's four cases of shaking."""
+    """For buildings of unknown structure and age, at a scenario's one magnitude."""
     unknown = pa.table({name: [1.0] for name in ("SDS", "SD1", "SMS")})
     key = keys.to_column(keys.pack(facts.read(unknown).facts))
     (mixture,) = hazus_types.mixtures(pa.table({"estimate_key": key}), priors.load())
-    beta = damage.BETA_FOR_MEDIAN_PGA
+    beta = calibration.BETA_PREDICTED
 
     def tabled(pga_g):
         return damage_curves.assess([replace(mixture, rows=np.arange(len(pga_g.T)))], pga_g, beta)
@@ -102,7 +102,7 @@ def curves(parts, args):
     def plain(pga_g):
         return [damage.assess(each, pga_g.ravel(), beta).deaths for each in mixture.weights]
 
-    return on_each([RANDOM.uniform(0.01, 1, (4, len(part))) for part in parts], tabled, plain)
+    return on_each([RANDOM.uniform(0.01, 1, (1, len(part))) for part in parts], tabled, plain)
 
 
 def joining(parts, args):

@@ -13,9 +13,6 @@ import numpy as np
 from seisgis.methods.ductility import Numbers
 from seisgis.methods.spectrum import Floats
 
-# The first includes the scatter of shaking about its median. The second is for a given shaking.
-BETA_FOR_MEDIAN_PGA, BETA_FOR_GIVEN_PGA = 0.64, 0.4
-
 PRE_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE = range(4)
 # Hundredths of g, by code level. L is 1 to 3 storeys, M 4 to 7, and H 8 or more.
 MEDIANS = {

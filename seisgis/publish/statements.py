@@ -10,7 +10,8 @@ from seisgis.schema.findings import Budget, Changes, Manifest, Scenario
 from seisgis.settings import Programmes
 from seisgis.wording import say
 
-SCENARIO_MEASURES = ("severe", "collapsed", "loss_ntd", "injuries", "deaths")
+# Only the totals that come within a factor of three for Chi-Chi. run.json has the others.
+SCENARIO_MEASURES = ("severe", "deaths")
 
 _METHOD = ("estimate", "engineer", "risk", "classes")
 _METHOD_OF_LISTS = ("rank", "size", "actions")
@@ -93,15 +94,18 @@ def unit_costs(manifest: Manifest, words: Words) -> str:
 
 def scenario_assumptions(scenario: Scenario, words: Words) -> list[str]:
     english = words.lang == "en" and scenario["fault_english"]
-    source = "given" if scenario["magnitude_given"] else "from_length"
+    source = "of_model" if scenario["dip_deg"] else "from_length"
+    plane = [words(f"statements.scenario.{scenario['geometry']}", **scenario)]
+    if others := scenario["breaks_with"]:
+        plane.append(words("statements.scenario.breaks_with", faults=words.listed(others)))
     return [
         words(
-            f"statements.scenario.{source}",
+            f"statements.scenario.{'given' if scenario['magnitude_given'] else source}",
             fault=f"{english} ({scenario['fault']})" if english else scenario["fault"],
             magnitude=scenario["magnitude"],
             length_km=scenario["length_km"],
         ),
-        words("statements.scenario.geometry"),
+        words.sentences(plane),
         words.sentences([words("statements.scenario.curves"), words("statements.scenario.range")]),
     ]
 

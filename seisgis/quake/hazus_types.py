@@ -1,24 +1,46 @@
 """Which Hazus curves stand for a Taiwanese building. This is our assumption; none is verified.
 
 A building whose structure, height or era is unknown is a mixture of the plausible buildings that
-its estimate is made from.
+its estimate is made from. Its own capacity, against the usual one of its type, moves its curves.
 """
 
 from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from seisgis.engine.arrays import floats, is_any, is_known, is_true
-from seisgis.evaluate.estimate import keys, samples
+from seisgis.engine.arrays import (
+    Floats,
+    Mask,
+    codes,
+    floats,
+    is_any,
+    is_known,
+    is_true,
+    texts,
+    with_columns,
+)
+from seisgis.evaluate.estimate import facts, keys, outcomes, samples
+from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.methods import performance
+from seisgis.methods.calibration import CAPACITY_FACTORS
 from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
 from seisgis.methods.eras import ERAS
-from seisgis.methods.scoring import GRADE_LIMITS
+from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.quake.damage_curves import Mixture
 from seisgis.tables.priors import SAMPLES, Priors
 from seisgis.tables.priors_file import STRUCTURES
 
-COLUMNS = ("estimate_key", "basis", "score", "detailed_result", "hazard_tag", "is_cleared")
+TYPE_COLUMNS = ("estimate_key", "detailed_result", "hazard_tag", "is_cleared")
+COLUMNS = (*TYPE_COLUMNS, "basis", "capacity_ratio", "use_group", "SDS")
+# What stored results need for `with_working_columns`.
+RESULT_COLUMNS = (
+    *(name for name in facts.COLUMNS if name != "is_braced"),
+    *("basis", "method", "capacity_ratio", "use_group", "detailed_result", "hazard_tag", "status"),
+)
 
 CODE_LEVEL_OF_ERA = (PRE_CODE, LOW_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE)
 HEIGHT_BANDS = (4, 8)  # the fewest storeys of a mid-rise and of a high-rise
@@ -33,6 +55,8 @@ TYPES = {
     "steel": ((("S1L", "S1L"), ("S1M", "C1M"), ("S1H", "C1H")), HIGH_CODE),
 }
 ERA_OF_A_RETROFIT = ERAS.index("1997-1999")
+# The usual building of a type stands on ordinary ground in a middling zone. In steps of 0.01 g.
+USUAL_SITE = {"sds": 70, "sd1": 52, "sms": 90}
 
 _OF_CELL = [
     Fragility(*types, min(level, TYPES[structure][1]))
@@ -42,6 +66,11 @@ _OF_CELL = [
 ]
 _FRAGILITIES = sorted(set(_OF_CELL))
 _POSITION = np.reshape([_FRAGILITIES.index(f) for f in _OF_CELL], (len(STRUCTURES), -1, len(ERAS)))
+
+
+class Usual(NamedTuple):
+    types: keys.Keys  # sorted
+    capacity_g: Floats  # Ac1
 
 
 def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
@@ -59,13 +88,68 @@ def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
     ]
 
 
+def types_of(buildings: pa.Table) -> pa.Table:
+    return pa.table({"type": pc.unique(keys.to_column(_stock_keys(buildings)))})
+
+
+def usual(types: list[pa.Table], priors: Priors) -> Usual:
+    """The estimate of each type, when nothing but its structure, storeys and era is known."""
+    ordered = keys.distinct(keys.from_column(pa.concat_tables(types)["type"]))
+    known, count = keys.unpack(ordered), len(ordered)
+    plain = keys.pack(
+        replace(
+            known,
+            soft_storey=np.where(known.most_storeys == 1, keys.NO, keys.NOT_KNOWN),
+            rooftop=np.full(count, keys.NOT_KNOWN),
+            **{name: np.full(count, steps) for name, steps in USUAL_SITE.items()},
+        )
+    )
+    capacity_g = np.empty(count)
+    for some in outcomes.cut_into_tasks(plain):
+        capacity_g[some] = outcomes.estimate(plain[some], priors)[RUNGS[performance.LS]]
+    return Usual(ordered, capacity_g)
+
+
+def capacity_factor(buildings: pa.Table, of_types: Usual) -> Floats:
+    """Each building's capacity over the usual one of its type; 1 where it is unknown."""
+    ratio = floats(buildings, "capacity_ratio")
+    importance = performance.IMPORTANCES[codes(buildings, "use_group", performance.USE_GROUPS)]
+    own_g = ratio * importance * ground_acceleration_g(floats(buildings, "SDS"))
+    usual_g = of_types.capacity_g[keys.positions(_stock_keys(buildings), of_types.types)]
+    factor = np.nan_to_num(own_g / usual_g, nan=1)
+    sound, unsound = _verdicts(buildings)
+    # A score shows no capacity beyond the code's, so the best of scores must not count against it.
+    sound |= is_any(buildings, "basis", "official") & (ratio > 0.99) & ~unsound
+    least, most = CAPACITY_FACTORS
+    return factor.clip(np.where(sound, 1, least), np.where(unsound, 1, most))
+
+
+def with_working_columns(results: pa.Table) -> pa.Table:
+    """Stored results, with the two columns that only a run holds made again from the rest."""
+    surveyed = pc.if_else(is_any(results, "basis", "survey"), texts(results, "method"), None)
+    known = with_columns(results, structure=pc.coalesce(surveyed, texts(results, "structure")))
+    is_cleared = is_any(results, "status", "retrofitted") | is_any(
+        results, "detailed_result", "pass"
+    )
+    return with_columns(
+        results,
+        estimate_key=keys.to_column(keys.pack(facts.read(known).facts)),
+        is_cleared=is_cleared & ~is_any(results, "detailed_result", "fail"),
+    )
+
+
+def _verdicts(buildings: pa.Table) -> tuple[Mask, Mask]:
+    """Those found sound, and those found unsound."""
+    sound = is_true(buildings, "is_cleared") & ~is_known(buildings, "hazard_tag")
+    unsound = is_any(buildings, "detailed_result", "fail") | is_any(buildings, "hazard_tag", "紅單")
+    return sound, unsound & ~sound
+
+
 def _stock_keys(buildings: pa.Table) -> keys.Keys:
     """Structure, storeys and era. An engineer's verdict counts for more than the age."""
-    facts = keys.unpack(keys.from_column(buildings["estimate_key"]))
-    is_tagged = is_known(buildings, "hazard_tag")
-    sound = is_true(buildings, "is_cleared") & ~is_tagged
-    by_engineer = ~is_any(buildings, "basis", "estimate")
-    unsound = is_any(buildings, "detailed_result", "fail") | is_any(buildings, "hazard_tag", "紅單")
-    unsound |= by_engineer & (floats(buildings, "score") > GRADE_LIMITS[-1])
-    facts = facts.of_era(0, unsound & ~sound).no_older_than(ERA_OF_A_RETROFIT, sound)
-    return keys.stock_types(keys.pack(facts))
+    stock = keys.stock_types(keys.from_column(buildings["estimate_key"]))
+    sound, unsound = _verdicts(buildings)
+    judged = sound | unsound
+    known = keys.unpack(stock[judged]).of_era(0, unsound[judged])
+    stock[judged] = keys.pack(known.no_older_than(ERA_OF_A_RETROFIT, sound[judged]))
+    return stock

@@ -1,10 +1,6 @@
-"""An earthquake on a named fault: shaking, damage, repair cost and casualties of each building.
+"""An earthquake on a named fault: shaking, damage, repair cost and casualties of each building."""
 
-The rupture is taken as vertical and reaching the surface along the whole mapped trace. That
-understates the shaking on the hanging wall of a dipping fault.
-"""
-
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,10 +10,11 @@ from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Noted, step
 from seisgis.engine.tasks import Task
-from seisgis.methods import damage, ground_motion, intensity
-from seisgis.methods.damage import BETA_FOR_GIVEN_PGA, BETA_FOR_MEDIAN_PGA, Damage
+from seisgis.methods import calibration, damage, intensity
+from seisgis.methods.damage import Damage
 from seisgis.methods.magnitude import moment_magnitude
-from seisgis.quake import damage_curves, hazus_types, scenario_totals
+from seisgis.quake import damage_curves, hazus_types, scenario_totals, shaking
+from seisgis.quake.scenario_fault import Fault
 from seisgis.quake.scenario_totals import Measures
 from seisgis.schema import columns
 from seisgis.tables import priors
@@ -29,43 +26,39 @@ COLUMNS = (
     *("lon", "lat", "vs30_m_s", "site_class", "use", "people", "floor_area_used_m2"),
     *("structure", "method", "mean_storeys", "design_year", "status"),
 )
-# Where only the class of ground is known, the slow end of it. Unknown ground is soft.
-VS30_OF_CLASS_M_S = {1: 270, 2: 180, 3: 150}
 # Other uses, and an unknown one, take the dearest.
 OCCUPANCY_OF_USE = {
     **{"mixed": "flats", "commercial": "retail", "public": "government", "school": "school"},
     **{"essential": "hospital", "industrial": "light_industry", "hazardous": "light_industry"},
 }
 FEWEST_STOREYS_OF_FLATS = 4
-# The shaking at its 90th percentile, over the median.
-STRONG_SHAKING = float(np.exp(priors.Z_90 * ground_motion.TABLE[0].sigma))
 STATES = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
-
-
-class Fault(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def english(self) -> str: ...
-    @property
-    def length_km(self) -> float: ...
-    @property
-    def slip(self) -> str: ...
-    def distance_km(self, lon: Floats, lat: Floats) -> Floats: ...
-    def least_km(self, villcodes: pa.Array, towncodes: pa.Array) -> Floats: ...
 
 
 def add_scenario(flow: Flow, fault: Task[Fault], magnitude: float | None, assumed: Priors) -> Flow:
     """It follows the verdicts, which settle each building's floor area and people."""
-    flow = flow.each(_shake, fault=fault, given=magnitude, assumed=assumed)
+    usual = flow.each(_list_types).together(_find_usual_capacity, assumed)
+    flow = flow.each(_shake, fault=fault, given=magnitude, usual=usual, assumed=assumed)
     return flow.reporting(flow.together(_sum_damage, fault, magnitude))
 
 
+@step(reads=hazus_types.TYPE_COLUMNS)
+def _list_types(buildings: pa.Table) -> Noted:
+    return Noted({}, {"types": hazus_types.types_of(buildings)})
+
+
+def _find_usual_capacity(partitions: list[Partition], assumed: Priors) -> hazus_types.Usual:
+    return hazus_types.usual(noted(partitions, "types"), assumed)
+
+
 def _magnitudes(fault: Fault, given: float | None) -> list[float]:
-    """The given one, or else the median and a high one."""
+    """The given one, else the source model's, else a median and a high one from the length."""
+    if given is not None:
+        return [given]
+    if fault.source:
+        return [fault.source.mw]
     # Rounded, so that --magnitude with the figure shown gives the same results.
-    of_fault = [round(moment_magnitude(fault.length_km, fault.slip, sigmas=n), 1) for n in (0, 1)]
-    return of_fault if given is None else [given]
+    return [round(moment_magnitude(fault.length_km, fault.slip, sigmas=n), 1) for n in (0, 1)]
 
 
 def _sum_damage(partitions: list[Partition], fault: Fault, given: float | None) -> Report:
@@ -77,23 +70,32 @@ def _sum_damage(partitions: list[Partition], fault: Fault, given: float | None) 
         "length_km": round(fault.length_km, 1),
         "magnitude": magnitudes[0],
         "magnitude_given": given is not None,
-        "magnitude_high": magnitudes[1] if given is None else None,
-        "geometry": "vertical_to_surface",
+        "magnitude_high": magnitudes[1] if len(magnitudes) > 1 else None,
+        "geometry": fault.geometry,
+        "dip_deg": fault.source.dip_deg if fault.source else None,
+        "bottom_km": fault.source.bottom_km if fault.source else None,
+        "breaks_with": [n for n in fault.source.names if n != fault.name] if fault.source else [],
         **scenario_totals.findings(noted(partitions, "damage")),
     }
     return Report({"scenario": findings})
 
 
 @step(reads=COLUMNS, writes=[column.name for column in columns.SCENARIO])
-def _shake(buildings: pa.Table, *, fault: Fault, given: float | None, assumed: Priors) -> Noted:
-    km, vs30_m_s = _distance_km(buildings, fault), _vs30_m_s(buildings)
-    medians_g = [
-        ground_motion.median_g(mw=mw, slip=fault.slip, rupture_distance_km=km, vs30_m_s=vs30_m_s)
-        for mw in _magnitudes(fault, given)
-    ]
+def _shake(
+    buildings: pa.Table,
+    *,
+    fault: Fault,
+    given: float | None,
+    usual: hazus_types.Usual,
+    assumed: Priors,
+) -> Noted:
     standing = codes(buildings, "status", ["demolished"]) == UNKNOWN
-    shaking_g = np.where(standing, medians_g, np.nan)
-    pga_g = shaking_g[0]
+    km = np.where(standing, _distance_km(buildings, fault), np.nan)
+    vs30_m_s = shaking.vs30_m_s(buildings)
+    peaks = [shaking.predicted(mw, fault.slip, 0, km, vs30_m_s) for mw in _magnitudes(fault, given)]
+    pga_g, pgv_cm_s = peaks[0]
+    factor = hazus_types.capacity_factor(buildings, usual)
+    shaking_g = np.array([calibration.hazus_pga_g(*each, factor) for each in peaks])
 
     mixtures = hazus_types.mixtures(buildings, assumed)
     replacement_ntd = floats(buildings, "floor_area_used_m2") * assumed.median(
@@ -110,19 +112,19 @@ def _shake(buildings: pa.Table, *, fault: Fault, given: float | None, assumed: P
             "deaths": of.deaths * people,
         }
 
-    expected, *if_larger = damage_curves.assess(mixtures, shaking_g, BETA_FOR_MEDIAN_PGA)
-    ends_g = np.stack([pga_g / STRONG_SHAKING, pga_g * STRONG_SHAKING])
-    low, high = damage_curves.assess(mixtures, ends_g, BETA_FOR_GIVEN_PGA)
-    cases = {"expected": measures(expected), "low": measures(low), "high": measures(high)}
+    expected, *if_larger = damage_curves.assess(mixtures, shaking_g, calibration.BETA_PREDICTED)
+    cases = {"expected": measures(expected)}
     if if_larger:
         cases["larger"] = measures(if_larger[0])
 
-    level = intensity.approximate_level(pga_g)
+    level = intensity.level(pga_g, pgv_cm_s)
     in_state = np.diff(-expected.exceedance, axis=0, prepend=-1, append=0)
     added = {
         "pga_g": nullable(pga_g),
+        "pgv_cm_s": nullable(pgv_cm_s),
         "intensity": labelled(level, columns.INTENSITIES),
         **{name: nullable(chance) for name, chance in zip(STATES, in_state, strict=True)},
+        "p_severe": nullable(expected.exceedance[2]),
         "p_collapse": nullable(expected.collapse),
         **{name: nullable(cases["expected"][name]) for name in ("loss_ntd", "injuries", "deaths")},
     }
@@ -137,16 +139,6 @@ def _distance_km(buildings: pa.Table, fault: Fault) -> Floats:
         areas = (texts(buildings, name).filter(by_area) for name in ("villcode", "towncode"))
         distance_km[by_area] = fault.least_km(*areas)
     return distance_km
-
-
-def _vs30_m_s(buildings: pa.Table) -> Floats:
-    speed_m_s, site_class = floats(buildings, "vs30_m_s"), floats(buildings, "site_class")
-    of_class = np.select(
-        [site_class == each for each in VS30_OF_CLASS_M_S],
-        list(VS30_OF_CLASS_M_S.values()),
-        min(VS30_OF_CLASS_M_S.values()),
-    )
-    return np.where(np.isnan(speed_m_s), of_class, speed_m_s).clip(*ground_motion.VERIFIED_VS30_M_S)
 
 
 def _extensive_repair(buildings: pa.Table) -> Floats:

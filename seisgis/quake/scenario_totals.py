@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Floats, Ints, Mask, texts
+from seisgis.methods import calibration
 from seisgis.schema import columns
 from seisgis.schema.findings import AreaDamage, Damage, Range, ScenarioTotals
 
@@ -89,9 +90,12 @@ def _totals(sums: dict[str, int]) -> Damage:
 
 
 def _range(sums: dict[str, int], name: str) -> Range:
-    low, expected, high = (_value(sums, case, name) for case in ("low", "expected", "high"))
-    # Far from the fault, rare strong shaking lifts the mean over the 90th percentile.
-    return {"low": min(low, expected), "expected": expected, "high": max(high, expected)}
+    expected = _value(sums, "expected", name)
+    high = expected * calibration.HIGH
+    if name in ("severe", "collapsed"):
+        high = min(high, sums["buildings"])
+    low = round(expected * calibration.LOW, DECIMALS)
+    return {"low": low, "expected": expected, "high": round(high, DECIMALS)}
 
 
 def _value(sums: dict[str, int], case: str, name: str) -> float:

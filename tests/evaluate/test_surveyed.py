@@ -1,6 +1,7 @@
 import json
 import math
 from pathlib import Path
+from statistics import NormalDist
 
 import pyarrow as pa
 import pytest
@@ -114,7 +115,11 @@ def test_the_scenario_and_the_validation_use_the_survey(tmp_path):
     rows = [building("wood", 1, 2015, id=str(n), **place) for n in range(10)]
     rows.append(building("rc", 7, 1990, id="twin", **place))
     found = surveyed(tmp_path, rows, {str(n): RC07 for n in range(10)}, fault=Meridian())
-    assert found["p_collapse"][0] == found["p_collapse"][-1]
+    # It has its twin's curves, moved by the capacity that the survey found.
+    first, twin = found.rows[0], found.rows[-1]
+    moved = NormalDist().inv_cdf(first["p_severe"]) - NormalDist().inv_cdf(twin["p_severe"])
+    weaker = twin["capacity_ratio"] / first["capacity_ratio"]
+    assert moved * 0.71 == pytest.approx(math.log(weaker), abs=0.01)
     assert list(found.findings["validation"]["by_structure"]) == ["wood"]
 
 

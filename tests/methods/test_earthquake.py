@@ -1,10 +1,11 @@
+import csv
 import math
 from statistics import NormalDist
 
 import numpy as np
 import pytest
 
-from seisgis.methods import damage, ground_motion, intensity
+from seisgis.methods import crustal_motion, damage, ground_motion, intensity
 from seisgis.methods.damage import LOW_CODE, PRE_CODE, Fragility
 from seisgis.methods.magnitude import moment_magnitude
 from seisgis.schema.columns import INTENSITIES
@@ -52,12 +53,48 @@ def test_shaking(mw, slip, distance_km, vs30_m_s, printed_g):
     assert computed == pytest.approx(printed_g, rel=0.005)
 
 
-def test_each_intensity_starts_at_its_bound():
-    bounds_g = np.array([0.8, 2.5, 8, 25, 80, 140, 250, 440, 800]) / 980.665
-    assert intensity.approximate_level(bounds_g * 0.999).tolist() == list(range(9))
-    assert intensity.approximate_level(bounds_g * 1.001).tolist() == list(range(1, 10))
-    assert INTENSITIES[intensity.approximate_level(0.3)] == "6弱"
-    assert intensity.approximate_level(np.nan) == -1
+def test_chao_reproduces_the_rows_of_the_authors_program(outside):
+    text = (outside / "earthquakes/chao2020_verification.csv").read_text(encoding="utf-8")
+    rows = [{k: float(v) for k, v in row.items()} for row in csv.DictReader(text.splitlines())]
+    assert len(rows) == 8
+    for row in rows:
+        at = {"mw": row["mag"], "slip": "strike_slip", "top_km": row["ztor"]}
+        at |= {"rupture_distance_km": row["rrup"], "vs30_m_s": row["vs30"]}
+        found = [
+            crustal_motion.median(each, **at, vs30_is_measured=True, basin_depth_m=row["z1pt0"])
+            for each in (crustal_motion.PGA_G, crustal_motion.PGV_CM_S)
+        ]
+        assert found == pytest.approx([row["pga_g"], row["pgv_cm_s"]], rel=0.001)
+
+
+def test_chao_beside_a_large_earthquake_by_hand():
+    """Mw 7.8 at 10 km on 190 m/s, where the hinge and the yielding of the soil both count."""
+    base = -0.5193 + 0.41285 * 1.3 - 0.13762 * (1.69 - 0.04) - 0.0343 - 0.6442
+    base += (-1.30334 + 0.38744 * 1.3) * math.log(2**0.5)
+    rock = math.exp(base - 0.48208 * math.log(1180 / 760))
+    soil = math.log(rock + 2.4 * 0.125) - math.log(rock + 2.4) - 1.5 * math.log(0.25)
+    at = {"mw": 7.8, "slip": "reverse", "top_km": 0, "rupture_distance_km": 10, "vs30_m_s": 190}
+    assert crustal_motion.median(crustal_motion.PGA_G, **at) == pytest.approx(
+        math.exp(base - 0.48208 * math.log(0.25) - 2.55256 * soil), rel=0.001
+    )
+
+
+@pytest.mark.parametrize(
+    ("gal", "cm_s", "level"),
+    [
+        *[(0.79, 0, "0"), (0.81, 0, "1"), (2.6, 0, "2"), (8.1, 0, "3"), (25.1, 1, "4")],
+        *[(79, 40, "4"), (600, 14.9, "4"), (81, 15, "5弱"), (81, 30, "5強"), (200, 50, "6弱")],
+        *[(200, 80, "6強"), (900, 139, "6強"), (400, 140, "7")],
+    ],
+)
+def test_velocity_decides_the_intensity_from_80_gal(gal, cm_s, level):
+    assert INTENSITIES[intensity.level(gal / 980.665, cm_s)] == level
+
+
+def test_a_level_is_that_of_its_typical_shaking_and_unknown_has_none():
+    typical = np.array(intensity.TYPICAL_GAL) / 980.665, np.array(intensity.TYPICAL_CM_S)
+    assert intensity.level(*typical).tolist() == list(range(10))
+    assert intensity.level(np.nan, np.nan) == -1
 
 
 def test_the_worked_case_of_damage():

@@ -15,6 +15,7 @@ class Meridian:
     """A reverse fault along 120° east, at 100 km to the degree."""
 
     name, english, length_km, slip = "子午斷層", "Meridian Fault", 20.0, "reverse"
+    source, geometry = None, "vertical_to_surface"
 
     def distance_km(self, lon, lat):
         return (lon - 120) * 100
@@ -32,19 +33,28 @@ def test_one_building_by_hand(tmp_path):
     flats = building("rc", 5, 1990, use="residential", floor_area_m2=1000.0, occupants=30.0)
     found = shaken(tmp_path, [flats], magnitude=6.5)
     (row,) = found.rows
-    assert row["pga_g"] == pytest.approx(0.0859, rel=0.005)  # the author's own test value
-    assert row["intensity"] == "5弱"
+    # Lin's is the author's own test value, and Chao's are worked by hand.
+    spread, site = math.log(5) / 2, math.log(1500 / 760)
+    chao_g = math.exp(-0.5193 - 1.3033 * spread - 0.0686 - 0.6442 - 0.4821 * site)
+    chao_cm_s = math.exp(2.9029 - 1.2266 * spread - 0.0194 + 0.3928 - 0.6708 * site)
+    assert row["pga_g"] == pytest.approx(math.sqrt(0.0859 * chao_g), rel=0.005)
+    assert (row["pgv_cm_s"], row["intensity"]) == (pytest.approx(chao_cm_s, rel=0.001), "4")
 
-    def exceedance(pga_g, beta):
-        return [NormalDist().cdf(math.log(pga_g / m) / beta) for m in (0.12, 0.17, 0.32, 0.54)]
-
-    chances = -np.diff([1, *exceedance(row["pga_g"], 0.64), 0])
+    # With nothing else known, on the usual site, it has the usual capacity.
+    shaking = math.sqrt(row["pga_g"] * row["pgv_cm_s"] / 100)
+    beyond = [
+        NormalDist().cdf(math.log(shaking / (3.5 * m)) / 0.71) for m in (0.12, 0.17, 0.32, 0.54)
+    ]
+    chances = -np.diff([1, *beyond, 0])
     assert [row[state] for state in STATES] == pytest.approx(chances, abs=1e-6)
     assert row["loss_ntd"] == pytest.approx(chances @ [0, 0.02, 0.1, 0.413, 1] * 45e6, rel=1e-4)
     killed = chances[3] * 1e-5 + chances[4] * (0.9 * 1e-4 + 0.1 * 0.1)
     assert row["deaths"] == pytest.approx(30 * killed, rel=1e-4)
-    strong = exceedance(row["pga_g"] * math.exp(1.2816 * 0.5363), 0.4)
-    assert found.findings["scenario"]["total"]["severe"]["high"] == round(strong[2], 4)
+    assert row["p_severe"] == pytest.approx(beyond[2], rel=1e-3)
+    assert found.findings["scenario"]["total"]["loss_ntd"] == pytest.approx(
+        {"low": row["loss_ntd"] / 10, "expected": row["loss_ntd"], "high": 3 * row["loss_ntd"]},
+        abs=2,
+    )
     assert found.findings["scenario"]["total_high_magnitude"] is None
 
 
@@ -55,7 +65,7 @@ def test_the_magnitude_follows_the_length_and_a_larger_one_is_shown_too(tmp_path
     assert scenario["total_high_magnitude"]["loss_ntd"] == larger["loss_ntd"]["expected"]
 
 
-@pytest.mark.parametrize("beta", [0.4, 0.64])
+@pytest.mark.parametrize("beta", [0.5, 0.71])
 def test_the_tabled_curves_match_assessing_each_type(beta):
     rng = np.random.default_rng(0)
     pga_g = np.exp(rng.uniform(math.log(1e-5), math.log(10), 2000))
@@ -84,7 +94,22 @@ def test_an_engineers_verdict_counts_for_more_than_age(tmp_path):
     rows = [building("rc", 3, 1960), building("rc", 3, 2010, detailed_result="fail")]
     rows += [building("rc", 3, 1998), building("rc", 3, 1960, status="retrofitted")]
     old, failed, recent, retrofitted = shaken(tmp_path, rows)["p_collapse"]
-    assert old == failed > recent == retrofitted
+    assert old == failed > recent >= retrofitted
+
+
+def test_its_own_capacity_moves_a_buildings_curves(tmp_path):
+    known = [{"soft_storey": True}, {}, {"soft_storey": False}]
+    known += [{"official_score": score} for score in (80.0, 50.0, 35.0, 15.0)]
+    found = shaken(tmp_path, [building("rc", 5, 1990, **more) for more in known])["p_severe"]
+    soft, unknown, regular, *by_score = found
+    assert soft > 1.5 * unknown > 1.5 * regular
+    assert by_score == sorted(set(by_score), reverse=True)
+
+
+def test_the_best_score_does_not_weaken_a_new_building(tmp_path):
+    rows = [building("rc", 2, 2015), building("rc", 2, 2015, official_score=0.0)]
+    plain, scored = shaken(tmp_path, rows)["p_severe"]
+    assert scored <= plain
 
 
 def test_unknown_ground_is_soft_and_an_area_counts_from_its_nearest_point(tmp_path):

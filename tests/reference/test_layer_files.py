@@ -129,7 +129,7 @@ def test_a_fault_is_found_in_either_language(name, reference):
     assert (fault.name, fault.english, fault.slip) == ("新化斷層", "Hsinhua Fault", "strike_slip")
     assert fault.length_km == pytest.approx(6)
     distance = fault.distance_km(np.array([XINHUA[0], np.nan]), np.array([XINHUA[1], np.nan]))
-    np.testing.assert_allclose(distance, [2, np.nan])
+    np.testing.assert_allclose(distance, [2, np.nan], rtol=0.005)  # the plane dips at 85°
 
 
 @pytest.mark.parametrize("name", ["新花斷層", "Xinhua"])

@@ -26,7 +26,7 @@ COST = ("cost_ntd", "funded")
 PERFORMANCE = ("use_group", *LEVEL_COLUMNS, "meets_existing")
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
-SCENARIO = ("intensity", "p_collapse")
+SCENARIO = ("intensity", "p_severe", "p_collapse")
 
 _SHOWN = (
     *(*LEADING, *RESULT, *FACTS, *CASEWORK, *RANKING, *COST),

@@ -71,9 +71,9 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
     """Worst first, so that a capped sheet keeps what matters."""
     words, scenario = cover.words, cover.manifest["scenario"]
     measures = [(m, bound) for m in statements.SCENARIO_MEASURES for bound in _BOUNDS]
-    named = {m: f"phrases.measure.{m}" for m, _ in measures} | {"loss_ntd": "lists.heading.loss"}
     counted = [words("phrases.buildings"), words("lists.heading.left_out")] + [
-        words(f"lists.bound.{bound}", measure=words(named[m])) for m, bound in measures
+        words(f"lists.bound.{bound}", measure=words(f"phrases.measure.{m}"))
+        for m, bound in measures
     ]
     sheets = []
     for level in ("districts", "villages"):
@@ -90,7 +90,7 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
                 *(
                     Cell(words("terms.unknown"))
                     if _is_unknown(area)
-                    else _rounded(area[m][bound], 0 if m == "loss_ntd" else 1)
+                    else _rounded(area[m][bound], 1)
                     for m, bound in measures
                 ),
             ]

@@ -9,6 +9,7 @@ from seisgis.publish import credits, palette, phrasing, statements
 from seisgis.publish.phrasing import Words
 from seisgis.publish.report import charts
 from seisgis.publish.report.headline import headline, public_headline
+from seisgis.publish.report.real_earthquakes import real_earthquakes
 from seisgis.publish.report.tallies import Tallies
 from seisgis.publish.row_groups import footer
 from seisgis.publish.saved_csv import problems_by_code
@@ -92,6 +93,7 @@ def _templates(words: Words) -> Environment:
     pages.globals |= {
         "t": words,
         "state": statements,
+        "real_earthquakes": real_earthquakes,
         "geometry": charts,
         "mostly_unknown": mostly_unknown,
         "palette": palette,

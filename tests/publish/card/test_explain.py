@@ -72,8 +72,9 @@ def test_what_lies_beyond_the_score(card, buildings):
     told, surveyed = card("SURVEYED"), buildings.loc["SURVEYED"]
     assert f"x (tf): {surveyed.add_strength_x_tf:,.0f}" in told["Size of a retrofit (indicative)"]
     assert "475-year earthquake" in told["In an earthquake (indicative)"]
-    assert f"collapse: {100 * surveyed.p_collapse:.1f}%" in told["Earthquake scenario (estimate)"]
-    assert "no damage: <1%" in told["Earthquake scenario (estimate)"]
+    assert 0 < surveyed.p_collapse < 0.0005
+    assert "collapse: <0.1%" in told["Earthquake scenario (estimate)"]
+    assert f"no damage: {100 * surveyed.p_none:.0f}%" in told["Earthquake scenario (estimate)"]
     assert "Governing fault: Hsinhua Fault" in told["The site"]
     assert "soft or weak storey" in told["Measures that suit the survey (indicative)"]
     assert "American" in told["Earthquake scenario (estimate)"]

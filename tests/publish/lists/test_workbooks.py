@@ -157,7 +157,7 @@ def test_a_share_or_a_scenario_that_rests_on_nothing_is_unknown(small_town):
     mildest = min(run["scenario"]["districts"], key=lambda area: area["severe"]["expected"])
     mildest |= {"buildings": 0, "without_distance": 7}
     first = [cell.value for cell in scenario_sheets(cover)[0].rows[0]]
-    assert first[1:] == [mildest["town"], 0, 7, *["Unknown"] * 15]
+    assert first[1:] == [mildest["town"], 0, 7, *["Unknown"] * 6]
 
 
 def test_ties_are_marked(listed):

@@ -97,7 +97,7 @@ def test_a_village_card_has_the_totals_of_its_buildings(tab, buildings):
     neighbours = buildings[buildings.villcode == house.villcode]
     assert key_counts(tab, "#card .key") == class_counts(neighbours)
     assert state_of(tab)["place"] == house.villcode
-    assert "倒塌棟數" in tab.inner_text("#card .scenario")
+    assert "死亡人數" in tab.inner_text("#card .scenario")
 
 
 def test_filters_count_live_and_go_in_the_address(tab, buildings):
