@@ -29,7 +29,8 @@ BETWEEN = """\
 ## Columns that a run writes only when asked
 
 Budget comes with `--budget`, Retrofit size with `--surveys`, each site check with its option, and
-Scenario with `--scenario`. Columns named in the setting `publish_columns` come last, as text.
+Scenario with `--scenario`. Guesses from neighbours come where they are made.
+Columns named in the setting `publish_columns` come last, as text.
 """
 
 

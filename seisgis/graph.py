@@ -15,6 +15,7 @@ from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
 from seisgis.evaluate import estimates
+from seisgis.evaluate.learning import audit, guesses, tags, teaching
 from seisgis.evaluate.stage import add_surveys, evaluate
 from seisgis.inventory.blanks import records_workbook
 from seisgis.inventory.identity.assign import add_ids
@@ -31,6 +32,7 @@ from seisgis.runs.folder import Results
 from seisgis.runs.layout import RECORDS
 from seisgis.runs.prepared import Prepared, key_of
 from seisgis.runs.provenance import Fingerprint
+from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
 from seisgis.settings import PageOptions, PlanOptions, ReadOptions, Settings, SiteOptions
 from seisgis.tables import priors
@@ -62,11 +64,7 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     flow = sites.add_keys(flow.each(add_standing))
 
     assumed = priors.load(settings.priors)
-    key = key_of(files.of("priors"), settings.pounding)
-    shelf = prepared.shelf("estimates", key, Partition)
-    estimated = estimates.of(flow, assumed, shelf.kept, shelf.folder)
-    prepared.keep(shelf, estimated)
-    flow = evaluate(flow, estimated, assumed).each(flag_ground)
+    flow = _evaluate(flow, results, files, prepared, assumed).each(flag_ground)
     if settings.pounding:
         flow = check_neighbours(flow, crs)
     steps["evaluate"] = flow.partitions
@@ -75,7 +73,7 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     if settings.scenario:
         fault = Task(find_fault, city.reference, settings.scenario)
         flow = add_scenario(flow, fault, settings.magnitude, assumed)
-    flow = flow.reporting(flow.together(placed_by_era))
+    flow = flow.reporting(flow.together(placed_by_era)).reporting(flow.together(tags.check_order))
     flow = prioritise.rank(flow, plan)
     steps["prioritise"] = flow.partitions
 
@@ -88,6 +86,28 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     if not settings.no_publish:
         steps["publish"] = _publish(results, city, flow, buildings, manifest)
     return Graph(manifest, report, steps)
+
+
+def _evaluate(
+    flow: Flow, results: Results, files: Fingerprint, prepared: Prepared, assumed: priors.Priors
+) -> Flow:
+    """Neighbours fill the gaps and scores correct the priors; then each key is estimated."""
+    settings = results.settings
+    earlier = (
+        stored.read_manifest(results.previous).get("audit_ids", []) if results.previous else []
+    )
+    flow = audit.draw(flow, settings.audit, earlier)
+    if not settings.no_infer:
+        votes = prepared.shelf("neighbours", key_of(files.of()), guesses.Kept)
+        flow, to_keep = guesses.add(flow, assumed, votes.kept or {}, votes.folder)
+        prepared.keep(votes, to_keep)
+    flow, taught = teaching.add(flow, assumed, results.draft, applies=settings.learn)
+
+    shelf = prepared.shelf("estimates", key_of(files.of("priors"), settings.pounding), Partition)
+    estimated = estimates.of(flow, Task(getattr, taught, "priors"), shelf.kept, shelf.folder)
+    prepared.keep(shelf, estimated)
+    flow = evaluate(flow, estimated, assumed, Task(getattr, taught, "unseen"))
+    return audit.report(flow, settings.audit)
 
 
 def _open_record(

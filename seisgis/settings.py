@@ -234,6 +234,9 @@ class Settings(PageOptions, PlanOptions, SiteOptions, ReadOptions):
     deadlines: Deadlines = Field(default_factory=Deadlines)
     surveys: Path | None = None
     priors: Path | None = None
+    no_infer: bool = False
+    learn: bool = False
+    audit: Annotated[int, Field(ge=0, strict=True)] | None = None
     scenario: str | None = None
     magnitude: Annotated[float, Field(ge=5, le=8)] | None = None
     pounding: bool = False

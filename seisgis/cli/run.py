@@ -70,6 +70,15 @@ def run(
         Option("--pounding", help="Check neighbours and plan shapes."),
     ] = False,
     priors: Annotated[Path | None, _file("Your own assumptions.")] = None,
+    no_infer: Annotated[
+        bool, Option("--no-infer", help="Guess no missing year or structure from neighbours.")
+    ] = False,
+    learn: Annotated[
+        bool, Option("--learn", help="Correct the estimates by the engineers' scores.")
+    ] = False,
+    audit: Annotated[
+        int | None, Option(metavar="N", help="Flag a fair sample of N buildings to be evaluated.")
+    ] = None,
     lang: options.Lang = None,
     no_publish: Annotated[
         bool, Option("--no-publish", help="Make no map, lists or report.")

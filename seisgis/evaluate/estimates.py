@@ -2,8 +2,10 @@
 
 A request is a building's key, or its key followed by an engineer's score. Its outcome depends on
 nothing else but the priors, so the rows of an earlier run's table are as good as new ones.
+Learned priors are known only as the graph runs, so each row names those that it came from.
 """
 
+import hashlib
 from pathlib import Path
 
 import numpy as np
@@ -23,19 +25,30 @@ MOST_TASKS = 32
 _SCORE = np.dtype(">f8")
 
 
-def of(flow: Flow, assumed: Priors, kept: Partition | None, folder: Path) -> Task[Partition]:
+def of(
+    flow: Flow, assumed: Priors | Task[Priors], kept: Partition | None, folder: Path
+) -> Task[Partition]:
     """On disk, so that tasks share it and none is sent it."""
-    wanted = flow.each(_list_keys).together(_distinct_keys, kept)
+    usable = Task(_if_same_priors, kept, assumed)
+    wanted = flow.each(_list_keys).together(_distinct_keys, usable)
     count = min(2 * len(flow.partitions), MOST_TASKS)
     made = each(_estimate, range(count), count=count, wanted=wanted, assumed=assumed)
-    return Task(_gather_estimates, made, wanted, kept, folder)
+    return Task(_gather_estimates, made, wanted, usable, folder)
 
 
 def look_up(estimates: pa.Table, key: pa.Array, score: Floats | None = None) -> Outcomes:
     asked = (key if score is None else _with_score(key, score)).dictionary_encode()
     position = pc.index_in(asked.dictionary, estimates["request"]).take(asked.indices).to_numpy()
-    names = (name for name in estimates.column_names if name != "request")
+    names = (name for name in estimates.column_names if name not in ("request", "priors"))
     return {name: estimates[name].to_numpy().take(position) for name in names}
+
+
+def _if_same_priors(kept: Partition | None, assumed: Priors) -> Partition | None:
+    return kept if kept and kept.read()["priors"][0].as_py() == _digest(assumed) else None
+
+
+def _digest(assumed: Priors) -> int:
+    return int.from_bytes(hashlib.sha256(repr(assumed.overrides).encode()).digest()[:7])
 
 
 def _with_score(key: pa.Array, score: Floats) -> pa.Array:
@@ -71,7 +84,8 @@ def _estimate(number: int, count: int, wanted: pa.Table, assumed: Priors) -> lis
             tails = pc.binary_slice(some[batch], keys.SIZE, keys.SIZE + _SCORE.itemsize)
             score = np.frombuffer(b"".join(tails.to_pylist()), _SCORE) if with_score else None
             outcomes = estimate(key[batch], assumed, None if score is None else score.astype(float))
-            tables.append(pa.table(outcomes | _of_keys(key[batch]) | {"request": some[batch]}))
+            source = {"request": some[batch], "priors": np.full(len(tails), _digest(assumed))}
+            tables.append(pa.table(outcomes | _of_keys(key[batch]) | source))
     return tables
 
 

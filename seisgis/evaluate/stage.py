@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import floats, labelled, nullable, single, with_columns
+from seisgis.engine.arrays import UNKNOWN, codes, floats, labelled, nullable, single, with_columns
 from seisgis.engine.flow import PROBLEMS, Dealt, Flow, Report
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Columns, Noted, step
@@ -15,9 +15,11 @@ from seisgis.evaluate import engineers, estimates, levels, surveyed, validation
 from seisgis.evaluate.estimate import facts, keys
 from seisgis.evaluate.estimate.forms import RUNGS
 from seisgis.evaluate.estimate.outcomes import Outcomes
+from seisgis.evaluate.estimate.spread import PERCENTILES
 from seisgis.methods import performance
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.schema import columns, flags, problems
+from seisgis.schema.flags import Flag
 from seisgis.tables.priors import Priors
 from seisgis.wording import Language
 
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 
 _NUMBERS = (
     *("score", "score_low", "score_high", "over_30", "over_45", "over_60"),
-    *("risk", "mean_storeys"),
+    *("risk", "mean_storeys", "p_before_2000"),
 )
 _LABELS = ("basis", "method", "grade", "next_fact", "use_group")
 _OF_POUNDING = ("gap_needed_m", "height_used_m")
@@ -60,8 +62,14 @@ def _evaluate_surveys(partitions: list[Partition], surveys: "Surveys") -> Dealt:
     return Dealt([evaluated] * len(partitions), report)
 
 
-def evaluate(flow: Flow, estimated: Task[Partition], assumed: Priors) -> Flow:
-    flow = flow.each(_evaluate, table=estimated, assumed=assumed)
+def evaluate(
+    flow: Flow,
+    estimated: Task[Partition],
+    assumed: Priors,
+    unseen: Task[pa.Table | None] | None = None,
+) -> Flow:
+    """`unseen` is given where the estimates were learned from the city's scores."""
+    flow = flow.each(_evaluate, table=estimated, assumed=assumed, unseen=unseen)
     return flow.reporting(flow.together(_validate))
 
 
@@ -71,21 +79,25 @@ def _validate(partitions: list[Partition]) -> Report:
 
 @step(
     reads=(
-        *("estimate_key", "flag_bits", "use", "height_m", "hazard_tag"),
+        *("estimate_key", "flag_bits", "use", "height_m", "hazard_tag", "p_before_2000"),
         *(*engineers.COLUMNS, *surveyed.COLUMNS),
     ),
     writes=(
         *(*_NUMBERS, *_LABELS, *_OF_POUNDING, *levels.RESULT_COLUMNS),
         *(column.name for column in columns.RETROFIT_SIZE),
-        *("capacity_ratio", "too_little_known", "estimate_key", "flag_bits"),
+        *("capacity_ratio", "too_little_known", "estimate_key", "estimated_risk", "flag_bits"),
     ),
 )
-def _evaluate(buildings: pa.Table, *, table: Partition, assumed: Priors) -> Noted:
+def _evaluate(
+    buildings: pa.Table, *, table: Partition, assumed: Priors, unseen: pa.Table | None
+) -> Noted:
     """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
     key, known = single(buildings["estimate_key"]), table.read()
     estimated = estimates.look_up(known, key) | {"estimate_key": keys.from_column(key)}
     given_m = floats(buildings, "height_m")
     estimated["height_used_m"] = np.where(given_m > 0, given_m, estimated["height_used_m"])
+    guessed = floats(buildings, "p_before_2000")  # finer than the key's
+    estimated["p_before_2000"] = np.where(np.isnan(guessed), estimated["p_before_2000"], guessed)
     outcomes = engineers.with_scores(buildings, estimated, known)
     match = surveyed.Match.of(buildings)
     if match:
@@ -93,7 +105,9 @@ def _evaluate(buildings: pa.Table, *, table: Partition, assumed: Priors) -> Note
     outcomes = engineers.with_verdicts_and_status(buildings, outcomes)
 
     added = _as_columns(outcomes) | levels.assess(outcomes)
-    bits, found = flags.of(buildings), problems.none()
+    added["estimated_risk"] = nullable(estimated["risk"])
+    is_learned = (outcomes["basis"] == engineers.ESTIMATE) & (unseen is not None)
+    bits, found = flags.of(buildings) | flags.when(Flag.LEARNED, is_learned), problems.none()
     if match:
         added |= surveyed.own_columns(buildings, match, added)
         added["estimate_key"] = keys.to_column(outcomes["estimate_key"])
@@ -102,7 +116,18 @@ def _evaluate(buildings: pa.Table, *, table: Partition, assumed: Priors) -> Note
     if "gap_needed_m" in outcomes:
         added |= {name: nullable(outcomes[name]) for name in _OF_POUNDING}
     added["flag_bits"] = bits | levels.flag_unusable(with_columns(buildings, **added))
-    return Noted(added, {"scores": validation.pairs(estimated, outcomes), PROBLEMS: found})
+    estimated = estimated if unseen is None else _out_of_sample(buildings, estimated, unseen)
+    scores = validation.pairs(estimated, outcomes, flags.has(bits, Flag.AUDIT_SAMPLE))
+    return Noted(added, {"scores": scores, PROBLEMS: found})
+
+
+def _out_of_sample(buildings: pa.Table, estimated: Outcomes, unseen: pa.Table) -> Outcomes:
+    """A score that taught the estimate is compared with the one learned without it."""
+    at = codes(buildings, "id", single(unseen["id"]))
+    rows = at != UNKNOWN
+    return engineers.replaced(
+        estimated, rows, **{n: floats(unseen, n)[at[rows]] for n in PERCENTILES}
+    )
 
 
 def _as_columns(outcomes: Outcomes) -> dict[str, pa.Array]:

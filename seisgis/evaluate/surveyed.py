@@ -33,7 +33,7 @@ from seisgis.methods.capacity import Site
 from seisgis.methods.risk import risk
 from seisgis.schema import columns, evidence, flags, problems
 from seisgis.schema.flags import Bits, Flag
-from seisgis.tables.priors import Priors
+from seisgis.tables.priors import SAMPLES, Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 COLUMNS = (
@@ -56,6 +56,7 @@ _GUESSES = (
     | Flag.IMPORTANCE_ASSUMED
     | Flag.SOFT_STOREY_LIKELY
     | Flag.OUTSIDE_METHOD_RANGE
+    | Flag.GUESSED_FROM_NEIGHBOURS
 )
 
 
@@ -121,6 +122,11 @@ def apply(buildings: pa.Table, outcomes: Outcomes, match: Match, priors: Priors)
         **known_score(np.where(is_known(surveys, "score"), floats(surveys, "score"), earlier)),
         **{rung: floats(surveys, rung) for rung in RUNGS},
         "estimate_key": key,
+        "p_before_2000": np.where(
+            facts.era == UNKNOWN,
+            outcomes["p_before_2000"][match.rows],
+            facts.older_samples[:, -1] / SAMPLES,
+        ),
         "basis": codes(surveys, "basis", columns.BASES),
         "method": codes(surveys, "method", columns.METHODS),
         "risk": np.maximum(*(risk(floats(surveys, "Ac2_g"), at, lethality) for at in both_sites)),

@@ -22,14 +22,18 @@ MOST_BIAS = 10  # points: two thirds of the way between the form's limits of 30,
 LEAST_CORRELATION = 0.3
 
 
-def pairs(estimated: Outcomes, outcomes: Outcomes) -> pa.Table:
+def pairs(estimated: Outcomes, outcomes: Outcomes, is_audited: Mask) -> pa.Table:
     """Each engineer's score, beside the estimate made without it."""
     scored = (outcomes["basis"] != ESTIMATE) & ~np.isnan(outcomes["score"])
     names = ("score_low", "score", "score_high")
     key = keys.to_column(estimated["estimate_key"][scored])
     return pa.table(
         {name: estimated[name][scored] for name in names}
-        | {"estimate_key": key, "found": outcomes["score"][scored]}
+        | {
+            "estimate_key": key,
+            "found": outcomes["score"][scored],
+            "is_audited": is_audited[scored],
+        }
     )
 
 

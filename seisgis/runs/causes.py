@@ -16,9 +16,29 @@ GROUND = ("vs30_m_s", "site_class")
 DEMAND = ("SDS", "SD1", "SMS", "SM1")
 # Rank and funding are left out, since they move whenever another building does.
 OUTCOME = ("basis", "score", "score_high", "risk", "risk_class", "priority", "action", "cost_ntd")
-COMPARED = (*STATED, *POSITION, "footprint_m2", *AREA, *GROUND, *DEMAND, *OUTCOME, "programmes")
+GUESS = ("p_before_2000", "nearby_era", "nearby_structure")
+COMPARED = (
+    *STATED,
+    *POSITION,
+    "footprint_m2",
+    *AREA,
+    *GROUND,
+    *DEMAND,
+    *OUTCOME,
+    *GUESS,
+    "programmes",
+)
 # What holds of a building in either run, and so tells where a value came from.
-CIRCUMSTANCES = ("has_point", "has_shape", "is_surveyed", "is_joined", "has_record", "states_vs30")
+CIRCUMSTANCES = (
+    "has_point",
+    "has_shape",
+    "is_surveyed",
+    "is_joined",
+    "has_record",
+    "states_vs30",
+    "is_guessed",
+    "is_learned",
+)
 
 _REFERENCE = {"faults", "vs30", "boundaries", FETCHED}
 _SITE_CHECKS = {"liquefaction", "dem"}
@@ -43,6 +63,7 @@ def of_change(facts: Names, differs: Names) -> list[str]:
     """
     fields = list(_fields(facts, differs))
     causes = [*fields, *_behind_fields(fields, facts, differs), *_behind_results(facts, differs)]
+    causes += _taught(causes, facts, differs)
     has_new_results = bool(facts & {*DEMAND, *OUTCOME, *AREA, "programmes"})
     if has_new_results and not causes:
         causes = _likeliest(differs)
@@ -52,6 +73,18 @@ def of_change(facts: Names, differs: Names) -> list[str]:
     if has_new_results and not causes:  # programmes depend on age and on closing dates
         causes = ["other" if facts & {*DEMAND, *OUTCOME, *AREA} else "date"]
     return list(dict.fromkeys(causes))
+
+
+def _taught(others: list[str], facts: Names, differs: Names) -> Iterator[str]:
+    """What the rest of the city did to a building whose own record and site do not explain it."""
+    if not facts & set(OUTCOME):
+        return
+    if "is_guessed" in facts and "no_infer" in differs:
+        yield from ("neighbours", "setting:no_infer")
+    elif "is_guessed" in facts and not others and (facts & set(GUESS) or "is_learned" not in facts):
+        yield "neighbours"
+    if "is_learned" in facts and ("learn" in differs or not others):
+        yield "learning"
 
 
 def _likeliest(differs: Names) -> list[str]:

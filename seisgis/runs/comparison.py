@@ -236,6 +236,8 @@ def _circumstances(table: pa.Table) -> NDArray[np.uint64]:
         "is_surveyed": codes(table, "basis", ["survey", "detailed"]) != UNKNOWN,
         "is_joined": flagged("joined"),
         "has_record": flagged("from_records"),
+        "is_guessed": flagged("guessed_from_neighbours"),
+        "is_learned": flagged("learned"),
         "states_vs30": is_known(table, "vs30_m_s") & ~is_looked_up,
     }
     return np.bitwise_or.reduce(

@@ -148,7 +148,7 @@ def _with_files(early: Fingerprint, files: Iterable[tuple[str, Path]]) -> Finger
 
 @cache
 def _libraries() -> list[str]:
-    return [metadata.version(name) for name in (*LIBRARIES, "python-calamine")]
+    return [metadata.version(name) for name in (*LIBRARIES, "python-calamine", "scipy")]
 
 
 @cache

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+from seisgis.methods.eras import LAST_YEARS
 from seisgis.methods.performance import LEVELS, USE_GROUPS
 from seisgis.methods.scoring import SCORE_LIMITS
 
@@ -60,6 +61,13 @@ ACTIONS = ("retrofit", "detailed_evaluation", "preliminary_evaluation", "complet
 AXES = ("x", "y")
 TOP_PERCENTS = (1, 5, 20, 100)
 INTENSITIES = ("0", "1", "2", "3", "4", "5弱", "5強", "6弱", "6強", "7")
+# The first and last era of each run, such as "to-1982", "1975-1997" and "2000-on".
+_FROM, _TO = ("to", *(year + 1 for year in LAST_YEARS)), (*LAST_YEARS, "on")
+ERA_SPANS = {
+    f"{_FROM[first]}-{_TO[last]}": (first, last)
+    for first in range(len(_FROM))
+    for last in range(first, min(first + 3, len(_TO)))  # three eras always hold more than half
+}
 
 # Columns that belong together.
 LEVEL_COLUMNS = ("level_frequent", "level_475", "level_2500")
@@ -146,6 +154,7 @@ STAND_INS = (
         WHOLE,
         "The permit year, else the likeliest: completion less two years, or three from six storeys",
     ),
+    _number("p_before_2000", "Chance that it was designed before 2000", decimals=2),
     _number("floor_area_used_m2", "Floor area given, measured or assumed", "m²", decimals=0),
     _number("people", "Occupants given, or estimated from floor area and use", decimals=1),
 )
@@ -195,6 +204,15 @@ RETROFIT_SIZE = (
     _number("add_strength_y_tf", "Strength that a retrofit must add along y", "tf", decimals=0),
     Column("measures", TEXT, "Measures that suit the survey's findings, joined by `;`"),
 )
+_MODELLED = tuple(name for name in STRUCTURES if name not in ("src", "other"))
+NEIGHBOURS = (
+    _label(
+        "nearby_era",
+        "Of an undated building: when most like it nearby were designed",
+        (*ERA_SPANS,),
+    ),
+    _label("nearby_structure", "Where the structure is unknown: the commonest nearby", _MODELLED),
+)
 SITE_CHECKS = (
     _label("liquefaction", "Mapped potential; null outside the map", ("high", "medium", "low")),
     _number("slope_percent", "Slope of the ground; null outside the model", "%", decimals=0),
@@ -229,6 +247,7 @@ ALWAYS = {
 OPTIONAL = {
     "Budget": BUDGET,
     "Retrofit size": RETROFIT_SIZE,
+    "Guesses from neighbours": NEIGHBOURS,
     "Site checks": SITE_CHECKS,
     "Scenario": SCENARIO,
 }
@@ -266,6 +285,7 @@ WORKING = (
     Column("height_used_m", FLOAT, "The height given, or else assumed from the storeys"),
     Column("gap_needed_m", FLOAT, "The gap that the building must leave on its own side"),
     Column("estimate_key", pa.binary(), "The facts that the estimate depends on, packed"),
+    Column("estimated_risk", FLOAT, "The risk before any tag or engineer's result"),
     Column("too_little_known", YES_NO, "Whether the record is too thin for a class"),
     Column("retrofit_ntd", FLOAT, "The assumed cost of a retrofit, whatever the next action"),
     Column("tier", pa.int8(), "The part of the rank that it belongs to"),

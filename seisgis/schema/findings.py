@@ -92,6 +92,95 @@ class Validation(Agreement):
     by_era: dict[str, Agreement]
 
 
+class Hidden(TypedDict):
+    """Guesses at facts that are known, made with those facts hidden."""
+
+    count: int
+    right: float
+    right_by_stock: float
+    gain_over_city: float  # the share of the Brier score that is saved
+    gain_over_stock: float
+    auc: NotRequired[float | None]  # this and the next two are of a design before 2000
+    mean_chance: NotRequired[float]
+    true_share: NotRequired[float]
+
+
+class Inference(TypedDict):
+    known: int
+    missing: int
+    guessed: int
+    outcome: NotRequired[str]  # used, too_few, only_new or no_help
+    hidden: NotRequired[dict[str, Hidden]]  # random, blocks
+
+
+class Miss(TypedDict):
+    count: int
+    mean_error: float
+    bias: float
+    inside: float
+
+
+class _Group(TypedDict):
+    family: str  # city, structure, era, height or district
+    label: str
+    scores: int
+
+
+class Term(_Group):
+    factor: float
+    low: float
+    high: float
+
+
+class Wanted(_Group):
+    unscored: int
+    narrows: float  # the share of the doubt in the factors that ten more scores would remove
+
+
+class WildScore(TypedDict):
+    id: str
+    score: float
+    low: int
+    high: int
+    may_be_reversed: bool
+
+
+class WhatWasTaught(TypedDict):
+    verdict: str  # helps, no_help or backwards
+    before: Miss
+    after: Miss  # out of sample
+    gain: float
+    scatter: float
+    terms: list[Term]
+    wild: list[WildScore]
+    most_wanted: list[Wanted]
+
+
+class Learning(TypedDict):
+    asked: bool
+    applied: bool
+    scores: int
+    lesson: NotRequired[WhatWasTaught]  # from twenty scores
+    file: NotRequired[str]  # of the factors, if they help
+
+
+class Audit(TypedDict):
+    drawn: int
+    sample: NotRequired[Miss]
+    others: NotRequired[Miss]
+
+
+class Area(TypedDict):
+    auc: float
+    low: float
+    high: float
+
+
+class OrderTest(TypedDict):
+    counts: Tally  # tagged, undated among those, others
+    orders: dict[str, Area]
+
+
 class Reach(TypedDict):
     budget_ntd: float
     risk_reached: float
@@ -204,6 +293,11 @@ class Findings(TypedDict, total=False):
     identity: Identity
     records: Records
     validation: Validation
+    inference: dict[str, Inference]  # era, structure
+    learning: Learning
+    audit: Audit
+    audit_ids: list[str]  # in the order drawn, and kept by runs without an audit
+    order_test: OrderTest
     as_of: str
     unit_costs: dict[str, float]
     budget: Budget

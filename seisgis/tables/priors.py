@@ -15,7 +15,14 @@ from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS, era_of
 from seisgis.schema.columns import USES
 from seisgis.tables import priors_file
-from seisgis.tables.priors_file import BY_USE, DRAW_COLUMNS, MOST_STOREYS, STRUCTURES, Row
+from seisgis.tables.priors_file import (
+    BY_DISTRICT,
+    BY_USE,
+    DRAW_COLUMNS,
+    MOST_STOREYS,
+    STRUCTURES,
+    Row,
+)
 
 SHIPPED = Path(__file__).with_name("priors.csv")
 DRAWS = Path(__file__).with_name("priors_draws.csv")
@@ -45,6 +52,17 @@ class Priors:
     def parameters(self) -> dict[str, Prior]:
         return _tabulate_all(self.rows)
 
+    @cached_property
+    def districts(self) -> dict[str, float]:
+        """The factor on capacity by township code, whose leading zero a spreadsheet drops."""
+        rows = (row for row in self.rows if row.parameter == BY_DISTRICT)
+        return {code.zfill(8): row.medians[0] for row in rows for code in row.applies_to}
+
+    @property
+    def overrides(self) -> tuple[Row, ...]:
+        """The rows that follow the shipped ones."""
+        return self.rows[len(load().rows) :]
+
     def __reduce__(self) -> tuple[type["Priors"], tuple[tuple[Row, ...]]]:
         """A worker is sent the rows, and not the megabytes of tables made from them."""
         return Priors, (self.rows,)
@@ -60,8 +78,12 @@ class Priors:
         prior = self.parameters[name]
         median = prior.median.take(cells)
         if name in DRAW_COLUMNS:
-            median = median * np.exp(prior.log_sigma.take(cells) * _normal(DRAW_COLUMNS[name]))
+            median = median * np.exp(self.deviation(name, cells))
         return np.minimum(median, prior.limit.take(cells))
+
+    def deviation(self, name: str, cells: Ints) -> Floats:
+        """The logarithm of each sample's draw over the median."""
+        return self.parameters[name].log_sigma.take(cells) * _normal(DRAW_COLUMNS[name])
 
     def chance(self, name: str, cells: Ints) -> Floats:
         return self.parameters[name].median.take(cells)
@@ -105,7 +127,7 @@ def _load(text: str, file: str) -> Priors:
 
 @lru_cache(maxsize=4)
 def _tabulate_all(rows: tuple[Row, ...]) -> dict[str, Prior]:
-    return {name: _tabulate(name, rows) for name in priors_file.PARAMETERS}
+    return {name: _tabulate(name, rows) for name in priors_file.PARAMETERS if name != BY_DISTRICT}
 
 
 def _tabulate(name: str, rows: tuple[Row, ...]) -> Prior:

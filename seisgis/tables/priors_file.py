@@ -5,6 +5,7 @@ import io
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -44,11 +45,15 @@ CHANCES = (
 )
 UNIT_COSTS = ("cost_survey", "cost_fixed", "cost_per_m2", "cost_replace_per_m2")
 BY_USE = ("area_per_person",)
+BY_DISTRICT = "district_factor"
+FACTORS = ("capacity_factor", "capacity_scatter", BY_DISTRICT)  # what `--learn` fits
+LARGEST_FACTOR = 20
 PARAMETERS = (
     *DRAW_COLUMNS,
     *CHANCES,
     *UNIT_COSTS,
     *BY_USE,
+    *FACTORS,
     *("dead_load", "column_growth", "brick_infill_strength", "rc_wall_strength"),
     *("lethality", "footprint", "stock"),
 )
@@ -105,6 +110,21 @@ def parse(text: str, file: str) -> list[Row]:
     return rows
 
 
+def cells(rows: Iterable[Row]) -> list[dict[str, str]]:
+    """The rows as `parse` reads them."""
+
+    def written(row: Row) -> list[str]:
+        heights = f"{row.lowest}~{row.highest}"
+        numbers = (*row.medians, row.spread, row.limit)
+        is_usual = [False] * len(ERAS) + [row.spread == 1, row.limit == math.inf]
+        return [
+            *(row.parameter, " ".join(row.applies_to), heights),
+            *("" if usual else f"{n:.15g}" for n, usual in zip(numbers, is_usual, strict=True)),
+        ]
+
+    return [dict(zip(_COLUMNS, written(row), strict=True)) for row in rows]
+
+
 def _plain(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).strip().lower()
 
@@ -116,8 +136,10 @@ def _row(cells: dict[str, str]) -> Row:
         raise SeisgisError("priors.unknown_parameter", value=name, nearest=", ".join(nearest))
     subjects = USES if name in BY_USE else STRUCTURES
     applies_to = tuple(re.findall(r"[^\s,;、]+", cells["applies_to"]))
+    if name == BY_DISTRICT:
+        _check_district(cells, applies_to)
     for subject in applies_to:
-        if subject not in subjects:
+        if name != BY_DISTRICT and subject not in subjects:
             raise SeisgisError("priors.unknown_subject", value=subject, known=", ".join(subjects))
 
     spread = _number(cells, "spread") if cells["spread"] else 1
@@ -127,6 +149,12 @@ def _row(cells: dict[str, str]) -> Row:
         raise SeisgisError("priors.spread_range", value=cells["spread"], most=_WIDEST_SPREAD)
     limit = _value(cells, "max") if cells["max"] else 1 if name in _AT_MOST_ONE else math.inf
     return Row(name, applies_to, *_storeys(cells["storeys"]), _medians(cells), spread, limit)
+
+
+def _check_district(cells: dict[str, str], towncodes: tuple[str, ...]) -> None:
+    is_plain = _storeys(cells["storeys"]) == (1, MOST_STOREYS) and len(set(_medians(cells))) == 1
+    if not (is_plain and towncodes and all(re.fullmatch(r"\d{7,8}", code) for code in towncodes)):
+        raise SeisgisError("priors.bad_district")
 
 
 def _storeys(text: str) -> tuple[int, int]:
@@ -152,6 +180,9 @@ def _value(cells: dict[str, str], column: str) -> float:
     name, value = cells["parameter"], _number(cells, column)
     if name in _AT_MOST_ONE and value > 1:
         raise SeisgisError("priors.over_one", parameter=name, value=cells[column])
+    if name in FACTORS and not 1 / LARGEST_FACTOR <= value <= LARGEST_FACTOR:
+        least, most = 1 / LARGEST_FACTOR, LARGEST_FACTOR
+        raise SeisgisError("priors.factor_range", parameter=name, least=least, most=most)
     if name in _ABOVE_ZERO and value == 0:
         raise SeisgisError("priors.zero", parameter=name)
     return value

@@ -64,11 +64,13 @@ def read(buildings: pa.Table, *, with_sm1: bool = False) -> Reading:
         fewest_storeys=fewest,
         most_storeys=most,
         older_samples=older_samples,
+        structure_parts=np.zeros((len(year), len(STRUCTURES)), np.int8),
         # One storey cannot be soft, so those keys need not differ.
         soft_storey=np.where(most == 1, NO, soft_storey),
         rooftop=_answer(buildings, "rooftop_addition", NOT_KNOWN),
         use_group=performance.use_group(importance),
         in_basin=is_known(buildings, "basin_zone").astype(np.int8),
+        district=np.zeros(len(year), np.int8),
         sds=sds,
         sd1=sd1,
         sms=sms,

@@ -17,18 +17,22 @@ from numpy.typing import NDArray
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.methods.eras import ERAS, LAST_YEARS
 from seisgis.tables.priors import SAMPLES
+from seisgis.tables.priors_file import STRUCTURES
 
 Keys = NDArray[np.void]
 
 NO, NOT_KNOWN, LIKELY, YES = range(4)
 STEPS_PER_G = 100
+PARTS_OF_A_GUESS = 4
+STEPS_PER_LOG_FACTOR = 20
 
 # In the order of sorting. Big-endian, so that a key is the same on every machine.
 _LAYOUT = np.dtype(
     [
         *[(name, "i1") for name in ("structure", "era", "fewest_storeys", "most_storeys")],
         ("older_samples", ">i2", len(LAST_YEARS)),
-        *[(name, "i1") for name in ("soft_storey", "rooftop", "use_group", "in_basin")],
+        ("structure_parts", "i1", len(STRUCTURES)),
+        *[(name, "i1") for name in ("soft_storey", "rooftop", "use_group", "in_basin", "district")],
         *[(name, ">i2") for name in ("sds", "sd1", "sms", "sm1")],
     ]
 )
@@ -48,12 +52,15 @@ class Facts:
     fewest_storeys: Ints
     most_storeys: Ints
     # Buildings × LAST_YEARS: how many of the samples were designed by the end of each era.
-    # All are -1 where the era is left to the stock.
+    # All are -1 where the era is left to the stock. A guess sets these and leaves `era` at -1.
     older_samples: Ints
+    # Buildings × STRUCTURES: a guess at an unknown structure, out of PARTS_OF_A_GUESS. Else all 0.
+    structure_parts: Ints
     soft_storey: Ints  # NO, NOT_KNOWN, LIKELY or YES
     rooftop: Ints  # NO, NOT_KNOWN or YES
     use_group: Ints
     in_basin: Ints
+    district: Ints  # its factor on capacity, in steps of the logarithm
     # In steps of 0.01 g. Only the gap to a neighbour needs SM1, which is otherwise left at 0.
     sds: Ints
     sd1: Ints
@@ -68,7 +75,7 @@ class Facts:
 
     def no_older_than(self, era: int, where: Mask) -> "Facts":
         """With every older or unknown era raised to that one, in the chosen rows."""
-        known = self.of_era(era, where & (self.older_samples[:, 0] == UNKNOWN))
+        known = self.of_era(era, where & (self.era == UNKNOWN))
         ruled_out = where[:, None] & (np.arange(len(LAST_YEARS)) < era)
         return replace(
             known,
@@ -97,6 +104,18 @@ def pack(facts: Facts) -> Keys:
 def unpack(keys: Keys) -> Facts:
     records = keys.view(_LAYOUT)
     return Facts(**{name: records[name].astype(np.int64) for name in _FIELDS})
+
+
+def with_facts(keys: Keys, rows: Ints | slice, **facts: Ints | int) -> Keys:
+    """A copy with these facts in the chosen rows."""
+    records = keys.copy().view(_LAYOUT)
+    for name, values in facts.items():
+        records[name][rows] = values
+    return records.view(_KEY)
+
+
+def fact(keys: Keys, name: str) -> Ints:
+    return keys.view(_LAYOUT)[name]
 
 
 def types(keys: Keys) -> Keys:

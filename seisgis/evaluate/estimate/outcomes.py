@@ -17,7 +17,9 @@ from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.evaluate.estimate import forms, keys, samples, spread
 from seisgis.evaluate.estimate.keys import Facts, Keys
 from seisgis.methods.capacity import Site
-from seisgis.methods.risk import risk
+from seisgis.methods.eras import ERAS
+from seisgis.methods.risk import LEAST_RISK, risk
+from seisgis.methods.scoring import CONCERN_OVER
 from seisgis.schema import columns
 from seisgis.tables.priors import SAMPLES, Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
@@ -45,6 +47,26 @@ def cut_into_tasks(ordered: Keys) -> list[slice]:
 
 def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = None) -> Outcomes:
     """Results for sorted keys. An engineer's score replaces the capacity, not the range."""
+    outcomes = _estimate(ordered, priors, engineers_scores)
+    # A guess never clears a building. An undated one has no class, and the rest must look sound
+    # without the guess at their structure too.
+    rows = keys.fact(ordered, "structure_parts").any(axis=1) & _looks_sound(outcomes)
+    rows = np.flatnonzero(rows & (keys.fact(ordered, "era") != UNKNOWN))
+    if len(rows) and engineers_scores is None:
+        stated = keys.with_facts(ordered[rows], slice(None), structure_parts=0)
+        distinct = keys.distinct(stated)
+        without, at = _estimate(distinct, priors, None), keys.positions(stated, distinct)
+        is_in_doubt = ~_looks_sound(without)[at]
+        for name, values in outcomes.items():
+            values[rows[is_in_doubt]] = without[name][at[is_in_doubt]]
+    return outcomes
+
+
+def _looks_sound(outcomes: Outcomes) -> Mask:
+    return (outcomes["risk"] < LEAST_RISK["moderate"]) & (outcomes["score"] <= CONCERN_OVER)
+
+
+def _estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None) -> Outcomes:
     starts_type = _is_first(keys.types(ordered))
     type_of = np.cumsum(starts_type) - 1
     drawn = samples.draw(keys.unpack(ordered[starts_type]), priors)
@@ -68,6 +90,7 @@ def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = No
                 outcomes[name] = np.empty(len(ordered), values.dtype)
             outcomes[name][block] = values
     outcomes["next_fact"][_wants_permit(facts, outcomes)] = _PERMIT_YEAR
+    outcomes["next_fact"][(facts.era == UNKNOWN) & (facts.older_samples[:, 0] != UNKNOWN)] = _YEAR
     return outcomes | {"too_little_known": _too_little_known(facts).astype(np.int8)}
 
 
@@ -118,6 +141,7 @@ def _of_types(drawn: samples.Samples) -> Outcomes:
     method = _METHOD[drawn["structure"]]
     return {
         "method": np.where((method == method[:, :1]).all(axis=1), method[:, 0], UNKNOWN),
+        "p_before_2000": (drawn["era"] < len(ERAS) - 1).mean(axis=1),
         "mean_storeys": drawn["storeys"].mean(axis=1),
         "height_used_m": spread.median(drawn["height_m"]),
     }

@@ -1,13 +1,13 @@
 """The 256 plausible buildings of each type. Nothing here depends on the site."""
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask
-from seisgis.evaluate.estimate.keys import LIKELY, NOT_KNOWN, YES, Facts
+from seisgis.evaluate.estimate.keys import LIKELY, NOT_KNOWN, STEPS_PER_LOG_FACTOR, YES, Facts
 from seisgis.methods import bearing_walls, concrete, steel
 from seisgis.methods.ductility import Floats, empirical_period_s
 from seisgis.methods.eras import ERAS
@@ -25,6 +25,9 @@ MOST_STOREYS_OF_A_FACTORY = 2
 WALL_PERIOD, FRAME_PERIOD, STEEL_PERIOD = 0.05, 0.07, 0.085
 ITEM_POINTS, HOOP_POINTS, ROOFTOP_POINTS = 3, 5, 2
 LOOSE_WALL_FACTOR = 0.5  # q1 and q2 of the brick form
+STOCK_IN_A_GUESS = 1 / 8  # so that no guess at the structure rules one out
+# The draws that decide most of the strength, whose scatter `capacity_scatter` stretches.
+MAIN_STRENGTHS = ("column_area", "column_strength", "steel_strength", "bearing_wall")
 
 FORM_ERAS = (*ERAS[:3], "post1997", "post1997")
 _COLUMN_DUCTILITY = np.array([concrete.COLUMN_DUCTILITY[era] for era in FORM_ERAS])
@@ -88,24 +91,47 @@ def draw(types: Facts, priors: Priors) -> Samples:
                 drawn = members(layout)
             for name, values in drawn.items():
                 samples[name] = np.where(chosen, values, samples.get(name, np.nan))
+    stretch = layout.draw("capacity_scatter") - 1
+    exponent = types.district[:, None] / STEPS_PER_LOG_FACTOR
+    if stretch.any():
+        exponent = exponent + stretch * luck(samples, priors)
+    # Every form's capacity is in proportion to `factor`.
+    samples["factor"] *= layout.draw("capacity_factor") * np.exp(exponent)
     return samples
+
+
+def cells_of(samples: Samples) -> Ints:
+    """Each sample's flat position in the priors' `GRID`."""
+    cell = samples["structure"], samples["storeys"].astype(np.intp), samples["era"]
+    return np.ravel_multi_index(cell, GRID)
+
+
+def luck(samples: Samples, priors: Priors) -> Floats:
+    """The logarithm of each sample's main strengths over their medians."""
+    cells = cells_of(samples)
+    return np.sum([priors.deviation(name, cells) for name in MAIN_STRENGTHS], axis=0)
 
 
 def pick_cells(types: Facts, priors: Priors) -> tuple[Ints, Ints, Ints]:
     """Each sample's structure, storeys and era: the known ones, else drawn from the stock."""
-    known = np.column_stack(
-        [types.structure, types.fewest_storeys, types.most_storeys, types.older_samples]
+    kinds = np.column_stack(
+        [types.structure, types.fewest_storeys, types.most_storeys, types.structure_parts]
     )
-    distinct, position = np.unique(known, axis=0, return_inverse=True)
+    kinds, kind = np.unique(kinds, axis=0, return_inverse=True)
+    mixtures, mixture = np.unique(types.older_samples, axis=0, return_inverse=True)
+    eras = np.array([_eras(older) for older in mixtures.tolist()]).reshape(-1, SAMPLES)[mixture]
     stock = priors.parameters["stock"].median[:-1, :, :-1]
-    pick = cache(partial(_pick, np.argwhere(stock), stock[stock > 0]))
-    picked = np.empty((len(distinct), SAMPLES, 3), np.intp)
-    for cells, row in zip(picked, distinct.tolist(), strict=True):
-        # Each sample is what it would be if its own era were certain.
-        eras = _eras(older_samples=row[3:])
-        for each in set(eras.tolist()):
-            np.copyto(cells, pick(*row[:3], each), where=(eras == each)[:, None])
-    structure, storeys, era = picked.transpose(2, 0, 1)[:, position]
+    pick = partial(_pick, np.argwhere(stock), stock[stock > 0])
+    # Each sample is what it would be if its own era were certain. The last place is for unknown.
+    of_era = np.empty((len(kinds), len(ERAS) + 1, SAMPLES, 3), np.int8)
+    is_wanted = np.zeros(of_era.shape[:2], bool)
+    is_wanted[kind[:, None], eras] = True
+    for at, each in np.argwhere(is_wanted).tolist():
+        of_era[at, each] = pick(
+            *kinds[at, :3], each if each < len(ERAS) else UNKNOWN, kinds[at, 3:]
+        )
+    picked = of_era[kind[:, None], eras, np.arange(SAMPLES)].astype(np.intp)
+    structure, storeys, era = picked.transpose(2, 0, 1)
     storeys = storeys.clip(types.fewest_storeys[:, None], types.most_storeys[:, None])
     is_factory = (structure == STEEL) & (storeys <= MOST_STOREYS_OF_A_FACTORY)
     return np.where(is_factory, LIGHT_STEEL, structure), storeys, era
@@ -118,13 +144,20 @@ def _eras(older_samples: list[int]) -> Ints:
     return np.searchsorted(older_samples, uniform("era") * SAMPLES)
 
 
-def _pick(cells: Ints, weights: Floats, structure: int, fewest: int, most: int, era: int) -> Ints:
+def _pick(
+    cells: Ints, weights: Floats, structure: int, fewest: int, most: int, era: int, parts: Ints
+) -> Ints:
     agrees = (cells[:, 0] == structure) | (structure == UNKNOWN)
     agrees &= (cells[:, 2] == era) | (era == UNKNOWN)
     # Where the stock has nothing of that height, the nearest height stands in.
     off_by = np.maximum(np.maximum(fewest - cells[:, 1], cells[:, 1] - most), 0)
     kept = agrees & (off_by == off_by[agrees].min())
-    cumulative = weights[kept].cumsum()
+    weights = weights[kept]
+    if structure == UNKNOWN and parts.any():
+        of_cell = cells[kept, 0]
+        guessed = parts[of_cell] / parts.sum() / np.bincount(of_cell, weights)[of_cell]
+        weights = weights * ((1 - STOCK_IN_A_GUESS) * guessed + STOCK_IN_A_GUESS / weights.sum())
+    cumulative = weights.cumsum()
     return cells[kept][np.searchsorted(cumulative / cumulative[-1], uniform("cell"), side="right")]
 
 

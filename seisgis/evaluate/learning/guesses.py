@@ -1,0 +1,254 @@
+"""Guesses at missing eras and structures, put into the keys of the estimate.
+
+A guess only weighs the plausible buildings: the record, and so the class, stay as they were.
+Votes are kept under a digest of the buildings that they came from, so a rerun searches again only
+the partitions that a change can reach.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, floats, is_any, labelled, nullable
+from seisgis.engine.flow import Flow, Report
+from seisgis.engine.partitions import Partition, noted
+from seisgis.engine.tasks import Task, each
+from seisgis.evaluate.estimate import keys
+from seisgis.evaluate.learning import hiding, neighbours
+from seisgis.evaluate.learning.neighbours import LABELS, Fact, Places, Shares, Votes
+from seisgis.schema import columns, flags
+from seisgis.schema.findings import Inference
+from seisgis.schema.flags import Flag
+from seisgis.tables.priors import SAMPLES, Priors
+from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+
+Kept = dict[str, Partition]  # votes, by their digest
+
+FEWEST_KNOWN = 50
+# Dated buildings this much newer than the stock are a register of new permits, and no sample.
+LEAST_OLD_BESIDE_STOCK, MOST_MISSING_BESIDE_NEW = 1 / 3, 0.1
+# The chance of a design by the end of each era is rounded to so many samples, and has a floor.
+SAMPLES_PER_STEP, FEWEST_OLDER = np.array([64, 64, 32, 32]), np.array([2, 6, 16, 16])
+# Within 2 % from Kinmen to Matsu, and a hundred times quicker than a projection.
+_METRES_PER_DEGREE = (101_700, 110_750)
+_COLUMN: dict[Fact, str] = {"era": "design_year", "structure": "structure"}
+_READS = ("estimate_key", "lon", "lat", "height_m", "structure")
+_SPANS = np.array(list(columns.ERA_SPANS.values()))
+
+
+@dataclass(frozen=True)
+class _Ground:
+    """One partition's buildings that have a position, and what they add to the city's totals."""
+
+    places: Partition
+    corners_m: Floats  # lowest and highest × x and y
+    known: dict[Fact, Ints]  # tallies
+    missing: dict[Fact, int]
+    tiles: dict[Fact, tuple[np.typing.NDArray[np.uint64], Ints]]
+
+
+@dataclass(frozen=True)
+class _Plan:
+    grounds: list[_Ground]
+    shares: list[Shares]  # of each fact that is to be guessed
+    findings: dict[str, Inference]
+
+
+def add(flow: Flow, assumed: Priors, kept: Kept, folder: Path) -> tuple[Flow, Task[Kept | None]]:
+    """The buildings with their guesses, and the votes for the next run to keep."""
+    wanted = flow.together(_find_gaps)
+    grounds = each(_place_buildings, flow.partitions, wanted=wanted)
+    plan = Task(_test_neighbours, grounds, wanted, assumed)
+    flow = flow.each(_ask_neighbours, grounds, plan=plan, kept=kept, shelf=folder)
+    return flow.reporting(flow.together(_report_guesses, plan)), flow.together(_list_votes, folder)
+
+
+def _find_gaps(partitions: list[Partition]) -> list[Fact]:
+    """The facts that some buildings lack and others have. It reads no values."""
+    rows, wanted = sum(partition.rows for partition in partitions), []
+    for fact, name in _COLUMN.items():
+        filled = (p.read([name])[name] for p in partitions if name in p.columns)
+        if 0 < sum(len(column) - column.null_count for column in filled) < rows:
+            wanted.append(fact)
+    return wanted
+
+
+def _place_buildings(partition: Partition, *, wanted: list[Fact]) -> _Ground | None:
+    if not (wanted and partition.rows):
+        return None
+    buildings = partition.read(_READS)
+    rows = _has_position(buildings)
+    if not rows.any():
+        return None
+    key = keys.from_column(buildings["estimate_key"])
+    fewest, most = (keys.fact(key, f"{end}_storeys").astype(float) for end in ("fewest", "most"))
+    storeys = np.where(most < MOST_STOREYS, np.sqrt(fewest * most), fewest)
+    storeys[(fewest == 1) & (most == MOST_STOREYS)] = np.nan
+    given_m = floats(buildings, "height_m")
+    places = Places(
+        x_m=floats(buildings, "lon") * _METRES_PER_DEGREE[0],
+        y_m=floats(buildings, "lat") * _METRES_PER_DEGREE[1],
+        log_height=np.log(
+            np.where(given_m > 0, given_m, storeys * neighbours.STOREY_M), dtype="f4"
+        ),
+        era=keys.fact(key, "era"),
+        structure=keys.fact(key, "structure"),
+    ).at(rows)
+    known = {fact: places.at(places.label(fact) != UNKNOWN) for fact in wanted}
+    return _Ground(
+        Partition.create(partition.folder, pa.table(vars(places))),
+        np.array([[end(places.x_m), end(places.y_m)] for end in (np.min, np.max)]),
+        {fact: neighbours.tally(fact, known[fact]) for fact in wanted},
+        {fact: int(_lacks(fact, buildings, key)[rows].sum()) for fact in wanted},
+        {f: np.unique(hiding.squares(known[f], hiding.TILE_M), return_counts=True) for f in wanted},
+    )
+
+
+def _has_position(buildings: pa.Table) -> Mask:
+    return ~np.isnan(floats(buildings, "lon") + floats(buildings, "lat"))
+
+
+def _lacks(fact: Fact, buildings: pa.Table, key: keys.Keys) -> Mask:
+    """A structure recorded as `other` is known not to be that of its neighbours."""
+    is_unknown = keys.fact(key, fact) == UNKNOWN
+    return is_unknown if fact == "era" else is_unknown & ~is_any(buildings, "structure", "other")
+
+
+def _test_neighbours(grounds: list[_Ground | None], wanted: list[Fact], assumed: Priors) -> _Plan:
+    plan = _Plan([ground for ground in grounds if ground], [], {})
+    for fact in wanted:
+        if not (missing := sum(ground.missing[fact] for ground in plan.grounds)):
+            continue
+        counted = np.sum([ground.known[fact] for ground in plan.grounds], axis=0)
+        shares = Shares.of(fact, counted, assumed)
+        found: Inference = {"known": int(counted.sum()), "missing": missing, "guessed": 0}
+        if found["known"] < FEWEST_KNOWN:
+            found["outcome"] = "too_few"
+        elif fact == "era" and _knows_only_the_new(counted, shares, missing):
+            found["outcome"] = "only_new"
+        else:
+            found["hidden"] = hiding.trials(fact, _to_test_on(fact, plan.grounds), assumed)
+            found["outcome"] = "used" if hiding.helps(found["hidden"]) else "no_help"
+        plan.findings[fact] = found
+        if found["outcome"] == "used":
+            plan.shares.append(shares)
+    return plan
+
+
+def _knows_only_the_new(counted: Ints, shares: Shares, missing: int) -> bool:
+    expected = (counted.sum(axis=-1) * (1 - shares.stock[..., -1])).sum()
+    is_new = counted[..., :-1].sum() < LEAST_OLD_BESIDE_STOCK * expected
+    return bool(is_new and missing > MOST_MISSING_BESIDE_NEW * (missing + counted.sum()))
+
+
+def _to_test_on(fact: Fact, grounds: list[_Ground]) -> Places:
+    tiles, counts = zip(*(ground.tiles[fact] for ground in grounds), strict=True)
+    last = hiding.last_tile(np.concatenate(tiles), np.concatenate(counts))
+    chosen = []
+    for ground, own in zip(grounds, tiles, strict=True):
+        if (own <= last).any():
+            places = Places.of(table := ground.places.read())
+            rows = (places.label(fact) != UNKNOWN) & (hiding.squares(places, hiding.TILE_M) <= last)
+            chosen.append(table.filter(rows))
+    return Places.of(pa.concat_tables(chosen))
+
+
+def _ask_neighbours(
+    partition: Partition, own: _Ground | None, *, plan: _Plan, kept: Kept, shelf: Path
+) -> Partition:
+    if not plan.shares:
+        return partition
+    buildings, count = partition.read((*_READS, "flag_bits")), partition.rows
+    key, bits = keys.from_column(buildings["estimate_key"]), flags.of(buildings)
+    placed, chance = np.flatnonzero(_has_position(buildings)), np.full(count, np.nan)
+    nearby = {shares.fact: np.full(count, UNKNOWN) for shares in plan.shares}
+    for shares in plan.shares:
+        fact = shares.fact
+        if own is None or not own.missing[fact]:
+            continue
+        lacks = _lacks(fact, buildings, key)[placed]
+        asking = Places.of(own.places.read()).at(lacks)
+        digest, given = _votes(fact, asking, _within_reach(fact, own, plan.grounds), kept)
+        saved = Partition.create(shelf, pa.table({"votes": given.ravel()}))
+        heard = given.any(axis=1)
+        note = {"fact": fact, "guessed": int(heard.sum()), "digest": digest, "rows": saved.rows}
+        note["file"] = saved.layer_of["votes"].name
+        partition = partition.noting("votes", pa.Table.from_pylist([note]))
+
+        rows, given = placed[lacks][heard], given[heard]
+        chances = shares.chances(asking.at(heard), given)
+        if fact == "era":
+            key = keys.with_facts(key, rows, older_samples=_older_samples(chances))
+            chance[rows], nearby[fact][rows] = (1 - chances[:, -1]).round(2), _span_of_most(given)
+        else:
+            key = keys.with_facts(key, rows, structure_parts=_parts(chances))
+            nearby[fact][rows] = given.argmax(axis=1)
+    is_guessed = np.any([label != UNKNOWN for label in nearby.values()], axis=0)
+    labels = {"era": list(columns.ERA_SPANS), "structure": STRUCTURES}
+    added = {
+        "estimate_key": keys.to_column(key),
+        "p_before_2000": nullable(chance),
+        "flag_bits": bits | flags.when(Flag.GUESSED_FROM_NEIGHBOURS, is_guessed),
+        **{f"nearby_{fact}": labelled(label, labels[fact]) for fact, label in nearby.items()},
+    }
+    return partition.adding(pa.table(added))
+
+
+def _within_reach(fact: Fact, own: _Ground, grounds: list[_Ground]) -> Places:
+    low, high = own.corners_m + np.array([[-1], [1]]) * neighbours.REACH_M
+    found = []
+    for ground in grounds:
+        if (ground.corners_m[0] <= high).all() and (ground.corners_m[1] >= low).all():
+            places = Places.of(table := ground.places.read())
+            rows = (places.label(fact) != UNKNOWN) & (places.x_m >= low[0]) & (places.y_m >= low[1])
+            found.append(table.filter(rows & (places.x_m <= high[0]) & (places.y_m <= high[1])))
+    return Places.of(pa.concat_tables(found))
+
+
+def _votes(fact: Fact, asking: Places, known: Places, kept: Kept) -> tuple[str, Votes]:
+    content = hashlib.sha256(f"{fact} {len(asking.x_m)}".encode("ascii"))
+    for values in (*vars(asking).values(), *vars(known).values()):
+        content.update(np.ascontiguousarray(values).data)
+    if earlier := kept.get(digest := content.hexdigest()):
+        return digest, earlier.read()["votes"].to_numpy().reshape(-1, len(LABELS[fact])).copy()
+    return digest, neighbours.votes(fact, asking, known)
+
+
+def _older_samples(chances: Floats) -> Ints:
+    steps = (chances.cumsum(axis=1)[:, :-1] * SAMPLES / SAMPLES_PER_STEP).round().astype(np.int16)
+    older = np.maximum(steps * SAMPLES_PER_STEP, FEWEST_OLDER)
+    return np.maximum.accumulate(older, axis=1)
+
+
+def _parts(chances: Floats) -> Ints:
+    ends = (chances.cumsum(axis=1) * keys.PARTS_OF_A_GUESS).round().astype(np.int8)
+    return np.diff(ends, axis=1, prepend=0)
+
+
+def _span_of_most(given: Votes) -> Ints:
+    """Of the runs of eras that have more than half of the votes, the shortest; then the fullest."""
+    sums = np.pad(given.T.cumsum(axis=0, dtype=np.float32), ((1, 0), (0, 0)))
+    share = (sums[_SPANS[:, 1] + 1] - sums[_SPANS[:, 0]]) / sums[-1]
+    length = np.diff(_SPANS).astype(np.float32)
+    return np.where(share > 0.5, share - length, -np.inf).argmax(axis=0)
+
+
+def _notes(partitions: list[Partition]) -> list[dict[str, str | int]]:
+    return [row for table in noted(partitions, "votes") for row in table.to_pylist()]
+
+
+def _report_guesses(partitions: list[Partition], plan: _Plan) -> Report:
+    findings = {fact: found.copy() for fact, found in plan.findings.items()}
+    for note in _notes(partitions):
+        findings[str(note["fact"])]["guessed"] += int(note["guessed"])
+    return Report({"inference": findings} if findings else {})
+
+
+def _list_votes(partitions: list[Partition], shelf: Path) -> Kept | None:
+    return {
+        str(n["digest"]): Partition(shelf, int(n["rows"]), {"votes": shelf / str(n["file"])})
+        for n in _notes(partitions)
+    } or None

@@ -1,0 +1,229 @@
+"""What the engineers' scores teach, and what it gains on scores that it has not seen."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import pyarrow as pa
+
+from seisgis.engine.arrays import Floats, Ints, codes, floats
+from seisgis.evaluate.estimate import keys, samples, spread
+from seisgis.evaluate.learning import factors
+from seisgis.evaluate.learning.factors import Evidence, Fit
+from seisgis.evaluate.learning.misses import loss, miss
+from seisgis.evaluate.learning.scored import Scored
+from seisgis.methods.eras import ERAS
+from seisgis.schema.findings import Term, Wanted, WhatWasTaught, WildScore
+from seisgis.tables.priors import GRID, Priors
+from seisgis.tables.priors_file import (
+    BY_DISTRICT,
+    FACTORS,
+    LARGEST_FACTOR,
+    MOST_STOREYS,
+    STRUCTURES,
+    Row,
+)
+
+FOLDS = 10
+LEAST_GAIN = 0.02  # of the loss of the three percentiles
+MOST_BACKWARDS = -0.3  # scores that correlate worse with their estimates are on another scale
+WILD_FROM = 0.8  # the chance that a score is not what it seems
+HEIGHTS = {"1-3": 1, "4-5": 4, "6-11": 6, "12+": 12}  # by the fewest storeys
+FAMILIES = ("city", "structure", "era", "height", "district")
+MOST_WANTED, MORE_SCORES = 5, 10
+MOST_OF_THE_CITY = 0.9  # a larger group is no advice on where to go
+_HEIGHT_OF = (np.searchsorted(list(HEIGHTS.values()), np.arange(GRID[1]), "right") - 1).clip(0)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    findings: WhatWasTaught
+    priors: Priors  # with the learned rows last
+    unseen: pa.Table  # each id, with the estimate that was learned without its score
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """The city's term, then those of each structure, era, height and district."""
+
+    towncodes: list[str]
+
+    @property
+    def labels(self) -> list[tuple[str, str]]:
+        members = (["city"], STRUCTURES, ERAS, HEIGHTS, self.towncodes)
+        return [(f, label) for f, each in zip(FAMILIES, members, strict=True) for label in each]
+
+    @property
+    def family(self) -> Ints:
+        return np.array([FAMILIES.index(family) for family, _ in self.labels])
+
+    def of_cells(self, cells: Ints) -> Ints:
+        """The structure's, era's and height's term of each cell of the priors."""
+        structure, storeys, era = np.unravel_index(cells, GRID)
+        first = np.searchsorted(self.family, [1, 2, 3])
+        return np.array([first[0] + structure, first[1] + era, first[2] + _HEIGHT_OF[storeys]])
+
+    def design(self, cells: Ints, district: Ints) -> Floats:
+        """Each building has a term by the share of its plausible buildings that have it."""
+        count, width = len(cells), len(self.labels)
+        flat = self.of_cells(cells) + width * np.arange(count)[:, None]
+        shares = np.bincount(flat.ravel(), minlength=count * width).reshape(count, width)
+        shares = shares / cells.shape[1]
+        shares[:, 0] = shares[np.arange(count), width - len(self.towncodes) + district] = 1
+        return shares
+
+    def log_factors(self, fit: Fit, some: Scored, district: Ints) -> Floats:
+        of_district = fit.terms[-len(self.towncodes) :][district, None]
+        of_cells = fit.terms[self.of_cells(some.cells)].sum(axis=0)
+        return fit.terms[0] + of_cells + of_district + (fit.scatter - 1) * some.luck
+
+
+def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) -> Lesson:
+    """`scores` has `id`, `estimate_key`, `towncode` and `found`, in an order set by their values.
+
+    `waiting` has the keys and townships of a sample of the `unscored` buildings.
+    """
+    towns = {*scores["towncode"].to_pylist(), *waiting["towncode"].unique().to_pylist()}
+    terms = _Terms(sorted(towns))
+    district = codes(scores, "towncode", terms.towncodes)
+    scored = Scored.of(keys.from_column(scores["estimate_key"]), floats(scores, "found"), priors)
+    evidence, design = Evidence.of(scored), terms.design(scored.cells, district)
+    whole = factors.fit(evidence, design, terms.family)
+
+    fold, unseen = _folds(scores), np.empty(scored.cells.shape)
+    for rows in (fold == number for number in range(FOLDS)):
+        fit, some = factors.fit(evidence.at(~rows), design[~rows], terms.family), scored.at(rows)
+        unseen[rows] = some.scores(terms.log_factors(fit, some, district[rows]))
+    before, after = _percentiles(scored.scores(np.zeros(1))), _percentiles(unseen)
+
+    densities = factors.densities(unseen, scored.found)
+    sound, turned, stray = factors.explanations(*densities, whole.reversed_share)
+    is_wild = sound < (1 - WILD_FROM) * (sound + turned + stray)
+    tame = ~is_wild if (~is_wild).any() else is_wild
+    found, was, now = scored.found[tame], before[:, tame], after[:, tame]
+    gain = 1 - loss(found, now) / max(loss(found, was), 1e-9)
+    is_backwards = _correlation(scored.found, before[1]) < MOST_BACKWARDS
+    wild: list[WildScore] = [
+        {
+            "id": scores["id"][at].as_py(),
+            "score": float(scored.found[at]),
+            "low": round(float(after[0, at])),
+            "high": round(float(after[2, at])),
+            "may_be_reversed": bool(turned[at] > stray),
+        }
+        for at in np.flatnonzero(is_wild).tolist()
+    ]
+    findings: WhatWasTaught = {
+        "verdict": "backwards" if is_backwards else "helps" if gain >= LEAST_GAIN else "no_help",
+        "before": miss(found, was),
+        "after": miss(found, now),
+        "gain": round(gain, 4),
+        "scatter": round(whole.scatter, 2),
+        "terms": _described(terms, whole, design),
+        "wild": wild,
+        "most_wanted": _most_wanted(
+            terms, whole, evidence, design, *_city(terms, waiting, unscored, priors)
+        ),
+    }
+    table = pa.table({"id": scores["id"], **dict(zip(spread.PERCENTILES, after, strict=True))})
+    return Lesson(findings, _with_factors(priors, terms, whole), table)
+
+
+def _folds(scores: pa.Table) -> Ints:
+    """One evaluation joined to several footprints stays in one fold, or it would test itself."""
+    key, found = keys.from_column(scores["estimate_key"]), floats(scores, "found")
+    evaluation = np.cumsum(np.append(0, (key[1:] != key[:-1]) | (found[1:] != found[:-1])))
+    return (evaluation if evaluation[-1] >= FOLDS else np.arange(len(found))) % FOLDS
+
+
+def _percentiles(scores: Floats) -> Floats:
+    ordered = np.sort(scores).astype(float)
+    return np.array([spread.percentile(ordered, share) for share in spread.PERCENTILES.values()])
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    # Among estimates that hardly differ, it would be chance.
+    return float(np.corrcoef(first, second)[0, 1]) if min(first.std(), second.std()) > 5 else 0.0
+
+
+def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
+    """Each group's whole factor, at the mean of its scored buildings, with an 80 % interval."""
+    described: list[Term] = []
+    for (family, label), members in zip(terms.labels, design.T, strict=True):
+        if members.sum() >= 1:
+            mean = members @ design / members.sum()
+            error = 1.2816 * np.sqrt(mean @ fit.covariance @ mean)
+            low, factor, high = np.exp(mean @ fit.terms + [-error, 0, error]).round(2).tolist()
+            count = round(members.sum())
+            described.append(
+                Term(family=family, label=label, scores=count, factor=factor, low=low, high=high)
+            )
+    return described
+
+
+def _city(terms: _Terms, waiting: pa.Table, unscored: int, priors: Priors) -> tuple[Floats, float]:
+    """The design of the unscored sample, and how many buildings each of its rows stands for."""
+    if not unscored:
+        return np.zeros((0, len(terms.labels))), 0
+    facts = keys.unpack(keys.from_column(waiting["estimate_key"]))
+    cells = np.ravel_multi_index(samples.pick_cells(facts, priors), GRID)
+    return terms.design(cells, codes(waiting, "towncode", terms.towncodes)), unscored / len(cells)
+
+
+def _most_wanted(
+    terms: _Terms, fit: Fit, evidence: Evidence, scored: Floats, unscored: Floats, weight: float
+) -> list[Wanted]:
+    """The groups in which ten more scores would most narrow the doubt over the unscored."""
+    weighted = unscored * weight
+    at_stake, covariance = unscored.T @ weighted, fit.covariance
+    typical = evidence.information[:, 1, np.abs(factors.SHIFTS - fit.terms[0]).argmin()].mean()
+    doubt, sizes = np.sum(at_stake * covariance), weighted.sum(axis=0)
+    groups = [
+        at for at in range(1, len(sizes)) if MORE_SCORES <= sizes[at] < MOST_OF_THE_CITY * sizes[0]
+    ]
+    wanted: list[Wanted] = []
+    for at in groups:
+        members = unscored[:, at] > 0
+        more = MORE_SCORES * typical * unscored[members].T @ weighted[members] / sizes[at]
+        after = np.linalg.solve(np.eye(len(more)) + covariance @ more, covariance)
+        family, label = terms.labels[at]
+        wanted.append(
+            {
+                "family": family,
+                "label": label,
+                "scores": round(scored[:, at].sum()),
+                "unscored": round(sizes[at]),
+                "narrows": round(float(1 - np.sqrt(np.sum(at_stake * after) / doubt)), 3),
+            }
+        )
+    return sorted(wanted, key=lambda group: -group["narrows"])[:MOST_WANTED]
+
+
+def _with_factors(priors: Priors, terms: _Terms, fit: Fit) -> Priors:
+    """The learned factors multiply any that the priors had, and take the place of their rows."""
+
+    def row(name: str, subject: str, storeys: list[int], values: Floats) -> Row:
+        medians = tuple(values.clip(1 / LARGEST_FACTOR, LARGEST_FACTOR).round(2).tolist())
+        return Row(name, (subject,), storeys[0], storeys[-1], medians, 1, np.inf)
+
+    every = list(range(1, MOST_STOREYS + 1))
+    cells = np.ravel_multi_index(np.ix_(range(len(STRUCTURES)), every, range(len(ERAS))), GRID)
+    learned = {
+        "capacity_factor": np.exp(fit.terms[0] + fit.terms[terms.of_cells(cells)].sum(axis=0)),
+        "capacity_scatter": np.full(cells.shape, fit.scatter),
+    }
+    rows = []
+    for name, table in learned.items():
+        for structure, by_storeys in zip(
+            STRUCTURES, table * priors.quantity(name, cells), strict=True
+        ):
+            for values, alike in groupby(enumerate(by_storeys.tolist(), 1), lambda pair: pair[1]):
+                rows.append(row(name, structure, [n for n, _ in alike], np.array(values)))
+    districts = dict(priors.districts)
+    for code, term in zip(terms.towncodes, fit.terms[-len(terms.towncodes) :], strict=True):
+        districts[code] = districts.get(code, 1) * np.exp(term)
+    of_districts = (row(BY_DISTRICT, c, every, np.full(len(ERAS), f)) for c, f in districts.items())
+    rows += [each for each in of_districts if each.medians[0] != 1]
+    shipped = priors.rows[: len(priors.rows) - len(priors.overrides)]
+    own = (each for each in priors.overrides if each.parameter not in FACTORS)
+    return Priors((*shipped, *own, *rows))

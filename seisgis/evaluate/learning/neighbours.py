@@ -1,0 +1,142 @@
+"""The chances of a missing era or structure, from the buildings nearby of which it is known.
+
+Each of the nearest has a vote, which falls with distance and with unlikeness. Votes are whole
+numbers, and neighbours that tie for the last place have none, so no order of rows can matter.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.methods.eras import ERAS
+from seisgis.tables.priors import Priors
+from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+
+Fact = Literal["era", "structure"]
+Votes = NDArray[np.int32]  # buildings × labels
+
+LABELS: dict[Fact, tuple[str, ...]] = {"era": ERAS, "structure": STRUCTURES}
+OTHER: dict[Fact, Fact] = {"era": "structure", "structure": "era"}
+
+NEAREST, REACH_M = 12, 600.0
+NEAR_M = 40.0  # a neighbour at this distance has half a vote
+LIKE_HEIGHT = 0.25  # of ln(height): a neighbour that differs by this has 1/e of its vote
+UNLIKE = 0.2  # what is left of a vote when the other fact differs, or the height cannot be compared
+WHOLE_VOTE = 4096
+# The city's shares at that height count as so many neighbours, and the national stock as so many
+# buildings among those shares.
+VOTES_OF_THE_CITY, BUILDINGS_OF_THE_STOCK = 0.3, 8
+# The oldest buildings are the ones without a record, so the stock keeps this much of every chance.
+SHARE_OF_THE_STOCK = 0.1
+STOREY_M = 3.4
+BANDS = (1, 2, 3, 4, 6, 8, 13)  # the fewest storeys of each
+_BAND_EDGES = np.log(STOREY_M * (np.array(BANDS[1:]) - 0.5))
+_STEPS_OF_A_SHARE = 64  # so that one more record seldom moves the whole city
+_ROWS_AT_ONCE = 4096  # what stays in the processor's cache
+
+
+@dataclass(frozen=True)
+class Places:
+    x_m: Floats
+    y_m: Floats
+    log_height: NDArray[np.float32]  # NaN for unknown
+    era: Ints
+    structure: Ints
+
+    @classmethod
+    def of(cls, table: pa.Table) -> "Places":
+        return cls(**{name: table[name].to_numpy() for name in table.column_names})
+
+    def at(self, rows: Mask | Ints) -> "Places":
+        return Places(**{name: values[rows] for name, values in vars(self).items()})
+
+    def label(self, fact: Fact) -> Ints:
+        return self.era if fact == "era" else self.structure
+
+    def group(self, fact: Fact) -> tuple[Ints, Ints]:
+        """The band of height and the other fact, by which shares are looked up."""
+        band = np.searchsorted(_BAND_EDGES, self.log_height)
+        return np.where(np.isnan(self.log_height), UNKNOWN, band), self.label(OTHER[fact])
+
+
+def votes(fact: Fact, asking: Places, known: Places) -> Votes:
+    from scipy.spatial import KDTree  # slow to import, and a whole inventory never needs it
+
+    width = len(LABELS[fact])
+    found = np.zeros((len(asking.x_m), width), np.int32)
+    if not len(known.x_m):
+        return found
+    tree = KDTree(np.column_stack([known.x_m, known.y_m]), 32, False, balanced_tree=False)
+    points = np.column_stack([asking.x_m, asking.y_m])
+    # Near one another, so that each search finds the last one's part of the tree in the cache.
+    order = np.lexsort((asking.x_m // 200, asking.y_m // 200))
+    for start in range(0, len(order), _ROWS_AT_ONCE):
+        rows = order[start : start + _ROWS_AT_ONCE]
+        metres, whom = tree.query(points[rows], NEAREST + 1, distance_upper_bound=REACH_M)
+        counts = metres[:, :-1] < metres[:, -1:]
+        whom = whom[:, :-1].clip(max=len(known.x_m) - 1)
+        weight = _weight(fact, asking.at(rows), known, whom, metres[:, :-1]) * counts
+        cell = known.label(fact).take(whom) + width * np.arange(len(rows))[:, None]
+        sums = np.bincount(cell.ravel(), weight.ravel(), width * len(rows))
+        found[rows] = sums.reshape(-1, width)
+    return found
+
+
+def _weight(fact: Fact, asking: Places, known: Places, whom: Ints, metres: Floats) -> NDArray[Any]:
+    apart = np.abs(known.log_height.take(whom) - asking.log_height[:, None])
+    likeness = np.exp(apart * np.float32(-1 / LIKE_HEIGHT))
+    likeness[np.isnan(apart)] = UNLIKE
+    own, theirs = asking.label(OTHER[fact])[:, None], known.label(OTHER[fact]).take(whom)
+    differs = (own != theirs) & (own != UNKNOWN) & (theirs != UNKNOWN)
+    likeness *= 1 - differs * np.float32(1 - UNLIKE)
+    return np.rint(WHOLE_VOTE * likeness / (1 + np.square(metres.astype(np.float32) / NEAR_M)))
+
+
+def tally(fact: Fact, known: Places) -> Ints:
+    """Bands × the other fact × labels. The last place on the first two axes is for unknown."""
+    shape = (len(BANDS) + 1, len(LABELS[OTHER[fact]]) + 1, len(LABELS[fact]))
+    cells = np.ravel_multi_index((*known.group(fact), known.label(fact)), shape, mode="wrap")
+    return np.bincount(cells, minlength=np.prod(shape)).reshape(shape)
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Each label's share by height and by the other fact, in the city and in the nation."""
+
+    fact: Fact
+    city: Floats
+    stock: Floats
+
+    @classmethod
+    def of(cls, fact: Fact, counted: Ints, priors: Priors) -> "Shares":
+        cells = priors.parameters["stock"].median[:-1, : MOST_STOREYS + 1, :-1]
+        by_band = np.add.reduceat(cells, BANDS, axis=1).transpose(1, 0, 2)
+        by_band = by_band if fact == "era" else by_band.transpose(0, 2, 1)
+        stock = _with_margins(np.pad(by_band, ((0, 1), (0, 1), (0, 0))))
+        # Where the stock has no such building of that height, those of any height stand in.
+        stock = _summing_to_one(np.where(stock.any(axis=-1, keepdims=True), stock, stock[-1]))
+        city = _summing_to_one(_with_margins(counted) + BUILDINGS_OF_THE_STOCK * stock)
+        return cls(fact, _summing_to_one((city * _STEPS_OF_A_SHARE).round()), stock)
+
+    def chances(self, asking: Places, given: Votes) -> Floats:
+        """A building that no neighbour speaks for is left to the stock."""
+        group = asking.group(self.fact)
+        local = _summing_to_one(given + VOTES_OF_THE_CITY * WHOLE_VOTE * self.city[group])
+        trust = (1 - SHARE_OF_THE_STOCK) * given.any(axis=1, keepdims=True)
+        return trust * local + (1 - trust) * self.stock[group]
+
+
+def _with_margins(table: NDArray[Any]) -> Floats:
+    """What is unknown may be anything, so its place holds the sum."""
+    table = table.astype(float)
+    table[-1] = table.sum(axis=0)
+    table[:, -1] = table.sum(axis=1)
+    return table
+
+
+def _summing_to_one(weights: Floats) -> Floats:
+    return weights / weights.sum(axis=-1, keepdims=True)
