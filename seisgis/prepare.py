@@ -1,7 +1,7 @@
 """Preparing a city: all that depends only on its files, reused wherever they have not changed."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -52,7 +52,12 @@ class _KeptInventory:
 
 
 def city(
-    options: ReadOptions, frame: Any, site: SiteOptions, files: Fingerprint, prepared: Prepared
+    options: ReadOptions,
+    frame: Any,
+    site: SiteOptions,
+    files: Fingerprint,
+    prepared: Prepared,
+    of_casework: Sequence[str] = (),
 ) -> City:
     """The buildings of the inventory, or of a data frame, before the city's records."""
     site_key = key_of(site.edition, files.of(*_SITED_BY))
@@ -62,7 +67,7 @@ def city(
     shipped = Reference(site.edition, (), prepared.work)
     locating = Task(_locating, reference if needs_files else shipped)
 
-    stated = options.model_dump(exclude={"records"})
+    stated = options.model_dump(exclude={"records"}) | {"of_casework": sorted({*of_casework})}
     key = key_of(stated, files.of(*_READ_FROM), date.today().year) if frame is None else None
     shelf = prepared.shelf("inventory", key, _KeptInventory)
     if (kept := shelf.kept) and kept.good_on in (None, date.today()):
@@ -72,9 +77,9 @@ def city(
         return City(inventory, locating, reference, kept.problems.folder, site_key)
 
     if frame is None:
-        sources = open_sources(options.inventory, options, prepared.work)
+        sources = open_sources(options.inventory, options, prepared.work, elsewhere=of_casework)
     else:
-        sources = from_frame(frame, options, prepared.work)
+        sources = from_frame(frame, options, prepared.work, of_casework)
     flow, gazetteer, crs = read_buildings(sources, options, locating, prepared.work, shelf.folder)
     can_keep = frame is None and files.covers(sources.files, *_READ_FROM)
     if can_keep:

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import events
 from seisgis.cases.log import Log
-from seisgis.engine.arrays import Ints, Mask, map_distinct, mask, with_columns
+from seisgis.engine.arrays import Ints, Mask, map_distinct, mask, texts, with_columns
 from seisgis.inventory.join import facts
 from seisgis.prioritise import standing
 from seisgis.schema import evidence
@@ -117,3 +117,9 @@ def _by_fact(value: str) -> list[tuple[str, str]]:
     if "lon" in stated:
         stated["lon"] += f" {stated.pop('lat')}"
     return list(stated.items())
+
+
+def with_ids(buildings: pa.Table) -> pa.Table:
+    """The entries of the buildings' evidence, each with its building's `id`."""
+    found, building = evidence.entries(buildings)
+    return with_columns(found, id=texts(buildings, "id").take(building))

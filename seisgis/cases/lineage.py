@@ -12,6 +12,7 @@ from typing import NamedTuple
 from seisgis.cases import store
 
 OPEN_END = 2**62
+UNWRITTEN = 2**61  # the number of a link that a run has found, and is yet to write
 
 
 class Link(NamedTuple):
@@ -79,8 +80,12 @@ def links(db: sqlite3.Connection) -> list[Link]:
 
 
 def read(db: sqlite3.Connection) -> Lineage:
+    return of(db, links(db))
+
+
+def of(db: sqlite3.Connection, links: Iterable[Link]) -> Lineage:
     def first_number(id: str) -> int | None:
         query = f"SELECT min(number) FROM events WHERE id = ? AND {store.IS_IN_FORCE}"
         return db.execute(query, [id]).fetchone()[0]  # type: ignore[no-any-return]
 
-    return Lineage.of(links(db), first_number)
+    return Lineage.of(links, first_number)

@@ -13,6 +13,7 @@ from seisgis.cases import store
 from seisgis.cases.lineage import Lineage
 from seisgis.engine.arrays import Ints, Mask, mask, single
 from seisgis.schema.cases import EVENTS
+from seisgis.text.typed import vocabulary
 
 SCHEMA = pa.schema(
     {
@@ -44,6 +45,24 @@ def read(db: sqlite3.Connection, ids: Collection[str] | None = None) -> pa.Table
     filled = [pc.if_else(pc.equal(column, ""), None, column) for column in cells]
     events = pa.table(filled, SCHEMA.names).cast(SCHEMA)
     return events if ids is None else events.sort_by("number")
+
+
+def _field(name: str) -> tuple[str, list[str]]:
+    """The query for each event's number and text under a heading of the user's own."""
+    if name in ("ref", *vocabulary("cases")["headings"]["ref"]):
+        return "SELECT number, ref FROM events WHERE ref IS NOT NULL", []
+    own = "SELECT number, each.value FROM events, json_each(fields) AS each"
+    return f"{own} WHERE fields IS NOT NULL AND each.key = ?", [name]
+
+
+def has_field(db: sqlite3.Connection, name: str) -> bool:
+    return db.execute(*_field(name)).fetchone() is not None
+
+
+def field(db: sqlite3.Connection, name: str, numbers: pa.ChunkedArray) -> pa.Array:
+    found = dict(db.execute(*_field(name)).fetchall())
+    at = pc.index_in(numbers, pa.array(found.keys(), pa.int64()))
+    return single(pa.array(found.values(), pa.string()).take(at))
 
 
 @dataclass(frozen=True)
@@ -82,6 +101,14 @@ class Log:
 
     def column(self, name: str, chosen: Mask | Ints) -> pa.Array:
         return single(self.events[name]).take(self.row[chosen])
+
+    def latest(self, name: str) -> pa.Array:
+        """For each holder, the last value in a column of the events."""
+        at = np.flatnonzero(mask(self.events[name].is_valid())[self.row])
+        at = at[np.lexsort((self.row[at], self.day[at]))]
+        row = np.full(len(self.holders), -1)
+        row[self.holder[at]] = self.row[at]
+        return single(self.events[name].take(pa.array(row, mask=row < 0)))
 
     def holders_of(self, ids: pa.Array | pa.ChunkedArray) -> Ints:
         """Each id's position among the holders, or -1."""

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from seisgis import settings_file
-from seisgis.cases import backups, buildings, lineage, log, naming, store
+from seisgis.cases import backups, buildings, findings, lineage, log, naming, store
 from seisgis.cases.events import Entry, Event, checked
 from seisgis.cases.log import Log
 from seisgis.cases.timeline import Timeline
@@ -20,10 +20,8 @@ from seisgis.engine.arrays import single, with_columns
 from seisgis.errors import SeisgisError
 from seisgis.runs.layout import SETTINGS
 from seisgis.schema import evidence, stored
-from seisgis.schema.cases import LINKS
+from seisgis.schema.cases import DUE_SOON_DAYS, LINKS
 from seisgis.settings import Deadlines
-
-DUE_SOON_DAYS = 30
 
 
 class Added(NamedTuple):
@@ -40,6 +38,9 @@ def add(folder: Path, events: Iterable[Event], *, key: str | None = None) -> Add
     with store.reading(folder) as db:
         named = naming.resolve(db, buildings.newest_run(folder), dict.fromkeys(e.id for e in given))
         found = [placed(db, event, named) for event in given]
+    for event in found:
+        if event.event in ("renumbered", "merged") and _is_in_results(folder, str(event.value)):
+            raise SeisgisError("cases.still_there", id=event.value)
     found = with_deadlines(found, deadlines(folder), named.places)
     with store.writing(folder) as db:
         if not (batch := store.batch_of(db, key)):
@@ -47,6 +48,10 @@ def add(folder: Path, events: Iterable[Event], *, key: str | None = None) -> Add
             batch = store.append(db, found, "add", key)
     notices = [SeisgisError("cases.unlisted", address=id) for id in sorted(named.unlisted)]
     return Added(*batch, [*notices, *filter(None, [backups.keep(folder, refresh=False)])])
+
+
+def _is_in_results(folder: Path, id: str) -> bool:
+    return bool(buildings.in_results(buildings.newest_run(folder), [id], ["id"]).num_rows)
 
 
 def placed(db: sqlite3.Connection, event: Event, named: naming.Named) -> Event:
@@ -178,9 +183,7 @@ def _other_evidence(run: Path | None) -> pa.Table | None:
     if run is None or not (run / stored.BEFORE_CASES).is_file():
         return None
     with pq.ParquetFile(run / stored.BEFORE_CASES) as file:
-        before = file.read(["id", evidence.COLUMN])
-    found, building = evidence.entries(before)
-    return with_columns(found, id=before["id"].take(building))
+        return findings.with_ids(file.read(["id", evidence.COLUMN]))
 
 
 def states(folder: Path, on: date | None = None, ids: Sequence[str] | None = None) -> pa.Table:

@@ -224,7 +224,18 @@ def revision(db: sqlite3.Connection) -> str | None:
     """Changes with all that a person adds or undoes, and not with the links that a run adds."""
     query = "SELECT batch, key FROM batches WHERE origin != 'run' ORDER BY batch DESC LIMIT 1"
     found = db.execute(query).fetchone()
-    return f"{found[0]}-{uuid.uuid5(uuid.NAMESPACE_OID, found[1]).hex[:12]}" if found else None
+    return _revision(*found) if found else None
+
+
+def batch_at(db: sqlite3.Connection, revision: str | None) -> int:
+    """The last batch of a revision; 0 if this register, being restored, never had it."""
+    batch = int(revision.partition("-")[0]) if revision else 0
+    found = db.execute("SELECT batch, key FROM batches WHERE batch = ?", [batch]).fetchone()
+    return batch if found and _revision(*found) == revision else 0
+
+
+def _revision(batch: int, key: str) -> str:
+    return f"{batch}-{uuid.uuid5(uuid.NAMESPACE_OID, key).hex[:12]}"
 
 
 def _iso(day: date | None) -> str | None:

@@ -7,6 +7,7 @@ import typer
 
 from seisgis import __version__
 from seisgis.cli import (
+    cases,
     changes,
     check,
     data,
@@ -38,6 +39,7 @@ for command in (
     *(explain.explain, changes.changes, export.export, schedule.schedule),
 ):
     app.command()(command)
+app.add_typer(cases.app, name="cases")
 app.add_typer(data.app, name="data")
 
 

@@ -9,6 +9,7 @@ STEPS = (
 LINKS = ("renumbered", "merged", "split")
 EVENTS = (*STEPS, "note", "corrected", *LINKS)
 
+DUE_SOON_DAYS = 30
 CLOSINGS = ("closed", "retrofitted", "demolished")
 ENDS_A_DEADLINE = (
     *("applied", "assigned", "approved", "works_started", "declined", "scored", "detailed"),

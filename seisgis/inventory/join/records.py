@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -17,8 +18,9 @@ from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
+from seisgis.inventory.read.sources import open_sources
 from seisgis.schema import evidence, flags, problems
-from seisgis.schema.columns import GIVEN
+from seisgis.schema.columns import CHOSEN_PREFIX, GIVEN
 from seisgis.schema.findings import Records
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
@@ -43,14 +45,26 @@ def apply_records(
 ) -> Flow:
     if (path := options.records) is None:
         return flow
-    # The user's choices of columns must not undo the workbook's own headings.
-    column = {} if records_workbook.is_ours(path) else options.column
-    own = options.model_copy(update={"column": column, "encoding": None, "publish_columns": []})
-    opened = side_files.read(path, "records", own, flow.folder / "records")
+    opened = side_files.read(path, "records", _reading(path, options), flow.folder / "records")
     side = side_files.placed(opened, gazetteer, flow)
     candidates = matching.candidates(flow, side, crs, by_position=False)
     dealt = flow.together(_share_records, side, candidates)
-    return flow.deal(dealt, _apply_records, crs=crs, relocate=relocate)
+    return flow.deal(dealt, apply_rows, crs=crs, relocate=relocate)
+
+
+def _reading(path: Path, options: ReadOptions) -> ReadOptions:
+    # The user's choices of columns must not undo the workbook's own headings.
+    column = {} if records_workbook.is_ours(path) else options.column
+    return options.model_copy(update={"column": column, "encoding": None})
+
+
+def own_columns(options: ReadOptions, work: Path) -> list[str]:
+    """Those of the columns to be published that the records have."""
+    if (path := options.records) is None or not options.publish_columns:
+        return []
+    (folder := work / "headings").mkdir(parents=True, exist_ok=True)
+    sources = open_sources([path], _reading(path, options), folder, role="records")
+    return [name for part in sources.parts for name in part.layout.extras]
 
 
 def _share_records(partitions: list[Partition], side: SideFile, candidates: Matches) -> Dealt:
@@ -117,27 +131,36 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     return rows, problems.combine(found)
 
 
-def _apply_records(
+def apply_rows(
     partition: Partition, share: tuple[pa.Table, Ints] | None, crs: str, relocate: Locate
 ) -> Partition:
     if share is None:
         return partition
     rows, building = share
-    buildings, count = partition.read(), partition.rows
+    buildings = partition.read()
+    columns, found = corrected(buildings, rows, building)
+    buildings = with_columns(buildings, **columns)
+    moved, of_moves = relocation.moved(buildings, rows, building, crs, relocate)
+    changed = partition.adding(pa.table(columns | moved))
+    return with_problems(changed, problems.combine([found, of_moves]))
+
+
+def corrected(
+    buildings: pa.Table, rows: pa.Table, building: Ints
+) -> tuple[dict[str, pa.Array], pa.Table]:
+    """The columns that the rows change, short of moving a building, and warnings."""
+    own = [name for name in rows.column_names if name.startswith(CHOSEN_PREFIX)]
     settled = {
-        name: facts.settle(rows, building, count, name)
-        for name in (*_SETTLED, "address")
-        if is_known(rows, name).any()
+        name: facts.settle(rows, building, buildings.num_rows, name)
+        for name in (*_SETTLED, "address", *own)
+        if name in own or is_known(rows, name).any()
     }
     columns = {
         name: pc.coalesce(fact.value, facts.plain(buildings, name))
         for name, fact in settled.items()
     }
     columns |= _dependent(buildings, rows, building, settled)
-    buildings = with_columns(
-        buildings, **columns, flag_bits=_flags(buildings, rows, building, settled)
-    )
-    moved, of_moves = relocation.moved(buildings, rows, building, crs, relocate)
+    columns["flag_bits"] = pa.array(_flags(buildings, rows, building, settled))
 
     named = with_columns(rows, id=texts(buildings, "id").take(building))
     found = [
@@ -149,9 +172,9 @@ def _apply_records(
             value=fact.value.take(building).cast(pa.string()),
         )
         for name, fact in settled.items()
+        if name not in own
     ]
-    changed = columns | {"flag_bits": buildings["flag_bits"]} | moved
-    return with_problems(partition.adding(pa.table(changed)), problems.combine([*found, of_moves]))
+    return columns, problems.combine(found)
 
 
 def _dependent(

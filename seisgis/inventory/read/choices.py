@@ -27,12 +27,12 @@ def check_against(
     options: ReadOptions,
     reading: Reading,
     *,
-    of_frame: Iterable[str] = (),
+    beside: Iterable[str] = (),
 ) -> list[InputFile]:
     """`inventory` has each file's headings. Gives the files on which the answer rests."""
     files = _Files(inventory, options, reading)
     wanted = [*options.column.values(), *options.publish_columns]
-    _require("values.no_such_column", wanted, chain([of_frame], map(files.headings, files.every())))
+    _require("values.no_such_column", wanted, chain([beside], map(files.headings, files.every())))
     for table in options.file:
         with file_settings.blaming(table):
             if not any(files.under(table)):

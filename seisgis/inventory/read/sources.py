@@ -51,9 +51,17 @@ class Sources:
 
 
 def open_sources(
-    paths: Sequence[Path], options: ReadOptions, work: Path, *, role: Role = "inventory"
+    paths: Sequence[Path],
+    options: ReadOptions,
+    work: Path,
+    *,
+    role: Role = "inventory",
+    elsewhere: Sequence[str] = (),
 ) -> Sources:
-    """Files, folders and archives as one table. Only an inventory must say where its rows are."""
+    """Files, folders and archives as one table. Only an inventory must say where its rows are.
+
+    `elsewhere` names the columns to be published that the city's casework has.
+    """
     if not paths:
         raise SeisgisError("files.none_given")
     choices.check(options)
@@ -61,7 +69,9 @@ def open_sources(
     files = opening.input_files([Path(path) for path in paths], work, skip=options.out)
     found = selection.choose_tables(files, reading, options, role)
     consulted = (
-        choices.check_against(found.headings, options, reading) if role == "inventory" else []
+        choices.check_against(found.headings, options, reading, beside=elsewhere)
+        if role == "inventory"
+        else []
     )
     sources = _sources(found.require(), role)
     originals = [path for file in (*found.files, *consulted) for path in file.originals]
@@ -72,11 +82,13 @@ def open_sources(
     )
 
 
-def from_frame(frame: Any, options: ReadOptions, work: Path) -> Sources:
+def from_frame(
+    frame: Any, options: ReadOptions, work: Path, elsewhere: Sequence[str] = ()
+) -> Sources:
     choices.check(options)
     table = frames.read(frame, work)
     reading = Reading(work, options.encoding, recognition.heading_test(options))
-    choices.check_against({}, options, reading, of_frame=table.columns)
+    choices.check_against({}, options, reading, beside=[*table.columns, *elsewhere])
     chosen = Chosen(frames.NAME, table, recognition.recognise(table, options), options)
     if not chosen.layout.has(recognition.PLACES):
         raise selection.no_place(chosen, "inventory")

@@ -1,0 +1,140 @@
+"""Which buildings of this run take over the cases of those that the inventory no longer has."""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisgis.cases import buildings
+from seisgis.cases.lineage import Link
+from seisgis.engine.arrays import floats, mask, single, texts, with_columns
+from seisgis.engine.partitions import Partition
+from seisgis.inventory.place import overlay
+from seisgis.schema.cases import LINKS
+from seisgis.schema.findings import CaseLink, Lineage
+
+SAME_SPOT_M = 1.0
+# A footprint that grew by more may have taken in its neighbour.
+MOST_REDRAWN = 1.2
+# Completed this much later than the building of the case, it is another on the same plot.
+REBUILT_AFTER_YEARS = 10
+
+_COLUMNS = (*overlay.BUILDING_COLUMNS, "lat", "id", "doors", "towncode", "year_built")
+
+
+class City(NamedTuple):
+    partitions: list[Partition]
+    ids: pa.ChunkedArray
+    crs: str
+    previous: Path | None
+
+    def has(self, ids: list[str]) -> set[str]:
+        return set(self.ids.filter(pc.is_in(self.ids, pa.array(ids, pa.string()))).to_pylist())
+
+
+def _link(id: str, event: str, former: str) -> CaseLink:
+    return {"id": id, "event": event, "former": former}
+
+
+def returns(
+    links: list[Link], heir: dict[str, str], events: pa.Table, city: City
+) -> tuple[list[int], list[CaseLink]]:
+    """For ids that are back in the inventory: the links to undo, and the links that lead back."""
+    if not (back := city.has(list(heir))):
+        return [], []
+    latest = {link.former: link for link in links if link.former in back and link.event != "split"}
+    present = city.has([link.id for link in latest.values()])
+    since = events.filter(~pc.field("event").isin(LINKS))
+    last = since.group_by("id").aggregate([("number", "max")])
+    undone, leading_back = [], []
+    for former, link in latest.items():
+        theirs = last.filter((pc.field("id") == link.id) & (pc.field("number_max") > link.number))
+        if link.id in present or (not theirs.num_rows and link.id not in heir):
+            undone.append(link.number)
+        else:
+            holder = link.id
+            while holder in heir:
+                holder = heir[holder]
+            is_same = link.event == "renumbered" and not city.has([holder])
+            leading_back.append(_link(former, "renumbered" if is_same else "split", holder))
+    return undone, leading_back
+
+
+def by_lineage(
+    lineage: Lineage, holders: pa.Array, known: list[Link], city: City
+) -> list[CaseLink]:
+    """The splits and joins that were found while the buildings got their ids."""
+    pairs = [(split["from"], part) for split in lineage["splits"] for part in split["to"]]
+    pairs += [(part, join["to"]) for join in lineage["joins"] for part in join["from"]]
+    formers = pa.array([former for former, _ in pairs], pa.string())
+    have_cases = set(formers.filter(pc.is_in(formers, holders)).to_pylist())
+    linked = {(link.former, link.id) for link in known}
+    heirs: dict[str, list[str]] = {}
+    for former, id in dict.fromkeys(pairs):
+        if former != id and former in have_cases and (former, id) not in linked:
+            heirs.setdefault(former, []).append(id)
+    remain = city.has(list(heirs)) if heirs else set()
+    return [link for old, ids in heirs.items() for link in _shared_out(old, ids, old in remain)]
+
+
+def _shared_out(former: str, heirs: list[str], remains: bool = False) -> Iterator[CaseLink]:
+    """The last link gives the id up, unless it remains."""
+    for id in heirs:
+        yield _link(id, "split" if remains or id != heirs[-1] else "merged", former)
+
+
+def by_place(
+    db: sqlite3.Connection, lost: pa.Array, events: pa.Table, city: City
+) -> list[CaseLink]:
+    """A new or altered building at the same door, or on the same spot, is the heir."""
+    places = buildings.with_doors(buildings.described(db, city.previous, lost))
+    is_gone = pc.is_in(lost, events.filter(pc.field("event") == "demolished")["id"])
+    pairs, new_ids = set(), set()
+    for altered in _altered(city):
+        by_door = buildings.at_addresses(altered, places)
+        wanted = overlay.has_own_position(places)
+        if "geometry" not in altered.column_names:
+            wanted[:] = False
+        near = overlay.hits(altered, city.crs, places, wanted)
+        is_on = near.distance_m <= SAME_SPOT_M
+        building = np.concatenate([by_door[0], near.building[is_on]])
+        case = np.concatenate([by_door[1], near.other[is_on]])
+        is_door = np.arange(len(case)) < len(by_door[0])
+        years = floats(altered, "year_built")[building] - floats(places, "year_built")[case]
+        fits = ~(years >= REBUILT_AFTER_YEARS) & (~mask(is_gone)[case] | (years == 0))
+        ids = texts(altered, "id").take(building[fits]).to_pylist()
+        pairs |= set(zip(lost.take(case[fits]).to_pylist(), ids, is_door[fits], strict=True))
+        new_ids |= set(altered["id"].filter(altered["is_new"]).to_pylist())
+
+    with_door = {former for former, _, is_door in pairs if is_door}
+    heirs: dict[str, list[str]] = {}
+    for former, id in sorted(
+        {(f, id) for f, id, is_door in pairs if is_door or f not in with_door}
+    ):
+        heirs.setdefault(former, []).append(id)
+    claims = Counter(id for ids in heirs.values() for id in ids)
+    links: list[CaseLink] = []
+    for former, ids in heirs.items():
+        is_same = len(ids) == 1 and claims[ids[0]] == 1 and ids[0] in new_ids
+        links += [_link(ids[0], "renumbered", former)] if is_same else _shared_out(former, ids)
+    return links
+
+
+def _altered(city: City) -> Iterator[pa.Table]:
+    """A building that is as it was has taken in nothing, even if it shares a door."""
+    columns = ["id", "address", "footprint_m2"]
+    before = buildings.in_results(city.previous, None, columns)
+    position, first = single(pc.index_in(city.ids, before["id"])), 0
+    for partition in city.partitions:
+        now, at = partition.read([*_COLUMNS, *columns[1:]]), position.slice(first, partition.rows)
+        was, is_new, first = before.take(at), mask(at.is_null()), first + partition.rows
+        addresses = (texts(table, "address").fill_null("") for table in (now, was))
+        is_altered = is_new | mask(pc.not_equal(*addresses))
+        is_altered |= floats(now, "footprint_m2") > MOST_REDRAWN * floats(was, "footprint_m2")
+        if is_altered.any():
+            yield with_columns(now, is_new=is_new).filter(is_altered)

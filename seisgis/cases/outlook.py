@@ -1,0 +1,122 @@
+"""One building's class and action as the next run will give them, without waiting for that run.
+
+It takes the building's stored facts through the run's own steps, so there is no second rule.
+"""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from seisgis.cases import buildings, findings, lineage, register, store
+from seisgis.cases.events import stated
+from seisgis.engine.arrays import texts, with_columns
+from seisgis.engine.flow import Flow
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import compute, ready
+from seisgis.evaluate import estimates
+from seisgis.evaluate.stage import add_keys, evaluate
+from seisgis.inventory.join import facts, records
+from seisgis.prioritise import stage as prioritise
+from seisgis.prioritise.standing import add_standing
+from seisgis.schema import columns, evidence, flags, stored
+from seisgis.schema.cases import LINKS
+from seisgis.schema.flags import Flag
+from seisgis.settings import PlanOptions, Settings
+from seisgis.tables import priors
+
+_WEIGHED = (*findings.EVIDENCE, "corrected", *LINKS)
+_OF_THE_SITE = {"lon", "vs30_m_s", "site_class"}
+_STATED = (*columns.IDENTITY, *columns.PLACE, *columns.SITE, *columns.GIVEN)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    risk_class: str
+    action: str
+    basis: str
+    score: float | None  # an estimate's median, unless `basis` says otherwise
+    hazard_tag: str | None
+    status: str | None
+    is_new: bool  # it rests on events that the lists do not show yet
+    awaits_site: bool  # its position or ground was corrected, which only a run can follow
+
+
+_SHOWN = ("risk_class", "action", "basis", "score", "hazard_tag", "status")
+
+
+def outlook(folder: Path, id: str) -> Outlook | None:
+    """None if the newest results have no such building."""
+    run = buildings.newest_run(folder)
+    building = buildings.in_results(run, [id], None)
+    if run is None or not building.num_rows:
+        return None
+    manifest = stored.read_manifest(run)
+    if changed := _changed_since(folder, id, manifest.get("cases_revision")):
+        recorded = {k: v for k, v in manifest["settings"].items() if k in Settings.model_fields}
+        building = _assessed(_with_cases(folder, run, building), Settings(**recorded))
+    corrected = {name for event, value in changed if event == "corrected" for name in stated(value)}
+    shown = {name: facts.plain(building, name)[0].as_py() for name in _SHOWN}
+    return Outlook(**shown, is_new=bool(changed), awaits_site=bool(corrected & _OF_THE_SITE))
+
+
+def _changed_since(folder: Path, id: str, revision: str | None) -> list[tuple[str, str]]:
+    """The building's evidence and corrections that were added or undone after that revision."""
+    with store.reading(folder) as db:
+        ids = {each.id for thread in lineage.read(db).of_building(id) for each in thread}
+        query = """SELECT event, value FROM events LEFT JOIN undoings USING (number)
+            JOIN batches ON batches.batch = coalesce(undoings.batch, events.batch)
+            WHERE id = ? AND origin != 'run' AND batches.batch > ?"""
+        batch = store.batch_at(db, revision)
+        found = [row for each in ids for row in db.execute(query, [each, batch])]
+    return [(event, value) for event, value in found if event in _WEIGHED]
+
+
+def _with_cases(folder: Path, run: Path, result: pa.Table) -> pa.Table:
+    """The building as it was before the register was applied, with the register as it is now."""
+    id = result["id"][0].as_py()
+    names = [c.name for c in _STATED if c.name not in evidence.FINDINGS]
+    building = result.select([*names, "footprint_m2", "flags"])
+    if (path := run / stored.BEFORE_CASES).is_file():
+        with pq.ParquetFile(path) as file:
+            before = file.read().filter(pc.field("id") == id)
+        if before.num_rows:
+            building = with_columns(building, **dict(zip(before.schema.names, before, strict=True)))
+    spelled = (texts(building, "flags")[0].as_py() or "").split(";")
+    bits = sum(flag for flag, name in flags.NAMES.items() if name in spelled)
+    building = with_columns(building, flag_bits=np.array([bits & ~_CONCLUDED], np.uint64))
+
+    found = register.timeline(folder, [id]).log
+    own = found.holders_of(pa.array([id]))[0]
+    rows, holder = findings.corrections_of(found)
+    if (rows := rows.filter(holder == own)).num_rows:
+        changed, _ = records.corrected(building, rows, np.zeros(rows.num_rows, np.int64))
+        building = with_columns(building, **changed)
+    rows, holder = findings.evidence_of(found)
+    rows = rows.filter(holder == own)
+    entries = evidence.added(building, rows, np.zeros(len(rows), np.int64), evidence.Source.RECORD)
+    return with_columns(building, evidence=entries)
+
+
+# What the steps below conclude afresh, and then read.
+_CONCLUDED = (
+    Flag.FORBIDDEN_STOREY
+    | Flag.CHECK_TAG_LIFTED
+    | Flag.CHECK_RETROFIT_DATE
+    | Flag.SOFT_STOREY_LIKELY
+).value
+
+
+def _assessed(building: pa.Table, settings: Settings) -> pa.Table:
+    assumed = priors.load(settings.priors)
+    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as scratch:
+        work = Path(scratch)
+        flow = Flow([ready(Partition.create(work, building))], work)
+        flow = flow.each(add_standing).each(add_keys, with_sm1=False)
+        flow = evaluate(flow, estimates.of(flow, assumed, None, work), assumed)
+        (done,) = compute(prioritise.assess(flow, assumed, settings.only(PlanOptions)).partitions)
+        return pa.Table.from_pylist(done.read(_SHOWN).to_pylist())  # off the files, which then go

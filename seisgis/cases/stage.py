@@ -1,0 +1,281 @@
+"""The register in a run: each building gets its evidence, corrections and step."""
+
+import sqlite3
+import uuid
+from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from seisgis.cases import backups, buildings, findings, following, lineage, log, progress, store
+from seisgis.cases.events import CORRECTABLE, Event
+from seisgis.cases.lineage import Lineage, Link
+from seisgis.cases.log import Log
+from seisgis.cases.timeline import Timeline
+from seisgis.engine.arrays import Ints, is_known, mask, single, texts, with_columns
+from seisgis.engine.flow import Dealt, Flow, Report
+from seisgis.engine.partitions import Partition
+from seisgis.engine.tasks import Task
+from seisgis.errors import SeisgisError
+from seisgis.inventory.join import facts, records
+from seisgis.inventory.place.addresses.address_file import Locate
+from seisgis.schema import evidence, flags, problems, stored
+from seisgis.schema.columns import CHOSEN_PREFIX
+from seisgis.schema.findings import CaseLink, Findings, Manifest
+from seisgis.schema.flags import Flag
+
+MOST_UNMATCHED_IN_FINDINGS = 100
+
+
+class _Read(NamedTuple):
+    events: Partition  # with the published fields
+    links: list[Link]
+
+
+class _Rows(NamedTuple):
+    table: pa.Table
+    building: Ints
+
+
+class _Share(NamedTuple):
+    evidence: _Rows
+    corrections: _Rows
+    columns: _Rows
+
+
+def revision(folder: Path) -> str | None:
+    if not store.exists(folder):
+        return None
+    with store.reading(folder) as db:
+        return store.revision(db)
+
+
+def own_columns(folder: Path, wanted: Sequence[str]) -> list[str]:
+    """Those of the columns to be published that the events have."""
+    if not (wanted and store.exists(folder)):
+        return []
+    with store.reading(folder) as db:
+        return [name for name in wanted if log.has_field(db, name)]
+
+
+def apply_cases(
+    flow: Flow,
+    folder: Path,
+    previous: Path | None,
+    published: list[str],
+    today: date,
+    crs: str,
+    relocate: Task[Locate],
+) -> Flow:
+    if not store.exists(folder):
+        return flow
+    read = Task(_read_register, folder, published, flow.folder)
+    said = Task(_identity, list(flow.reports))
+    dealt = flow.together(_share_cases, read, said, folder, previous, today, crs)
+    return flow.deal(dealt, _apply_cases, crs=crs, relocate=relocate)
+
+
+def _identity(reports: list[Report]) -> Findings:
+    return next((each.findings for each in reports if "identity" in each.findings), Findings())
+
+
+def _read_register(folder: Path, published: list[str], work: Path) -> _Read:
+    with store.reading(folder) as db:
+        events = log.read(db)
+        own = {CHOSEN_PREFIX + name: log.field(db, name, events["number"]) for name in published}
+        return _Read(Partition.create(work, with_columns(events, **own)), lineage.links(db))
+
+
+def _share_cases(
+    partitions: list[Partition],
+    read: _Read,
+    said: Findings,
+    folder: Path,
+    previous: Path | None,
+    today: date,
+    crs: str,
+) -> Dealt:
+    events = read.events.read()
+    ids = pa.chunked_array([texts(partition.read(["id"]), "id") for partition in partitions])
+    city = following.City(partitions, ids, crs, previous)
+    with store.reading(folder) as db:
+        followed = _follow(db, events, read.links, said, city)
+        found, building = followed.log, followed.building
+        timeline = Timeline.of(found, _other_evidence(partitions))
+        states = timeline.states()
+        is_lost = building[found.holders_of(states["id"])] < 0
+        lost = states.filter(is_lost & mask(states["is_open"]))
+        places = buildings.described(db, None, single(lost["id"]))
+
+    everything = (
+        findings.evidence_of(found),
+        findings.corrections_of(found),
+        _columns(found, states),
+    )
+    starts = np.cumsum([0, *(partition.rows for partition in partitions)])
+    shares = [
+        _Share(*(_within(table, building[holder], *span) for table, holder in everything))
+        for span in pairwise(starts)
+    ]
+    unmatched = with_columns(places.select(["id", "address", "town"]), step=lost["step"])
+    summary = progress.summary(timeline, today)
+    summary["unmatched"] = unmatched.slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist()
+    summary["unmatched_count"] = unmatched.num_rows
+    summary["linked"], summary["unlinked"] = followed.linked, followed.unlinked
+    return Dealt(shares, Report({"cases": summary}, _warnings(unmatched, followed.linked)))
+
+
+class _Followed(NamedTuple):
+    log: Log
+    building: Ints  # of each holder, or -1
+    linked: list[CaseLink]
+    unlinked: list[int]
+
+
+def _follow(
+    db: sqlite3.Connection,
+    events: pa.Table,
+    links: list[Link],
+    said: Findings,
+    city: following.City,
+) -> _Followed:
+    """New links count at once. `finish` writes them, so that a run that fails leaves none."""
+    heirs = lineage.of(db, links)
+    unlinked, new = following.returns(links, heirs.heir, events, city)
+    kept = [link for link in links if link.number not in unlinked]
+
+    def as_now() -> tuple[Lineage, Log, Ints]:
+        numbered = (Link(lineage.UNWRITTEN + n, **link) for n, link in enumerate(new))
+        heirs = lineage.of(db, [*kept, *numbered])
+        found = Log.of(events, heirs)
+        holder = found.holders_of(city.ids)
+        building = np.full(len(found.holders), -1)
+        building[holder[holder >= 0]] = np.flatnonzero(holder >= 0)
+        return heirs, found, building
+
+    heirs, found, building = as_now()
+    count, has_events = len(new), np.bincount(found.holder, minlength=len(building)) > 0
+    if "identity" in said:
+        holders = found.holders.filter(has_events)
+        new += following.by_lineage(said["identity"]["lineage"], holders, kept, city)
+    lost = found.holders.filter(has_events & (building < 0))
+    formers = pa.array([link["former"] for link in new], pa.string())
+    if len(lost := lost.filter(pc.invert(pc.is_in(lost, formers)))):
+        new += following.by_place(db, lost, events, city)
+    if len(new) > count:
+        _, found, building = as_now()
+    return _Followed(found, building, new, unlinked)
+
+
+def _other_evidence(partitions: list[Partition]) -> pa.Table:
+    return pa.concat_tables(
+        findings.with_ids(partition.read(["id", evidence.COLUMN])) for partition in partitions
+    )
+
+
+def _columns(found: Log, states: pa.Table) -> tuple[pa.Table, Ints]:
+    """A row for each holder."""
+    at = pc.index_in(found.holders, states["id"])
+    columns = {
+        "case_step": states["step"].take(at),
+        "case_due": states["due"].cast(pa.string()).take(at),
+        "is_declined": states["is_declined"].take(at),
+    }
+    for name in (name for name in found.events.column_names if name.startswith(CHOSEN_PREFIX)):
+        columns[name] = found.latest(name)
+    return pa.table(columns), np.arange(len(found.holders))
+
+
+def _within(table: pa.Table, building: Ints, first: int, after: int) -> _Rows:
+    own = (building >= first) & (building < after)
+    return _Rows(table.filter(own), building[own] - first)
+
+
+def _warnings(unmatched: pa.Table, linked: list[CaseLink]) -> pa.Table:
+    rows = with_columns(unmatched, file=pa.repeat(stored.CASES, unmatched.num_rows))
+    known_as = pc.coalesce(texts(rows, "address"), texts(rows, "id"))
+    every = np.ones(rows.num_rows, bool)
+    inherited = (
+        problems.one(
+            "cases.case_renumbered" if link["event"] == "renumbered" else "cases.case_inherited",
+            file=stored.CASES,
+            id=link["id"],
+            value=link["former"],
+        )
+        for link in linked
+    )
+    lost = problems.where(rows, every, "cases.case_unmatched", value=known_as)
+    return problems.combine([lost, *inherited])
+
+
+def _apply_cases(partition: Partition, share: _Share, crs: str, relocate: Locate) -> Partition:
+    if share.corrections.table.num_rows:
+        partition = records.apply_rows(partition, share.corrections, crs, relocate)
+    own = [name for name in share.columns.table.column_names if name.startswith(CHOSEN_PREFIX)]
+    found = partition.read(["flag_bits", evidence.COLUMN, *own])
+    at = np.full(partition.rows, -1)
+    at[share.columns.building] = np.arange(len(share.columns.building))
+    theirs = share.columns.table.take(pa.array(at, mask=at < 0))
+    bits = flags.of(found) | flags.when(Flag.OWNER_DECLINED, mask(theirs["is_declined"]))
+    columns = {name: theirs[name] for name in ("case_step", "case_due")}
+    columns |= {name: pc.coalesce(theirs[name], texts(found, name)) for name in own}
+    if share.evidence.table.num_rows:
+        columns[evidence.COLUMN] = evidence.added(found, *share.evidence, evidence.Source.RECORD)
+        bits[share.evidence.building] |= np.uint64(Flag.FROM_RECORDS)
+    return partition.adding(pa.table(columns | {"flag_bits": bits}))
+
+
+def keep_for_outlook(before: Flow, after: Flow, draft: Path) -> Task[None]:
+    """Save what the results hide of buildings with evidence or corrections, for `outlook`."""
+    return Task(_write_before_cases, before.partitions, after.partitions, draft)
+
+
+def _write_before_cases(before: list[Partition], after: list[Partition], draft: Path) -> None:
+    tables = []
+    for was, now in zip(before, after, strict=True):
+        if not now.rows:
+            continue
+        found = now.read(["id", "flag_bits", "survey", evidence.COLUMN])
+        entries, building = evidence.entries(found)
+        is_other = mask(pc.not_equal(entries["file"].fill_null(""), stored.CASES))
+        is_kept = flags.has(flags.of(found), Flag.FROM_RECORDS) | is_known(found, "survey")
+        is_kept[building] = True
+        if not is_kept.any():
+            continue
+        others = evidence.listed(entries.filter(is_other), building[is_other], now.rows)
+        stated = was.read([*CORRECTABLE, "flag_bits"]).filter(is_kept)
+        plain = {name: facts.plain(stated, name) for name in CORRECTABLE}
+        kept = with_columns(found.drop_columns("flag_bits"), evidence=others).filter(is_kept)
+        spelled = flags.spell(flags.of(stated)).cast(pa.string())
+        tables.append(with_columns(kept, **plain, flags=spelled))
+    if tables:
+        partial = after[0].folder / f"{uuid.uuid4().hex}.parquet"
+        pq.write_table(pa.concat_tables(tables, promote_options="permissive"), partial)
+        partial.replace(draft / stored.BEFORE_CASES)
+
+
+def finish(folder: Path, draft: Path, run: Manifest) -> list[SeisgisError]:
+    """Write the links that the run found, and back the register up. Returns what to tell."""
+    if "cases" not in run:
+        try:
+            store.require_not_gone(folder)
+        except SeisgisError as gone:
+            return [gone]
+        return []
+    linked, unlinked = run["cases"]["linked"], run["cases"]["unlinked"]
+    if linked or unlinked:
+        events = [Event(link["id"], link["event"], date.today(), link["former"]) for link in linked]
+        places = buildings.in_results(draft, {event.id for event in events}, buildings.PLACES.names)
+        with store.writing(folder) as db:
+            in_force = {link.number for link in lineage.links(db)}
+            store.undo(db, sorted(in_force.intersection(unlinked)), "run", None)
+            buildings.remember(db, places)
+            if events:
+                store.append(db, events, "run")
+    return list(filter(None, [backups.keep(folder, refresh=True)]))
