@@ -91,6 +91,37 @@ def _add_former_towns(towns: dict[str, dict[str, str]]) -> None:
             towns[former][county] = towns[name][county]
 
 
+@cache
+def _todays_towns() -> dict[str, dict[str, str]]:
+    """Any spelling -> county -> today's name."""
+    names = {row["towncode"]: fold(row["town"]) for row in places.townships().to_pylist()}
+    towns = {
+        spelling: {county: names[code] for county, code in codes.items()}
+        for spelling, codes in _names().towns.items()
+    }
+    for (county, former), name in _FORMER_TOWNS_IF_COUNTY_NAMED.items():
+        towns[former][county] = name
+    return towns
+
+
+def todays_town(area: Area) -> str:
+    """The name that the area's township has now, or else the one that it was given."""
+    by_county = _todays_towns().get(area.town, {})
+    names = {name for county, name in by_county.items() if area.county in ("", county)}
+    return names.pop() if len(names) == 1 else area.town
+
+
+def rules() -> dict[str, object]:
+    """What the map's ``address.js`` needs to do as `split_area` and `todays_town` do."""
+    patterns = {"postcode": _POSTCODE, "country": _COUNTRY, "unlistedVillage": _UNLISTED_VILLAGE}
+    patterns |= {"roadEnd": _ROAD_END, "branchRoadEnd": _BRANCH_ROAD_END}
+    return {name: pattern.pattern for name, pattern in patterns.items()} | {
+        "counties": _names().counties,
+        "towns": _todays_towns(),
+        "villages": sorted(_names().village_names),
+    }
+
+
 def split_area(text: str) -> tuple[Area, str]:
     """The area that folded text opens with, and the rest of the text."""
     names, county, town = _names(), "", ""

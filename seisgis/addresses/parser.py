@@ -5,7 +5,7 @@ redrawn, and every flat behind one door is in the same building.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from seisgis.addresses.areas import Area, split_area
@@ -44,6 +44,39 @@ _LANE_ONLY = re.compile(r"\d+(?:之\d+)?([巷弄])")
 _ROAD = re.compile(r"\D.*[路街道段巷弄]")
 _AFTER_LAST_DOOR = re.compile(rf"(.*[號号](?:[之附－-](?:\d+|{NUMERAL}+)號?)?)", re.DOTALL)
 _ONE_NUMBER = re.compile(r"(.*[^\d、,，.至~～之－\s-])(\d+(?:[之-]\d+)?)號")
+
+
+def _in_digits(match: re.Match[str]) -> str:
+    return str(from_chinese(match[0]))
+
+
+def _in_numerals(match: re.Match[str]) -> str:
+    return to_chinese(int(match[1]))
+
+
+_REWRITES: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    (_NEIGHBOURHOOD, ""),
+    (re.compile(r"(?<=\d)\s+(?=\d+(?:[之-]\d+)?\s?號)"), "、"),
+    (re.compile(r"[\s:|]"), ""),
+    (_SUB_AFTER, r"之\1號"),
+    (_CHINESE_NUMBER, _in_digits),
+    (re.compile(r"(?<=\d)-(?=\d)"), "之"),
+    (re.compile(r"(?<=\d)號?[至到~](?=\d)|(?<=\d)號-(?=\d)"), "至"),
+    (re.compile(r"(?<=\d)[,./及與和&](?=\d)"), "、"),
+    (re.compile(r"(?<![\d號])[、,.]+"), ""),
+    (re.compile(r"(?<!\d)0+(?=\d)"), ""),
+    (_NUMBERED_ROAD, _in_numerals),
+)
+
+
+def rules() -> dict[str, object]:
+    """The patterns of this module, for the map's ``address.js``. A function goes by its name."""
+    patterns = {"pieces": _PIECES, "brackets": _BRACKETS, "floor": _FLOOR, "landLot": _LAND_LOT}
+    patterns |= {"numbers": _NUMBERS, "noFinalWord": _NO_FINAL_WORD}
+    return {name: pattern.pattern for name, pattern in patterns.items()} | {
+        "rewrites": [(old.pattern, getattr(new, "__name__", new)) for old, new in _REWRITES],
+        "maskWidths": MASK_WIDTHS,
+    }
 
 
 class Door(NamedTuple):
@@ -87,6 +120,12 @@ def parse(text: str) -> Address:
     return Address(_listed(shown), tuple(dict.fromkeys(doors)))
 
 
+def first_piece(text: str) -> str:
+    """The first address in a text, without its floor and remarks."""
+    piece = _PIECES.split(text.translate(_FULL_WIDTH_DIGITS).strip())[0]
+    return _without_floor(_BRACKETS.sub("", piece[:LONGEST_PIECE]))
+
+
 def _without_floor(piece: str) -> str:
     """Floors come after a number: before it, 三層 is the name of a hamlet."""
     number = re.search(r"[號号]", piece) or re.search(r"\d", piece)
@@ -128,7 +167,7 @@ def _doors(piece: str, before: Door) -> list[Door]:
     if _LAND_LOT.search(rest):
         return [Door(before.area)]
     doors: list[Door] = []
-    rest, start = _regular(rest), 0
+    rest, start = _NO_FINAL_WORD.sub(r"\g<0>號", regular(rest)), 0
     for match in _NUMBERS.finditer(rest):
         area, street = _street(rest[start : match.start()], doors[-1] if doors else before)
         start = match.end()
@@ -137,20 +176,11 @@ def _doors(piece: str, before: Door) -> list[Door]:
     return doors or [Door(before.area)]
 
 
-def _regular(text: str) -> str:
+def regular(text: str) -> str:
     """The part after the area, with one way to write each number, list and range."""
-    text = _NEIGHBOURHOOD.sub("", text)
-    text = re.sub(r"(?<=\d)\s+(?=\d+(?:[之-]\d+)?\s?號)", "、", text)
-    text = re.sub(r"[\s:|]", "", text)
-    text = _SUB_AFTER.sub(r"之\1號", text)
-    text = _CHINESE_NUMBER.sub(lambda match: str(from_chinese(match[0])), text)
-    text = re.sub(r"(?<=\d)-(?=\d)", "之", text)
-    text = re.sub(r"(?<=\d)號?[至到~](?=\d)|(?<=\d)號-(?=\d)", "至", text)
-    text = re.sub(r"(?<=\d)[,./及與和&](?=\d)", "、", text)
-    text = re.sub(r"(?<![\d號])[、,.]+", "", text)
-    text = re.sub(r"(?<!\d)0+(?=\d)", "", text)
-    text = _NUMBERED_ROAD.sub(lambda match: to_chinese(int(match[1])), text)
-    return _NO_FINAL_WORD.sub(r"\g<0>號", text)
+    for pattern, replacement in _REWRITES:
+        text = pattern.sub(replacement, text)
+    return text
 
 
 def _street(lead: str, before: Door) -> tuple[Area, str]:

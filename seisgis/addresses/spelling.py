@@ -18,6 +18,7 @@ _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff]")
 _DIGITS = "零一二三四五六七八九"
 _UNITS = {"十": 10, "百": 100, "千": 1000}
 _OTHER_FORMS = str.maketrans({"〇": "零", "○": "零", "廿": "二十", "卅": "三十"})
+VARIANT_CHARACTERS = "".join(map(chr, _VARIANTS))
 NUMERAL = "[〇○零一二三四五六七八九十廿卅百千]"
 
 
@@ -25,6 +26,15 @@ def fold(text: str) -> str:
     """Text in the form that is compared: plain widths, and one of each variant character."""
     plain = _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))
     return _UNREADABLE.sub(UNREADABLE, plain).translate(_VARIANTS).upper().strip()
+
+
+def rules() -> dict[str, object]:
+    """What the map's ``address.js`` needs to do as this module does."""
+    return {
+        "variants": {chr(old): chr(new) for old, new in _VARIANTS.items()},
+        "unreadable": _UNREADABLE.pattern,
+        "invisible": _INVISIBLE.pattern,
+    }
 
 
 def from_chinese(numeral: str) -> int:

@@ -1,9 +1,9 @@
 """What every command prints with."""
 
-import re
 from typing import TYPE_CHECKING
 
 from seisgis.errors import SeisgisError, message
+from seisgis.text.printable import printable as printable
 from seisgis.wording import say, terminal_language
 
 if TYPE_CHECKING:
@@ -25,8 +25,3 @@ def words(key: str, /, **values: object) -> str:
 def told(error: SeisgisError) -> str:
     """An error's message in the terminal's language."""
     return message(error, terminal_language())
-
-
-def printable(text: str) -> str:
-    """A cell's line breaks and escape codes must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

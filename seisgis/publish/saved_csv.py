@@ -49,6 +49,15 @@ def read_changes(folder: Path) -> Iterator[pa.Table]:
             yield arrays.with_columns(block, id=as_typed(block["id"]))
 
 
+def read_removed(folder: Path) -> pa.Table:
+    """The buildings that have left the inventory, as the previous run knew them."""
+    texts = ("id", "name", "address", "town")
+    types = _JOINED | dict.fromkeys(texts, "string") | {"lon": "float64", "lat": "float64"}
+    blocks = [b.filter(pc.field("change") == "removed") for b in _blocks(folder / CHANGES, types)]
+    removed = pa.concat_tables([pa.schema(types).empty_table(), *blocks])
+    return arrays.with_columns(removed, **{name: as_typed(removed[name]) for name in texts})
+
+
 def with_changes(group: RowGroup, changes: Iterable[pa.Table]) -> pa.Table:
     """The whole row group, with what has changed since the previous run."""
     buildings = group.select(group.column_names).rename_columns(chosen_columns(group.folder))

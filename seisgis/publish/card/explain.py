@@ -14,8 +14,10 @@ from seisgis.publish.card.values import is_known, shown, values_of
 from seisgis.publish.facts import Facts
 from seisgis.publish.row_groups import chosen_columns, count_ranked, row_groups
 from seisgis.publish.saved_csv import read_changes, with_changes
+from seisgis.publish.search import find_buildings
 from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
+from seisgis.text.printable import printable
 from seisgis.wording import Language, say
 
 SUGGESTED_IDS = 5
@@ -28,7 +30,7 @@ class Section:
 
 
 def explain(results: Path, building_id: str) -> str:
-    """The card in the language of the run's pages."""
+    """The card in the language of the run's pages, safe to print on a terminal."""
     folder = stored.find_run(results)
     manifest = stored.read_manifest(folder)
     lang: Language = manifest["settings"]["lang"]
@@ -42,7 +44,7 @@ def explain(results: Path, building_id: str) -> str:
             printed += ["", section.heading, *(f"  {text}" for text in texts)]
         else:
             printed += texts
-    return "\n".join(printed)
+    return "\n".join(map(printable, printed))
 
 
 def card_of(folder: Path, manifest: Manifest, building_id: str, lang: Language) -> list[Section]:
@@ -66,24 +68,13 @@ def card_of(folder: Path, manifest: Manifest, building_id: str, lang: Language) 
 
 
 def _find(folder: Path, building_id: str) -> pa.Table:
-    similar: list[str] = []
     for group in row_groups(folder):
-        buildings = group.select(["id", "name", "address"])
-        ids = arrays.texts(buildings, "id")
-        row = pc.index(ids, building_id).as_py()
+        row = pc.index(arrays.texts(group.select(["id"]), "id"), building_id).as_py()
         if row >= 0:
             return with_changes(group, read_changes(folder)).slice(row, 1)
-        similar += _mentions(buildings, building_id)
-    if not similar:
-        raise SeisgisError("card.no_such_id", id=building_id, folder=folder)
-    raise SeisgisError(
-        "card.similar_ids", id=building_id, folder=folder, similar=similar[:SUGGESTED_IDS]
-    )
-
-
-def _mentions(buildings: pa.Table, typed: str) -> list[str]:
-    """The first buildings whose id, name or address holds what was typed."""
-    parts = [arrays.texts(buildings, name) for name in ("id", "name", "address")]
-    described = pc.binary_join_element_wise(*parts, "  ", null_handling="skip")
-    matches = pc.match_substring(described, typed.strip(), ignore_case=True)
-    return described.filter(matches)[:SUGGESTED_IDS].to_pylist()
+    similar = [
+        printable("  ".join(filter(None, (match.id, match.name, match.address))))
+        for match in find_buildings(folder, building_id, SUGGESTED_IDS)
+    ]
+    key = "card.similar_ids" if similar else "card.no_such_id"
+    raise SeisgisError(key, id=printable(building_id), folder=folder, similar=similar)

@@ -5,7 +5,7 @@ The page loads only what a view needs:
     kinds-B      the distinct combinations of area and facets, with counts: totals and filters
     index-B      each building's kind and rank
     dots-B       each building's point
-    names-B      a line of id, name and address for each building, to search
+    names-B      each building's line of ``publish/search.py``
     shapes-B-C   the footprints of chunk C
     cards-B-C    the values and lines of its cards
 """
@@ -21,6 +21,7 @@ import pyarrow.compute as pc
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints
 from seisgis.engine.partitions import Partition
+from seisgis.publish import search
 from seisgis.publish.card import layout
 from seisgis.publish.card.values import Rounded, Value, values_of
 from seisgis.publish.facts import Facts
@@ -29,7 +30,6 @@ from seisgis.publish.map.facets import Facet, facets
 from seisgis.publish.map.outlines import Outlines
 from seisgis.publish.row_groups import RowGroup, chosen_columns
 from seisgis.publish.saved_csv import with_changes
-from seisgis.text.csv_output import end_to_end
 from seisgis.wording import Language
 
 CHUNK_ROWS = 4096
@@ -73,7 +73,7 @@ def write_map_block(stored: RowGroup, plan: Plan) -> Block:
             {"kind": packs.wholes(kind), "rank": packs.wholes(facts.rank)}
         ),
         f"dots-{group}": packs.pack({"x": packs.path(x), "y": packs.path(y)}),
-        f"names-{group}": packs.squeezed(_names(facts.table)),
+        f"names-{group}": packs.squeezed(search.lines_of(facts.table)),
     }
     cards = _cards(facts, chosen_columns(folder), plan)
     boxes = []
@@ -116,12 +116,6 @@ def _kinds(facts: Facts, all_facets: Sequence[Facet]) -> tuple[Ints, dict[str, p
         "area": packs.labels(area.take(example)),
         **{name: packs.wholes(codes[example]) for name, codes in options.items()},
     }
-
-
-def _names(buildings: pa.Table) -> pa.Buffer:
-    parts = [arrays.texts(buildings, name).fill_null("") for name in ("id", "name", "address")]
-    lines = pc.replace_substring(pc.binary_join_element_wise(*parts, "\t"), "\n", " ")
-    return end_to_end(pc.binary_join_element_wise("", lines, "\n"))
 
 
 def _cards(facts: Facts, chosen: Iterable[str], plan: Plan) -> dict[str, packs.Column]:

@@ -1,18 +1,14 @@
 """The layers under the buildings, styled and labelled here so that the page only draws them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from seisgis.engine import arrays
 from seisgis.publish import palette
-from seisgis.publish.map import packs, pixels
+from seisgis.publish.map import packs
 from seisgis.publish.map.areas import label_points
-from seisgis.publish.saved_csv import read_changes
-from seisgis.schema.findings import Changes
 from seisgis.wording import Language, say
 
 Properties = Mapping[str, Any]
@@ -37,19 +33,6 @@ def style_layers(layers: Layers, lang: Language) -> Styled:
         title = say(f"map.layer.{name}", lang)
         styled[name] = {"name": name, "title": title, "legend": legend}, packs.squeezed(drawn)
     return styled
-
-
-def removed(folder: Path, changes: Changes, lang: Language) -> tuple[dict[str, object], str]:
-    """The legend's entry for the buildings that have left the inventory, and where they stood."""
-    gone = [
-        b.filter(arrays.is_any(b, "change", "removed") & arrays.is_known(b, "lon"))
-        for b in read_changes(folder)
-    ]
-    degrees = (np.concatenate([[], *(arrays.floats(g, n) for g in gone)]) for n in ("lon", "lat"))
-    x, y = pixels.from_degrees(*degrees)
-    label, colour = say("changes.change.removed", lang), palette.CHANGE["removed"]
-    entry = {"label": label, "colour": colour, "count": changes["removed"]}
-    return entry, packs.pack({"x": packs.path(x), "y": packs.path(y)})
 
 
 def _feature(shape: shapely.Geometry, style: Style) -> str:

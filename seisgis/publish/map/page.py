@@ -7,10 +7,11 @@ import pyarrow as pa
 
 from seisgis.engine.partitions import Partition
 from seisgis.geo.projection import stored_crs
-from seisgis.publish import palette, statements
+from seisgis.methods.scoring import SCORE_LIMITS
+from seisgis.publish import palette, search, statements
 from seisgis.publish.card import layout
 from seisgis.publish.credits import credits, notices, withholding_rule
-from seisgis.publish.map import areas, overlays
+from seisgis.publish.map import areas, overlays, packs, removed
 from seisgis.publish.map.blocks import (
     CHUNK_ROWS,
     DATA_FOLDER,
@@ -88,7 +89,9 @@ def write_map(
         "scenario": _scenario(manifest, plan),
     }
     if changes := manifest.get("changes"):
-        config["removed"], packed["removed"] = overlays.removed(folder, changes, plan.lang)
+        config["removed"] = removed.described(changes, plan.lang)
+        packed |= removed.packed(folder, plan.lang) if changes["removed"] else {}
+    packed["address-rules"] = packs.squeezed(packs.as_json(search.rules()).encode("utf-8"))
     for block in blocks:
         packed |= block.inline
     if not plan.inline:
@@ -180,6 +183,7 @@ def _card(folder: Path, manifest: Manifest, plan: Plan) -> Json:
     return {
         "lines": [[line.section, line.label, line.text] for line in lines],
         "headings": layout.headings(plan.lang),
+        "limits": SCORE_LIMITS,
         "constants": layout.constants(manifest, plan.ranked, plan.lang),
         "notices": notices(manifest, plan.lang),
         "closing": layout.closing(manifest, plan.lang),

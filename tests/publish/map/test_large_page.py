@@ -118,23 +118,16 @@ def test_a_click_finds_the_footprint_under_it(tab, east_m, north_m, expected):
     assert state_of(drawn(tab)).get("id") == expected
 
 
-@pytest.mark.parametrize(
-    ("typed", "first"),
-    [
-        ("s14", "虛構路二段15號"),  # S14 before S140
-        ("台北市大安區虛構路2段１２號", "虛構路二段12號"),
-        ("虛構路 150號", "虛構路二段150號"),
-        ("假想街340號", "假想街340、342號"),
-        ("假想街342號", "假想街340、342號"),
-        ("假想街90號", "假想街86至94號"),
-        ("假想街96號", None),
-    ],
-)
-def test_search_finds_an_address_as_people_type_it(tab, typed, first):
-    tab.fill("#query", typed)
+def test_a_search_runs_through_every_block_and_lists_the_first_thirty(tab):
+    tab.fill("#query", "虛構路 150號")
+    assert drawn(tab).locator("#matches .title").all_inner_texts() == [
+        "臺北市大安區虛構路二段150號"
+    ]
+    tab.fill("#query", "s1")
     found = drawn(tab).locator("#matches .title").all_inner_texts()
+    assert (found[0], len(found)) == ("臺北市大安區虛構路二段2號", 30)
+    assert "type more" in tab.inner_text("#found-note")
     tab.fill("#query", "")
-    assert found[:1] == ([f"臺北市大安區{first}"] if first else [])
 
 
 def test_the_export_runs_through_every_block(tab, buildings):

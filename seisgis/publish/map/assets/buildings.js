@@ -11,8 +11,8 @@ import {
   shapesOf,
 } from "./inventory.js";
 import { keyRow, swatch } from "./legend.js";
-import { loadPack } from "./packs.js";
-import { config, counted, element, INK, remembered, words } from "./page.js";
+import { config, element, INK, remembered, words } from "./page.js";
+import { removedKeyRow, shownRemoved, showsRemoved } from "./removed.js";
 import { hatching, paintedLayer, TILE_MARGIN_PX, TILE_PX } from "./tiles.js";
 
 /** @import { Shapes } from "./shapes.js" */
@@ -66,7 +66,10 @@ export function startBuildings(map) {
   const repaint = paintedLayer(map, "buildings", 350, async (tile) => {
     if (tile.zoom < BUILDINGS_FROM_ZOOM) return null;
     const close = tile.zoom >= FOOTPRINTS_FROM_ZOOM;
-    const [parts, removed] = await Promise.all([partsIn(tile.reach, close), removedPoints()]);
+    const [parts, removed] = await Promise.all([
+      partsIn(tile.reach, close),
+      showsRemoved() && shownRemoved(),
+    ]);
     if (!parts.length && !removed) return null;
     const crowded = !close && config.folder !== null; // only a large inventory has a folder
     const draw = (/** @type {Pen} */ context) => {
@@ -262,17 +265,10 @@ function stamp(winners, across, down, size, look) {
   }
 }
 
-const loadRemoved = remembered(1, async (/** @type {string} */ name) => {
-  const pack = await loadPack(name);
-  return { x: pack.path("x"), y: pack.path("y") };
-});
-const showsRemoved = () => census.facet.name === "change" && config.removed.count > 0;
-const removedPoints = () => (showsRemoved() ? loadRemoved("removed") : null);
-
-/** @type {(context: Pen, tile: Tile, points: { x: Int32Array, y: Int32Array }) => void} */
-function drawRemoved(context, { box, reach, scale }, { x, y }) {
+/** @type {(context: Pen, tile: Tile, removed: Awaited<ReturnType<typeof shownRemoved>>) => void} */
+function drawRemoved(context, { box, reach, scale }, { x, y, rows }) {
   Object.assign(context, { strokeStyle: config.removed.colour, lineWidth: 2 });
-  for (let i = 0; i < x.length; i++) {
+  for (const i of rows) {
     if (x[i] < reach[0] || x[i] > reach[2] || y[i] < reach[1] || y[i] > reach[3]) continue;
     const [across, down] = [(x[i] - box[0]) * scale, (y[i] - box[1]) * scale];
     context.beginPath();
@@ -299,8 +295,7 @@ export function symbolRows(zoom) {
       zoom < FOOTPRINTS_FROM_ZOOM &&
       config.folder !== null &&
       element("li.note", words.overlap),
-    showsRemoved() &&
-      keyRow(swatch(config.removed, "cross"), config.removed.label, counted(config.removed.count)),
+    showsRemoved() && removedKeyRow(),
     single && basis.all[0] < buildingCount && keyRow(swatch(white, "diamond"), words.engineered),
     single &&
       basis.all[0] > 0 &&

@@ -1,28 +1,29 @@
 // A building's card. Python has chosen its lines; here they are only filled in and laid out.
 
 import { areaOutline } from "./area_card.js";
-import { outlines, townshipOf } from "./areas.js";
+import { census, outlines, townshipOf } from "./areas.js";
 import { openDrawer } from "./drawer.js";
 import { findId } from "./finding.js";
-import { recordOf } from "./inventory.js";
+import { buildingCount, passesFilters, recordOf } from "./inventory.js";
 import { swatch } from "./legend.js";
 import { byId, config, counted, element, fill, latestOnly, surely, words } from "./page.js";
 import { buildingsAt, outlineOf, positionOf } from "./picking.js";
+import { openRemoved, removedRecord } from "./removed.js";
 import { PIXEL_ZOOM, showBox } from "./shapes.js";
-import { choose, state, watch } from "./state.js";
+import { choose, previous, state, watch } from "./state.js";
 
-/** @import { Building, Content } from "./types.js" */
+/** @import { Area, Building, Content } from "./types.js" */
 
 /**
  * @typedef {[label: string | null, text: string]} Line
- * @typedef {(map: L.Map, record: Building) => void} Move
+ * @typedef {(map: L.Map, position: L.LatLng | null, area?: Area) => void} Move
  */
 
-const THRESHOLDS = [30, 45, 60];
 const BULLETED = new Set(["drivers", "next", "assumed", "measures", "programmes"]);
 
 /** @type {string | undefined} */
 let shownId;
+let shownBuilding = 0;
 
 /**
  * The record's lines as [label, text], by section.
@@ -58,6 +59,7 @@ function buildingCard(record) {
       "p.place",
       opening("place").map((text) => element("span.line", text)),
     ),
+    element("p.filtered-out", { id: "filtered-out", hidden: true }, words.filtered_out),
     element(
       "div.verdict",
       { style: { "--colour": record.option("risk_class").colour } },
@@ -101,7 +103,7 @@ function cardSection(record, name, lines) {
 function gauge(low, high, kind) {
   if (low === null || high === null) return null;
   const at = (/** @type {number} */ score) => `${Math.min(Math.max(score, 0), 100)}%`;
-  const edges = [0, ...THRESHOLDS, 100];
+  const edges = [0, ...config.card.limits, 100];
   const ticks = edges.map((score) =>
     element("span.tick", { style: { left: at(score) } }, `${score}`),
   );
@@ -129,6 +131,13 @@ function gauge(low, high, kind) {
  * @type {(map: L.Map, building: number, move: Move | null, stack?: number[]) => Promise<void>}
  */
 export const openBuilding = latestOnly(async (isStale, map, building, move, stack) => {
+  if (building >= buildingCount) {
+    const gone = await removedRecord(building);
+    if (isStale()) return;
+    shownId = gone.id;
+    openRemoved(map, gone, move);
+    return showStack(map, building, stack ?? []);
+  }
   const record = await recordOf(building);
   const outline = await outlineOf(record);
   const position = positionOf(record);
@@ -136,28 +145,41 @@ export const openBuilding = latestOnly(async (isStale, map, building, move, stac
   if (isStale()) return;
   shownId = record.shown("id");
   openDrawer(map, buildingCard(record), outline ?? areaOutline(record.area));
-  if (stack.length > 1 && stack.includes(building)) showStack(map, building, stack);
+  shownBuilding = building;
+  explainHiding();
+  showStack(map, building, stack);
   choose({ id: shownId, place: null });
-  move?.(map, record);
+  move?.(map, positionOf(record), record.area);
 });
 
+/** A building that was searched for or linked to may not be among those drawn. */
+function explainHiding() {
+  const note = document.getElementById("filtered-out");
+  if (note) note.hidden = passesFilters(shownBuilding);
+}
+
 /** @type {Move} */
-export function travelTo(map, record) {
-  const position = positionOf(record);
+export function travelTo(map, position, area) {
   if (position) map.setView(position, Math.max(map.getZoom(), 18), { animate: false });
-  else showBox(map, outlines.box(record.area.index) ?? outlines.box(townshipOf(record.area).index));
+  else if (area) showBox(map, outlines.box(area.index) ?? outlines.box(townshipOf(area).index));
+}
+
+/** @type {Move} */
+function travelIfOutOfSight(map, position, area) {
+  if (position && !map.getBounds().contains(position)) travelTo(map, position, area);
 }
 
 /**
  * The card may have taken the part of the map that was clicked.
  * @type {Move}
  */
-export const keepInSight = (map, record) =>
-  map.panInside(surely(positionOf(record)), { padding: [40, 40] });
+export const keepInSight = (map, position) =>
+  map.panInside(surely(position), { padding: [40, 40] });
 
 /** @type {(map: L.Map, building: number, stack: number[]) => void} */
 function showStack(map, building, stack) {
   const position = stack.indexOf(building);
+  if (stack.length < 2 || position < 0) return;
   /** @type {(by: number, label: string, sign: string) => HTMLElement} */
   const step = (by, label, sign) => {
     const onclick = async () => {
@@ -170,23 +192,30 @@ function showStack(map, building, stack) {
   byId("stack").replaceChildren(step(-1, words.previous, "‹"), where, step(1, words.next, "›"));
 }
 
+/** @type {(building: number) => Promise<string>} */
+const idOf = async (building) =>
+  building < buildingCount
+    ? (await recordOf(building)).shown("id")
+    : (await removedRecord(building)).id;
+
 /**
- * Opens the card that the address names. A view in the address is left as it is.
+ * Opens the card that the address names. A view that came with it stays, if it shows the building.
  * @type {(map: L.Map, hadView: boolean) => void}
  */
 export function followId(map, hadView) {
   const open = latestOnly(async (isStale, /** @type {boolean} */ keepView) => {
     const { id } = state;
-    const building = await findId(id);
+    const building = await findId(id, idOf);
     if (isStale() || state.id !== id) return;
     if (building === null) openDrawer(map, [element("p.lead", fill(words.no_such_id, { id }))]);
-    else await openBuilding(map, building, keepView ? null : travelTo);
+    else await openBuilding(map, building, keepView ? travelIfOutOfSight : travelTo);
   });
+  census.listeners.push(explainHiding);
   let isFirst = true;
   watch(["id"], () => {
     if (state.id !== shownId) {
       shownId = undefined;
-      if (state.id) open(isFirst ? hadView : Boolean(state.at));
+      if (state.id) open(isFirst ? hadView : Boolean(state.at) && state.at !== previous.at);
     }
     isFirst = false;
   });

@@ -1,101 +1,127 @@
-// Finds by id, name or address. A block's lines are one string, which indexOf scans fast enough.
+// Finds by id, name or address, as publish/search.py does, in the lines that it wrote.
 
-import { blocks, recordOf } from "./inventory.js";
+import { AddressReader } from "./address.js";
+import { blocks, buildingCount } from "./inventory.js";
 import { loadText } from "./packs.js";
-import { busy, remembered } from "./page.js";
+import { busy, config, remembered } from "./page.js";
 
-/** @import { Block } from "./types.js" */
+/**
+ * @typedef {{ needles: string[], isExact: boolean }} Try
+ * @typedef {{ pack: string, first: number }} Shelf
+ * @typedef {{ building: number, isExact: boolean }} Match
+ */
 
 export const MOST_MATCHES = 30;
-const SECTION_NUMERALS = "一二三四五六七八九";
+const SHELVES_AHEAD = 4;
 
-/**
- * Evens out the ways in which people type the same address.
- * @type {(text: string) => string}
- */
-export function folded(text) {
-  return text
-    .normalize("NFKC")
-    .toLowerCase()
-    .replaceAll(" ", "")
-    .replaceAll("臺", "台")
-    .replace(
-      /[一二三四五六七八九](?=段)/g,
-      (numeral) => `${SECTION_NUMERALS.indexOf(numeral) + 1}`,
-    );
-}
+/** The buildings that have left the inventory are numbered after those that it holds.
+ * @type {Shelf[]} */
+const shelves = blocks.map(({ number, first }) => ({ pack: `names-${number}`, first }));
+if (config.removed?.count) shelves.push({ pack: "names-removed", first: buildingCount });
 
-/** Each line starts with a line break: "\nid\tname\taddress". */
-const namesOf = remembered(20, async (/** @type {Block} */ block) => {
-  const text = folded(await loadText(`names-${block.number}`));
-  const starts = new Uint32Array(block.rows + 1).fill(text.length);
-  for (let row = 0, at = 0; row < block.rows; row++, at = text.indexOf("\n", at + 1))
-    starts[row] = at;
-  return { text, starts };
+const loadReader = remembered(
+  1,
+  async (/** @type {string} */ pack) => new AddressReader(JSON.parse(await loadText(pack))),
+);
+const addressReader = () => loadReader("address-rules");
+
+const linesOf = remembered(20, async (/** @type {Shelf} */ { pack }) => {
+  const text = await loadText(pack);
+  const starts = [];
+  for (let at = 0; at >= 0; at = text.indexOf("\n", at + 1)) starts.push(at);
+  starts.push(text.length);
+  return { text, starts: Uint32Array.from(starts) };
 });
 
-/**
- * The rows whose line holds the needle, with the line.
- * @type {(names: { text: string, starts: Uint32Array }, needle: string) => Generator<[number, string]>}
- */
-function* linesWith({ text, starts }, needle) {
-  let row = 0;
-  for (let at = text.indexOf(needle); at >= 0; at = text.indexOf(needle, starts[row + 1])) {
-    while (starts[row + 1] <= at) row++;
-    yield [row, text.slice(starts[row], starts[row + 1])];
+/** Unpacks the next few shelves while the present one is searched. */
+async function* loadedShelves() {
+  for (const [position, shelf] of shelves.entries()) {
+    for (const ahead of shelves.slice(position + 1, position + SHELVES_AHEAD)) busy(linesOf(ahead));
+    yield { first: shelf.first, ...(await linesOf(shelf)) };
   }
 }
 
-/** @type {(id: string) => string} */
-const idNeedle = (id) => `\n${folded(id.replaceAll("\n", ""))}\t`;
+/** @type {(lines: { text: string, starts: Uint32Array }, needles: string[]) => Generator<number>} */
+function* rowsWith({ text, starts }, needles) {
+  for (let row = 0; row < starts.length - 1; ) {
+    let at = 0;
+    const holdsAll = needles.every((needle) => {
+      at = text.indexOf(needle, starts[row]);
+      return at >= 0 && at < starts[row + 1];
+    });
+    if (at < 0) return;
+    if (holdsAll) yield row++;
+    else while (starts[row + 1] <= at) row++;
+  }
+}
 
-/** @type {(id: string) => Promise<number | null>} */
-export async function findId(id) {
-  for (const [position, block] of blocks.entries()) {
-    for (const ahead of blocks.slice(position, position + 4)) busy(namesOf(ahead));
-    for (const [row] of linesWith(await namesOf(block), idNeedle(id))) {
-      if ((await recordOf(block.first + row)).shown("id") === id) return block.first + row;
+/** @type {(text: string) => string[]} */
+const wordsIn = (text) => text.split(/\s+/).filter(Boolean);
+
+/**
+ * What to look for, from the exact to the merely similar, and whether a door was typed.
+ * @type {(typed: string) => Promise<{ tries: Try[], namesDoor: boolean }>}
+ */
+export async function triesFor(typed) {
+  const reader = await addressReader();
+  const words = wordsIn(reader.fold(typed));
+  if (!words.length) return { tries: [], namesDoor: false };
+  const [area, rest] = reader.splitArea(reader.fold(reader.firstPiece(typed)));
+  const door = reader.firstDoor(area, rest);
+  const names = [area.county, reader.todaysTown(area), !door && area.village];
+  const place = names.filter(Boolean).map((name) => `|${name}|`);
+  const exact = [[`\n${words.join("")}\t`], [`\t${words.join("")}\t`]];
+  const similar = [];
+  if (door) {
+    const { street, number, sub } = door;
+    const own = `;${street}${number}${sub && "之"}${sub}號;`;
+    exact.push([`\t${own}\t`, ...place], [own, ...place]);
+    for (const width of reader.rules.maskWidths) {
+      const last = Math.ceil(number / width) * width;
+      similar.push([`;${street}${last - width + 1}~${last}號;`, ...place]);
     }
+    similar.push(...["號;", "之"].map((after) => [`;${street}${number}${after}`, ...place]));
+  }
+  const regular = wordsIn(rest).map((word) => reader.regular(word));
+  similar.push(words, [...regular.filter(Boolean), ...place]);
+  const tries = [...exact, ...similar.filter((needles) => needles.length)].map((needles) => ({
+    needles,
+    isExact: exact.includes(needles),
+  }));
+  return { tries, namesDoor: door !== null };
+}
+
+/**
+ * Up to one more building than is shown, the exact ones first.
+ * @type {(tries: Try[], isStale: () => boolean) => Promise<Match[]>}
+ */
+export async function findMatches(tries, isStale) {
+  // Each shelf is read once for all tries, since the page cannot hold all of Taiwan's at once.
+  const found = tries.map(() => /** @type {number[]} */ ([]));
+  for await (const lines of loadedShelves()) {
+    if (isStale()) break;
+    for (const [position, { needles }] of tries.entries()) {
+      for (const row of rowsWith(lines, needles)) {
+        if (found[position].length > MOST_MATCHES) break;
+        found[position].push(lines.first + row);
+      }
+    }
+  }
+  const exact = new Set(found.filter((_, position) => tries[position].isExact).flat());
+  return [...new Set(found.flat())]
+    .slice(0, MOST_MATCHES + 1)
+    .map((building) => ({ building, isExact: exact.has(building) }));
+}
+
+/**
+ * Lines hold ids without their case and spaces, so `idOf` has the last word.
+ * @type {(id: string, idOf: (building: number) => Promise<string>) => Promise<number | null>}
+ */
+export async function findId(id, idOf) {
+  const needle = `\n${wordsIn((await addressReader()).fold(id)).join("")}\t`;
+  for await (const lines of loadedShelves()) {
+    for (const row of rowsWith(lines, [needle]))
+      if ((await idOf(lines.first + row)) === id) return lines.first + row;
   }
   return null;
-}
-
-/**
- * A term is found as typed. A street and number is also found in a list or range of numbers.
- * @type {(typed: string) => { needle: string, fits: (line: string) => boolean }}
- */
-function searchTerm(typed) {
-  const [, street, door] = typed.match(/^(.*[路街道段巷弄])(\d+)號$/) ?? [];
-  if (!street) return { needle: typed, fits: (line) => line.includes(typed) };
-  const holdsDoor = (/** @type {string} */ rest) =>
-    (rest.match(/^[\d之、,~至\-號]+(?=號)/)?.[0].split(/[、,]/) ?? []).some((part) => {
-      const [low, high = low] = part.split(/[~至]/).map((number) => parseInt(number, 10));
-      return low <= Number(door) && Number(door) <= high;
-    });
-  return {
-    needle: street,
-    fits: (line) => line.includes(typed) || line.split(street).slice(1).some(holdsDoor),
-  };
-}
-
-/**
- * Up to one more building than is shown, a matching id first.
- * @type {(query: string, isStale: () => boolean) => Promise<number[]>}
- */
-export async function findText(query, isStale) {
-  const terms = query.split(/\s+/).map(folded).filter(Boolean).map(searchTerm);
-  const [{ needle }] = [...terms].sort((a, b) => b.needle.length - a.needle.length);
-  const mayBeAnId = !/\p{Script=Han}/u.test(query);
-  /** @type {number[][]} */
-  const [exact, partial] = [[], []];
-  for (const block of blocks) {
-    if (isStale() || (partial.length > MOST_MATCHES && !mayBeAnId)) break;
-    const names = await namesOf(block);
-    for (const [row] of linesWith(names, idNeedle(query))) exact.push(block.first + row);
-    for (const [row, line] of linesWith(names, needle)) {
-      if (partial.length > MOST_MATCHES) break;
-      if (terms.every(({ fits }) => fits(line))) partial.push(block.first + row);
-    }
-  }
-  return [...new Set([...exact, ...partial])];
 }

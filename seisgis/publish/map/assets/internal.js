@@ -13,6 +13,7 @@ import { startLegend } from "./legend.js";
 import { busy, byId, startSheets } from "./page.js";
 import { buildingsAt } from "./picking.js";
 import { startRanking } from "./ranking.js";
+import { removedAt } from "./removed.js";
 import { startSearch } from "./search.js";
 import { viewInState } from "./state.js";
 
@@ -37,7 +38,10 @@ export async function start(map) {
 /** @type {(map: L.Map, latLng: L.LatLng) => Promise<void>} */
 async function pick(map, latLng) {
   const zoom = map.getZoom();
-  const stack = zoom >= BUILDINGS_FROM_ZOOM ? await buildingsAt(latLng, zoom) : [];
+  const found = [buildingsAt, removedAt].map((find) =>
+    zoom >= BUILDINGS_FROM_ZOOM ? find(latLng, zoom) : [],
+  );
+  const stack = (await Promise.all(found)).flat();
   if (stack.length) await openBuilding(map, stack[0], keepInSight, stack);
   else openArea(showsTotals(zoom) ? areaAt(latLng, zoom) : undefined);
 }

@@ -72,6 +72,7 @@ export function locate(building) {
 export async function recordOf(building) {
   const { block, chunk, row, inChunk } = locate(building);
   const [cards, { kind }] = await Promise.all([cardsOf(chunk), indexOf(block)]);
+  kindsRead.set(block, kind);
   return {
     building,
     number: (name) => {
@@ -83,6 +84,16 @@ export async function recordOf(building) {
     option: (name) => facetNamed(name).options[block.options[name][kind[row]]],
     area: areas[block.area[kind[row]]],
   };
+}
+
+/** The kinds of the buildings whose records were read, for answers that cannot wait.
+ * @type {Map<Block, Wholes>} */
+const kindsRead = new Map();
+
+/** @type {(building: number) => boolean} */
+export function passesFilters(building) {
+  const { block, row } = locate(building);
+  return block.passes[surely(kindsRead.get(block))[row]] === 1;
 }
 
 /** The sum over an area and its villages.

@@ -114,12 +114,19 @@ export function latestOnly(job) {
 const SHEETS = ["filters", "ranking"].filter((id) => document.getElementById(id));
 
 /** @type {(wanted: string | null) => void} */
-function showSheet(wanted) {
+export function showSheet(wanted) {
   for (const name of SHEETS) {
     byId(name).hidden = name !== wanted;
     byId(`${name}-tab`).ariaExpanded = `${name === wanted}`;
   }
   byId("panel").classList.toggle("open", wanted !== null);
+}
+
+/** A phone has room for a sheet, the matches or the map, and not for two of them. */
+function giveMapRoom() {
+  if (!isNarrow()) return;
+  showSheet(null);
+  document.getElementById("found")?.toggleAttribute("hidden", true);
 }
 
 /** On a phone a tab also closes its sheet, to give the map the room. */
@@ -130,4 +137,5 @@ export function startSheets() {
     );
   }
   showSheet(isNarrow() ? null : SHEETS[0]);
+  for (const plate of ["legend", "layers"]) byId(plate).addEventListener("click", giveMapRoom);
 }

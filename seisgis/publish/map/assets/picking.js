@@ -2,11 +2,10 @@
 
 import { FOOTPRINTS_FROM_ZOOM, partsIn } from "./buildings.js";
 import { locate, shapesOf } from "./inventory.js";
-import { PIXEL_ZOOM, toPixels, widened } from "./shapes.js";
+import { PICK_RADIUS_PX, PIXEL_ZOOM, toPixels, widened } from "./shapes.js";
 
 /** @import { Building, Outline } from "./types.js" */
 
-const PICK_RADIUS_PX = matchMedia("(pointer: coarse)").matches ? 18 : 10;
 const SAME_POINT_PX = 2; // at zoom 20
 
 /**

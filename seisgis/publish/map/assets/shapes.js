@@ -3,6 +3,7 @@
 /** @import { Pack } from "./packs.js" */
 /** @import { Box, Pen, Tile } from "./types.js" */
 
+export const PICK_RADIUS_PX = matchMedia("(pointer: coarse)").matches ? 18 : 10;
 export const PIXEL_ZOOM = 20;
 
 /** @type {(x: number, y: number) => L.LatLng} */
@@ -22,11 +23,11 @@ export function boxAround(boxes) {
   );
 }
 
-/** @type {(map: L.Map, box: Box | null, maxZoom?: number) => void} */
-export function showBox(map, box, maxZoom = 17) {
+/** @type {(map: L.Map, box: Box | null, maxZoom?: number, room?: L.FitBoundsOptions) => void} */
+export function showBox(map, box, maxZoom = 17, room = {}) {
   if (!box) return;
   const bounds = L.latLngBounds(toLatLng(box[0], box[1]), toLatLng(box[2], box[3]));
-  map.fitBounds(bounds, { maxZoom, padding: [12, 12], animate: false });
+  map.fitBounds(bounds, { maxZoom, padding: [12, 12], animate: false, ...room });
 }
 
 /** The polygons of outlines.py. Holes and parts are all rings, filled by the even-odd rule. */

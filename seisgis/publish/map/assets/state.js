@@ -2,12 +2,13 @@
 // Every value is text: the open card as id or place, at (zoom/latitude/longitude), colour, base,
 // layer, faults, the area filtered to, and for each filtered facet its chosen options.
 
-import { present } from "./page.js";
+import { isNarrow, present } from "./page.js";
 import { showBox } from "./shapes.js";
 
 /** @import { Absent, Box } from "./types.js" */
 
 export let state = stateInAddress();
+export let previous = state;
 /** @type {{ keys: string[], react: () => unknown }[]} */
 const watchers = [];
 
@@ -37,7 +38,7 @@ export function watch(keys, react) {
 /** @type {(next: Record<string, string>) => void} */
 function adopt(next) {
   const before = state;
-  state = next;
+  [previous, state] = [before, next];
   for (const { keys, react } of watchers) {
     if (keys.some((key) => before[key] !== next[key])) react();
   }
@@ -52,7 +53,9 @@ export function choose(changes) {
     value ? [[key, value]] : [],
   );
   const pairs = entries.map(([key, value]) => `${key}=${encodeURIComponent(value)}`);
-  history.replaceState(
+  // Opening a card is a step in the history, so that Back closes it and stays on the map.
+  const opensCard = !(state.id || state.place) && (changes.id || changes.place);
+  history[opensCard ? "pushState" : "replaceState"](
     null,
     "",
     `#${pairs.join("&").replaceAll("%2F", "/").replaceAll("%2C", ",")}`,
@@ -73,7 +76,7 @@ export function followView(map, home, maxZoom) {
   };
   const [zoom, lat, lon] = viewInState() ?? [];
   if (zoom) map.setView([lat, lon], zoom, { animate: false });
-  else showBox(map, home, maxZoom);
+  else showBox(map, home, maxZoom, clearOfControls());
   watch(["at"], () => {
     const view = viewInState();
     if (view && state.at !== current())
@@ -81,6 +84,12 @@ export function followView(map, home, maxZoom) {
   });
   map.on("moveend", () => choose({ at: current() }));
 }
+
+/** The legend stands open at the left of a wide map, and a ring and its name need room too. */
+const clearOfControls = () => ({
+  paddingTopLeft: L.point(isNarrow() ? 40 : 270, 60),
+  paddingBottomRight: L.point(isNarrow() ? 40 : 60, 60),
+});
 
 export function viewInState() {
   const view = state.at?.split("/").map(Number);

@@ -36,12 +36,13 @@ export interface Config {
   chunkRows: number;
   blocks: { rows: number; boxes: (Box | null)[] }[];
   exported: [value: string, heading: string][];
-  removed: { label: string; colour: string; count: number };
+  removed: { label: string; colour: string; count: number; lines: Record<string, string> };
   scenario: { heading: string; assumed: string; measures: string[]; note: string };
   card: {
     lines: [section: string, label: string | null, text: string][];
     headings: Record<string, string>;
     constants: Record<string, string>;
+    limits: number[];
     notices: string[];
     closing: Record<string, string[]>;
   };
