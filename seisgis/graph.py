@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisgis import prepare
+from seisgis.cases import stage as cases
 from seisgis.checks.ground import flag_ground
 from seisgis.checks.neighbours import check_neighbours
 from seisgis.engine.flow import Flow, Report
@@ -19,7 +20,7 @@ from seisgis.evaluate.learning import audit, guesses, tags, teaching
 from seisgis.evaluate.stage import add_surveys, evaluate
 from seisgis.inventory.blanks import records_workbook
 from seisgis.inventory.identity.assign import add_ids
-from seisgis.inventory.join.records import apply_records
+from seisgis.inventory.join.records import apply_records, own_columns
 from seisgis.inventory.place.placing import placed_by_era
 from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing
@@ -49,7 +50,10 @@ class Graph(NamedTuple):
 def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) -> Graph:
     settings = results.settings
     reading = settings.only(ReadOptions).model_copy(update={"records": results.records})
-    city = prepare.city(reading, frame, settings.only(SiteOptions), files, prepared)
+    out, plan = results.layout.out, settings.only(PlanOptions)
+    of_events = cases.own_columns(out, settings.publish_columns)
+    of_casework = [*own_columns(reading, results.work), *of_events]
+    city = prepare.city(reading, frame, settings.only(SiteOptions), files, prepared, of_casework)
     flow, gazetteer, crs = city.inventory
     sites = prepare.sites(
         city, prepared, with_scenario=bool(settings.scenario), with_pounding=settings.pounding
@@ -57,10 +61,14 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     steps: Steps = {"inventory": flow.partitions, "site": sites.done}
 
     flow = add_ids(flow, crs, results.previous, results.draft)
-    flow = apply_records(flow, reading, gazetteer, crs, city.locate)
+    recorded = apply_records(flow, reading, gazetteer, crs, city.locate)
+    flow = cases.apply_cases(
+        recorded, out, results.previous, of_events, plan.day(), crs, city.locate
+    )
     flow = sites.add_site(flow)
     if settings.surveys:
         flow = add_surveys(flow, settings.surveys, settings.lang)
+    flow = flow.reporting(cases.keep_for_outlook(recorded, flow, results.draft))
     flow = sites.add_keys(flow.each(add_standing))
 
     assumed = priors.load(settings.priors)
@@ -69,7 +77,7 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
         flow = check_neighbours(flow, crs)
     steps["evaluate"] = flow.partitions
 
-    flow = prioritise.assess(flow, assumed, plan := settings.only(PlanOptions))
+    flow = prioritise.assess(flow, assumed, plan)
     if settings.scenario:
         fault = Task(find_fault, city.reference, settings.scenario)
         flow = add_scenario(flow, fault, settings.magnitude, assumed)
@@ -78,7 +86,7 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     steps["prioritise"] = flow.partitions
 
     buildings, tallies = results_table.write(flow, crs, results.draft)
-    blank = results.layout.out / RECORDS if not (settings.no_publish or results.records) else None
+    blank = out / RECORDS if not (settings.no_publish or results.records) else None
     opening = Task(_open_record, settings, files, blank, results.work, buildings)
     report = flow.reporting(tallies).report()
     manifest = record.record_run(results, opening, report, buildings, len(flow.partitions))

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,8 +67,15 @@ def run(
     with open_results(settings.out, settings) as results:
         results.is_scheduled = scheduled
         manifest, found = _compute(results, frame, _Clock(on_step), keeps=not is_temporary)
+        results.notices += _finish_cases(results, manifest)
         folder = results.commit()
     return Outcome(folder, manifest, found, results.notices, time.perf_counter() - started)
+
+
+def _finish_cases(results: Results, manifest: Manifest) -> list[SeisgisError]:
+    from seisgis.cases.stage import finish
+
+    return finish(results.layout.out, results.draft, manifest)
 
 
 def _compute(
@@ -76,6 +83,7 @@ def _compute(
 ) -> tuple[Manifest, "pa.Table"]:
     # Imported late, while the inputs' checksums are being taken on another core.
     from seisgis import graph
+    from seisgis.cases.stage import revision
     from seisgis.engine.scheduler import scheduler_for
     from seisgis.engine.tasks import compute
     from seisgis.reference import geodata
@@ -84,6 +92,7 @@ def _compute(
 
     settings = results.settings
     files = provenance.completed(results.fingerprint.result(), geodata.files(settings))
+    files = replace(files, cases=revision(results.layout.out))
     if results.is_scheduled:
         scheduled.skip_if_unchanged(results, files)
     root = results.layout.prepared if keeps else None

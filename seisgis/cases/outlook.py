@@ -19,6 +19,7 @@ from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import compute, ready
 from seisgis.evaluate import estimates
+from seisgis.evaluate.learning import teaching
 from seisgis.evaluate.stage import add_keys, evaluate
 from seisgis.inventory.join import facts, records
 from seisgis.prioritise import stage as prioritise
@@ -44,6 +45,7 @@ class Outlook:
     status: str | None
     is_new: bool  # it rests on events that the lists do not show yet
     awaits_site: bool  # its position or ground was corrected, which only a run can follow
+    may_differ: bool  # for that reason, or because a run also weighs neighbours and others' scores
 
 
 _SHOWN = ("risk_class", "action", "basis", "score", "hazard_tag", "status")
@@ -55,13 +57,20 @@ def outlook(folder: Path, id: str) -> Outlook | None:
     building = buildings.in_results(run, [id], None)
     if run is None or not building.num_rows:
         return None
+    spelled = (texts(building, "flags")[0].as_py() or "").split(";")
     manifest = stored.read_manifest(run)
     if changed := _changed_since(folder, id, manifest.get("cases_revision")):
         recorded = {k: v for k, v in manifest["settings"].items() if k in Settings.model_fields}
-        building = _assessed(_with_cases(folder, run, building), Settings(**recorded))
+        settings, learning = Settings(**recorded), manifest.get("learning")
+        learned = run / learning["file"] if learning and learning["applied"] else None
+        assumed = priors.load(learned or settings.priors)
+        building = _assessed(_with_cases(folder, run, building), assumed, settings)
     corrected = {name for event, value in changed if event == "corrected" for name in stated(value)}
     shown = {name: facts.plain(building, name)[0].as_py() for name in _SHOWN}
-    return Outlook(**shown, is_new=bool(changed), awaits_site=bool(corrected & _OF_THE_SITE))
+    awaits_site = bool(corrected & _OF_THE_SITE)
+    leans_on_others = "guessed_from_neighbours" in spelled or manifest["settings"].get("learn")
+    may_differ = awaits_site or bool(changed and leans_on_others)
+    return Outlook(**shown, is_new=bool(changed), awaits_site=awaits_site, may_differ=may_differ)
 
 
 def _changed_since(folder: Path, id: str, revision: str | None) -> list[tuple[str, str]]:
@@ -111,12 +120,12 @@ _CONCLUDED = (
 ).value
 
 
-def _assessed(building: pa.Table, settings: Settings) -> pa.Table:
-    assumed = priors.load(settings.priors)
+def _assessed(building: pa.Table, assumed: priors.Priors, settings: Settings) -> pa.Table:
     with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as scratch:
         work = Path(scratch)
         flow = Flow([ready(Partition.create(work, building))], work)
         flow = flow.each(add_standing).each(add_keys, with_sm1=False)
+        flow, _ = teaching.add(flow, assumed, work, applies=False)  # its district's factor
         flow = evaluate(flow, estimates.of(flow, assumed, None, work), assumed)
         (done,) = compute(prioritise.assess(flow, assumed, settings.only(PlanOptions)).partitions)
         return pa.Table.from_pylist(done.read(_SHOWN).to_pylist())  # off the files, which then go

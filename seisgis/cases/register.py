@@ -36,11 +36,9 @@ def add(folder: Path, events: Iterable[Event], *, key: str | None = None) -> Add
     require_project(folder)
     given = list(map(checked, events))
     with store.reading(folder) as db:
-        named = naming.resolve(db, buildings.newest_run(folder), dict.fromkeys(e.id for e in given))
-        found = [placed(db, event, named) for event in given]
-    for event in found:
-        if event.event in ("renumbered", "merged") and _is_in_results(folder, str(event.value)):
-            raise SeisgisError("cases.still_there", id=event.value)
+        run = buildings.newest_run(folder)
+        named = naming.resolve(db, run, dict.fromkeys(e.id for e in given))
+        found = [placed(db, run, event, named) for event in given]
     found = with_deadlines(found, deadlines(folder), named.places)
     with store.writing(folder) as db:
         if not (batch := store.batch_of(db, key)):
@@ -50,11 +48,7 @@ def add(folder: Path, events: Iterable[Event], *, key: str | None = None) -> Add
     return Added(*batch, [*notices, *filter(None, [backups.keep(folder, refresh=False)])])
 
 
-def _is_in_results(folder: Path, id: str) -> bool:
-    return bool(buildings.in_results(buildings.newest_run(folder), [id], ["id"]).num_rows)
-
-
-def placed(db: sqlite3.Connection, event: Event, named: naming.Named) -> Event:
+def placed(db: sqlite3.Connection, run: Path | None, event: Event, named: naming.Named) -> Event:
     """The event under the id of its case. Only a tag opens one at an address with no building."""
     if event.id in named.faults:
         raise named.faults[event.id]
@@ -65,6 +59,8 @@ def placed(db: sqlite3.Connection, event: Event, named: naming.Named) -> Event:
         former = str(event.value)
         if not buildings.remembered(db, [former]).num_rows or lineage.read(db).holder(former) == id:
             raise SeisgisError("cases.needs_value.link", text=former)
+        if event.event != "split" and buildings.in_results(run, [former], ["id"]).num_rows:
+            raise SeisgisError("cases.still_there", id=former)
     return replace(event, id=id)
 
 

@@ -231,12 +231,12 @@ def _apply_cases(partition: Partition, share: _Share, crs: str, relocate: Locate
     return partition.adding(pa.table(columns | {"flag_bits": bits}))
 
 
-def keep_for_outlook(before: Flow, after: Flow, draft: Path) -> Task[None]:
+def keep_for_outlook(before: Flow, after: Flow, draft: Path) -> Task[Report]:
     """Save what the results hide of buildings with evidence or corrections, for `outlook`."""
     return Task(_write_before_cases, before.partitions, after.partitions, draft)
 
 
-def _write_before_cases(before: list[Partition], after: list[Partition], draft: Path) -> None:
+def _write_before_cases(before: list[Partition], after: list[Partition], draft: Path) -> Report:
     tables = []
     for was, now in zip(before, after, strict=True):
         if not now.rows:
@@ -258,6 +258,7 @@ def _write_before_cases(before: list[Partition], after: list[Partition], draft: 
         partial = after[0].folder / f"{uuid.uuid4().hex}.parquet"
         pq.write_table(pa.concat_tables(tables, promote_options="permissive"), partial)
         partial.replace(draft / stored.BEFORE_CASES)
+    return Report()
 
 
 def finish(folder: Path, draft: Path, run: Manifest) -> list[SeisgisError]:

@@ -42,8 +42,12 @@ class Queue:
 
 
 def waiting(ranked: Queue) -> Queue:
-    """By rank, except that within each tier of retrofits the best buy comes first."""
+    """By rank, except that within each tier of retrofits the best buy comes first.
+
+    An owner who declined does not wait.
+    """
     paid = ranked.only(ranked.codes("action", columns.ACTIONS) <= PRELIMINARY)
+    paid = paid.only(~flags.has(paid.gather(["flag_bits"], flags.of), Flag.OWNER_DECLINED))
     order = np.arange(len(paid.positions))
     places = np.flatnonzero(paid.codes("action", columns.ACTIONS) == RETROFIT)
     retrofits = paid.only(places)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from collections.abc import Set as AbstractSet
 
 from seisgis.runs.provenance import FETCHED
-from seisgis.schema.columns import GIVEN
+from seisgis.schema.columns import CASE, GIVEN
 from seisgis.schema.evidence import FINDINGS
 
 Names = AbstractSet[str]
 
-STATED = ("name", "address", *(column.name for column in GIVEN))
+STATED = ("name", "address", *(column.name for column in (*GIVEN, *CASE)))
 POSITION = ("lon", "lat")
 AREA = ("towncode", "villcode")
 GROUND = ("vs30_m_s", "site_class")
@@ -126,8 +126,11 @@ def _behind_fields(fields: list[str], facts: Names, differs: Names) -> Iterator[
     """What, other than an edit to the inventory, may have changed these fields."""
     if not fields:
         return
-    if "has_record" in facts and "records" in differs:
+    of_case = {column.name for column in CASE}.intersection(fields)
+    if "has_record" in facts and "records" in differs and of_case != set(fields):
         yield "records"
+    if of_case or ("has_record" in facts and "cases" in differs):
+        yield "cases"
     if "is_joined" in facts and "join" in differs:
         yield "setting:join"
     for name, reach in _READING.items():

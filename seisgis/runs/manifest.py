@@ -30,6 +30,7 @@ def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
         },
         "settings": provenance.recorded(settings),
         "checksums": fingerprint.checksums,
+        "cases_revision": fingerprint.cases,
         "timings": {},
     }
 

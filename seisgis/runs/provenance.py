@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -45,6 +45,7 @@ class Fingerprint:
     code: str
     checksums: list[Checksum]
     stamps: list[tuple[int, int]]  # each file's size and time, from just before it was read
+    cases: str | None = None  # the register's revision, since its file changes while it is read
 
     def of(self, *roles: str) -> list[str]:
         """The program, and the names and content of the files in these roles."""
@@ -143,7 +144,7 @@ def _with_files(early: Fingerprint, files: Iterable[tuple[str, Path]]) -> Finger
                 "modified": modified.astimezone().isoformat(timespec="seconds"),
             }
         )
-    return Fingerprint(early.code, entries, stamps)
+    return replace(early, checksums=entries, stamps=stamps)
 
 
 @cache
@@ -179,7 +180,7 @@ def _in_full(path: Path) -> str:
 
 
 def differences(old: Manifest, new: Manifest) -> list[str]:
-    """The names of the settings that differ, in value or in their files' content, and ``version``.
+    """The names of the settings that differ, in value or in content, ``cases`` and ``version``.
 
     Moving or renaming a file changes nothing.
     """
@@ -194,6 +195,8 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
         if name not in (*_NO_EFFECT, *FILE_SETTINGS) and was.get(name, value) != value
     ]
     names += [r for r in (*FILE_SETTINGS, FETCHED) if _content(old, r) != _content(new, r)]
+    if old.get("cases_revision") != new.get("cases_revision"):
+        names.append("cases")
     if any(old["versions"].get(part) != new["versions"].get(part) for part in ("seisgis", "code")):
         names.append("version")
     return names

@@ -47,6 +47,8 @@ def skip_if_unchanged(results: Results, files: provenance.Fingerprint) -> None:
     closes = settings.programmes.rebuilding_closes
     last_day = date.fromisoformat(last.get("as_of", last["created"][:10]))
     is_same_season = _season(last_day, closes) == _season(settings.day(), closes)
+    if "cases" in last and (next_due := last["cases"]["next_due"]):
+        is_same_season &= settings.day() <= date.fromisoformat(next_due)  # else it is now overdue
     if is_same_season and _names(last) == _names(now) and not provenance.differences(last, now):
         raise _NothingChanged(results.notices)
 

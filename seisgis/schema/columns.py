@@ -11,6 +11,7 @@ import pyarrow as pa
 from seisgis.methods.eras import LAST_YEARS
 from seisgis.methods.performance import LEVELS, USE_GROUPS
 from seisgis.methods.scoring import SCORE_LIMITS
+from seisgis.schema.cases import STEPS
 
 TEXT, FLOAT, WHOLE, YES_NO = pa.string(), pa.float64(), pa.int32(), pa.bool_()
 
@@ -195,6 +196,10 @@ PRIORITY = (
     _number("cost_ntd", "Assumed cost of the next step", "NT$", decimals=0),
     Column("flags", TEXT, "What was assumed or noticed, joined by `;`"),
 )
+CASE = (
+    _label("case_step", "Where its case stands in the register; null if it has none", STEPS),
+    Column("case_due", TEXT, "The deadline that is running, ISO 8601"),
+)
 BUDGET = (
     Column("funded", YES_NO, "Whether the budget pays for the next step"),
     _number("city_cost_ntd", "The city's share of `cost_ntd`, with `--subsidy`", "NT$", decimals=0),
@@ -242,6 +247,7 @@ ALWAYS = {
     "Evaluation": EVALUATION,
     "Performance": PERFORMANCE,
     "Priority": PRIORITY,
+    "Case": CASE,
 }
 # Written only by a run that asks for them.
 OPTIONAL = {

@@ -284,6 +284,36 @@ class Scenario(ScenarioTotals):
     breaks_with: list[str]
 
 
+class CaseLink(TypedDict):
+    id: str
+    event: str  # renumbered, merged or split
+    former: str
+
+
+class CaseMonth(TypedDict):
+    month: str  # 2026-03
+    added: int
+    closed: int
+    open: int  # at its end
+
+
+class Cases(TypedDict):
+    events: int
+    open: int
+    ended: int
+    overdue: int
+    due_soon: int
+    next_due: str | None
+    steps: Tally  # of the open cases
+    overdue_steps: Tally
+    endings: Tally
+    trend: list[CaseMonth]
+    unmatched: list[dict[str, str | None]]  # open cases with no building: id, address, town, step
+    unmatched_count: int
+    linked: list[CaseLink]  # by this run
+    unlinked: list[int]  # the numbers of the links that it undid
+
+
 class Findings(TypedDict, total=False):
     """Each stage gives its own few keys, and a stage that did not run gives none."""
 
@@ -292,6 +322,7 @@ class Findings(TypedDict, total=False):
     joins: list[Join]
     identity: Identity
     records: Records
+    cases: Cases
     validation: Validation
     inference: dict[str, Inference]  # era, structure
     learning: Learning
@@ -366,6 +397,7 @@ class Manifest(Findings):
     settings: dict[str, Any]  # as an earlier release may have written them
     checksums: list[Checksum]
     timings: dict[str, float]
+    cases_revision: NotRequired[str | None]
     changes: NotRequired[Changes | None]
     history: NotRequired[list[TrendPoint]]
     run: NotRequired[str]

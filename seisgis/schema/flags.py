@@ -76,6 +76,7 @@ class Flag(IntFlag):
     FLOOR_AREA_FROM_FOOTPRINT = auto()
     FLOOR_AREA_ASSUMED = auto()
     CHECK_RETROFIT_RECORD = auto()
+    OWNER_DECLINED = auto()
     CHECK_PERMIT = auto()
     WOULD_NOT_STAY_USABLE = auto()
     # Ground, shape and neighbours

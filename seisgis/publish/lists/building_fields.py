@@ -18,7 +18,7 @@ LEADING = (
 )
 RESULT = ("risk_class", "estimate_low", "estimate_high", "engineer_score", "grade", "reason")
 FACTS = ("structure", "storeys", "year_built", "use", "floor_area_used_m2", "floor_area_source")
-CASEWORK = ("stage", "note")
+CASEWORK = ("case_step", "case_due", "stage", "note")
 
 # Each list adds those that its readers need.
 RANKING = ("risk", "priority", "next_fact", "programmes", "level_475")
