@@ -104,18 +104,15 @@ def _show_spellings(found: "Inspection") -> None:
 
 
 def _show_problems(found: "Inspection") -> None:
-    from seisgis.schema import problems
+    from seisgis.inventory.inspection import kinds
 
     if not found.problems.num_rows:
         return
     out = console()
     out.print(words("check.problems"), style="bold")
-    keys = found.problems["key"]
-    for kind in sorted(keys.value_counts().to_pylist(), key=lambda kind: -kind["counts"]):
-        first = found.problems.slice(keys.index(kind["values"]).as_py(), 1)
-        (example,) = problems.worded(first, terminal_language()).to_pylist()
+    for example in kinds(found.problems, terminal_language()):
         place = ":".join(str(part) for part in (example["file"], example["row"]) if part)
-        line = words(f"check.{example['severity']}", count=kind["counts"], place=place)
+        line = words(f"check.{example['severity']}", count=example["count"], place=place)
         out.print(printable(f"  {line} {example['problem']} {example['fix']}"))
     out.print()
 

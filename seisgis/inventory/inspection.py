@@ -2,6 +2,7 @@
 
 import tempfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,12 +20,12 @@ from seisgis.inventory.read import crs, headings, offers
 from seisgis.inventory.read.cleaning import read_part
 from seisgis.inventory.read.formats.table import SHAPE
 from seisgis.inventory.read.recognition import chosen_columns
-from seisgis.inventory.read.sources import Part, open_sources
+from seisgis.inventory.read.sources import Part, Sources, open_sources
 from seisgis.inventory.read.values.cells import as_text
 from seisgis.inventory.read.values.fields import DATES, MEASURES, labels_of, read_field
 from seisgis.schema import problems
 from seisgis.schema.columns import COLUMNS
-from seisgis.settings import Settings
+from seisgis.settings import ReadOptions, Settings
 from seisgis.wording import Language, say
 
 # The columns that settle each fact, and a rough weight for what its absence adds to the range.
@@ -36,9 +37,9 @@ FACTS = {
     "soft_storey": (("soft_storey",), 1),
 }
 _UNRECOGNISED = "values.unrecognised_spelling"
-_PRIVATE = ("remarks",)  # may name people
+PRIVATE = ("remarks",)  # may name people
 _SAMPLES = 3
-_MOST_CODES_WRITTEN = 200
+MOST_CODES = 200
 
 
 @dataclass
@@ -95,8 +96,14 @@ class _Seen(NamedTuple):
 def inspect(settings: Settings) -> Inspection:
     with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
         sources = open_sources(settings.inventory, settings, Path(work))
-        seen = in_parallel(_inspect_part, sources.parts, options=settings)
         joined = [open_sources([path], settings, Path(work), role="join") for path in settings.join]
+        return of_sources(sources, settings, joined)
+
+
+def of_sources(
+    sources: Sources, options: ReadOptions, joined: Sequence[Sources] = ()
+) -> Inspection:
+    seen = in_parallel(_inspect_part, sources.parts, options=options)
     of_files, offered = offers.apart(sources.problems)
     groups: dict[tuple[Any, ...], Group] = {}
     group_of = {}
@@ -120,6 +127,16 @@ def inspect(settings: Settings) -> Inspection:
     )
 
 
+def kinds(found: pa.Table, lang: Language) -> list[dict[str, Any]]:
+    """The first of each kind of problem in words, with its `key` and `count`; commonest first."""
+    keys, listed = found["key"], []
+    for kind in sorted(keys.value_counts().to_pylist(), key=lambda kind: -kind["counts"]):
+        first = found.slice(keys.index(kind["values"]).as_py(), 1)
+        (example,) = problems.worded(first, lang).to_pylist()
+        listed.append(example | {"key": kind["values"], "count": kind["counts"]})
+    return listed
+
+
 def write_settings(found: Inspection, settings: Settings, path: Path, lang: Language) -> None:
     """A settings file with the columns as recognised, and a blank for each unknown code."""
     if path.exists():
@@ -133,7 +150,7 @@ def write_settings(found: Inspection, settings: Settings, path: Path, lang: Lang
     own = {name for table in settings.file for name in chosen_columns(table)}
     columns = {name: min(e) for name, e in sources.items() if len(e) == 1 and name not in own}
     values = {name: dict(codes) for name, codes in settings.values.items()}
-    for (name, text), _ in found.spellings.most_common(_MOST_CODES_WRITTEN):
+    for (name, text), _ in found.spellings.most_common(MOST_CODES):
         values.setdefault(name, {}).setdefault(text, "")
     update = {"column": columns | chosen_columns(settings), "values": values}
     settings_file.dump(settings.model_copy(update=update), path)
@@ -147,7 +164,7 @@ def write_settings(found: Inspection, settings: Settings, path: Path, lang: Lang
     path.write_text(f"{guide}\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
 
 
-def _inspect_part(part: Part, *, options: Settings) -> _Seen:
+def _inspect_part(part: Part, *, options: ReadOptions) -> _Seen:
     rows, found = read_part(part, options)
     rows, strays = geometry.add_points(rows, part.crs, crs.shared_by([part.crs]))
     lacking = Counter[str]()
@@ -180,7 +197,7 @@ def _filling(name: str, cells: pa.Array, part: Part) -> Filling:
     is_filled = mask(values.is_valid())
     filling = Filling(column, int(is_filled.sum()))
     filling.seconds = {second for field, second in part.layout.seconds if field == name}
-    if name != "geometry" and name not in _PRIVATE:
+    if name != "geometry" and name not in PRIVATE:
         is_parsed = name in (*MEASURES, *DATES) or labels_of(name) or name == "storeys"
         typed = as_text(cells.filter(is_filled)[:500]).to_pylist()
         read = as_text(values.filter(is_filled)[:500]).to_pylist()

@@ -73,7 +73,7 @@ def open_sources(
         if role == "inventory"
         else []
     )
-    sources = _sources(found.require(), role)
+    sources = of_tables(found.require(), role)
     originals = [path for file in (*found.files, *consulted) for path in file.originals]
     return replace(
         sources,
@@ -92,10 +92,10 @@ def from_frame(
     chosen = Chosen(frames.NAME, table, recognition.recognise(table, options), options)
     if not chosen.layout.has(recognition.PLACES):
         raise selection.no_place(chosen, "inventory")
-    return _sources([chosen], "inventory")
+    return of_tables([chosen], "inventory")
 
 
-def _sources(tables: list[Chosen], role: Role) -> Sources:
+def of_tables(tables: list[Chosen], role: Role) -> Sources:
     rows = sum(chosen.table.rows for chosen in tables)
     limits.check_table(tables[0].name, rows=rows)
     if not rows and role != "records":
