@@ -1,5 +1,6 @@
 """The buildings that cases are about: in the newest results, or as the register last saw them."""
 
+import json
 import sqlite3
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -60,14 +61,20 @@ def as_places(buildings: pa.Table) -> pa.Table:
 
 
 def remembered(db: sqlite3.Connection, ids: Collection[str]) -> pa.Table:
-    rows = (db.execute("SELECT * FROM places WHERE id = ?", [id]).fetchone() for id in ids)
-    named = [dict(zip(PLACES.names, row, strict=True)) for row in rows if row]
-    return pa.Table.from_pylist(named, PLACES)
+    query = "SELECT * FROM places WHERE id IN (SELECT value FROM json_each(?))"
+    rows = db.execute(query, [json.dumps(list(ids))]).fetchall()
+    return pa.table([[row[at] for row in rows] for at in range(len(PLACES))], schema=PLACES)
 
 
 def remember(db: sqlite3.Connection, places: pa.Table) -> None:
     rows = zip(*(column.to_pylist() for column in as_places(places).columns), strict=True)
-    db.executemany(f"REPLACE INTO places VALUES ({', '.join('?' * len(PLACES))})", rows)
+    # A case stays with the programmes that it began under, whatever becomes of the building.
+    latest = [f"{name} = excluded.{name}" for name in PLACES.names if name != "programmes"]
+    db.executemany(
+        f"INSERT INTO places VALUES ({', '.join('?' * len(PLACES))}) ON CONFLICT DO UPDATE SET "
+        f"{', '.join(latest)}, programmes = coalesce(programmes, excluded.programmes)",
+        rows,
+    )
 
 
 def described(db: sqlite3.Connection, run: Path | None, ids: pa.Array) -> pa.Table:

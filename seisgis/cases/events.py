@@ -112,9 +112,13 @@ def day(given: str | date | None) -> date | None:
     """A day in either calendar; None if it is blank."""
     if not isinstance(given, str):
         return given
-    if given.strip() and not whole_date(given):
-        raise SeisgisError("cases.not_a_day", text=given)
-    return whole_date(given)
+    return required_day(given) if given.strip() else None
+
+
+def required_day(text: str) -> date:
+    if not (found := whole_date(text)):
+        raise SeisgisError("cases.not_a_day", text=text)
+    return found
 
 
 @lru_cache(maxsize=1 << 10)

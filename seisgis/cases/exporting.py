@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import xlsxwriter
 
 from seisgis.cases import buildings, register, store
@@ -33,7 +34,8 @@ def table(folder: Path) -> pa.Table:
             for name, values in zip(names, cells, strict=True)
         }
         ids = columns["id"].dictionary_encode()
-        places = buildings.described(db, buildings.newest_run(folder), ids.dictionary)
+        places = buildings.remembered(db, ids.dictionary.to_pylist())
+        places = places.take(pc.index_in(ids.dictionary, places["id"]))
     fields = single(columns.pop("fields")).dictionary_encode()
     own = [json.loads(text) for text in fields.dictionary.to_pylist()]
     columns |= {name: places[name].take(ids.indices) for name in buildings.PLACES.names[1:]}

@@ -90,7 +90,7 @@ def _find_buildings(db: sqlite3.Connection, run: Path | None, sheet: sheets.Shee
     """Give each row's events the id of their case, or the row its fault. Returns the places."""
     rows = [row for row in sheet.rows if row.events and not row.fault]
     if sheet.shape == "export":  # its cases may have outlived their buildings
-        return _as_exported(db, run, rows)
+        return _as_exported(rows)
     by_id = naming.resolve(db, run, {row.id: None for row in rows if row.id})
     shown = dict(zip(*by_id.places.select(["id", "address"]).to_pydict().values(), strict=True))
     asked = {r.address for r in rows if r.address != shown.get(by_id.ids.get(r.id or ""))}
@@ -146,7 +146,7 @@ def _name_of(row: Row, named: naming.Named, sheet: sheets.Sheet) -> str:
     return str(row.id or row.address)
 
 
-def _as_exported(db: sqlite3.Connection, run: Path | None, rows: list[Row]) -> pa.Table:
+def _as_exported(rows: list[Row]) -> pa.Table:
     def described(id: str, cells: Any) -> dict[str, object]:
         place = {name: cells.get(name) or None for name in buildings.PLACES.names} | {"id": id}
         for name, kind in (("lon", float), ("lat", float), ("year_built", int)):
@@ -156,9 +156,7 @@ def _as_exported(db: sqlite3.Connection, run: Path | None, rows: list[Row]) -> p
         return place
 
     cells = {row.events[0].id: row.place for row in rows}
-    given = pa.Table.from_pylist([described(*each) for each in cells.items()], buildings.PLACES)
-    present = buildings.as_places(buildings.in_results(run, cells, buildings.PLACES.names))
-    return pa.concat_tables([given, buildings.remembered(db, cells), present])  # the last is kept
+    return pa.Table.from_pylist([described(*each) for each in cells.items()], buildings.PLACES)
 
 
 def _is_adverse(event: str, value: str | None) -> bool:

@@ -21,7 +21,7 @@ from seisgis.errors import SeisgisError
 from seisgis.runs.layout import SETTINGS
 from seisgis.schema import evidence, stored
 from seisgis.schema.cases import DUE_SOON_DAYS, LINKS
-from seisgis.settings import Deadlines
+from seisgis.settings import Deadlines, Settings
 
 
 class Added(NamedTuple):
@@ -84,11 +84,15 @@ def _years_after(day: date, years: int) -> date:
 
 
 def deadlines(folder: Path) -> Deadlines:
-    """Those of the folder's settings file; for a run from Python, which has none, of that run."""
+    return settings_of(folder).deadlines
+
+
+def settings_of(folder: Path) -> Settings:
+    """The folder's settings file; for a run from Python, which has none, those of that run."""
     if (folder / SETTINGS).is_file():
-        return settings_file.load(folder / SETTINGS).deadlines
+        return settings_file.load(folder / SETTINGS)
     run = buildings.newest_run(folder)
-    return Deadlines(**(stored.read_manifest(run)["settings"].get("deadlines", {}) if run else {}))
+    return Settings(**(stored.read_manifest(run)["settings"] if run else {}))
 
 
 def require_project(folder: Path) -> None:
