@@ -1,12 +1,15 @@
 """Read an inventory part by part, merge its rows into buildings, and cut them into partitions."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis.engine.arrays import (
     Ints,
@@ -16,6 +19,7 @@ from seisgis.engine.arrays import (
     is_known,
     labelled,
     single,
+    texts,
     with_columns,
 )
 from seisgis.engine.flow import Dealt, Flow, Report, report_of, with_problems
@@ -66,6 +70,7 @@ class _Share:
     spills: list[Partition]
     cut: partitioning.Cut
     shares_a_door: Mask
+    loses_id: Mask
 
 
 def read_buildings(
@@ -153,7 +158,7 @@ def _merge_rows(
     spills = [part.rows for part in read]
     if not (rows_kept := sum(spill.rows for spill in spills)):
         raise _nothing_usable(findings, found)
-    merged = merging.merge([part.keys for part in read])
+    merged = merging.merge([part.keys for part in read], partial(_rows_at, spills))
     positions = np.concatenate([part.positions for part in read])
     cuts = partitioning.cut(merged.building, positions, count)
     buildings = sum(cut.buildings for cut in cuts)
@@ -165,8 +170,11 @@ def _merge_rows(
             "rejected": rows_in - rows_kept,
         }
     }
-    shares = [_Share(spills, cut, merged.shares_a_door[cut.rows]) for cut in cuts]
-    return Dealt(shares, Report(findings, found))
+    shares = [
+        _Share(spills, cut, merged.shares_a_door[cut.rows], merged.loses_id[cut.rows])
+        for cut in cuts
+    ]
+    return Dealt(shares, Report(findings, problems.combine([found, merged.problems])))
 
 
 def _joined_rows(read: list[_ReadPart]) -> list[Ints]:
@@ -178,21 +186,28 @@ def _gather_buildings(number: int, merged: Dealt, folder: Path) -> Partition:
     if number >= len(merged.shares):
         return Partition(folder, 0)
     share: _Share = merged.shares[number]
-    firsts = np.cumsum([0] + [spill.rows for spill in share.spills])
-    order = np.argsort(share.cut.rows)
-    wanted = share.cut.rows[order]
+    rows = _rows_at(share.spills, share.cut.rows)
+    if share.loses_id.any():
+        rows = with_columns(rows, id=pc.if_else(share.loses_id, None, texts(rows, "id")))
+    bits = flags.of(rows) | flags.when(Flag.SEVERAL_PERMITS, share.shares_a_door)
+    buildings, warnings = collapse(with_columns(rows, flag_bits=bits), share.cut.building)
+    return with_problems(Partition.create(folder, buildings), warnings)
+
+
+def _rows_at(spills: list[Partition], rows: Ints, columns: Sequence[str] | None = None) -> pa.Table:
+    """These rows of all the parts, in the order given."""
+    firsts = np.cumsum([0] + [spill.rows for spill in spills])
+    order = np.argsort(rows)
+    wanted = rows[order]
     edges = np.searchsorted(wanted, firsts)
     pieces = [
-        spill.read().take(wanted[start:stop] - first)
-        for spill, first, start, stop in zip(share.spills, firsts, edges, edges[1:], strict=False)
+        spill.read(columns).take(wanted[start:stop] - first)
+        for spill, first, start, stop in zip(spills, firsts, edges, edges[1:], strict=False)
         if stop > start
     ]
     back = np.empty_like(order)
     back[order] = np.arange(len(order))
-    rows = pa.concat_tables(pieces, promote_options="permissive").combine_chunks().take(back)
-    bits = flags.of(rows) | flags.when(Flag.SEVERAL_PERMITS, share.shares_a_door)
-    buildings, warnings = collapse(with_columns(rows, flag_bits=bits), share.cut.building)
-    return with_problems(Partition.create(folder, buildings), warnings)
+    return pa.concat_tables(pieces, promote_options="permissive").combine_chunks().take(back)
 
 
 def _add_doors(partition: Partition, gazetteer: Gazetteer, crs: str) -> Partition:

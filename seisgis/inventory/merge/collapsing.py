@@ -35,7 +35,7 @@ _PLACE = ("file", "row", "geometry", "lon", "lat", "located_by", "towncode", "vi
 _PLACE_FLAGS = (
     Flag.ADDRESS_NEIGHBOUR | Flag.ADDRESS_RANGE | Flag.ADDRESS_MENDED | Flag.TOWNSHIP_NEAREST
 )
-_FAR_APART_DEGREES = 0.005
+FAR_APART_DEGREES = 0.005  # about 500 m
 
 
 @dataclass(frozen=True)
@@ -191,11 +191,11 @@ def _joined(groups: _Groups, values: pa.Array, owner: Ints, separator: str) -> p
 
 
 def _is_far_apart(groups: _Groups) -> Mask:
-    """Numbering that restarts in each district would otherwise lose buildings in silence."""
+    """Rows that share a door as well as their id stay together, but one place must be wrong."""
     rows = groups.rows
     apart = np.hypot(*(groups.spread(floats(rows, name)) for name in ("lon", "lat")))
     township = texts(rows, "towncode").dictionary_encode().indices.to_numpy(zero_copy_only=False)
-    is_far = np.where(apart > 0, apart > _FAR_APART_DEGREES, groups.spread(township) > 0)
+    is_far = np.where(apart > 0, apart > FAR_APART_DEGREES, groups.spread(township) > 0)
     return is_far & mask(texts(rows, "id").take(groups.starts).is_valid())
 
 

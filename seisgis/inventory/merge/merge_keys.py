@@ -47,6 +47,7 @@ class MergeKeys:
     door_only: Mask  # has no id, footprint or point of its own
     has_id: Mask
     is_permit: Mask
+    is_sale: Mask
 
 
 def merge_keys(rows: pa.Table) -> MergeKeys:
@@ -55,8 +56,9 @@ def merge_keys(rows: pa.Table) -> MergeKeys:
     nothing = np.zeros(rows.num_rows, dtype=bool)
     is_permit = floats(rows, "is_permit") == 1
     door, door_row = _doors(rows, ~has_id | is_permit)
+    kinds = has_id, is_permit, is_known(rows, "sale_id")
     if has_id.all():
-        return MergeKeys(place, nothing, None, door, door_row, nothing, has_id, is_permit)
+        return MergeKeys(place, nothing, None, door, door_row, nothing, *kinds)
 
     by_shape = ~has_id & (floats(rows, "has_footprint") == 1)
     if by_shape.any():
@@ -84,7 +86,7 @@ def merge_keys(rows: pa.Table) -> MergeKeys:
         content = hashing.combine(*(_keys(stated, name) for name in _CONTENT))
         place = np.where(stands_alone, content, place)
     traits = _traits(rows) * ~(has_id | stands_alone)[:, None]
-    return MergeKeys(place, stands_alone, traits, door, door_row, door_only, has_id, is_permit)
+    return MergeKeys(place, stands_alone, traits, door, door_row, door_only, *kinds)
 
 
 def is_address_range(rows: pa.Table) -> Mask:

@@ -2,26 +2,34 @@
 
 Rows are one building if they have the same id. Without ids, they are one if they have the same
 footprint, point or doors, and no trait tells them apart. Nearness never merges anything.
+`separating` then parts those whose places refute their id or point.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from seisgis.engine import hashing
 from seisgis.engine.arrays import Ints, Mask
 from seisgis.engine.hashing import Keys
+from seisgis.inventory.merge import separating
 from seisgis.inventory.merge.merge_keys import TRAITS, MergeKeys
+from seisgis.schema import problems
 
 
 @dataclass(frozen=True)
 class Merged:
     building: Keys  # equal for the rows of one building
     shares_a_door: Mask  # a permit whose door another permit also names
+    loses_id: Mask
+    problems: pa.Table
 
 
-def merge(parts: Sequence[MergeKeys]) -> Merged:
+def merge(parts: Sequence[MergeKeys], read: Callable[[Ints, Sequence[str]], pa.Table]) -> Merged:
+    """`read` gives some columns of some rows, and is asked only about those that may merge."""
+
     def joined(name: str) -> np.ndarray:
         return np.concatenate([getattr(part, name) for part in parts])
 
@@ -35,12 +43,28 @@ def merge(parts: Sequence[MergeKeys]) -> Merged:
         _keep_apart(building, joined("stands_alone"))
         _split_by_traits(building, parts, firsts)
 
+    loses_id, found = np.zeros(len(building), dtype=bool), problems.none()
+    if len(repeated := _repeated(building)):
+        shared = np.flatnonzero(_is_among(building, repeated))
+        rows, is_sale = read(shared, separating.COLUMNS), joined("is_sale")[shared]
+        parted = separating.separate(rows, building[shared], is_sale, len(building))
+        building[shared], loses_id[shared], found = parted
+
     of_permit = joined("is_permit")[door_row]
     permit_rows = door_row[of_permit]
     _, is_only = _only_value(door[of_permit], building[permit_rows], door[of_permit])
     shares_a_door = np.zeros(len(building), dtype=bool)
     shares_a_door[permit_rows[~is_only]] = True
-    return Merged(building, shares_a_door)
+    return Merged(building, shares_a_door, loses_id, found)
+
+
+def _repeated(keys: Keys) -> Keys:
+    ordered = np.sort(keys)
+    return np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
+
+
+def _is_among(keys: Keys, ordered: Keys) -> Mask:
+    return np.equal(ordered[np.searchsorted(ordered, keys) % len(ordered)], keys)
 
 
 def _follow_doors(place: Keys, door: Keys, row: Ints, door_only: Mask) -> None:
@@ -59,16 +83,13 @@ def _keep_apart(place: Keys, stands_alone: Mask) -> None:
 
 
 def _split_by_traits(place: Keys, parts: Sequence[MergeKeys], firsts: Ints) -> None:
-    ordered = np.sort(place)
-    repeated = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
-    if not len(repeated):
+    if not len(repeated := _repeated(place)):
         return
     rows, traits = [], []
     for part, first in zip(parts, firsts, strict=True):
         if part.traits is not None:
             own = place[first : first + len(part.place)]
-            found = repeated[np.searchsorted(repeated, own) % len(repeated)]
-            chosen = np.flatnonzero((found == own) & ~part.has_id)
+            chosen = np.flatnonzero(_is_among(own, repeated) & ~part.has_id)
             rows.append(chosen + first)
             traits.append(part.traits[chosen])
     shared = np.concatenate(rows)

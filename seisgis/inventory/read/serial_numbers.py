@@ -20,6 +20,9 @@ from seisgis.inventory.read.values.fields import code
 Table = tuple[RawTable, Layout]
 Places = dict[str, set[tuple[object, ...]]]  # where the rows numbered 0 to 2 are
 
+# A program that held the numbers as decimals writes 1 as 1.0.
+_WHOLE = r"^\s*([0-9０-９]+)(?:[.．][0０]*)?\s*$"
+
 
 def restarting(tables: Sequence[Table], *, within_one: bool) -> list[int]:
     """The positions of the tables whose ids are row numbers."""
@@ -40,7 +43,7 @@ def _has_numbers(table: RawTable, layout: Layout) -> bool:
     if "id" not in layout.columns or not table.rows:
         return False
     cells = as_text(table.sample[layout.columns["id"]])
-    return bool(pc.utf8_is_decimal(pc.utf8_trim_whitespace(cells)).true_count)
+    return bool(mask(pc.match_substring_regex(cells, _WHOLE)).any())
 
 
 def _is_vague(heading: str) -> bool:
@@ -69,6 +72,7 @@ def _lowest(piece: Piece, *, columns: list[str]) -> pa.Table:
     if is_numeric(ids):
         is_low = pc.and_(pc.greater_equal(ids, 0), pc.less_equal(ids, 2))
     else:
-        is_low = pc.match_substring_regex(as_text(ids), r"^\s*[0０]*[0-2０-２]\s*$")
+        is_low = pc.match_substring_regex(as_text(ids), r"^\s*[0０]*[0-2０-２](?:[.．][0０]*)?\s*$")
     low = cells.filter(mask(is_low))
-    return low.set_column(0, columns[0], as_text(low[0]))
+    numbers = pc.replace_substring_regex(as_text(low[0]), _WHOLE, r"\1")
+    return low.set_column(0, columns[0], numbers)
