@@ -39,6 +39,9 @@ _COUNTRY = re.compile(r"(?:中華民國|臺灣省|福建省|臺灣(?!大道))\s*
 # A name followed by one of these only begins a road's name; but 路竹區 is a district.
 _ROAD_END = re.compile(r"(?:路|街|大道)(?=$|[\d\s一二三四五六七八九十])")
 _BRANCH_ROAD_END = re.compile(r"[東西南北一二三四五六七八九十\d]?" + _ROAD_END.pattern)
+_WHOLE_ROAD = re.compile(
+    r"\s*(?![東西南北中一二三四五六七八九十]+[路街])[^\d\s路街巷區鄉鎮市]{2,4}(?:路|街|大道)"
+)
 # A village since renamed or merged is known by what follows it: a 鄰, a road or its own hamlet.
 _UNLISTED_VILLAGE = re.compile(
     r"([^\d\s路街巷]{2})[里村](?=\s*(?:\w{1,3}鄰|\1|\D{2,}(?:路|街|大道)))"
@@ -133,6 +136,10 @@ def split_area(text: str) -> tuple[Area, str]:
             county, text = county or names.counties[name], text[len(name) :]
         elif (name := _opening(text, names.towns)) and town in ("", name):
             town, text = name, text[len(name) :]
+        elif not county and not town and (name := _county_without_ending(text)):
+            county, text = name, text[2:]
+        elif county and not town and (name := _town_without_ending(text, county)):
+            town, text = name, text[2:]
         else:
             break
     if town == "桃園市" and (name := _opening(text, names.towns)):
@@ -141,6 +148,20 @@ def split_area(text: str) -> tuple[Area, str]:
     if not village and (unlisted := _UNLISTED_VILLAGE.match(text)):
         village = unlisted[0]
     return Area(county, town, village), text[len(village) :].lstrip(" ,")
+
+
+def _county_without_ending(text: str) -> str:
+    """臺北中山區: a county's first two characters count before one of its own townships."""
+    names = _names()
+    holders = names.towns.get(_opening(text[2:].lstrip(), names.towns), {})
+    fitting = {names.counties.get(text[:2] + ending, "") for ending in "市縣"} & holders.keys()
+    return fitting.pop() if len(fitting) == 1 else ""
+
+
+def _town_without_ending(text: str, county: str) -> str:
+    """臺北市松山試驗街: a township's do so before a whole road's name, unlike in 中山北路."""
+    is_town = _WHOLE_ROAD.match(text, 2) and county in _townships_named(text[:2])
+    return text[:2] if is_town and not _opening(text, _names().village_names) else ""
 
 
 def _postcode(text: str) -> re.Match[str] | None:
@@ -208,6 +229,13 @@ def township_code(area: Area, default_county: str) -> str:
     fitting = list(codes.values())
     if len(fitting) > 1 and area.village:
         fitting = [code for code in fitting if village_code(code, area.village)]
+    return fitting[0] if len(fitting) == 1 else ""
+
+
+def township_of_village(county: str, village: str) -> str:
+    """The code of a county's only township with such a village; else empty."""
+    within = (code for code, name in _names().county_of.items() if name == county)
+    fitting = [code for code in within if village and village_code(code, village)]
     return fitting[0] if len(fitting) == 1 else ""
 
 

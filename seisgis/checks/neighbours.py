@@ -17,6 +17,7 @@ from seisgis.engine.flow import Dealt, Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Columns, Noted, step
 from seisgis.geo import wkb
+from seisgis.geo.crowding import NO_CROWD, crowds
 from seisgis.geo.projection import METRES, Shapes, convert_shapes
 from seisgis.schema import flags
 from seisgis.schema.columns import COLUMNS
@@ -67,6 +68,35 @@ class _Buildings:
         return shapely.bounds(self.footprints) + reach_m[:, None] * [-1, -1, 1, 1]
 
 
+class _Index:
+    """Sway boxes. Of a pile of footprints, only the widest is compared with other piles."""
+
+    def __init__(self, boxes: Floats) -> None:
+        shapes, self.is_buried = shapely.box(*boxes.T), _is_buried(boxes)
+        self._all = self._unburied = shapely.STRtree(shapes)
+        if self.is_buried.any():
+            self._unburied = shapely.STRtree(np.where(self.is_buried, None, shapes))
+
+    def meeting(self, boxes: Floats) -> Ints:
+        """Pairs of one of these boxes and one of the index."""
+        shapes, is_buried = shapely.box(*boxes.T), _is_buried(boxes)
+        found = [
+            self._all.query(np.where(is_buried, None, shapes)),
+            self._unburied.query(np.where(is_buried, shapes, None)),
+        ]
+        return np.concatenate(found, axis=1)
+
+
+def _is_buried(boxes: Floats) -> Mask:
+    size_m = np.sqrt(np.prod(boxes[:, 2:] - boxes[:, :2], axis=1))
+    crowd = crowds((boxes[:, :2] + boxes[:, 2:]) / 2, size_m)
+    is_buried = crowd != NO_CROWD
+    piled = np.flatnonzero(is_buried)
+    piled = piled[np.lexsort((*boxes[piled].T, -size_m[piled]))]
+    is_buried[piled[np.unique(crowd[piled], return_index=True)[1]]] = False
+    return is_buried
+
+
 def check_neighbours(flow: Flow, crs: str) -> Flow:
     """Add `pounding`, null for a building without a footprint, and the flags of its plan."""
     flow = flow.each(_measure_sway, crs=crs)
@@ -108,14 +138,15 @@ def _judge_pounding(
 ) -> Columns:
     beside, extent = around
     groups = [_Buildings.of(table, crs)]
-    tree = shapely.STRtree(shapely.box(*groups[0].sway_boxes().T))
-    own, other = tree.query(tree.geometries)
+    own_boxes = groups[0].sway_boxes()
+    index = _Index(own_boxes)
+    own, other = index.meeting(own_boxes)
     pairs, count = [(own[own < other], other[own < other])], len(table)
     for neighbour in beside:
         theirs = neighbour.read([*READS, *BOX])
         boxes = np.column_stack([floats(theirs, name) for name in BOX])
         near = np.flatnonzero(_meet(boxes, extent))
-        other, own = tree.query(shapely.box(*boxes[near].T))
+        other, own = index.meeting(boxes[near])
         touched, other = np.unique(other, return_inverse=True)
         groups.append(_Buildings.of(theirs.take(near[touched]), crs))
         pairs.append((own, count + other))
@@ -125,6 +156,7 @@ def _judge_pounding(
     verdict, of_pair = np.full(count, CLEAR), _verdicts(buildings, own, other)
     for side in (own, other):
         np.minimum.at(verdict, side, of_pair)
+    verdict[np.flatnonzero(index.is_buried & (verdict[: len(table)] == CLEAR))] = CANNOT_TELL
     verdict = np.where(shapely.is_missing(groups[0].footprints), UNKNOWN, verdict[: len(table)])
     bits = flags.of(table) | flags.when(Flag.POUNDING_LIKELY, verdict == LIKELY)
     return {"pounding": labelled(verdict, VERDICTS), "flag_bits": bits}

@@ -136,3 +136,14 @@ def test_a_partition_placed_by_area_has_no_geometry(tmp_path):
     partition = Partition.create(tmp_path, pa.table({"towncode": ["63000030"]}))
     (row,) = rows_with_flags(finished(check_neighbours(flow_of([partition]), "EPSG:4326"))[0])
     assert row["pounding"] is None
+
+
+@pytest.mark.parametrize("parts", [1, 2])
+def test_a_pile_of_footprints_still_meets_its_neighbours(parts, tmp_path):
+    pile = [box(n / 100, 0, 20, 20) for n in range(80)]
+    beside = [box(20.2, 0, 80, 40), box(100, 0, 120, 20)]
+    sway = {"gap_needed_m": [1.0] * 82, "height_used_m": [30.0] * 82}
+    rows = checked(tmp_path, [*pile, *beside], parts=parts, **sway)
+    assert [row["pounding"] for row in rows] == ["likely"] * 81 + ["clear"]
+    alone = checked(tmp_path, pile, parts=parts, **{k: v[:80] for k, v in sway.items()})
+    assert {row["pounding"] for row in alone} == {"cannot_tell"}

@@ -189,3 +189,17 @@ def test_no_id_ever_names_two_buildings(city, seed):
         shapes[present[:8]] = moved(shapes[present[:8]], *rng.uniform(-1, 1, 2))
         for id, building in zip(city.ids(shapes[present]), present, strict=True):
             assert owner_of.setdefault(id, building) == building
+
+
+def test_a_pile_of_footprints_keeps_the_ids_that_its_areas_tell_apart(tmp_path):
+    def pile(moved_m):
+        sizes = [*range(20, 60), 70, 70]
+        return [
+            box(moved_m + n / 100, 0, moved_m + n / 100 + 30, 30 + size / 100)
+            for n, size in enumerate(sizes)
+        ]
+
+    city = City(tmp_path)
+    before, after = city.ids(pile(0)), city.ids(pile(0.3))
+    assert after[:40] == before[:40]
+    assert not set(after[40:]) & set(before)

@@ -12,27 +12,8 @@ FOLDER = Path(__file__).parent / "published"
 CASES = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
 TOLERANCES = {"lon": 1e-5, "lat": 1e-5, "height_m": 0.01}
 
-# fmt: off
-STILL_FAILING = {
-    "address-short-forms.csv",
 
-    "hsinchu-county-letters.csv",
-
-    "hyphen-range.csv",
-
-    "serial-point-zero",
-
-    "zuoluo-heading.csv",
-}
-# fmt: on
-
-
-def marked(name):
-    marks = pytest.mark.xfail(name in STILL_FAILING, reason="still misread", strict=True)
-    return pytest.param(name, marks=marks)
-
-
-@pytest.mark.parametrize("name", [marked(name) for name in CASES])
+@pytest.mark.parametrize("name", CASES)
 def test_a_published_layout_gives_its_buildings(name):
     arguments, expected = CASES[name]["args"], CASES[name]["expect"]
     settings = {

@@ -14,7 +14,9 @@ import pyarrow.compute as pc
 import shapely
 from numpy.typing import NDArray
 
+from seisgis.engine import hashing
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, floats, mask, texts
+from seisgis.geo.crowding import NO_CROWD, crowds
 from seisgis.inventory.identity.shapes import drift_m, in_metres, overlaps
 
 MIN_OVERLAP = 0.3  # intersection over union
@@ -22,6 +24,7 @@ NEAR_M = 3.0  # less than the frontage of a townhouse
 SAME_SPOT_M = 1.0
 LOOK_ALIKE_M = 10.0
 _MOST_AT_ONE_DOOR = 100
+_PILE_CELL_M = 1000
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,12 @@ class Side:
     @cached_property
     def is_footprint(self) -> Mask:
         return floats(self.entries, "outline_m2") > 0
+
+    @cached_property
+    def is_piled(self) -> Mask:
+        """So many lie on one another that neither overlap nor position tells them apart."""
+        size_m = np.where(self.is_footprint, np.sqrt(floats(self.entries, "outline_m2")), NEAR_M)
+        return crowds(self.xy, size_m) != NO_CROWD
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,7 @@ def link(new: Side, old: Side, previous_run_year: int) -> Links:
     new_inside, old_inside = _by_overlap(pairing, drift)
     _by_label(pairing)
     _by_position(pairing, drift)
+    _within_piles(pairing, drift)
     return Links(
         pairing.old_of,
         splits=_families(*new_inside, is_unlinked=pairing.free_new),
@@ -103,7 +113,7 @@ def _near(
 
 def _look_alikes(new: Side, old: Side) -> tuple[Ints, Ints]:
     """Pairs of one area, or points of one year and height, with no other such building near."""
-    i, j = _near(new.xy, old.xy, np.array(True), np.array(True), LOOK_ALIKE_M)
+    i, j = _near(new.xy, old.xy, ~new.is_piled, ~old.is_piled, LOOK_ALIKE_M)
     same_area = np.isclose(new.values("outline_m2", i), old.values("outline_m2", j), rtol=1e-3)
     are_points = ~new.is_footprint[i] & ~old.is_footprint[j]
     alike = same_area | (are_points & (_disagreements(new, old, i, j) == 0))
@@ -123,8 +133,8 @@ def _disagreements(new: Side, old: Side, i: Ints, j: Ints) -> Floats:
 
 def _by_overlap(pairing: _Pairing, drift: Floats) -> tuple[tuple[Ints, Ints], tuple[Ints, Ints]]:
     """Also gives (whole, part) for new footprints mostly inside an old one, and the reverse."""
-    i = np.flatnonzero(pairing.free_new & pairing.new.is_footprint)
-    j = np.flatnonzero(pairing.free_old & pairing.old.is_footprint)
+    i = np.flatnonzero(pairing.free_new & pairing.new.is_footprint & ~pairing.new.is_piled)
+    j = np.flatnonzero(pairing.free_old & pairing.old.is_footprint & ~pairing.old.is_piled)
     if not len(i) or not len(j):
         return (j[:0], i[:0]), (i[:0], j[:0])
     found = overlaps(pairing.new.outlines(i), pairing.old.outlines(j), drift[j])
@@ -160,7 +170,8 @@ def _labels(side: Side, free: Mask, name: str) -> pa.Table:
 
 def _by_position(pairing: _Pairing, drift: Floats) -> None:
     new, old = pairing.new, pairing.old
-    i, j = _near(new.xy, old.xy + drift, pairing.free_new, pairing.free_old, NEAR_M)
+    free = pairing.free_new & ~new.is_piled, pairing.free_old & ~old.is_piled
+    i, j = _near(new.xy, old.xy + drift, *free, NEAR_M)
     gap_m = np.hypot(*(new.xy[i] - old.xy[j] - drift[j]).T)
     disagreements = _disagreements(new, old, i, j)
     are_footprints = new.is_footprint[i] & old.is_footprint[j]
@@ -173,6 +184,28 @@ def _by_position(pairing: _Pairing, drift: Floats) -> None:
         are_footprints, (size_ratio > 2 / 3) & (size_ratio < 3 / 2), ~is_elsewhere & ~is_masked
     )
     pairing.offer(i, j, disagreements + gap_m / 10, allowed=allowed)
+
+
+def _within_piles(pairing: _Pairing, drift: Floats) -> None:
+    """Link a building of a pile only if no other near it has its area, year and storeys."""
+    new, old = pairing.new, pairing.old
+    if new.is_piled.any() or old.is_piled.any():
+        pairs = _marks(new, pairing.free_new, "i").join(
+            _marks(old, pairing.free_old, "j"), "mark", join_type="inner"
+        )
+        i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
+        gap_m = np.hypot(*(new.xy[i] - old.xy[j] - drift[j]).T)
+        pairing.offer(i, j, gap_m, allowed=(new.is_piled[i] | old.is_piled[j]) & (gap_m <= NEAR_M))
+
+
+def _marks(side: Side, free: Mask, name: str) -> pa.Table:
+    rows = np.flatnonzero(free)
+    traits = (
+        side.values(trait, rows).round(1) for trait in ("outline_m2", "year_built", "storeys")
+    )
+    marks = hashing.combine(*map(hashing.of_numbers, (*traits, *(side.xy[rows].T // _PILE_CELL_M))))
+    distinct, first, counts = np.unique(marks, return_index=True, return_counts=True)
+    return pa.table({"mark": distinct, name: rows[first]}).filter(counts == 1)
 
 
 def _families(whole: Ints, part: Ints, *, is_unlinked: Mask) -> dict[int, list[int]]:

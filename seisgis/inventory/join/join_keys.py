@@ -106,5 +106,6 @@ def are_coincidence(matches: Matches, rows: pa.Table) -> bool:
     if not len(by_key) or not mask(is_serial).all():
         return False
     is_confirmed = by_key.is_among(by_place)
-    is_elsewhere = np.isin(by_key.row, by_place.row) | (by_key.distance_m > _SAME_BUILDING_WITHIN_M)
+    is_elsewhere = np.isin(by_key.row, by_place.row[~by_place.is_sampled])
+    is_elsewhere |= by_key.distance_m > _SAME_BUILDING_WITHIN_M
     return bool(np.sum(is_elsewhere & ~is_confirmed) > np.sum(is_confirmed))

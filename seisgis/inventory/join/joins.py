@@ -73,6 +73,7 @@ class _Choice:
 
     def within(self, first: int, after: int) -> "_Choice":
         kept = (self.matches.building >= first) & (self.matches.building < after)
+        kept &= ~self.matches.is_sampled
         own = replace(self.matches[kept], building=self.matches.building[kept] - first)
         return _Choice(own, self.is_spread[kept], self.may_clear[kept])
 
@@ -196,16 +197,18 @@ def _warnings(side: SideFile, rows: pa.Table, choice: _Choice, is_unmatched: Mas
 
     numbers, row = np.arange(rows.num_rows), choice.matches.row
     is_uncertain = np.isin(numbers, row[choice.matches.is_uncertain])
+    by_range = np.isin(numbers, row[choice.matches.by_range])
     would_clear = np.any(list(facts.clears(rows).values()), axis=0)
     is_withheld = would_clear & np.isin(numbers, row[~choice.may_clear])
     of_rows = {
-        "join_row_unmatched": is_unmatched,
-        "result_withheld": is_withheld | (is_uncertain & has_result),
-        "tag_uncertain": is_uncertain & has_tag,
+        "joins.join_row_unmatched": is_unmatched,
+        "joins.result_withheld": (is_withheld | (is_uncertain & has_result)) & ~by_range,
+        "joins.tag_uncertain": is_uncertain & has_tag & ~by_range,
+        "matching.matched_as_range": by_range,
     }
     for key, where in of_rows.items():
         chosen = rows.filter(where)
-        found.append(problems.where(chosen, where[where], f"joins.{key}", value=_known_as(chosen)))
+        found.append(problems.where(chosen, where[where], key, value=_known_as(chosen)))
     return problems.combine(found)
 
 

@@ -8,10 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.engine import hashing
 from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known, mask, single, texts
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.tasks import Task
+from seisgis.inventory.join import crowds
+from seisgis.inventory.join.door_pairs import shared_doors
 from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.place import overlay
 from seisgis.schema import flags
@@ -19,7 +22,7 @@ from seisgis.schema.flags import Flag
 
 _BUILDING_COLUMNS = (
     *overlay.BUILDING_COLUMNS,
-    *("lat", "id", "doors", "towncode", "year_built", "has_footprint"),
+    *("lat", "id", "address", "doors", "towncode", "year_built", "has_footprint"),
 )
 
 
@@ -41,6 +44,8 @@ class Matches:
     distance_m: Floats  # by position: from the outline. Otherwise: between the points, or NaN
     is_uncertain: Mask  # the row may well be about a neighbour
     is_partial: Mask  # the row names only some of the doors that stand on a footprint
+    by_range: Mask  # found only by reading a hyphen as a range of doors
+    is_sampled: Mask  # the row is of a crowd for which others speak, and passes nothing on
     has_id: Mask  # of the building
     year_built: Floats  # of the building
 
@@ -66,22 +71,72 @@ class Matches:
 
 def candidates(flow: Flow, side: Task[SideFile], crs: str, *, by_position: bool) -> Task[Matches]:
     """Every pair that any way finds, with each way's own doubts settled across the partitions."""
-    return flow.each(_find_pairs, side=side, crs=crs, by_position=by_position).together(
-        _settle_pairs
-    )
+    found = flow.each(_find_pairs, side=side, crs=crs, by_position=by_position)
+    return found.together(_settle_pairs, side, crs, by_position)
 
 
-def _settle_pairs(partitions: list[Partition]) -> Matches:
-    found = [
-        pairs.set_column(0, "building", pc.add(pairs["building"], first))
-        for partition, first in zip(partitions, first_buildings(partitions), strict=False)
-        for pairs in noted([partition], "pairs")
-    ]
-    pairs = pa.concat_tables([_PAIRS.empty_table(), *found])
+def _settle_pairs(
+    partitions: list[Partition], side: SideFile, crs: str, by_position: bool
+) -> Matches:
+    pairs = _numbered(partitions, [noted([partition], "pairs") for partition in partitions])
+    if mask(pairs["is_sampled"]).any():
+        others = side.rows.read()
+        decides = _deciding_rows(pairs, others)
+        whole = [[_pairs(partition, others, crs, by_position, decides)] for partition in partitions]
+        rest = pairs.filter(~decides[pairs["row"].to_numpy()])
+        pairs = pa.concat_tables([rest, _numbered(partitions, whole)])
     by_id, by_door, by_point = (pairs.filter(pc.field("way") == way.value) for way in Way)
-    settled = [_sure(by_id), _settle_doors(by_door), _settle_positions(by_point)]
-    table = pa.concat_tables([part.select(settled[0].column_names) for part in settled])
+    by_range = by_door.filter(pc.field("by_range"))
+    settled = [
+        _sure(by_id),
+        _settle_doors(by_door.filter(~pc.field("by_range"))),
+        _settle_positions(by_point),
+    ]
+    # A hyphen is read as a range only where neither the row nor the building found anything else.
+    for name, found in (("row", pa.concat_tables(settled)), ("building", settled[1])):
+        by_range = by_range.filter(pc.invert(pc.is_in(by_range[name], single(found[name]))))
+    table = pa.concat_tables([*settled, _settle_doors(by_range)])
     return Matches(*(table[field.name].to_numpy() for field in fields(Matches)))
+
+
+def _numbered(partitions: list[Partition], found: list[list[pa.Table]]) -> pa.Table:
+    tables = [
+        pairs.set_column(0, "building", pc.add(pairs["building"], first))
+        for own, first in zip(found, first_buildings(partitions), strict=False)
+        for pairs in own
+    ]
+    return pa.concat_tables([_PAIRS.empty_table(), *tables])
+
+
+def _deciding_rows(pairs: pa.Table, others: pa.Table) -> Mask:
+    """Rows are at one place if they were given the same sample, and can be matched alike."""
+    row, way, building = (pairs[name].to_numpy() for name in ("row", "way", "building"))
+    ways = is_known(others, "id").astype(np.uint64) << np.uint64(len(Way))
+    np.bitwise_or.at(ways, row, np.uint64(1) << way.astype(np.uint64))
+    decides = np.zeros(others.num_rows, dtype=bool)
+    for each in (Way.ADDRESS, Way.POSITION):
+        is_sampled = mask(pairs["is_sampled"]) & (way == each)
+        if len(rows := np.unique(row[is_sampled])):
+            place = hashing.mix(ways)
+            np.add.at(place, row[is_sampled], hashing.mix(hashing.mix(building[is_sampled])))
+            decides[rows] |= crowds.deciding(others.take(rows), place[rows])
+    return decides
+
+
+def near_ids(ids: pa.Array, partitions: Sequence[Partition]) -> pa.Array:
+    """For each id, a building's that differs only in case, width, punctuation or leading zeros."""
+    if ids.null_count == len(ids):
+        return ids
+
+    def loose(text: pa.Array) -> pa.Array:
+        plain = pc.utf8_upper(pc.utf8_normalize(text, "NFKC"))
+        unpadded = pc.replace_substring_regex(plain, r"(^|\D)0+(\d)", r"\1\2")
+        return pc.replace_substring_regex(unpadded, r"[\s_-]", "")
+
+    wanted = loose(ids)
+    known = (texts(partition.read(["id"]), "id") for partition in partitions)
+    near = pa.concat_arrays([own.filter(pc.is_in(loose(own), wanted)) for own in known]).sort()
+    return near.take(pc.index_in(wanted, loose(near), skip_nulls=True))
 
 
 def first_buildings(partitions: Sequence[Partition]) -> list[int]:
@@ -102,6 +157,8 @@ _PAIRS = pa.schema(
         "listed_doors": pa.int64(),  # how many doors the address file gave the building
         "is_outline": pa.bool_(),  # of the row
         "has_footprint": pa.bool_(),  # of the building
+        "by_range": pa.bool_(),
+        "is_sampled": pa.bool_(),
     }
 )
 # The same street and number farther apart than this are two doors.
@@ -113,25 +170,42 @@ _SAME_POINT_WITHIN_M = 1
 def _find_pairs(partition: Partition, side: SideFile, crs: str, by_position: bool) -> Partition:
     if not side.rows.rows:
         return partition
-    buildings, others = partition.read(_BUILDING_COLUMNS), side.rows.read()
+    return partition.noting("pairs", _pairs(partition, side.rows.read(), crs, by_position, None))
+
+
+def _pairs(
+    partition: Partition, others: pa.Table, crs: str, by_position: bool, only: Mask | None
+) -> pa.Table:
+    """Every row's pairs, with a sample of any crowd; or all the pairs of `only` these rows."""
+    buildings = partition.read(_BUILDING_COLUMNS)
+    wanted = np.ones(others.num_rows, dtype=bool) if only is None else only
     of_id = pc.index_in(texts(others, "id"), texts(buildings, "id"), skip_nulls=True)
-    keyed = np.flatnonzero(mask(of_id.is_valid()))
-    building, row, door = same_doors(buildings, others)
+    keyed = np.flatnonzero(mask(of_id.is_valid()) & wanted)
+    doors = shared_doors(buildings, others, of_id, only)
     found = [
-        _table(buildings, others, Way.KEY, of_id.drop_null().to_numpy(), keyed),
-        _table(buildings, others, Way.ADDRESS, building, row, door=door),
+        _table(buildings, others, Way.KEY, of_id.take(keyed).to_numpy(), keyed),
+        _table(
+            buildings, others, Way.ADDRESS, **{n: doors[n].to_numpy() for n in doors.schema.names}
+        ),
     ]
-    if by_position:
-        hits = overlay.hits(buildings, crs, others, overlay.has_own_position(others))
-        pair = (hits.building, hits.other)
-        found.append(_table(buildings, others, Way.POSITION, *pair, distance_m=hits.distance_m))
-    return partition.noting("pairs", pa.concat_tables(found))
+    if by_position and (wanted := wanted & overlay.has_own_position(others)).any():
+        point = (hashing.of_numbers(floats(buildings, name)) for name in ("lon", "lat"))
+        is_own = overlay.has_own_position(buildings).astype(np.uint64)
+        is_paired, is_crowded = crowds.sample(hashing.combine(is_own, *point))
+        paired = np.flatnonzero(is_paired | (only is not None))
+        chosen = buildings if len(paired) == buildings.num_rows else buildings.take(paired)
+        hits = overlay.hits(chosen, crs, others, wanted)
+        building = paired[hits.building]
+        given = {"distance_m": hits.distance_m, "is_sampled": is_crowded[building] & (only is None)}
+        found.append(_table(buildings, others, Way.POSITION, building, hits.other, **given))
+    return pa.concat_tables(found)
 
 
 def _table(
     buildings: pa.Table, others: pa.Table, way: Way, building: Ints, row: Ints, **given: np.ndarray
 ) -> pa.Table:
-    ours = buildings.select([c for c in buildings.column_names if c != "geometry"]).take(building)
+    narrow = [name for name in buildings.column_names if name not in ("geometry", "address")]
+    ours = buildings.select(narrow).take(building)
     theirs = others.select(
         [c for c in ("row", "lon", "lat", "flag_bits") if c in others.schema.names]
     )
@@ -148,45 +222,23 @@ def _table(
         "listed_doors": door_count * flags.has(flags.of(ours), Flag.ADDRESS_FROM_POINTS),
         "is_outline": floats(others, "has_footprint")[row] == 1,
         "has_footprint": floats(ours, "has_footprint") == 1,
+        "by_range": np.zeros(len(row), dtype=bool),
+        "is_sampled": np.zeros(len(row), dtype=bool),
     }
     return pa.table(columns | given).cast(_PAIRS)
 
 
 def same_doors(buildings: pa.Table, others: pa.Table) -> tuple[Ints, Ints, Ints]:
-    """The building, the row and the row's door, for each door that they share."""
-    ours = _each_door(buildings, "building", "ours")
-    theirs = _each_door(others, "row", "theirs") if ours.num_rows else ours.slice(0, 0)
-    if not theirs.num_rows:
-        return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.int64)
-    theirs = theirs.append_column("door", pa.array(np.arange(theirs.num_rows)))
-    theirs = theirs.filter(pc.is_in(theirs["name"], single(ours["name"])))
-    shared = theirs.join(ours, "name", join_type="inner", use_threads=False)
-    # A building's point decides its township, and old records may name another.
-    located = texts(buildings, "towncode").take(single(shared["building"]))
-    named = single(shared["theirs"])
-    fits = mask(pc.equal(named, "")) | mask(pc.equal(named, located))
-    fits |= mask(pc.equal(named, shared["ours"])) & mask(pc.utf8_is_digit(named))
-    shared = shared.filter(fits).group_by(["building", "row", "door"]).aggregate([])
+    """The building, the row and the row's door, for each door that they surely share."""
+    count = others.num_rows
+    shared = shared_doors(buildings, others, pa.nulls(count, pa.int64()), np.ones(count, bool))
+    shared = shared.filter(~pc.field("by_range"))
     return shared["building"].to_numpy(), shared["row"].to_numpy(), shared["door"].to_numpy()
-
-
-def _each_door(table: pa.Table, owner: str, township: str) -> pa.Table:
-    lists = pc.split_pattern(texts(table, "doors"), ";")
-    parts = pc.split_pattern(lists.flatten(), ":", max_splits=1)
-    doors = pa.table(
-        {
-            owner: pc.list_parent_indices(lists).cast(pa.int64()),
-            township: pc.list_element(parts, 0),
-            "name": pc.list_element(parts, 1),
-        }
-    )
-    # A masked range is a stretch of street, not a building.
-    return doors.filter(pc.invert(pc.match_substring(doors["name"], "~")))
 
 
 def _sure(pairs: pa.Table, **doubts: Mask) -> pa.Table:
     none = np.zeros(pairs.num_rows, dtype=bool)
-    kept = pairs.select(["building", "row", "way", "distance_m", "has_id", "year_built"])
+    kept = pairs.select([f.name for f in fields(Matches) if f.name in _PAIRS.names])
     for name in ("is_uncertain", "is_partial"):
         kept = kept.append_column(name, pa.array(doubts.get(name, none)))
     return kept
@@ -201,7 +253,7 @@ def _settle_doors(pairs: pa.Table) -> pa.Table:
     pairs = pairs.filter(~np.isin(door, door[is_elsewhere]))
 
     door, building, row = (pairs[name].to_numpy() for name in ("door", "building", "row"))
-    is_shared = np.bincount(door)[door] > 1
+    is_shared = (np.bincount(door)[door] > 1) | mask(pairs["by_range"])
     order = np.lexsort((is_shared, building, row))
     starts = np.flatnonzero(np.diff(row[order], prepend=-1) | np.diff(building[order], prepend=-1))
     once, doors_named = order[starts], np.diff(starts, append=len(order))

@@ -75,9 +75,9 @@ def _share_records(partitions: list[Partition], side: SideFile, candidates: Matc
     offered, of_doubts = _offered(rows, matches, candidates[candidates.way == Way.ADDRESS])
     shares = []
     for first, after in pairwise(matching.first_buildings(partitions)):
-        own = (matches.building >= first) & (matches.building < after)
+        own = (matches.building >= first) & (matches.building < after) & ~matches.is_sampled
         shares.append((offered.filter(own), matches.building[own] - first) if own.any() else None)
-    findings, of_missing = _report(side, rows, matches)
+    findings, of_missing = _report(side, rows, matches, partitions)
     found = problems.combine([side.problems, of_doubts, of_missing])
     return Dealt(shares, Report({"records": findings}, found))
 
@@ -103,11 +103,12 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     would_clear = facts.clears(rows)
     has_size = np.any([is_known(rows, name) for name in facts.SIZES], axis=0) | is_typed_point
     doubts = {
-        "record_ambiguous": matches.is_uncertain,
-        "record_spread": is_spread & has_size & ~matches.is_uncertain,
-        "record_partial": matches.is_partial & np.any(list(would_clear.values()), axis=0),
-        "record_id_not_found": by_address & is_known(rows, "id"),
-        "record_address_of_another": ~is_at_door & np.isin(matches.row, by_door.row),
+        "records.record_ambiguous": matches.is_uncertain & ~matches.by_range,
+        "matching.matched_as_range": matches.by_range,
+        "records.record_spread": is_spread & has_size & ~matches.is_uncertain,
+        "records.record_partial": matches.is_partial & np.any(list(would_clear.values()), axis=0),
+        "records.record_id_not_found": by_address & is_known(rows, "id"),
+        "records.record_address_of_another": ~is_at_door & np.isin(matches.row, by_door.row),
     }
     is_first = np.zeros(rows.num_rows, dtype=bool)
     is_first[np.unique(matches.row, return_index=True)[1]] = True
@@ -115,7 +116,7 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
         problems.where(
             rows,
             is_first & np.isin(matches.row, matches.row[doubt]),
-            f"records.{key}",
+            key,
             value=texts(rows, "address"),
         )
         for key, doubt in doubts.items()
@@ -209,7 +210,9 @@ def _flags(
     return bits
 
 
-def _report(side: SideFile, rows: pa.Table, matches: Matches) -> tuple[Records, pa.Table]:
+def _report(
+    side: SideFile, rows: pa.Table, matches: Matches, partitions: list[Partition]
+) -> tuple[Records, pa.Table]:
     is_missing: Mask = ~np.isin(np.arange(rows.num_rows), matches.row)
     known_as = pc.coalesce(texts(rows, "id"), texts(rows, "address"))
     is_named = mask(known_as.is_valid())
@@ -222,8 +225,12 @@ def _report(side: SideFile, rows: pa.Table, matches: Matches) -> tuple[Records, 
         "buildings": len(np.unique(matches.building)),
         "unmatched": missing.filter(is_missing).slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist(),
     }
+    near = matching.near_ids(pc.if_else(is_missing, texts(rows, "id"), None), partitions)
+    is_near = mask(near.is_valid())
+    is_missing &= is_named & ~is_near
     found: Sequence[pa.Table] = [
-        problems.where(rows, is_missing & is_named, "records.record_unmatched", value=known_as),
+        problems.where(rows, is_near, "matching.record_unmatched", value=near),
+        problems.where(rows, is_missing, "records.record_unmatched", value=known_as),
         problems.where(rows, ~is_named, "records.record_unnamed"),
     ]
     return findings, problems.combine(found)

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.addresses.parser import WIDEST_BUILDING
 from seisgis.engine import hashing
 from seisgis.engine.arrays import Ints, Mask, codes, floats, is_known, single, texts
 from seisgis.engine.hashing import Keys
 from seisgis.inventory.merge.collapsing import FAR_APART_DEGREES
-from seisgis.inventory.place.addresses.parser import WIDEST_BUILDING
 from seisgis.inventory.place.addresses.reading import joined_by_owner
 from seisgis.schema import problems
 from seisgis.schema.columns import LOCATED_BY

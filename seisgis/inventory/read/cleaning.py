@@ -31,6 +31,8 @@ _PASSED_ON = (
     *(column.name for column in GIVEN),
     *("footprint_m2", "built_on", "is_permit"),
 )
+# Hsinchu County's address file writes 150G- for 150巷, and 1I- for 1號.
+_LETTER_FOR = {"巷": r"(.)[A-Z]-$", "弄": r"(.)[A-Z]-$", "號": r"([0-9０-９])I-"}
 _MARKS = r"^[※*＊#＃`★☆●◎▲△✓]+\s*"
 _OF_THE_NEW_WORK = (
     "year_built",
@@ -176,6 +178,7 @@ def _compose_address(rows: _Rows) -> None:
     for name, ending in zip(ADDRESS_PARTS, ("", "", "巷", "弄", "號"), strict=True):
         text = texts(table, name)
         if ending:
+            text = pc.replace_substring_regex(text, _LETTER_FOR[ending], rf"\1{ending}")
             bare = r"^([^號]*[0-9０-９])$" if ending == "號" else r"^(.*[0-9０-９])$"
             text = pc.replace_substring_regex(text, bare, rf"\1{ending}")
         pieces.append(text.fill_null(""))

@@ -98,6 +98,8 @@ def _settle(key: str, default_county: str) -> tuple[str, str, str, str, str]:
     by_columns = given or by_columns
     code = by_columns or by_address or by_lot
     town = of_address.town or of_columns.town or of_lot.town or town
+    if not code and not town:
+        code = areas.township_of_village(county, village)
     trouble = ""
     if by_address and by_address != code:
         # In the price registry it is the address that is wrong, as its village shows.
