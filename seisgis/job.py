@@ -110,6 +110,7 @@ def _compute(
                 *prepared.keeping,
             ]
             run, said, *_ = compute(wanted, ends, clock.note_done)
+            prepared.shrink()
     finally:
         prepared.tidy()
     run["timings"] = clock.timings

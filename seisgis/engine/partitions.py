@@ -14,6 +14,7 @@ import pyarrow as pa
 from seisgis.engine.arrays import check_declared
 
 ROWS_PER_PARTITION = 65_536
+_PACKED = {b"packed": b"lz4"}
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Partition:
         wanted = [name for name in names if name in self.layer_of]
         if not wanted:  # keep the number of rows
             return pa.table({"": pa.nulls(self.rows)}).select([])
-        layers = {path: _open(path) for path in {self.layer_of[name] for name in wanted}}
+        layers = {path: _open(path, wanted) for path in {self.layer_of[name] for name in wanted}}
         return pa.table({name: layers[self.layer_of[name]][name] for name in wanted})
 
     def noting(self, subject: str, table: pa.Table) -> "Partition":
@@ -67,6 +68,24 @@ def noted(partitions: Iterable[Partition], subject: str) -> list[pa.Table]:
     return [_open(path) for partition in partitions for path in partition.notes.get(subject, ())]
 
 
-def _open(path: Path) -> pa.Table:
+def shrink(path: Path) -> None:
+    """Halve a partition's file. Whoever reads it from now on pays for unpacking."""
+    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with pa.OSFile(str(path)) as source:  # not mapped, or Windows could not replace it
+        table = pa.ipc.open_file(source).read_all().replace_schema_metadata(_PACKED)
+    packed = path.with_suffix(".packed")
+    with (
+        pa.OSFile(str(packed), "wb") as sink,
+        pa.ipc.new_file(sink, table.schema, options=options) as writer,
+    ):
+        writer.write_table(table)
+    packed.replace(path)
+
+
+def _open(path: Path, columns: list[str] | None = None) -> pa.Table:
     with pa.memory_map(str(path)) as source:
-        return pa.ipc.open_file(source).read_all()
+        file = pa.ipc.open_file(source)
+        if columns and file.schema.metadata == _PACKED:  # choosing from a plain file would copy
+            chosen = [at for at, name in enumerate(file.schema.names) if name in columns]
+            file = pa.ipc.open_file(source, options=pa.ipc.IpcReadOptions(included_fields=chosen))
+        return file.read_all()

@@ -5,18 +5,20 @@
 
 import os
 import shutil
-import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+
+from isal import isal_zlib
 
 from seisgis.errors import SeisgisError
 from seisgis.schema import stored
 
 Listing = dict[str, dict[str, int]]
 
-_LINKED_OVER_BYTES = {".parquet": 50_000_000, "": 500_000_000}
+# Nobody edits the map's blocks, and a large city has thousands.
+_LINKED_OVER_BYTES = {".js": 0, ".parquet": 50_000_000, "": 250_000_000}
 _BLOCK_BYTES = 1 << 20
 
 
@@ -98,5 +100,5 @@ def crc32(path: Path) -> int:
     checksum = 0
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
-            checksum = zlib.crc32(block, checksum)
+            checksum = isal_zlib.crc32(block, checksum)
     return checksum

@@ -16,11 +16,15 @@ from typing import Generic, TypeVar
 
 from pydantic import TypeAdapter
 
+from seisgis.engine import partitions
 from seisgis.engine.tasks import Task, in_parallel
 from seisgis.runs import contents
 from seisgis.runs.layout import write_whole
 
 Content = TypeVar("Content")
+
+# Below this, the disk that packing saves is not worth the time that it adds to every run.
+PACKED_OVER_BYTES = 1_000_000_000
 
 
 def key_of(*inputs: object) -> str:
@@ -43,6 +47,7 @@ class Prepared:
     # A file that was saved again while it was being read may not be what its checksum says.
     are_inputs_untouched: Callable[[], bool] = lambda: True
     keeping: list[Task[None]] = field(default_factory=list)
+    _filled: list[str] = field(default_factory=list)
 
     def shelf(self, name: str, key: str | None, kind: type[Content]) -> Shelf[Content]:
         """With no key, the inputs are not all known, and nothing is reused or kept."""
@@ -60,6 +65,18 @@ class Prepared:
     def keep(self, shelf: Shelf[Content], content: Task[Content | None]) -> None:
         if shelf.key is not None:
             self.keeping.append(Task(_keep, shelf, content, self.are_inputs_untouched))
+            self._filled.append(shelf.name)
+
+    def shrink(self) -> None:
+        """Pack the new shelves of a very large city, once no task reads them."""
+        for name in self._filled:
+            if self.root and (index := _index(self.root / f"{name}.json")):
+                folder = self.root / index.folder
+                files = list(folder.glob("*.arrow"))
+                if sum(file.stat().st_size for file in files) > PACKED_OVER_BYTES:
+                    with suppress(OSError):  # the shelf then fails its check, and is made again
+                        in_parallel(partitions.shrink, files)
+                        _seal(name, index.key, folder, index.content)
 
     def tidy(self) -> None:
         """Delete whatever no index leads to: replaced shelves, and those of a run that failed."""
@@ -91,11 +108,14 @@ def _keep(
 ) -> None:
     if content is None or shelf.key is None or not are_inputs_untouched():
         return
-    folder, root = shelf.folder, shelf.folder.parent
-    folder.mkdir(parents=True, exist_ok=True)
-    crc32s = {name: contents.crc32(folder / name) for name in contents.names_in(folder)}
+    shelf.folder.mkdir(parents=True, exist_ok=True)
     with suppress(ValueError):  # a file's name that is not Unicode
         text = TypeAdapter(shelf.kind).dump_json(content).decode("utf-8")
-        fields = vars(_Index(shelf.key, folder.name, crc32s, text))
-        sealed = json.dumps([key_of(fields), fields]).encode("ascii")
-        write_whole(root / f"{shelf.name}.json", sealed, via=folder)
+        _seal(shelf.name, shelf.key, shelf.folder, text)
+
+
+def _seal(name: str, key: str, folder: Path, content: str) -> None:
+    crc32s = {file: contents.crc32(folder / file) for file in contents.names_in(folder)}
+    fields = vars(_Index(key, folder.name, crc32s, content))
+    sealed = json.dumps([key_of(fields), fields]).encode("ascii")
+    write_whole(folder.with_name(f"{name}.json"), sealed, via=folder)

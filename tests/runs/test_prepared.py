@@ -208,3 +208,17 @@ def test_a_named_column_that_only_the_records_had_is_missed_when_it_goes(city):
     record(note="")(city)
     with pytest.raises(seisgis.SeisgisError, match="甲欄"):
         city.run()
+
+
+def test_a_very_large_city_is_kept_packed_and_gives_the_same_results(city, monkeypatch):
+    def kept_bytes():
+        return sum(file.stat().st_size for file in city.prepared.glob("inventory*/*.arrow"))
+
+    plain_bytes = kept_bytes()
+    monkeypatch.setattr("seisgis.runs.prepared.PACKED_OVER_BYTES", 0)
+    shutil.rmtree(city.prepared)
+    city.run()
+    assert kept_bytes() < plain_bytes
+    record(storeys=9)(city)
+    reused, _ = city.rerun_and_compare()
+    assert reused >= set(SHELVES)

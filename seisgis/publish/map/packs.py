@@ -7,7 +7,6 @@ base64. Whole numbers are split into byte planes, in which deflate finds long ru
 
 import base64
 import json
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from isal import isal_zlib
 from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Floats, Ints, Mask
@@ -89,8 +89,8 @@ def pack(columns: Mapping[str, Column]) -> str:
 
 
 def squeezed(content: bytes | pa.Buffer) -> str:
-    # Higher levels take three times as long to save a tenth.
-    return base64.b64encode(zlib.compress(content, level=1)).decode("ascii")
+    # Six times as fast as zlib's quickest level, and 2 % larger.
+    return base64.b64encode(isal_zlib.compress(content, level=1)).decode("ascii")
 
 
 def as_json(content: Any) -> str:
