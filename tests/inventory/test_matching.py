@@ -87,3 +87,18 @@ def test_a_crowd_gets_what_pairing_each_with_each_gives(tmp_path, monkeypatch, o
     assert set(plain.column("hazard_tag")) >= {"紅單"}
     assert (sampled.findings, sampled.codes()) == (plain.findings, plain.codes())
     assert len(sampled.buildings[0]["evidence"]) < len(plain.buildings[0]["evidence"])
+
+
+def test_rows_with_ids_at_a_crowded_door_are_not_each_paired_with_all(tmp_path, monkeypatch):
+    deciding, counts = crowds.deciding, []
+
+    def counted(rows, place):
+        counts.append((decides := deciding(rows, place)).sum())
+        return decides
+
+    monkeypatch.setattr(crowds, "deciding", counted)
+    city = [{"id": f"A{n}", "address": ROAD + "1號"} for n in range(100)]
+    side = [row | {"year_built": 1900 + n} for n, row in enumerate(city)]
+    found = applied(tmp_path, "records", city, side)
+    assert (found.column("year_built"), found.codes()) == (list(range(1900, 2000)), [])
+    assert 0 < sum(counts) < 10

@@ -114,8 +114,10 @@ def _deciding_rows(pairs: pa.Table, others: pa.Table) -> Mask:
     ways = is_known(others, "id").astype(np.uint64) << np.uint64(len(Way))
     np.bitwise_or.at(ways, row, np.uint64(1) << way.astype(np.uint64))
     decides = np.zeros(others.num_rows, dtype=bool)
+    of_id = np.full(others.num_rows, -1)
+    of_id[row[way == Way.KEY]] = building[way == Way.KEY]
     for each in (Way.ADDRESS, Way.POSITION):
-        is_sampled = mask(pairs["is_sampled"]) & (way == each)
+        is_sampled = mask(pairs["is_sampled"]) & (way == each) & (building != of_id[row])
         if len(rows := np.unique(row[is_sampled])):
             place = hashing.mix(ways)
             np.add.at(place, row[is_sampled], hashing.mix(hashing.mix(building[is_sampled])))
