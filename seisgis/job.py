@@ -72,6 +72,17 @@ def run(
     return Outcome(folder, manifest, found, results.notices, time.perf_counter() - started)
 
 
+def preview(settings: Settings) -> tuple[Manifest, "pa.Table"]:
+    """The manifest and the changes since the last run that a run would give. No run is kept."""
+    from seisgis.runs import changes
+
+    if settings.out is None:
+        raise SeisgisError("job.no_out")
+    with open_results(settings.out, settings.model_copy(update={"no_publish": True})) as results:
+        manifest, _ = _compute(results, None, _Clock(lambda step: None), keeps=True)
+        return manifest, changes.between(results.previous or results.draft, results.draft)[0]
+
+
 def _finish_cases(results: Results, manifest: Manifest) -> list[SeisgisError]:
     from seisgis.cases.stage import finish
 

@@ -112,9 +112,10 @@ def fit(evidence: Evidence, design: Floats, family: Ints) -> Fit:
         profile = _BETWEEN_SCATTERS(_FINE_SCATTERS) @ by_scatter
         log_scatter = _FINE_SCATTERS[(profile - _FINE_SCATTERS**2 / (2 * SCATTER_SD**2)).argmax()]
 
-    # The terms were fitted to these scores, and will miss new ones by more.
+    # The terms were fitted to these scores, and will miss new ones by more. Theory says by twice
+    # their doubt; the third makes up for the tails that the allowance for wild scores takes away.
     doubt = np.einsum("bi,ij,bj->", design, covariance, design) / len(design)
-    scatter = np.sqrt(np.exp(2 * log_scatter) + 2 * doubt / _USUAL_LUCK**2)
+    scatter = np.sqrt(np.exp(2 * log_scatter) + 3 * doubt / _USUAL_LUCK**2)
     return Fit(terms, covariance, float(min(scatter, np.exp(SCATTERS[-1]))), float(share))
 
 

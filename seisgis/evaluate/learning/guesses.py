@@ -7,6 +7,7 @@ the partitions that a change can reach.
 
 import hashlib
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,8 +31,9 @@ Kept = dict[str, Partition]  # votes, by their digest
 FEWEST_KNOWN = 50
 # Dated buildings this much newer than the stock are a register of new permits, and no sample.
 LEAST_OLD_BESIDE_STOCK, MOST_MISSING_BESIDE_NEW = 1 / 3, 0.1
-# The chance of a design by the end of each era is rounded to so many samples, and has a floor.
-SAMPLES_PER_STEP, FEWEST_OLDER = np.array([64, 64, 32, 32]), np.array([2, 6, 16, 16])
+# So that buildings share keys, these are rounded to so many samples: the chances of a design by
+# 1974, by 1982 and by 1997, and in the two years that follow. No old era is ever ruled out.
+SAMPLES_PER_STEP, FEWEST_OLDER = np.array([64, 64, 32, 64]), np.array([2, 6, 16, 16])
 # Within 2 % from Kinmen to Matsu, and a hundred times quicker than a projection.
 _METRES_PER_DEGREE = (101_700, 110_750)
 _COLUMN: dict[Fact, str] = {"era": "design_year", "structure": "structure"}
@@ -165,6 +167,7 @@ def _ask_neighbours(
     key, bits = keys.from_column(buildings["estimate_key"]), flags.of(buildings)
     placed, chance = np.flatnonzero(_has_position(buildings)), np.full(count, np.nan)
     nearby = {shares.fact: np.full(count, UNKNOWN) for shares in plan.shares}
+    is_guessed = np.zeros(count, bool)
     for shares in plan.shares:
         fact = shares.fact
         if own is None or not own.missing[fact]:
@@ -173,7 +176,7 @@ def _ask_neighbours(
         asking = Places.of(own.places.read()).at(lacks)
         digest, given = _votes(fact, asking, _within_reach(fact, own, plan.grounds), kept)
         saved = Partition.create(shelf, pa.table({"votes": given.ravel()}))
-        heard = given.any(axis=1)
+        heard = given[:, 0] != UNKNOWN
         note = {"fact": fact, "guessed": int(heard.sum()), "digest": digest, "rows": saved.rows}
         note["file"] = saved.layer_of["votes"].name
         partition = partition.noting("votes", pa.Table.from_pylist([note]))
@@ -182,11 +185,12 @@ def _ask_neighbours(
         chances = shares.chances(asking.at(heard), given)
         if fact == "era":
             key = keys.with_facts(key, rows, older_samples=_older_samples(chances))
-            chance[rows], nearby[fact][rows] = (1 - chances[:, -1]).round(2), _span_of_most(given)
+            chance[rows] = (1 - chances[:, -1]).round(2)
         else:
             key = keys.with_facts(key, rows, structure_parts=_parts(chances))
-            nearby[fact][rows] = given.argmax(axis=1)
-    is_guessed = np.any([label != UNKNOWN for label in nearby.values()], axis=0)
+        is_guessed[rows], has_like = True, given.any(axis=1)
+        most = _span_of_most if fact == "era" else partial(np.argmax, axis=1)
+        nearby[fact][rows[has_like]] = most(given[has_like])
     labels = {"era": list(columns.ERA_SPANS), "structure": STRUCTURES}
     added = {
         "estimate_key": keys.to_column(key),
@@ -218,9 +222,10 @@ def _votes(fact: Fact, asking: Places, known: Places, kept: Kept) -> tuple[str, 
 
 
 def _older_samples(chances: Floats) -> Ints:
-    steps = (chances.cumsum(axis=1)[:, :-1] * SAMPLES / SAMPLES_PER_STEP).round().astype(np.int16)
-    older = np.maximum(steps * SAMPLES_PER_STEP, FEWEST_OLDER)
-    return np.maximum.accumulate(older, axis=1)
+    exact = np.column_stack([chances[:, :3].cumsum(axis=1), chances[:, 3]]) * SAMPLES
+    older = (exact / SAMPLES_PER_STEP).round().astype(np.int64) * SAMPLES_PER_STEP
+    older[:, 3] += older[:, 2]
+    return np.maximum.accumulate(older.clip(FEWEST_OLDER, SAMPLES), axis=1)
 
 
 def _parts(chances: Floats) -> Ints:

@@ -17,7 +17,7 @@ from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 Fact = Literal["era", "structure"]
-Votes = NDArray[np.int32]  # buildings × labels
+Votes = NDArray[np.int32]  # buildings × labels; all -1 where no known building is within reach
 
 LABELS: dict[Fact, tuple[str, ...]] = {"era": ERAS, "structure": STRUCTURES}
 OTHER: dict[Fact, Fact] = {"era": "structure", "structure": "era"}
@@ -25,6 +25,7 @@ OTHER: dict[Fact, Fact] = {"era": "structure", "structure": "era"}
 NEAREST, REACH_M = 12, 600.0
 NEAR_M = 40.0  # a neighbour at this distance has half a vote
 LIKE_HEIGHT = 0.25  # of ln(height): a neighbour that differs by this has 1/e of its vote
+OTHER_HEIGHT = 0.6  # and one that differs by more, such as 4 storeys from 2, has none
 UNLIKE = 0.2  # what is left of a vote when the other fact differs, or the height cannot be compared
 WHOLE_VOTE = 4096
 # The city's shares at that height count as so many neighbours, and the national stock as so many
@@ -67,7 +68,7 @@ def votes(fact: Fact, asking: Places, known: Places) -> Votes:
     from scipy.spatial import KDTree  # slow to import, and a whole inventory never needs it
 
     width = len(LABELS[fact])
-    found = np.zeros((len(asking.x_m), width), np.int32)
+    found = np.full((len(asking.x_m), width), UNKNOWN, np.int32)
     if not len(known.x_m):
         return found
     tree = KDTree(np.column_stack([known.x_m, known.y_m]), 32, False, balanced_tree=False)
@@ -82,13 +83,13 @@ def votes(fact: Fact, asking: Places, known: Places) -> Votes:
         weight = _weight(fact, asking.at(rows), known, whom, metres[:, :-1]) * counts
         cell = known.label(fact).take(whom) + width * np.arange(len(rows))[:, None]
         sums = np.bincount(cell.ravel(), weight.ravel(), width * len(rows))
-        found[rows] = sums.reshape(-1, width)
+        found[rows] = np.where(counts[:, :1], sums.reshape(-1, width), UNKNOWN)
     return found
 
 
 def _weight(fact: Fact, asking: Places, known: Places, whom: Ints, metres: Floats) -> NDArray[Any]:
     apart = np.abs(known.log_height.take(whom) - asking.log_height[:, None])
-    likeness = np.exp(apart * np.float32(-1 / LIKE_HEIGHT))
+    likeness = np.exp(apart * np.float32(-1 / LIKE_HEIGHT)) * (apart <= OTHER_HEIGHT)
     likeness[np.isnan(apart)] = UNLIKE
     own, theirs = asking.label(OTHER[fact])[:, None], known.label(OTHER[fact]).take(whom)
     differs = (own != theirs) & (own != UNKNOWN) & (theirs != UNKNOWN)
@@ -123,10 +124,10 @@ class Shares:
         return cls(fact, _summing_to_one((city * _STEPS_OF_A_SHARE).round()), stock)
 
     def chances(self, asking: Places, given: Votes) -> Floats:
-        """A building that no neighbour speaks for is left to the stock."""
+        """A building with no known one within reach is left to the stock."""
         group = asking.group(self.fact)
-        local = _summing_to_one(given + VOTES_OF_THE_CITY * WHOLE_VOTE * self.city[group])
-        trust = (1 - SHARE_OF_THE_STOCK) * given.any(axis=1, keepdims=True)
+        local = _summing_to_one(given.clip(0) + VOTES_OF_THE_CITY * WHOLE_VOTE * self.city[group])
+        trust = (1 - SHARE_OF_THE_STOCK) * (given[:, :1] != UNKNOWN)
         return trust * local + (1 - trust) * self.stock[group]
 
 

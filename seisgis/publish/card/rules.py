@@ -217,13 +217,20 @@ def _unknowns() -> list[Rule]:
             lambda b: _open_estimate(b) & ~b.known(column) & also(b),
         )
 
+    def has_height(b: Facts) -> Mask:
+        return b.known("storeys") | b.flagged("storeys_from_height", "storeys_from_form")
+
     def may_be_soft(b: Facts) -> Mask:
         settled = b.flagged("soft_storey_likely") | b.among("status", "staged_retrofit")
         return ~settled & (b.number("storeys") != 1)
 
     return [
-        lacks("design_year"),
-        lacks("structure"),
+        Rule("learning.card.era", lambda b: _open_estimate(b) & has_height(b)),
+        Rule("learning.card.era_any_height", lambda b: _open_estimate(b) & ~has_height(b)),
+        lacks("design_year", lambda b: ~b.known("nearby_era")),
+        Rule("learning.card.chance", lambda b: _open_estimate(b) & b.known("nearby_era")),
+        Rule("learning.card.structure", _open_estimate),
+        lacks("structure", lambda b: ~b.known("nearby_structure")),
         lacks("storeys", lambda b: ~b.flagged("storeys_from_height", "storeys_from_form")),
         lacks("soft_storey", may_be_soft),
         lacks("rooftop_addition"),

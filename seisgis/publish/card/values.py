@@ -31,6 +31,7 @@ _TERMS = {
             *("located_by", "basin_zone", "site_class", "structure", "use", "form", "ownership"),
             *("hazard_tag", "detailed_result", "status", "basis", "grade", "next_fact"),
             *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
+            *("nearby_era", "nearby_structure"),
         )
     },
     **dict.fromkeys(LEVEL_COLUMNS, "level"),
@@ -146,6 +147,7 @@ def _rough_figures(facts: Facts) -> dict[str, Value]:
     small = partial(Rounded.of, never_zero=True)
     return {
         **{name: small(100 * facts.number(name)) for name in _SHARES + DAMAGE_STATES},
+        "p_before_2000": Rounded.of(100 * facts.number("p_before_2000")),
         "p_collapse": small(100 * facts.number("p_collapse"), 1),
         "injuries": small(facts.number("injuries"), 2),
         "deaths": small(facts.number("deaths"), 2),

@@ -6,6 +6,7 @@ from pathlib import Path
 from jinja2 import Environment
 
 from seisgis.publish import credits, palette, phrasing, statements
+from seisgis.publish.learning import learning_in_brief
 from seisgis.publish.phrasing import Words
 from seisgis.publish.report import charts
 from seisgis.publish.report.headline import headline, public_headline
@@ -22,7 +23,19 @@ from seisgis.schema.findings import Manifest
 from seisgis.schema.stored import cause_in_words
 
 # Left out of run.json by a run that has nothing to say of them.
-_OPTIONAL_FINDINGS = ("budget", "scenario", "validation", "changes", "joins", "records", "identity")
+_OPTIONAL_FINDINGS = (
+    "budget",
+    "scenario",
+    "validation",
+    "changes",
+    "joins",
+    "records",
+    "identity",
+    "inference",
+    "learning",
+    "audit",
+    "order_test",
+)
 
 
 def write_report(
@@ -95,6 +108,7 @@ def _templates(words: Words) -> Environment:
         "state": statements,
         "real_earthquakes": real_earthquakes,
         "geometry": charts,
+        "learning_in_brief": learning_in_brief,
         "mostly_unknown": mostly_unknown,
         "palette": palette,
         "CLASSES": columns.RISK_CLASSES,
