@@ -106,3 +106,10 @@ def test_a_building_that_was_merged_with_others_keeps_its_id(tmp_path):
 
     before, after = ids("甲路1號"), ids("乙街2號", "甲路1號")
     assert before.items() < after.items()
+
+
+def test_the_report_says_why_many_rows_were_merged(tmp_path):
+    city = write_table(tmp_path / "city.csv", [at(50 * (n % 5)) for n in range(20)])
+    seisgis.screen(city, out=tmp_path / "out", lang="en", workers=1)
+    page = (tmp_path / "out" / "latest" / "index.html").read_text(encoding="utf-8")
+    assert "tells them apart: 15 / 20 (75%).</strong>" in page
