@@ -30,10 +30,10 @@ def load(config: Path | None, **overrides: Any) -> Settings:
         from_file = _read(config)
         _checked(from_file, str(config))
         _check_paths(from_file, config)
-        from_file = _with_paths(from_file, lambda path: _absolute(config.parent / path))
+        from_file = with_paths(from_file, lambda path: _absolute(config.parent / path))
     if isinstance(given.get("column"), dict):
         given["column"] = from_file.get("column", {}) | given["column"]
-    settings = _checked(from_file | _with_paths(given, _absolute), None)
+    settings = _checked(from_file | with_paths(given, _absolute), None)
     if settings.magnitude is not None and settings.scenario is None:
         raise SeisgisError("settings.magnitude_alone")
     return settings
@@ -42,7 +42,7 @@ def load(config: Path | None, **overrides: Any) -> Settings:
 def dump(settings: Settings, path: Path) -> None:
     """Write the settings that differ from the defaults, with paths relative to the file."""
     values = settings.model_dump(exclude_defaults=True)
-    values = _with_paths(values, lambda target: _relative(target, path.parent))
+    values = with_paths(values, lambda target: _relative(target, path.parent))
     text = tomli_w.dumps({"format_version": FORMAT_VERSION} | values)
     path.write_text(text, encoding="utf-8")
 
@@ -75,7 +75,7 @@ def _check_paths(values: dict[str, Any], config: Path) -> None:
                 raise SeisgisError("settings.backslash", file=config, key=key)
 
 
-def _with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
+def with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
     def changed(value: Any) -> Any:
         if isinstance(value, list | tuple):
             return [changed(item) for item in value]

@@ -85,7 +85,7 @@ def open_results(out: Path, settings: Settings) -> Iterator[Results]:
     saved_settings = launcher.saved_settings(layout)
     if any(path.resolve() == out.resolve() for path in settings.inventory):
         raise SeisgisError("runs.is_the_inventory", folder=layout.out)
-    with _locked(layout), _disk_errors_explained(layout):
+    with locked(layout), _disk_errors_explained(layout):
         shutil.rmtree(layout.scratch, ignore_errors=True)
         layout.scratch.mkdir(exist_ok=True)
         try:
@@ -146,7 +146,7 @@ def _prune(layout: Layout, keep_runs: int) -> None:
 
 
 @contextmanager
-def _locked(layout: Layout) -> Iterator[None]:
+def locked(layout: Layout) -> Iterator[None]:
     lock = filelock.FileLock(layout.private / "lock")
     try:
         layout.private.mkdir(parents=True, exist_ok=True)
