@@ -41,17 +41,22 @@ class Lineage:
     heir: dict[str, str]  # of each id that was given up
 
     @classmethod
-    def of(cls, links: Iterable[Link], first_number: Callable[[str], int | None]) -> "Lineage":
+    def of(cls, links: Iterable[Link], has_events: Callable[[Stretch], bool]) -> "Lineage":
         threads: dict[str, list[Thread]] = {}
         heir: dict[str, str] = {}
-        for number, id, event, former in links:
-            given = threads.get(former, [(Stretch(former),)])
+
+        def with_events(id: str, until: int) -> list[Thread]:
             held = threads.get(id, [(Stretch(id),)])
-            if heir.pop(id, None) or (id not in threads and (first_number(id) or number) >= number):
-                held = []  # it had no case of its own
+            return [t for t in held if len(t) > 1 or has_events(replace(t[0], until=until))]
+
+        for number, id, event, former in links:
+            given = with_events(former, number)
             passed_on = [_handed(thread, number, id, event == "renumbered") for thread in given]
-            threads[id] = [*held, *passed_on]
-            if event != "split":
+            threads[id] = [*with_events(id, number), *passed_on] or [(Stretch(id, number - 1),)]
+            heir.pop(id, None)
+            if event == "split":
+                threads.setdefault(former, [(Stretch(former),)])
+            else:
                 threads[former], heir[former] = [(Stretch(former, number),)], id
         return cls(threads, heir)
 
@@ -84,8 +89,9 @@ def read(db: sqlite3.Connection) -> Lineage:
 
 
 def of(db: sqlite3.Connection, links: Iterable[Link]) -> Lineage:
-    def first_number(id: str) -> int | None:
-        query = f"SELECT min(number) FROM events WHERE id = ? AND {store.IS_IN_FORCE}"
-        return db.execute(query, [id]).fetchone()[0]  # type: ignore[no-any-return]
+    def has_events(stretch: Stretch) -> bool:
+        where = f"id = ? AND number > ? AND number < ? AND NOT {store.IS_LINK}"
+        query = f"SELECT 1 FROM events WHERE {where} AND {store.IS_IN_FORCE}"
+        return bool(db.execute(query, [stretch.id, stretch.after, stretch.until]).fetchone())
 
-    return Lineage.of(links, first_number)
+    return Lineage.of(links, has_events)
