@@ -7,7 +7,9 @@ import typer
 
 from seisgis import __version__
 from seisgis.cli import (
+    archive,
     cases,
+    cases_documents,
     changes,
     check,
     data,
@@ -36,9 +38,11 @@ app = typer.Typer(
 for command in (
     serve_app,
     *(run.demo, run.run, check.check, site.site, evaluate.evaluate, template.template),
-    *(explain.explain, changes.changes, export.export, schedule.schedule),
+    *(explain.explain, changes.changes, export.export, archive.archive, schedule.schedule),
 ):
     app.command()(command)
+for command in (cases_documents.letters, cases_documents.packages):
+    cases.app.command()(command)
 app.add_typer(cases.app, name="cases")
 app.add_typer(data.app, name="data")
 

@@ -1,0 +1,1 @@
+"""Letters to owners and work packages for engineers."""

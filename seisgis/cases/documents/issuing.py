@@ -1,0 +1,77 @@
+"""Handing documents out: the files and their events arrive together, or neither does."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NamedTuple
+from zipfile import BadZipFile, ZipFile
+
+from seisgis.cases import register
+from seisgis.cases.documents.chosen import Case, Chosen
+from seisgis.cases.events import Event
+from seisgis.errors import SeisgisError
+from seisgis.runs.layout import Layout, rename
+from seisgis.schema import stored
+
+
+class Issued(NamedTuple):
+    files: list[Path]  # the first lists the others
+    ids: list[str]  # the buildings that they are about
+    batch: int | None  # for `register.undo_batch`; None if all had been logged before
+    notices: list[SeisgisError]  # to be shown, not raised
+
+
+def issue(
+    folder: Path,
+    out: Path,
+    chosen: Chosen,
+    write: Callable[[Path], list[Path]],
+    events: Iterable[tuple[Case, Event]],
+) -> Issued:
+    """`write` fills a scratch folder. An event that the case already has is not logged again."""
+    if any((place / stored.MANIFEST).exists() for place in (out, out.parent)):
+        raise SeisgisError("saving.in_a_run", file=out)
+    new = [event for case, event in events if not any(_same(event, e) for e in case.events)]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with (
+            tempfile.TemporaryDirectory(prefix=".seisgis-", dir=out) as scratch,
+            ExitStack() as undoing,
+        ):
+            drafts = write(Path(scratch))
+            earlier = [place for draft in drafts if (place := _put(draft, out, undoing))]
+            added = register.add(folder, new) if new else None
+            undoing.pop_all()
+    except OSError as error:
+        raise SeisgisError("saving.failed", file=out, reason=error.strerror or error) from error
+    notices = [*chosen.notices, *(added.notices if added else [])]
+    if earlier:
+        notices.append(SeisgisError("documents.kept", count=len(earlier), place=earlier[0].parent))
+    ids = [case.id for case in chosen.cases]
+    return Issued([out / d.name for d in drafts], ids, added.batch if added else None, notices)
+
+
+def _same(one: Event, other: Event) -> bool:
+    names = ("event", "on", "due", "ref", "note")
+    return all(getattr(one, name) == getattr(other, name) for name in names)
+
+
+def _put(draft: Path, out: Path, undoing: ExitStack) -> Path | None:
+    """A file of that name may be a sheet that someone has filled in. Returns where it went."""
+    target, place = out / draft.name, None
+    if target.exists():
+        if _content(target) == _content(draft):
+            return None
+        place = Layout(out).set_aside(target, target.name)
+        undoing.callback(rename, place, target)
+    rename(draft, target)
+    undoing.callback(target.unlink)
+    return place
+
+
+def _content(path: Path) -> object:
+    """Of an Office file, its parts without the time at which it was saved."""
+    with suppress(BadZipFile), ZipFile(path) as parts:
+        return {p.filename: p.CRC for p in parts.infolist() if p.filename != "docProps/core.xml"}
+    return path.read_bytes()
