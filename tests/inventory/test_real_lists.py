@@ -22,6 +22,7 @@ def test_every_yellow_tag_is_kept_with_its_place(tagged, name, rows, without_poi
     assert read(tagged / name)["hazard_tag"] == ["黃單"] * rows
     found = seisgis.screen(tagged / name)
     buildings = found.buildings
+    assert len(buildings) == rows
     assert "rejected" not in set(found.problems.severity)
     assert set(buildings.hazard_tag) == {"黃單"}
     assert set(buildings.county) == {"臺北市"}
@@ -51,6 +52,18 @@ def test_shelters_have_places_and_no_storeys_or_occupants(outside, name, rows):
     assert all(22 < y < 26 for y in found["y"])
     assert not {"storeys", "occupants", "year_built"} & set(found.rows.column_names)
     assert not any(each["offers"] for each in found.sources.findings["inputs"])
+
+
+def test_daan_s_numbers_that_were_used_twice_part_their_buildings(outside):
+    found = seisgis.screen(outside / "inventories" / "shelters" / "taipei-daan-shelters.csv")
+    assert len(found.buildings) == 1_700 + 16  # numbers, and those at two places over 150 m apart
+
+
+def test_taichung_s_serial_numbers_merge_nothing(outside):
+    buildings = seisgis.screen(outside / "inventories" / "shelters" / "taichung-shelters").buildings
+    assert 9_700 < len(buildings) < 10_182
+    sources = buildings.source_rows.str.findall(r"([^;:]+):")
+    assert sources.map(lambda files: len(set(files))).gt(1).sum() < 10  # a street on a border
 
 
 def test_daan_s_shelters_say_which_are_homes_and_which_are_public(outside):

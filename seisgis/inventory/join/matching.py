@@ -126,14 +126,14 @@ def _deciding_rows(pairs: pa.Table, others: pa.Table) -> Mask:
 
 
 def near_ids(ids: pa.Array, partitions: Sequence[Partition]) -> pa.Array:
-    """For each id, a building's that differs only in case, width, punctuation or leading zeros."""
+    """For each id, a building's that differs only in case, width, punctuation or needless zeros."""
     if ids.null_count == len(ids):
         return ids
 
     def loose(text: pa.Array) -> pa.Array:
         plain = pc.utf8_upper(pc.utf8_normalize(text, "NFKC"))
         unpadded = pc.replace_substring_regex(plain, r"(^|\D)0+(\d)", r"\1\2")
-        return pc.replace_substring_regex(unpadded, r"[\s_-]", "")
+        return pc.replace_substring_regex(unpadded, r"[\s_-]|\.0+$", "")
 
     wanted = loose(ids)
     known = (texts(partition.read(["id"]), "id") for partition in partitions)
