@@ -141,8 +141,9 @@ def _test_neighbours(grounds: list[_Ground | None], wanted: list[Fact], assumed:
 
 
 def _knows_only_the_new(counted: Ints, shares: Shares, missing: int) -> bool:
-    expected = (counted.sum(axis=-1) * (1 - shares.stock[..., -1])).sum()
-    is_new = counted[..., :-1].sum() < LEAST_OLD_BESIDE_STOCK * expected
+    """Old is to 1997 here: buildings completed in 2001 were mostly designed before 2000."""
+    expected = (counted.sum(axis=-1) * shares.stock[..., :-2].sum(axis=-1)).sum()
+    is_new = counted[..., :-2].sum() < LEAST_OLD_BESIDE_STOCK * expected
     return bool(is_new and missing > MOST_MISSING_BESIDE_NEW * (missing + counted.sum()))
 
 

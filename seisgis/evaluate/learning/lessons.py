@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Floats, Ints, codes, floats
 from seisgis.evaluate.estimate import keys, samples, spread
@@ -14,6 +15,7 @@ from seisgis.evaluate.learning.misses import loss, miss
 from seisgis.evaluate.learning.scored import Scored
 from seisgis.methods.eras import ERAS
 from seisgis.schema.findings import Term, Wanted, WhatWasTaught, WildScore
+from seisgis.tables import places
 from seisgis.tables.priors import GRID, Priors
 from seisgis.tables.priors_file import (
     BY_DISTRICT,
@@ -146,6 +148,11 @@ def _correlation(first: Floats, second: Floats) -> float:
     return float(np.corrcoef(first, second)[0, 1]) if min(first.std(), second.std()) > 5 else 0.0
 
 
+def _name(towncode: str) -> str:
+    found = places.townships().filter(pc.field("towncode") == towncode).to_pylist()
+    return "".join(township["county"] + township["town"] for township in found)
+
+
 def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
     """Each group's whole factor, at the mean of its scored buildings, with an 80 % interval."""
     described: list[Term] = []
@@ -156,7 +163,15 @@ def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
             low, factor, high = np.exp(mean @ fit.terms + [-error, 0, error]).round(2).tolist()
             count = round(members.sum())
             described.append(
-                Term(family=family, label=label, scores=count, factor=factor, low=low, high=high)
+                Term(
+                    family=family,
+                    label=label,
+                    name=_name(label),
+                    scores=count,
+                    factor=factor,
+                    low=low,
+                    high=high,
+                )
             )
     return described
 
@@ -191,6 +206,7 @@ def _most_wanted(
             {
                 "family": family,
                 "label": label,
+                "name": _name(label),
                 "scores": round(scored[:, at].sum()),
                 "unscored": round(sizes[at]),
                 "narrows": round(float(1 - np.sqrt(np.sum(at_stake * after) / doubt)), 3),
