@@ -95,8 +95,10 @@ def measure(city, work, cases, events, repeats):
     shutil.copytree(empty, full, ignore=shutil.ignore_patterns(".seisgis"))
     id = fill(full, cases, events)
     with_cases = min(first_run(city, work / "again", full) for _ in range(repeats))
+    full = work / "again"
     commands = [
-        min(seconds("cases", "add", f, id, "notified") for _ in range(3)) for f in (full, empty)
+        min(seconds("cases", "add", f, id, "scored", "--value", 50) for _ in range(3))
+        for f in (full, empty)
     ]
     rows = [
         ("a plain run, with the register / without", with_cases, plain, 1.2),

@@ -48,8 +48,7 @@ def evidence_of(log: Log) -> tuple[pa.Table, Ints]:
     From a building that was merged or split, only what still stands against it is passed on:
     its retrofit or its good score says nothing of the other parts.
     """
-    at = np.flatnonzero(log.is_any(*EVIDENCE))
-    found, at = _by_row_of_import(entries(log, at), log, at)
+    found, at = _by_row_of_import(log, np.flatnonzero(log.is_any(*EVIDENCE)))
     counts = log.is_same_building[at].copy()
     if len(inherited := np.flatnonzero(~counts)):
         threads, thread = np.unique(log.thread[at[inherited]], return_inverse=True)
@@ -64,8 +63,9 @@ def _once(log: Log, at: Ints) -> Ints:
     return np.unique(pairs, return_index=True)[1]
 
 
-def _by_row_of_import(found: pa.Table, log: Log, at: Ints) -> tuple[pa.Table, Ints]:
+def _by_row_of_import(log: Log, at: Ints) -> tuple[pa.Table, Ints]:
     """A score and the pass beside it in one row of a sheet are one entry, as in the records."""
+    found = entries(log, at)
     row_of_import = np.cumsum(log.events["same_row"].to_numpy() == 0)[log.row[at]]
     continues: Mask = np.zeros(len(at), bool)
     continues[1:] = (np.diff(row_of_import) == 0) & (np.diff(log.thread[at]) == 0)

@@ -108,7 +108,7 @@ def _find_buildings(db: sqlite3.Connection, run: Path | None, sheet: sheets.Shee
         unknown = [{"id": r.id, "address": r.address} for r in rows if r.id in named.faults]
         places = pa.concat_tables([named.places, pa.Table.from_pylist(unknown, buildings.PLACES)])
         named = naming.Named(
-            named.ids | {r["id"]: r["id"] for r in unknown}, by_door.faults, set(), places
+            named.ids | {id: id for id in by_id.faults}, by_door.faults, set(), places
         )
     sheet.notices += [
         SeisgisError("cases.unlisted", address=id) for id in sorted(named.unlisted & tagged)
@@ -148,7 +148,9 @@ def _name_of(row: Row, named: naming.Named, sheet: sheets.Sheet) -> str:
 
 def _as_exported(rows: list[Row]) -> pa.Table:
     def described(id: str, cells: Any) -> dict[str, object]:
-        place = {name: cells.get(name) or None for name in buildings.PLACES.names} | {"id": id}
+        place: dict[str, Any] = {
+            name: cells.get(name) or None for name in buildings.PLACES.names
+        } | {"id": id}
         for name, kind in (("lon", float), ("lat", float), ("year_built", int)):
             text, place[name] = place[name], None
             with suppress(TypeError, ValueError):

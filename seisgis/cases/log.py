@@ -94,7 +94,8 @@ class Log:
         day = days(events, "on")[row]
         order = np.argsort(thread.astype(np.int64) << 24 | day + (1 << 20), kind="stable")
         kind = pc.index_in(events["event"], pa.array(EVENTS)).to_numpy()[row]
-        return cls(events, holders, *(v[order] for v in (row, thread, holder, kind, day, is_same)))
+        row, thread, holder, kind, day = (v[order] for v in (row, thread, holder, kind, day))
+        return cls(events, holders, row, thread, holder, kind, day, is_same[order])
 
     def is_any(self, *names: str) -> Mask:
         return np.isin(EVENTS, names)[self.kind]

@@ -151,10 +151,9 @@ def _event_row(file: str, cells: dict[str, Any], undated: date, is_export: bool)
         return row
     try:
         on, due = events.day(typed["on"]), events.day(typed["due"])
-        event = Event(
-            *(row.id or row.address or "", typed["event"] or "", on or undated, typed["value"]),
-            *(due, typed["ref"], typed["by"], typed["note"], _fields(cells)),
-        )
+        event = Event(row.id or row.address or "", typed["event"] or "", on or undated, due=due)
+        said: dict[str, Any] = {name: typed[name] for name in ("value", "ref", "by", "note")}
+        event = replace(event, **said, fields=_fields(cells))
         row.events, row.is_dated = [events.checked(event)], on is not None
         if is_export:
             row.events, row.place = [_exported(row.events[0], cells)], cells
@@ -167,9 +166,11 @@ def _exported(event: Event, cells: Mapping[str, str | None]) -> Entry:
     def is_true(name: str) -> bool:
         return parse_yes_no(fold(cells[name] or "")) is True
 
-    kept = {"default_due": events.day(cells["default_due"]), "same_row": is_true("same_row")}
+    event = replace(
+        event, default_due=events.day(cells["default_due"]), same_row=is_true("same_row")
+    )
     entered = events.tidy(cells["entered"]) or ""
-    return Entry(**vars(event) | kept, number=0, batch=0, entered=entered, undone=is_true("undone"))
+    return Entry(**vars(event), number=0, batch=0, entered=entered, undone=is_true("undone"))
 
 
 def _fields(cells: Mapping[str, Any]) -> dict[str, str]:
@@ -200,7 +201,7 @@ def _findings(path: Path, names: list[str], work: Path, undated: date) -> Sheet:
     for part in sources.parts:
         table, of_values = read_part(part, options)
         table, of_points = add_points(table, part.crs, DEGREES)
-        faults = {}
+        faults: dict[int, SeisgisError] = {}
         for problem in pa.concat_tables([of_values, of_points]).to_pylist():
             if problem["key"] in _NO_FAULT:
                 notices.append(located(part.file, problem["row"], _fault(problem)))

@@ -219,8 +219,8 @@ def _due_line(case: dict[str, Any]) -> str:
     parts = (
         f"  {case['due']}  {case['id']}  {words('terms.case_step.' + case['step'])}",
         case["name"],
-        case["address"] != case["id"] and case["address"],
-        not case["in_inventory"] and words("cases.terminal.not_in_inventory"),
+        None if case["address"] == case["id"] else case["address"],
+        None if case["in_inventory"] else words("cases.terminal.not_in_inventory"),
     )
     return "  ".join(filter(None, parts))
 
@@ -252,7 +252,7 @@ def _line(entry: "Entry") -> str:
     parts = (
         f"{entry.number:>6}  {entry.on}  {words(f'cases.event.{entry.event}')}",
         entry.value,
-        entry.due and words("cases.terminal.due", due=entry.due),
+        words("cases.terminal.due", due=entry.due) if entry.due else None,
         *(entry.ref, entry.by, entry.note),
         *(f"{heading}: {text}" for heading, text in entry.fields.items()),
         words("cases.terminal.is_undone") if entry.undone else None,
