@@ -116,10 +116,11 @@ class Tries:
         return 0
 
     def forgiven(self, name: str, address: str) -> None:
+        """So that an office's slips of the finger do not add up."""
         with self._lock:
-            self._failures.pop(("name", _key(name)), None)
-            count, last = self._failures.get(("address", address), (1, 0))
-            self._failures["address", address] = (count - 1, last)
+            slips, _ = self._failures.pop(("name", _key(name)), (0, 0))
+            count, last = self._failures.get(("address", address), (0, 0))
+            self._failures["address", address] = (max(0, count - slips), last)
 
     def _wait_s(self, key: tuple[str, str], now: float) -> float:
         count, last = self._failures.get(key, (0, now))

@@ -3,6 +3,7 @@
 import math
 import secrets
 import time
+from contextlib import suppress
 
 from flask import Blueprint, abort, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -11,6 +12,7 @@ from werkzeug import Response
 from seisgis.app import web
 from seisgis.app.accounts import Account
 from seisgis.app.site import Visit
+from seisgis.errors import SeisgisError
 from seisgis.wording import LANGUAGES, say
 
 READING = ("GET", "HEAD")
@@ -109,8 +111,11 @@ def _visit() -> Visit | None:
 
 
 def _begin(account: Account) -> None:
+    lang = session.get("lang")
+    with suppress(SeisgisError):
+        lang = lang or (g.project and g.project.settings().lang)
     session.clear()
-    session.update(visit=secrets.token_urlsafe(32), lang=g.lang)
+    session.update(visit=secrets.token_urlsafe(32), lang=lang or g.lang)
     web.site().visits[session["visit"]] = Visit(account)
 
 

@@ -28,6 +28,7 @@ class Project:
         self.accounts = Accounts(self.layout.private / "accounts.json")
         self.runner = Runner(self.layout)
         self.lock = threading.RLock()  # hold it to change a setting that you have just read
+        self.shelf_lock = threading.Lock()  # held while input files are read and moved
         try:
             self.layout.private.mkdir(parents=True, exist_ok=True)
         except OSError:

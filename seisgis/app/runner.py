@@ -49,6 +49,7 @@ class Runner:
         self._process: subprocess.Popen[str] | None = None
         self._timer: threading.Timer | None = None
         self._is_wanted_again = False
+        self._marked_at_start: int | None = None
 
     @property
     def is_behind(self) -> bool:
@@ -71,13 +72,14 @@ class Runner:
                 self._timer.start()
 
     def start(self) -> None:
-        """Start now, unless a run is under way."""
+        """Start now, or after the run under way if that lacks a change."""
         with self._lock:
             self._stop_waiting()
             if self._process:
+                self._is_wanted_again |= self._marked() != self._marked_at_start
                 return
             self.progress, self._is_wanted_again = Progress("running"), False
-            marked = self._marked()
+            self._marked_at_start = self._marked()
             try:
                 self._process = subprocess.Popen(
                     # -P: a file in the current folder must not stand in for a library.
@@ -90,7 +92,7 @@ class Runner:
             except OSError:
                 self.progress = Progress("failed", error=_stopped())
                 return
-            threading.Thread(target=self._follow, args=(self._process, marked), daemon=True).start()
+            threading.Thread(target=self._follow, args=[self._process], daemon=True).start()
 
     def cancel(self) -> None:
         """A run may be killed at any moment: the last results stay whole."""
@@ -118,7 +120,7 @@ class Runner:
             self._timer.cancel()
         self._timer = None
 
-    def _follow(self, process: "subprocess.Popen[str]", marked: int | None) -> None:
+    def _follow(self, process: "subprocess.Popen[str]") -> None:
         said: dict[str, Any] = {}
         with process:
             for line in process.stdout or ():
@@ -134,7 +136,7 @@ class Runner:
                 self.progress = Progress("failed", error=said.get("error") or _stopped())
             else:
                 self.progress = Progress("done", notices=tuple(said["notices"]))
-                if not self._is_wanted_again and self._marked() == marked:
+                if not self._is_wanted_again and self._marked() == self._marked_at_start:
                     self._marker.unlink(missing_ok=True)
             if said.get("code") == "runs.in_use":
                 self.start_soon(_RETRY_S)

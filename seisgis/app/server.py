@@ -17,13 +17,14 @@ from werkzeug.local import LocalProxy
 
 from seisgis.app import guard, screens, shell, uploads, web
 from seisgis.app.repeats import Repeats
-from seisgis.app.site import Site
+from seisgis.app.site import LOOPBACK, Site
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read.limits import MOST_FILES
 
 USUAL_PORT = 8765
 _THREADS = 12
 _MOST_TYPED_BYTES = 32 << 20  # a selection of a million ids
+_BEHIND_A_PROXY = {"trusted_proxy": LOOPBACK, "trusted_proxy_headers": "x-forwarded-for"}
 
 
 def create_app(site: Site) -> Flask:
@@ -85,6 +86,7 @@ class Server:
             connection_limit=400,
             max_request_body_size=self.app.config["MAX_CONTENT_LENGTH"],
             ident="seisgis",
+            **(_BEHIND_A_PROXY if site.public_url else {}),
         )
 
     @property

@@ -73,7 +73,7 @@ class Spelling(NamedTuple):
 class Inspection:
     groups: list[Group]
     usable_rows: int
-    lacking: Counter[str]  # of `FACTS`: the usable rows without it
+    lacking: Counter[str]  # of `FACTS` and hazard_tag: the usable rows without it
     spellings: Counter[Spelling]
     problems: pa.Table  # other than those spellings and the offers
     offers: pa.Table  # as problems, and of the joined files too
@@ -170,6 +170,7 @@ def _inspect_part(part: Part, *, options: ReadOptions) -> _Seen:
     lacking = Counter[str]()
     for fact, (names, _) in FACTS.items():
         lacking[fact] = int(np.all([~is_known(rows, name) for name in names], axis=0).sum())
+    lacking["hazard_tag"] = int((~is_known(rows, "hazard_tag")).sum())
     field_of = {source: name for name, source in part.layout.columns.items()}
     is_spelling = mask(pc.equal(found["key"], _UNRECOGNISED))
     counted = found.filter(is_spelling).group_by(["column", "value"]).aggregate([([], "count_all")])

@@ -54,6 +54,11 @@ class Preview:
     def headings(self) -> frozenset[str]:
         return frozenset(column.name for column in self.columns)
 
+    @property
+    def tagged_rows(self) -> int:
+        """Whether by a column, a remark or a constant."""
+        return self.found.usable_rows - self.found.lacking["hazard_tag"] if self.found else 0
+
     def has(self, *names: str) -> bool:
         return not self.fields.isdisjoint(names)
 

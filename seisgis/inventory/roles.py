@@ -11,7 +11,6 @@ from seisgis.inventory.read.recognition import ADDRESS_PARTS, BUILDING_FACTS, PL
 Role = Literal["inventory", "join", "addresses"]
 
 _POSITION, _DOOR = ("geometry", "x"), ("address", "house_number")
-_FINDINGS = ("hazard_tag", "official_score", "detailed_result")
 _ALSO_GIVEN_BY = {"year_built": ("age", "use_permit_date", "permit_number")}
 _ALIKE = 0.8  # of the headings of either file
 _FEWEST_DOORS = 5000  # fewer, with whole addresses, are a list of buildings
@@ -29,7 +28,7 @@ def are_alike(first: frozenset[str], second: frozenset[str]) -> bool:
 
 
 def _is_address_points(path: Path, file: Preview) -> bool:
-    is_bare = not (file.has_outlines or file.has(*BUILDING_FACTS, *_FINDINGS))
+    is_bare = not (file.has_outlines or file.tagged_rows or file.has(*BUILDING_FACTS))
     is_cityful = file.has("house_number") or file.rows >= _FEWEST_DOORS or "門牌" in path.name
     return is_bare and is_cityful and file.has(*_POSITION) and file.has(*_DOOR)
 
@@ -38,7 +37,7 @@ def guess(new: dict[Path, Preview], inventory: Sequence[Preview]) -> dict[Path, 
     """A join never adds a building, so the inventory is the file most likely to have them all."""
 
     def merit(file: Preview) -> tuple[bool, bool, bool, int]:
-        is_list_of_tags = file.has(*_FINDINGS) and not file.has(*BUILDING_FACTS)
+        is_list_of_tags = bool(file.tagged_rows) and file.tagged_rows >= file.rows / 2
         return not is_list_of_tags, file.has_outlines, file.has(*PLACES), file.rows
 
     doors = {path for path, file in new.items() if _is_address_points(path, file)}
@@ -48,7 +47,7 @@ def guess(new: dict[Path, Preview], inventory: Sequence[Preview]) -> dict[Path, 
     for path, file in new.items():
         is_part = any(
             file is each
-            or (file.has_outlines == each.has_outlines and file.headings == each.headings)
+            or (file.has_outlines and each.has_outlines and file.headings == each.headings)
             or are_alike(file.headings, each.headings)
             for each in main
         )
@@ -56,9 +55,10 @@ def guess(new: dict[Path, Preview], inventory: Sequence[Preview]) -> dict[Path, 
     return roles
 
 
-def says_nothing(join: Preview) -> bool:
-    """Whether it gives only the means to match its rows, as a list with no column of tags does."""
-    return join.fields <= {*PLACES, *ADDRESS_PARTS, "y", "county", "id", "name"}
+def may_be_tags(join: Preview) -> bool:
+    """A list of tagged buildings often says what it is only in its title."""
+    names = {"county", "y", "id", "name", "use", "ownership", "remarks", "note"}
+    return not join.tagged_rows and join.fields <= {*PLACES, *ADDRESS_PARTS, *names}
 
 
 def can_match(join: Preview, inventory: Sequence[Preview], *, has_address_points: bool) -> bool:

@@ -20,7 +20,7 @@ _screened = []  # one run serves every module
 
 
 class Client(FlaskClient):
-    def send(self, path, **fields):
+    def send(self, path, /, **fields):
         """Post a form as a page would, and follow it to the page that answers."""
         page = self.get("/nowhere", follow_redirects=True)
         token = re.search(r'name="csrf-token" content="([^"]+)"', page.text)[1]
@@ -32,7 +32,7 @@ class Served:
         self.server, self.app, self.site = server, server.app, server.site
         self.origin, self.address = server.site.origin, server.address
         self.app.test_client_class = Client
-        self.app.config["SERVER_NAME"] = self.origin.removeprefix("http://")
+        self.app.config["SERVER_NAME"] = f"127.0.0.1:{self.site.port}"
 
     @property
     def project(self):
