@@ -1,5 +1,6 @@
 """The ``seisgis`` command: its subcommands, and how each kind of failure ends."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -22,7 +23,7 @@ from seisgis.cli import (
     template,
 )
 from seisgis.cli.app import app as serve_app
-from seisgis.cli.process import print_any_character, spare_idle_work
+from seisgis.cli.process import print_any_character, spare_idle_work, with_wildcards_expanded
 from seisgis.cli.terminal import console, told
 from seisgis.errors import explained
 
@@ -66,7 +67,8 @@ def main() -> None:
     print_any_character()
     spare_idle_work()
     try:
-        app(prog_name="seisgis")
+        arguments = with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+        app(arguments, prog_name="seisgis")
     except Exception as fault:
         error = explained(fault)
         console(errors=True).print(told(error), style="red")

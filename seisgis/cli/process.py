@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import glob
 import io
 import logging
 import os
@@ -14,6 +15,18 @@ def print_any_character() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+
+def with_wildcards_expanded(arguments: list[str]) -> list[str]:
+    """As a shell would, which Windows leaves to the program. A bracket is only a bracket."""
+
+    def matches(argument: str) -> list[str]:
+        path = os.path.expanduser(argument)  # noqa: PTH111, since Path would respell other text
+        has_wildcard = "*" in path or "?" in path
+        found = glob.glob(path.replace("[", "[[]"), recursive=True) if has_wildcard else []  # noqa: PTH207
+        return sorted(found) or [path]
+
+    return [match for argument in arguments for match in matches(argument)]
 
 
 def spare_idle_work() -> None:

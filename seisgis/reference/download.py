@@ -96,6 +96,8 @@ def _explained(error: Exception, timeout_s: float) -> SeisgisError:
         return SeisgisError("data.certificate")
     if isinstance(cause, ValueError | http.client.InvalidURL):
         return SeisgisError("data.bad_address")
+    if str(cause).startswith("Tunnel connection failed: 407"):  # https, through a proxy
+        return SeisgisError("data.proxy_login", status=407)
     if isinstance(cause, TimeoutError):
         return _PassingFailure("data.timed_out", seconds=f"{timeout_s:g}")
     if isinstance(cause, http.client.HTTPException | ConnectionResetError):

@@ -64,6 +64,8 @@ def fetch(name: str, sources: Sequence[str], timeout_s: float, progress: Progres
             failures.append(SeisgisError("data.from", origin=label, reason=error))
         else:
             return store.keep(name, table, label, covers)
+    if name == "boundaries" and any(map(is_address, sources)):
+        failures.append(SeisgisError("data.only_from_taiwan"))
     raise SeisgisError("data.failed", name=name, reasons=failures)
 
 

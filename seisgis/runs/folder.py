@@ -14,7 +14,7 @@ import filelock
 
 from seisgis.errors import SeisgisError
 from seisgis.runs import contents, latest, launcher, manifest, provenance
-from seisgis.runs.layout import RECORDS, Layout, rename
+from seisgis.runs.layout import DETOUR, RECORDS, Layout, rename
 from seisgis.schema import stored
 from seisgis.settings import Settings
 
@@ -70,7 +70,9 @@ class Results:
         rename(self.draft, run)  # from here on the run exists
         try:
             self.notices += latest.replace(self.layout, incoming)
+            (self.layout.out / DETOUR).unlink(missing_ok=True)
         except OSError:
+            launcher.lead_to(self.layout, run, is_published=not self.settings.no_publish)
             self.notices.append(SeisgisError("runs.held_open", latest=self.layout.latest, run=run))
             return run
         finally:
@@ -101,6 +103,7 @@ def _begin(layout: Layout, settings: Settings) -> Results:
     newest, notices = _newest_sound_run(layout)
     with suppress(OSError):  # `commit` tries again, and explains
         notices += latest.repair(layout, newest)
+        (layout.out / DETOUR).unlink(missing_ok=True)
     # The ids that a deleted or damaged run gave out live on in its copy.
     if latest.stamp_in(layout.latest) > (newest.name if newest else "") and _is_sound(
         layout.latest

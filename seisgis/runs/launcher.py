@@ -6,12 +6,20 @@ Each ends with a checksum of its own text, which shows whether the user has edit
 import os
 import shlex
 import zlib
-from pathlib import Path
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
 
 from seisgis import settings_file
 from seisgis.errors import SeisgisError
 from seisgis.runs import command
-from seisgis.runs.layout import SETTINGS, SHELL_LAUNCHER, WINDOWS_LAUNCHER, Layout, write_whole
+from seisgis.runs.layout import (
+    DETOUR,
+    SETTINGS,
+    SHELL_LAUNCHER,
+    WINDOWS_LAUNCHER,
+    Layout,
+    write_whole,
+)
 from seisgis.settings import Settings
 from seisgis.wording import say
 
@@ -35,6 +43,14 @@ def saved_settings(layout: Layout) -> bytes | None:
         return (layout.out / SETTINGS).read_bytes()
     except OSError:
         return None
+
+
+def lead_to(layout: Layout, run: Path, *, is_published: bool) -> None:
+    """Have the script open this run, since `latest` still shows the one before."""
+    page = f"../{layout.runs.name}/{run.name}/{'index.html' if is_published else ''}"
+    with suppress(OSError):
+        text = f'<!doctype html><meta http-equiv="refresh" content="0; url={page}">'
+        (layout.out / DETOUR).write_text(text, encoding="ascii")
 
 
 def _save_settings(layout: Layout, settings: Settings) -> list[SeisgisError]:
@@ -81,7 +97,8 @@ def shell_script(opened: str) -> bytes:
         *(f"export {name}={shlex.quote(path)}" for name, path in command.environment().items()),
         f"{shlex.join(command.rerun(SETTINGS))} || exit",
         'if [ "$(uname)" = Darwin ]; then opener=open; else opener=xdg-open; fi',
-        f'"$opener" "$PWD/{opened}" >/dev/null 2>&1 &',
+        f"if [ -f {DETOUR} ]; then page={DETOUR}; else page={opened}; fi",
+        '"$opener" "$PWD/$page" >/dev/null 2>&1 &',
     ]
     return _sealed("\n".join(lines) + "\n", "#", "\n")
 
@@ -97,7 +114,9 @@ def windows_script(opened: str) -> bytes:
         *(f"set {_cmd_quoted(variable)}" for variable in variables),
         f'{_cmd_quoted(python)} {" ".join(arguments)} "%~dp0{SETTINGS}"',
         'set "status=%errorlevel%"',
-        'if "%status%"=="0" start "" "%~dp0{}"'.format(opened.replace("/", "\\")),
+        f'set "page=%~dp0{PureWindowsPath(opened)}"',
+        f'if exist "%~dp0{PureWindowsPath(DETOUR)}" set "page=%~dp0{PureWindowsPath(DETOUR)}"',
+        'if "%status%"=="0" start "" "%page%"',
         "pause",  # or the window would close on the summary and its warnings
         "exit /b %status%",
     ]

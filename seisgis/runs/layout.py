@@ -14,6 +14,7 @@ SHELL_LAUNCHER = "rerun.sh"
 WINDOWS_LAUNCHER = "重新執行.cmd"
 STATUS = "status.json"
 LOG = "seisgis.log"
+DETOUR = f"{PRIVATE}/newest.html"  # leads to the newest run, only while `latest` lags behind it
 
 _RENAME_WAITS_S = (0.1, 0.3, 0.6, 1.0)
 

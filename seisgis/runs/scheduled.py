@@ -17,7 +17,7 @@ from typing import Any
 from seisgis.errors import SeisgisError, message
 from seisgis.runs import manifest, provenance
 from seisgis.runs.folder import FolderInUseError, Results
-from seisgis.runs.layout import LOG, STATUS, Layout, write_whole
+from seisgis.runs.layout import DETOUR, LOG, STATUS, Layout, write_whole
 from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
@@ -25,7 +25,7 @@ from seisgis.wording import Language, say, terminal_language
 
 STATUS_FORMAT_VERSION = 1
 _LOG_BYTES = 1_000_000
-_SUCCESSES = ("done", "unchanged")
+_SUCCESSES = ("done", "unchanged", "not_shown")
 
 
 class _NothingChanged(Exception):
@@ -95,6 +95,8 @@ def supervise(
         except _NothingChanged as skipped:
             notices = skipped.notices
             state, summary = "unchanged", say("scheduled.unchanged", settings.lang)
+        if (settings.out / DETOUR).exists():
+            state = "not_shown"
         warnings = [message(notice, settings.lang) for notice in notices]
         status.update(state=state, exit_status=0, message=summary, warnings=warnings)
     return "\n".join([summary, *warnings])

@@ -39,6 +39,9 @@ class Handler(BaseHTTPRequestHandler):
         else:
             self.answer(reply, len(reply))
 
+    def do_CONNECT(self):
+        self.send_error(407)
+
     def answer(self, body, length, status=200, **headers):
         self.send_response(status)
         for name, value in {"Content-Length": length, **headers}.items():
@@ -130,6 +133,13 @@ def test_fetched_data_is_used_unasked_and_shown_by_status(server):
     assert site["vs30_m_s"] == invented_vs30()[59, 26]
     assert site_demand(*DAAN)["villcode"] == "63000010002"
     assert data("status").output.count(f"(age in days: 0) from {server.base}") == 3
+
+
+def test_a_proxy_that_wants_a_login_for_https_is_recognised(server, monkeypatch):
+    monkeypatch.setenv("https_proxy", server.base)
+    said = data("fetch", "--boundaries", server.base.replace("http:", "https:") + "/a.zip").output
+    assert "proxy wants a login" in said
+    assert "outside Taiwan" in said
 
 
 def test_a_file_downloaded_by_hand_needs_no_network(server, fault_file):

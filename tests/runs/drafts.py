@@ -1,6 +1,11 @@
 """Runs with a few bytes for results, for testing the folder without screening anything."""
 
-from seisgis.runs import manifest
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from seisgis.runs import layout, manifest
 from seisgis.runs.folder import open_results
 from seisgis.schema import stored
 from seisgis.settings import Settings
@@ -31,3 +36,19 @@ def text_of(folder):
 
 def history(out):
     return [text_of(folder) for folder in sorted((out / "runs").iterdir())]
+
+
+@contextmanager
+def held_open(folder):
+    """Windows refuses to rename a folder while a file in it is open; this refuses in its stead."""
+    replace = Path.replace
+
+    def refusing(source, target):
+        if source == folder:
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Path, "replace", refusing)
+        patch.setattr(layout, "_RENAME_WAITS_S", (0,))
+        yield

@@ -1,16 +1,14 @@
 import json
 import os
 import shutil
-from pathlib import Path
 
 import pytest
 
 from seisgis import SeisgisError
-from seisgis.runs import layout
 from seisgis.runs.folder import open_results
 from seisgis.schema import stored
 from seisgis.settings import Settings
-from tests.runs.drafts import fill, history, run, text_of
+from tests.runs.drafts import fill, held_open, history, run, text_of
 
 
 def notices(results):
@@ -155,19 +153,9 @@ def test_results_of_a_newer_release_are_left_alone(tmp_path):
     assert text_of(tmp_path / "latest") == "one"
 
 
-def test_latest_stays_whole_while_it_is_held_open_and_catches_up_after(tmp_path, monkeypatch):
-    """Windows refuses to rename a folder while a file in it is open; this refuses in its stead."""
+def test_latest_stays_whole_while_it_is_held_open_and_catches_up_after(tmp_path):
     run(tmp_path, "one")
-    replace = Path.replace
-
-    def refusing(source, target):
-        if source == tmp_path / "latest":
-            raise PermissionError(13, "Access is denied")
-        return replace(source, target)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Path, "replace", refusing)
-        patch.setattr(layout, "_RENAME_WAITS_S", (0,))
+    with held_open(tmp_path / "latest"):
         results, folder = run(tmp_path, "two")
     assert (text_of(folder), text_of(tmp_path / "latest")) == ("two", "one")
     assert "Close any file" in notices(results)

@@ -13,6 +13,7 @@ from seisgis import SeisgisError, job, settings_file
 from seisgis.runs import scheduled
 from seisgis.schema import stored
 from tests.runs.city import contents, read_json, rows, write_inventory, write_settings
+from tests.runs.drafts import held_open
 
 
 @pytest.fixture(scope="module")
@@ -110,6 +111,16 @@ def test_a_sharp_loss_warns_a_person_and_is_held_back_on_a_schedule(config):
     assert len(stored.kept_runs(config.parent / "results")) == 1
 
     assert "shrank sharply" in str(*rerun(config).notices)
+    on_schedule(config)
+    assert status(config)["state"] == "unchanged"
+
+
+def test_a_schedule_says_when_an_open_file_hides_its_results(config):
+    write_inventory(config.with_name("city.csv"), rows(13))
+    with held_open(config.parent / "results" / "latest"):
+        for _ in range(2):
+            on_schedule(config)
+            assert status(config)["state"] == "not_shown"
     on_schedule(config)
     assert status(config)["state"] == "unchanged"
 

@@ -130,6 +130,24 @@ def test_the_windows_task_makes_up_missed_runs_and_runs_on_battery(plan, tmp_pat
     assert task.find(".//DaysOfWeek/Monday", TASK) is not None
 
 
+def test_a_windows_task_opens_no_console(plan, monkeypatch):
+    monkeypatch.setattr(sys, "executable", r"C:\seisgis\python\Python.exe")
+    [task] = windows.files(plan).values()
+    assert r'<Command>"C:\seisgis\python\pythonw.exe"</Command>' in task
+
+
+def test_a_windows_task_is_removed_though_the_console_garbles_its_path(config, tool):
+    tool(
+        "schtasks",
+        'case "$1$2" in /Create/TN) iconv -f utf-16 -t ascii//TRANSLIT "$5" > "$3";; '
+        '/Query/FO) ls;; /Query/TN) cat "$3";; /Delete/TN) rm "$3";; esac',
+    )
+    config = config.rename(config.with_name("邨.toml"))
+    windows.install(manage.planned(config, "day", "02:00")[0])
+    assert len(manage.remove(config, "windows")) == 1
+    assert windows.installed() == []
+
+
 def test_a_windows_task_is_read_back(plan, tool):
     tool(
         "schtasks",

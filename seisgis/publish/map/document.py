@@ -21,6 +21,7 @@ from seisgis.publish.templating import templates
 
 ASSETS = Path(__file__).with_name("assets")
 LEAFLET = Path(leaflet.BASE_DIR)
+LEAFLET_LICENCE = Path(__file__).parents[2] / "licences" / "leaflet.txt"
 MIN_ZOOM, MAX_ZOOM = 6, 20
 
 _TEMPLATES = templates("map/assets")
@@ -75,7 +76,8 @@ def _head(title: str) -> str:
         'maximum-scale=5, user-scalable=yes">\n'
         '<link rel="icon" href="data:,">\n'
         f"<style>:root{{{colours}}}</style>\n{styles}"
-        f"<script>{_read(LEAFLET / 'leaflet.js')}\n</script>"
+        f"<script>/* Leaflet: {_read(LEAFLET_LICENCE)}*/\n"
+        f"{_read(LEAFLET / 'leaflet.js')}\n</script>"
     )
 
 

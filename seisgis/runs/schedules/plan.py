@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import time
 from pathlib import Path
 from typing import Literal, Protocol
@@ -15,7 +15,7 @@ from seisgis.runs import command
 Period = Literal["hour", "day", "week", "month"]  # weeks start on Monday, months on the 1st
 
 NAME = r"seisgis-[0-9a-f]{8}"
-_TAG = re.compile(rf"{NAME} every (hour|day|week|month) at (\d\d:\d\d)")
+_TAG = re.compile(rf"({NAME}) every (hour|day|week|month) at (\d\d:\d\d)")
 _PATIENCE_S = 60
 
 
@@ -24,10 +24,12 @@ class Plan:
     config: Path
     every: Period
     at: time
+    # A scheduler's answer may garble the path, so what it was installed under is kept.
+    installed_as: str | None = field(default=None, compare=False)
 
     @property
     def name(self) -> str:
-        return name_of(self.config)
+        return self.installed_as or name_of(self.config)
 
     @property
     def tag(self) -> str:
@@ -60,8 +62,8 @@ def tagged(entry: str, config: str) -> list[Plan]:
     found = _TAG.search(entry)
     if found is None:
         return []
-    every: Period = found[1]  # type: ignore[assignment]
-    return [Plan(Path(config), every, time.fromisoformat(found[2]))]
+    every: Period = found[2]  # type: ignore[assignment]
+    return [Plan(Path(config), every, time.fromisoformat(found[3]), found[1])]
 
 
 def refuse(plan: Plan, characters: str, scheduler: str) -> None:

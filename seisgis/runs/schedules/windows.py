@@ -66,6 +66,8 @@ def files(plan: Plan) -> dict[str, str]:
     variables = "|".join(f"%{re.escape(name)}%" for name in os.environ)
     refuse(plan, rf'(?i)[\x00-\x1f"]|{variables}', "Windows")
     python, *arguments = plan.command
+    # python.exe would open a console, and whoever closed that would end the run.
+    python = re.sub(r"(?i)python\.exe$", "pythonw.exe", python)
     task = _TASK.format(
         tag=plan.tag,
         repetition=_EACH_HOUR if plan.every == "hour" else "",
