@@ -23,7 +23,7 @@ from seisgis.engine.arrays import (
     texts,
     with_columns,
 )
-from seisgis.evaluate.estimate import facts, keys, outcomes, samples
+from seisgis.evaluate.estimate import facts, keys, outcomes, samples, stored_guesses
 from seisgis.evaluate.estimate.forms import RUNGS
 from seisgis.methods import performance
 from seisgis.methods.calibration import CAPACITY_FACTORS
@@ -39,6 +39,7 @@ COLUMNS = (*TYPE_COLUMNS, "basis", "capacity_ratio", "use_group", "SDS")
 # What stored results need for `with_working_columns`.
 RESULT_COLUMNS = (
     *(name for name in facts.COLUMNS if name != "is_braced"),
+    *stored_guesses.COLUMNS,
     *("basis", "method", "capacity_ratio", "use_group", "detailed_result", "hazard_tag", "status"),
 )
 
@@ -104,7 +105,8 @@ def usual(types: list[pa.Table], priors: Priors) -> Usual:
             **{name: np.full(count, steps) for name, steps in USUAL_SITE.items()},
         )
     )
-    capacity_g = np.empty(count)
+    # What a city learned is how its buildings differ from the usual ones.
+    capacity_g, priors = np.empty(count), priors.unlearned()
     for some in outcomes.cut_into_tasks(plain):
         capacity_g[some] = outcomes.estimate(plain[some], priors)[RUNGS[performance.LS]]
     return Usual(ordered, capacity_g)
@@ -133,7 +135,9 @@ def with_working_columns(results: pa.Table) -> pa.Table:
     )
     return with_columns(
         results,
-        estimate_key=keys.to_column(keys.pack(facts.read(known).facts)),
+        estimate_key=keys.to_column(
+            stored_guesses.restored(keys.pack(facts.read(known).facts), results)
+        ),
         is_cleared=is_cleared & ~is_any(results, "detailed_result", "fail"),
     )
 

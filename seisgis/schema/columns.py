@@ -217,6 +217,8 @@ NEIGHBOURS = (
         (*ERA_SPANS,),
     ),
     _label("nearby_structure", "Where the structure is unknown: the commonest nearby", _MODELLED),
+    Column("era_weights", TEXT, "Of its 256 plausible buildings, those of each era, joined by `;`"),
+    Column("structure_weights", TEXT, "The guess in quarters, in the order of `nearby_structure`"),
 )
 SITE_CHECKS = (
     _label("liquefaction", "Mapped potential; null outside the map", ("high", "medium", "low")),

@@ -63,6 +63,11 @@ class Priors:
         """The rows that follow the shipped ones."""
         return self.rows[len(load().rows) :]
 
+    def unlearned(self) -> "Priors":
+        """Without any factors on capacity."""
+        own = (row for row in self.overrides if row.parameter not in priors_file.FACTORS)
+        return Priors((*load().rows, *own))
+
     def __reduce__(self) -> tuple[type["Priors"], tuple[tuple[Row, ...]]]:
         """A worker is sent the rows, and not the megabytes of tables made from them."""
         return Priors, (self.rows,)

@@ -17,7 +17,7 @@ from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, floats, is_any, l
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.tasks import Task, each
-from seisgis.evaluate.estimate import keys
+from seisgis.evaluate.estimate import keys, stored_guesses
 from seisgis.evaluate.learning import hiding, neighbours
 from seisgis.evaluate.learning.neighbours import LABELS, Fact, Places, Shares, Votes
 from seisgis.schema import columns, flags
@@ -168,7 +168,7 @@ def _ask_neighbours(
     key, bits = keys.from_column(buildings["estimate_key"]), flags.of(buildings)
     placed, chance = np.flatnonzero(_has_position(buildings)), np.full(count, np.nan)
     nearby = {shares.fact: np.full(count, UNKNOWN) for shares in plan.shares}
-    is_guessed = np.zeros(count, bool)
+    is_guessed, weights = np.zeros(count, bool), {}
     for shares in plan.shares:
         fact = shares.fact
         if own is None or not own.missing[fact]:
@@ -189,6 +189,7 @@ def _ask_neighbours(
             chance[rows] = (1 - chances[:, -1]).round(2)
         else:
             key = keys.with_facts(key, rows, structure_parts=_parts(chances))
+        weights[f"{fact}_weights"] = stored_guesses.written(fact, key, rows)
         is_guessed[rows], has_like = True, given.any(axis=1)
         most = _span_of_most if fact == "era" else partial(np.argmax, axis=1)
         nearby[fact][rows[has_like]] = most(given[has_like])
@@ -199,7 +200,7 @@ def _ask_neighbours(
         "flag_bits": bits | flags.when(Flag.GUESSED_FROM_NEIGHBOURS, is_guessed),
         **{f"nearby_{fact}": labelled(label, labels[fact]) for fact, label in nearby.items()},
     }
-    return partition.adding(pa.table(added))
+    return partition.adding(pa.table(added | weights))
 
 
 def _within_reach(fact: Fact, own: _Ground, grounds: list[_Ground]) -> Places:

@@ -19,7 +19,6 @@ from seisgis.tables import places
 from seisgis.tables.priors import GRID, Priors
 from seisgis.tables.priors_file import (
     BY_DISTRICT,
-    FACTORS,
     LARGEST_FACTOR,
     MOST_STOREYS,
     STRUCTURES,
@@ -240,6 +239,4 @@ def _with_factors(priors: Priors, terms: _Terms, fit: Fit) -> Priors:
         districts[code] = districts.get(code, 1) * np.exp(term)
     of_districts = (row(BY_DISTRICT, c, every, np.full(len(ERAS), f)) for c, f in districts.items())
     rows += [each for each in of_districts if each.medians[0] != 1]
-    shipped = priors.rows[: len(priors.rows) - len(priors.overrides)]
-    own = (each for each in priors.overrides if each.parameter not in FACTORS)
-    return Priors((*shipped, *own, *rows))
+    return Priors((*priors.unlearned().rows, *rows))
