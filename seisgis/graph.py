@@ -150,4 +150,7 @@ def _publish(
     towncodes = flow.together(results_table.list_townships)
     layers = Task(map_layers, city.reference, settings, None, towncodes)
     groups, options = len(flow.partitions), settings.only(PageOptions)
-    return publish(results.draft, buildings, groups, manifest, layers, options, results.work)
+    earlier = stored.kept_runs(results.layout.out)
+    return publish(
+        results.draft, buildings, groups, manifest, layers, options, results.work, earlier
+    )

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from seisgis.cli.terminal import console, words
+from seisgis.cli.terminal import console, printable, words
 from seisgis.schema import stored
 from seisgis.wording import terminal_language
 
@@ -21,6 +21,8 @@ def changes(
     ] = None,
 ) -> None:
     """Compare two runs: buildings added, removed and changed, with the cause."""
+    from seisgis.publish.phrasing import Words
+    from seisgis.publish.statements import plan_changes
     from seisgis.runs.changes import between, export
 
     rows, found = between(old, new)
@@ -34,6 +36,11 @@ def changes(
     key = "differs" if found["differs"] else "same_inputs"
     terminal.print(words(f"changes.terminal.{key}", names=", ".join(found["differs"])))
     terminal.print("\n" + words("changes.totals", **found), style="bold")
+    for sentence in plan_changes(found, Words(lang)):
+        terminal.print(sentence)
+    if found["records_lost"]:
+        lost = words("statements.warning.records_lost", count=found["records_lost"])
+        terminal.print(lost, style="bold red")
 
     shown = rows.slice(0, _SHOWN).to_pylist()
     key = "first" if rows.num_rows > _SHOWN else "all"
@@ -74,4 +81,4 @@ def _line(row: dict[str, Any]) -> str:
         f"({stored.cause_in_words(row['cause'], terminal_language())})",
         row["name"] or row["address"] or row["town"] or "",
     )
-    return "  " + "  ".join(parts)
+    return "  " + printable("  ".join(parts))

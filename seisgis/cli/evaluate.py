@@ -62,11 +62,12 @@ def _print_results(results: list["Result"]) -> None:
 
 
 def _headline(result: "Result") -> str:
-    from seisgis.publish.form.sheet import number, score_decimals
+    from seisgis.publish.form.sheet import number
+    from seisgis.publish.phrasing import score_decimals
 
     parts = [result.survey.id, words(f"terms.method.{result.survey.building.structure}")]
     if result.score is not None:
-        score = number(result.score, score_decimals(result.score))
+        score = number(result.score, int(score_decimals(result.score)))
         parts += [f"R = {score}", words(f"terms.grade.{result.grade}")]
     if verdict := result.steps.get("detailed.verdict"):
         parts.append(words(f"survey.terminal.{verdict}"))

@@ -1,6 +1,5 @@
 """``seisgis run`` and ``seisgis demo``."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -105,7 +104,11 @@ def run(
 
     from seisgis import settings_file
 
-    load = partial(settings_file.load, config, **given)
+    def load() -> "Settings":
+        from seisgis.runs.launcher import check_paths
+
+        return check_paths(config, settings_file.load(config, **given))
+
     if scheduled:
         from seisgis import job
         from seisgis.runs.scheduled import supervise

@@ -127,6 +127,9 @@ def _validation(manifest: Manifest) -> Iterator[Line]:
         for label, group in groups.items():
             name = words("terms.unknown" if label == "unknown" else f"terms.{subject}.{label}")
             yield f"  {name}: {words('job.summary.bias', **group)}", PLAIN
+    for doubt in found["doubts"]:
+        said = words(f"statements.doubt.{doubt}", points=round(abs(found["bias"])))
+        yield words("statements.doubt.warning", doubts=said), WARNING
     if found["warning"]:
         yield words("job.summary.validation_warning"), WARNING
 

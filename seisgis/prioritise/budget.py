@@ -7,6 +7,7 @@ import numpy as np
 from seisgis.engine.arrays import Floats, Ints, Mask, is_known
 from seisgis.prioritise import budget_lines, budget_queue, budget_shares, funding
 from seisgis.prioritise.budget_queue import Part, Queue
+from seisgis.prioritise.budget_rivals import PlainRule
 from seisgis.prioritise.budget_shares import Share
 from seisgis.prioritise.verdict import PRELIMINARY, RETROFIT
 from seisgis.schema import columns
@@ -29,8 +30,8 @@ def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask
     districts = budget_shares.districts_of(parts)
     shares = budget_shares.resolve(options.budget_shares, districts, action, queue.codes)
     all_priority = ranked.floats("priority").sum() or 1.0
-    oldest_first = _plain_rule(queue.floats("design_year"), cost, priority)
-    largest_first = _plain_rule(-queue.floats("floor_area_used_m2"), cost, priority)
+    oldest_first = PlainRule(queue.floats("design_year"), cost, priority)
+    largest_first = PlainRule(-queue.floats("floor_area_used_m2"), cost, priority)
 
     def share_of_all(reached_priority: float) -> float:
         return round(float(reached_priority / all_priority), 6)
@@ -40,8 +41,8 @@ def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask
         return {
             "budget_ntd": money_ntd,
             "risk_reached": share_of_all(priority[paid].sum()),
-            "risk_reached_oldest_first": share_of_all(np.interp(money_ntd, *oldest_first)),
-            "risk_reached_largest_first": share_of_all(np.interp(money_ntd, *largest_first)),
+            "risk_reached_oldest_first": share_of_all(oldest_first.reach(money_ntd)),
+            "risk_reached_largest_first": share_of_all(largest_first.reach_skipping(money_ntd)),
         }
 
     paid, spent_of_shares = spend(cost, budget_ntd, shares)
@@ -58,7 +59,13 @@ def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask
             for at in range(PRELIMINARY + 1)
         },
         "shares": [
-            {"name": s.name, "share": s.share, "reserved_ntd": s.of(budget_ntd), "spent_ntd": spent}
+            {
+                "name": s.name,
+                "towncode": s.towncode,
+                "share": s.share,
+                "reserved_ntd": s.of(budget_ntd),
+                "spent_ntd": spent,
+            }
             for s, spent in zip(shares, spent_of_shares, strict=True)
         ],
         "curve": [reached(money_ntd) for money_ntd in _curve_budgets(budget_ntd, needed_ntd)],
@@ -99,18 +106,6 @@ def _buy_in_order(cost: Floats, waiting: Ints, money_ntd: float) -> Ints:
         bought.append(waiting[:count])
         waiting, money_ntd = waiting[count:], money_ntd - running[count - 1]
     return np.concatenate(bought)
-
-
-def _plain_rule(key: Floats, cost: Floats, priority: Floats) -> tuple[Floats, Floats]:
-    """Money against priority reached, for the same steps by rising key. Unknown keys come last.
-
-    Between these points equal keys are reached in proportion, as a random order among them would.
-    """
-    _, place = np.unique(key, return_inverse=True)
-    money, reached = (
-        np.bincount(place + 1, each, minlength=1).cumsum() for each in (cost, priority)
-    )
-    return money.astype(float), reached.astype(float)
 
 
 def _curve_budgets(budget_ntd: float, needed_ntd: float) -> list[float]:

@@ -25,6 +25,7 @@ class Share:
     name: str
     share: float
     members: Mask  # of the buildings waiting for money
+    towncode: str | None = None
 
     def of(self, money_ntd: float) -> float:
         # 0.29 × 100 is 28.999…
@@ -47,7 +48,8 @@ def resolve(
     ]
     names = [name for name in reserved if name not in PAID_ACTIONS]
     for towncode, name in sorted((_towncode(name, districts), name) for name in names):
-        shares.append(Share(name, reserved[name], codes("towncode", [towncode]) != UNKNOWN))
+        members = codes("towncode", [towncode]) != UNKNOWN
+        shares.append(Share(name, reserved[name], members, towncode))
     return shares
 
 

@@ -1,11 +1,16 @@
 """How the lists and the report put codes, numbers and single buildings into words."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 from urllib.parse import quote
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.publish import reasons
 from seisgis.publish.shortlists import Building
 from seisgis.publish.totals import Area
@@ -13,6 +18,7 @@ from seisgis.publish.withholding import PublicArea
 from seisgis.text.dates import ROC_OFFSET
 from seisgis.wording import Language, say, subject
 
+_STRAY_SHARE = 0.01
 _MONEY_UNITS = {
     "zh-TW": ((1e12, "兆"), (1e8, "億"), (1e4, "萬")),
     "en": ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")),
@@ -76,8 +82,9 @@ class Words:
     def place(self, larger: str, smaller: str) -> str:
         return self("phrases.place", larger=larger, smaller=smaller).strip()
 
-    def region(self, townships: list[Area] | list[PublicArea]) -> str:
+    def region(self, townships: Sequence[Area | PublicArea]) -> str:
         """A short name for the ground that an inventory covers."""
+        townships = _but_for_strays(_but_for_strays(townships, "county"), "code")
         counties = list(dict.fromkeys(str(township.county) for township in townships))
         if len(townships) == 1:
             return self.place(counties[0], str(townships[0].town))
@@ -91,6 +98,14 @@ class Words:
         if len(doors) <= most:
             return address
         return self("phrases.doors", first="；".join(doors[:most]), count=len(doors))
+
+    def door(self, building: Mapping[str, Any]) -> str | None:
+        """The first address from its district on, for a table that has little room."""
+        doors = self.address(building["address"], 1)
+        if not doors:
+            return None
+        town = building["town"]
+        return doors[doors.index(town) :] if town in doors else self.place(town, doors)
 
     def action(self, building: Building) -> str:
         """Only of a public building can the city decide the next step; others it recommends."""
@@ -133,6 +148,35 @@ class Words:
 
     def measures(self, building: Building) -> str:
         return self.clauses([self(f"measures.{code}") for code in names_in(building, "measures")])
+
+
+def _but_for_strays(townships: Sequence[Any], by: str) -> list[Any]:
+    """Those of one county or township, if it holds all but a few buildings along its border."""
+    counts: Counter[str] = Counter()
+    for township in townships:
+        counts[getattr(township, by)] += township.buildings or 0
+    for main, count in counts.most_common(1):
+        if count > (1 - _STRAY_SHARE) * counts.total():
+            return [township for township in townships if getattr(township, by) == main]
+    return list(townships)
+
+
+def score_decimals(scores: ArrayLike) -> NDArray[np.intp]:
+    """Two, or as many as keep an R such as 30.004 from reading as the limit that it is over."""
+    exact = np.round(np.asarray(scores, dtype=float), 9)
+    is_over_as_shown = [
+        np.searchsorted(sorted(SCORE_LIMITS), np.round(exact, decimals))
+        for decimals in range(2, 10)
+    ]
+    return 2 + np.argmax(np.equal(is_over_as_shown, is_over_as_shown[-1]), axis=0)
+
+
+def score(value: float) -> str:
+    return f"{value:.{score_decimals(value)}f}".rstrip("0").rstrip(".")
+
+
+def district_page(towncode: str | None) -> str:
+    return f"districts/{quote(str(towncode), safe='')}.html"
 
 
 def names_in(building: Mapping[str, Any], column: str) -> list[str]:

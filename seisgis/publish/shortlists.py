@@ -1,5 +1,6 @@
 """The top of each list of buildings, picked from an inventory too large to hold."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints, Mask
 from seisgis.engine.tasks import Task
-from seisgis.publish.facts import Facts
+from seisgis.publish.facts import Facts, encoded
 from seisgis.publish.reasons import reason_bits
 from seisgis.publish.row_groups import RowGroup, Stored, by_group, chosen_columns, decoded
 from seisgis.schema.columns import ACTIONS, PROGRAMMES
@@ -27,6 +28,7 @@ SITE_FLAGS = (
 )
 # Rows of the lists that the report shows.
 IN_REPORT = {"waiting": 20, "not_usable": 25, "retrofit_size": 15}
+IN_DISTRICT = 10  # rows of each list that `in_district` names
 _SPAN = {"first": "min", "last": "max"}
 
 # The columns asked for, `reason_bits`, `rated`, and `tie`: the first and last rank among which
@@ -47,13 +49,18 @@ Shortlists = dict[str, Shortlist]
 
 
 def shortlists(
-    stored: Stored, columns: list[str], longest: int, lengths: Lengths
+    stored: Stored, columns: list[str], longest: Callable[[str], int], lengths: Lengths
 ) -> Task[Shortlists]:
-    """Every list. Told their sizes, `lengths` gives some of them up to `longest` rows."""
+    """Every list. Told their sizes, `lengths` gives some of them up to their `longest`."""
     tops = Task(_cut_lists, stored.each(_top_ranks, longest=longest), lengths)
     listed = stored.each(_read_listed, columns=columns, tops=tops)
     ties = stored.each(_find_ties, keys=Task(_listed_tie_keys, listed))
     return Task(_fill_lists, tops, listed, ties)
+
+
+def in_district(name: str, towncode: str | None) -> str:
+    """The list of a district's "funded" buildings, or of its "unfunded", if it has any."""
+    return f"{name}:{towncode}"
 
 
 def _memberships(b: Facts) -> dict[str, Mask]:
@@ -74,18 +81,29 @@ def _memberships(b: Facts) -> dict[str, Mask]:
     }
 
 
-def _top_ranks(group: RowGroup, longest: int) -> _Tops:
+def _top_ranks(group: RowGroup, longest: Callable[[str], int]) -> _Tops:
     b = Facts(group)
     lists = {name: b.rank[members & (b.rank > 0)] for name, members in _memberships(b).items()}
-    return {name: (len(ranks), np.sort(ranks)[:longest].copy()) for name, ranks in lists.items()}
+    if "funded" in group.column_names:
+        funded, towncodes = b.true("funded"), encoded(group, "towncode")
+        waits = (b.number("cost_ntd") > 0) & ~b.flagged("owner_declined")
+        kinds = {"funded": funded, "unfunded": waits & ~funded}
+        for at, towncode in enumerate(towncodes.dictionary.to_pylist()):
+            here = towncodes.indices.to_numpy() == at
+            lists |= {in_district(n, towncode): b.rank[rows & here] for n, rows in kinds.items()}
+    return {name: (len(r), np.sort(r)[: longest(name)].copy()) for name, r in lists.items()}
 
 
 def _cut_lists(groups: list[_Tops], lengths: Lengths) -> _Tops:
-    totals = {name: sum(tops[name][0] for tops in groups) for name in groups[0]}
-    length = dict.fromkeys(totals, 0) | IN_REPORT | lengths(totals)
+    parts = defaultdict(list)
+    for tops in groups:
+        for name, part in tops.items():
+            parts[name].append(part)
+    totals = {name: sum(size for size, _ in found) for name, found in parts.items()}
+    length = {name: IN_DISTRICT * (":" in name) for name in totals} | IN_REPORT | lengths(totals)
     return {
-        name: (total, np.sort(np.concatenate([tops[name][1] for tops in groups]))[: length[name]])
-        for name, total in totals.items()
+        name: (totals[name], np.sort(np.concatenate([ranks for _, ranks in found]))[: length[name]])
+        for name, found in parts.items()
     }
 
 

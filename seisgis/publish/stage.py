@@ -1,20 +1,22 @@
 """Everything that people read, made from a finished run's own files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from seisgis.engine.tasks import Task
+from seisgis.publish.editions import next_edition
 from seisgis.publish.lists.building_sheets import shortlists_for_sheets
-from seisgis.publish.lists.ranked_csv import priorities_csv
+from seisgis.publish.lists.ranked_csv import invented_notice, priorities_csv
 from seisgis.publish.lists.workbooks import write_workbooks
 from seisgis.publish.map.blocks import write_map_block
 from seisgis.publish.map.overlays import Layers
 from seisgis.publish.map.page import draw_backdrop, plan_map, write_map, write_public_map
 from seisgis.publish.phrasing import Words
+from seisgis.publish.report.districts import grounds
 from seisgis.publish.report.page import write_public_report, write_report
 from seisgis.publish.report.tallies import tally
 from seisgis.publish.row_groups import Stored
 from seisgis.publish.totals import area_totals
-from seisgis.publish.withholding import public_totals
 from seisgis.schema.findings import Manifest
 from seisgis.settings import PageOptions
 
@@ -27,6 +29,7 @@ def publish(
     layers: Task[Layers],
     options: PageOptions,
     work: Path,
+    earlier_runs: Sequence[Path] = (),
 ) -> list[Task[None]]:
     """The writers, as tasks. They fill `folder`, and keep their scratch files in `work`.
 
@@ -35,13 +38,13 @@ def publish(
     """
     stored = Stored(folder, buildings, groups)
     totals, lists = area_totals(stored), shortlists_for_sheets(stored)
-    words, shown = Words(options.lang), Task(public_totals, totals)
+    words, shown = Words(options.lang), Task(next_edition, folder, totals, earlier_runs)
     backdrop = Task(draw_backdrop, options, layers)
     plan = Task(plan_map, stored.folder, manifest, options.lang, work)
     return [
-        priorities_csv(stored, work),
+        priorities_csv(stored, work, invented_notice(options)),
         Task(write_workbooks, folder, manifest, words, totals, lists),
-        Task(write_report, folder, manifest, words, totals, lists, tally(stored)),
+        Task(write_report, folder, manifest, words, totals, lists, tally(stored), grounds(stored)),
         Task(write_map, folder, manifest, backdrop, plan, stored.each(write_map_block, plan=plan)),
         Task(write_public_report, folder, manifest, words, shown),
         Task(write_public_map, folder, manifest, backdrop, shown),

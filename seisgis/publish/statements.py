@@ -2,12 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import PureWindowsPath
+from typing import Any
 
-from seisgis.publish.phrasing import Words, percent
+from seisgis.publish import costing
+from seisgis.publish.phrasing import Words, percent, score
 from seisgis.publish.totals import Area
-from seisgis.schema.findings import Budget, Changes, Manifest, Scenario
-from seisgis.settings import Programmes
+from seisgis.schema.findings import Budget, Changes, Manifest, Reach, Scenario
+from seisgis.settings import Funding, Programmes
 from seisgis.wording import say
 
 # Only the totals that come within a factor of three for Chi-Chi. run.json has the others.
@@ -24,15 +27,62 @@ def shrink(manifest: Manifest, words: Words) -> list[str]:
     return [say("changes.shrink", words.lang, **shrunk)] if shrunk else []
 
 
+def warnings(manifest: Manifest, words: Words, *, briefly: bool = False) -> list[str]:
+    """What may be missing from the results, and must be known before they are used."""
+    found, records = manifest.get("changes"), manifest.get("records")
+    files = [*manifest.get("joins", []), *([records] if records else [])]
+    counts = {
+        "records_lost": found.get("records_lost", 0) if found else 0,
+        "tags_unmatched": sum(file.get("unmatched_tags", 0) for file in files),
+    }
+    said = [words(f"statements.warning.{name}", count=n) for name, n in counts.items() if n]
+    if briefly and found and found["shrink"]:
+        return [say("statements.warning.shrink", words.lang, **found["shrink"]), *said]
+    return shrink(manifest, words) + said
+
+
 def changes(found: Changes, words: Words) -> str:
     counts = {name: found[name] for name in ("added", "removed", "changed")}
-    key = "some" if any(counts.values()) else "none"
-    return words(
+    plan = plan_changes(found, words)
+    key = "some" if any(counts.values()) else "only_plan" if plan else "none"
+    said = words(
         f"statements.changes.{key}",
         date=words.date(found["previous"]),
         rose=found["class_rose"],
         fell=found["class_fell"],
         **counts,
+    )
+    return words.sentences([said, *plan])
+
+
+def plan_changes(found: Changes, words: Words) -> list[str]:
+    if not (plan := found.get("plan")):
+        return []
+    budgets = {
+        when: words("statements.changes.no_budget") if ntd is None else words.money(ntd)
+        for when, ntd in (("before", plan["budget_before_ntd"]), ("after", plan["budget_ntd"]))
+    }
+    key = "same_budget" if plan["budget_before_ntd"] == plan["budget_ntd"] else "budget"
+    spent = {
+        "spent_before": words.money(plan["spent_before_ntd"]),
+        "spent": words.money(plan["spent_ntd"]),
+    }
+    return [
+        words(f"statements.changes.{key}", **budgets),
+        words("statements.changes.plan", **plan, **spent),
+    ]
+
+
+def recorded(record: Mapping[str, Any], words: Words) -> str:
+    """What a row of the records says of a building that the inventory lacks."""
+    labels = ("hazard_tag", "detailed_result", "status")
+    said = {name: words.term(name, record[name]) for name in labels if record.get(name)}
+    if record.get("official_score") is not None:
+        said["official_score"] = score(record["official_score"])
+    said |= {name: record[name] for name in ("evaluated_on", "stage", "note") if record.get(name)}
+    return words.clauses(
+        words("card.labelled", label=words(f"columns.{name}"), text=text)
+        for name, text in said.items()
     )
 
 
@@ -55,8 +105,9 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
     }
     incomplete = manifest["actions"]["complete_record"]
     uncosted = [words("statements.budget.uncosted", count=incomplete)] if incomplete else []
+    uncosted = budget_scope(plan, words) + uncosted
     if not plan["funded"]:
-        key = "too_small" if plan["needed_ntd"] else "unspent" if incomplete else "nothing_waits"
+        key = "too_small" if plan["needed_ntd"] else "unspent" if uncosted else "nothing_waits"
         return [words(f"statements.budget.{key}", **amounts), *uncosted]
     bought = [
         words("phrases.counted", name=words.term("action", action).lower(), count=step["funded"])
@@ -68,12 +119,45 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
     return [words.sentences([buys, *uncosted]), _risk_reached(plan, words), *bill]
 
 
+def budget_scope(plan: Budget, words: Words) -> list[str]:
+    names = words.listed(words.term("programme", name) for name in plan["programmes"])
+    outside = plan["outside_programmes"]
+    return [words("statements.budget.scope", programmes=names, count=outside)] if names else []
+
+
+def reserved_shares(plan: Budget, words: Words) -> list[str]:
+    return [
+        words(
+            "report.budget.share",
+            name=words.term("action", name) if name in plan["actions"] else name,
+            share=percent(share["share"]),
+            reserved=words.money(share["reserved_ntd"]),
+            spent=words.money(share["spent_ntd"]),
+        )
+        for share in plan["shares"]
+        if (name := share["name"])
+    ]
+
+
+def best_rival(reach: Reach) -> tuple[str, float]:
+    """The plain rule that reaches most, and how much."""
+    rivals = {
+        "oldest_first": reach["risk_reached_oldest_first"],
+        "largest_first": reach["risk_reached_largest_first"],
+    }
+    return max(rivals.items(), key=lambda rival: rival[1])
+
+
+def risk_reached(plan: Budget, words: Words) -> str:
+    rule, share = best_rival(plan)
+    rival = {"rule": words(f"statements.budget.{rule}"), "rival": percent(share)}
+    return words("statements.budget.reaches", reached=percent(plan["risk_reached"]), **rival)
+
+
 def _risk_reached(plan: Budget, words: Words) -> str:
-    reached, oldest_first = plan["risk_reached"], plan["risk_reached_oldest_first"]
-    shares = {"reached": percent(reached), "oldest_first": percent(oldest_first)}
-    sentences = [words("statements.budget.reaches", **shares)]
+    sentences = [risk_reached(plan, words)]
     retrofits_ntd = plan["actions"]["retrofit"]["spent_ntd"]
-    if retrofits_ntd and reached < oldest_first:
+    if retrofits_ntd and plan["risk_reached"] < best_rival(plan)[1]:
         share = percent(retrofits_ntd, plan["spent_ntd"])
         sentences.append(words("statements.budget.retrofits_first", share=share))
     return words.sentences(sentences)
@@ -84,12 +168,30 @@ def _retrofit_bill(bill: dict[str, float], words: Words) -> list[str]:
         return []
     sums = {name: words.money(bill[f"{name}_ntd"]) for name in ("low", "likely", "high")}
     fewest, most = math.floor(bill["buildings_low"]), math.ceil(bill["buildings_high"])
-    return [words("statements.budget.bill", fewest=fewest, most=most, **sums)]
+    said = [words("statements.budget.bill", fewest=fewest, most=most, **sums)]
+    if "city_high_ntd" in bill:
+        shares = {name: words.money(bill[f"city_{name}_ntd"]) for name in ("low", "high")}
+        said.append(words("statements.budget.city_bill", **shares))
+    return [words.sentences(said)]
+
+
+def validation_doubts(manifest: Manifest, words: Words) -> list[str]:
+    found = manifest.get("validation")
+    if not (found and found["warning"]):
+        return []
+    doubts = [
+        words(f"statements.doubt.{name}", points=round(abs(found["bias"])))
+        for name in found["doubts"]
+    ]
+    return [words("statements.doubt.warning", doubts=words.clauses(doubts))]
 
 
 def unit_costs(manifest: Manifest, words: Words) -> str:
     costs = {name: round(ntd) for name, ntd in manifest["unit_costs"].items()}
-    return words("statements.unit_costs", **costs)
+    if not manifest["settings"].get("subsidy"):
+        return words("statements.unit_costs", **costs)
+    fees = costing.fees(Funding(**manifest["settings"]["funding"]), words)
+    return words("statements.banded_costs", **costs, **fees)
 
 
 def scenario_assumptions(scenario: Scenario, words: Words) -> list[str]:
@@ -151,8 +253,11 @@ def method(words: Words, *, public: bool = False) -> list[str]:
     return [words(f"statements.method.{name}") for name in names]
 
 
-def limits(words: Words) -> list[str]:
-    return [words(f"statements.limits.{name}") for name in _LIMITS]
+def limits(manifest: Manifest, words: Words) -> list[str]:
+    """That the order is firmer than the class is not claimed where engineers' scores deny it."""
+    found = manifest.get("validation")
+    denied = ["order"] if found and "order" in found["doubts"] else []
+    return [words(f"statements.limits.{name}") for name in _LIMITS if name not in denied]
 
 
 def provenance(manifest: Manifest, words: Words) -> list[str]:

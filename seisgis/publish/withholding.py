@@ -21,6 +21,7 @@ _TOTAL, _UNKNOWN = "buildings", "too_little_known"
 # Readers miss these most, so they are the last to be given up to protect another count.
 _DEARNESS = {"high_or_very_high": 20, _TOTAL: 50}
 _VILLAGE, _TOWNSHIP, _WHOLE = 1, 1_000, 1_000_000
+_LAST_RESORT = 10**12
 
 _Node = tuple[str, ...]
 _ROOT: _Node = ()
@@ -77,9 +78,12 @@ class _Cell:
     level: int
     may_move: bool  # whether its buildings may be hidden in another area, not in another group
     withheld: bool = False
+    was_shown: bool = False  # by an earlier edition, so that withholding it now hides nothing
 
     @property
     def cost(self) -> int:
+        if self.was_shown:
+            return self.level * _LAST_RESORT
         if self.withheld:
             return self.level
         return self.level * _DEARNESS.get(self.column, 1) * (10 + self.count.bit_length())
@@ -88,14 +92,23 @@ class _Cell:
 _Row = dict[str, _Cell]
 
 
-def public_totals(totals: Totals) -> PublicTotals:
+def public_totals(totals: Totals, earlier: dict[str, list[str]] | None = None) -> PublicTotals:
+    """`earlier` holds what was withheld of each row ever published, and gains this edition's."""
     whole = _row(totals.whole, ("whole",), _ROOT, _WHOLE)
     townships = [_row(t, (str(t.code),), ("whole",), _TOWNSHIP) for t in totals.townships]
     villages = [
         _row(v, (str(v.towncode), str(v.code)), (str(v.towncode),), _VILLAGE)
         for v in totals.villages
     ]
-    _withhold([whole, *townships, *villages])
+    earlier = {} if earlier is None else earlier
+    rows = {_name(row): row for row in (whole, *townships, *villages)}
+    for name in rows.keys() & earlier.keys():
+        for column, cell in rows[name].items():
+            cell.withheld = column in earlier[name]
+            cell.was_shown = not cell.withheld
+    _withhold(list(rows.values()))
+    for name, row in rows.items():
+        earlier.setdefault(name, [column for column, cell in row.items() if cell.withheld])
     demolished = totals.whole.progress.get("demolished", 0)
     return PublicTotals(
         _published(totals.whole, whole),
@@ -118,6 +131,11 @@ def _row(area: Area, own: _Node, parent: _Node, level: int) -> _Row:
         may_move = column == _TOTAL or (column == _UNKNOWN and not area.classed)
         row[column] = _Cell(column, counts[column], tail, head, level, may_move)
     return row
+
+
+def _name(row: _Row) -> str:
+    """Its area and its counts."""
+    return " ".join([*row[_TOTAL].head, *(str(cell.count) for cell in row.values())])
 
 
 def _withhold(rows: list[_Row]) -> None:

@@ -151,5 +151,7 @@ def _behind_results(facts: Names, differs: Names) -> Iterator[str]:
             yield "reference_data"
     if has_new_outcome and "priors" in differs:
         yield "setting:priors"
+    if "cost_ntd" in facts:
+        yield from (f"setting:{name}" for name in ("subsidy", "funding") if name in differs)
     if "programmes" in facts and "programmes" in differs:
         yield "setting:programmes"

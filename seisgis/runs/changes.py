@@ -12,7 +12,7 @@ from seisgis.engine.arrays import UNKNOWN, codes, mask, with_columns
 from seisgis.engine.scheduler import scheduler_for
 from seisgis.engine.tasks import compute
 from seisgis.errors import SeisgisError
-from seisgis.runs import comparison, provenance
+from seisgis.runs import comparison, membership, provenance
 from seisgis.schema import stored
 from seisgis.schema.columns import RISK_CLASSES
 from seisgis.schema.findings import Changes, Manifest, Move
@@ -41,11 +41,11 @@ def between(old: Path, new: Path) -> tuple[pa.Table, Changes]:
         )
         with scheduler_for(None, None, []):
             (rows,) = compute([comparison.differing(*paths, groups, differs, Path(work))])
-    return summarise(rows, *manifests)
+    return summarise(rows, *manifests, paths)
 
 
 def summarise(
-    rows: pa.Table, old_manifest: Manifest, new_manifest: Manifest
+    rows: pa.Table, old_manifest: Manifest, new_manifest: Manifest, paths: tuple[Path, Path]
 ) -> tuple[pa.Table, Changes]:
     """The changes, most telling first, and the findings for ``run.json``."""
     differs = provenance.differences(old_manifest, new_manifest)
@@ -70,6 +70,10 @@ def summarise(
         "moves": moves,
         "differs": differs,
         "shrink": _shrink(before, after),
+        "plan": membership.plan_change(*paths, old_manifest, new_manifest),
+        "records_lost": membership.records_lost(*paths, old_manifest)
+        if "records" in differs
+        else 0,
     }
 
 

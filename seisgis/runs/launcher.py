@@ -53,6 +53,20 @@ def lead_to(layout: Layout, run: Path, *, is_published: bool) -> None:
         (layout.out / DETOUR).write_text(text, encoding="ascii")
 
 
+def check_paths(config: Path | None, settings: Settings) -> Settings:
+    """Nobody typed the paths in a folder's own settings, so one that is gone was not misspelt."""
+    if config is None or config.name != SETTINGS or _is_the_users(config):
+        return settings
+    for key in settings_file.PATH_KEYS:
+        value = getattr(settings, key) or []
+        for path in value if isinstance(value, list) else [value]:
+            is_pattern = bool({"*", "?"} & set(str(path)))
+            is_there = path.exists() or any(parent.is_file() for parent in path.parents)
+            if not (is_there or is_pattern or key == "out"):
+                raise SeisgisError("runs.moved", file=path, key=key, config=config.absolute())
+    return settings
+
+
 def _save_settings(layout: Layout, settings: Settings) -> list[SeisgisError]:
     path, notices = layout.out / SETTINGS, []
     if _is_the_users(path):

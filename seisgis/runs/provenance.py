@@ -184,7 +184,9 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
 
     Moving or renaming a file changes nothing.
     """
-    was: dict[str, Any] = {"file": [], "only_in": []} | old["settings"]  # release 0.1 had neither
+    was: dict[str, Any] = {"file": [], "only_in": [], "subsidy": False} | old[
+        "settings"
+    ]  # release 0.1 had neither
     rules = was.get("programmes", {})
     # Release 0.1 recorded its default day as though it had been chosen.
     if rules.get("as_of") == THRESHOLDS_OF.isoformat() and "as_of" not in old:

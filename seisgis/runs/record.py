@@ -28,13 +28,15 @@ def record_run(
 ) -> Task[Manifest]:
     """Write ``problems.csv`` and ``changes.csv``, and give what ``run.json`` is to hold."""
     now = Task(_write_problems, opening, report, results.draft, results.settings.lang)
-    before, rows = None, None
+    before, rows, old = None, None, None
     if results.previous is not None:
         before = stored.read_manifest(results.previous)
         old = results.previous / stored.BUILDINGS
         differs = Task(provenance.differences, before, opening)
         rows = comparison.differing(old, buildings, groups, differs, results.work)
-    return Task(_write_changes, now, before, rows, results.draft, results.is_scheduled, buildings)
+    return Task(
+        _write_changes, now, before, rows, results.draft, results.is_scheduled, old, buildings
+    )
 
 
 def _write_problems(opening: Manifest, report: Report, folder: Path, lang: Language) -> Manifest:
@@ -51,13 +53,14 @@ def _write_changes(
     rows: pa.Table | None,
     folder: Path,
     is_scheduled: bool,
-    _: Path,
+    old: Path | None,
+    new: Path,
 ) -> Manifest:
     now = now.copy()
-    if before is None:
+    if before is None or old is None:
         rows, now["changes"] = comparison.SCHEMA.empty_table(), None
     else:
-        rows, now["changes"] = changes.summarise(rows, before, now)
+        rows, now["changes"] = changes.summarise(rows, before, now, (old, new))
     history = before.get("history", []) if before else []
     now["history"] = [*history, _point_of_trend(now)][-_LONGEST_TREND:]
     changes.write(folder / stored.CHANGES, rows)
@@ -74,6 +77,8 @@ def warnings(run: Manifest, previous: Path | None) -> list[SeisgisError]:
         and (gone := stored.read_manifest(previous).get("records"))
     ):
         found.append(SeisgisError("changes.records_gone", file=gone["file"]))
+    elif run["changes"] and (lost := run["changes"]["records_lost"]):
+        found.append(SeisgisError("statements.warning.records_lost", count=lost))
     if run["changes"] and (shrink := run["changes"]["shrink"]):
         found.append(SeisgisError("changes.shrink", **shrink))
     return found

@@ -37,6 +37,7 @@ class _SideFile(TypedDict):
     file: str
     rows: int
     unmatched_rows: int
+    unmatched_tags: NotRequired[int]
     buildings: int
 
 
@@ -52,6 +53,7 @@ class Join(_SideFile):
 class Records(_SideFile):
     applied_rows: int
     unmatched: list[dict[str, int | str | None]]  # row, id, address
+    unmatched_facts: list[dict[str, float | str | None]]  # what each of those rows states
 
 
 Split = TypedDict("Split", {"from": str, "to": list[str]})
@@ -190,6 +192,7 @@ class Reach(TypedDict):
 
 class Share(TypedDict):
     name: str
+    towncode: str | None
     share: float
     reserved_ntd: float
     spent_ntd: float
@@ -353,6 +356,18 @@ class Move(TypedDict):
     count: int
 
 
+class PlanChange(TypedDict):
+    budget_before_ntd: float | None
+    budget_ntd: float | None
+    spent_before_ntd: float
+    spent_ntd: float
+    funded_before: int
+    funded: int
+    gained: int
+    dropped: int
+    first_dropped: list[str]
+
+
 class Changes(TypedDict):
     previous: str
     buildings_before: int
@@ -367,6 +382,8 @@ class Changes(TypedDict):
     moves: list[Move]
     differs: list[str]
     shrink: dict[str, float] | None  # before, after, lost_share
+    plan: PlanChange | None
+    records_lost: int
 
 
 class TrendPoint(TypedDict):

@@ -119,3 +119,9 @@ def test_largest_first_takes_the_same_steps_by_floor_area(tmp_path):
         left, reached = left - part * found["cost_ntd"][at], reached + part * priority[at]
     rival = found.findings["budget"]["risk_reached_largest_first"]
     assert rival == pytest.approx(reached / sum(priority), abs=1e-6)
+
+
+def test_largest_first_is_not_sunk_by_a_retrofit_that_no_budget_could_pay_for(tmp_path):
+    found = screen(tmp_path, CITY[:4], budget=280_000)  # 950 m² and 350 m², after 1,950 m²
+    rival = found.findings["budget"]["risk_reached_largest_first"]
+    assert rival == pytest.approx(sum(found["priority"][2:]) / sum(found["priority"]), abs=1e-6)

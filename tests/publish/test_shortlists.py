@@ -20,7 +20,9 @@ def test_a_tie_spans_row_groups_and_runs_past_the_end_of_the_list(tmp_path):
     )
     wanted = {"all": 7, "preliminary_evaluation": 1}
 
-    lists = computed(shortlists, write_buildings(tmp_path, buildings), ["id"], 7, lambda _: wanted)
+    lists = computed(
+        shortlists, write_buildings(tmp_path, buildings), ["id"], lambda _: 7, lambda _: wanted
+    )
 
     assert [b["tie"] for b in lists["all"].buildings] == [None] * 3 + [(4, 5)] * 2 + [(6, 39)] * 2
     assert [b["id"] for b in lists["all"].buildings] == [f"B{n:07}" for n in np.argsort(rank)[:7]]

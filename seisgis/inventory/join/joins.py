@@ -174,6 +174,7 @@ def _report(
         "rows": rows.num_rows + side.skipped,
         "matched_rows": int((way >= 0).sum()),
         "unmatched_rows": int((way < 0).sum()) + side.skipped,
+        "unmatched_tags": int(((way < 0) & is_known(rows, "hazard_tag")).sum()),
         "by": {each.name.lower(): int((way == each).sum()) for each in Way},
         "buildings": buildings,
         "buildings_unmatched": sum(partition.rows for partition in partitions) - buildings,

@@ -26,6 +26,9 @@ from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
 
 MOST_UNMATCHED_IN_FINDINGS = 100
+_OF_UNMATCHED = (
+    *("hazard_tag", "official_score", "detailed_result", "status", "evaluated_on", "stage", "note"),
+)
 # A building is finished within this many years of its permit.
 LONGEST_BUILD_YEARS = 15
 
@@ -217,13 +220,21 @@ def _report(
     known_as = pc.coalesce(texts(rows, "id"), texts(rows, "address"))
     is_named = mask(known_as.is_valid())
     missing = pa.table({"row": rows["row"], **{c: texts(rows, c) for c in ("id", "address")}})
+    stated = {name: facts.plain(rows, name) for name in _OF_UNMATCHED}
+    has_tag = is_known(rows, "hazard_tag")
+    # Those that bear on safety come first, since only the first are kept.
+    is_grave = has_tag | is_known(rows, "official_score") | is_known(rows, "detailed_result")
+    order = np.argsort(~is_grave, kind="stable")
+    first = order[is_missing[order]][:MOST_UNMATCHED_IN_FINDINGS]
     findings: Records = {
         "file": side.name,
         "rows": rows.num_rows + side.skipped,
         "applied_rows": int((~is_missing).sum()),
         "unmatched_rows": int(is_missing.sum()) + side.skipped,
         "buildings": len(np.unique(matches.building)),
-        "unmatched": missing.filter(is_missing).slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist(),
+        "unmatched": missing.take(first).to_pylist(),
+        "unmatched_facts": pa.table(stated).take(first).to_pylist(),
+        "unmatched_tags": int((is_missing & has_tag).sum()),
     }
     near = matching.near_ids(pc.if_else(is_missing, texts(rows, "id"), None), partitions)
     is_near = mask(near.is_valid())

@@ -15,6 +15,8 @@ from seisgis.publish.form.sheet import Section, Sheet, Table
 from seisgis.schema.surveys import Worked
 from seisgis.wording import Language, say, subject
 
+_LONGEST_HEADER = 60
+
 
 def write_form(path: Path, results: Sequence[Worked], lang: Language) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
@@ -28,6 +30,7 @@ def write_form(path: Path, results: Sequence[Worked], lang: Language) -> None:
     )
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["plot"] = lambda block: isinstance(block, Plot)
+    environment.filters["css_text"] = _css_text
     environment.globals |= {
         "text": subject("form", lang),
         "earthquakes": EARTHQUAKES,
@@ -41,6 +44,11 @@ def write_form(path: Path, results: Sequence[Worked], lang: Language) -> None:
     )
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(page, encoding="utf-8")
+
+
+def _css_text(text: str) -> str:
+    """Every character as an escape, so that a name can end neither the string nor the style."""
+    return "".join(f"\\{ord(character):06x}" for character in text[:_LONGEST_HEADER])
 
 
 def _sections(sheet: Sheet) -> list[Section]:

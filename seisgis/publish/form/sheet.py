@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
-from seisgis.methods import scoring
+from seisgis.publish.phrasing import score_decimals
 from seisgis.schema.columns import AXES
 from seisgis.schema.surveys import Stated, Steps, Worked
 from seisgis.wording import Language, say, subject
@@ -44,12 +44,6 @@ def number(value: float | None, decimals: int | None = None) -> str:
 
 def numbers(stated: Stated, keys: Iterable[str]) -> list[str]:
     return [number(stated[key]) for key in keys]
-
-
-def score_decimals(score: float) -> int:
-    """Two, or as many as show that an unrounded score lies over the limit of a grade."""
-    grade = scoring.grade(score)
-    return next((n for n in range(2, 9) if scoring.grade(float(number(score, n))) == grade), 9)
 
 
 @dataclass(frozen=True)
@@ -92,7 +86,7 @@ class Sheet:
 
     def score(self, name: str = "R") -> str:
         """R, or a figure that it is the sum of."""
-        return self.step(name, score_decimals(self.steps["R"]))
+        return self.step(name, int(score_decimals(self.steps["R"])))
 
     def note(self, code: str) -> str:
         where = self.phrase("comma").join(self.result["notes"][code])

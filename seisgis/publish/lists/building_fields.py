@@ -6,7 +6,7 @@ from typing import Any
 
 from seisgis.publish import palette
 from seisgis.publish.lists.sheet import BLANK, LINK, WRAPPED, Cell, Style
-from seisgis.publish.phrasing import Words, map_link, names_in
+from seisgis.publish.phrasing import Words, map_link, names_in, score_decimals
 from seisgis.publish.row_groups import CHOSEN
 from seisgis.publish.shortlists import SITE_FLAGS, Building
 from seisgis.schema.columns import COLUMNS, LEVEL_COLUMNS
@@ -22,14 +22,16 @@ CASEWORK = ("case_step", "case_due", "stage", "note")
 
 # Each list adds those that its readers need.
 RANKING = ("risk", "priority", "next_fact", "programmes", "level_475")
-COST = ("cost_ntd", "funded")
+PRICE = ("cost_ntd", "city_cost_ntd")
+COST = (*PRICE, "funded")
+POSITION = ("lon", "lat")
 PERFORMANCE = ("use_group", *LEVEL_COLUMNS, "meets_existing")
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
 SCENARIO = ("intensity", "p_severe", "p_collapse")
 
 _SHOWN = (
-    *(*LEADING, *RESULT, *FACTS, *CASEWORK, *RANKING, *COST),
+    *(*LEADING, *RESULT, *FACTS, *CASEWORK, *RANKING, *COST, *POSITION),
     *(*PERFORMANCE, *SITE_CHECKS, *RETROFIT_SIZE, *SCENARIO),
 )
 SOURCE_COLUMNS = [
@@ -100,7 +102,7 @@ def _score(name: str, building: Building, *, estimated: bool) -> Cell:
     """An estimate shows its range and never one score; an engineer's result shows its score."""
     if (building["basis"] == "estimate") != estimated or building[name] is None:
         return BLANK
-    decimals = 0 if estimated else 2
+    decimals = 0 if estimated else int(score_decimals(building[name]))
     return Cell(round(building[name], decimals), Style(decimals=decimals, centred=True))
 
 

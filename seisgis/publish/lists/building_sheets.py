@@ -14,12 +14,14 @@ from seisgis.schema.columns import PROGRAMMES
 # Workbooks are for reading, and grow slow to write and to open; the CSV has every row.
 LONGEST_LIST = 5_000
 ROWS_IN_OTHER_LISTS = 6_000
+# Money follows this list, so it is whole up to about the most links that Excel allows in a sheet.
+MOST_FUNDED = 65_000
 
 
 # The lists, with the columns that each adds to those of all.
 _LISTS: dict[str, tuple[str, ...]] = {
     "all": fields.FACTS + fields.RANKING + fields.COST + fields.SCENARIO,
-    "funded": ("cost_ntd",),
+    "funded": (*fields.PRICE, "ownership", *fields.POSITION),
     "retrofit": ("benefit", *fields.COST),
     "detailed_evaluation": fields.COST,
     "preliminary_evaluation": ("next_fact", *fields.COST),
@@ -35,7 +37,7 @@ _SHOWN_WHEN_EMPTY = ("all", "complete_record", *_OF_THE_CLASSED)
 
 def shortlists_for_sheets(stored: Stored) -> Task[Shortlists]:
     """The report shows the first few of the same lists."""
-    return shortlists(stored, fields.SOURCE_COLUMNS, LONGEST_LIST, _lengths)
+    return shortlists(stored, fields.SOURCE_COLUMNS, _longest, _lengths)
 
 
 def building_sheets(folder: Path, cover: Cover, found: Shortlists) -> list[Sheet]:
@@ -43,10 +45,14 @@ def building_sheets(folder: Path, cover: Cover, found: Shortlists) -> list[Sheet
     return [_sheet(name, found[name], chosen_columns(folder), cover) for name in shown]
 
 
+def _longest(name: str) -> int:
+    return MOST_FUNDED if name == "funded" else LONGEST_LIST
+
+
 def _lengths(totals: dict[str, int]) -> dict[str, int]:
-    names = [name for name in _LISTS if name != "all"]
+    names = [name for name in _LISTS if name not in ("all", "funded")]
     shares = fair_shares([min(totals[name], LONGEST_LIST) for name in names], ROWS_IN_OTHER_LISTS)
-    return dict(zip(names, shares, strict=True)) | {"all": LONGEST_LIST}
+    return dict(zip(names, shares, strict=True)) | {"all": LONGEST_LIST, "funded": MOST_FUNDED}
 
 
 def _sheet(name: str, listed: Shortlist, chosen: dict[str, str], cover: Cover) -> Sheet:

@@ -28,7 +28,7 @@ class Cover:
         title = words(f"lists.sheet.{name}")
         date = words.date(self.manifest["created"])
         warnings = [words.sentences(notices(self.manifest, words.lang))]
-        warnings += statements.shrink(self.manifest, words)
+        warnings += statements.warnings(self.manifest, words)
         lines = [
             Cell(words("lists.title", sheet=title, region=self.region, date=date), TITLE),
             *(Cell(warning, WARNING) for warning in warnings),

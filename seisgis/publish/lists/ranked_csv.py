@@ -5,6 +5,7 @@ first turned into lines of CSV on disk, and the lines are then gathered a range 
 """
 
 import codecs
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,19 +15,30 @@ import pyarrow.compute as pc
 from seisgis.engine import arrays
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
+from seisgis.methods.scoring import SCORE_LIMITS
+from seisgis.publish.phrasing import score_decimals
 from seisgis.publish.row_groups import RowGroup, Stored, footer
 from seisgis.schema.columns import COLUMNS
+from seisgis.settings import PageOptions
 from seisgis.text.csv_output import csv_bytes, csv_lines, end_to_end
+from seisgis.wording import say
 
 RANKS_AT_ONCE = 65_536
+_SCORES = ("score", "score_low", "score_high", "official_score")
 
 
-def priorities_csv(stored: Stored, work: Path) -> Task[None]:
-    return Task(_write_priorities_csv, stored.folder, stored.each(_format_csv_lines, work=work))
+def invented_notice(options: PageOptions) -> dict[str, str]:
+    """A last column. A line above the headings would break the programs that read the file."""
+    return {"invented": say("credits.notice.invented", options.lang)} if options.invented else {}
 
 
-def _write_priorities_csv(folder: Path, groups: list[Partition]) -> None:
-    header = pa.schema(dict.fromkeys(_names(folder), pa.string())).empty_table()
+def priorities_csv(stored: Stored, work: Path, fixed: Mapping[str, str] = {}) -> Task[None]:
+    lines = stored.each(_format_csv_lines, work=work, fixed=fixed)
+    return Task(_write_priorities_csv, stored.folder, lines, list(fixed))
+
+
+def _write_priorities_csv(folder: Path, groups: list[Partition], fixed: list[str]) -> None:
+    header = pa.schema(dict.fromkeys([*_names(folder), *fixed], pa.string())).empty_table()
     with (folder / "priorities.csv").open("wb") as sink:
         sink.write(codecs.BOM_UTF8 + csv_bytes(header, header=True))
         for first in range(1, sum(group.rows for group in groups) + 1, RANKS_AT_ONCE):
@@ -40,9 +52,12 @@ def _names(folder: Path) -> list[str]:
     return ["rank", *(n for n in footer(folder).schema.names if n not in ("rank", "geometry"))]
 
 
-def _format_csv_lines(group: RowGroup, work: Path) -> Partition:
+def _format_csv_lines(group: RowGroup, work: Path, fixed: Mapping[str, str]) -> Partition:
     stored = group.select(_names(group.folder))
-    buildings = pa.table({name: _rounded(name, stored[name]) for name in stored.column_names})
+    buildings = pa.table(
+        {name: _rounded(name, stored[name]) for name in stored.column_names}
+        | {name: pa.repeat(text, len(stored)) for name, text in fixed.items()}
+    )
     lines = pa.table({"rank": buildings["rank"], "line": csv_lines(buildings)})
     return Partition.create(work, lines.sort_by("rank")[: len(lines) - lines["rank"].null_count])
 
@@ -51,7 +66,12 @@ def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     decimals = COLUMNS[name].decimals if name in COLUMNS else None
     if decimals is None:
         return values
-    rounded = np.round(arrays.single(values).to_numpy(zero_copy_only=False), decimals)
+    exact = arrays.single(values).to_numpy(zero_copy_only=False)
+    rounded = np.round(exact, decimals)
+    if name in _SCORES:
+        on_a_limit = np.isin(rounded, SCORE_LIMITS)
+        scale = 10.0 ** score_decimals(exact[on_a_limit])
+        rounded[on_a_limit] = np.round(exact[on_a_limit] * scale) / scale
     # Arrow would write a large whole float as 1.2e+10.
     return arrays.nullable(rounded, None if decimals else pa.int64())
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from seisgis.publish import statements
+from seisgis.publish import costing, statements
 from seisgis.publish.credits import credits
 from seisgis.publish.lists.building_fields import class_cell
 from seisgis.publish.lists.cover import Cover, fair_shares
@@ -49,9 +49,9 @@ def notes_sheet(cover: Cover) -> Sheet:
     rules = [statements.programme_rule(name, manifest, words) for name in PROGRAMMES]
     topics = {
         "method": statements.method(words),
-        "costs": [statements.unit_costs(manifest, words)],
+        "costs": [statements.unit_costs(manifest, words), *_funding(cover)],
         "programmes": [*rules, statements.programme_caution(manifest, words)],
-        "limits": statements.limits(words),
+        "limits": statements.limits(manifest, words),
         "dates": statements.provenance(manifest, words) + statements.input_dates(manifest, words),
         "sources": credits(manifest, words.lang),
     }
@@ -61,6 +61,17 @@ def notes_sheet(cover: Cover) -> Sheet:
         for text in texts
     ]
     return cover.sheet("notes", [], words.headings("topic", "text"), rows)
+
+
+def _funding(cover: Cover) -> list[str]:
+    words, plan = cover.words, cover.manifest.get("budget")
+    if not plan:
+        return []
+    rules = [
+        words("lists.sourced", rule=rule, value=value, source=source)
+        for rule, value, source in costing.rules_with_sources(plan, words)
+    ]
+    return [costing.who_pays(plan, words), *rules, costing.rules_dated(words)]
 
 
 def _some_of_each(kinds: list[Kind]) -> tuple[list[Row], int]:

@@ -1,4 +1,4 @@
-"""The sheets of totals: by area, for the budget and for a scenario."""
+"""The sheets of totals: by area, and for a scenario."""
 
 from typing import Any
 
@@ -50,21 +50,6 @@ def village_sheet(totals: Totals, cover: Cover) -> Sheet:
     ]
     headings = [*words.headings(*_PLACE), *_counted(words), words("phrases.progress.demolished")]
     return cover.sheet("villages", [words("lists.about.villages")], headings, rows, 3)
-
-
-def budget_sheet(cover: Cover) -> Sheet:
-    words, manifest = cover.words, cover.manifest
-    figures = ("waiting", "funded", "needed_ntd", "spent_ntd")
-    headings = [
-        words("columns.action"),
-        *(words(f"statements.budget.heading.{f}") for f in figures),
-    ]
-    rows = [
-        [Cell(words.term("action", action)), *(Cell(round(plan[f]), COUNT) for f in figures)]
-        for action, plan in manifest["budget"]["actions"].items()
-    ]
-    notes = [*statements.budget(manifest, words), statements.unit_costs(manifest, words)]
-    return cover.sheet("budget", notes, headings, rows)
 
 
 def scenario_sheets(cover: Cover) -> list[Sheet]:

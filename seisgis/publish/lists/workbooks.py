@@ -4,6 +4,7 @@ from pathlib import Path
 
 from seisgis.publish.lists import record_sheets, summary_sheets
 from seisgis.publish.lists.book import Book
+from seisgis.publish.lists.budget_sheets import budget_sheets
 from seisgis.publish.lists.building_sheets import building_sheets
 from seisgis.publish.lists.cover import Cover
 from seisgis.publish.lists.ods import write_ods
@@ -29,7 +30,7 @@ def describe_sheets(
     cover = Cover(manifest, words, words.region(totals.townships))
     sheets = building_sheets(folder, cover, lists)
     if manifest.get("budget"):
-        sheets.insert(1, summary_sheets.budget_sheet(cover))
+        sheets[1:1] = budget_sheets(totals, cover)
     sheets.append(summary_sheets.district_sheet(totals, cover))
     sheets.append(summary_sheets.village_sheet(totals, cover))
     if manifest.get("scenario"):

@@ -89,7 +89,7 @@ def budget_curve(points: Sequence[Mapping[str, float]], budget_ntd: float) -> Cu
 
     lines = {
         name: " ".join(f"{x(p['budget_ntd'])},{100 * (1 - p[name]):.2f}" for p in points)
-        for name in ("risk_reached_oldest_first", "risk_reached")
+        for name in ("risk_reached_oldest_first", "risk_reached_largest_first", "risk_reached")
     }
     step = _round_step(most / 5)
     ticks = [(x(step * number), step * number) for number in range(int(most / step) + 1)]

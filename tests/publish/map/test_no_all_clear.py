@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import seisgis
-from seisgis.publish import palette, stage
+from seisgis.publish import editions, palette
 from seisgis.publish.facts import Facts
 from seisgis.publish.map import page
 from seisgis.publish.map.facets import facets
@@ -128,7 +128,7 @@ def test_the_export_says_what_the_card_says(tab):
 
 @pytest.mark.parametrize("total", [60, None])
 def test_a_withheld_count_is_not_zero_on_the_public_map(visit, folder, monkeypatch, total):
-    def withheld(totals):
+    def withheld(totals, _earlier):
         def hide(area):
             groups = dict.fromkeys(area.groups, 0) | {"too_little_known": None, "moderate": None}
             return replace(area, buildings=total, groups=groups)
@@ -136,8 +136,8 @@ def test_a_withheld_count_is_not_zero_on_the_public_map(visit, folder, monkeypat
         public = publish(totals)
         return replace(public, townships=list(map(hide, public.townships)))
 
-    publish = stage.public_totals
-    monkeypatch.setattr(stage, "public_totals", withheld)
+    publish = editions.public_totals
+    monkeypatch.setattr(editions, "public_totals", withheld)
     write("write_public_map", folder, manifest_of(folder), lang="en")
     tab = go(drawn(visit(folder / "public" / "map.html").page), **over("blind"))
     assert is_shaded(tab, palette.WITHHELD)

@@ -37,7 +37,7 @@ def numbers(page, selector):
 
 
 def rewritten(source, target, lang="zh-TW", **findings):
-    for name in ("buildings.parquet", "problems.csv"):
+    for name in ("buildings.parquet", "problems.csv", "changes.csv"):
         shutil.copy(source / name, target)
     write("write_.*report", target, manifest_of(source) | findings, lang=lang)
     return target / "index.html"
@@ -131,7 +131,7 @@ def test_every_link_leads_somewhere(small_town, name):
 def test_the_fullest_brief_fits_one_page_and_a_phone(small_town, tmp_path, visit, lang):
     run = manifest_of(small_town)
     budget = run["budget"] | {"risk_reached": 0.01}
-    validation = run["validation"] | {"warning": True}
+    validation = run["validation"] | {"warning": True, "doubts": ["range"]}
     path = rewritten(small_town, tmp_path, lang, budget=budget, validation=validation)
 
     page = visit(path, viewport=A4_PRINTED_PX).page
