@@ -12,7 +12,7 @@ from seisgis.errors import SeisgisError
 from seisgis.geo.projection import in_taiwan
 from seisgis.inventory.read import headings
 from seisgis.inventory.read.values.fields import Habits, read_field
-from seisgis.schema.cases import EVENTS, LINKS
+from seisgis.schema.cases import EVENTS, INSPECTED, LINKS
 from seisgis.schema.columns import GIVEN
 from seisgis.schema.evidence import FINDINGS, LIFTED, LIFTINGS, WORST_TAG_FIRST
 from seisgis.text.dates import whole_date
@@ -78,6 +78,7 @@ def typed(
 
 def checked(event: Event) -> Event:
     """The event in the register's own spelling. Raises if it cannot be true."""
+    event = _spelled_out(event)
     name = named(event.event)
     if event.on > date.today():
         raise SeisgisError("cases.future", day=event.on)
@@ -100,6 +101,21 @@ def checked(event: Event) -> Event:
         note=tidy(event.note),
         fields={heading: text for heading, text in own.items() if heading and text},
     )
+
+
+def _spelled_out(event: Event) -> Event:
+    """An inspection's result, such as 紅單, is an event and its value in one word."""
+    name, value = _results().get(_spelling(event.event), (event.event, event.value))
+    return event if event.value else replace(event, event=name, value=value)
+
+
+@cache
+def _results() -> dict[str, tuple[str, str]]:
+    return {
+        _spelling(text): ("note" if value == INSPECTED else "tagged", value)
+        for value, texts in vocabulary("cases")["results"].items()
+        for text in texts
+    }
 
 
 def tidy(text: str | None) -> str | None:

@@ -20,7 +20,7 @@ from seisgis.engine.arrays import single, with_columns
 from seisgis.errors import SeisgisError
 from seisgis.runs.layout import SETTINGS
 from seisgis.schema import evidence, stored
-from seisgis.schema.cases import DUE_SOON_DAYS, LINKS
+from seisgis.schema.cases import DUE_SOON_DAYS, INSPECTED, LINKS
 from seisgis.settings import Deadlines, Settings
 
 
@@ -53,7 +53,7 @@ def placed(db: sqlite3.Connection, run: Path | None, event: Event, named: naming
     if event.id in named.faults:
         raise named.faults[event.id]
     id = named.ids[event.id]
-    if id in named.unlisted and event.event != "tagged":
+    if id in named.unlisted and event.event != "tagged" and event.value != INSPECTED:
         raise SeisgisError("cases.no_building_there", address=event.id)
     if event.event in LINKS:
         former = str(event.value)

@@ -17,6 +17,7 @@ from seisgis.cli import (
     evaluate,
     explain,
     export,
+    quake,
     run,
     schedule,
     site,
@@ -40,6 +41,7 @@ for command in (
     serve_app,
     *(run.demo, run.run, check.check, site.site, evaluate.evaluate, template.template),
     *(explain.explain, changes.changes, export.export, archive.archive, schedule.schedule),
+    quake.quake,
 ):
     app.command()(command)
 for command in (cases_documents.letters, cases_documents.packages):

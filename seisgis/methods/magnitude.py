@@ -18,3 +18,9 @@ def moment_magnitude(length_km: float, slip: str, *, sigmas: float = 0) -> float
     """Mw, so many standard deviations above the median."""
     a, b, sigma = REGRESSIONS[slip]
     return a + b * math.log10(length_km) + sigmas * sigma
+
+
+def rupture_length_km(mw: float) -> float:
+    """The length that gives this magnitude, for unknown slip."""
+    a, b, _ = REGRESSIONS["unknown"]
+    return 10 ** ((mw - a) / b)

@@ -9,6 +9,9 @@ STEPS = (
 LINKS = ("renumbered", "merged", "split")
 EVENTS = (*STEPS, "note", "corrected", *LINKS)
 
+# The value of a `note` that says: inspected after an earthquake, and given no tag.
+INSPECTED = "inspected"
+
 DUE_SOON_DAYS = 30
 CLOSINGS = ("closed", "retrofitted", "demolished")
 ENDS_A_DEADLINE = (

@@ -1,0 +1,84 @@
+"""What the register says of the inspections since an earthquake, and the totals of each day."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from seisgis.aftermath.reported import last_day
+from seisgis.cases import lineage, store
+from seisgis.schema.cases import INSPECTED
+from seisgis.schema.quakes import DamageReport, Day
+from seisgis.wording import LANGUAGES, say
+
+RED, YELLOW, NO_TAG = "紅單", "黃單", INSPECTED
+Reports = Mapping[str, Sequence[DamageReport]]
+
+
+class Visit(NamedTuple):
+    on: date
+    result: str  # RED, YELLOW or NO_TAG
+
+
+Visits = dict[str, list[Visit]]  # by id, the earliest first
+
+
+def visits(folder: Path, since: date, other_quakes: Collection[str]) -> Visits:
+    """Every tag or inspection from that day on, unless it came on another earthquake's sheet."""
+    where = """"on" >= ? AND (event IN ('tagged', 'tag_lifted', 'demolished') OR value = ?)"""
+    with store.reading(folder) as db:
+        entries, heirs = store.entries(db, where, [str(since), INSPECTED]), lineage.read(db)
+    headings = [say("quake.returned.earthquake", lang) for lang in LANGUAGES]
+    found: Visits = {}
+    for entry in sorted(entries, key=lambda entry: entry.on):
+        if entry.undone or any(entry.fields.get(name) in other_quakes for name in headings):
+            continue
+        id = heirs.holder(entry.id)
+        standing = found[id][-1].result if id in found else NO_TAG
+        if (result := _after(standing, entry.event, entry.value)) is not None:
+            found.setdefault(id, []).append(Visit(entry.on, result))
+    return found
+
+
+def _after(standing: str, event: str, value: str | None) -> str | None:
+    """A tag stands until it is lifted, as it does in the yearly list. None if this is no visit."""
+    if event == "tagged":
+        return (RED if standing == RED else value) if value in (RED, YELLOW) else None
+    if event == "tag_lifted":
+        is_of_another = value == "海砂屋" or (
+            value in (RED, YELLOW) and standing not in (value, NO_TAG)
+        )
+        return None if is_of_another else NO_TAG
+    return standing
+
+
+def done(seen: Visits, reports: Reports, until: date = date.max) -> dict[str, str]:
+    """The result for each building that has been seen, and not reported again on a later day."""
+    return {
+        id: visit.result
+        for id, visit in _latest(seen, until).items()
+        if visit.on >= (last_day(reports.get(id, ()), until) or date.min)
+    }
+
+
+def _latest(seen: Visits, until: date) -> dict[str, Visit]:
+    return {id: visit for id, each in seen.items() for visit in each if visit.on <= until}
+
+
+def daily(since: date, seen: Visits, reports: Reports, ranked: int, known: set[str]) -> list[Day]:
+    """A row for each day on which anything happened.
+
+    `ranked` buildings are in the queue for a reason other than a report, and `known` holds those of
+    them that were seen or reported.
+    """
+    dated = [*(v.on for each in seen.values() for v in each)]
+    dated += [report.on for each in reports.values() for report in each]
+    days = []
+    for day in sorted({since, *dated}):
+        heard = {id for id, each in reports.items() if last_day(each, day)}
+        results = [visit.result for visit in _latest(seen, day).values()]
+        waiting = ranked - len(known) + len((heard | known) - done(seen, reports, day).keys())
+        days.append(
+            Day(day, len(heard), len(results), results.count(RED), results.count(YELLOW), waiting)
+        )
+    return days

@@ -1,0 +1,1 @@
+"""The brief, map and team sheets of a real earthquake."""
