@@ -20,6 +20,8 @@ from seisgis.settings import Settings
 
 # What the next run reads from the last.
 _HANDED_ON = (stored.BUILDINGS, stored.IDS)
+# What the next run reads of a manifest. One that has lost some of these was edited.
+_RECORDED = {"created", "settings", "checksums", "counts", "classes", "history"}
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
 _NO_ROOM_TEXT = re.compile("No space left on device|File too large|Dis[ck] quota exceeded")
 
@@ -126,8 +128,10 @@ def _newest_sound_run(layout: Layout) -> tuple[Path | None, list[SeisgisError]]:
 
 def _is_sound(run: Path) -> bool:
     listing = contents.listing_of(run)
+    if not listing or 0 < len(_RECORDED - stored.read_manifest(run).keys()) < len(_RECORDED):
+        return False
     needed = [name for name in _HANDED_ON if name in listing]
-    return bool(listing) and all(contents.is_as_written(run, name, listing) for name in needed)
+    return all(contents.is_as_written(run, name, listing) for name in needed)
 
 
 def _next_stamp(out: Path) -> str:
