@@ -1,6 +1,5 @@
 """The hand-over: a results folder and all that it reads, as one ZIP that reruns where it lands."""
 
-import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -57,7 +56,10 @@ def archive(folder: Path, file: Path) -> Archived:
                 members[stored.CASES] = draft.with_name(stored.CASES)
                 backups.copy(folder / stored.CASES, members[stored.CASES])
             _write(draft, members, _portable(settings, places, inputs))
-        return Archived(len(members) + 1, notices + _changed_since_run(folder))
+        last = stored.read_manifest(stored.find_run(folder))
+    changed = provenance.changed_since(last, *provenance.FILE_SETTINGS)
+    notices += [SeisgisError("archive.changed", file=path) for path in changed]
+    return Archived(len(members) + 1, notices)
 
 
 def _with_downloads(settings: Settings) -> Settings:
@@ -160,13 +162,3 @@ def _write(path: Path, members: dict[str, Path], settings: str) -> None:
                 packed.write(source, name, ZIP_STORED if source.suffix in _PACKED else None)
             except (FileNotFoundError, PermissionError) as error:
                 raise SeisgisError("archive.unreadable", file=source) from error
-
-
-def _changed_since_run(folder: Path) -> list[SeisgisError]:
-    notices = []
-    for entry in stored.read_manifest(stored.find_run(folder))["checksums"]:
-        with suppress(OSError), Path(entry["path"]).open("rb") as file:
-            is_same = hashlib.file_digest(file, "sha256").hexdigest() == entry["sha256"]
-            if not is_same and Path(entry["path"]).name != stored.CASES:
-                notices.append(SeisgisError("archive.changed", file=entry["path"]))
-    return notices

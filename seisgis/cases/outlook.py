@@ -6,6 +6,7 @@ It takes the building's stored facts through the run's own steps, so there is no
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +27,7 @@ from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing
 from seisgis.schema import columns, evidence, flags, stored
 from seisgis.schema.cases import LINKS
+from seisgis.schema.findings import Manifest
 from seisgis.schema.flags import Flag
 from seisgis.settings import PlanOptions, Settings
 from seisgis.tables import priors
@@ -49,6 +51,7 @@ class Outlook:
 
 
 _SHOWN = ("risk_class", "action", "basis", "score", "hazard_tag", "status")
+_RENEWED = (*_SHOWN, "grade", "name", "address", "lon", "lat", *(c.name for c in columns.GIVEN))
 
 
 def outlook(folder: Path, id: str) -> Outlook | None:
@@ -60,17 +63,30 @@ def outlook(folder: Path, id: str) -> Outlook | None:
     spelled = (texts(building, "flags")[0].as_py() or "").split(";")
     manifest = stored.read_manifest(run)
     if changed := _changed_since(folder, id, manifest.get("cases_revision")):
-        recorded = {k: v for k, v in manifest["settings"].items() if k in Settings.model_fields}
-        settings, learning = Settings(**recorded), manifest.get("learning")
-        learned = run / learning["file"] if learning and learning["applied"] else None
-        assumed = priors.load(learned or settings.priors)
-        building = _assessed(_with_cases(folder, run, building), assumed, settings)
+        building = _reassessed(folder, run, manifest, building)
     corrected = {name for event, value in changed if event == "corrected" for name in stated(value)}
     shown = {name: facts.plain(building, name)[0].as_py() for name in _SHOWN}
     awaits_site = bool(corrected & _OF_THE_SITE)
     leans_on_others = "guessed_from_neighbours" in spelled or manifest["settings"].get("learn")
     may_differ = awaits_site or bool(changed and leans_on_others)
     return Outlook(**shown, is_new=bool(changed), awaits_site=awaits_site, may_differ=may_differ)
+
+
+def up_to_date(folder: Path, run: Path, results: pa.Table) -> list[dict[str, Any]]:
+    """Rows of a run's results, with the facts and verdicts that later events have changed."""
+    manifest, rows = stored.read_manifest(run), results.to_pylist()
+    for at, row in enumerate(rows):
+        if _changed_since(folder, row["id"], manifest.get("cases_revision")):
+            row |= _reassessed(folder, run, manifest, results.slice(at, 1)).to_pylist()[0]
+    return rows
+
+
+def _reassessed(folder: Path, run: Path, manifest: Manifest, building: pa.Table) -> pa.Table:
+    recorded = {k: v for k, v in manifest["settings"].items() if k in Settings.model_fields}
+    settings, learning = Settings(**recorded), manifest.get("learning")
+    learned = run / learning["file"] if learning and learning["applied"] else None
+    assumed = priors.load(learned or settings.priors)
+    return _assessed(_with_cases(folder, run, building), assumed, settings)
 
 
 def _changed_since(folder: Path, id: str, revision: str | None) -> list[tuple[str, str]]:
@@ -128,4 +144,7 @@ def _assessed(building: pa.Table, assumed: priors.Priors, settings: Settings) ->
         flow, _ = teaching.add(flow, assumed, work, applies=False)  # its district's factor
         flow = evaluate(flow, estimates.of(flow, assumed, None, work), assumed)
         (done,) = compute(prioritise.assess(flow, assumed, settings.only(PlanOptions)).partitions)
-        return pa.Table.from_pylist(done.read(_SHOWN).to_pylist())  # off the files, which then go
+        table = done.read()
+        found = {name: facts.plain(table, name) for name in _RENEWED}
+        found["flags"] = flags.spell(flags.of(table))
+        return pa.Table.from_pylist(pa.table(found).to_pylist())  # off the files, which then go

@@ -44,8 +44,8 @@ for command in (
     quake.quake,
 ):
     app.command()(command)
-for command in (cases_documents.letters, cases_documents.packages):
-    cases.app.command()(command)
+cases.app.command()(cases_documents.letters)
+cases.app.command()(cases_documents.packages)
 app.add_typer(cases.app, name="cases")
 app.add_typer(data.app, name="data")
 

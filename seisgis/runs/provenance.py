@@ -67,6 +67,13 @@ def are_untouched(files: Fingerprint) -> bool:
     return False
 
 
+def changed_since(run: Manifest, *roles: str) -> list[str]:
+    """The run's files in these roles that are still there, but with other content."""
+    then = {e["path"]: e["sha256"] for e in run["checksums"] if e["role"] in roles}
+    now = _with_files(Fingerprint("", [], []), (("", Path(path)) for path in then))
+    return [entry["path"] for entry in now.checksums if entry["sha256"] != then[entry["path"]]]
+
+
 def _stamp(status: os.stat_result) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 

@@ -8,12 +8,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from seisgis import settings_file
-from seisgis.cases import buildings, naming, register, store
+from seisgis.cases import buildings, naming, outlook, register, store
 from seisgis.cases.events import Entry, tidy
 from seisgis.errors import SeisgisError
 from seisgis.prioritise.programmes import is_public_building
 from seisgis.publish.phrasing import Words
+from seisgis.runs import provenance
 from seisgis.runs.layout import SETTINGS
 from seisgis.schema import stored
 from seisgis.settings import Settings
@@ -103,10 +106,12 @@ def choose(folder: Path, ids: Sequence[str], on: date) -> Chosen:
     if unknown:
         raise SeisgisError("documents.unknown", count=len(unknown), faults=unknown[:MOST_NAMED])
     wanted = list(dict.fromkeys(named.ids[id] for id in ids))
-    table = buildings.in_results(run, wanted, None)
+    _require_records_read(run)
+    found = outlook.up_to_date(folder, run, buildings.in_results(run, wanted, None))
+    owned = pa.Table.from_pylist(found, pa.schema({"ownership": pa.string(), "use": pa.string()}))
     rows = {
         row["id"]: row | {"is_public": is_public}
-        for row, is_public in zip(table.to_pylist(), is_public_building(table), strict=True)
+        for row, is_public in zip(found, is_public_building(owned), strict=True)
     }
     states = {state["id"]: state for state in register.states(folder, on, wanted).to_pylist()}
 
@@ -121,6 +126,12 @@ def choose(folder: Path, ids: Sequence[str], on: date) -> Chosen:
     gone = [case for case in chosen.cases if case.building["status"] == "demolished"]
     chosen.leave_out("documents.demolished", gone)
     return chosen
+
+
+def _require_records_read(run: Path) -> None:
+    """A tag typed into the records since the run would be missing from its letter."""
+    if changed := provenance.changed_since(stored.read_manifest(run), "records"):
+        raise SeisgisError("documents.records_changed", file=changed[0])
 
 
 def _settings(folder: Path, run: Path) -> Settings:

@@ -58,8 +58,9 @@ class Template:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._jinja: Any = SandboxedEnvironment(undefined=StrictUndefined, autoescape=True)
-        self._jinja.from_string = lru_cache(self._jinja.from_string)  # compiled for each letter
+        self._jinja = SandboxedEnvironment(undefined=StrictUndefined, autoescape=True)
+        # Or docxtpl would compile the template again for each letter.
+        vars(self._jinja)["from_string"] = lru_cache(self._jinja.from_string)
         try:
             with ZipFile(path) as parts:
                 if sum(part.file_size for part in parts.infolist()) > MOST_TEMPLATE_BYTES:

@@ -15,7 +15,7 @@ _TAGS = {"紅單": "red_tag", "黃單": "yellow_tag", "海砂屋": "chloride_tag
 def fields(chosen: Chosen, case: Case, due: date | None, ref: str | None) -> dict[str, str]:
     """The fields of a template. One with nothing to say is empty, and its paragraph goes."""
     words, agency, b = chosen.words, chosen.settings.agency, case.building
-    address = chosen.or_blank(words.address(b["address"]), "address")
+    doors = chosen.or_blank(words.address(b["address"]), "address")
     name, step, notice = tidy(b["name"]), request(b), case.last("notified")
     is_running = due is not None and due >= chosen.on
     deadline = words.date(due.isoformat()) if due else ""
@@ -32,8 +32,8 @@ def fields(chosen: Chosen, case: Case, due: date | None, ref: str | None) -> dic
         "ref": chosen.or_blank(ref, "ref"),
         "id": tidy(b["id"]) or "",
         "name": name or "",
-        "address": address,
-        "building": words("letters.named", address=address, name=name) if name else address,
+        "address": chosen.or_blank((b["address"] or "").partition("；")[0], "address"),
+        "building": words("letters.named", address=doors, name=name) if name else doors,
         "facts": words.clauses(recorded(b, words)) or words("terms.unknown"),
         "finding": words.sentences(findings(b, words)),
         "request": words(f"letters.request.{step}", when=when if step != "none" else ""),
@@ -101,8 +101,8 @@ def _subsidy(b: Building, rules: Funding, words: Words) -> str:
     shares = ("evaluation_share", "retrofit_share", "high_score_share")
     values = {name: f"{getattr(rules, name) * 100:g}%" for name in shares} | {
         "over": f"{rules.high_score_over:g}",
-        "cap": f"{rules.retrofit_cap_ntd:,.0f}",
-        "townhouse_cap": f"{rules.townhouse_cap_ntd:,.0f}",
+        "cap": _exactly(rules.retrofit_cap_ntd, words),
+        "townhouse_cap": _exactly(rules.townhouse_cap_ntd, words),
     }
     offered = {
         "evaluation": rules.evaluation_share and b["action"] != "retrofit",
@@ -112,6 +112,12 @@ def _subsidy(b: Building, rules: Funding, words: Words) -> str:
     }
     terms = [words(f"letters.subsidy.{name}", **values) for name, holds in offered.items() if holds]
     return words("letters.subsidy.all", terms=words.clauses(terms)) if terms else ""
+
+
+def _exactly(ntd: float, words: Words) -> str:
+    """450 萬元, unless that would round what an owner is promised."""
+    is_round = float(f"{ntd:.3g}") == ntd
+    return words.money(ntd) if is_round else words("phrases.money", amount=round(ntd))
 
 
 def _earlier(on: date, ref: str | None, words: Words) -> str:

@@ -104,6 +104,8 @@ def _write(
         Column(words(f"letters.field.{name}"), width, [text[name] or None for text in texts])
         for name, width in widths.items()
     ]
+    others = [(c.building["address"] or "").partition("；")[2] or None for c in chosen.cases]
+    columns.append(Column(words("letters.other_doors"), 30, others))
     columns.append(Column(words("letters.file"), 36, [file.name for file in files]))
     if invented:
         columns.append(Column(words("export.alias.notice"), 50, [invented] * len(files)))

@@ -85,9 +85,13 @@ def _grouped(cases: list[Case], size: int, prefix: str) -> list[Package]:
     cases = sorted(cases, key=lambda case: [case.building[name] or "" for name in by_place])
     lon, lat = (np.array([c.building[name] for c in cases], float) for name in ("lon", "lat"))
     xy_m = np.column_stack(to_metres(lon, lat))
-    count = math.ceil(len(cases) / size)
-    groups, is_placed = compact_groups(xy_m[:, 0], xy_m[:, 1], count), np.isfinite(lon)
-    packages = []
+    groups, is_placed = np.full(len(cases), -1), np.isfinite(lon)
+    counties = np.array([case.building["county"] for case in cases])
+    for county in dict.fromkeys(counties):  # nobody's round spans two
+        x_m, y_m = xy_m[counties == county].T
+        own = compact_groups(x_m, y_m, math.ceil(len(x_m) / size))
+        groups[counties == county] = own + groups.max() + 1
+    packages, count = [], int(groups.max()) + 1
     for group in range(count):
         placed = np.flatnonzero((groups == group) & is_placed)
         placed = placed[_round(xy_m[placed])]
