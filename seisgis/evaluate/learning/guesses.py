@@ -231,8 +231,11 @@ def _older_samples(chances: Floats) -> Ints:
 
 
 def _parts(chances: Floats) -> Ints:
-    ends = (chances.cumsum(axis=1) * keys.PARTS_OF_A_GUESS).round().astype(np.int8)
-    return np.diff(ends, axis=1, prepend=0)
+    """Each part goes to the structure that is owed most (Sainte-Laguë), never to a rare one."""
+    parts, rows = np.zeros(chances.shape, np.int8), np.arange(len(chances))
+    for _ in range(keys.PARTS_OF_A_GUESS):
+        parts[rows, (chances / (2 * parts + 1)).argmax(axis=1)] += 1
+    return parts
 
 
 def _span_of_most(given: Votes) -> Ints:
