@@ -66,7 +66,7 @@ def _latest(seen: Visits, until: date) -> dict[str, Visit]:
 
 
 def daily(since: date, seen: Visits, reports: Reports, ranked: int, known: set[str]) -> list[Day]:
-    """A row for each day on which anything happened.
+    """A row for each day on which anything happened, and for today.
 
     `ranked` buildings are in the queue for a reason other than a report, and `known` holds those of
     them that were seen or reported.
@@ -74,7 +74,7 @@ def daily(since: date, seen: Visits, reports: Reports, ranked: int, known: set[s
     dated = [*(v.on for each in seen.values() for v in each)]
     dated += [report.on for each in reports.values() for report in each]
     days = []
-    for day in sorted({since, *dated}):
+    for day in sorted({since, max(since, date.today()), *dated}):
         heard = {id for id, each in reports.items() if last_day(each, day)}
         results = [visit.result for visit in _latest(seen, day).values()]
         waiting = ranked - len(known) + len((heard | known) - done(seen, reports, day).keys())

@@ -26,7 +26,7 @@ from seisgis.settings import Tiles
 from seisgis.tables import places
 
 # What fits on the brief's one page, and on one sheet of a team.
-FIRST_SHOWN, DISTRICTS_SHOWN, DAYS_SHOWN, ROWS_A_SHEET = 6, 6, 5, 15
+FIRST_SHOWN, DISTRICTS_SHOWN, DAYS_SHOWN, ROWS_A_SHEET = 10, 8, 5, 15
 DOTS_ON_BRIEF, DOTS_ON_MAP = 300, 5000
 Row = dict[str, Any]
 
@@ -74,7 +74,7 @@ def _brief(found: Assessed, shaded: list[Shaded]) -> Row:
             for level in np.unique(levels).tolist()
             if frame
         ],
-        "backdrop": frame and _backdrop(frame, "township", 14),
+        "backdrop": frame and _backdrop(frame, "township", districts[:DISTRICTS_SHOWN]),
         "dots": waiting.slice(0, DOTS_ON_BRIEF)
         .select(["at_lon", "at_lat"])
         .drop_null()
@@ -110,13 +110,14 @@ def _outlines(level: places.Level) -> tuple[Any, Any, list[str]]:
     return outlines, shapely.bounds(outlines).T, names
 
 
-def _backdrop(frame: Sketch, level: places.Level, most_labels: int) -> Row:
+def _backdrop(frame: Sketch, level: places.Level, about: list[Row]) -> Row:
+    wanted = {row["village" if level == "village" else "town"] for row in about}
     outlines, (west, south, east, north), names = _outlines(level)
     (left, bottom), (right, top) = frame.at(west, south), frame.at(east, north)
     near = np.flatnonzero((right > 0) & (left < frame.width) & (bottom > 0) & (top < frame.height))
     return {
         "path": frame.path(outlines[near]),
-        "labels": frame.labels(outlines[near], [names[at] for at in near.tolist()], most_labels),
+        "labels": frame.labels(outlines[near], [names[at] for at in near.tolist()], wanted),
     }
 
 
@@ -142,7 +143,7 @@ def _sheets(queue: pa.Table) -> list[Row]:
             sheets.append(
                 {
                     **{"team": team, "start": start, "total": len(rows), "rows": some},
-                    **{"frame": frame, "backdrop": frame and _backdrop(frame, level, 14)},
+                    **{"frame": frame, "backdrop": frame and _backdrop(frame, level, some)},
                     "pins": frame and frame.pins(lon, lat),
                     "towns": list(dict.fromkeys(row["town"] for row in some if row["town"])),
                 }
@@ -163,7 +164,7 @@ def _map(found: Assessed, shaded: list[Shaded], words: Words) -> Row:
 
     config = {
         "tiles": Tiles(**found.manifest["settings"].get("tiles", {})).model_dump(),
-        "areas": [[_rings(area.outline), COLOUR_OF_LEVEL[area.level]] for area in shaded],
+        "areas": [_area(area, words) for area in shaded],
         "dots": [_dot(row, words) for row in reversed(rows)],
         "stations": [
             [s.lat, s.lon, f"{s.name} {level(s.scale_gal, s.scale_cm_s)}"] for s in quake.stations
@@ -184,6 +185,14 @@ _DOT_COLOURS = {None: palette.INK, "紅單": "#e3120b", "黃單": "#ffe600", "in
 
 def _verbatim(path: Path) -> Markup:
     return Markup(path.read_text(encoding="utf-8"))
+
+
+def _area(area: Shaded, words: Words) -> list[Any]:
+    label = [
+        words.place(area.town, area.village or ""),
+        words.term("intensity", INTENSITIES[area.level]),
+    ]
+    return [_rings(area.outline), COLOUR_OF_LEVEL[area.level], label]
 
 
 def _rings(outline: Any) -> list[list[list[float]]]:

@@ -1,6 +1,7 @@
 """Small maps for paper, which need no script and no tiles."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,13 +9,14 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from seisgis.engine.arrays import Floats, codes, texts
+from seisgis.engine.arrays import Floats, Mask, codes, mask, texts
 from seisgis.publish import palette
 from seisgis.schema.columns import INTENSITIES
 from seisgis.tables import places
 
 KM_PER_DEGREE = 111.0
 LEAST_SPAN_KM, MARGIN = 0.6, 1.15
+MOST_LABELS = 16
 COLOUR_OF_LEVEL = (
     *[palette.SETTLED] * INTENSITIES.index("4"),
     *palette.WARM[::-1],
@@ -24,6 +26,14 @@ COLOUR_OF_LEVEL = (
 class Shaded(NamedTuple):
     outline: Any
     level: int
+    town: str
+    village: str | None
+
+
+class Label(NamedTuple):
+    name: str
+    x: int
+    y: int
 
 
 class Pin(NamedTuple):
@@ -37,18 +47,17 @@ class Pin(NamedTuple):
 def shaded_areas(buildings: pa.Table) -> list[Shaded]:
     """Each village at its strongest intensity, over the townships of buildings with no village."""
     level = codes(buildings, "intensity", INTENSITIES)
-    table = pa.table({n: texts(buildings, n) for n in ("towncode", "villcode")} | {"level": level})
-    found = (
-        table.filter(level >= 0).group_by(["towncode", "villcode"]).aggregate([("level", "max")])
-    )
-    found = found.sort_by([("towncode", "ascending"), ("villcode", "ascending")])
-    shaded = []
-    for kind, rows in (
-        ("township", found.filter(found["villcode"].is_null())),
-        ("village", found.filter(found["villcode"].is_valid())),
-    ):
-        outlines = places.outlines(kind, texts(rows, places.CODE_COLUMN[kind]))  # type: ignore[arg-type]
-        shaded += map(Shaded, outlines, rows["level_max"].to_pylist())
+    area = ["towncode", "villcode", "town", "village"]
+    table = pa.table({name: texts(buildings, name) for name in area} | {"level": level})
+    found = table.filter(level >= 0).group_by(area).aggregate([("level", "max")])
+    found = found.sort_by([(name, "ascending") for name in area])
+    has_village = mask(found["villcode"].is_valid())
+    of_kind: dict[places.Level, Mask] = {"township": ~has_village, "village": has_village}
+    shaded: list[Shaded] = []
+    for kind, chosen in of_kind.items():
+        rows = found.filter(chosen)
+        outlines = places.outlines(kind, texts(rows, places.CODE_COLUMN[kind]))
+        shaded += map(Shaded, outlines, *(rows[n].to_pylist() for n in ("level_max", *area[2:])))
     return [area for area in shaded if area.outline is not None]
 
 
@@ -86,13 +95,18 @@ class Sketch:
         rings = (shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(parts))
         return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring) + "Z" for ring in rings)
 
-    def labels(self, outlines: Any, names: list[str], most: int) -> list[tuple[str, float, float]]:
-        """For the largest areas in view, where a name has room."""
+    def labels(self, outlines: Any, names: list[str], wanted: Collection[str]) -> list[Label]:
+        """The wanted names, and then those of the largest areas, as far as they have room."""
         seen = self._seen(outlines)
-        sizes = np.nan_to_num(shapely.area(seen))
-        largest = [at for at in np.argsort(-sizes)[:most].tolist() if sizes[at] > 700]
-        centres = (shapely.centroid(seen[at]) for at in largest)
-        return [(names[at], round(c.x), round(c.y)) for at, c in zip(largest, centres, strict=True)]
+        sizes, labels = np.nan_to_num(shapely.area(seen)), list[Label]()
+        for at in sorted(
+            np.flatnonzero(sizes), key=lambda at: (names[at] not in wanted, -sizes[at])
+        ):
+            x, y = shapely.centroid(seen[at]).coords[0]
+            is_free = all(abs(x - each.x) > 36 or abs(y - each.y) > 11 for each in labels)
+            if is_free and (names[at] in wanted or (sizes[at] > 700 and len(labels) < MOST_LABELS)):
+                labels.append(Label(names[at], round(min(max(x, 20), self.width - 20)), round(y)))
+        return labels
 
     def pins(self, lon: Floats, lat: Floats) -> list[Pin]:
         """Each label goes to the nearest free spot beside its point, so that neighbours show."""
