@@ -31,7 +31,7 @@ def progress() -> Iterator[Callable[[str], None]]:
 
 def print_summary(outcome: "Outcome") -> None:
     screen = console()
-    for section in (_rows, _classes, _assumptions, _validation, _extras):
+    for section in (_rows, _classes, _assumptions, _validation, _learning, _extras):
         lines = list(section(outcome.manifest))
         for text, style in lines:
             screen.print(text, style=style)
@@ -132,6 +132,14 @@ def _validation(manifest: Manifest) -> Iterator[Line]:
         yield words("statements.doubt.warning", doubts=said), WARNING
     if found["warning"]:
         yield words("job.summary.validation_warning"), WARNING
+
+
+def _learning(manifest: Manifest) -> Iterator[Line]:
+    from seisgis.publish.learning import learning_in_brief
+
+    if learning := manifest.get("learning"):
+        is_refused = learning["asked"] and not learning["applied"]
+        yield learning_in_brief(learning, terminal_language()), WARNING if is_refused else PLAIN
 
 
 def _extras(manifest: Manifest) -> Iterator[Line]:

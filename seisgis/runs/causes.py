@@ -79,11 +79,16 @@ def _taught(others: list[str], facts: Names, differs: Names) -> Iterator[str]:
     """What the rest of the city did to a building whose own record and site do not explain it."""
     if not facts & set(OUTCOME):
         return
+    # Rounded weights may move while the columns that describe a guess stay the same.
+    is_unexplained = not others and not _likeliest(differs) and differs != {"version"}
+    has_new_guess = not others and facts & set(GUESS)
     if "is_guessed" in facts and "no_infer" in differs:
         yield from ("neighbours", "setting:no_infer")
-    elif "is_guessed" in facts and not others and (facts & set(GUESS) or "is_learned" not in facts):
+    elif "is_guessed" in facts and (
+        has_new_guess or (is_unexplained and "is_learned" not in facts)
+    ):
         yield "neighbours"
-    if "is_learned" in facts and ("learn" in differs or not others):
+    if "is_learned" in facts and ("learn" in differs or is_unexplained):
         yield "learning"
 
 

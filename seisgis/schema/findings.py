@@ -125,6 +125,7 @@ class Miss(TypedDict):
 class _Group(TypedDict):
     family: str  # city, structure, era, height or district
     label: str
+    name: str  # of a district, whose label is its code
     scores: int
 
 
