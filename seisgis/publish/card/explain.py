@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from seisgis.engine import arrays
 from seisgis.errors import SeisgisError
 from seisgis.publish.card import layout
-from seisgis.publish.card.values import is_known, shown, values_of
+from seisgis.publish.card.values import is_known, shown, values_of, with_overdue
 from seisgis.publish.facts import Facts
 from seisgis.publish.row_groups import chosen_columns, count_ranked, row_groups
 from seisgis.publish.saved_csv import read_changes, with_changes
@@ -48,7 +48,7 @@ def explain(results: Path, building_id: str) -> str:
 
 
 def card_of(folder: Path, manifest: Manifest, building_id: str, lang: Language) -> list[Section]:
-    facts = Facts(_find(folder, building_id))
+    facts = Facts(with_overdue(_find(folder, building_id), layout.as_of(manifest)))
     values = values_of(facts, manifest["settings"]["edition"], lang)
     filling = layout.constants(manifest, count_ranked(folder), lang) | {
         name: shown(value, 0) for name, value in values.items() if is_known(value)[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from string import Formatter
 
 from seisgis.engine.arrays import Mask
+from seisgis.publish.card import owner
 from seisgis.publish.card.rules import Rule, sections
 from seisgis.publish.card.values import Value, is_known
 from seisgis.publish.credits import credits, notices
@@ -12,6 +13,7 @@ from seisgis.publish.facts import Facts
 from seisgis.publish.phrasing import Words
 from seisgis.publish.row_groups import CHOSEN
 from seisgis.schema.findings import Manifest
+from seisgis.settings import Agency
 from seisgis.wording import Language, say, subject, template
 
 
@@ -25,18 +27,43 @@ class Line:
 
 def lines(chosen: Iterable[str], lang: Language) -> list[Line]:
     """Every line that a card may hold. `chosen` are the user's own columns."""
-    declared = [
+    own = [Line("casework", name, f"{{{CHOSEN}{n}}}", Rule()) for n, name in enumerate(chosen)]
+    return _worded(sections(), lang) + own
+
+
+def owner_lines(lang: Language) -> list[Line]:
+    """Every line that an owner's sheet may hold."""
+    return _worded(owner.sections(), lang)
+
+
+def _worded(by_section: Mapping[str, Sequence[Rule]], lang: Language) -> list[Line]:
+    return [
         Line(
             section,
             say(f"columns.{rule.column}", lang) if rule.column else None,
             template(rule.key, lang) if rule.key else f"{{{rule.column}}}",
             rule,
         )
-        for section, rules in sections().items()
+        for section, rules in by_section.items()
         for rule in rules
     ]
-    own = [Line("casework", name, f"{{{CHOSEN}{n}}}", Rule()) for n, name in enumerate(chosen)]
-    return declared + own
+
+
+def contact(agency: Agency, lang: Language) -> list[tuple[str, str]]:
+    """Whom to ask, as labels and values. What an owner cannot do without is a marked blank."""
+    words, given = subject("owner", lang)["agency"], agency.model_dump()
+    needed = ("name",) if agency.email else ("name", "phone")
+    return [
+        (words[key], value or words["blank"])
+        for key, value in given.items()
+        if value or key in needed
+    ]
+
+
+def as_of(manifest: Manifest) -> str:
+    """The day on which the run judged ages and deadlines."""
+    # The first release kept it among its settings.
+    return manifest.get("as_of") or manifest["settings"]["programmes"]["as_of"]
 
 
 def applies(card: Sequence[Line], facts: Facts, values: Mapping[str, Value]) -> list[Mask]:
@@ -60,12 +87,10 @@ def headings(lang: Language) -> dict[str, str]:
 def constants(manifest: Manifest, ranked: int, lang: Language) -> dict[str, str]:
     """The placeholders that are the same on every card of a run."""
     settings = manifest["settings"]
-    # The first release kept the day among its settings.
-    as_of = manifest.get("as_of") or settings["programmes"]["as_of"]
     same = {
         "ranked": f"{ranked:,}",
         "edition": str(settings["edition"]),
-        "as_of": Words(lang).date(as_of),
+        "as_of": Words(lang).date(as_of(manifest)),
     }
     if scenario := manifest.get("scenario"):
         english = scenario["fault_english"] if lang == "en" else None

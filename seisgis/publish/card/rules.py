@@ -77,7 +77,12 @@ def sections() -> dict[str, list[Rule]]:
         "neighbours": [*_values("pounding"), *_flags(*_SHAPE)],
         "programmes": list(_programmes()),
         "record": _record(),
-        "casework": _values("stage", "note"),
+        "casework": [
+            *_values("case_step"),
+            Rule("card.due", lambda b: ~b.true("is_overdue")),
+            Rule("card.overdue", lambda b: b.true("is_overdue")),
+            *_values("stage", "note"),
+        ],
     }
 
 
@@ -151,6 +156,7 @@ def _verdict() -> Iterator[Rule]:
     yield from (Rule(f"card.action.{action}", acts(action)) for action in ACTIONS)
     yield from _flags(*_FLOORS, Flag.MINOR_BUILDING)
     yield Rule("card.cost", lambda b: b.number("cost_ntd") > 0)
+    yield Rule("card.city_cost", lambda b: b.number("cost_ntd") > 0)
     yield Rule("card.funded", lambda b: (b.number("cost_ntd") > 0) & b.true("funded"))
     yield Rule("card.unfunded", lambda b: (b.number("cost_ntd") > 0) & (b.number("funded") == 0))
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
@@ -20,7 +21,7 @@ from seisgis.text.dates import ROC_OFFSET
 from seisgis.wording import Language, say
 
 _TEXTS = ("id", "name", "address", "source_rows", "note")
-_NAMES = ("county", "town", "village", "stage", "evaluated_on")
+_NAMES = ("county", "town", "village", "stage", "evaluated_on", "case_due")
 _YEARS = ("year_built", "permit_year")
 _YES_NO = ("soft_storey", "arcade", "rooftop_addition", "meets_new", "meets_existing", "funded")
 _TERMS = {
@@ -32,6 +33,7 @@ _TERMS = {
             *("hazard_tag", "detailed_result", "status", "basis", "grade", "next_fact"),
             *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
             *("nearby_era", "nearby_structure"),
+            "case_step",
         )
     },
     **dict.fromkeys(LEVEL_COLUMNS, "level"),
@@ -39,8 +41,9 @@ _TERMS = {
 }
 _DECIMALS = {
     **dict.fromkeys(("rank", "rank_before", "top_percent"), 0),
-    **dict.fromkeys(("storeys", "floor_area_used_m2", "vs30_m_s"), 0),
+    **dict.fromkeys(("storeys", "floor_area_m2", "floor_area_used_m2", "vs30_m_s"), 0),
     **dict.fromkeys(("cost_ntd", "slope_percent", "add_strength_x_tf", "add_strength_y_tf"), 0),
+    "city_cost_ntd": 0,
     **dict.fromkeys(("risk", "height_m", "fault_km"), 1),
     **dict.fromkeys(("SDS", "SD1", "pga_g"), 2),
     **dict.fromkeys(("lon", "lat"), 6),
@@ -81,6 +84,13 @@ def values_of(facts: Facts, edition: str, lang: Language) -> dict[str, Value]:
     values["change"] = _worded(table, "change", lambda name: say(f"changes.change.{name}", lang))
     values["year_number"] = Rounded.of(facts.number("year_built"))
     return values | _verdicts(facts, values, lang) | _scores(facts) | _rough_figures(Facts(table))
+
+
+def with_overdue(buildings: pa.Table, as_of: str) -> pa.Table:
+    """The table with `is_overdue`: whether a case's deadline had passed on that day."""
+    return arrays.with_columns(
+        buildings, is_overdue=pc.less(arrays.texts(buildings, "case_due"), as_of)
+    )
 
 
 def is_known(value: Value) -> Mask:
@@ -153,6 +163,7 @@ def _rough_figures(facts: Facts) -> dict[str, Value]:
         "deaths": small(facts.number("deaths"), 2),
         "people": Rounded.of(np.ceil(facts.number("people"))),
         "rough_cost_ntd": _three_figures(facts.number("cost_ntd")),
+        "rough_city_cost_ntd": _three_figures(facts.number("city_cost_ntd")),
         "loss_ntd": _three_figures(facts.number("loss_ntd")),
     }
 

@@ -23,9 +23,9 @@ from seisgis.engine.arrays import Ints
 from seisgis.engine.partitions import Partition
 from seisgis.publish import search
 from seisgis.publish.card import layout
-from seisgis.publish.card.values import Rounded, Value, values_of
+from seisgis.publish.card.values import Rounded, Value, values_of, with_overdue
 from seisgis.publish.facts import Facts
-from seisgis.publish.map import areas, packs, pixels
+from seisgis.publish.map import areas, packs, pixels, sums
 from seisgis.publish.map.facets import Facet, facets
 from seisgis.publish.map.outlines import Outlines
 from seisgis.publish.row_groups import RowGroup, chosen_columns
@@ -44,6 +44,7 @@ class Plan:
 
     crs: str
     edition: str
+    as_of: str
     lang: Language
     columns: frozenset[str]
     ranked: int
@@ -56,12 +57,14 @@ class Block:
     rows: int
     boxes: list[Box | None]  # of each chunk; None if nothing in it has a position
     extents: pa.Table  # of the points in each place
+    sums: pa.Table  # of the budget and the cases in each place
     inline: dict[str, str]  # the packs, if they go in the page
 
 
 def write_map_block(stored: RowGroup, plan: Plan) -> Block:
     folder, group = stored.folder, stored.number
-    facts = Facts(with_changes(stored, (block.read() for block in plan.changes)))
+    buildings = with_changes(stored, (block.read() for block in plan.changes))
+    facts = Facts(with_overdue(buildings, plan.as_of))
     placed = facts.known("lon")
     x, y = pixels.from_degrees(*(np.nan_to_num(facts.number(name)) for name in ("lon", "lat")))
     x, y = x * placed, y * placed  # the world's corner, which no view reaches
@@ -86,9 +89,8 @@ def write_map_block(stored: RowGroup, plan: Plan) -> Block:
 
     if not plan.inline:
         write_scripts(folder, packed)
-    return Block(
-        len(x), boxes, areas.extents(facts.table, x, y, placed), packed if plan.inline else {}
-    )
+    extents = areas.extents(facts.table, x, y, placed)
+    return Block(len(x), boxes, extents, sums.by_place(facts), packed if plan.inline else {})
 
 
 def write_scripts(folder: Path, packed: dict[str, str]) -> None:
@@ -120,8 +122,9 @@ def _kinds(facts: Facts, all_facets: Sequence[Facet]) -> tuple[Ints, dict[str, p
 
 def _cards(facts: Facts, chosen: Iterable[str], plan: Plan) -> dict[str, packs.Column]:
     values = values_of(facts, plan.edition, plan.lang)
-    lines = packs.bits(layout.applies(layout.lines(chosen, plan.lang), facts, values))
-    return {"lines": lines} | {name: _column(value) for name, value in values.items()}
+    wanted = {"lines": layout.lines(chosen, plan.lang), "owner": layout.owner_lines(plan.lang)}
+    bits = {name: packs.bits(layout.applies(own, facts, values)) for name, own in wanted.items()}
+    return bits | {name: _column(value) for name, value in values.items()}
 
 
 def _column(value: Value) -> packs.Column:

@@ -27,6 +27,7 @@ MIN_ZOOM, MAX_ZOOM = 6, 20
 _TEMPLATES = templates("map/assets")
 _STYLES = ("page", "panel", "map", "card", "narrow", "print")
 _COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH", "WITHHELD")
+_NO_ZOOMING = re.compile(r'<meta name="viewport"[^>]*user-scalable=no[^>]*>')  # folium's own
 _IMPORT = re.compile(r' from "\./(\w+\.js)";')
 
 
@@ -62,6 +63,7 @@ def write_page(
     )
     page.header.add_child(_Verbatim(_head(config["title"]) + import_map(entry) + start))
     html = page.render().replace("<html>", f'<html lang="{config["lang"]}">', 1)
+    html = _NO_ZOOMING.sub("", html, count=1)
     path.parent.mkdir(exist_ok=True)
     path.write_text(html, encoding="utf-8", newline="\n")
 
@@ -72,8 +74,7 @@ def _head(title: str) -> str:
     styles = "".join(f"<style>{_read(sheet)}</style>\n" for sheet in sheets)
     return (
         f"<title>{escape(title)}</title>\n"
-        '<meta name="viewport" content="width=device-width, initial-scale=1, '
-        'maximum-scale=5, user-scalable=yes">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<link rel="icon" href="data:,">\n'
         f"<style>:root{{{colours}}}</style>\n{styles}"
         f"<script>/* Leaflet: {_read(LEAFLET_LICENCE)}*/\n"

@@ -12,6 +12,7 @@ from seisgis.publish import palette
 from seisgis.publish.facts import Facts, Test
 from seisgis.publish.palette import SETTLED
 from seisgis.schema import columns
+from seisgis.schema.cases import STEPS
 from seisgis.wording import Language, say
 
 SHAKING_G = (1.0, 0.9, 0.8, 0.7, 0.6)
@@ -68,6 +69,7 @@ def facets(present: Collection[str], lang: Language) -> list[Facet]:
     return [
         *_always(make),
         *(facet for column, facet in optional.items() if column in present),
+        *(_cases(make) if "case_step" in present else ()),
         *_filters_only(make),
     ]
 
@@ -239,6 +241,14 @@ def _optional(make: _Maker) -> dict[str, Facet]:
     }
     names = {"p_complete": "damage", "slope_percent": "slope", "add_strength_x_tf": "strength"}
     return {column: make.facet(names.get(column, column), each) for column, each in options.items()}
+
+
+def _cases(make: _Maker) -> Iterator[Facet]:
+    steps = make.labels("case_step", dict.fromkeys(STEPS))
+    yield make.facet("case_step", [*steps, make.other("no_case")])
+    overdue = make.other("overdue", lambda b: b.true("is_overdue"))
+    running = make.other("not_yet_due", lambda b: b.known("case_due"))
+    yield make.facet("case_due", [overdue, running, make.other("no_deadline")])
 
 
 def _filters_only(make: _Maker) -> Iterator[Facet]:

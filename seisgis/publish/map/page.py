@@ -11,7 +11,7 @@ from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.publish import palette, search, statements
 from seisgis.publish.card import layout
 from seisgis.publish.credits import credits, notices, withholding_rule
-from seisgis.publish.map import areas, overlays, packs, removed
+from seisgis.publish.map import areas, overlays, packs, removed, sums
 from seisgis.publish.map.blocks import (
     CHUNK_ROWS,
     DATA_FOLDER,
@@ -41,6 +41,7 @@ _EXPORTED = (
     *("structure", "storeys", "year_built", "use", "status", "hazard_tag", "basis"),
     *("score_low", "score_high", "score", "grade", "detailed_result"),
     *("risk_class", "provisional_class", "action", "next_fact", "cost_ntd", "level_475"),
+    *("city_cost_ntd", "case_step", "case_due"),
     *("funded", "liquefaction", "slope_percent", "pounding", "intensity", "loss_ntd", "change"),
 )
 
@@ -62,6 +63,7 @@ def plan_map(folder: Path, manifest: Manifest, lang: Language, work: Path) -> Pl
     return Plan(
         crs=stored_crs(stored.metadata[b"geo"]),
         edition=manifest["settings"]["edition"],
+        as_of=layout.as_of(manifest),
         lang=lang,
         columns=frozenset(stored.schema.names + (["change"] if manifest.get("changes") else [])),
         ranked=count_ranked(folder),
@@ -75,6 +77,7 @@ def write_map(
 ) -> None:
     listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
     listed = areas.with_scenario(listed, manifest.get("scenario"))
+    listed = sums.with_sums(listed, pa.concat_tables(block.sums for block in blocks))
     config, packed = _common(manifest, backdrop, listed, public=False)
     config |= {
         "folder": None if plan.inline else DATA_FOLDER,
@@ -82,6 +85,9 @@ def write_map(
         "blocks": [{"rows": block.rows, "boxes": block.boxes} for block in blocks],
         "facets": [facet.described() for facet in facets(plan.columns, plan.lang)],
         "card": _card(folder, manifest, plan),
+        "owner": _owner(manifest, backdrop.options),
+        "sums": sums.described(plan.columns, plan.lang),
+        "invented": _if_invented(manifest, plan.lang),
         "exported": _exported(folder, plan),
         "removed": None,
         "warnings": statements.shrink(manifest, Words(plan.lang))
@@ -106,6 +112,8 @@ def write_public_map(
     """A page holds all of its data, shown or not, so this one is given only published totals."""
     lang = backdrop.options.lang
     listed = [areas.township(t.code, t.county, t.town) | _counts(t) for t in totals.townships]
+    unplaced = {v.towncode: _counts(v) for v in totals.villages if not v.code}
+    listed = [township | {"villageless": unplaced.get(township["code"])} for township in listed]
     listed += [
         areas.village(v.code, v.towncode, v.village) | _counts(v) for v in totals.villages if v.code
     ]
@@ -114,6 +122,7 @@ def write_public_map(
     config |= {
         "whole": _counts(totals.whole),
         "facets": [_public_facet(lang)],
+        "next_step": _next_step(backdrop.options),
         "withholding": Words(lang).sentences(rules),
         "warnings": _if_mostly_unknown(manifest, lang, "mostly_unknown"),
     }
@@ -185,9 +194,33 @@ def _card(folder: Path, manifest: Manifest, plan: Plan) -> Json:
         "headings": layout.headings(plan.lang),
         "limits": SCORE_LIMITS,
         "constants": layout.constants(manifest, plan.ranked, plan.lang),
-        "notices": notices(manifest, plan.lang),
         "closing": layout.closing(manifest, plan.lang),
     }
+
+
+def _owner(manifest: Manifest, options: PageOptions) -> Json:
+    lang = options.lang
+    made = say("owner.made", lang, date=Words(lang).date(manifest["created"]))
+    return {
+        "lines": [[line.section, line.label, line.text] for line in layout.owner_lines(lang)],
+        "title": say("owner.title", lang),
+        "notices": _if_invented(manifest, lang),
+        "headings": subject("owner", lang)["heading"],
+        "contact": layout.contact(options.agency, lang),
+        "correct": say("card.correct_owner", lang),
+        # Of the published sources, only the names of places reach this sheet.
+        "closing": [made, say("credits.source.boundaries", lang)],
+    }
+
+
+def _if_invented(manifest: Manifest, lang: Language) -> list[str]:
+    return [say("credits.notice.invented", lang)] if manifest.get("invented") else []
+
+
+def _next_step(options: PageOptions) -> str:
+    given = list(filter(None, options.agency.model_dump().values()))
+    whom = " ".join(given) or say("map.ask_anyway", options.lang)
+    return say("map.next_step", options.lang, whom=whom)
 
 
 def _exported(folder: Path, plan: Plan) -> list[tuple[str, str]]:

@@ -50,6 +50,7 @@ export function startControls(map) {
   plate(map, "layers", "topright");
   byId("legend").toggleAttribute("open", !isNarrow());
   Object.assign(map.getContainer(), { role: "application", ariaLabel: words.map });
+  byId("panel").after(element("main", map.getContainer()));
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
 }
 

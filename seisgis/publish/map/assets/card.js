@@ -6,6 +6,7 @@ import { openDrawer } from "./drawer.js";
 import { findId } from "./finding.js";
 import { buildingCount, passesFilters, recordOf } from "./inventory.js";
 import { swatch } from "./legend.js";
+import { ownerSheet } from "./owner_sheet.js";
 import { byId, config, counted, element, fill, latestOnly, surely, words } from "./page.js";
 import { buildingsAt, outlineOf, positionOf } from "./picking.js";
 import { openRemoved, removedRecord } from "./removed.js";
@@ -27,13 +28,13 @@ let shownBuilding = 0;
 
 /**
  * The record's lines as [label, text], by section.
- * @type {(record: Building) => Map<string, Line[]>}
+ * @type {(record: Building, sheet?: "lines" | "owner") => Map<string, Line[]>}
  */
-export function cardSections(record) {
+export function cardSections(record, sheet = "lines") {
   const shown = (/** @type {string} */ name) => config.card.constants[name] ?? record.shown(name);
   const sections = new Map();
-  config.card.lines.forEach(([section, label, text], line) => {
-    if (!record.hasLine(line)) return;
+  (sheet === "owner" ? config.owner : config.card).lines.forEach(([section, label, text], line) => {
+    if (!record.hasLine(sheet, line)) return;
     if (!sections.has(section)) sections.set(section, []);
     sections.get(section).push([label, fill(text, shown)]);
   });
@@ -53,7 +54,6 @@ function buildingCard(record) {
   ]);
   const [action, ...details] = opening("verdict");
   return [
-    element("p.note.on-paper", config.card.notices.join(" ")),
     element("h2.line", opening("title")),
     element(
       "p.place",
@@ -145,6 +145,8 @@ export const openBuilding = latestOnly(async (isStale, map, building, move, stac
   if (isStale()) return;
   shownId = record.shown("id");
   openDrawer(map, buildingCard(record), outline ?? areaOutline(record.area));
+  byId("card").after(ownerSheet(cardSections(record, "owner")));
+  byId("print").textContent = words.print_sheet;
   shownBuilding = building;
   explainHiding();
   showStack(map, building, stack);

@@ -1,7 +1,7 @@
 // The pane beside the map that holds a card, and the outline of what the card is about.
 
 import { areaByCode } from "./areas.js";
-import { byId, config } from "./page.js";
+import { byId, config, words } from "./page.js";
 import { choose, state, watch } from "./state.js";
 
 /** @import { Outline } from "./types.js" */
@@ -16,6 +16,8 @@ export function openDrawer(map, content, outline = null) {
   if (byId("drawer").hidden) focusBefore = document.activeElement;
   byId("card").replaceChildren(...content);
   byId("stack").replaceChildren();
+  document.getElementById("owner-sheet")?.remove();
+  byId("print").textContent = words.print;
   revealDrawer(map, true);
   byId("drawer").scrollTop = 0;
   byId("drawer").focus({ preventScroll: true });

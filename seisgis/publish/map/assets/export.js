@@ -30,7 +30,10 @@ async function csvOf(buildings) {
     const { chunk, inChunk } = locate(buildings[position]);
     if (chunk !== loaded) [loaded, cards] = [chunk, await cardsOf(chunk)];
     const own = surely(cards);
-    lines[position] = csvLine(config.exported.map(([name]) => own.value(name, inChunk)));
+    lines[position] = csvLine([
+      ...config.exported.map(([name]) => own.value(name, inChunk)),
+      ...config.invented,
+    ]);
   }
   return new Blob([lines.join("")]);
 }
@@ -40,8 +43,10 @@ export async function exportCsv() {
   const total = surely(census.whole.total);
   const isCut = total > MOST_EXPORTED;
   const buildings = await firstByRank(Math.min(total, MOST_EXPORTED));
+  const headings = config.exported.map(([, heading]) => heading);
+  if (config.invented.length) headings.push(words.export_note);
   /** @type {BlobPart[]} */
-  const parts = ["\ufeff", csvLine(config.exported.map(([, heading]) => heading))];
+  const parts = ["\ufeff", csvLine(headings)];
   for (let start = 0; start < buildings.length; start += EXPORT_BATCH) {
     button.textContent = `${Math.floor((100 * start) / buildings.length)}%`;
     parts.push(await csvOf(buildings.subarray(start, start + EXPORT_BATCH)));

@@ -1,6 +1,6 @@
 // The map of every building.
 
-import { openArea } from "./area_card.js";
+import { openArea, startAreaLists } from "./area_card.js";
 import { areaAt, BUILDINGS_FROM_ZOOM, loadOutlines, showsTotals } from "./areas.js";
 import { startBuildings, symbolRows } from "./buildings.js";
 import { followId, keepInSight, openBuilding } from "./card.js";
@@ -30,6 +30,7 @@ export async function start(map) {
   startLegend(map, symbolRows);
   startSearch(map);
   startRanking(map);
+  startAreaLists(map, "places");
   byId("export").onclick = () => busy(exportCsv());
   onPick(map, (latLng) => busy(pick(map, latLng)));
   followId(map, hadView);

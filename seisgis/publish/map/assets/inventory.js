@@ -80,7 +80,7 @@ export async function recordOf(building) {
       return typeof value === "number" ? value : null;
     },
     shown: (name) => cards.shown(name, inChunk),
-    hasLine: (line) => cards.bit("lines", inChunk, line) === 1,
+    hasLine: (sheet, line) => cards.bit(sheet, inChunk, line) === 1,
     option: (name) => facetNamed(name).options[block.options[name][kind[row]]],
     area: areas[block.area[kind[row]]],
   };
@@ -189,6 +189,8 @@ export function recount() {
     Object.assign(area, { counts, total: sum(counts) });
   }
   for (const township of townships) {
+    const counts = options.map((_, at) => byArea[township.index * width + at]);
+    township.villageless = { counts, total: sum(counts), undecided: township.undecided };
     township.undecided = within(township, ({ undecided }) => undecided);
     township.gone = within(township, ({ gone }) => gone);
   }

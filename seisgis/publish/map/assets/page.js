@@ -111,7 +111,7 @@ export function latestOnly(job) {
   };
 }
 
-const SHEETS = ["filters", "ranking"].filter((id) => document.getElementById(id));
+const SHEETS = ["filters", "ranking", "places"].filter((id) => document.getElementById(id));
 
 /** @type {(wanted: string | null) => void} */
 export function showSheet(wanted) {

@@ -1,7 +1,7 @@
 // The public map: area totals, as published.
 
-import { areaTable, openArea } from "./area_card.js";
-import { areaAt, areas, census, censusChanged, loadOutlines, townships } from "./areas.js";
+import { openArea, startAreaLists } from "./area_card.js";
+import { areaAt, areas, census, censusChanged, loadOutlines } from "./areas.js";
 import { startMap } from "./common.js";
 import { onPick } from "./drawer.js";
 import { startLegend } from "./legend.js";
@@ -17,6 +17,6 @@ export async function start(map) {
   startLegend(map);
   byId("count").textContent = fill(words.count, { count: counted(census.whole.total) });
   byId("count-note").textContent = config.withholding ?? "";
-  byId("ranking").append(areaTable(map, townships, words.district));
+  startAreaLists(map, "ranking");
   onPick(map, (latLng) => openArea(areaAt(latLng, map.getZoom())));
 }

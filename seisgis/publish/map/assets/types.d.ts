@@ -20,6 +20,7 @@ export interface Config {
   lang: string;
   public: boolean;
   words: Record<string, string>;
+  dated: string;
   notices: string[];
   credits: string[];
   shades: string[];
@@ -31,6 +32,7 @@ export interface Config {
   // The public map alone
   whole: Tally;
   withholding?: string;
+  next_step?: string;
   // The internal map alone
   folder: string | null;
   chunkRows: number;
@@ -38,12 +40,22 @@ export interface Config {
   exported: [value: string, heading: string][];
   removed: { label: string; colour: string; count: number; lines: Record<string, string> };
   scenario: { heading: string; assumed: string; measures: string[]; note: string };
+  invented: string[];
+  sums: Record<"steps" | "cases", Record<string, string> | null>;
+  owner: {
+    lines: Config["card"]["lines"];
+    title: string;
+    notices: string[];
+    headings: Record<string, string>;
+    contact: [label: string, text: string][];
+    correct: string;
+    closing: string[];
+  };
   card: {
     lines: [section: string, label: string | null, text: string][];
     headings: Record<string, string>;
     constants: Record<string, string>;
     limits: number[];
-    notices: string[];
     closing: Record<string, string[]>;
   };
 }
@@ -93,6 +105,11 @@ export interface Area extends Tally {
   at: Point | null;
   box?: Box;
   scenario?: [low: number, expected: number, high: number][];
+  /** As in sums.py; a sum that is zero is absent. */
+  sums?: Record<string, number>;
+  page?: string;
+  /** A township's buildings whose village is unknown. */
+  villageless?: Tally | null;
   all: Count;
   /** The demolished buildings that fail the filters. */
   gone: number;
@@ -153,7 +170,7 @@ export interface Building {
   area: Area;
   number(name: string): number | null;
   shown(name: string): string;
-  hasLine(line: number): boolean;
+  hasLine(sheet: "lines" | "owner", line: number): boolean;
   option(facet: string): Option;
 }
 
