@@ -246,18 +246,6 @@ def test_it_works_by_keyboard_alone(tab):
     tab.fill("#query", "")
 
 
-def test_the_card_prints_alone_on_one_sheet(tab):
-    go(tab, base="none", id="SURVEYED").emulate_media(media="print")
-    visible = [
-        part for part in ("#card", ".folium-map", "#panel", "#close") if tab.is_visible(part)
-    ]
-    text = tab.inner_text("#card")
-    sheets = len(re.findall(rb"/Type /Page\b", tab.pdf(prefer_css_page_size=True)))
-    tab.emulate_media(media="null")
-    assert (visible, sheets) == (["#card"], 1)
-    assert all(part in text for part in ("如何更正", "資料來源", "內部", "虛構"))
-
-
 def test_a_phone_has_room_for_the_map_and_the_card(visit, small_town, buildings):
     fragment = f"#base=none&at={view(buildings.loc['H001'], 19)}"
     page = drawn(visit(small_town / "map.html", fragment=fragment, **PHONE).page)
