@@ -13,6 +13,7 @@ import numpy as np
 
 from seisgis.engine.arrays import Mask
 from seisgis.methods.risk import LEAST_RISK
+from seisgis.publish.card.values import is_overdue
 from seisgis.publish.facts import Facts, Test
 from seisgis.publish.reasons import REASONS, reasons_of
 from seisgis.schema import flags
@@ -79,8 +80,8 @@ def sections() -> dict[str, list[Rule]]:
         "record": _record(),
         "casework": [
             *_values("case_step"),
-            Rule("card.due", lambda b: ~b.true("is_overdue")),
-            Rule("card.overdue", lambda b: b.true("is_overdue")),
+            Rule("card.due", lambda b: ~is_overdue(b)),
+            Rule("card.overdue", is_overdue),
             *_values("stage", "note"),
         ],
     }

@@ -1,7 +1,7 @@
 """The values that fill a card's placeholders and the map's table, rounded as they are shown."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
 from seisgis.publish.facts import Facts, encoded
-from seisgis.publish.phrasing import Words
+from seisgis.publish.phrasing import Words, score_decimals
 from seisgis.publish.row_groups import CHOSEN
 from seisgis.schema.columns import DAMAGE_STATES, LEVEL_COLUMNS
 from seisgis.schema.stored import cause_in_words
@@ -58,12 +58,13 @@ class Rounded:
 
     units: Floats  # NaN for unknown
     decimals: int
+    spare_decimals: int = 0  # of `decimals`, those that are shown only when they are not zero
     never_zero: bool = False  # a small chance is shown as "<1", since "0" would promise safety
 
     @classmethod
     def of(cls, numbers: Floats, decimals: int = 0, *, never_zero: bool = False) -> "Rounded":
         finite = np.where(np.isfinite(numbers), numbers, np.nan)
-        return cls(np.rint(finite * 10**decimals), decimals, never_zero)
+        return cls(np.rint(finite * 10**decimals), decimals, never_zero=never_zero)
 
 
 Value: TypeAlias = Rounded | pa.Array
@@ -93,6 +94,10 @@ def with_overdue(buildings: pa.Table, as_of: str) -> pa.Table:
     )
 
 
+def is_overdue(facts: Facts) -> Mask:
+    return facts.true("is_overdue") if facts.known("case_due").any() else ~facts.every
+
+
 def is_known(value: Value) -> Mask:
     return ~np.isnan(value.units) if isinstance(value, Rounded) else arrays.mask(value.is_valid())
 
@@ -101,7 +106,9 @@ def shown(value: Value, row: int) -> str:
     if not isinstance(value, Rounded):
         return value[row].as_py()
     sign, units = ("<", 1) if value.never_zero and not value.units[row] else ("", value.units[row])
-    return f"{sign}{units / 10**value.decimals + 0.0:,.{value.decimals}f}"
+    text = f"{sign}{units / 10**value.decimals + 0.0:,.{value.decimals}f}"
+    kept = len(text) - value.spare_decimals
+    return text[:kept] + text[kept:].rstrip("0")
 
 
 def _without_guesses(facts: Facts) -> pa.Table:
@@ -146,8 +153,12 @@ def _scores(facts: Facts) -> dict[str, Value]:
     def only(rows: Mask, column: str, decimals: int) -> Rounded:
         return Rounded.of(np.where(rows, facts.number(column), np.nan), decimals)
 
+    score = np.where(estimated, np.nan, facts.number("score"))
+    scored = np.flatnonzero(np.isfinite(score))
+    scale = 10.0 ** score_decimals(score[scored])
+    score[scored] = np.rint(score[scored] * scale) / scale
     return {
-        "score": only(~estimated, "score", 2),
+        "score": replace(Rounded.of(score, 9), spare_decimals=7),
         "score_low": only(estimated, "score_low", 0),
         "score_high": only(estimated, "score_high", 0),
     }

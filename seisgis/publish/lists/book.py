@@ -3,13 +3,14 @@
 import html
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from zipfile import ZipFile
 
 import numpy as np
 
 from seisgis.publish.lists.sheet import BLANK, HEADING, Cell, Sheet
+from seisgis.publish.phrasing import map_link
 from seisgis.publish.templating import templates
 
 WIDEST_COLUMN = 56
@@ -58,6 +59,21 @@ class Book:
         places = np.argwhere(self._linked[grid]).tolist()
         return [(row, column, self._cells[grid[row, column]].link) for row, column in places]
 
+    def linked_ids(self) -> list[str]:
+        """The buildings that link to the map, by how near the top of any sheet they stand."""
+        tops = np.full(len(self._cells), np.inf)
+        for grid in self._grids.values():
+            rows, columns = np.nonzero(self._linked[grid])
+            np.minimum.at(tops, grid[rows, columns], rows)
+        linked = np.flatnonzero(self._linked)
+        cells = (self._cells[at] for at in linked[np.argsort(tops[linked], kind="stable")])
+        return [str(cell.value) for cell in cells if _opens_map(cell)]
+
+    def relink(self, by_id: Mapping[str, str]) -> None:
+        for at in np.flatnonzero(self._linked):
+            if _opens_map(cell := self._cells[at]):
+                self._cells[at] = cell._replace(link=by_id.get(str(cell.value), cell.link))
+
     def _column_widths(self, sheet: Sheet) -> list[int]:
         """In digits: room for nine in ten of a column's cells, and for its heading in two lines."""
         sample = self._grids[sheet][len(sheet.lines) + 1 :: len(sheet.rows) // 200 + 1]
@@ -71,6 +87,10 @@ class Book:
             words = (len(word) for word in heading.split() if word.isascii())
             widths.append(min(max(needed, _width(heading) // 2 + 2, *words, 5) + 3, widest))
         return widths
+
+
+def _opens_map(cell: Cell) -> bool:
+    return cell.link == map_link(str(cell.value))
 
 
 def _width(value: str | float | None) -> int:

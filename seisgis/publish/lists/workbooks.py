@@ -7,6 +7,7 @@ from seisgis.publish.lists.book import Book
 from seisgis.publish.lists.budget_sheets import budget_sheets
 from seisgis.publish.lists.building_sheets import building_sheets
 from seisgis.publish.lists.cover import Cover
+from seisgis.publish.lists.link_pages import write_link_pages
 from seisgis.publish.lists.ods import write_ods
 from seisgis.publish.lists.sheet import Sheet
 from seisgis.publish.lists.xlsx import write_xlsx
@@ -20,6 +21,7 @@ def write_workbooks(
     folder: Path, manifest: Manifest, words: Words, totals: Totals, lists: Shortlists
 ) -> None:
     book = Book(describe_sheets(folder, manifest, words, totals, lists))
+    book.relink(write_link_pages(folder, book.linked_ids(), words.lang))
     write_xlsx(folder / "priorities.xlsx", book)
     write_ods(folder / "priorities.ods", book)
 

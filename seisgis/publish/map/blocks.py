@@ -129,7 +129,8 @@ def _cards(facts: Facts, chosen: Iterable[str], plan: Plan) -> dict[str, packs.C
 
 def _column(value: Value) -> packs.Column:
     if isinstance(value, Rounded):
-        return packs.numbers(value.units, value.decimals, neverZero=value.never_zero)
+        about = {"neverZero": value.never_zero, "spare": value.spare_decimals}
+        return packs.numbers(value.units, value.decimals, **about)
     return packs.labels(value) if pa.types.is_dictionary(value.type) else packs.texts(value)
 
 

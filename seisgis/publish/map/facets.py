@@ -9,6 +9,7 @@ import numpy as np
 from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.methods.eras import ERAS, era_of
 from seisgis.publish import palette
+from seisgis.publish.card.values import is_overdue
 from seisgis.publish.facts import Facts, Test
 from seisgis.publish.palette import SETTLED
 from seisgis.schema import columns
@@ -246,7 +247,7 @@ def _optional(make: _Maker) -> dict[str, Facet]:
 def _cases(make: _Maker) -> Iterator[Facet]:
     steps = make.labels("case_step", dict.fromkeys(STEPS))
     yield make.facet("case_step", [*steps, make.other("no_case")])
-    overdue = make.other("overdue", lambda b: b.true("is_overdue"))
+    overdue = make.other("overdue", is_overdue)
     running = make.other("not_yet_due", lambda b: b.known("case_due"))
     yield make.facet("case_due", [overdue, running, make.other("no_deadline")])
 

@@ -21,11 +21,11 @@ from seisgis.publish.map.blocks import (
 )
 from seisgis.publish.map.document import write_page
 from seisgis.publish.map.facets import facets
-from seisgis.publish.phrasing import Words
+from seisgis.publish.phrasing import Words, district_page
 from seisgis.publish.row_groups import chosen_columns, count_ranked, footer
 from seisgis.publish.saved_csv import read_changes
 from seisgis.publish.statements import SCENARIO_MEASURES
-from seisgis.publish.totals import mostly_unknown
+from seisgis.publish.totals import Totals, mostly_unknown
 from seisgis.publish.withholding import PublicArea, PublicTotals
 from seisgis.schema.findings import Manifest
 from seisgis.settings import PageOptions
@@ -73,12 +73,20 @@ def plan_map(folder: Path, manifest: Manifest, lang: Language, work: Path) -> Pl
 
 
 def write_map(
-    folder: Path, manifest: Manifest, backdrop: Backdrop, plan: Plan, blocks: list[Block]
+    folder: Path,
+    manifest: Manifest,
+    backdrop: Backdrop,
+    plan: Plan,
+    blocks: list[Block],
+    totals: Totals,
 ) -> None:
     listed = areas.from_extents(pa.concat_tables(block.extents for block in blocks))
     listed = areas.with_scenario(listed, manifest.get("scenario"))
     listed = sums.with_sums(listed, pa.concat_tables(block.sums for block in blocks))
-    config, packed = _common(manifest, backdrop, listed, public=False)
+    if manifest.get("budget"):
+        pages = {t.code: {"page": district_page(t.code)} for t in totals.townships}
+        listed = [area | pages.get(area["code"], {}) for area in listed]
+    config, packed = _common(manifest, backdrop, listed, totals)
     config |= {
         "folder": None if plan.inline else DATA_FOLDER,
         "chunkRows": CHUNK_ROWS,
@@ -117,7 +125,7 @@ def write_public_map(
     listed += [
         areas.village(v.code, v.towncode, v.village) | _counts(v) for v in totals.villages if v.code
     ]
-    config, packed = _common(manifest, backdrop, listed, public=True)
+    config, packed = _common(manifest, backdrop, listed, totals)
     rules = [withholding_rule(lang), say("report.public.demolished", lang)]
     config |= {
         "whole": _counts(totals.whole),
@@ -130,9 +138,10 @@ def write_public_map(
 
 
 def _common(
-    manifest: Manifest, backdrop: Backdrop, listed: list[areas.Area], *, public: bool
+    manifest: Manifest, backdrop: Backdrop, listed: list[areas.Area], totals: Totals | PublicTotals
 ) -> tuple[Json, dict[str, str]]:
     lang, (townships, land) = backdrop.options.lang, backdrop.land
+    public = isinstance(totals, PublicTotals)
     listed, outlines = areas.with_outlines(listed)
     # The city's own layer may not be its to publish.
     layers = {n: each for n, each in backdrop.layers.items() if not public or n != "liquefaction"}
@@ -140,7 +149,7 @@ def _common(
     config: Json = {
         "lang": lang,
         "public": public,
-        "title": _title(listed, lang),
+        "title": say("map.title_of", lang, place=Words(lang).region(totals.townships)),
         "dated": say("map.dated", lang, date=date, edition=edition),
         "notices": notices(manifest, lang, public=public),
         "credits": credits(manifest, lang),
@@ -175,16 +184,6 @@ def _scenario(manifest: Manifest, plan: Plan) -> Json | None:
         "measures": [words[measure] for measure in SCENARIO_MEASURES],
         "note": words["note"],
     }
-
-
-def _title(listed: list[areas.Area], lang: Language) -> str:
-    townships = [area for area in listed if "county" in area]
-    counties = list(dict.fromkeys(area["county"] or "" for area in townships))
-    if len(townships) == 1:
-        return say("map.title_of", lang, place=counties[0] + townships[0]["name"])
-    if len(counties) <= 2:
-        return say("map.title_of", lang, place="、".join(counties))
-    return say("map.title", lang)
 
 
 def _card(folder: Path, manifest: Manifest, plan: Plan) -> Json:

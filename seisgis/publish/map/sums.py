@@ -7,6 +7,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from seisgis.engine import arrays
+from seisgis.publish.card.values import is_overdue
 from seisgis.publish.facts import Facts
 from seisgis.publish.map.areas import Area
 from seisgis.publish.row_groups import PLACE, by_group
@@ -31,7 +32,7 @@ def by_place(b: Facts) -> pa.Table:
     if "case_step" in b.table.column_names:
         for step in STEPS:
             figures[f"{step}.cases"] = b.among("case_step", step)
-            figures[f"{step}.overdue"] = b.among("case_step", step) & b.true("is_overdue")
+            figures[f"{step}.overdue"] = b.among("case_step", step) & is_overdue(b)
     places = arrays.with_columns(b.table.select(PLACE), **figures)
     return by_group(places, PLACE, dict.fromkeys(figures, "sum"))
 

@@ -7,7 +7,7 @@ import pytest
 from seisgis.errors import SeisgisError
 from seisgis.publish.card import layout
 from seisgis.publish.card.explain import card_of, explain
-from seisgis.publish.card.values import values_of
+from seisgis.publish.card.values import is_known, shown, values_of
 from seisgis.publish.facts import Facts
 from tests.command import seisgis_command
 from tests.publish.small_town import HOSTILE, buildings_of, manifest_of, small_town
@@ -47,7 +47,13 @@ def test_an_estimate_has_a_range_and_neither_score_nor_grade(card, buildings):
 def test_the_median_of_an_estimate_never_reaches_the_page():
     table = pa.table({"basis": ["estimate", "official"], "score": [41.0, 41.0]})
     score = values_of(Facts(table), "2024", "en")["score"]
-    assert str(score.units.tolist()) == "[nan, 4100.0]"
+    assert (is_known(score).tolist(), shown(score, 1)) == ([False, True], "41.00")
+
+
+def test_a_score_just_over_a_limit_is_not_shown_as_the_limit():
+    table = pa.table({"basis": ["official"] * 3, "score": [30.004, 31.004, 30.0]})
+    score = values_of(Facts(table), "2024", "en")["score"]
+    assert [shown(score, row) for row in range(3)] == ["30.004", "31.00", "30.00"]
 
 
 def test_an_engineers_result_has_its_score_and_grade(card):

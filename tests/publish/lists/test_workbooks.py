@@ -274,5 +274,6 @@ def test_libreoffice_opens_both_filtered_and_linked(small_town, tmp_path):
         assert all(cells[text].data_type == "s" for text in HOSTILE)
         link = cells[ODD_ID].hyperlink
         page, _, fragment = link.target.partition("#")
-        assert page == "../map.html"  # beside the original, as seen from the copy
+        assert (small_town / page.removeprefix("../")).is_file()  # as seen from the copy
+        assert page.startswith("../map_links/")
         assert unquote(link.location or fragment) == f"id={ODD_ID}"

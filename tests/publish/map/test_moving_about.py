@@ -86,6 +86,7 @@ def test_a_removed_building_can_be_linked_to_clicked_found_and_filtered(tab, sma
     house = gone.loc["H200"]
     assert "本次清冊已無" in go(tab, base="none", id="H200").inner_text("#card")
     assert [house.lat, house.lon] == centre_in(tab)
+    tab.click("#close")
     go(tab, base="none", colour="change", at=view(house, 19)).mouse.click(*centre_of(tab))
     assert state_of(drawn(tab))["id"] == "H200"
     tab.fill("#query", "h201")

@@ -93,7 +93,7 @@ def test_where_none_could_be_classed_no_class_counts_zero(tab, folder):
     go(tab, base="none", area=buildings_of(folder).towncode["blind-0"])
     assert tab.inner_text("label:has([name=risk_class][value=high]) .figure") == "–"
     go(tab, base="none", risk_class="high", place=buildings_of(folder).towncode["blind-0"])
-    assert tab.locator("#card td.figure").all_inner_texts() == ["–"]
+    assert tab.locator(".villages td.figure").all_inner_texts() == ["–", "–", "60"]
 
 
 def test_an_engineers_low_does_not_cover_an_unknown(tab):

@@ -293,7 +293,13 @@ def test_the_public_map_holds_only_published_totals(visit, small_town, buildings
         if area.code
     }
     assert {key for area in config["areas"] for key in area} == {
-        *("code", "towncode", "county", "name", "at", "total", "counts")
+        *("code", "towncode", "county", "name", "at", "total", "counts", "villageless")
+    }
+    unplaced = {a["code"]: a["villageless"] for a in config["areas"] if a.get("villageless")}
+    assert unplaced == {
+        area.towncode: {"total": area.buildings, "counts": [*area.groups.values()]}
+        for area in totals.villages
+        if not area.code
     }
     packs = page.locator("script[type='text/plain']").evaluate_all("(all) => all.map((s) => s.id)")
     assert set(packs) == {"pack-areas", "pack-land", "pack-layer-townships", "pack-layer-faults"}

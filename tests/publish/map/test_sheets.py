@@ -62,6 +62,7 @@ def rows_of(tab, table):
         ("LONGEST", ["high-chloride", "It failed", "R of 75.00", "a retrofit"], [NO_FINDING]),
         ("FAILED", ["It failed", "Nothing on this sheet lessens it"], [NO_FINDING, "score"]),
         ("STILL-TAGGED", ["found it dangerous"], [NO_FINDING, "No step is", "recorded as retro"]),
+        ("BARELY", ["R of 30.004 "], [NO_FINDING]),
         ("PASSED", ["having passed", "no guarantee"], ["lessens", "No engineer's result"]),
         ("MENDED", ["recorded as retrofitted"], ["lessens"]),
         ("GONE", ["recorded as demolished"], [NO_FINDING, "What to do"]),
@@ -117,6 +118,7 @@ def test_a_districts_card_says_what_the_budget_buys_and_who_pays(tab, buildings)
     assert min(*counts[-1], *money[-1]) > 0
     go(tab, base="none", place=XINHUA, risk_class="low")
     assert [[*map(int, row[1:])] for row in rows_of(tab, ".budget")] == counts + money
+    assert tab.get_attribute(".budget a", "href") == f"districts/{XINHUA}.html"
 
 
 def test_what_needs_no_money_is_not_called_unfunded(tab, buildings):

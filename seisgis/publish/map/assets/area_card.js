@@ -70,7 +70,10 @@ export function startAreaCards(map) {
   });
   census.listeners.push(() => {
     const area = shown();
-    if (area) byId("card").replaceChildren(...areaCard(map, area));
+    if (!area) return;
+    const hadFocus = byId("card").contains(document.activeElement);
+    byId("card").replaceChildren(...areaCard(map, area));
+    if (hadFocus) byId("drawer").focus({ preventScroll: true });
   });
 }
 

@@ -124,10 +124,10 @@ export class Pack {
   shown(name, row) {
     const value = this.value(name, row);
     if (typeof value !== "number") return value ?? "";
-    const { decimals: digits, neverZero } = this.columns[name];
+    const { decimals: digits, neverZero, spare = 0 } = this.columns[name];
     if (neverZero && !value) return `<${(10 ** -digits).toFixed(digits)}`;
     return value.toLocaleString("en-US", {
-      minimumFractionDigits: digits,
+      minimumFractionDigits: digits - spare,
       maximumFractionDigits: digits,
     });
   }

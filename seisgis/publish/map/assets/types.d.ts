@@ -138,6 +138,7 @@ export interface Column {
   base: number;
   decimals: number;
   neverZero?: boolean;
+  spare?: number;
   labels?: string[];
   text?: boolean;
   coarserBy?: number;
