@@ -3,13 +3,16 @@
 
 import re
 
+import pandas as pd
 import pytest
 
+import seisgis
 from seisgis.publish.card.explain import explain
 from tests.browser import axe_violations, chromium, open_page, printed_pages
 from tests.publish.map.every_option import AGENCY, BANQIAO, XINHUA, every_option
 from tests.publish.map.pages import drawn, exported, go, key_counts, state_of
-from tests.publish.small_town import ODD_ID, buildings_of
+from tests.publish.publishing import write
+from tests.publish.small_town import FLATS, ODD_ID, buildings_of, manifest_of
 
 NO_FINDING = "no finding that the building is dangerous"
 NOT_FOR_OWNERS = (
@@ -163,6 +166,15 @@ def test_cases_are_counted_filtered_and_on_the_card(tab, every_option, buildings
     assert "invented" in row["Notice"]
     assert "was due by 2026-05-31" in go(tab, base="none", id="H001").inner_text(".casework")
     assert "Due by 2026-06-01" in go(tab, base="none", id="H002").inner_text(".casework")
+
+
+def test_a_stray_building_puts_no_second_city_in_the_title(tmp_path):
+    places = [("臺北市", "大安區")] * 150 + [("新北市", "永和區")]
+    rows = [FLATS | {"id": n, "county": c, "town": t} for n, (c, t) in enumerate(places)]
+    seisgis.screen(pd.DataFrame(rows).drop(columns=["lon", "lat"]), out=tmp_path, no_publish=True)
+    write("write_map", tmp_path / "latest", manifest_of(tmp_path / "latest"))
+    page = (tmp_path / "latest" / "map.html").read_text(encoding="utf-8")
+    assert "<title>臺北市大安區建物耐震篩選地圖</title>" in page
 
 
 def test_explain_cannot_steer_the_terminal(every_option, buildings):
