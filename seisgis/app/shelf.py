@@ -155,7 +155,7 @@ class Shelf:
         return self.add([entry for entry in arrived if not self.twins(entry)])
 
     def add(self, entries: Sequence[Entry]) -> list[Entry]:
-        """Use files in their likely roles, with the corrections of any like them that are gone."""
+        """Use files in their likely roles, with the corrections of any earlier ones like them."""
         shown = {entry.path: self.preview(entry) for entry in entries}
         inventory = [self.preview(each) for each in self.used("inventory")]
         if self._is_outdone(inventory, shown.values()):
@@ -264,22 +264,24 @@ class Shelf:
             return list(json.loads(self._memory.read_text(encoding="utf-8"))["files"])
         return []
 
-    def _remember(self, entry: Entry) -> None:
-        memory = {
+    def _memory_of(self, entry: Entry) -> dict[str, Any]:
+        return {
             "name": entry.path.name,
             "headings": sorted(self.preview(entry).headings),
             "role": entry.role,
             "table": self._in_effect(entry),
         }
-        kept = {"format_version": 1, "files": [memory, *self._memories()][:_MOST_REMEMBERED]}
+
+    def _remember(self, entry: Entry) -> None:
+        memories = [self._memory_of(entry), *self._memories()][:_MOST_REMEMBERED]
+        kept = {"format_version": 1, "files": memories}
         self._project.inputs.mkdir(exist_ok=True)
         write_whole(self._memory, json.dumps(kept).encode("ascii"), via=self._project.inputs)
 
     def _remembered(self, path: Path, shown: Preview) -> dict[str, Any]:
         """Lists of red and of yellow tags share headings, so a constant needs the name too."""
-        alike = [
-            m for m in self._memories() if roles.are_alike(shown.headings, frozenset(m["headings"]))
-        ]
+        known = [*map(self._memory_of, self.used()), *self._memories()]
+        alike = [m for m in known if roles.are_alike(shown.headings, frozenset(m["headings"]))]
         if same := [each for each in alike if each["name"] == path.name]:
             return same[0]
         return alike[0] | {"table": alike[0]["table"] | {"set": {}}} if alike else {}

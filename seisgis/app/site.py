@@ -15,7 +15,8 @@ from urllib.parse import urlsplit
 from seisgis.app.accounts import Account, Tries
 from seisgis.app.project import Project
 from seisgis.reference import store
-from seisgis.runs.layout import write_whole
+from seisgis.runs.layout import PRIVATE, write_whole
+from seisgis.schema import stored
 
 LOOPBACK = "127.0.0.1"
 EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -71,6 +72,8 @@ class Site:
 
     def open(self, folder: Path) -> Project:
         folder = Path(os.path.normpath(folder.expanduser().absolute()))
+        if (folder / stored.MANIFEST).is_file():  # one run, such as latest/, means its project
+            folder = next((up for up in folder.parents[:2] if (up / PRIVATE).is_dir()), folder)
         with self._lock:
             if folder not in self.opened:
                 self.opened[folder] = Project(folder)

@@ -37,4 +37,5 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with suppress(KeyboardInterrupt):  # Ctrl+C in the app's window reaches its runs too
+        main(Path(sys.argv[1]))

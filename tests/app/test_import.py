@@ -78,7 +78,7 @@ def test_a_big5_shapefile_and_permits_become_a_map_and_next_month_is_remembered(
     with page.expect_navigation():
         page.set_input_files("[type=file]", [*shapefile(tmp_path / "may", 10), permits(tmp_path)])
     assert roles_in(new) == {"建物.shp": "inventory", "使用執照.xlsx": "join"}
-    expect(page.get_by_text("To be filled from 使用執照.xlsx")).to_be_visible()
+    expect(page.get_by_text("May be filled from 使用執照.xlsx")).to_be_visible()
     assert axe_violations(page) == []
     page.get_by_role("button", name="Yes, read it so").dblclick()
     expect(page.get_by_role("button", name="Yes, read it so")).to_have_count(0)
@@ -130,6 +130,29 @@ def test_a_shapefile_may_arrive_in_parts_and_after_the_spreadsheet(new, tmp_path
     points = table("地址,TWD97X,TWD97Y", f"{DOORS[0]},170005,2543005")
     assert "in common" not in drop(client, ("門牌位置.csv", points)).text
     assert roles_in(new)["門牌位置.csv"] == "addresses"
+
+
+def test_a_file_used_beside_its_like_gets_the_same_corrections(new):
+    client = new.client()
+    rows = table("地址,F3", *(f"{door},{n}" for door, n in zip(DOORS, [4, 7, 2] * 4, strict=True)))
+    drop(client, ("east.csv", rows))
+    key = Shelf(new.project).used()[0].key
+    client.send(f"/import/files/{key}/offer", **{"as:storeys": "F3"})
+    drop(client, ("west.csv", rows))
+    client.send(f"/import/files/{Shelf(new.project).waiting()[0].key}/use")
+    assert [each.column for each in new.project.settings().file] == [{"storeys": "F3"}] * 2
+    assert roles_in(new) == {"east.csv": "inventory", "west.csv": "inventory"}
+    assert "be read as" in client.send(f"/import/files/{key}", reset="1", then="back").text
+    assert "be read as" not in client.send(f"/import/files/{key}/offer", decline="storeys").text
+
+
+def test_files_can_be_sent_with_no_script(new, visit, tmp_path):
+    page = new.open(visit, java_script_enabled=False)
+    page.set_input_files("[type=file]", permits(tmp_path))
+    page.get_by_role("button", name="Send").click()
+    page.get_by_label("What 使用執照.xlsx is for").select_option("join")
+    page.get_by_role("button", name="Change").click()
+    expect(page.get_by_text("Make one of the files the inventory")).to_be_visible()
 
 
 def test_many_files_of_one_kind_are_one_inventory(new):

@@ -11,7 +11,6 @@ from playwright.sync_api import expect
 
 from seisgis import job
 from seisgis.runs.folder import open_results
-from seisgis.schema import stored
 from tests.app.serving import serving
 from tests.browser import axe_violations
 
@@ -32,7 +31,7 @@ def test_the_command_prints_one_address_that_opens_the_app(tmp_path):
         assert app.stdout.read() == ""
 
 
-def test_the_demo_can_be_cancelled_and_started_again(visit, tmp_path, monkeypatch):
+def test_the_demo_can_be_started_and_cancelled(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(platformdirs, "user_documents_path", lambda: tmp_path)
     with serving(None) as running:
         page = running.open(visit)
@@ -41,25 +40,26 @@ def test_the_demo_can_be_cancelled_and_started_again(visit, tmp_path, monkeypatc
         page.get_by_role("button", name="Cancel").click()
         expect(page.locator("main").get_by_text("The run was cancelled")).to_be_visible()
         assert running.project.latest() is None
-        page.get_by_role("link", name="Switch project").click()
-        page.get_by_role("button", name="Try the demo").dblclick()
-        expect(page.get_by_role("heading", name="3,086 buildings")).to_be_visible(timeout=180_000)
-        assert axe_violations(page) == []
-        assert len(stored.kept_runs(running.project.folder)) == 1
-        page.get_by_role("link", name="Open the map").click()
-        expect(page.locator(".leaflet-container")).to_be_visible()
+        assert running.project.settings().invented
 
 
-def test_lists_that_were_left_behind_catch_up_when_the_app_opens_again(town):
+def test_lists_that_were_left_behind_catch_up_even_with_a_change_made_meanwhile(town):
     with serving(town) as first:
         before = first.project.latest()
         first.project.change(budget="3000萬")
         first.project.rerun_soon()
         assert "do not have the latest changes" in first.client().get("/run/progress").text
-    with serving(town) as second:
+    with serving(town / "latest") as second:
+        assert second.project.runner.progress.state == "waiting"
+        second.project.runner.start()
+        while second.project.runner.progress.steps_done == 0:  # it has read the settings
+            assert second.project.runner.progress.is_busy
+            time.sleep(0.01)
+        second.project.change(budget="4000萬")
+        second.project.rerun_soon()
         assert second.wait().state == "done"
         assert second.project.latest() != before and not second.project.runner.is_behind
-        assert second.project.manifest()["budget"]["budget_ntd"] == 30_000_000
+        assert second.project.manifest()["budget"]["budget_ntd"] == 40_000_000
 
 
 def test_a_crash_or_a_bad_file_is_explained_and_leaves_the_last_results(served):

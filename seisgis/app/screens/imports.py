@@ -185,6 +185,8 @@ def _replace(shelf: Shelf, old: Entry, new: Entry) -> None:
     web.tell(t("imports.replaced", **names, before=before.rows, after=after.rows))
     if lost := sorted(before.fields - after.fields):
         web.tell(t("imports.lost", names=t.listed(map(_field_name, lost))), "warning")
+    if after.has("age") and (year := shelf.settings.age_as_of):
+        web.tell(t("imports.ages_as_before", year=str(year)), "warning")
 
 
 @blueprint.post("/files/<key>/remove")
@@ -215,6 +217,8 @@ def accept(key: str) -> ResponseReturnValue:
         entry = _in_use(shelf, key)
         if not shelf.preview(entry).headings.issuperset(columns.values()):
             raise SeisgisError("imports.gone")
+        if declined := request.form.get("decline"):
+            columns = {declined: ""}
         shelf.correct(entry, column=shelf.table(entry).column | columns)
     return web.go(".index", _anchor=f"file-{key}")
 

@@ -78,6 +78,11 @@ document.addEventListener("submit", ({ target: form, defaultPrevented }) => {
   }
 });
 
+document.addEventListener("click", ({ target, ctrlKey, metaKey, shiftKey }) => {
+  const text = target instanceof HTMLAnchorElement && target.dataset.busy;
+  if (text && !(ctrlKey || metaKey || shiftKey)) document.body.append(paragraph(text, "busy"));
+});
+
 // A choice marked data-sends needs no button.
 document.addEventListener("change", ({ target }) => {
   const isField = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
