@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from seisgis import SeisgisError
 from seisgis.cases import events, register
-from seisgis.cases.documents import letter_templates
+from seisgis.cases.documents import letter_templates, letter_text
 from seisgis.cases.documents.id_lists import read_ids
 from seisgis.cases.documents.letters import issue_letters
 from seisgis.cli.main import app
@@ -89,6 +89,22 @@ def test_issuing_again_moves_no_deadline(folder):
     late = letters(folder, "OLD", kind="reminder", on="115/06/01")[0]["OLD"]
     assert "民國115年5月1日已屆滿" in late
     assert register.states(folder)["due"].to_pylist() == [date(2026, 5, 1)]
+
+
+@pytest.mark.parametrize(
+    ("recorded", "mailed"),
+    [
+        ("中山路1號；中山路3號", "臺南市新化區中山路1號"),
+        ("新化區中山路1號", "臺南市新化區中山路1號"),
+        ("永康區中山路1號", "臺南市永康區中山路1號"),
+        ("712台南市新化區中山路1號", "712台南市新化區中山路1號"),
+        ("臺南縣新化鎮中山路1號", "臺南縣新化鎮中山路1號"),
+        ("果菜市場路1號", "臺南市新化區果菜市場路1號"),
+    ],
+)
+def test_a_letter_s_address_can_be_mailed(recorded, mailed):
+    building = {"address": recorded, "county": "臺南市", "town": "新化區"}
+    assert letter_text.postal_address(building) == mailed
 
 
 def test_users_text_stays_text(folder):

@@ -7,6 +7,7 @@ from seisgis.cases.events import tidy
 from seisgis.publish.phrasing import Words, names_in
 from seisgis.publish.shortlists import Building
 from seisgis.settings import Funding
+from seisgis.tables.places import townships
 
 _RECORDED = ("structure", "storeys", "year_built", "use", "floor_area_m2")
 _TAGS = {"紅單": "red_tag", "黃單": "yellow_tag", "海砂屋": "chloride_tag"}
@@ -32,7 +33,7 @@ def fields(chosen: Chosen, case: Case, due: date | None, ref: str | None) -> dic
         "ref": chosen.or_blank(ref, "ref"),
         "id": tidy(b["id"]) or "",
         "name": name or "",
-        "address": chosen.or_blank((b["address"] or "").partition("；")[0], "address"),
+        "address": chosen.or_blank(postal_address(b), "address"),
         "building": words("letters.named", address=doors, name=name) if name else doors,
         "facts": words.clauses(recorded(b, words)) or words("terms.unknown"),
         "finding": words.sentences(findings(b, words)),
@@ -43,6 +44,21 @@ def fields(chosen: Chosen, case: Case, due: date | None, ref: str | None) -> dic
         * bool(due and step != "none"),
         "earlier_notice": _earlier(notice.on, notice.ref, words) if notice else "",
     }
+
+
+def postal_address(b: Building) -> str | None:
+    """The first door, with the county and district that an inventory often leaves out."""
+    if not (door := (b["address"] or "").partition("；")[0]):
+        return None
+    start, towns = (
+        door.lstrip("0123456789 ").replace("台", "臺"),
+        townships().select(["county", "town"]).to_pydict(),
+    )
+    if start[2:3] in ("縣", "市") and start[:2] in {county[:2] for county in towns["county"]}:
+        return door
+    places = zip(towns["county"], towns["town"], strict=True)
+    has_town = any(start.startswith(town) for county, town in places if county == b["county"])
+    return b["county"] + ("" if has_town else b["town"]) + door
 
 
 def recorded(b: Building, words: Words) -> list[str]:

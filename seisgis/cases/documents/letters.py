@@ -17,6 +17,7 @@ from seisgis.errors import SeisgisError
 from seisgis.settings import FUNDING_OF, Funding
 
 KINDS = ("notice", "reminder", "result")
+_USER_DEFINED = re.compile("[\ue000-\uf8ff\ufffd\U000f0000-\U0010ffff]")
 
 
 def issue_letters(
@@ -65,6 +66,8 @@ def _sift(chosen: Chosen, kind: str) -> None:
         without = [c for c in cases if letter_text.is_only_screened(c.building)]
         chosen.warn("letters.no_result", without)
     chosen.warn("letters.no_address", [c for c in cases if not c.building["address"]])
+    rare = [c for c in cases if _USER_DEFINED.search(c.building["address"] or "")]
+    chosen.warn("letters.user_defined", rare)
     chosen.warn_of_blank_contact()
 
 
