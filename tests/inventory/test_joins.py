@@ -32,6 +32,7 @@ def test_many_points_make_one_building_with_the_cautious_values(tmp_path):
     assert result.findings["joins"] == [
         {
             **{"file": "join.csv", "rows": 5, "matched_rows": 4, "unmatched_rows": 1},
+            "unmatched_tags": 0,
             "by": {"key": 0, "address": 0, "position": 4},
             **{
                 "buildings": 2,
