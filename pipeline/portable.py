@@ -39,6 +39,12 @@ UNUSED = {
     """,
 }
 
+# Wheels that lack the text of their licence, and another file in the folder that is that text.
+TEXT_FOUND_AT = {
+    "docxtpl": "shapely-*/licenses/LICENSE_GEOS",  # LGPL 2.1
+    "XStatic-Leaflet": "seisgis/licences/leaflet.txt",
+}
+
 # QGIS and ArcGIS set these for their own copies, which ours cannot read.
 _FOREIGN = ("GDAL_DATA", "GDAL_DRIVER_PATH", "PROJ_DATA", "PROJ_LIB")
 _START = f"""\
@@ -125,6 +131,9 @@ def _gather_licences(site: Path, licences: Path) -> None:
                 target = licences / name / file.relative_to(file.parts[0])
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(site / file, target)
+        if library.name in TEXT_FOUND_AT:
+            (licences / name).mkdir(exist_ok=True)
+            shutil.copy(next(site.glob(TEXT_FOUND_AT[library.name])), licences / name / "LICENSE")
         classed = [c for c in about.get_all("Classifier", []) if c.startswith("License")]
         stated = [*about.get_all("License-Expression", []), *classed, *about.get_all("License", [])]
         lines.append(f"{name}: {stated[0].splitlines()[0] if stated else 'see its folder'}")
