@@ -5,7 +5,7 @@ from seisgis.schema.findings import Manifest
 from seisgis.wording import Language, say
 
 # The shipped village figures derive from the faults and Vs30, so every run uses these.
-_ALWAYS = ("code", "forms", "performance", "boundaries", "faults", "vs30")
+_ALWAYS = ("code", "forms", "performance", "boundaries", "faults", "open_data", "vs30")
 _SCENARIO = ("shaking", "damage")
 
 
