@@ -7,6 +7,7 @@ so this runs on Linux and macOS only. The row for a small city needs --small-cit
 """
 
 import argparse
+import math
 import os
 import shutil
 import statistics
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 HERE = Path(__file__).parent
@@ -73,6 +75,7 @@ TARGETS = {
     "workers": ("two workers / one", _time("two_workers", "one_worker"), 1 / 1.6),
     "help": ("--help / importing the stack", _time("help", "imports"), 0.25),
     "scenario": ("with a scenario / without", _time("scenario", "plain"), 1.5),
+    "quake": ("seisgis quake / plain run", _time("quake", "plain"), 1.0),
     "pounding": ("--pounding, 1M / 250k", _time("pounding", "pounding_quarter"), 4.4),
     "ten_time": ("10M / 1M", _time("ten", "plain"), 11),
     "ten_memory": ("its peak memory / 1M's", _memory("ten", "plain"), 3),
@@ -110,6 +113,7 @@ class Commands:
             "one_worker": lambda: plain("--workers", 1),
             "two_workers": lambda: plain("--workers", 2),
             "scenario": lambda: plain("--scenario", SCENARIO_FAULT),
+            "quake": self.quake,
             "pounding": lambda: plain("--pounding"),
             "pounding_quarter": lambda: self.seisgis(
                 self.city(scale=0.25), "--no-publish", "--pounding"
@@ -146,11 +150,28 @@ class Commands:
         python("-c", NEW_RECORD, self.city(), path)
         return path
 
+    def quake(self):
+        """Mw 7.6 under the middle of the island, with 150 stations and 200 reports of damage."""
+        stations, reports = (self.args.folder / f"quake_{n}.csv" for n in ("stations", "reports"))
+        rows = ["lon,lat,pga_gal,pgv_cm_s"]
+        for lon, lat in product(range(10), range(15)):
+            lon, lat = 120.1 + 0.18 * lon, 22.3 + 0.2 * lat
+            gal = 800 / (1 + math.hypot(lon - 120.8, lat - 23.9) / 0.2)
+            rows.append(f"{lon},{lat},{gal},{gal / 8}")
+        stations.write_text("\n".join(rows), encoding="utf-8")
+        doors = (f"臺中市東勢區中山路{number}號" for number in range(1, 201))
+        reports.write_text("\n".join(["address", *doors]), encoding="utf-8")
+        source = ["--epicentre", "120.8,23.9", "--depth", 8, "--magnitude", 7.6]
+        source += ["--stations", stations, "--reports", reports, "--teams", 20]
+        return ["-m", "seisgis", "quake", self.out, "--name", "test", *source]
+
     def measure(self, work):
         command = self.of(work)
         shutil.rmtree(self.out, ignore_errors=True)
         if work.startswith("rerun"):
             python(*(self.of("plain") if work == "rerun_record" else command))
+        if work == "quake":
+            python(*self.of("plain"))
         os.sync()
         return replace(python(*command), disk_gigabytes=gigabytes_in(self.out))
 

@@ -1,6 +1,7 @@
 """The shaking, the queue, the teams and the progress of one earthquake. Nothing is written."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,8 @@ from seisgis.geo.projection import to_metres
 from seisgis.quake import field, inspection, severe
 from seisgis.schema import stored
 from seisgis.schema.columns import INTENSITIES
-from seisgis.schema.quakes import REASONS, Assessed, Note, Record
+from seisgis.schema.findings import Manifest
+from seisgis.schema.quakes import REASONS, Assessed, Earthquake, Note, Record
 from seisgis.tables import priors
 
 SHOWN = (
@@ -44,22 +46,10 @@ _PLAIN_TEXT = ("id", "name", "address")
 
 def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str] = ()) -> Assessed:
     manifest, quake = stored.read_manifest(run), record.earthquake
-    assumed = manifest["settings"].get("priors")
-    results = _results(run)
-    shaken = field.at(results, quake)
-    stands = ~is_any(results, "status", "demolished")
-    p_severe = severe.chance(
-        results, shaken.peaks, shaken.recorded, priors.load(assumed and Path(assumed))
-    )
-    worked_out = {"p_severe": p_severe, **shaken.peaks._asdict()}
-    results = with_columns(
-        results,
-        **{name: nullable(np.where(stands, values, np.nan)) for name, values in worked_out.items()},
-        intensity=labelled(np.where(stands, shaken.level, UNKNOWN), INTENSITIES),
-        is_guess=shaken.is_guess & stands,
-    )
-
-    reports = reported.find(folder, run, record.reports)
+    with ThreadPoolExecutor(1) as beside:  # reading a million addresses takes as long as the rest
+        matching = beside.submit(reported.find, folder, run, record.reports)
+        results = _shaken(_results(run), quake, manifest)
+    reports = matching.result()
     buildings = _with_outside(results, reports.outside)
     p_severe, ids = floats(buildings, "p_severe"), buildings["id"]
     reason = inspection.reasons(buildings, codes(buildings, "intensity", INTENSITIES), p_severe)
@@ -81,7 +71,7 @@ def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str
         report=_looked_up(queue["id"], said),
         result=_looked_up(queue["id"], progress.done(seen, reports.of_id)),
     )
-    notes = [*quake.notes, *_notes(results, stands, reports)]
+    notes = [*quake.notes, *_notes(results, reports)]
     return Assessed(
         record, manifest, buildings, _with_teams(queue, record), days, reports.unplaced, notes
     )
@@ -95,6 +85,21 @@ def _results(run: Path) -> pa.Table:
         labels = [n for n in names if schema.field(n).type == pa.string() and n not in _PLAIN_TEXT]
         with pq.ParquetFile(path, read_dictionary=labels) as file:
             return file.read(names).replace_schema_metadata().unify_dictionaries().combine_chunks()
+
+
+def _shaken(results: pa.Table, quake: Earthquake, manifest: Manifest) -> pa.Table:
+    path = manifest["settings"].get("priors")
+    shaken, stands = field.at(results, quake), ~is_any(results, "status", "demolished")
+    p_severe = severe.chance(
+        results, shaken.peaks, shaken.recorded, priors.load(path and Path(path))
+    )
+    worked_out = {"p_severe": p_severe, **shaken.peaks._asdict()}
+    return with_columns(
+        results,
+        **{name: nullable(np.where(stands, values, np.nan)) for name, values in worked_out.items()},
+        intensity=labelled(np.where(stands, shaken.level, UNKNOWN), INTENSITIES),
+        is_guess=shaken.is_guess & stands,
+    )
 
 
 def _with_outside(results: pa.Table, outside: pa.Table) -> pa.Table:
@@ -134,7 +139,8 @@ def _teams(lon: Floats, lat: Floats, count: int) -> Ints:
     return firsts.argsort().argsort()[group] + 1
 
 
-def _notes(results: pa.Table, stands: Mask, reports: reported.Reported) -> list[Note]:
+def _notes(results: pa.Table, reports: reported.Reported) -> list[Note]:
+    stands = ~is_any(results, "status", "demolished")
     counts = {
         "guessed": pc.sum(results["is_guess"]).as_py(),
         "by_area": np.sum(stands & ~is_known(results, "lon")),

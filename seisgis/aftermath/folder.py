@@ -51,7 +51,8 @@ def read(folder: Path, name: str) -> Record | None:
 def county(folder: Path) -> str:
     """The county that most buildings are in, for `sources.earthquake`."""
     counts = buildings.in_results(_newest_run(folder), None, ["county"])["county"].value_counts()
-    return max(counts.to_pylist(), key=lambda each: each["counts"], default={}).get("values") or ""
+    ranked = sorted(counts.to_pylist(), key=lambda each: each["counts"])
+    return (ranked[-1]["values"] or "") if ranked else ""
 
 
 def update(
@@ -84,8 +85,7 @@ def update(
     changes: dict[str, object] = {key: value for key, value in given.items() if value}
     if reports:
         # Those that could not be placed are to be mended in the file, which then replaces them.
-        lost = set(reported.find(folder, run, record.reports).unplaced)
-        placed = (report for report in record.reports if report not in lost)
+        placed = (report for report in record.reports if report not in record.unplaced)
         changes["reports"] = reported.merged(placed, tables.read_reports(reports, quake.on))
     record = record.model_copy(
         update=changes | {"name": name, "earthquake": quake, "run": run.name}
@@ -110,12 +110,10 @@ def _dated(
     if not quake:
         raise SeisgisError("quake.no_source", name=name)
     if new and kept and new.source == kept.earthquake.source == "report":
-        # Next morning's file has a newer earthquake at its top, which must not take this one over.
-        was = kept.earthquake
-        if new.on > was.on and new.number != was.number:
-            raise SeisgisError(
-                "quake.another", name=name, was=was.on, number=was.number, new=new.on
-            )
+        # A later download has an aftershock at its top, which must not take this one over.
+        was, now = (f"{each.on} {each.time}" for each in (kept.earthquake, new))
+        if now > was and new.number != (number := kept.earthquake.number):
+            raise SeisgisError("quake.another", name=name, was=was, number=number, new=now)
     if on:
         return quake.model_copy(update={"on": sources.day(on)})
     if kept and quake.source != "report":
@@ -135,7 +133,8 @@ def _write(folder: Path, found: Assessed) -> Assessed:
         if returns.is_file() and _digest(returns) != found.record.returns_sha256:
             moved = Layout(folder).set_aside(returns, f"{FOLDER}/{place.name}/{files.RETURNS}")
             found.notes.append(Note(code="set_aside", values={"place": str(moved)}))
-        record = found.record.model_copy(update={"returns_sha256": _digest(paths[files.RETURNS])})
+        digest, unplaced = _digest(paths[files.RETURNS]), tuple(found.unplaced)
+        record = found.record.model_copy(update={"returns_sha256": digest, "unplaced": unplaced})
         record_file.write_text(record.model_dump_json(indent=1), encoding="utf-8", newline="\n")
     return found._replace(record=record)
 

@@ -37,7 +37,7 @@ _UNITS = dict.fromkeys(("gal", "g", "cm/s", "kine"), 1.0)
 def read_stations(path: Path, county: str = "") -> tuple[list[Station], list[Note]]:
     """`county` is that of a township whose name several counties have."""
     rows = _rows(path, "stations")
-    stations, unused, swapped, widest_first = [], [], 0, []
+    stations, unused, swapped, widest_first = list[Station](), [], 0, []
     for row in rows:
         lon, lat = (_number(parse_coordinate(fold(row.get(name, "")))) for name in ("lon", "lat"))
         if lon is not None and lat is not None and records.is_near_taiwan(lat, lon):

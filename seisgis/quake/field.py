@@ -24,7 +24,7 @@ CORRELATION_KM = 10
 # A station's own ground is in its record and its Vs30 is unknown, so all ground is taken alike.
 ORDINARY_VS30_M_S = 400.0
 DEEPEST_TOP_KM = 20  # Chao's term for depth grows without limit
-_PAIRS_AT_ONCE = 1 << 17
+_PAIRS_AT_ONCE = 1 << 15
 
 
 class Field(NamedTuple):
@@ -101,12 +101,15 @@ def _spread(
     summed = np.vstack([values, np.ones(len(sx))])
     totals, nearest = np.empty((len(summed), len(x))), np.empty(len(x))
     step = max(_PAIRS_AT_ONCE // len(sx), 1)
+    # Squared distances as one product, which is several times quicker than their differences.
+    # The last term adds a metre, so that a place may stand on a station.
+    x, y, sx, sy = x - sx[0], y - sy[0], sx - sx[0], sy - sy[0]
+    stations = np.column_stack([-2 * sx, -2 * sy, np.ones(len(sx)), sx * sx + sy * sy + 1e-6])
+    points = np.stack([x, y, x * x + y * y, np.ones(len(x))])
     for start in range(0, len(x), step):
         some = slice(start, start + step)
-        squared = np.square(x[some] - sx[:, None])
-        squared += np.square(y[some] - sy[:, None])
+        squared = stations @ points[:, some]
         nearest[some] = squared.min(axis=0)
-        squared += 1e-6  # a metre, so that a place may stand on a station
         totals[:, some] = summed @ np.reciprocal(np.square(squared, out=squared), out=squared)
     if fades_to_mean:
         totals += summed.mean(axis=1, keepdims=True) / REACH_KM**4

@@ -71,6 +71,7 @@ class Record(_Stored):
     name: str
     earthquake: Earthquake
     reports: tuple[DamageReport, ...] = ()
+    unplaced: tuple[DamageReport, ...] = ()  # those of them that found no place
     teams: int = 5
     per_team: int = 15
     lang: Literal["zh-TW", "en"] = "zh-TW"

@@ -40,8 +40,10 @@ def sources() -> tuple[Source, ...]:
             row["english"],
             float(row["mw"]),
             row["slip"],
-            *(float(row[name]) for name in ("dip_deg", "dips_towards_deg", "bottom_km")),
-            ends=tuple(map(float, row["ends"].split())),
+            float(row["dip_deg"]),
+            float(row["dips_towards_deg"]),
+            float(row["bottom_km"]),
+            tuple(map(float, row["ends"].split())),
         )
         for row in _rows(FOLDER / "sources.csv")
     )

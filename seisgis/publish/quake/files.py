@@ -1,6 +1,7 @@
 """Every file of an earthquake's folder but its record."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, time
 from pathlib import Path
 
@@ -36,7 +37,13 @@ _RETURNED = {
 def write(found: Assessed, paths: Mapping[str, Path]) -> None:
     """`paths` says where to write each of `NAMES`."""
     words = Words(found.record.lang)
-    pages.write(found, words, *(paths[name] for name in PAGES))
+    with ThreadPoolExecutor(1) as beside:
+        tables = beside.submit(_write_tables, found, words, paths)
+        pages.write(found, words, *(paths[name] for name in PAGES))
+    tables.result()
+
+
+def _write_tables(found: Assessed, words: Words, paths: Mapping[str, Path]) -> None:
     pq.write_table(found.buildings.select(STORED), paths["buildings.parquet"], store_schema=False)
     write_csv(paths["queue.csv"], [_queue(found.queue, words)])
     headings = [words(f"quake.column.{name}") for name in Day._fields]

@@ -3,14 +3,19 @@
 /**
  * @type {{
  *   tiles: { street: string, attribution: string },
- *   areas: [rings: L.LatLngTuple[][], colour: string, label: string[]][],
+ *   areas: [geoJson: string, colour: string, label: string[]][],
  *   dots: [lat: number, lon: number, colour: string, isLarge: boolean, lines: string[]][],
  *   stations: [lat: number, lon: number, label: string][],
  *   epicentre: L.LatLngTuple | null,
  * }}
  */
 const quake = JSON.parse(document.getElementById("quake")?.textContent ?? "");
-const chart = L.map("map", { preferCanvas: true, attributionControl: false, maxZoom: 19, zoomSnap: 0.25 });
+const chart = L.map("map", {
+  preferCanvas: true,
+  attributionControl: false,
+  maxZoom: 19,
+  zoomSnap: 0.25,
+});
 
 /** Users' text stays text, which it would not as a string given to Leaflet. */
 function paragraphs(/** @type {string[]} */ lines) {
@@ -24,9 +29,10 @@ function symbol(/** @type {L.LatLngTuple} */ at, /** @type {string} */ kind, htm
   return L.marker(at, { icon, keyboard: false }).addTo(chart);
 }
 
-const areas = quake.areas.map(([rings, fillColor, label]) =>
-  L.polygon(rings, { fillColor, fillOpacity: 0.7, color: "#fff", weight: 0.6 }).bindTooltip(() => paragraphs(label)),
-);
+const areas = quake.areas.map(([shape, fillColor, label]) => {
+  const style = { fillColor, fillOpacity: 0.7, color: "#fff", weight: 0.6 };
+  return L.geoJSON(JSON.parse(shape), { style }).bindTooltip(() => paragraphs(label));
+});
 const dots = quake.dots.map(([lat, lon, fillColor, isLarge, lines]) =>
   L.circleMarker([lat, lon], {
     radius: isLarge ? 6 : 3,

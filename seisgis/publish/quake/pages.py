@@ -27,7 +27,7 @@ from seisgis.tables import places
 
 # What fits on the brief's one page, and on one sheet of a team.
 FIRST_SHOWN, DISTRICTS_SHOWN, DAYS_SHOWN, ROWS_A_SHEET = 10, 8, 5, 15
-DOTS_ON_BRIEF, DOTS_ON_MAP = 300, 5000
+DOTS_ON_BRIEF, DOTS_ON_MAP = 300, 3000
 Row = dict[str, Any]
 
 
@@ -164,7 +164,7 @@ def _map(found: Assessed, shaded: list[Shaded], words: Words) -> Row:
 
     config = {
         "tiles": Tiles(**found.manifest["settings"].get("tiles", {})).model_dump(),
-        "areas": [_area(area, words) for area in shaded],
+        "areas": _areas(shaded, words),
         "dots": [_dot(row, words) for row in reversed(rows)],
         "stations": [
             [s.lat, s.lon, f"{s.name} {level(s.scale_gal, s.scale_cm_s)}"] for s in quake.stations
@@ -187,17 +187,14 @@ def _verbatim(path: Path) -> Markup:
     return Markup(path.read_text(encoding="utf-8"))
 
 
-def _area(area: Shaded, words: Words) -> list[Any]:
-    label = [
-        words.place(area.town, area.village or ""),
-        words.term("intensity", INTENSITIES[area.level]),
+def _areas(shaded: list[Shaded], words: Words) -> list[tuple[str, str, list[str]]]:
+    outlines = np.array([area.outline for area in shaded], object)
+    shapes = shapely.to_geojson(shapely.transform(outlines, lambda xy: xy.round(5)))
+    levels = [words.term("intensity", level) for level in INTENSITIES]
+    return [
+        (shape, COLOUR_OF_LEVEL[level], [words.place(town, village or ""), levels[level]])
+        for shape, (_, level, town, village) in zip(shapes, shaded, strict=True)
     ]
-    return [_rings(area.outline), COLOUR_OF_LEVEL[area.level], label]
-
-
-def _rings(outline: Any) -> list[list[list[float]]]:
-    rings = shapely.get_rings(shapely.get_parts(outline))
-    return [shapely.get_coordinates(ring)[:, ::-1].round(5).tolist() for ring in rings]
 
 
 def _dot(row: Row, words: Words) -> list[Any]:

@@ -92,8 +92,9 @@ class Sketch:
 
     def path(self, outlines: Any) -> str:
         parts = shapely.get_parts(shapely.simplify(self._seen(outlines), 0.4))
-        rings = (shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(parts))
-        return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring) + "Z" for ring in rings)
+        # A ring's WKT is nearly an SVG path, and is written far faster than Python would.
+        rings = "".join(shapely.to_wkt(shapely.get_rings(parts), rounding_precision=1))
+        return rings.replace("LINEARRING (", "M").replace(")", "Z")
 
     def labels(self, outlines: Any, names: list[str], wanted: Collection[str]) -> list[Label]:
         """The wanted names, and then those of the largest areas, as far as they have room."""
