@@ -1,15 +1,16 @@
 """The estimate sheet (概算表): quantity, unit price and who pays, from the lines of a plan."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 from typing import Any
 
 from seisgis.publish.phrasing import Words
 from seisgis.schema.columns import ACTIONS
-from seisgis.schema.findings import MULTIPLES, TERMS, Bought, Budget
+from seisgis.schema.findings import MULTIPLES, TERMS, Bought, Budget, Manifest
 from seisgis.settings import FUNDING_OF, Funding
 
+PAID_ACTIONS = ACTIONS[:3]
 PAYERS = ("central_ntd", "local_ntd", "owners_ntd")
 
 
@@ -97,6 +98,25 @@ def by_district(some: Iterable[Item]) -> dict[str | None, list[Item]]:
     for item in some:
         groups[item.towncode].append(item)
     return groups
+
+
+def heading(name: str, plan: Budget, words: Words) -> str:
+    """Sums that allow for the take-up say so, since the map and the lists give them whole."""
+    text = words(f"costing.heading.{name}")
+    is_expected = name in ("cost_ntd", *PAYERS) and plan["funding"]["take_up"] < 1
+    return words("costing.expected", heading=text) if is_expected else text
+
+
+def waiting(actions: Mapping[str, int]) -> int:
+    """All whose step costs money, as every page counts them, within the plan's scope or not."""
+    return sum(actions[name] for name in PAID_ACTIONS)
+
+
+def waiting_heading(manifest: Manifest, words: Words) -> str:
+    """For the plan's own counts, which leave out other programmes and owners who declined."""
+    planned = sum(step["waiting"] for step in manifest["budget"]["actions"].values())
+    is_all = planned == waiting(manifest["actions"])
+    return words("statements.budget.heading.waiting" if is_all else "costing.heading.in_scope")
 
 
 def terms(item: Item, plan: Budget, words: Words) -> str:

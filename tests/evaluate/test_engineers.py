@@ -78,3 +78,13 @@ def test_a_range_that_holds_gives_no_warning(tmp_path):
     found = screen(tmp_path, [old_flats(official_score=30 + r) for r in range(10)]).findings
     assert found["validation"]["warning"] is False
     assert found["validation"]["rank_correlation"] is None
+
+
+@pytest.mark.parametrize(
+    ("flats", "earth", "doubts"),
+    [(42, 71, []), (58, 82, ["too_kind"]), (25, 52, ["too_harsh"]), (60, 50, ["order"])],
+)
+def test_scores_inside_the_range_can_still_be_off_or_out_of_order(tmp_path, flats, earth, doubts):
+    rows = [old_flats(official_score=flats), building("earth", 1, 1960, official_score=earth)] * 5
+    found = screen(tmp_path, rows).findings["validation"]
+    assert (found["inside"], found["doubts"], found["warning"]) == (1, doubts, bool(doubts))

@@ -36,3 +36,7 @@ def test_a_trial_on_the_results_of_the_first_release():
     results = Path(__file__).parents[1] / "runs" / "stored" / "format_1" / "results"
     trial = StoredCity.open(results).plan(PlanOptions(budget=30_000, subsidy=True))
     assert trial.funded["city_cost_ntd"].to_pylist() == [15_000, 15_000]
+
+
+def test_the_demos_invented_scores_agree_with_its_estimates(runs):
+    assert stored.read_manifest(runs["whole"])["validation"]["doubts"] == []

@@ -48,7 +48,9 @@ def stock(times=1):
                 random.random(size) < (1 if town == "玉井區" else 0.1), np.nan, years
             ),
             "floor_area_m2": random.choice([200.0, 900.0, 2000.0, 6000.0], size),
-            "status": np.where(random.random(size) < 0.08, "demolished", None),
+            "status": np.where(
+                (random.random(size) < 0.04) | (np.arange(size) == 7), "demolished", None
+            ),
         }
         frames.append(pd.DataFrame(frame)[: times * count])
     named = {"name": LONG_NAME, "address": LONG_ADDRESS}

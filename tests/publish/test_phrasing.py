@@ -1,6 +1,7 @@
 import pytest
 
-from seisgis.publish.phrasing import Words, percent
+from seisgis.publish.phrasing import Words, percent, score
+from seisgis.publish.withholding import PublicArea
 
 
 @pytest.mark.parametrize(
@@ -45,3 +46,30 @@ def test_a_long_list_of_doors_is_cut_and_counted():
 def test_dates_follow_the_roc_calendar_in_chinese():
     assert Words("zh-TW").date("2026-03-05T23:30:00+08:00") == "民國115年3月5日"
     assert Words("en").date("2026-03-05T23:30:00+08:00") == "2026-03-05"
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [(30, "30"), (30.004, "30.004"), (29.996, "30"), (45.00001, "45.00001"), (60.126, "60.13")],
+)
+def test_a_score_over_a_limit_never_reads_as_the_limit(value, shown):
+    assert score(value) == shown
+
+
+@pytest.mark.parametrize(
+    ("counts", "region"),
+    [
+        ((9000, 8000, 30), "臺北市"),
+        ((9000, 20, 30), "臺北市大安區"),
+        ((9000, 8000, 900), "臺北市、新北市"),
+        ((9000, 8000, None), "臺北市"),
+        ((None, None, None), "臺北市、新北市"),
+    ],
+)
+def test_a_few_buildings_over_the_border_do_not_name_a_second_city(counts, region):
+    places = [("臺北市", "大安區"), ("臺北市", "文山區"), ("新北市", "新店區")]
+    areas = [
+        PublicArea(town, town, county, town, None, count, {})
+        for (county, town), count in zip(places, counts, strict=True)
+    ]
+    assert Words("zh-TW").region(areas) == region

@@ -19,7 +19,8 @@ def _by_step(cover: Cover) -> Sheet:
     figures = ("waiting", "funded", "needed_ntd", "spent_ntd")
     headings = [
         words("columns.action"),
-        *(words(f"statements.budget.heading.{f}") for f in figures),
+        costing.waiting_heading(manifest, words),
+        *(words(f"statements.budget.heading.{f}") for f in figures[1:]),
     ]
     rows = [
         [Cell(words.term("action", action)), *(Cell(round(plan[f]), COUNT) for f in figures)]
@@ -38,14 +39,17 @@ def _by_district(found: dict[str | None, list[Item]], totals: Totals, cover: Cov
         steps = {
             item.action: item.funded.buildings for item in costing.by(found[area.code], "action")
         }
-        counts = [whole.waiting.buildings, *(steps.get(action, 0) for action in plan["actions"])]
+        counts = [
+            costing.waiting(area.actions),
+            *(steps.get(action, 0) for action in plan["actions"]),
+        ]
         place = [Cell(area.county), Cell(area.town, LINK, district_page(area.code))]
         rows.append([*place, *(Cell(n, COUNT) for n in counts), *_cells(whole.funded, figures)])
     headings = [
         *words.headings("county", "town"),
         words("statements.budget.heading.waiting"),
-        *(words.term("action", action) for action in plan["actions"]),
-        *(words(f"costing.heading.{name}") for name in figures),
+        *(words("costing.funded_for", step=words.term("action", a)) for a in plan["actions"]),
+        *(costing.heading(name, plan, words) for name in figures),
     ]
     notes = [words("lists.about.budget_districts"), costing.who_pays(plan, words)]
     return cover.sheet("budget_districts", notes, headings, rows, 2)
@@ -70,9 +74,9 @@ def _estimate(found: dict[str | None, list[Item]], totals: Totals, cover: Cover)
     headings = [
         *words.headings("county", "town", "action"),
         *(words(f"costing.heading.{name}") for name in ("terms", "unit_ntd")),
-        words("statements.budget.heading.waiting"),
+        costing.waiting_heading(cover.manifest, words),
         *(
-            words("costing.of_budget", budget=budget, heading=words(f"costing.heading.{name}"))
+            words("costing.of_budget", budget=budget, heading=costing.heading(name, plan, words))
             for budget in budgets.values()
             for name in figures
         ),

@@ -98,7 +98,7 @@ def write_map(
         "invented": _if_invented(manifest, plan.lang),
         "exported": _exported(folder, plan),
         "removed": None,
-        "warnings": statements.shrink(manifest, Words(plan.lang))
+        "warnings": statements.warnings(manifest, Words(plan.lang))
         + _if_mostly_unknown(manifest, plan.lang, "mostly_unknown", "add_years"),
         "scenario": _scenario(manifest, plan),
     }

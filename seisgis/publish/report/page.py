@@ -155,7 +155,7 @@ def _templates(words: Words) -> Environment:
         "state": statements,
         "real_earthquakes": real_earthquakes,
         "costing": costing,
-        "PAID_ACTIONS": columns.ACTIONS[:3],
+        "PAID_ACTIONS": costing.PAID_ACTIONS,
         "geometry": charts,
         "learning_in_brief": learning_in_brief,
         "mostly_unknown": mostly_unknown,

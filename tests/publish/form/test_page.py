@@ -10,7 +10,7 @@ from seisgis.errors import SeisgisError
 from seisgis.evaluate.survey.single import evaluate_file
 from seisgis.publish.form.page import write_form
 from seisgis.publish.form.sheet import number
-from tests.browser import chromium, visit  # noqa: F401
+from tests.browser import axe_violations, chromium, printed_pages, visit  # noqa: F401
 from tests.evaluate.survey.samples import (
     concrete_case,
     example,
@@ -111,6 +111,7 @@ def test_every_kind_of_sheet_fits_a4_and_keeps_names_as_text(tmp_path, visit, la
     assert "X <b>" in text
     assert not re.search(r"\b(nan|NaN|inf)\b", text)
     assert opened.page.locator("article").count() == len(everything())
+    assert 45 <= printed_pages(opened.page) <= 60  # of 13 surveys
     assert opened.aborted == []
 
 
@@ -170,3 +171,18 @@ def test_every_check_is_on_the_sheet_and_a_finding_at_its_head(tmp_path):
     assert found["(W·B/2)/M0"][0] == "1.193"  # 1,200·3.5/(20·3.2·55)
     assert {"1.364", "0.550", "0.300"} <= {cell for row in rows(path) for cell in row}
     assert body.count("The score would be") == 2
+
+
+def test_every_printed_page_names_its_own_building(tmp_path, visit):  # noqa: F811
+    names = {"A-1": 'Ward</style>"\\', "B-2": "Annex"}
+    surveys = [example("rc", id=id, **{"building.name": name}) for id, name in names.items()]
+    page = visit(written(tmp_path, surveys)).page
+    headers = page.evaluate(
+        """() => [...document.querySelectorAll("article")].map((article) => {
+          const name = getComputedStyle(article).page;
+          const rule = [...document.styleSheets[0].cssRules].find((r) => r.selectorText === name);
+          return JSON.parse(rule.cssRules[0].style.content);
+        })"""
+    )
+    assert headers == [f"{id} {name}" for id, name in names.items()]
+    assert axe_violations(page) == []

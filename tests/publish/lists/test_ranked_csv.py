@@ -50,3 +50,8 @@ def test_large_sums_are_written_in_full_after_a_bom(tmp_path):
 def test_with_every_building_demolished_only_the_header_is_left(tmp_path):
     buildings = with_columns(scrambled_buildings(3), rank=pa.nulls(3, pa.int32()))
     assert written(tmp_path, buildings) == []
+
+
+def test_a_score_just_over_a_limit_keeps_the_digits_that_show_it(tmp_path):
+    buildings = with_columns(scrambled_buildings(3), rank=[1, 2, 3], score=[30.004, 31.004, None])
+    assert [row["score"] for row in written(tmp_path, buildings)] == ["30.004", "31", ""]
