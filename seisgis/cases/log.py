@@ -22,29 +22,37 @@ SCHEMA = pa.schema(
         "same_row": pa.int8(),
     }
 )
-_ALWAYS_FILLED = ("number", "id", "event", "on")
-_BETWEEN = "\x1f"  # `events.tidy` lets none in
+_BETWEEN = 0x1F  # `events.tidy` lets none in
 
 
 def read(db: sqlite3.Connection, ids: Collection[str] | None = None) -> pa.Table:
     """By number. SQLite joins each column into one text, since a row at a time is far slower."""
-    where, values = store.IS_IN_FORCE, [_BETWEEN]
+    cells = {name: f"""ifnull("{name}", '')""" for name in SCHEMA.names}
+    cells["same_row"] = "iif(same_row, '1', '0')"  # SQLite is slow to spell a number
+    chosen, values = "events", []
     if ids is not None:
-        where += " AND id IN (SELECT value FROM json_each(?2))"
-        values.append(json.dumps(list(ids)))
-    parts = [
-        f'group_concat("{name}", ?1)'
-        if name in _ALWAYS_FILLED
-        else f"""group_concat(ifnull("{name}", ''), ?1)"""
-        for name in SCHEMA.names
-    ]
-    joined = db.execute(f"SELECT {', '.join(parts)} FROM events WHERE {where}", values).fetchone()
-    if joined[0] is None:
+        chosen = "(SELECT * FROM events WHERE id IN (SELECT value FROM json_each(?)))"
+        values = [json.dumps(list(ids))]
+    elif db.execute("SELECT count(*) = (SELECT max(number) FROM events) FROM events").fetchone()[0]:
+        del cells["number"]  # they count up from 1
+    joined = (f"CAST(group_concat({cell}, '{_BETWEEN:c}') AS BLOB)" for cell in cells.values())
+    found = db.execute(f"SELECT count(*), {', '.join(joined)} FROM {chosen}", values).fetchone()
+    if not found[0]:
         return SCHEMA.empty_table()
-    cells = (pc.split_pattern(pa.array([text]), _BETWEEN).flatten() for text in joined)
-    filled = [pc.if_else(pc.equal(column, ""), None, column) for column in cells]
-    events = pa.table(filled, SCHEMA.names).cast(SCHEMA)
+    columns = {name: _cells(text or b"") for name, text in zip(cells, found[1:], strict=True)}
+    events = pa.table({"number": np.arange(1, found[0] + 1)} | columns).cast(SCHEMA)
+    if undone := [number for (number,) in db.execute("SELECT number FROM undoings")]:
+        events = events.filter(~pc.field("number").isin(undone))
     return events if ids is None else events.sort_by("number")
+
+
+def _cells(joined: bytes) -> pa.Array:
+    """An empty one is null."""
+    ends = np.append(np.flatnonzero(np.frombuffer(joined, np.uint8) == _BETWEEN), len(joined))
+    offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
+    is_filled = np.packbits(np.diff(offsets) > 0, bitorder="little")
+    buffers = (is_filled, offsets, joined.translate(None, bytes([_BETWEEN])))
+    return pa.Array.from_buffers(pa.binary(), len(ends), [*map(pa.py_buffer, buffers)]).cast("string")
 
 
 def _field(name: str) -> tuple[str, list[str]]:
