@@ -43,13 +43,13 @@ def seconds(*arguments):
     return time.perf_counter() - started
 
 
-def fill(folder, cases, events):
+def fill(folder, cases, events, shares):
     """Returns the id of one case."""
     chance = np.random.default_rng(0)
     places = buildings.in_results(buildings.newest_run(folder), None, buildings.PLACES.names)
     places = places.take(chance.choice(places.num_rows, cases, replace=False))
-    ids, weights = places["id"].to_pylist(), np.array([*SHARES.values()])
-    names = chance.choice([*SHARES], events, p=weights / weights.sum()).tolist()
+    ids, weights = places["id"].to_pylist(), np.array([*shares.values()])
+    names = chance.choice([*shares], events, p=weights / weights.sum()).tolist()
 
     def made():
         for number, (name, lot) in enumerate(
@@ -92,16 +92,21 @@ def first_run(city, folder, register_from=None):
 def measure(city, work, cases, events, repeats):
     empty, full = work / "empty", work / "full"
     plain = min(first_run(city, empty) for _ in range(repeats))
-    shutil.copytree(empty, full, ignore=shutil.ignore_patterns(".seisgis"))
-    id = fill(full, cases, events)
-    with_cases = min(first_run(city, work / "again", full) for _ in range(repeats))
+    runs = []
+    # Each score is also estimated at its own value, and learned from, as one in the records is.
+    for name, shares in (("no scores", SHARES | {"scored": 0}), ("8 % scores", SHARES)):
+        shutil.rmtree(full, ignore_errors=True)
+        shutil.copytree(empty, full, ignore=shutil.ignore_patterns(".seisgis"))
+        id = fill(full, cases, events, shares)
+        with_cases = min(first_run(city, work / "again", full) for _ in range(repeats))
+        runs.append((f"run with a register, {name} / plain", with_cases, plain, 1.2))
     full = work / "again"
     commands = [
         min(seconds("cases", "add", f, id, "scored", "--value", 50) for _ in range(3))
         for f in (full, empty)
     ]
     rows = [
-        ("a plain run, with the register / without", with_cases, plain, 1.2),
+        *runs,
         ("`cases add`, full register / empty", *commands, 2),
         ("register.add(), full register / empty", in_process(full, id), in_process(empty, id), 2),
     ]
@@ -120,7 +125,7 @@ def main():
     parser.add_argument("city", type=Path)
     parser.add_argument("--cases", type=int, default=100_000)
     parser.add_argument("--events", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--folder", type=Path, help="Work here, and keep the folders.")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

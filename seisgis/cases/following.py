@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.cases import buildings
+from seisgis.cases import buildings, lineage
 from seisgis.cases.lineage import Link
 from seisgis.engine.arrays import floats, mask, single, texts, with_columns
 from seisgis.engine.partitions import Partition
@@ -42,35 +42,33 @@ def _link(id: str, event: str, former: str) -> CaseLink:
 
 
 def returns(
-    links: list[Link], heir: dict[str, str], events: pa.Table, city: City
+    links: list[Link], heirs: lineage.Lineage, events: pa.Table, city: City
 ) -> tuple[list[int], list[CaseLink]]:
     """For ids that are back in the inventory: the links to undo, and the links that lead back."""
-    if not (back := city.has(list(heir))):
+    if not (back := city.has(list(heirs.heir))):
         return [], []
     latest = {link.former: link for link in links if link.former in back and link.event != "split"}
-    present = city.has([link.id for link in latest.values()])
-    since = events.filter(~pc.field("event").isin(LINKS))
-    last = since.group_by("id").aggregate([("number", "max")])
+    holders = {former: heirs.holder(former) for former in latest}
+    present = city.has([*holders.values(), *(link.id for link in latest.values())])
+    entered = events.filter(~pc.field("event").isin(LINKS))
+    last = dict(zip(entered["id"].to_pylist(), entered["number"].to_pylist(), strict=True))
     undone, leading_back = [], []
     for former, link in latest.items():
-        theirs = last.filter((pc.field("id") == link.id) & (pc.field("number_max") > link.number))
-        if link.id in present or (not theirs.num_rows and link.id not in heir):
+        went_on = last.get(link.id, 0) > link.number or link.id in heirs.heir
+        if link.id in present or not went_on:
             undone.append(link.number)
         else:
-            holder = link.id
-            while holder in heir:
-                holder = heir[holder]
-            is_same = link.event == "renumbered" and not city.has([holder])
-            leading_back.append(_link(former, "renumbered" if is_same else "split", holder))
+            is_same = link.event == "renumbered" and holders[former] not in present
+            leading_back.append(
+                _link(former, "renumbered" if is_same else "split", holders[former])
+            )
     return undone, leading_back
 
 
-def by_lineage(
-    lineage: Lineage, holders: pa.Array, known: list[Link], city: City
-) -> list[CaseLink]:
+def by_lineage(found: Lineage, holders: pa.Array, known: list[Link], city: City) -> list[CaseLink]:
     """The splits and joins that were found while the buildings got their ids."""
-    pairs = [(split["from"], part) for split in lineage["splits"] for part in split["to"]]
-    pairs += [(part, join["to"]) for join in lineage["joins"] for part in join["from"]]
+    pairs = [(split["from"], part) for split in found["splits"] for part in split["to"]]
+    pairs += [(part, join["to"]) for join in found["joins"] for part in join["from"]]
     formers = pa.array([former for former, _ in pairs], pa.string())
     have_cases = set(formers.filter(pc.is_in(formers, holders)).to_pylist())
     linked = {(link.former, link.id) for link in known}

@@ -15,8 +15,10 @@ import pyarrow.compute as pc
 from seisgis.cases import backups, buildings, lineage, naming, register, sheets, store
 from seisgis.cases.events import Entry, Event
 from seisgis.cases.sheets import Row, Shape
+from seisgis.engine.arrays import is_known
 from seisgis.errors import SeisgisError
 from seisgis.methods.scoring import CONCERN_OVER
+from seisgis.prioritise import standing
 from seisgis.schema import stored
 from seisgis.schema.cases import LINKS
 
@@ -60,7 +62,7 @@ def import_file(
     with store.reading(folder) as db:
         places = _find_buildings(db, buildings.newest_run(folder), sheet)
         if on is None:
-            _doubt_undated_clearances(db, sheet.rows)
+            _doubt_undated_clearances(db, sheet.rows, _found_wanting(buildings.newest_run(folder)))
         plan = _plan(db, sheet)
     if dry_run:
         return plan
@@ -166,7 +168,15 @@ def _is_adverse(event: str, value: str | None) -> bool:
     return is_high or event == "tagged" or (event, value) == ("detailed", "fail")
 
 
-def _doubt_undated_clearances(db: sqlite3.Connection, rows: list[Row]) -> None:
+def _found_wanting(run: Path | None) -> set[str]:
+    """The buildings against which another file has a dated finding."""
+    if (found := register.other_evidence(run)) is None:
+        return set()
+    is_adverse = is_known(found, "evaluated_on") & standing.is_adverse(found)
+    return set(found["id"].filter(is_adverse).to_pylist())
+
+
+def _doubt_undated_clearances(db: sqlite3.Connection, rows: list[Row], wanting: set[str]) -> None:
     """Dated today, an old pass or retrofit would answer whatever was found after it."""
     clearing = ("scored", "detailed", "tag_lifted", "retrofitted", "demolished")
     against: dict[str, set[int]] = {}
@@ -184,7 +194,7 @@ def _doubt_undated_clearances(db: sqlite3.Connection, rows: list[Row]) -> None:
         is_new = any((event.event, event.value) not in held for event in clears)
         held -= {(event.event, event.value) for event in row.events}
         is_contested = against.get(clears[0].id, set()) - {at} or any(_is_adverse(*e) for e in held)
-        if is_new and is_contested:
+        if is_new and (is_contested or clears[0].id in wanting):
             row.fault = SeisgisError("cases.import.needs_date")
 
 
@@ -213,15 +223,15 @@ def _plan(db: sqlite3.Connection, sheet: sheets.Sheet) -> Plan:
         for event in row.events:
             said = what(event.id, event.event, event.value, event.ref, event.note)
             key = (said, str(event.on), event.due and str(event.due))
-            if is_known := held[key] > 0 or (not row.is_dated and said in on_any_day):
+            if is_held := held[key] > 0 or (not row.is_dated and said in on_any_day):
                 known += 1
             else:
                 same_row = event.same_row and (follows or (is_export and bool(new)))
                 new.append(event if same_row == event.same_row else replace(event, same_row=False))
                 undated += not row.is_dated
             # In an export, two events that are alike were both entered. Elsewhere it is a slip.
-            held[key] = held[key] - is_known if is_export else 1
-            follows = not is_known
+            held[key] = held[key] - is_held if is_export else 1
+            follows = not is_held
     faulty = sorted((r for r in sheet.rows if r.fault), key=lambda row: (row.file, row.number))
     bad = [sheets.located(row.file, row.number, row.fault) for row in faulty if row.fault]
     blank = sum(not (row.events or row.fault) for row in sheet.rows)

@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.cases import store
 from seisgis.cases.lineage import Lineage
 from seisgis.engine.arrays import Ints, Mask, mask, single
 from seisgis.schema.cases import EVENTS
@@ -52,7 +51,9 @@ def _cells(joined: bytes) -> pa.Array:
     offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
     is_filled = np.packbits(np.diff(offsets) > 0, bitorder="little")
     buffers = (is_filled, offsets, joined.translate(None, bytes([_BETWEEN])))
-    return pa.Array.from_buffers(pa.binary(), len(ends), [*map(pa.py_buffer, buffers)]).cast("string")
+    return pa.Array.from_buffers(pa.binary(), len(ends), [*map(pa.py_buffer, buffers)]).cast(
+        "string"
+    )
 
 
 def _field(name: str) -> tuple[str, list[str]]:

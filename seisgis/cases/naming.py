@@ -37,6 +37,7 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
     asked = buildings.with_doors(pa.table({"address": pa.array(rest, pa.string())}))
     found = _candidates(db, run, asked)
     faults, unlisted = {}, list[dict[str, str]]()
+    by_door: dict[str, str] = {}
     for name, matches, row in zip(rest, found, asked.to_pylist(), strict=True):
         holders = sorted({heirs.holder(id) for id in matches})
         if len(holders) == 1:
@@ -45,9 +46,7 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
             several = ", ".join(holders[:MOST_NAMED])
             faults[name] = SeisgisError("cases.several_at_door", address=name, ids=several)
         elif row["doors"]:
-            ids[name] = next(
-                (r["id"] for r in unlisted if r["doors"] == row["doors"]), row["shown"]
-            )
+            ids[name] = by_door.setdefault(row["doors"], row["shown"])
             area = townships().filter(pc.field("towncode") == row["towncode"]).to_pylist()
             unlisted.append(row | {"id": ids[name]} | (area[0] if area else {}))
         else:

@@ -15,11 +15,13 @@ import pyarrow.parquet as pq
 
 from seisgis.cases import buildings, findings, lineage, register, store
 from seisgis.cases.events import stated
-from seisgis.engine.arrays import texts, with_columns
+from seisgis.engine.arrays import is_known, single, texts, with_columns
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition
+from seisgis.engine.steps import Columns, step
 from seisgis.engine.tasks import compute, ready
 from seisgis.evaluate import estimates
+from seisgis.evaluate.estimate import keys, stored_guesses
 from seisgis.evaluate.learning import teaching
 from seisgis.evaluate.stage import add_keys, evaluate
 from seisgis.inventory.join import facts, records
@@ -60,15 +62,15 @@ def outlook(folder: Path, id: str) -> Outlook | None:
     building = buildings.in_results(run, [id], None)
     if run is None or not building.num_rows:
         return None
-    spelled = (texts(building, "flags")[0].as_py() or "").split(";")
     manifest = stored.read_manifest(run)
     if changed := _changed_since(folder, id, manifest.get("cases_revision")):
         building = _reassessed(folder, run, manifest, building)
     corrected = {name for event, value in changed if event == "corrected" for name in stated(value)}
     shown = {name: facts.plain(building, name)[0].as_py() for name in _SHOWN}
     awaits_site = bool(corrected & _OF_THE_SITE)
-    leans_on_others = "guessed_from_neighbours" in spelled or manifest["settings"].get("learn")
-    may_differ = awaits_site or bool(changed and leans_on_others)
+    has_gaps = not all(is_known(building, name)[0] for name in ("year_built", "structure"))
+    is_rough = manifest["settings"].get("learn") or "cases_revision" not in manifest
+    may_differ = awaits_site or bool(changed and is_rough) or bool(corrected and has_gaps)
     return Outlook(**shown, is_new=bool(changed), awaits_site=awaits_site, may_differ=may_differ)
 
 
@@ -86,7 +88,7 @@ def _reassessed(folder: Path, run: Path, manifest: Manifest, building: pa.Table)
     settings, learning = Settings(**recorded), manifest.get("learning")
     learned = run / learning["file"] if learning and learning["applied"] else None
     assumed = priors.load(learned or settings.priors)
-    return _assessed(_with_cases(folder, run, building), assumed, settings)
+    return _assessed(_with_cases(folder, run, manifest, building), assumed, settings)
 
 
 def _changed_since(folder: Path, id: str, revision: str | None) -> list[tuple[str, str]]:
@@ -101,12 +103,16 @@ def _changed_since(folder: Path, id: str, revision: str | None) -> list[tuple[st
     return [(event, value) for event, value in found if event in _WEIGHED]
 
 
-def _with_cases(folder: Path, run: Path, result: pa.Table) -> pa.Table:
+def _with_cases(folder: Path, run: Path, manifest: Manifest, result: pa.Table) -> pa.Table:
     """The building as it was before the register was applied, with the register as it is now."""
     id = result["id"][0].as_py()
     names = [c.name for c in _STATED if c.name not in evidence.FINDINGS]
-    building = result.select([*names, "footprint_m2", "flags"])
-    if (path := run / stored.BEFORE_CASES).is_file():
+    guesses = [name for name in stored_guesses.COLUMNS if name in result.column_names]
+    building, own_row = result.select([*names, *guesses, "footprint_m2", "flags"]), np.zeros(1, int)
+    if "cases_revision" not in manifest:  # an earlier release kept only what it concluded
+        concluded = evidence.added(building, result, own_row, evidence.Source.INVENTORY)
+        building = with_columns(building, evidence=concluded)
+    elif (path := run / stored.BEFORE_CASES).is_file():
         with pq.ParquetFile(path) as file:
             before = file.read().filter(pc.field("id") == id)
         if before.num_rows:
@@ -136,11 +142,23 @@ _CONCLUDED = (
 ).value
 
 
+@step(
+    reads=("estimate_key", "design_year", "structure", *stored_guesses.COLUMNS),
+    writes=("estimate_key",),
+)
+def _guess_again(buildings: pa.Table) -> Columns:
+    """What the neighbours suggested in the run, for the facts that are still unknown."""
+    for fact, guess in zip(("design_year", "structure"), stored_guesses.COLUMNS, strict=True):
+        buildings = facts.without(buildings, [guess], is_known(buildings, fact))
+    key = keys.from_column(single(buildings["estimate_key"]))
+    return {"estimate_key": keys.to_column(stored_guesses.restored(key, buildings))}
+
+
 def _assessed(building: pa.Table, assumed: priors.Priors, settings: Settings) -> pa.Table:
     with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as scratch:
         work = Path(scratch)
         flow = Flow([ready(Partition.create(work, building))], work)
-        flow = flow.each(add_standing).each(add_keys, with_sm1=False)
+        flow = flow.each(add_standing).each(add_keys, with_sm1=False).each(_guess_again)
         flow, _ = teaching.add(flow, assumed, work, applies=False)  # its district's factor
         flow = evaluate(flow, estimates.of(flow, assumed, None, work), assumed)
         (done,) = compute(prioritise.assess(flow, assumed, settings.only(PlanOptions)).partitions)

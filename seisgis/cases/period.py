@@ -81,8 +81,9 @@ def report(folder: Path, first: date, last: date) -> Period:
     # A building is no candidate once it is retrofitted, but its case still belongs there.
     with store.reading(folder) as db:
         kept = buildings.remembered(db, ids.dictionary.to_pylist())
-    at_first = kept["programmes"].take(pc.index_in(ids.dictionary, kept["id"]))
-    places = with_columns(places, programmes=pc.coalesce(at_first, places["programmes"]))
+    kept = kept.take(pc.index_in(ids.dictionary, kept["id"]))
+    at_first = pc.if_else(kept["town"].is_valid(), kept["programmes"], places["programmes"])
+    places = with_columns(places, programmes=at_first)
     rows = with_columns(places.take(ids.indices), figure=rows["figure"], day=rows["day"])
     return Period(first, last, rows)
 

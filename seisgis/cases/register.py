@@ -176,10 +176,10 @@ def timeline(folder: Path, ids: Sequence[str] | None = None) -> Timeline:
         heirs = lineage.read(db)
         sources = ids and {s.id for id in ids for t in heirs.of_building(id) for s in t}
         events = log.read(db, sources)
-    return Timeline.of(Log.of(events, heirs), _other_evidence(buildings.newest_run(folder)))
+    return Timeline.of(Log.of(events, heirs), other_evidence(buildings.newest_run(folder)))
 
 
-def _other_evidence(run: Path | None) -> pa.Table | None:
+def other_evidence(run: Path | None) -> pa.Table | None:
     if run is None or not (run / stored.BEFORE_CASES).is_file():
         return None
     with pq.ParquetFile(run / stored.BEFORE_CASES) as file:

@@ -192,6 +192,8 @@ def _findings(path: Path, names: list[str], work: Path, undated: date) -> Sheet:
     ours = {name: found[name] for name in ("ref", "by", "due", "engineer") if name in found}
     if "id" in found and "case_number" in found:
         ours.setdefault("ref", found["case_number"])
+    if dates := (found | chosen).get("evaluated_on"):
+        ours["day"] = dates  # as it was typed, since the inventory's reader keeps part of a bad one
     read = {heading: heading for heading in names if headings.meaning(heading)}
     own = [*ours.values(), *_own(names, read | chosen | ours)]
     options = ReadOptions(column=chosen, publish_columns=own)
@@ -250,7 +252,10 @@ def _row_as_events(
         said.append(("corrected", "; ".join(facts)))
     if not said and (note or status or (_fields(cells) and not is_return)):
         said.append(("note", status))
-    on, by = events.day(cells.get("evaluated_on")), cells.get("by") or cells.get("engineer")
+    dated, by = cells.get("evaluated_on"), cells.get("by") or cells.get("engineer")
+    if dated and dated.count("-") < 2:
+        raise SeisgisError("cases.not_a_day", text=cells.get("day") or dated)
+    on = events.day(dated)
     common = Event(row.id or row.address or "", "", on or undated, ref=cells.get("ref"), by=by)
     made = [
         replace(common, event=event, value=value, same_row=0 < at < count)

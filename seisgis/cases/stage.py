@@ -128,7 +128,7 @@ def _share_cases(
     summary["unmatched"] = unmatched.slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist()
     summary["unmatched_count"] = unmatched.num_rows
     summary["linked"], summary["unlinked"] = followed.linked, followed.unlinked
-    return Dealt(shares, Report({"cases": summary}, _warnings(unmatched, followed.linked)))
+    return Dealt(shares, Report({"cases": summary}, _warnings(found, unmatched, followed.linked)))
 
 
 class _Followed(NamedTuple):
@@ -147,7 +147,7 @@ def _follow(
 ) -> _Followed:
     """New links count at once. `finish` writes them, so that a run that fails leaves none."""
     heirs = lineage.of(db, links)
-    unlinked, new = following.returns(links, heirs.heir, events, city)
+    unlinked, new = following.returns(links, heirs, events, city)
     kept = [link for link in links if link.number not in unlinked]
 
     def as_now() -> tuple[Lineage, Log, Ints]:
@@ -197,21 +197,24 @@ def _within(table: pa.Table, building: Ints, first: int, after: int) -> _Rows:
     return _Rows(table.filter(own), building[own] - first)
 
 
-def _warnings(unmatched: pa.Table, linked: list[CaseLink]) -> pa.Table:
-    rows = with_columns(unmatched, file=pa.repeat(stored.CASES, unmatched.num_rows))
-    known_as = pc.coalesce(texts(rows, "address"), texts(rows, "id"))
-    every = np.ones(rows.num_rows, bool)
-    inherited = (
-        problems.one(
-            "cases.case_renumbered" if link["event"] == "renumbered" else "cases.case_inherited",
-            file=stored.CASES,
-            id=link["id"],
-            value=link["former"],
-        )
-        for link in linked
-    )
-    lost = problems.where(rows, every, "cases.case_unmatched", value=known_as)
-    return problems.combine([lost, *inherited])
+def _warnings(found: Log, unmatched: pa.Table, linked: list[CaseLink]) -> pa.Table:
+    """Each names its case's last event, in the place of a row."""
+    links = pa.Table.from_pylist(linked, pa.schema(dict.fromkeys(Link._fields[1:], pa.string())))
+    is_same = pc.field("event") == "renumbered"
+    known_as = pc.coalesce(texts(unmatched, "address"), texts(unmatched, "id"))
+    kinds = {
+        "case_unmatched": with_columns(unmatched, former=known_as),
+        "case_renumbered": links.filter(is_same),
+        "case_inherited": links.filter(~is_same),
+    }
+    warnings = []
+    for key, cases in kinds.items():
+        if count := cases.num_rows:
+            last = found.latest("number").take(pc.index_in(cases["id"], found.holders))
+            rows = with_columns(cases, file=pa.repeat(stored.CASES, count), row=last)
+            every = np.ones(count, bool)
+            warnings.append(problems.where(rows, every, f"cases.{key}", value=cases["former"]))
+    return problems.combine(warnings)
 
 
 def _apply_cases(partition: Partition, share: _Share, crs: str, relocate: Locate) -> Partition:

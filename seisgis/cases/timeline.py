@@ -5,12 +5,10 @@ from datetime import date
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from seisgis.cases import findings
 from seisgis.cases.log import NO_DAY, Log, days
-from seisgis.engine.arrays import Ints, Mask, day_span, is_any, is_known, mask, texts
-from seisgis.methods.scoring import CONCERN_OVER
+from seisgis.engine.arrays import Ints, Mask, day_span, is_any, is_known, texts
 from seisgis.prioritise import standing
 from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
 from seisgis.schema.evidence import WORST_TAG_FIRST
@@ -115,10 +113,8 @@ class Timeline:
 
 
 def _reopens(log: Log) -> Mask:
-    reopens = log.is_any("listed", "tagged")
-    scored, detailed = log.is_any("scored"), log.is_any("detailed")
-    reopens[scored] = log.column("value", scored).cast(pa.float64()).to_numpy() > CONCERN_OVER
-    reopens[detailed] = mask(pc.equal(log.column("value", detailed), "fail"))
+    reopens, at = log.is_any("listed"), np.flatnonzero(log.is_any("tagged", "scored", "detailed"))
+    reopens[at] = standing.is_adverse(findings.entries(log, at))
     return reopens
 
 

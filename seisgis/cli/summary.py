@@ -76,6 +76,12 @@ def _rows(manifest: Manifest) -> Iterator[Line]:
     if recorded := manifest.get("records"):
         style = WARNING if recorded["unmatched_rows"] else PLAIN
         yield words("job.summary.records", **recorded), style
+    if cases := manifest.get("cases"):
+        yield words("cases.terminal.summary", **cases), PLAIN
+        if cases["unmatched_count"]:
+            yield words("cases.terminal.unmatched", count=cases["unmatched_count"]), WARNING
+        if cases["linked"]:
+            yield words("cases.terminal.linked", count=len(cases["linked"])), WARNING
     if manifest["changes"]:
         yield words("job.summary.changes", **manifest["changes"]), PLAIN
 

@@ -58,7 +58,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     entries, building = evidence.entries(buildings)
     when = Chronology.of(entries, building, buildings.num_rows)
     tags = _Tags.of(entries, when)
-    status, is_other_status = _status(entries, when, tags.is_tag)
+    status, is_other_status = _status(entries, when)
     is_retrofit = _is_retrofit(entries, status[building])
     results = _Results.of(entries, when, is_retrofit)
 
@@ -124,9 +124,16 @@ def stands(entries: pa.Table, building: Ints, count: int) -> Mask:
     """For each entry, whether it is a tag or an adverse result that nothing has answered."""
     when = Chronology.of(entries, building, count)
     tags = _Tags.of(entries, when)
-    status = _status(entries, when, tags.is_tag)[0][building]
+    status = _status(entries, when)[0][building]
     results = _Results.of(entries, when, _is_retrofit(entries, status))
     return (tags.stands | results.stands) & (status != _DEMOLISHED)
+
+
+def is_adverse(entries: pa.Table) -> Mask:
+    """A tag, a fail or a score over 30, whether or not it has been answered."""
+    is_tag = codes(entries, "hazard_tag", WORST_TAG_FIRST) >= 0
+    is_fail = codes(entries, "detailed_result", ["fail"]) >= 0
+    return is_tag | is_fail | (floats(entries, "official_score") > scoring.CONCERN_OVER)
 
 
 def _is_retrofit(entries: pa.Table, status_now: Ints) -> Mask:
@@ -136,7 +143,6 @@ def _is_retrofit(entries: pa.Table, status_now: Ints) -> Mask:
 @dataclass(frozen=True)
 class _Tags:
     worst: Ints  # for each building; the rest are for each entry
-    is_tag: Mask
     stands: Mask
     is_vain_lifting: Mask  # it cannot be ordered with a tag that it would end
     lifts_another: Mask  # it names a tag that the building never had, and another stands
@@ -154,18 +160,14 @@ class _Tags:
             finds_tag |= lifts & when.is_beside(tag == at)
             is_lifting |= lifts
         lifts_another = is_lifting & when.is_record & ~finds_tag & when.is_beside(stands)
-        return cls(
-            _of_entry(tag, when.first(stands, tag)), tag >= 0, stands, is_vain, lifts_another
-        )
+        return cls(_of_entry(tag, when.first(stands, tag)), stands, is_vain, lifts_another)
 
 
-def _status(entries: pa.Table, when: Chronology, is_tag: Mask) -> tuple[Ints, Mask]:
+def _status(entries: pa.Table, when: Chronology) -> tuple[Ints, Mask]:
     """Each building's latest status, and the entries that say otherwise with no date to explain."""
     status = codes(entries, "status", STATUSES)  # the most cautious first
     # Whatever was tagged or failed afterwards is still there, or was built again.
-    is_adverse = is_tag | (codes(entries, "detailed_result", ["fail"]) >= 0)
-    is_adverse |= floats(entries, "official_score") > scoring.CONCERN_OVER
-    is_refuted = (status == _DEMOLISHED) & when.is_dated_before(is_adverse)
+    is_refuted = (status == _DEMOLISHED) & when.is_dated_before(is_adverse(entries))
     is_given = (status != UNKNOWN) & ~is_refuted
     is_current = is_given & ~_is_corrected(when, is_given)
     latest = _of_entry(status, when.first(is_current, status))

@@ -231,6 +231,11 @@ def test_a_return_that_might_wrongly_clear_a_building_is_refused(out, row, fault
     assert "第 2 列" in message(bad, "zh-TW")
 
 
+def test_a_day_that_does_not_exist_is_quoted_as_it_was_typed(out):
+    (bad,) = imported(out, f"{RETURN},評估日期", "A1,會,甲,,40,114.2.30", dry_run=True).bad
+    assert "“114.2.30” is not a day" in str(bad)
+
+
 def test_a_workbook_shaped_like_the_records_is_imported(out):
     with xlsxwriter.Workbook(file := out.parent / "old.xlsx") as book:
         sheet = book.add_worksheet()

@@ -14,6 +14,7 @@ from seisgis.cases import importing, period, register
 from seisgis.cases.outlook import outlook
 from seisgis.errors import SeisgisError
 from seisgis.runs.scheduled import _NothingChanged
+from tests.evaluate.test_surveyed import RC07
 from tests.register.project import add, building, city, results, rows_of, run, states, write
 
 UNLISTED = "臺北市大安區虛構路99號"
@@ -249,3 +250,40 @@ def test_the_report_and_the_lists_show_the_cases(copy):
     assert UNLISTED not in (copy / "latest/public/index.html").read_text(encoding="utf-8")
     listed = {row["id"]: row for row in rows_of(copy / "latest/priorities.csv")}
     assert (listed["A5"]["case_step"], listed["A5"]["case_due"]) == ("notified", "2025-03-31")
+
+
+def test_the_outlook_keeps_a_survey_and_the_neighbours_guess(tmp_path):
+    def terrace(n):
+        year = "" if n == 5 else 1975 if n < 150 else 2010
+        lon, lat = 121.54 + n // 150 / 50 + n % 15 / 5000, 25.03 + n % 150 // 15 / 5000
+        return f"A{n},,{lon},{lat},rc,7,{year},,,,"
+
+    out, surveys = tmp_path / "out", tmp_path / "surveys.json"
+    surveys.write_text(json.dumps([RC07 | {"id": "A1"}]), encoding="utf-8")
+    first = run(out, list(map(terrace, range(300))), surveys=surveys)
+    assert (first["A1"]["basis"], bool(first["A5"]["era_weights"])) == ("survey", True)
+    for id in ("A1", "A5"):
+        add(out, id, "tagged", value="黃單")
+    ahead = outlooks(out, ["A1", "A5"])
+    assert ahead.items() <= shown(run(out, surveys=surveys)).items()
+
+
+def test_the_outlook_keeps_a_tag_in_the_results_of_an_earlier_release(copy):
+    (newest,) = sorted((copy / "runs").iterdir())[-1:]
+    earlier = {key: value for key, value in manifest(copy).items() if not key.startswith("cases")}
+    (newest / "run.json").write_text(json.dumps(earlier), encoding="utf-8")
+    (newest / ".before_cases.parquet").unlink()
+    (copy / "cases.sqlite").unlink()
+    shutil.rmtree(copy / "backups")
+    add(copy, "A2", "scored", "2025-09-01", "10")
+    ahead = outlook(copy, "A2")
+    assert (ahead.hazard_tag, ahead.score, ahead.may_differ) == ("紅單", 10, True)
+
+
+def test_an_undated_pass_does_not_answer_a_dated_fail_in_the_records(copy):
+    run(
+        copy, records=write(copy / "mine.csv", "id,detailed_result,evaluated_on", "A7,fail,114/1/1")
+    )
+    sheet = write(copy / "old.csv", "id,detailed_result", "A7,pass", "A8,pass")
+    plan = importing.import_file(copy, sheet, dry_run=True)
+    assert ([event.id for event in plan.events], len(plan.bad)) == (["A8"], 1)
