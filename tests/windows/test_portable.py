@@ -22,21 +22,22 @@ pytestmark = pytest.mark.skipif("SEISGIS_PORTABLE" not in os.environ, reason="ru
 FOREIGN = {"PYTHONHOME": r"C:\OSGeo4W", "PROJ_LIB": r"C:\OSGeo4W", "GDAL_DATA": r"C:\OSGeo4W"}
 
 
-def started(program, *arguments, cwd, **options):
+def started(program, *arguments, cwd):
     path = PureWindowsPath("C:/", *PORTABLE.parts[-2:], program)
-    environment = os.environ | FOREIGN | {"LC_ALL": "zh_TW.UTF-8"}
     return subprocess.Popen(
         ["wine", *(["cmd", "/c"] if path.suffix == ".cmd" else []), str(path), *arguments],
-        **{"cwd": cwd, "env": environment, "encoding": "cp950", "errors": "replace"} | options,
+        cwd=cwd,
+        env=os.environ | FOREIGN | {"LC_ALL": "zh_TW.UTF-8"},
+        encoding="cp950",
+        errors="replace",
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,  # under Wine, Python starts only if both are pipes
     )
 
 
 def seisgis(*arguments, cwd):
-    python = started(
-        "python/python.exe", "-m", "seisgis", *arguments, cwd=cwd, stderr=subprocess.STDOUT
-    )
+    python = started("python/python.exe", "-m", "seisgis", *arguments, cwd=cwd)
     said, _ = python.communicate(timeout=600)
     assert python.returncode == 0, said
     return said
