@@ -1,11 +1,12 @@
 """Build the portable folder for Windows, as one ZIP: Python, seisgis and a launcher.
 
-    python -m pipeline.portable [seisgis-windows.zip]
+    .tools/bin/uv run python -m pipeline.portable [seisgis-windows.zip]
 
-It needs micromamba, uv and the network, and runs on any system. The result needs none of them.
+It needs micromamba and the network. The result needs neither.
 """
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -152,7 +153,8 @@ def pack(folder: Path, target: Path) -> None:
 
 
 def _run(tool: str, *arguments: object) -> None:
-    if not (found := shutil.which(tool)):
+    told = os.environ.get("UV") if tool == "uv" else None  # `uv run` says where it is
+    if not (found := told or shutil.which(tool)):
         sys.exit(f"The portable folder is built with {tool}, which is not on the PATH.")
     subprocess.run([found, *map(str, arguments)], check=True, cwd=ROOT)
 
