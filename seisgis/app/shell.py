@@ -2,7 +2,7 @@
 
 import secrets
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from flask import Blueprint, abort, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
@@ -64,7 +64,7 @@ def _typed() -> dict[str, str]:
 def _in_other_language() -> tuple[str, str]:
     other = next(lang for lang in LANGUAGES if lang != g.lang)
     query = request.args.to_dict(flat=False) | {"lang": [other]}
-    page = web.own_path(request.path) if request.method in guard.READING else "/"
+    page = web.own_path(quote(request.path)) if request.method in guard.READING else "/"
     return other, f"{page}?{urlencode(query, doseq=True)}"
 
 

@@ -53,7 +53,16 @@ class Outlook:
 
 
 _SHOWN = ("risk_class", "action", "basis", "score", "hazard_tag", "status")
-_RENEWED = (*_SHOWN, "grade", "name", "address", "lon", "lat", *(c.name for c in columns.GIVEN))
+_ASSESSED = (*columns.GIVEN, *columns.STAND_INS, *columns.EVALUATION, *columns.PERFORMANCE)
+_RENEWED = (
+    *(*_SHOWN, "name", "address", "lon", "lat", "risk", "provisional_class", "programmes"),
+    *(c.name for c in _ASSESSED),
+)
+# What only a run can tell, since it compares buildings, spends the budget or shakes the city.
+_OF_A_RUN = (
+    *("rank", "top_percent", "priority", "benefit", "cost_ntd"),
+    *(c.name for c in (*columns.BUDGET, *columns.SCENARIO)),
+)
 
 
 def outlook(folder: Path, id: str) -> Outlook | None:
@@ -62,16 +71,32 @@ def outlook(folder: Path, id: str) -> Outlook | None:
     building = buildings.in_results(run, [id], None)
     if run is None or not building.num_rows:
         return None
-    manifest = stored.read_manifest(run)
-    if changed := _changed_since(folder, id, manifest.get("cases_revision")):
-        building = _reassessed(folder, run, manifest, building)
+    return renewed(folder, run, stored.read_manifest(run), building)[1]
+
+
+def renewed(
+    folder: Path, run: Path, manifest: Manifest, building: pa.Table
+) -> tuple[pa.Table, Outlook]:
+    """One row of a run's results as later events leave it, without what they have made stale."""
+    if changed := _changed_since(folder, building["id"][0].as_py(), manifest.get("cases_revision")):
+        fresh = _reassessed(folder, run, manifest, building)
+        kept = building.select([name for name in building.column_names if name not in _OF_A_RUN])
+        building = with_columns(kept, **{n: facts.plain(fresh, n) for n in fresh.column_names})
     corrected = {name for event, value in changed if event == "corrected" for name in stated(value)}
     shown = {name: facts.plain(building, name)[0].as_py() for name in _SHOWN}
     awaits_site = bool(corrected & _OF_THE_SITE)
     has_gaps = not all(is_known(building, name)[0] for name in ("year_built", "structure"))
     is_rough = manifest["settings"].get("learn") or "cases_revision" not in manifest
     may_differ = awaits_site or bool(changed and is_rough) or bool(corrected and has_gaps)
-    return Outlook(**shown, is_new=bool(changed), awaits_site=awaits_site, may_differ=may_differ)
+    seen = Outlook(**shown, is_new=bool(changed), awaits_site=awaits_site, may_differ=may_differ)
+    return building, seen
+
+
+def estimate(folder: Path, run: Path, manifest: Manifest, building: pa.Table) -> dict[str, Any]:
+    """What the building's facts alone would give, to set beside an engineer's result."""
+    full, found = _with_cases(folder, run, manifest, building), {evidence.COLUMN, "survey"}
+    bare = full.select([n for n in full.column_names if n not in {*found, *evidence.FINDINGS}])
+    return dict(_assessed(bare, *_assumptions(run, manifest)).to_pylist()[0])
 
 
 def up_to_date(folder: Path, run: Path, results: pa.Table) -> list[dict[str, Any]]:
@@ -84,11 +109,14 @@ def up_to_date(folder: Path, run: Path, results: pa.Table) -> list[dict[str, Any
 
 
 def _reassessed(folder: Path, run: Path, manifest: Manifest, building: pa.Table) -> pa.Table:
+    return _assessed(_with_cases(folder, run, manifest, building), *_assumptions(run, manifest))
+
+
+def _assumptions(run: Path, manifest: Manifest) -> tuple[priors.Priors, Settings]:
     recorded = {k: v for k, v in manifest["settings"].items() if k in Settings.model_fields}
     settings, learning = Settings(**recorded), manifest.get("learning")
     learned = run / learning["file"] if learning and learning["applied"] else None
-    assumed = priors.load(learned or settings.priors)
-    return _assessed(_with_cases(folder, run, manifest, building), assumed, settings)
+    return priors.load(learned or settings.priors), settings
 
 
 def _changed_since(folder: Path, id: str, revision: str | None) -> list[tuple[str, str]]:

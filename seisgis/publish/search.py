@@ -9,7 +9,7 @@ The same rules turn what was typed into a few tries, best first. A try is some t
 must all hold, so a million lines are searched at the speed of `bytes.find`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -23,13 +23,15 @@ from seisgis.addresses import areas, parser, spelling
 from seisgis.addresses.column import parse_column
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints
-from seisgis.publish.row_groups import RowGroup, row_groups
+from seisgis.publish import sieve
+from seisgis.publish.row_groups import row_groups
 from seisgis.schema import stored
 from seisgis.text.csv_output import end_to_end
 
 MOST_MATCHES = 30
 
-_DESCRIBED = ("id", "name", "address", "county", "town", "village")
+_PAGE_LINES = 256
+DESCRIBED = ("id", "name", "address", "county", "town", "village")
 # Text without these needs only its case changed, which spares Python a million ids.
 _NEEDS_FOLDING = f"[^!-~一-鿿]|[{spelling.VARIANT_CHARACTERS}]"
 
@@ -56,21 +58,38 @@ def find_buildings(results: Path, typed: str, limit: int = MOST_MATCHES) -> list
     """
     folder = stored.find_run(results)
     saved = (folder / stored.BUILDINGS).stat()
-    blocks = _prepared(folder.absolute(), saved.st_mtime_ns, saved.st_size)
-    found: dict[tuple[int, int], bool] = {}
-    for needles, is_exact in tries(typed):
-        encoded = [needle.encode("utf-8", "replace") for needle in needles]
-        places = (
-            (number, row)
-            for number, block in enumerate(blocks)
-            for row in _rows_with(block, encoded)
-            if (number, row) not in found
-        )
-        found |= dict.fromkeys(list(islice(places, limit - len(found))), is_exact)
+    described, finder = _prepared(folder.absolute(), saved.st_mtime_ns, saved.st_size)
     return [
-        Match(*(column[row].as_py() for column in blocks[number].described.columns), is_exact)
-        for (number, row), is_exact in found.items()
+        Match(*(column[row].as_py() for column in described.columns), is_exact)
+        for row, is_exact in finder.find(typed, limit).items()
     ]
+
+
+class Finder:
+    """The lines of some tables. With `is_sieved` it is slower to make, and far quicker to ask."""
+
+    def __init__(self, tables: Iterable[pa.Table], *, is_sieved: bool = False) -> None:
+        self._blocks = [_block(table, is_sieved) for table in tables if table.num_rows]
+
+    def find(self, typed: str, limit: int = MOST_MATCHES) -> dict[int, bool]:
+        """The rows that fit, counted on through the tables, and whether each fits exactly."""
+        found: dict[int, bool] = {}
+        for needles, is_exact in tries(typed):
+            rows = (row for row in self._rows_with(needles) if row not in found)
+            found |= dict.fromkeys(list(islice(rows, limit - len(found))), is_exact)
+        return found
+
+    def _rows_with(self, needles: list[str]) -> Iterator[int]:
+        encoded = [needle.encode("utf-8", "replace") for needle in needles]
+        first, marks = 0, sieve.marks(needles)
+        for block in self._blocks:
+            rows = len(block.starts) - 1
+            pages = block.sieve.pages_with(marks) if block.sieve else [0]
+            size = _PAGE_LINES if block.sieve else rows
+            for page in pages:
+                for row in _rows_with(block, encoded, page * size, min((page + 1) * size, rows)):
+                    yield first + row
+            first += rows
 
 
 def tries(typed: str) -> list[Try]:
@@ -156,29 +175,30 @@ def _town_of(area: str) -> str:
 
 
 class _Block(NamedTuple):
-    described: pa.Table
     text: bytes
     starts: Ints  # of each line, and the end of the last
+    sieve: sieve.Sieve | None
 
 
 @lru_cache(maxsize=1)
-def _prepared(folder: Path, _modified_ns: int, _size: int) -> list[_Block]:
-    return [_block(group) for group in row_groups(folder)]
+def _prepared(folder: Path, _modified_ns: int, _size: int) -> tuple[pa.Table, Finder]:
+    tables = [group.select(DESCRIBED) for group in row_groups(folder)]
+    return pa.concat_tables(tables) if tables else pa.table({}), Finder(tables)
 
 
-def _block(group: RowGroup) -> _Block:
-    described = group.select(_DESCRIBED)
+def _block(described: pa.Table, is_sieved: bool) -> _Block:
     lines = _lines(described)
     starts = np.concatenate([[0], np.cumsum(pc.binary_length(lines).to_numpy())])
-    return _Block(described, end_to_end(lines).to_pybytes(), starts)
+    text, edges = end_to_end(lines).to_pybytes(), [*starts[:-1:_PAGE_LINES], starts[-1]]
+    return _Block(text, starts, sieve.Sieve(text, edges) if is_sieved else None)
 
 
-def _rows_with(block: _Block, needles: list[bytes]) -> Iterator[int]:
+def _rows_with(block: _Block, needles: list[bytes], row: int, after: int) -> Iterator[int]:
     """A missing needle leaps to the next line that has it, so the rarest sets the pace."""
-    row = 0
-    while row < len(block.starts) - 1:
+    end = int(block.starts[after])
+    while row < after:
         for needle in needles:
-            at = block.text.find(needle, int(block.starts[row]))
+            at = block.text.find(needle, int(block.starts[row]), end)
             if at < 0:
                 return
             if at >= block.starts[row + 1]:

@@ -1,5 +1,6 @@
 """One building's card as plain text."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -48,23 +49,33 @@ def explain(results: Path, building_id: str) -> str:
 
 
 def card_of(folder: Path, manifest: Manifest, building_id: str, lang: Language) -> list[Section]:
-    facts = Facts(with_overdue(_find(folder, building_id), layout.as_of(manifest)))
-    values = values_of(facts, manifest["settings"]["edition"], lang)
-    filling = layout.constants(manifest, count_ranked(folder), lang) | {
-        name: shown(value, 0) for name, value in values.items() if is_known(value)[0]
-    }
-    lines = layout.lines(chosen_columns(folder), lang)
-    masks = layout.applies(lines, facts, values)
-    held = [line for line, mask in zip(lines, masks, strict=True) if mask[0]]
-    headings = layout.headings(lang)
-    own = [
-        Section(headings.get(name), [(line.label, line.text.format(**filling)) for line in group])
-        for name, group in groupby(held, key=lambda line: line.section)
-    ]
-    return own + [
+    lines, headings = layout.lines(chosen_columns(folder), lang), layout.headings(lang)
+    card = filled(_find(folder, building_id), lines, manifest, count_ranked(folder), lang)
+    return [Section(headings.get(name), own) for name, own in card.items()] + [
         Section(headings[name], [(None, text) for text in texts])
         for name, texts in layout.closing(manifest, lang).items()
     ]
+
+
+def filled(
+    building: pa.Table,
+    lines: Sequence[layout.Line],
+    manifest: Manifest,
+    ranked: int,
+    lang: Language,
+) -> dict[str, list[tuple[str | None, str]]]:
+    """Those of the lines that hold for one building, as labels and texts, by section."""
+    facts = Facts(with_overdue(building, layout.as_of(manifest)))
+    values = values_of(facts, manifest["settings"]["edition"], lang)
+    filling = layout.constants(manifest, ranked, lang) | {
+        name: shown(value, 0) for name, value in values.items() if is_known(value)[0]
+    }
+    masks = layout.applies(lines, facts, values)
+    held = [line for line, mask in zip(lines, masks, strict=True) if mask[0]]
+    return {
+        name: [(line.label, line.text.format(**filling)) for line in group]
+        for name, group in groupby(held, key=lambda line: line.section)
+    }
 
 
 def _find(folder: Path, building_id: str) -> pa.Table:
