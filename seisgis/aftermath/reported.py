@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis.cases import buildings, naming, store
+from seisgis.engine.arrays import with_columns
 from seisgis.schema.quakes import DamageReport
+from seisgis.tables.places import townships
 
 
 class Reported(NamedTuple):
@@ -47,7 +50,7 @@ def find(folder: Path, run: Path, reports: Sequence[DamageReport]) -> Reported:
         if not found:
             unplaced.append(report)
     present = set(buildings.in_results(run, list(of_id), ["id"])["id"].to_pylist()) if of_id else ()
-    return Reported(of_id, _outside(named, sorted(of_id.keys() - set(present))), unplaced)
+    return Reported(of_id, _outside(sorted(of_id.keys() - set(present))), unplaced)
 
 
 def _all_at_door(run: Path, addresses: list[str]) -> dict[str, list[str]]:
@@ -62,14 +65,14 @@ def _all_at_door(run: Path, addresses: list[str]) -> dict[str, list[str]]:
     return found
 
 
-def _outside(named: naming.Named, ids: list[str]) -> pa.Table:
+def _outside(ids: list[str]) -> pa.Table:
     """An address that no building has is its own id, in the register too."""
-    known = {place["id"]: place for place in named.places.to_pylist()}
-    rows = [known.get(id, {"id": id, "address": id}) for id in ids]
-    table = pa.Table.from_pylist(rows, buildings.PLACES).select(["id", "address", "county", "town"])
-    return (
-        table.append_column("towncode", buildings.with_doors(table)["towncode"]) if ids else table
-    )
+    table = pa.table({"id": pa.array(ids, pa.string()), "address": pa.array(ids, pa.string())})
+    if not ids:
+        return table
+    towncodes, towns = buildings.with_doors(table)["towncode"], townships()
+    areas = towns.take(pc.index_in(towncodes, towns["towncode"].combine_chunks()))
+    return with_columns(table, **{name: areas[name] for name in areas.column_names})
 
 
 def last_day(reports: Sequence[DamageReport], until: date) -> date | None:

@@ -3,6 +3,7 @@
 import json
 import shutil
 from datetime import date, timedelta
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -79,6 +80,7 @@ def test_the_order_and_the_stored_columns(out):
     assert stored.loc["B04"].drop("is_guess").isna().all()
     assert stored.p_severe["B07"] > stored.p_severe["B09"] > 3 * stored.p_severe["B03"]
     assert (stored.pgv_cm_s["B06"], stored.intensity["B06"]) == (pytest.approx(60), "6弱")
+    assert found.queue["town"][0].as_py() == "永康區"
     assert [(report.id, report.row) for report in found.unplaced] == [("B99", 5)]
     assert "廟口旁" in (out / "quakes/q/problems.csv").read_text(encoding="utf-8")
     assert "'=1+1" in (out / "quakes/q/queue.csv").read_text(encoding="utf-8")
@@ -172,6 +174,14 @@ def test_the_command_and_its_refusals(out):
         assert quake(*options).exception.code == f"quake.{code}"
     assert {path: path.read_bytes() for path in (out / "quakes/甲").iterdir()} == written
     assert folder.names(out) == ["甲"]
+
+
+def test_the_results_of_the_first_release_will_do(tmp_path):
+    stored = Path(__file__).parents[1] / "runs/stored/format_1/results"
+    out = shutil.copytree(stored, tmp_path / "out")
+    table = table_file(tmp_path, "lon,lat,intensity\n120.3,23.0,7\n")
+    found = folder.update(out, "q", sources.earthquake(stations=table))
+    assert found.queue.num_rows == found.buildings.num_rows > 0
 
 
 def test_a_record_of_format_1_opens_and_a_later_one_is_refused(out):

@@ -1,4 +1,6 @@
 import math
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -64,6 +66,16 @@ def test_every_source_is_a_mapped_fault_or_has_ends():
     assert mapped <= known_faults().keys()
     assert len(known_faults().keys() - mapped) == 10
     assert sum(len(source.ends) == 4 for source in fault_sources.sources()) == 16
+
+
+def test_the_report_prints_what_the_benchmark_finds(outside, real_faults, real_vs30):
+    benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/earthquakes.py"))
+    records = outside / "earthquakes"
+    found = benchmark["verification"](records) | benchmark["chichi_shaking"](records, real_faults)
+    found |= benchmark["damage"](records, real_faults, real_vs30)
+    assert found == pytest.approx(fault_sources.comparison(), rel=0.03)
+    for check, (low, high) in fault_sources.TARGETS.items():
+        assert low <= found[check] <= high, check
 
 
 def test_the_real_faults(real_faults, tmp_path):

@@ -239,11 +239,12 @@ def facts(row: Row, words: Words) -> str:
 
 def why(row: Row, words: Words) -> str:
     parts = [words(f"quake.reason.{row['reason']}")] if row["reason"] != "likely" else []
+    parts.append(row["report"])
     if row["p_severe"] is not None:
         level, chance = words.term("intensity", row["intensity"]), phrasing.percent(row["p_severe"])
         key = "quake.shaken_guess" if row["is_guess"] else "quake.shaken"
         parts.append(words(key, level=level, chance=chance))
-    return " · ".join(filter(None, [*parts, row["report"]]))
+    return " · ".join(filter(None, parts))
 
 
 @cache
