@@ -81,7 +81,7 @@ def screened(records, event, **settings):
     found = pd.DataFrame(found.drop(columns="geometry")).set_index("id").loc[inventory.id]
 
     peaks = shaking.Peaks(places.pga_g.to_numpy(), places.pgv_cm_s.to_numpy())
-    results = pa.Table.from_pandas(found[list(severe.COLUMNS)], preserve_index=False)
+    results = pa.Table.from_pandas(found.filter(severe.COLUMNS), preserve_index=False)
     return found.assign(
         at_records=severe.chance(results, peaks, 1, priors.load()),
         units=places.units.to_numpy() / BUILDINGS_PER_VILLAGE,
