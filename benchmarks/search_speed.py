@@ -52,7 +52,7 @@ def queries(folder: Path) -> dict[str, str]:
         "address": last["address"],
         "id": last["id"],
         "common words": "路 號",
-        "nothing found": "金門縣 路",
+        "nothing found": "路 查無",
     }
 
 

@@ -110,7 +110,7 @@ function shadingKey(zoom) {
     element("span", { style: { "--colour": colour } }, step ? `${census.breaks[step - 1]}%` : ""),
   );
   return [
-    element("h3", census.filtered ? words.share_filtered : census.facet.share),
+    element("h2", census.filtered ? words.share_filtered : census.facet.share),
     element("div.ramp", { hidden: !shadesByShare() }, steps),
     element("p.note", { hidden: !shadesByShare() || !leavesOut }, words.of_known),
     element(
@@ -128,5 +128,5 @@ function overlayKey(overlay) {
   const rows = overlay.legend.map((entry) =>
     keyRow(swatch(entry, isLine ? "line" : "wash"), entry.label),
   );
-  return [...(isLine ? [] : [element("h3", overlay.title)]), element("ul.key", rows)];
+  return [...(isLine ? [] : [element("h2", overlay.title)]), element("ul.key", rows)];
 }
