@@ -24,11 +24,14 @@ from seisgis.addresses.column import parse_column
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints
 from seisgis.publish import sieve
+from seisgis.publish.map import packs
 from seisgis.publish.row_groups import row_groups
 from seisgis.schema import stored
 from seisgis.text.csv_output import end_to_end
 
 MOST_MATCHES = 30
+# The map's name for the lines. Change it with their layout, since those of stored runs are read.
+PACK = "search"
 
 _PAGE_LINES = 256
 DESCRIBED = ("id", "name", "address", "county", "town", "village")
@@ -54,7 +57,7 @@ class Try(NamedTuple):
 def find_buildings(results: Path, typed: str, limit: int = MOST_MATCHES) -> list[Match]:
     """The buildings of a results folder, or of one run, that fit the text. Exact ones come first.
 
-    The first call on a run prepares its lines, and later calls use them again.
+    The first call on a run reads or makes its lines, and later calls use them again.
     """
     folder = stored.find_run(results)
     saved = (folder / stored.BUILDINGS).stat()
@@ -66,10 +69,10 @@ def find_buildings(results: Path, typed: str, limit: int = MOST_MATCHES) -> list
 
 
 class Finder:
-    """The lines of some tables. With `is_sieved` it is slower to make, and far quicker to ask."""
+    """Searches tables, or their ready lines. `is_sieved` is slower to make, far quicker to ask."""
 
-    def __init__(self, tables: Iterable[pa.Table], *, is_sieved: bool = False) -> None:
-        self._blocks = [_block(table, is_sieved) for table in tables if table.num_rows]
+    def __init__(self, tables: Iterable[pa.Table | bytes], *, is_sieved: bool = False) -> None:
+        self._blocks = [_block(table, is_sieved) for table in tables if len(table)]
 
     def find(self, typed: str, limit: int = MOST_MATCHES) -> dict[int, bool]:
         """The rows that fit, counted on through the tables, and whether each fits exactly."""
@@ -126,10 +129,6 @@ def rules() -> dict[str, object]:
 
 def lines_of(buildings: pa.Table) -> pa.Buffer:
     """The lines, end to end, in UTF-8."""
-    return end_to_end(_lines(buildings))
-
-
-def _lines(buildings: pa.Table) -> pa.StringArray:
     id_, name, county, town, village = (
         _squeezed(arrays.texts(buildings, column).fill_null(""))
         for column in ("id", "name", "county", "town", "village")
@@ -139,7 +138,7 @@ def _lines(buildings: pa.Table) -> pa.StringArray:
     named_town = pc.if_else(pc.equal(named_town, town), "", named_town)
     place = pc.binary_join_element_wise("", county, town, village, named_town, "", "|")
     line = pc.binary_join_element_wise(id_, name, place, doors, "", "\t")
-    return pc.binary_join_element_wise("", line, "\n")
+    return end_to_end(pc.binary_join_element_wise("", line, "\n"))
 
 
 def _squeezed(texts: pa.StringArray) -> pa.StringArray:
@@ -183,13 +182,15 @@ class _Block(NamedTuple):
 @lru_cache(maxsize=1)
 def _prepared(folder: Path, _modified_ns: int, _size: int) -> tuple[pa.Table, Finder]:
     tables = [group.select(DESCRIBED) for group in row_groups(folder)]
-    return pa.concat_tables(tables) if tables else pa.table({}), Finder(tables)
+    # A large city's map has the lines ready, which saves seconds.
+    ready = (packs.read_script(folder, f"{PACK}-{n}") or table for n, table in enumerate(tables))
+    return pa.concat_tables(tables) if tables else pa.table({}), Finder(ready)
 
 
-def _block(described: pa.Table, is_sieved: bool) -> _Block:
-    lines = _lines(described)
-    starts = np.concatenate([[0], np.cumsum(pc.binary_length(lines).to_numpy())])
-    text, edges = end_to_end(lines).to_pybytes(), [*starts[:-1:_PAGE_LINES], starts[-1]]
+def _block(source: pa.Table | bytes, is_sieved: bool) -> _Block:
+    text = source if isinstance(source, bytes) else lines_of(source).to_pybytes()
+    starts = np.append(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")), len(text))
+    edges = [*starts[:-1:_PAGE_LINES], starts[-1]]
     return _Block(text, starts, sieve.Sieve(text, edges) if is_sieved else None)
 
 

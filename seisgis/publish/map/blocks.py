@@ -5,14 +5,13 @@ The page loads only what a view needs:
     kinds-B      the distinct combinations of area and facets, with counts: totals and filters
     index-B      each building's kind and rank
     dots-B       each building's point
-    names-B      each building's line of ``publish/search.py``
+    search-B     each building's line of ``publish/search.py``
     shapes-B-C   the footprints of chunk C
     cards-B-C    the values and lines of its cards
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -33,7 +32,6 @@ from seisgis.publish.saved_csv import with_changes
 from seisgis.wording import Language
 
 CHUNK_ROWS = 4096
-DATA_FOLDER = "map_data"
 
 Box = list[int]  # left, top, right, bottom, in pixels
 
@@ -76,7 +74,7 @@ def write_map_block(stored: RowGroup, plan: Plan) -> Block:
             {"kind": packs.wholes(kind), "rank": packs.wholes(facts.rank)}
         ),
         f"dots-{group}": packs.pack({"x": packs.path(x), "y": packs.path(y)}),
-        f"names-{group}": packs.squeezed(search.lines_of(facts.table)),
+        f"{search.PACK}-{group}": packs.squeezed(search.lines_of(facts.table)),
     }
     cards = _cards(facts, chosen_columns(folder), plan)
     boxes = []
@@ -88,16 +86,9 @@ def write_map_block(stored: RowGroup, plan: Plan) -> Block:
         packed[f"cards-{group}-{chunk}"] = packs.pack({n: card[rows] for n, card in cards.items()})
 
     if not plan.inline:
-        write_scripts(folder, packed)
+        packs.write_scripts(folder, packed)
     extents = areas.extents(facts.table, x, y, placed)
     return Block(len(x), boxes, extents, sums.by_place(facts), packed if plan.inline else {})
-
-
-def write_scripts(folder: Path, packed: dict[str, str]) -> None:
-    (folder / DATA_FOLDER).mkdir(exist_ok=True)
-    for name, text in packed.items():
-        script = f'seisgisPack("{name}","{text}")'
-        (folder / DATA_FOLDER / f"{name}.js").write_text(script, encoding="ascii")
 
 
 def _kinds(facts: Facts, all_facets: Sequence[Facet]) -> tuple[Ints, dict[str, packs.Column]]:

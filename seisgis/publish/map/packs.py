@@ -9,6 +9,7 @@ import base64
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.text.csv_output import end_to_end
+
+DATA_FOLDER = "map_data"
 
 Bytes = NDArray[np.uint8]
 
@@ -91,6 +94,22 @@ def pack(columns: Mapping[str, Column]) -> str:
 def squeezed(content: bytes | pa.Buffer) -> str:
     # Six times as fast as zlib's quickest level, and 2 % larger.
     return base64.b64encode(isal_zlib.compress(content, level=1)).decode("ascii")
+
+
+def write_scripts(folder: Path, packed: Mapping[str, str]) -> None:
+    (folder / DATA_FOLDER).mkdir(exist_ok=True)
+    for name, text in packed.items():
+        script = f'seisgisPack("{name}","{text}")'
+        (folder / DATA_FOLDER / f"{name}.js").write_text(script, encoding="ascii")
+
+
+def read_script(folder: Path, name: str) -> bytes | None:
+    """What was squeezed into a script; None if that is absent or damaged."""
+    try:
+        text = (folder / DATA_FOLDER / f"{name}.js").read_bytes().split(b'"')[3]
+        return isal_zlib.decompress(base64.b64decode(text))
+    except (OSError, IndexError, ValueError, isal_zlib.error):
+        return None
 
 
 def as_json(content: Any) -> str:

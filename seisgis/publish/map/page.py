@@ -14,10 +14,8 @@ from seisgis.publish.credits import credits, notices, withholding_rule
 from seisgis.publish.map import areas, overlays, packs, removed, sums
 from seisgis.publish.map.blocks import (
     CHUNK_ROWS,
-    DATA_FOLDER,
     Block,
     Plan,
-    write_scripts,
 )
 from seisgis.publish.map.document import write_page
 from seisgis.publish.map.facets import facets
@@ -88,7 +86,7 @@ def write_map(
         listed = [area | pages.get(area["code"], {}) for area in listed]
     config, packed = _common(manifest, backdrop, listed, totals)
     config |= {
-        "folder": None if plan.inline else DATA_FOLDER,
+        "folder": None if plan.inline else packs.DATA_FOLDER,
         "chunkRows": CHUNK_ROWS,
         "blocks": [{"rows": block.rows, "boxes": block.boxes} for block in blocks],
         "facets": [facet.described() for facet in facets(plan.columns, plan.lang)],
@@ -110,7 +108,7 @@ def write_map(
         packed |= block.inline
     if not plan.inline:
         late = [name for name in packed if name not in ("areas", "land")]
-        write_scripts(folder, {name: packed.pop(name) for name in late})
+        packs.write_scripts(folder, {name: packed.pop(name) for name in late})
     write_page(folder / "map.html", config, "internal.js", packed)
 
 

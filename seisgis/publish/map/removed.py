@@ -34,7 +34,7 @@ def packed(folder: Path, lang: Language) -> dict[str, str]:
     columns["class_before"] = packs.labels(classes.dictionary_encode())
     columns |= {"x": packs.path(x * placed), "y": packs.path(y * placed)}
     lines = search.lines_of(arrays.with_columns(gone, county=_counties(gone)))
-    return {"removed": packs.pack(columns), "names-removed": packs.squeezed(lines)}
+    return {"removed": packs.pack(columns), f"{search.PACK}-removed": packs.squeezed(lines)}
 
 
 def _counties(gone: pa.Table) -> pa.Array:

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from pyproj import Transformer
 
-from seisgis.publish import palette
+from seisgis.publish import palette, search
 from tests.browser import chromium, open_page, serving, visit
 from tests.publish.map.pages import (
     SOUTH_M,
@@ -128,6 +128,18 @@ def test_a_search_runs_through_every_block_and_lists_the_first_thirty(tab):
     assert (found[0], len(found)) == ("臺北市大安區虛構路二段2號", 30)
     assert "type more" in tab.inner_text("#found-note")
     tab.fill("#query", "")
+
+
+def test_python_searches_the_maps_own_lines_or_else_makes_them(large_map, tmp_path, monkeypatch):
+    def found(folder):
+        return [match.id for match in search.find_buildings(folder, "虛構路2段150號")]
+
+    damaged = shutil.copytree(large_map, tmp_path / "damaged")
+    for script in damaged.glob("map_data/search-*.js"):
+        script.write_bytes(script.read_bytes()[:90])
+    assert found(damaged) == ["S149"]
+    monkeypatch.delattr(search, "lines_of")
+    assert found(large_map) == ["S149"]
 
 
 def test_the_export_runs_through_every_block(tab, buildings):

@@ -13,11 +13,12 @@ import { busy, config, remembered } from "./page.js";
 
 export const MOST_MATCHES = 30;
 const SHELVES_AHEAD = 4;
+const SHELVES_KEPT = 20;
 
 /** The buildings that have left the inventory are numbered after those that it holds.
  * @type {Shelf[]} */
-const shelves = blocks.map(({ number, first }) => ({ pack: `names-${number}`, first }));
-if (config.removed?.count) shelves.push({ pack: "names-removed", first: buildingCount });
+const shelves = blocks.map(({ number, first }) => ({ pack: `search-${number}`, first }));
+if (config.removed?.count) shelves.push({ pack: "search-removed", first: buildingCount });
 
 const loadReader = remembered(
   1,
@@ -25,13 +26,16 @@ const loadReader = remembered(
 );
 const addressReader = () => loadReader("address-rules");
 
-const linesOf = remembered(20, async (/** @type {Shelf} */ { pack }) => {
+const linesOf = remembered(SHELVES_KEPT, async (/** @type {Shelf} */ { pack }) => {
   const text = await loadText(pack);
   const starts = [];
   for (let at = 0; at >= 0; at = text.indexOf("\n", at + 1)) starts.push(at);
   starts.push(text.length);
   return { text, starts: Uint32Array.from(starts) };
 });
+
+/** For the moment between entering the search box and typing in it. */
+export const unpackAhead = () => Promise.all(shelves.slice(0, SHELVES_KEPT).map(linesOf));
 
 /** Unpacks the next few shelves while the present one is searched. */
 async function* loadedShelves() {

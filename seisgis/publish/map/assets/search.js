@@ -1,7 +1,7 @@
 // The search box and its matches.
 
 import { openBuilding, travelTo } from "./card.js";
-import { findMatches, MOST_MATCHES, triesFor } from "./finding.js";
+import { findMatches, MOST_MATCHES, triesFor, unpackAhead } from "./finding.js";
 import { buildingCount, passesFilters, recordOf } from "./inventory.js";
 import {
   busy,
@@ -39,6 +39,7 @@ export function startSearch(map) {
     byId("found").hidden = !query;
     if (query && isNarrow()) showSheet(null);
   });
+  field.addEventListener("focus", () => busy(unpackAhead()), { once: true });
   // While an input method composes, the field holds phonetic signs and not yet the words.
   field.addEventListener("input", ({ isComposing }) => isComposing || search());
   field.addEventListener("compositionend", () => search());
