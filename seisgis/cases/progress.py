@@ -14,9 +14,8 @@ from seisgis.schema.findings import CaseMonth, Cases
 MONTHS_OF_TREND = 12
 
 
-def summary(timeline: Timeline, today: date) -> Cases:
+def summary(timeline: Timeline, states: pa.Table, today: date) -> Cases:
     """Every event counts, as it does in the results. `today` decides only what is overdue."""
-    states = timeline.states()
     running = states.filter(states["is_open"])
     late = running.filter(pc.field("due") < today)
     coming = running.filter(pc.field("due") >= today)

@@ -189,7 +189,9 @@ def _findings(path: Path, names: list[str], work: Path, undated: date) -> Sheet:
     }
     if is_return and not (found | chosen).keys() & set(FINDINGS):
         raise SeisgisError("cases.import.no_score", file=path.name, columns=listed(names))
-    ours = {name: found[name] for name in ("ref", "by", "due", "engineer") if name in found}
+    ours: dict[str, str] = {
+        name: found[name] for name in ("ref", "by", "due", "engineer") if name in found
+    }
     if "id" in found and "case_number" in found:
         ours.setdefault("ref", found["case_number"])
     if dates := (found | chosen).get("evaluated_on"):

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from seisgis.cases import backups, buildings, findings, following, lineage, log, progress, store
 from seisgis.cases.events import CORRECTABLE, Event
-from seisgis.cases.lineage import Lineage, Link
+from seisgis.cases.lineage import Link
 from seisgis.cases.log import Log
 from seisgis.cases.timeline import Timeline
 from seisgis.engine.arrays import Ints, is_known, mask, single, texts, with_columns
@@ -34,7 +34,7 @@ MOST_UNMATCHED_IN_FINDINGS = 100
 
 
 class _Read(NamedTuple):
-    events: Partition  # with the published fields
+    log: Log  # with the published fields, and put in order while the city is being prepared
     links: list[Link]
 
 
@@ -75,7 +75,7 @@ def apply_cases(
 ) -> Flow:
     if not store.exists(folder):
         return flow
-    read = Task(_read_register, folder, published, flow.folder)
+    read = Task(_read_register, folder, published)
     said = Task(_identity, list(flow.reports))
     dealt = flow.together(_share_cases, read, said, folder, previous, today, crs)
     return flow.deal(dealt, _apply_cases, crs=crs, relocate=relocate)
@@ -85,11 +85,13 @@ def _identity(reports: list[Report]) -> Findings:
     return next((each.findings for each in reports if "identity" in each.findings), Findings())
 
 
-def _read_register(folder: Path, published: list[str], work: Path) -> _Read:
+def _read_register(folder: Path, published: list[str]) -> _Read:
     with store.reading(folder) as db:
         events = log.read(db)
         own = {CHOSEN_PREFIX + name: log.field(db, name, events["number"]) for name in published}
-        return _Read(Partition.create(work, with_columns(events, **own)), lineage.links(db))
+        links = lineage.links(db)
+        heirs = lineage.of(db, links)
+    return _Read(Log.of(with_columns(events, **own), heirs), links)
 
 
 def _share_cases(
@@ -101,11 +103,10 @@ def _share_cases(
     today: date,
     crs: str,
 ) -> Dealt:
-    events = read.events.read()
     ids = pa.chunked_array([texts(partition.read(["id"]), "id") for partition in partitions])
     city = following.City(partitions, ids, crs, previous)
     with store.reading(folder) as db:
-        followed = _follow(db, events, read.links, said, city)
+        followed = _follow(db, read, said, city)
         found, building = followed.log, followed.building
         timeline = Timeline.of(found, _other_evidence(partitions))
         states = timeline.states()
@@ -124,7 +125,7 @@ def _share_cases(
         for span in pairwise(starts)
     ]
     unmatched = with_columns(places.select(["id", "address", "town"]), step=lost["step"])
-    summary = progress.summary(timeline, today)
+    summary = progress.summary(timeline, states, today)
     summary["unmatched"] = unmatched.slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist()
     summary["unmatched_count"] = unmatched.num_rows
     summary["linked"], summary["unlinked"] = followed.linked, followed.unlinked
@@ -138,28 +139,23 @@ class _Followed(NamedTuple):
     unlinked: list[int]
 
 
-def _follow(
-    db: sqlite3.Connection,
-    events: pa.Table,
-    links: list[Link],
-    said: Findings,
-    city: following.City,
-) -> _Followed:
+def _follow(db: sqlite3.Connection, read: _Read, said: Findings, city: following.City) -> _Followed:
     """New links count at once. `finish` writes them, so that a run that fails leaves none."""
-    heirs = lineage.of(db, links)
-    unlinked, new = following.returns(links, heirs, events, city)
-    kept = [link for link in links if link.number not in unlinked]
+    events = read.log.events
+    unlinked, new = following.returns(read.links, lineage.of(db, read.links), events, city)
+    kept = [link for link in read.links if link.number not in unlinked]
 
-    def as_now() -> tuple[Lineage, Log, Ints]:
-        numbered = (Link(lineage.UNWRITTEN + n, **link) for n, link in enumerate(new))
-        heirs = lineage.of(db, [*kept, *numbered])
-        found = Log.of(events, heirs)
+    def as_now() -> tuple[Log, Ints]:
+        found = read.log
+        if new or unlinked:
+            numbered = (Link(lineage.UNWRITTEN + n, **link) for n, link in enumerate(new))
+            found = Log.of(events, lineage.of(db, [*kept, *numbered]))
         holder = found.holders_of(city.ids)
         building = np.full(len(found.holders), -1)
         building[holder[holder >= 0]] = np.flatnonzero(holder >= 0)
-        return heirs, found, building
+        return found, building
 
-    heirs, found, building = as_now()
+    found, building = as_now()
     count, has_events = len(new), np.bincount(found.holder, minlength=len(building)) > 0
     if "identity" in said:
         holders = found.holders.filter(has_events)
@@ -169,7 +165,7 @@ def _follow(
     if len(lost := lost.filter(pc.invert(pc.is_in(lost, formers)))):
         new += following.by_place(db, lost, events, city)
     if len(new) > count:
-        _, found, building = as_now()
+        found, building = as_now()
     return _Followed(found, building, new, unlinked)
 
 

@@ -153,12 +153,6 @@ def test_own_columns_of_events_and_records_are_published(copy, monkeypatch):
     assert run(copy, **options)["A7"]["發文字號"] == "丙"
 
 
-def test_a_corrected_position_moves_the_building(copy):
-    add(copy, "A7", "corrected", value="lon=120.31; lat=23.04")
-    assert outlook(copy, "A7").may_differ
-    assert run(copy)["A7"]["town"] == "新化區"
-
-
 def test_a_scheduled_run_notices_an_event_and_a_deadline_that_has_passed(copy, monkeypatch):
     add(copy, "A7", "notified", on=date.today(), due=date.today())
     run(copy)
@@ -241,8 +235,10 @@ def test_imported_records_give_what_they_gave_as_records(tmp_path):
     assert expected["A5"]["action"] == expected["A6"]["action"] == "none"
 
 
-def test_the_report_and_the_lists_show_the_cases(copy):
-    run(copy, no_publish=False, as_of="2025-12-31")
+def test_the_report_and_the_lists_show_the_cases_and_a_building_that_was_moved(copy):
+    add(copy, "A7", "corrected", value="lon=120.31; lat=23.04")
+    assert outlook(copy, "A7").may_differ
+    assert run(copy, no_publish=False, as_of="2025-12-31")["A7"]["town"] == "新化區"
     page = (copy / "latest/index.html").read_text(encoding="utf-8")
     assert '<data value="open">7</data>' in page
     assert '<data value="overdue">1</data>' in page

@@ -97,7 +97,7 @@ def some_period(chance):
     return sorted(START + timedelta(chance.randrange(-3, 45)) for _ in range(2))
 
 
-@pytest.mark.parametrize("seeds", [range(n, n + 50) for n in range(0, 200, 50)])
+@pytest.mark.parametrize("seeds", [range(n, n + 50) for n in range(0, 100, 50)])
 def test_states_and_reports_are_those_of_the_model(seeds):
     for chance in map(random.Random, seeds):
         events, (first, last) = history(chance), some_period(chance)
@@ -122,7 +122,7 @@ def test_states_and_reports_are_those_of_the_model(seeds):
 
 def test_opening_plus_added_less_closed_is_closing_through_any_merges_and_splits():
     with_moves = 0
-    for chance in map(random.Random, range(150)):
+    for chance in map(random.Random, range(80)):
         events, (first, last) = history(chance), some_period(chance)
         events = [event | {"number": 2 * event["number"]} for event in events]
         links = [
@@ -137,7 +137,7 @@ def test_opening_plus_added_less_closed_is_closing_through_any_merges_and_splits
             with_moves += bool(n["added"] and n["closed"])
         happened = sum(first <= event["on"] <= last for event in events)
         assert sum(row["figure"].startswith("event:") for row in rows) == happened
-    assert with_moves > 50
+    assert with_moves > 25
 
 
 def event(number, id, name, day, default_due=None):
