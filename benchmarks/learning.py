@@ -80,6 +80,10 @@ def screened(city, **settings):
     return seisgis.screen(city, **settings).buildings.set_index("id").loc[city["id"]]
 
 
+def manifest(out):
+    return json.loads((out / "latest" / "run.json").read_text(encoding="utf-8"))
+
+
 def true_factors(kind, city, rng):
     if kind not in ("varied", "thin"):
         return np.full(BUILDINGS, {"strong": 1.8, "scattered": 0.7, "alike": 1}.get(kind, 0.55))
@@ -106,7 +110,7 @@ def true_scores(kind, known, factor, rng):
 
 
 def simulate(kind, seed):
-    """Mean errors before, after and knowing the truth; then the shares inside before and after."""
+    """Mean errors before, after and knowing the truth; shares inside; shares named as wild."""
     rng = np.random.default_rng([seed, list(KINDS).index(kind)])
     city = inventory(rng)
     before = screened(city)
@@ -125,20 +129,26 @@ def simulate(kind, seed):
     if kind == "mistyped":
         found[: SCORES // 10] = 100 - found[: SCORES // 10]
     city.loc[scored, "official_score"] = found
-    after = screened(city, learn=True)
+    with tempfile.TemporaryDirectory() as out:
+        after = screened(city, learn=True, out=out, no_publish=True)
+        wild = manifest(Path(out))["learning"]["lesson"]["wild"]
+    is_named = city["id"].iloc[scored].isin([each["id"] for each in wild]).to_numpy()
+    named = [is_named[: SCORES // 10].mean(), is_named[SCORES // 10 :].mean()]
 
     rest = city["official_score"].isna().to_numpy()
     medians = before["score"].to_numpy(), after["score"].to_numpy(), best
     errors = [np.abs(truth - median[:, None])[rest].mean() for median in medians]
     ranges = (run[["score_low", "score_high"]].to_numpy().T[..., None] for run in (before, after))
-    return errors + [((truth >= low) & (truth <= high))[rest].mean() for low, high in ranges]
+    return (
+        errors + [((truth >= low) & (truth <= high))[rest].mean() for low, high in ranges] + named
+    )
 
 
 def simulated_cities(seeds, kinds):
     print(f"Simulated: {SCORES} scores; the other buildings' errors, over {len(seeds)} seeds")
     for kind in kinds:
         runs = np.array([simulate(kind, seed) for seed in seeds])
-        before, after, best, was_inside, inside = runs.mean(axis=0)
+        before, after, best, was_inside, inside, *named = runs.mean(axis=0)
         print(f"{KINDS[kind]}: error {before:.1f} before, {after:.1f} after, {best:.1f} at best")
         if kind == "alike":
             worst = f"worst seed {(runs[:, 1] / runs[:, 0]).max() - 1:.1%}"
@@ -152,6 +162,13 @@ def simulated_cities(seeds, kinds):
             )
         note = f"seeds {runs[:, 4].min():.0%} to {runs[:, 4].max():.0%}; before {was_inside:.0%}"
         yield show("Inside the range", inside, 0.75, 0.85, "{:.0%}", note)
+        if kind == "mistyped":
+            show(
+                "Mistyped scores named",
+                named[0],
+                form="{:.0%}",
+                note=f"{named[1]:.1%} of the sound",
+            )
 
 
 def taipei(footprints, ages, seeds):
@@ -197,7 +214,7 @@ def speed(path, repeats, folder):
         started = time.perf_counter()
         subprocess.run([*command, "--out", folder / "out"], check=True, capture_output=True)
         taken = time.perf_counter() - started
-        run = json.loads((folder / "out" / "latest" / "run.json").read_text(encoding="utf-8"))
+        run = manifest(folder / "out")
         if name == "half" and "--no-infer" not in options:
             assert run["inference"]["era"]["guessed"], "nothing was inferred, so nothing was timed"
         return taken

@@ -93,7 +93,7 @@ def _evaluate(
 ) -> Noted:
     """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
     key, known = single(buildings["estimate_key"]), table.read()
-    estimated = estimates.look_up(known, key) | {"estimate_key": keys.from_column(key)}
+    estimated: Outcomes = estimates.look_up(known, key) | {"estimate_key": keys.from_column(key)}
     given_m = floats(buildings, "height_m")
     estimated["height_used_m"] = np.where(given_m > 0, given_m, estimated["height_used_m"])
     guessed = floats(buildings, "p_before_2000")  # finer than the key's

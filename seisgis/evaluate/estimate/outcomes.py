@@ -50,8 +50,8 @@ def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = No
     outcomes = _estimate(ordered, priors, engineers_scores)
     # A guess never clears a building. An undated one has no class, and the rest must look sound
     # without the guess at their structure too.
-    rows = keys.fact(ordered, "structure_parts").any(axis=1) & _looks_sound(outcomes)
-    rows = np.flatnonzero(rows & (keys.fact(ordered, "era") != UNKNOWN))
+    is_cleared = keys.fact(ordered, "structure_parts").any(axis=1) & _looks_sound(outcomes)
+    rows = np.flatnonzero(is_cleared & (keys.fact(ordered, "era") != UNKNOWN))
     if len(rows) and engineers_scores is None:
         stated = keys.with_facts(ordered[rows], slice(None), structure_parts=0)
         distinct = keys.distinct(stated)

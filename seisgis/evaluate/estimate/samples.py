@@ -127,9 +127,8 @@ def pick_cells(types: Facts, priors: Priors) -> tuple[Ints, Ints, Ints]:
     is_wanted = np.zeros(of_era.shape[:2], bool)
     is_wanted[kind[:, None], eras] = True
     for at, each in np.argwhere(is_wanted).tolist():
-        of_era[at, each] = pick(
-            *kinds[at, :3], each if each < len(ERAS) else UNKNOWN, kinds[at, 3:]
-        )
+        (known, fewest, most), parts = kinds[at, :3].tolist(), kinds[at, 3:]
+        of_era[at, each] = pick(known, fewest, most, each if each < len(ERAS) else UNKNOWN, parts)
     picked = of_era[kind[:, None], eras, np.arange(SAMPLES)].astype(np.intp)
     structure, storeys, era = picked.transpose(2, 0, 1)
     storeys = storeys.clip(types.fewest_storeys[:, None], types.most_storeys[:, None])

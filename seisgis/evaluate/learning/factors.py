@@ -46,7 +46,7 @@ class Evidence:
             some = scored.at(rows := np.arange(start, min(start + _ROWS_AT_ONCE, len(scored))))
             scores = some.scores(shifts + stretch * some.luck)
             found = (*densities(scores, some.found), scores.mean(axis=-1), scores.var(axis=-1))
-            tables[:, rows] = np.moveaxis(found, -1, 1)
+            tables[:, rows] = np.moveaxis(np.array(found), -1, 1)
         slope = np.gradient(tables[2], SHIFTS, axis=-1)
         return cls(tables[0], tables[1], slope**2 / (tables[3] + KERNEL_POINTS**2))
 

@@ -26,9 +26,8 @@ def squares(places: Places, side_m: float) -> hashing.Keys:
 def last_tile(tiles: hashing.Keys, counts: Ints) -> np.uint64:
     """The tiles up to this one hold enough to test on. A tile may be listed several times."""
     order = np.argsort(tiles)
-    return tiles[order][
-        min(np.searchsorted(counts[order].cumsum(), ENOUGH_TO_TEST), len(tiles) - 1)
-    ]
+    enough = int(np.searchsorted(counts[order].cumsum(), ENOUGH_TO_TEST))
+    return tiles[order[min(enough, len(tiles) - 1)]]
 
 
 def trial(fact: Fact, known: Places, is_hidden: Mask, priors: Priors) -> Hidden:

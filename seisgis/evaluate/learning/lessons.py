@@ -28,10 +28,11 @@ from seisgis.tables.priors_file import (
 FOLDS = 10
 LEAST_GAIN = 0.02  # of the loss of the three percentiles
 MOST_BACKWARDS = -0.3  # scores that correlate worse with their estimates are on another scale
-WILD_FROM = 0.8  # the chance that a score is not what it seems
+WILD_FROM = 0.25  # a check is cheap, so a score is named from this chance that it is a slip
 HEIGHTS = {"1-3": 1, "4-5": 4, "6-11": 6, "12+": 12}  # by the fewest storeys
 FAMILIES = ("city", "structure", "era", "height", "district")
 MOST_WANTED, MORE_SCORES = 5, 10
+SURELY_OF_A_GROUP = 0.75  # an engineer can be sent only where the record shows the group
 MOST_OF_THE_CITY = 0.9  # a larger group is no advice on where to go
 _HEIGHT_OF = (np.searchsorted(list(HEIGHTS.values()), np.arange(GRID[1]), "right") - 1).clip(0)
 
@@ -99,10 +100,9 @@ def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) ->
 
     densities = factors.densities(unseen, scored.found)
     sound, turned, stray = factors.explanations(*densities, whole.reversed_share)
-    is_wild = sound < (1 - WILD_FROM) * (sound + turned + stray)
-    tame = ~is_wild if (~is_wild).any() else is_wild
-    found, was, now = scored.found[tame], before[:, tame], after[:, tame]
-    gain = 1 - loss(found, now) / max(loss(found, was), 1e-9)
+    doubt = 1 - sound / (sound + turned + stray)
+    is_wild = (doubt > WILD_FROM) & ((scored.found < after[0]) | (scored.found > after[2]))
+    gain = 1 - loss(scored.found, after) / max(loss(scored.found, before), 1e-9)
     is_backwards = _correlation(scored.found, before[1]) < MOST_BACKWARDS
     wild: list[WildScore] = [
         {
@@ -112,12 +112,12 @@ def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) ->
             "high": round(float(after[2, at])),
             "may_be_reversed": bool(turned[at] > stray),
         }
-        for at in np.flatnonzero(is_wild).tolist()
+        for at in sorted(np.flatnonzero(is_wild).tolist(), key=lambda at: -doubt[at])
     ]
     findings: WhatWasTaught = {
         "verdict": "backwards" if is_backwards else "helps" if gain >= LEAST_GAIN else "no_help",
-        "before": miss(found, was),
-        "after": miss(found, now),
+        "before": miss(scored.found, before),
+        "after": miss(scored.found, after),
         "gain": round(gain, 4),
         "scatter": round(whole.scatter, 2),
         "terms": _described(terms, whole, design),
@@ -188,17 +188,15 @@ def _most_wanted(
     terms: _Terms, fit: Fit, evidence: Evidence, scored: Floats, unscored: Floats, weight: float
 ) -> list[Wanted]:
     """The groups in which ten more scores would most narrow the doubt over the unscored."""
-    weighted = unscored * weight
-    at_stake, covariance = unscored.T @ weighted, fit.covariance
+    at_stake, covariance = unscored.T @ unscored, fit.covariance
     typical = evidence.information[:, 1, np.abs(factors.SHIFTS - fit.terms[0]).argmin()].mean()
-    doubt, sizes = np.sum(at_stake * covariance), weighted.sum(axis=0)
-    groups = [
-        at for at in range(1, len(sizes)) if MORE_SCORES <= sizes[at] < MOST_OF_THE_CITY * sizes[0]
-    ]
+    doubt = np.sum(at_stake * covariance)
+    is_member = unscored >= SURELY_OF_A_GROUP
+    sizes = is_member.sum(axis=0) * weight
     wanted: list[Wanted] = []
-    for at in groups:
-        members = unscored[:, at] > 0
-        more = MORE_SCORES * typical * unscored[members].T @ weighted[members] / sizes[at]
+    for at in np.flatnonzero((sizes >= MORE_SCORES) & (sizes < MOST_OF_THE_CITY * sizes[0])):
+        members = unscored[is_member[:, at]]
+        more = MORE_SCORES * typical * members.T @ members / len(members)
         after = np.linalg.solve(np.eye(len(more)) + covariance @ more, covariance)
         family, label = terms.labels[at]
         wanted.append(

@@ -1,6 +1,7 @@
 """The plausible buildings of those that have a score, ready to be scored at any capacity."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,9 @@ class Scored:
             "ratio_475": ac1_g / (demand.importance * site.a475_g),
             "ratio_2500": ac2_g / (demand.importance * site.a2500_g),
         }
-        single = {name: values.astype(np.float32) for name, values in numbers.items()}
+        single: dict[str, Any] = {
+            name: values.astype(np.float32) for name, values in numbers.items()
+        }
         return cls(found=found, cells=cells, is_wall=is_wall, **single)
 
     def __len__(self) -> int:

@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import numpy as np
@@ -13,6 +14,7 @@ from seisgis.methods.capacity import Site
 from seisgis.tables import priors
 from tests.evaluate.buildings import B, building, table
 from tests.evaluate.learning.cities import WEAKER, Run, saved, two_quarters
+from tests.evaluate.test_surveyed import RC07
 
 HEADER = WEAKER.splitlines()[0]
 CITY = two_quarters(400).assign(year_built=np.resize([1970, 1980, 1990], 400))
@@ -141,6 +143,15 @@ def test_it_stands_down(tmp_path, verdict):
     assert run.manifest["learning"].get("lesson", {}).get("verdict") == verdict
     assert not run.flagged("learned").any()
     assert not (run.folder / "learned_priors.csv").exists()
+
+
+def test_surveys_teach_and_retrofitted_buildings_do_not(tmp_path):
+    surveys = tmp_path / "surveys.json"
+    surveys.write_text(json.dumps([RC07 | {"id": n} for n in CITY["id"][:22]]), encoding="utf-8")
+    city = CITY[:60].assign(status=np.where(CITY.index[:60] < 2, "retrofitted", None))
+    run = Run(city, tmp_path / "out", surveys=surveys, audit=99)
+    assert run.manifest["learning"]["lesson"]["before"]["count"] == 20
+    assert run.manifest["audit"]["drawn"] == 38
 
 
 def test_a_bad_factor_is_explained(tmp_path):
