@@ -173,9 +173,9 @@ def test_a_damaged_shelf_is_made_again(city, files, damage):
 def test_an_inventory_saved_while_it_is_read_is_not_kept(tmp_path, monkeypatch):
     city, open_sources = City(tmp_path), prepare.open_sources
 
-    def saved_meanwhile(*arguments):
+    def saved_meanwhile(*arguments, **options):
         city.save(city.frame[:50])
-        return open_sources(*arguments)
+        return open_sources(*arguments, **options)
 
     with monkeypatch.context() as patch:
         patch.setattr(prepare, "open_sources", saved_meanwhile)
