@@ -63,7 +63,7 @@ def find_buildings(results: Path, typed: str, limit: int = MOST_MATCHES) -> list
     saved = (folder / stored.BUILDINGS).stat()
     described, finder = _prepared(folder.absolute(), saved.st_mtime_ns, saved.st_size)
     return [
-        Match(*(column[row].as_py() for column in described.columns), is_exact)
+        Match._make([*(column[row].as_py() for column in described.columns), is_exact])
         for row, is_exact in finder.find(typed, limit).items()
     ]
 

@@ -26,7 +26,7 @@ def write_link_pages(folder: Path, ids: Sequence[str], lang: Language) -> dict[s
     groups += [later[at : at + ON_A_SHARED_PAGE] for at in range(0, len(later), ON_A_SHARED_PAGE)]
     page, words = _PARTS.get_template("link.html"), subject("map", lang)["link"]
     (folder / FOLDER).mkdir(exist_ok=True)
-    links = {}
+    links: dict[str, str] = {}
     for number, group in enumerate(groups):
         name, targets = f"{FOLDER}/{number}.html", {each: map_link(each) for each in group}
         html = page.render(lang=lang, words=words, targets=targets)

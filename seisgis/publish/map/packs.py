@@ -108,7 +108,7 @@ def read_script(folder: Path, name: str) -> bytes | None:
     try:
         text = (folder / DATA_FOLDER / f"{name}.js").read_bytes().split(b'"')[3]
         return isal_zlib.decompress(base64.b64decode(text))
-    except (OSError, IndexError, ValueError, isal_zlib.error):
+    except (OSError, IndexError, ValueError, isal_zlib.error):  # type: ignore[misc]
         return None
 
 

@@ -117,9 +117,13 @@ def write_public_map(
 ) -> None:
     """A page holds all of its data, shown or not, so this one is given only published totals."""
     lang = backdrop.options.lang
-    listed = [areas.township(t.code, t.county, t.town) | _counts(t) for t in totals.townships]
     unplaced = {v.towncode: _counts(v) for v in totals.villages if not v.code}
-    listed = [township | {"villageless": unplaced.get(township["code"])} for township in listed]
+    listed = [
+        areas.township(t.code, t.county, t.town)
+        | _counts(t)
+        | {"villageless": unplaced.get(t.code)}
+        for t in totals.townships
+    ]
     listed += [
         areas.village(v.code, v.towncode, v.village) | _counts(v) for v in totals.villages if v.code
     ]
