@@ -2,7 +2,7 @@
 
 import { byId } from "./page.js";
 
-const PAGE_PX = { width: 1030, height: 590 }; // what A4 landscape leaves for the map
+const PAGE_PX = { width: 1030, height: 520 }; // what A4 landscape leaves beside warnings and credits
 
 /** @param {L.Map} map */
 export function startPrinting(map) {

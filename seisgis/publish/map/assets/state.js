@@ -82,7 +82,9 @@ export function followView(map, home, maxZoom) {
     if (view && state.at !== current())
       map.setView([view[1], view[2]], view[0], { animate: false });
   });
-  map.on("moveend", () => choose({ at: current() }));
+  // A move that ends between a new address and its event must not write the old one back.
+  const isCurrent = () => JSON.stringify(stateInAddress()) === JSON.stringify(state);
+  map.on("moveend", () => isCurrent() && choose({ at: current() }));
 }
 
 /** The legend stands open at the left of a wide map, and a ring and its name need room too. */
