@@ -14,10 +14,12 @@ class PlainRule:
     def __init__(self, key: Floats, cost: Floats, priority: Floats) -> None:
         self._place = np.unique(key, return_inverse=True)[1] + 1
         self._figures, self._dearest_ntd = (cost, priority), cost.max(initial=0)
-        self._sums = [np.bincount(self._place, f, 1).cumsum(dtype=float) for f in self._figures]
+        self._sums = [
+            np.bincount(self._place, f, 1).cumsum().astype(np.float64) for f in self._figures
+        ]
 
     def reach(self, money_ntd: float) -> float:
-        return float(np.interp(money_ntd, *self._sums))
+        return float(np.interp(money_ntd, self._sums[0], self._sums[1]))
 
     def reach_skipping(self, money_ntd: float) -> float:
         """Without the steps that cost more than all the money, which would swallow it unfairly."""
@@ -31,4 +33,4 @@ class PlainRule:
         for sums, figure in zip(self._sums, self._figures, strict=True):
             skipped = np.bincount(self._place[dear], figure[dear], len(sums))[:end]
             left.append(sums[:end] - skipped.cumsum())
-        return max(float(np.interp(money_ntd, *left)), 0)
+        return max(float(np.interp(money_ntd, left[0], left[1])), 0)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import seisgis
+from seisgis.cli import cases
 from tests.publish.small_town import FLATS, SURVEY
 from tests.site.geodata import invented_faults
 
@@ -28,6 +29,8 @@ OPTIONS = {
     "funding": {"central_share": 0.7, "take_up": 0.65, "evaluation_share": 0.9},
     "scenario": "新化斷層",
     "pounding": True,
+    "learn": True,
+    "audit": 5,
     "invented": True,
     "agency": AGENCY,
 }
@@ -92,6 +95,8 @@ def screen_twice(out, inputs, **options):
     invented_faults().to_crs(4326).to_file(inputs / "faults.geojson")
     (inputs / "s.json").write_text(json.dumps(SURVEY["inputs"] | {"id": "SURVEYED"}), "utf-8")
     seisgis.screen(stock(2), out=out, no_publish=True, records=inputs / "records.csv", budget=9e8)
+    cases.add(out, "E0", "declined")
+    cases.add(out, "E1", "notified")
     named = {"records": "other.csv", "join": "tags.csv", "surveys": "s.json"}
     given = {key: inputs / name for key, name in (named | {"faults": "faults.geojson"}).items()}
     seisgis.screen(stock(), out=out, **given, **OPTIONS | options)

@@ -117,6 +117,7 @@ def test_a_districts_page_says_why_and_whom_it_leaves_out(show, full_city):
     assert listed == own.id.tolist()[: max(len(listed), 3)]
     assert f"鄰近活動斷層 {own.near_fault.sum()} 棟" in page.inner_text("main")
     assert "1 棟" in page.inner_text("#unfunded")
+    assert "1 棟因屋主拒絕而未納入" in page.inner_text(".advice")
     assert page.locator(".who a").first.get_attribute("href") == "../map.html#id=RED"
 
     unknown = show(YUJING).inner_text("main")
