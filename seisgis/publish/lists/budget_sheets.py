@@ -95,5 +95,5 @@ def _estimate(found: dict[str | None, list[Item]], totals: Totals, cover: Cover)
 
 
 def _cells(paid: Amounts, figures: tuple[str, ...]) -> list[Cell]:
-    styles = {"taking_part": Style(decimals=1)}
+    styles = {"taking_part": Style(decimals=2)}
     return [Cell(round(getattr(paid, name), 6), styles.get(name, COUNT)) for name in figures]

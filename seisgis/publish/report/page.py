@@ -144,7 +144,7 @@ def _templates(words: Words) -> Environment:
         "number": lambda value: f"{value:,.0f}",
         "percent": phrasing.percent,
         "rough": phrasing.rough,
-        "rough_count": lambda value: f"{value:,.1f}".removesuffix(".0"),
+        "rough_count": lambda value: f"{value:,.2f}".rstrip("0").rstrip("."),
         "score": phrasing.score,
         "district_page": phrasing.district_page,
         "map_link": phrasing.map_link,
