@@ -2,9 +2,9 @@
 
 python benchmarks/earthquakes.py RECORDS --faults FILE --vs30 FILE [--write]
 
-RECORDS is the folder of records that docs/methods/scenario.md describes. --write stores the
-figures for the report. The damage constants were fitted to these same earthquakes, so those rows
-are a fit and no test.
+RECORDS is the folder of records that docs/reference/methods/scenario.md describes. --write stores
+the figures for the report. The damage constants were fitted to these same earthquakes, so those
+rows are a fit and no test.
 """
 
 import argparse

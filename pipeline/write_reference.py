@@ -1,4 +1,4 @@
-"""Write docs/columns.md from the declarations of the columns and flags.
+"""Write docs/reference/columns.md from the declarations of the columns and flags.
 
 python -m pipeline.write_reference
 """
@@ -10,7 +10,7 @@ from seisgis.schema import flags
 from seisgis.schema.columns import ALWAYS, OPTIONAL, Column
 from seisgis.wording import say
 
-PAGE = Path(__file__).parents[1] / "docs" / "columns.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "columns.md"
 TYPES = {"string": "text", "double": "number", "int32": "whole", "bool": "yes/no", "binary": "WKB"}
 
 OPENING = """\

@@ -23,7 +23,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_every_setting_is_in_the_manual():
-    text = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / "settings.md").read_text(encoding="utf-8")
     assert [key for key in Settings.model_fields if not re.search(rf"`\[*{key}\]*`", text)] == []
 
 

@@ -9,7 +9,7 @@ from seisgis.evaluate.survey.workbook import layout
 from tests.evaluate.survey.samples import concrete_case, evaluate, examples, with_every_check
 
 DOCS = Path(__file__).parents[3] / "docs"
-GUIDE = (DOCS / "surveys.md").read_text(encoding="utf-8")
+GUIDE = (DOCS / "how-to" / "surveys.md").read_text(encoding="utf-8")
 
 
 def test_the_example_gives_the_score_that_the_page_says():
@@ -30,7 +30,11 @@ def test_every_promised_step_exists():
 
 
 def test_every_key_and_choice_is_listed():
-    listed = set(re.findall(r"`([^`]+)`", (DOCS / "survey-keys.md").read_text(encoding="utf-8")))
+    listed = set(
+        re.findall(
+            r"`([^`]+)`", (DOCS / "reference" / "survey-keys.md").read_text(encoding="utf-8")
+        )
+    )
     listed |= {re.sub(r"_x(_|$)", r"_y\1", name) for name in listed}
     columns = [
         each for sheet in layout.sheets() for each in sheet.columns if each.key != "direction"
