@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 import pyarrow as pa
+from flask import g
 
 from seisgis.app import web
 from seisgis.cases import dossier, register
@@ -25,18 +26,19 @@ class _Kept:
         self._lost: tuple[object, pa.Table, Finder] | None = None
         self._warmed: Path | None = None
 
-    def catalogue(self, run: Path) -> Catalogue:
-        key = (run, (run / stored.BUILDINGS).stat().st_mtime_ns)
-        with self._lock:
+    def catalogue(self, folder: Path) -> Catalogue:
+        with self._lock:  # first, so that a request that has waited asks for no older run
+            run = stored.find_run(folder)
+            key = (run, (run / stored.BUILDINGS).stat().st_mtime_ns)
             if self._made is None or self._made[0] != key:
                 self._made = None
                 self._made = (key, Catalogue(run))
             return self._made[1]
 
-    def warm(self, run: Path) -> None:
+    def warm(self, folder: Path, run: Path) -> None:
         def prepare() -> None:
             with suppress(OSError, SeisgisError, pa.ArrowException):  # a page will say so
-                self.catalogue(run).find("")
+                self.catalogue(folder).find("")
 
         if run != self._warmed:
             self._warmed = run
@@ -54,13 +56,24 @@ _KEPT = _Kept()
 
 
 def catalogue() -> Catalogue:
-    return _KEPT.catalogue(web.latest())
+    """The same one throughout a request."""
+    if "catalogue" not in g:
+        g.catalogue = _KEPT.catalogue(web.project().folder)
+    return g.catalogue
+
+
+def lacks_entries() -> bool:
+    """Whether a command has changed the register, which the strip of runs would not show."""
+    project = web.project()
+    if project.runner.is_behind or project.runner.progress.is_busy:
+        return False
+    return register.revision(project.folder) != catalogue().manifest.get("cases_revision")
 
 
 def warm() -> None:
     """Start on a new run's catalogue before a screen needs it."""
     if run := web.project().latest():
-        _KEPT.warm(run)
+        _KEPT.warm(web.project().folder, run)
 
 
 def cases_without_building() -> tuple[pa.Table, Finder]:

@@ -162,14 +162,21 @@ class Catalogue:
         keys = self._table.select([*{query.sort, "rank"}]).take(rows)
         return rows[_sorted(keys, query.sort, query.is_descending)], len(fitting) > MOST_FOUND
 
-    def _tests(self, query: Query) -> list[Mask]:
+    def undecided(self, query: Query) -> int:
+        """How many buildings fail the filters only by what is not known of them."""
+        if query.text or not query.options:
+            return 0
+        sure, maybe = (np.logical_and.reduce(self._tests(query, each)) for each in (False, True))
+        return int(np.count_nonzero(maybe) - np.count_nonzero(sure))
+
+    def _tests(self, query: Query, allows_unknown: bool = False) -> list[Mask]:
         tests = []
         for facet in self.facets("en"):
-            wanted, codes = query.options.get(facet.name, ()), self._codes[facet.name]
-            if chosen := [
-                codes == n for n, each in enumerate(facet.options) if each.code in wanted
-            ]:
-                tests.append(np.logical_or.reduce(chosen))
+            if wanted := query.options.get(facet.name):
+                tests.append(passes := np.zeros(self.size, bool))
+                for code, option in enumerate(facet.options):
+                    if option.code in wanted or (allows_unknown and option.unknown):
+                        passes |= self._codes[facet.name] == code
         if query.area:
             tests.append(self._has("towncode", query.area) | self._has("villcode", query.area))
         if query.box:

@@ -71,6 +71,7 @@ def index() -> ResponseReturnValue:
         link=lambda *endpoint, **changes: _address(named, *endpoint, **changes),
         rows=run.rows(rows[(page - 1) * PAGE_ROWS : page * PAGE_ROWS]),
         count=len(rows),
+        undecided=run.undecided(query),
         cut_at=is_cut and MOST_FOUND,
         page=page,
         pages=pages,

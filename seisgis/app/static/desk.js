@@ -74,7 +74,7 @@ function followMap(frame) {
 
   // The app's own bar names the page. The map's keeps its warnings.
   frame.addEventListener("load", () => {
-    for (const part of frame.contentDocument?.querySelectorAll("#masthead :is(h1, a)") ?? [])
+    for (const part of frame.contentDocument?.querySelectorAll("#masthead :is(h1, a, .dated)") ?? [])
       part.setAttribute("hidden", "");
   });
   setInterval(look, WATCH_MS);
