@@ -10,6 +10,7 @@ import weakref
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +90,7 @@ class Catalogue:
         self._spool, self._lock = _Spool(), threading.Lock()
         self._orders: dict[tuple[str, bool], Ints] = {}
         self._finder: search.Finder | None = None
+        self._edges = [0, *accumulate(group.num_rows for group in row_groups(run))]
         self._table, self._codes = self._read()
         self._counts = {name: np.bincount(codes) for name, codes in self._codes.items()}
         self.size: int = self._table.num_rows
@@ -143,8 +145,9 @@ class Catalogue:
         """The rows that fit an id, a name or an address, and whether each fits exactly."""
         with self._lock:
             if self._finder is None:
-                described = self._table.select(search.DESCRIBED).to_batches(1 << 16)
-                self._finder = search.Finder(map(pa.table, described), is_sieved=True)
+                described = self._table.select(search.DESCRIBED)
+                tables = (described[start:end] for start, end in pairwise(self._edges))
+                self._finder = search.Finder(search.ready(self.run, tables), is_sieved=True)
                 pa.default_memory_pool().release_unused()
         return self._finder.find(typed, limit)
 

@@ -304,7 +304,7 @@ def test_an_officer_signs_entries_and_a_viewer_has_no_forms(served):
         office.project.runner.cancel()
         viewer = office.client("viewer-1")
         for path in ("/today", "/buildings", "/building/A5", "/entries/1"):
-            assert set(re.findall(r'method="post" action="(.*?)"', viewer.get(path).text)) == {
-                "/logout"
-            }
+            text = viewer.get(path).text.partition("<main")[2]
+            assert "</h1>" in text and "<button" not in text.partition('id="choice"')[2]
+            assert path == "/buildings" or "<form" not in text
     assert [(entry.id, entry.by) for entry in in_force(served)] == [("A5", "officer-1")]

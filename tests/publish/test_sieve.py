@@ -23,7 +23,7 @@ def test_a_page_that_has_the_needle_always_passes_and_most_others_do_not():
 def test_a_sieved_search_finds_what_the_plain_one_does():
     ids = [f"B{n}" for n in range(1500)]
     doors = [f"臺北市大安區{'仁愛信義和'[n % 5]}平路{n // 5 + 1}號" for n in range(1500)]
-    table = pa.table({"id": ids, "address": doors})
+    table = pa.table({"id": ids, "address": doors, "county": ["臺北市"] * 1500})
     tables = [table.slice(0, 700), table.slice(700)]
     plain, sieved = Finder(tables), Finder(tables, is_sieved=True)
     for row in (0, 255, 256, 699, 700, 1499):

@@ -30,14 +30,14 @@ def _warm() -> None:
 def index() -> ResponseReturnValue:
     desk.warm()
     folder, today, run = web.project().folder, date.today(), web.project().manifest()
-    cases = progress.summary(register.timeline(folder), today)
+    timeline = register.timeline(folder)
+    cases = progress.summary(timeline, states := timeline.states(), today)
     due = register.due(folder, today) if cases["overdue"] or cases["due_soon"] else None
     result_count, results = batches.new_results(folder, today, _FEW)
     recent = batches.recent(folder, _FEW)
     lost = desk.cases_without_building()[0] if cases["events"] else None
     unmatched = []
     if lost is not None and lost.num_rows:
-        states = register.states(folder, None, lost["id"].to_pylist())
         is_open = pc.is_in(lost["id"], states.filter(states["is_open"])["id"])
         unmatched = lost.filter(is_open).to_pylist()
     named = [*(each.id for each in results), *(each.first_id for each in recent)]
