@@ -182,9 +182,12 @@ class _Block(NamedTuple):
 @lru_cache(maxsize=1)
 def _prepared(folder: Path, _modified_ns: int, _size: int) -> tuple[pa.Table, Finder]:
     tables = [group.select(DESCRIBED) for group in row_groups(folder)]
-    # A large city's map has the lines ready, which saves seconds.
-    ready = (packs.read_script(folder, f"{PACK}-{n}") or table for n, table in enumerate(tables))
-    return pa.concat_tables(tables) if tables else pa.table({}), Finder(ready)
+    return pa.concat_tables(tables) if tables else pa.table({}), Finder(ready(folder, tables))
+
+
+def ready(run: Path, groups: Iterable[pa.Table]) -> Iterator[pa.Table | bytes]:
+    """A large city's map has the lines of each row group ready, which saves seconds."""
+    return (packs.read_script(run, f"{PACK}-{n}") or table for n, table in enumerate(groups))
 
 
 def _block(source: pa.Table | bytes, is_sieved: bool) -> _Block:
