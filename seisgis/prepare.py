@@ -24,12 +24,12 @@ from seisgis.inventory.stage import Inventory, read_buildings
 from seisgis.reference import geodata
 from seisgis.reference.geodata import Reference
 from seisgis.runs.prepared import Prepared, key_of
-from seisgis.runs.provenance import FETCHED, Fingerprint
+from seisgis.runs.provenance import DECIDED, FETCHED, Fingerprint
 from seisgis.settings import ReadOptions, SiteOptions
 from seisgis.site.locate import locate
 from seisgis.site.stage import add_site
 
-_READ_FROM = ("inventory", "join", "addresses", "boundaries", FETCHED)
+_READ_FROM = ("inventory", "join", "addresses", "boundaries", FETCHED, DECIDED)
 _SITED_BY = ("faults", "vs30", "boundaries", "liquefaction", "dem", FETCHED)
 
 

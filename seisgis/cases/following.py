@@ -14,8 +14,10 @@ from seisgis.cases import buildings, lineage
 from seisgis.cases.lineage import Link
 from seisgis.engine.arrays import floats, mask, single, texts, with_columns
 from seisgis.engine.partitions import Partition
+from seisgis.inventory.join.matching import with_id
 from seisgis.inventory.place import overlay
 from seisgis.schema.cases import LINKS
+from seisgis.schema.decisions import OTHER_IDS
 from seisgis.schema.findings import CaseLink, Lineage
 
 SAME_SPOT_M = 1.0
@@ -63,6 +65,18 @@ def returns(
                 _link(former, "renumbered" if is_same else "split", holders[former])
             )
     return undone, leading_back
+
+
+def by_decision(lost: pa.Array, city: City) -> list[CaseLink]:
+    """The building that the city merged each into, however far away it stands."""
+    links = []
+    for partition in city.partitions if len(lost) else ():
+        now = partition.read(["id", OTHER_IDS])
+        at = with_id(now, lost)
+        heirs = texts(now, "id").take(at.drop_null()).to_pylist()
+        pairs = zip(heirs, lost.filter(at.is_valid()).to_pylist(), strict=True)
+        links += [_link(id, "merged", former) for id, former in pairs]
+    return sorted(links, key=lambda link: link["former"])
 
 
 def by_lineage(found: Lineage, holders: pa.Array, known: list[Link], city: City) -> list[CaseLink]:

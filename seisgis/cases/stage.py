@@ -157,10 +157,12 @@ def _follow(db: sqlite3.Connection, read: _Read, said: Findings, city: following
 
     found, building = as_now()
     count, has_events = len(new), np.bincount(found.holder, minlength=len(building)) > 0
-    if "identity" in said:
-        holders = found.holders.filter(has_events)
-        new += following.by_lineage(said["identity"]["lineage"], holders, kept, city)
     lost = found.holders.filter(has_events & (building < 0))
+    new += (merged := following.by_decision(lost, city))
+    if "identity" in said:
+        decided = pa.array([link["former"] for link in merged], pa.string())
+        holders = found.holders.filter(has_events & ~mask(pc.is_in(found.holders, decided)))
+        new += following.by_lineage(said["identity"]["lineage"], holders, kept, city)
     formers = pa.array([link["former"] for link in new], pa.string())
     if len(lost := lost.filter(pc.invert(pc.is_in(lost, formers)))):
         new += following.by_place(db, lost, events, city)

@@ -28,7 +28,7 @@ from seisgis.engine.tasks import Task, each
 from seisgis.errors import SeisgisError
 from seisgis.inventory.join import joins
 from seisgis.inventory.join.side_files import SideFile
-from seisgis.inventory.merge import merging, partitioning
+from seisgis.inventory.merge import merging, overruling, partitioning
 from seisgis.inventory.merge.collapsing import collapse
 from seisgis.inventory.merge.merge_keys import MergeKeys, merge_keys
 from seisgis.inventory.place import geometry, placing
@@ -38,15 +38,19 @@ from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read import cleaning, only_in
 from seisgis.inventory.read.crs import shared_by
 from seisgis.inventory.read.sources import Part, Sources
-from seisgis.schema import evidence, flags, problems
+from seisgis.schema import decisions, evidence, flags, problems
 from seisgis.schema.columns import COLUMNS
+from seisgis.schema.decisions import Decision
 from seisgis.schema.findings import Findings
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
 from seisgis.wording import terminal_language
 
 _FEW_VALUES = ("file", "towncode", "villcode")
-_OF_ROWS_ONLY = ("sale_id", "built_on", "land_lot", "county", "town", "village", *evidence.FINDINGS)
+_OF_ROWS_ONLY = (
+    *("sale_id", "built_on", "land_lot", "county", "town", "village", *evidence.FINDINGS),
+    *(decisions.KEY, decisions.CONFIRMED),
+)
 
 
 class Inventory(NamedTuple):
@@ -61,6 +65,7 @@ class _ReadPart(NamedTuple):
     positions: partitioning.Positions
     problems: pa.Table
     joined_rows: list[Ints]  # of each joined file
+    decided: pa.Table
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,7 @@ class _Share:
     cut: partitioning.Cut
     shares_a_door: Mask
     loses_id: Mask
+    overruled: overruling.Overruled
 
 
 def read_buildings(
@@ -85,7 +91,8 @@ def read_buildings(
 
     rows_in = sum(part.rows for part in sources.parts)
     count = -(-rows_in // ROWS_PER_PARTITION)
-    merged = Task(_merge_rows, read, sources.findings, sources.problems, rows_in, count)
+    decided = sources.parts[0].decisions
+    merged = Task(_merge_rows, read, sources.findings, sources.problems, rows_in, count, decided)
     flow = Flow(each(_gather_buildings, range(count), merged=merged, folder=kept), kept)
     flow = flow.reporting(Task(report_of, merged)).reporting(of_addresses)
     if options.addresses:
@@ -125,6 +132,7 @@ def _read_rows(
         partitioning.curve_positions(floats(rows, "lon"), floats(rows, "lat")),
         problems.combine([of_values, of_points, of_addresses, of_places, unplaced, elsewhere]),
         joined_rows,
+        overruling.named(rows, part.decisions),
     )
 
 
@@ -152,13 +160,24 @@ def _uniform(rows: pa.Table) -> pa.Table:
 
 
 def _merge_rows(
-    read: list[_ReadPart], findings: Findings, of_files: pa.Table, rows_in: int, count: int
+    read: list[_ReadPart],
+    findings: Findings,
+    of_files: pa.Table,
+    rows_in: int,
+    count: int,
+    decided: Sequence[Decision],
 ) -> Dealt:
     found = problems.combine([of_files, *(part.problems for part in read)])
     spills = [part.rows for part in read]
     if not (rows_kept := sum(spill.rows for spill in spills)):
         raise _nothing_usable(findings, found)
     merged = merging.merge([part.keys for part in read], partial(_rows_at, spills))
+    firsts = np.cumsum([0] + [spill.rows for spill in spills[:-1]])
+    named = pa.concat_tables(
+        with_columns(part.decided, place=pc.add(part.decided["place"], first))
+        for part, first in zip(read, firsts, strict=True)
+    )
+    merged, overruled = overruling.overrule(merged, named, decided)
     positions = np.concatenate([part.positions for part in read])
     cuts = partitioning.cut(merged.building, positions, count)
     buildings = sum(cut.buildings for cut in cuts)
@@ -171,7 +190,7 @@ def _merge_rows(
         }
     }
     shares = [
-        _Share(spills, cut, merged.shares_a_door[cut.rows], merged.loses_id[cut.rows])
+        _Share(spills, cut, merged.shares_a_door[cut.rows], merged.loses_id[cut.rows], overruled)
         for cut in cuts
     ]
     return Dealt(shares, Report(findings, problems.combine([found, merged.problems])))
@@ -189,6 +208,7 @@ def _gather_buildings(number: int, merged: Dealt, folder: Path) -> Partition:
     rows = _rows_at(share.spills, share.cut.rows)
     if share.loses_id.any():
         rows = with_columns(rows, id=pc.if_else(share.loses_id, None, texts(rows, "id")))
+    rows = share.overruled.onto(rows, share.cut.rows)
     bits = flags.of(rows) | flags.when(Flag.SEVERAL_PERMITS, share.shares_a_door)
     buildings, warnings = collapse(with_columns(rows, flag_bits=bits), share.cut.building)
     return with_problems(Partition.create(folder, buildings), warnings)

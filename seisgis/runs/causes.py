@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from collections.abc import Set as AbstractSet
 
-from seisgis.runs.provenance import FETCHED
+from seisgis.runs.provenance import DECIDED, FETCHED
 from seisgis.schema.columns import CASE, GIVEN
 from seisgis.schema.evidence import FINDINGS
 
@@ -102,6 +102,7 @@ def _likeliest(differs: Names) -> list[str]:
 
 def of_arrival_or_loss(differs: Names) -> list[str]:
     settings = [f"setting:{name}" for name in _READING if name in differs]
+    settings += [DECIDED] * (DECIDED in differs)
     if "inventory" in differs:
         return ["inventory", *settings]
     if not settings and differs & {"boundaries", FETCHED}:
@@ -141,6 +142,8 @@ def _behind_fields(fields: list[str], facts: Names, differs: Names) -> Iterator[
     for name, reach in _READING.items():
         if name in differs and (reach is None or reach.intersection(fields)):
             yield f"setting:{name}"
+    if DECIDED in differs and of_case != set(fields):
+        yield DECIDED
     if differs == {"version"}:
         yield "version"
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
+from seisgis.schema import decisions
 from seisgis.schema.findings import Checksum, Manifest
 from seisgis.settings import THRESHOLDS_OF, Settings
 from seisgis.untrusted import SHAPEFILE_SIDECARS
@@ -34,6 +35,7 @@ FILE_SETTINGS = (
 )
 # Files that no setting names: the official downloads, which runs use unasked.
 FETCHED = "official_data"
+DECIDED = "decisions"
 LIBRARIES = ("numpy", "pyarrow", "shapely", "pyproj", "pyogrio", "rasterio", "geopandas", "dask")
 _NO_EFFECT = {"format_version", "out", "keep_runs", "workers", "scheduler"}
 _SIDECARS = {".shp": SHAPEFILE_SIDECARS, ".tif": (".tfw",), ".gpkg": (".gpkg-wal",)}
@@ -109,6 +111,7 @@ def named_files(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
         value = getattr(settings, role) or ([out / RECORDS] if role == "records" else [])
         for path in value if isinstance(value, list) else [value]:
             yield from ((role, file) for file in _files_of(path.absolute(), out))
+    yield DECIDED, (out / decisions.FILE).absolute()
 
 
 def _files_of(path: Path, out: Path) -> list[Path]:
@@ -203,7 +206,8 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
         for name, value in new["settings"].items()
         if name not in (*_NO_EFFECT, *FILE_SETTINGS) and was.get(name, value) != value
     ]
-    names += [r for r in (*FILE_SETTINGS, FETCHED) if _content(old, r) != _content(new, r)]
+    roles = (*FILE_SETTINGS, FETCHED, DECIDED)
+    names += [r for r in roles if _content(old, r) != _content(new, r)]
     if old.get("cases_revision") != new.get("cases_revision"):
         names.append("cases")
     if any(old["versions"].get(part) != new["versions"].get(part) for part in ("seisgis", "code")):

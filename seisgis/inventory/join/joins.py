@@ -19,7 +19,7 @@ from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import Opened, SideFile
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read import offers
-from seisgis.schema import evidence, flags, problems
+from seisgis.schema import decisions, evidence, flags, problems
 from seisgis.schema.findings import Join
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
@@ -81,12 +81,15 @@ class _Choice:
 def _choose_matches(number: int, side: SideFile, matches: Matches, used: list[Ints]) -> _Choice:
     rows, by_sale = side.rows.read(), used[number]
     matches = matches[~np.isin(matches.row, by_sale)]
-    ids_ignored = join_keys.are_coincidence(matches, rows)
-    by_key = matches.way == Way.KEY
+    is_confirmed = is_known(rows, decisions.CONFIRMED)[matches.row]
+    ids_ignored = join_keys.are_coincidence(matches[~is_confirmed], rows)
+    by_key = (matches.way == Way.KEY) & ~is_confirmed
     if ids_ignored:
         matches = matches[~by_key]
     elif by_key.any():  # where the files share their ids, another id is another building
-        matches = matches[by_key | ~(matches.has_id & is_known(rows, "id")[matches.row])]
+        matches = matches[
+            by_key | is_confirmed | ~(matches.has_id & is_known(rows, "id")[matches.row])
+        ]
     matches = matches.surest()
 
     # A point beside a building says little if another is on it. A hazard tag is kept regardless.

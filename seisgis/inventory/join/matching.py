@@ -17,12 +17,13 @@ from seisgis.inventory.join import crowds
 from seisgis.inventory.join.door_pairs import shared_doors
 from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.place import overlay
-from seisgis.schema import flags
+from seisgis.schema import decisions, flags
 from seisgis.schema.flags import Flag
 
 _BUILDING_COLUMNS = (
     *overlay.BUILDING_COLUMNS,
     *("lat", "id", "address", "doors", "towncode", "year_built", "has_footprint"),
+    decisions.OTHER_IDS,
 )
 
 
@@ -181,7 +182,7 @@ def _pairs(
     """Every row's pairs, with a sample of any crowd; or all the pairs of `only` these rows."""
     buildings = partition.read(_BUILDING_COLUMNS)
     wanted = np.ones(others.num_rows, dtype=bool) if only is None else only
-    of_id = pc.index_in(texts(others, "id"), texts(buildings, "id"), skip_nulls=True)
+    of_id = with_id(buildings, pc.coalesce(texts(others, decisions.CONFIRMED), texts(others, "id")))
     keyed = np.flatnonzero(mask(of_id.is_valid()) & wanted)
     doors = shared_doors(buildings, others, of_id, only)
     found = [
@@ -201,6 +202,16 @@ def _pairs(
         given = {"distance_m": hits.distance_m, "is_sampled": is_crowded[building] & (only is None)}
         found.append(_table(buildings, others, Way.POSITION, building, hits.other, **given))
     return pa.concat_tables(found)
+
+
+def with_id(buildings: pa.Table, ids: pa.Array) -> pa.Array:
+    """The building that has each id, or that the city's decisions gave it to."""
+    found = pc.index_in(ids, texts(buildings, "id"), skip_nulls=True)
+    if decisions.OTHER_IDS not in buildings.column_names:
+        return found
+    others = pc.split_pattern(texts(buildings, decisions.OTHER_IDS), decisions.SEPARATOR)
+    at = pc.index_in(ids, others.flatten(), skip_nulls=True)
+    return pc.coalesce(found, pc.list_parent_indices(others).take(at).cast(found.type))
 
 
 def _table(

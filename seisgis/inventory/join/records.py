@@ -19,7 +19,7 @@ from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read.sources import open_sources
-from seisgis.schema import evidence, flags, problems
+from seisgis.schema import decisions, evidence, flags, problems
 from seisgis.schema.columns import CHOSEN_PREFIX, GIVEN
 from seisgis.schema.findings import Records
 from seisgis.schema.flags import Flag
@@ -48,14 +48,14 @@ def apply_records(
 ) -> Flow:
     if (path := options.records) is None:
         return flow
-    opened = side_files.read(path, "records", _reading(path, options), flow.folder / "records")
+    opened = side_files.read(path, "records", reading(path, options), flow.folder / "records")
     side = side_files.placed(opened, gazetteer, flow)
     candidates = matching.candidates(flow, side, crs, by_position=False)
     dealt = flow.together(_share_records, side, candidates)
     return flow.deal(dealt, apply_rows, crs=crs, relocate=relocate)
 
 
-def _reading(path: Path, options: ReadOptions) -> ReadOptions:
+def reading(path: Path, options: ReadOptions) -> ReadOptions:
     # The user's choices of columns must not undo the workbook's own headings.
     column = {} if records_workbook.is_ours(path) else options.column
     return options.model_copy(update={"column": column, "encoding": None})
@@ -66,7 +66,7 @@ def own_columns(options: ReadOptions, work: Path) -> list[str]:
     if (path := options.records) is None or not options.publish_columns:
         return []
     (folder := work / "headings").mkdir(parents=True, exist_ok=True)
-    sources = open_sources([path], _reading(path, options), folder, role="records")
+    sources = open_sources([path], reading(path, options), folder, role="records")
     return [name for part in sources.parts for name in part.layout.extras]
 
 
@@ -99,7 +99,7 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     rows = rows.take(matches.row)
     by_address, is_spread = matches.way == Way.ADDRESS, matches.is_spread()
     is_typed_point = mask(pc.equal(texts(rows, "located_by"), "geometry"))
-    is_at_door = matches.is_among(by_door)
+    is_at_door = matches.is_among(by_door) | (is_known(rows, decisions.CONFIRMED) & ~by_address)
     specific = [
         name for name in (*_SETTLED, *evidence.FINDINGS) if name not in _TRUE_OF_ANY_AT_THE_DOOR
     ]

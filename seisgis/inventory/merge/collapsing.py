@@ -25,7 +25,7 @@ from seisgis.geo import wkb
 from seisgis.inventory.merge.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
 from seisgis.inventory.merge.merge_keys import is_address_range
 from seisgis.inventory.place.geometry import repair
-from seisgis.schema import evidence, flags, problems
+from seisgis.schema import decisions, evidence, flags, problems
 from seisgis.schema.columns import COLUMNS, LOCATED_BY
 from seisgis.schema.flags import Flag
 
@@ -94,7 +94,8 @@ def _collapse_groups(groups: _Groups) -> tuple[pa.Table, pa.Table]:
         settled[name], disagree[name] = _settle(groups, name)
 
     warned = [name for name in _WORTH_A_WARNING if name in disagree]
-    is_far_apart = _is_far_apart(groups)
+    is_decided = groups.highest(floats(rows, decisions.UNITED)) == 1
+    is_far_apart = _is_far_apart(groups) & ~is_decided
     bits = np.bitwise_or.reduceat(flags.of(rows), groups.starts) & ~np.uint64(_PLACE_FLAGS)
     bits |= flags.of(merged) | flags.when(Flag.ROWS_DISAGREE, is_far_apart)
     for name in warned:
@@ -136,6 +137,8 @@ def _settle(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
         return _joined(groups, single(in_order), groups.number, ";"), agreed
     if name == "doors":
         return _all_distinct(groups, texts(rows, name), ";"), agreed
+    if name == decisions.OTHER_IDS:
+        return _all_distinct(groups, texts(rows, name), decisions.SEPARATOR), agreed
     if name == "address":
         return _addresses(groups), agreed
     values = single(rows[name])
@@ -202,7 +205,8 @@ def _is_far_apart(groups: _Groups) -> Mask:
 def _join_footprints(groups: _Groups, merged: pa.Table) -> pa.Table:
     """A building drawn in several pieces under one id gets them all, and their joint area."""
     rows = groups.rows
-    is_piece = (floats(rows, "has_footprint") == 1) & mask(texts(rows, "id").is_valid())
+    is_named = mask(texts(rows, "id").is_valid()) | (floats(rows, decisions.UNITED) == 1)
+    is_piece = (floats(rows, "has_footprint") == 1) & is_named
     in_pieces = np.add.reduceat(is_piece, groups.starts, dtype=int) > 1
     if not in_pieces.any():
         return merged

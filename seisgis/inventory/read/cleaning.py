@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Mask, floats, labelled, mask, single, texts
-from seisgis.inventory.read import headings, limits
+from seisgis.inventory.read import headings, limits, mending
 from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.read.sources import Part
@@ -17,7 +17,7 @@ from seisgis.inventory.read.values import labels, permit_numbers, remarks, tags
 from seisgis.inventory.read.values.cells import as_text, distinct, tidy_text
 from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.inventory.read.values.plausibility import contradictions
-from seisgis.schema import flags, problems
+from seisgis.schema import decisions, flags, problems
 from seisgis.schema.columns import GIVEN, TEXT, WHOLE, YES_NO
 from seisgis.schema.evidence import WORST_TAG_FIRST
 from seisgis.schema.flags import Flag
@@ -29,10 +29,11 @@ _PASSED_ON = (
     *("file", "row", "id", "sale_id", "name", "address", "land_lot", "county", "town", "village"),
     *("towncode", "villcode", "x", "y", "geometry", "vs30_m_s", "site_class"),
     *(column.name for column in GIVEN),
-    *("footprint_m2", "built_on", "is_permit"),
+    *("footprint_m2", "built_on", "is_permit", decisions.KEY, decisions.CONFIRMED),
 )
 # Hsinchu County's address file writes 150G- for 150巷, and 1I- for 1號.
 _LETTER_FOR = {"巷": r"(.)[A-Z]-$", "弄": r"(.)[A-Z]-$", "號": r"([0-9０-９])I-"}
+_KEY = "<key>"
 _MARKS = r"^[※*＊#＃`★☆●◎▲△✓]+\s*"
 _OF_THE_NEW_WORK = (
     "year_built",
@@ -90,7 +91,7 @@ class _Rows:
 def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     """The part's buildings and problems. Each of its rows is among the first or is rejected."""
     layout = part.layout
-    cells, rejections = _buildings_only(part.piece.read(layout.sources), part)
+    cells, rejections = _buildings_only(_cells(part), part)
     rows = _Rows(part.file, single(cells[ROW]))
     for name in sorted(layout.columns, key=lambda name: name != "id"):  # problems quote the id
         _read(rows, name, cells, layout)
@@ -106,6 +107,7 @@ def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     for column in _free_text(layout):
         _take_tags_from_remarks(rows, column, cells, layout)
     _settle_years(rows, cells, layout, options)
+    _take_decided(rows, cells, part)
     _fill_constants(rows, layout)
     _check_together(rows)
     if "is_mixed" in rows.columns:
@@ -123,6 +125,15 @@ def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     return pa.table(passed | extras | {"flag_bits": rows.bits}), problems.combine(
         [rejections, *rows.problems]
     )
+
+
+def _cells(part: Part) -> pa.Table:
+    cells = part.piece.read(part.layout.sources)
+    if not part.decisions:
+        return cells
+    decided = mending.Decided.of(mending.row_keys(cells, part.layout), part.decisions)
+    cells = mending.without_mended(cells, part.layout, decided)
+    return cells.append_column(_KEY, pa.array(decided.keys))
 
 
 def _buildings_only(cells: pa.Table, part: Part) -> tuple[pa.Table, pa.Table]:
@@ -285,6 +296,18 @@ def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOpt
         rows.report(is_alteration, "values.alteration_permit", column=source, value=kind)
         for name in _OF_THE_NEW_WORK:
             rows.forget(name, is_alteration)
+
+
+def _take_decided(rows: _Rows, cells: pa.Table, part: Part) -> None:
+    if not part.decisions:
+        return
+    decided = mending.Decided.of(cells[_KEY].to_numpy(), part.decisions)
+    rows.columns |= {decisions.KEY: pa.array(decided.keys), decisions.CONFIRMED: decided.confirmed}
+    for field, typed in decided.typed.items():
+        is_typed = mask(typed.is_valid())
+        for name, parsed in read_field(field, typed, Habits()).items():
+            rows.forget(name, is_typed)
+            rows.fill(name, pc.if_else(is_typed, parsed.values, None))
 
 
 def _fill_constants(rows: _Rows, layout: Layout) -> None:

@@ -11,14 +11,15 @@ import pyarrow as pa
 
 from seisgis.engine.arrays import Floats
 from seisgis.errors import SeisgisError
-from seisgis.geo.projection import in_taiwan
+from seisgis.geo.projection import DEGREES, in_taiwan
 from seisgis.inventory.read import choices, crs, limits, offers, recognition, selection
 from seisgis.inventory.read.formats import frames, opening
 from seisgis.inventory.read.formats.table import SAMPLE_ROWS, SHAPE, Piece, RawTable, Reading
 from seisgis.inventory.read.recognition import Layout
 from seisgis.inventory.read.selection import Chosen
 from seisgis.inventory.read.values.habits import habits_of
-from seisgis.schema import problems
+from seisgis.schema import decisions, problems
+from seisgis.schema.decisions import Decision
 from seisgis.schema.findings import Input, Offer
 from seisgis.settings import ReadOptions
 
@@ -35,6 +36,7 @@ class Part:
     piece: Piece
     layout: Layout
     crs: str | None
+    decisions: tuple[Decision, ...] = ()
 
     @property
     def rows(self) -> int:
@@ -75,11 +77,19 @@ def open_sources(
     )
     sources = of_tables(found.require(), role)
     originals = [path for file in (*found.files, *consulted) for path in file.originals]
+    decided = decisions.in_force(options.out, role)
     return replace(
         sources,
+        parts=[_with_decisions(part, decided) for part in sources.parts],
         files=list(dict.fromkeys(originals)),
         problems=problems.combine([found.problems, sources.problems]),
     )
+
+
+def _with_decisions(part: Part, decided: tuple[Decision, ...]) -> Part:
+    """A position may be typed for a row of a file that has none."""
+    has_typed_point = any(each.values.get("x") for each in decided)
+    return replace(part, decisions=decided, crs=part.crs or (DEGREES if has_typed_point else None))
 
 
 def from_frame(
