@@ -67,9 +67,10 @@ def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str
     queue = buildings.take(order)
     queue = with_columns(
         queue,
+        is_ranked=is_ranked[order],
         reason=labelled(reason[order], REASONS),
-        report=_looked_up(queue["id"], said),
-        result=_looked_up(queue["id"], progress.done(seen, reports.of_id)),
+        report=looked_up(queue["id"], said),
+        result=looked_up(queue["id"], progress.done(seen, reports.of_id)),
     )
     notes = [*quake.notes, *_notes(results, reports)]
     return Assessed(
@@ -114,7 +115,7 @@ def _is_among(ids: pa.ChunkedArray, chosen: Collection[str]) -> Mask:
     return mask(pc.is_in(ids, pa.array(list(chosen), pa.string())))
 
 
-def _looked_up(ids: pa.ChunkedArray, of_id: dict[str, str]) -> pa.ChunkedArray:
+def looked_up(ids: pa.ChunkedArray, of_id: dict[str, str]) -> pa.ChunkedArray:
     keys, values = (pa.array(list(each), pa.string()) for each in (of_id, of_id.values()))
     return values.take(pc.index_in(ids, keys))
 

@@ -37,6 +37,13 @@ def problems_by_code(folder: Path, each: int) -> list[Kind]:
     return sorted(kinds, key=lambda kind: (kind.rows[0]["severity"], -kind.total))
 
 
+def problems_where(folder: Path, wanted: pc.Expression) -> pa.Table:
+    types = dict.fromkeys(WORDED_COLUMNS, "string")
+    blocks = [block.filter(wanted) for block in _blocks(folder / "problems.csv", types)]
+    rows = pa.concat_tables([pa.schema(types).empty_table(), *blocks])
+    return pa.table([as_typed(column).fill_null("") for column in rows.columns], WORDED_COLUMNS)
+
+
 def changes_by_kind(folder: Path, each: int) -> list[Kind]:
     return _kinds(folder / CHANGES, CHANGE_COLUMNS, ("change",), each)
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from seisgis.schema.findings import Manifest
 
 FOLDER, RECORD = "quakes", "quake.json"
+QUEUE = ".queue.parquet"  # from which the app shows what waits
 FORMAT_VERSION = 1
 # Why a building is in the queue, in the order of inspection.
 REASONS = ("reported", "essential", "tagged", "likely")
@@ -99,7 +100,8 @@ class Assessed(NamedTuple):
     # `pga_g`, `pgv_cm_s`, `intensity`, `p_severe`, `is_guess` and `inspect_rank`.
     buildings: pa.Table
     # Those with a rank, in order, and also `reason`, `report`, `result` (null while it waits),
-    # `team`, and `at_lon` and `at_lat`, which stand in where there is no point.
+    # `team`, `is_ranked` (even with no report), and `at_lon` and `at_lat`, which stand in where
+    # there is no point.
     queue: pa.Table
     days: list[Day]
     unplaced: list[DamageReport]

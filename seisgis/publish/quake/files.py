@@ -16,13 +16,17 @@ from seisgis.publish.phrasing import Words
 from seisgis.publish.quake import pages, statements
 from seisgis.schema.cases import INSPECTED
 from seisgis.schema.columns import COLUMNS
-from seisgis.schema.quakes import Assessed, Day
+from seisgis.schema.quakes import QUEUE, Assessed, Day
 from seisgis.text.csv_output import write_csv
 
 PAGES = ("index.html", "teams.html", "map.html")
 RETURNS = "teams.xlsx"
-NAMES = (*PAGES, "buildings.parquet", "queue.csv", "daily.csv", "problems.csv", RETURNS)
+NAMES = (*PAGES, "buildings.parquet", "queue.csv", "daily.csv", "problems.csv", QUEUE, RETURNS)
 STORED = ("id", "pga_g", "pgv_cm_s", "intensity", "p_severe", "inspect_rank", "is_guess")
+_KEPT = (
+    *("id", "name", "address", "town", "intensity", "p_severe", "inspect_rank", "reason", "report"),
+    *("team", "is_ranked"),
+)
 _LISTED = (
     *("id", "name", "address", "town", "village", "lon", "lat"),
     *("people", "pga_g", "pgv_cm_s", "intensity", "p_severe"),
@@ -45,6 +49,7 @@ def write(found: Assessed, paths: Mapping[str, Path]) -> None:
 
 def _write_tables(found: Assessed, words: Words, paths: Mapping[str, Path]) -> None:
     pq.write_table(found.buildings.select(STORED), paths["buildings.parquet"], store_schema=False)
+    pq.write_table(found.queue.select(_KEPT), paths[QUEUE], store_schema=False)
     write_csv(paths["queue.csv"], [_queue(found.queue, words)])
     headings = [words(f"quake.column.{name}") for name in Day._fields]
     write_csv(

@@ -1,0 +1,57 @@
+"""The app's long work other than runs: one task as JSON on standard input, and a line in reply."""
+
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from seisgis.errors import explained, message
+from seisgis.wording import LANGUAGES
+
+
+def _export(folder: Path, run: str, file: str) -> None:
+    from seisgis.publish.export.formats import export
+
+    export(folder / run, folder / file)
+
+
+def _quake(folder: Path, name: str, files: dict[str, str], source: Any, options: Any) -> None:
+    from seisgis.aftermath import folder as quakes
+    from seisgis.aftermath import sources
+
+    paths = {role: Path(path) for role, path in files.items()}
+    reports, county = paths.pop("reports", None), "stations" in paths and quakes.county(folder)
+    earthquake = sources.earthquake(**paths, **source, county=county or "")
+    quakes.update(folder, name, earthquake, reports=reports, **options)
+
+
+def _learning(folder: Path, file: str) -> None:
+    import pyarrow.parquet as pq
+
+    from seisgis import job, settings_file
+    from seisgis.runs.layout import SETTINGS
+    from seisgis.text.saving import draft_of
+
+    manifest, moved = job.preview(settings_file.load(folder / SETTINGS, out=folder, learn=True))
+    with draft_of(folder / file) as draft:
+        changes = json.dumps(manifest.get("changes"))
+        pq.write_table(moved.replace_schema_metadata({"changes": changes}), draft)
+
+
+_TASKS: dict[str, Any] = {"export": _export, "quake": _quake, "learning": _learning}
+
+
+def main() -> None:
+    given, said = json.load(sys.stdin), {}
+    try:
+        _TASKS[given.pop("task")](Path(given.pop("folder")), **given)
+    except Exception as fault:
+        said = {lang: message(explained(fault), lang) for lang in LANGUAGES}
+    with suppress(OSError):  # the app may have gone
+        print(f"\n{json.dumps({'error': said})}", flush=True)
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        main()
