@@ -11,6 +11,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from seisgis.demo import wherever_installed
 from seisgis.errors import SeisgisError
 from seisgis.settings import FORMAT_VERSION, FileOptions, Settings
 from seisgis.text.text_files import read_text
@@ -30,7 +31,9 @@ def load(config: Path | None, **overrides: Any) -> Settings:
         from_file = _read(config)
         _checked(from_file, str(config))
         _check_paths(from_file, config)
-        from_file = with_paths(from_file, lambda path: _absolute(config.parent / path))
+        from_file = with_paths(
+            from_file, lambda path: wherever_installed(_absolute(config.parent / path))
+        )
     if isinstance(given.get("column"), dict):
         given["column"] = from_file.get("column", {}) | given["column"]
     settings = _checked(from_file | with_paths(given, _absolute), None)

@@ -12,6 +12,7 @@ from seisgis import settings_file
 from seisgis.app.accounts import Accounts
 from seisgis.app.runner import Runner
 from seisgis.errors import SeisgisError
+from seisgis.runs import launcher
 from seisgis.runs.layout import SETTINGS, Layout, rename
 from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
@@ -33,6 +34,7 @@ class Project:
             self.layout.private.mkdir(parents=True, exist_ok=True)
         except OSError:
             raise SeisgisError("runs.cannot_write", folder=folder) from None
+        self.untold = launcher.renew(self.layout)  # for the first administrator to come
 
     def settings(self) -> Settings:
         with self.lock:

@@ -49,6 +49,9 @@ def _leads_somewhere(endpoint: str) -> bool:
 
 def _notices() -> list[tuple[str, str]]:
     notices = g.visit.notices if g.visit and "X-Polling" not in request.headers else []
+    if g.get("project") and web.may("administrator") and "X-Polling" not in request.headers:
+        notices += [("warning", web.told(notice)) for notice in g.project.untold]
+        g.project.untold.clear()
     return [notices.pop(0) for _ in list(notices)]
 
 

@@ -4,7 +4,9 @@ Each ends with a checksum of its own text, which shows whether the user has edit
 """
 
 import os
+import re
 import shlex
+import sys
 import zlib
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
@@ -24,6 +26,7 @@ from seisgis.settings import Settings
 from seisgis.wording import say
 
 _SEAL = "written by seisgis"
+_CALL = re.compile(r"^(.+) -m seisgis run ", re.MULTILINE)
 
 
 def save(layout: Layout, settings: Settings) -> list[SeisgisError]:
@@ -32,10 +35,18 @@ def save(layout: Layout, settings: Settings) -> list[SeisgisError]:
         return []
     try:
         notices = _save_settings(layout, settings)
-        _save_script(layout, settings)
+        notices += _save_script(layout, settings.no_publish)
     except PermissionError:
         return [SeisgisError("runs.launcher_not_saved", file=layout.out / SETTINGS)]
     return notices
+
+
+def renew(layout: Layout) -> list[SeisgisError]:
+    """Have a script that another copy of seisgis wrote call this one. Returns what to tell."""
+    with suppress(OSError, SeisgisError):  # the next run tries again, and explains
+        if _other_python(_script(layout)):
+            return _save_script(layout, settings_file.load(layout.out / SETTINGS).no_publish)
+    return []
 
 
 def saved_settings(layout: Layout) -> bytes | None:
@@ -92,16 +103,35 @@ def _gives(config: Path, settings: Settings) -> bool:
         return False
 
 
-def _save_script(layout: Layout, settings: Settings) -> None:
-    opened = "latest" if settings.no_publish else "latest/index.html"
-    if os.name == "nt":
-        name, content = WINDOWS_LAUNCHER, windows_script(opened)
-    else:
-        name, content = SHELL_LAUNCHER, shell_script(opened)
-    path = layout.out / name
+def _script(layout: Layout) -> Path:
+    return layout.out / (WINDOWS_LAUNCHER if os.name == "nt" else SHELL_LAUNCHER)
+
+
+def _save_script(layout: Layout, no_publish: bool) -> list[SeisgisError]:
+    opened = "latest" if no_publish else "latest/index.html"
+    content = windows_script(opened) if os.name == "nt" else shell_script(opened)
+    path = _script(layout)
+    other, is_the_users = _other_python(path), _is_the_users(path)
     # Left alone if it is up to date, since it may be the very script that is running.
-    if not _is_the_users(path) and not (path.exists() and path.read_bytes() == content):
-        write_whole(path, content, via=layout.scratch, executable=True)
+    if not is_the_users and not (path.exists() and path.read_bytes() == content):
+        write_whole(path, content, via=layout.private, executable=True)
+    key = "upgrading.edited_launcher" if is_the_users else "upgrading.moved_program"
+    return [SeisgisError(key, file=path, python=other)] if other else []
+
+
+def _other_python(script: Path) -> str | None:
+    """The interpreter that a script calls, if it is of another installation than this one."""
+    if not script.is_file():
+        return None
+    call = _CALL.search(script.read_text(encoding="utf-8", errors="replace"))
+    with suppress(ValueError):
+        is_cmd = script.name == WINDOWS_LAUNCHER
+        if call and (words := [call[1].strip('"')] if is_cmd else shlex.split(call[1])):
+            python = Path(words[-1].replace("%%", "%") if is_cmd else words[-1])
+            # By folder, since python, python3 and pythonw are one installation.
+            if python.is_absolute() and python.parent != Path(sys.executable).parent:
+                return str(python)
+    return None
 
 
 def shell_script(opened: str) -> bytes:
