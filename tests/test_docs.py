@@ -33,3 +33,13 @@ def test_the_readme_s_python_example_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(example, {})
     assert "preliminary_evaluation" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["screen", "site_demand", "evaluate_survey", "SeisgisError"])
+def test_each_public_name_has_an_example_that_prints_what_it_says(name, monkeypatch, capsys):
+    text = (ROOT / "docs" / "reference" / "settings.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    example = next(each for each in examples if f"seisgis.{name}" in each)
+    monkeypatch.chdir(ROOT)
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", example)

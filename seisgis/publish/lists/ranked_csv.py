@@ -25,6 +25,11 @@ from seisgis.wording import say
 
 RANKS_AT_ONCE = 65_536
 _SCORES = ("score", "score_low", "score_high", "official_score")
+# These go last, since spreadsheets look the others up by position.
+_ADDED_SINCE_0_1 = {
+    *("p_before_2000", "top_percent", "case_step", "case_due", "city_cost_ntd"),
+    *("pgv_cm_s", "p_severe"),
+}
 
 
 def invented_notice(options: PageOptions) -> dict[str, str]:
@@ -49,7 +54,8 @@ def _write_priorities_csv(folder: Path, groups: list[Partition], fixed: list[str
 
 
 def _names(folder: Path) -> list[str]:
-    return ["rank", *(n for n in footer(folder).schema.names if n not in ("rank", "geometry"))]
+    others = (n for n in footer(folder).schema.names if n not in ("rank", "geometry"))
+    return ["rank", *sorted(others, key=_ADDED_SINCE_0_1.__contains__)]
 
 
 def _format_csv_lines(group: RowGroup, work: Path, fixed: Mapping[str, str]) -> Partition:
