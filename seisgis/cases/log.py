@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -101,10 +101,32 @@ class Log:
         thread = np.concatenate([own[plain], more["thread"].to_numpy() + len(holders)])
         is_same = np.concatenate([np.ones(len(plain), bool), mask(more["is_same_building"])])
         day = days(events, "on")[row]
-        order = np.argsort(thread.astype(np.int64) << 24 | day + (1 << 20), kind="stable")
+        order = np.argsort(_in_order(thread, day), kind="stable")
         kind = pc.index_in(events["event"], pa.array(EVENTS)).to_numpy()[row]
         row, thread, holder, kind, day = (v[order] for v in (row, thread, holder, kind, day))
         return cls(events, holders, row, thread, holder, kind, day, is_same[order])
+
+    def with_others(self, others: pa.Table) -> "Log":
+        """With an `id`, `event` and `on` from other files, first on its day in each thread.
+
+        Their rows follow those of `events`. One that the thread has already is left out.
+        """
+        firsts = np.flatnonzero(np.diff(self.thread, prepend=-1) != 0)
+        first, other = matches(self.holder[firsts], self.holders_of(others["id"]))
+        thread, holder = self.thread[firsts[first]], self.holder[firsts[first]]
+        day = days(others, "on")[other]
+        kind = pc.index_in(others["event"], pa.array(EVENTS)).to_numpy()[other]
+        own, new = _in_order(self.thread, self.day), _in_order(thread, day)
+        kept = np.flatnonzero(~np.isin(new * len(EVENTS) + kind, own * len(EVENTS) + self.kind))
+        kept = kept[np.lexsort((kind[kept], new[kept]))]
+        at, row = np.searchsorted(own, new[kept]), self.events.num_rows + other
+        added = {"row": row, "thread": thread, "holder": holder, "kind": kind, "day": day}
+        return replace(
+            self,
+            events=pa.concat_tables([self.events, others], promote_options="default"),
+            is_same_building=np.insert(self.is_same_building, at, True),
+            **{name: np.insert(getattr(self, name), at, v[kept]) for name, v in added.items()},
+        )
 
     def is_any(self, *names: str) -> Mask:
         return np.isin(EVENTS, names)[self.kind]
@@ -132,6 +154,23 @@ def days(events: pa.Table, name: str) -> Ints:
     return events[name].cast(pa.int32()).fill_null(NO_DAY).to_numpy()
 
 
+def _in_order(thread: Ints, day: Ints) -> Ints:
+    return thread.astype(np.int64) << 24 | day + (1 << 20)
+
+
+def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """Every pair of positions that hold the same value."""
+    order = np.argsort(right, kind="stable")
+    at, other = pairs(*(np.searchsorted(right[order], left, side) for side in ("left", "right")))
+    return at, order[other]
+
+
+def pairs(first: Ints, after: Ints) -> tuple[Ints, Ints]:
+    """Each span's position, beside each number in that span."""
+    span = np.repeat(np.arange(len(first)), after - first)
+    return span, np.arange(len(span)) - (np.cumsum(after - first) - after)[span]
+
+
 def _of_linked(events: pa.Table, rows: Ints, lineage: Lineage) -> pa.Table:
     threads = [(id, thread) for id, held in lineage.threads.items() for thread in held]
     stretches = pa.Table.from_pylist(
@@ -147,6 +186,7 @@ def _of_linked(events: pa.Table, rows: Ints, lineage: Lineage) -> pa.Table:
         ),
     )
     theirs = events.select(["id", "number"]).take(rows).append_column("row", pa.array(rows))
-    pairs = theirs.join(stretches, "id", join_type="inner", use_threads=False)
+    joined = theirs.join(stretches, "id", join_type="inner", use_threads=False)
     number = pc.field("number")
-    return pairs.filter((number > pc.field("after")) & (number <= pc.field("until"))).sort_by("row")
+    is_within = (number > pc.field("after")) & (number <= pc.field("until"))
+    return joined.filter(is_within).sort_by("row")

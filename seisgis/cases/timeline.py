@@ -5,16 +5,17 @@ from datetime import date
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis.cases import findings
-from seisgis.cases.log import NO_DAY, Log, days
-from seisgis.engine.arrays import Ints, Mask, day_span, is_any, is_known, texts
+from seisgis.cases.log import NO_DAY, Log, days, matches, pairs
+from seisgis.engine.arrays import Ints, Mask, is_any, is_known, texts
 from seisgis.prioritise import standing
 from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
-from seisgis.schema.evidence import WORST_TAG_FIRST
+from seisgis.schema.evidence import LIFTINGS, WORST_TAG_FIRST
 
 _EPOCH = date(1970, 1, 1)
-_OF_A_TAG = ["hazard_tag", "evaluated_on", "source"]
+_OF_A_TAG = ["hazard_tag", "status", "evaluated_on", "source"]
 
 
 def day_number(day: date) -> int:
@@ -23,9 +24,10 @@ def day_number(day: date) -> int:
 
 @dataclass(frozen=True)
 class Timeline:
-    """The state of a thread just after each row of the log."""
+    """The state of a thread just after each row of `walked`."""
 
     log: Log
+    walked: Log  # the same, with the turning points that other files give
     opens: Mask
     ends: Mask  # a first event such as `demolished` does both
     is_open: Mask
@@ -34,8 +36,13 @@ class Timeline:
     is_declined: Mask
 
     @classmethod
-    def of(cls, log: Log, elsewhere: pa.Table | None = None) -> "Timeline":
-        """`elsewhere` is the evidence of other files, with each entry's `id`, for its tags."""
+    def of(cls, entered: Log, elsewhere: pa.Table | None = None) -> "Timeline":
+        """`elsewhere` is the evidence of other files, with each entry's `id`.
+
+        It keeps a case open or opens it again, but begins none and moves no deadline.
+        """
+        log = _turning_points(entered, elsewhere)
+        is_own = log.row < entered.events.num_rows
         here = np.arange(len(log.row))
         start = np.maximum.accumulate(np.where(np.diff(log.thread, prepend=-1) != 0, here, 0))
 
@@ -47,22 +54,23 @@ class Timeline:
         def before(values: Mask) -> Mask:
             return np.roll(values, 1) & (here > start)
 
-        is_step = log.is_any(*STEPS)
-        is_first = is_step & ~before(latest(is_step) >= 0)
-        closes, reopens = log.is_any(*CLOSINGS), _reopens(log)
-        reopened = latest(reopens)
+        is_step = log.is_any(*STEPS) & is_own
+        has_begun = latest(is_step) >= 0
+        is_first = is_step & ~before(has_begun)
+        closes, reopened = log.is_any(*CLOSINGS), latest(_reopens(log, is_own) & has_begun)
         may_end = (closes | log.is_any("tag_lifted")) & (latest(closes) > reopened)
-        may_end &= ~_is_tagged(log, may_end, start, elsewhere)
+        may_end &= ~_is_tagged(log, is_own, may_end, start, elsewhere)
         is_open = np.maximum(reopened, latest(is_first)) > latest(may_end)
         was_open = before(is_open)
         opens, ends = is_first | (is_open & ~was_open), ~is_open & (was_open | is_first)
 
         # A case that has ended stays at the event that ended it, and an extension is no step.
-        moves = is_first | closes | (is_open & is_step & ~log.is_any("extended"))
+        moves = opens | closes | (is_open & is_step & ~log.is_any("extended"))
         step = np.where(is_open, latest(moves), latest(closes))
 
         own, default = (days(log.events, name)[log.row] for name in ("due", "default_due"))
-        resets = (own != NO_DAY) | log.is_any(*ENDS_A_DEADLINE) | ~is_open | (here == start)
+        is_met = log.is_any(*ENDS_A_DEADLINE) & is_own
+        resets = (own != NO_DAY) | is_met | ~is_open | (here == start)
         offered = np.where(is_open, np.where(own != NO_DAY, own, default), NO_DAY)
         reset, offers = latest(resets), offered != NO_DAY
         is_taken = offers & (resets | ~before(latest(offers) >= reset))
@@ -70,11 +78,12 @@ class Timeline:
         due = np.where(taken >= reset, offered[taken], NO_DAY)
 
         willing = latest(log.is_any("listed", "applied", "tagged"))
-        return cls(log, opens, ends, is_open, step, due, latest(log.is_any("declined")) > willing)
+        is_declined = latest(log.is_any("declined")) > willing
+        return cls(entered, log, opens, ends, is_open, step, due, is_declined)
 
     def states(self, on: date | None = None) -> pa.Table:
         """Each case at the end of a day: `id`, `is_open`, `step`, `since`, `due`, `is_declined`."""
-        log = self.log
+        log = self.walked
         at = np.flatnonzero(log.day <= (day_number(on) if on else NO_DAY))
         at = at[np.diff(log.thread[at], append=-1) != 0]
         at = at[self.step[at] >= 0]
@@ -99,7 +108,7 @@ class Timeline:
 
     def moves(self) -> tuple[Ints, Ints, Ints]:
         """Each time that a building's case opened (+1) or ended (-1): holder, day and sign."""
-        log = self.log
+        log = self.walked
         opened, ended = np.flatnonzero(self.opens), np.flatnonzero(self.ends)
         at = np.concatenate([opened, ended])
         sign = np.repeat([1, -1], [len(opened), len(ended)])
@@ -112,35 +121,60 @@ class Timeline:
         return log.holder[at[counts]], log.day[at[counts]], sign[counts]
 
 
-def _reopens(log: Log) -> Mask:
-    reopens, at = log.is_any("listed"), np.flatnonzero(log.is_any("tagged", "scored", "detailed"))
+def _turning_points(log: Log, elsewhere: pa.Table | None) -> Log:
+    """The log, with what other files date that may open a case again or lift its tag."""
+    if elsewhere is None:
+        return log
+    found = elsewhere.filter(is_known(elsewhere, "evaluated_on"))
+    found = found.filter(log.holders_of(found["id"]) >= 0)
+    ids, on = texts(found, "id"), _first_days(found)
+    is_gone = is_any(found, "status", "demolished")
+    # A result beside a pass or a retrofit, in one row, is from before it.
+    is_answered = is_any(found, "status", "retrofitted") | is_any(found, "detailed_result", "pass")
+    is_bad = standing.is_adverse(found.drop_columns("hazard_tag")) & ~is_answered & ~is_gone
+    is_fail = is_any(found, "detailed_result", "fail")
+    kinds = {
+        "tagged": is_any(found, "hazard_tag", *WORST_TAG_FIRST) & ~is_gone,
+        "tag_lifted": is_any(found, "hazard_tag", *LIFTINGS) | is_gone,
+        "detailed": is_bad & is_fail,
+        "scored": is_bad & ~is_fail,
+    }
+    others = pa.concat_tables(
+        pa.table({"id": ids, "event": pa.repeat(event, len(on)), "on": on}).filter(chosen)
+        for event, chosen in kinds.items()
+    )
+    return log.with_others(others) if others.num_rows else log
+
+
+def _first_days(entries: pa.Table) -> pa.Array:
+    """Evidence may be dated by its year or month alone."""
+    padded = pc.binary_join_element_wise(texts(entries, "evaluated_on"), "-01-01", "")
+    return pc.utf8_slice_codeunits(padded, 0, len("2025-01-01")).cast(pa.date32())
+
+
+def _reopens(log: Log, is_own: Mask) -> Mask:
+    is_finding = log.is_any("tagged", "scored", "detailed")
+    reopens, at = log.is_any("listed") | is_finding, np.flatnonzero(is_finding & is_own)
     reopens[at] = standing.is_adverse(findings.entries(log, at))
     return reopens
 
 
-def _is_tagged(log: Log, asked: Mask, start: Ints, elsewhere: pa.Table | None) -> Mask:
+def _is_tagged(
+    log: Log, is_own: Mask, asked: Mask, start: Ints, elsewhere: pa.Table | None
+) -> Mask:
     """Whether a tag stands just after each row asked about, as the one standing judges it."""
-    at, of_tags = np.flatnonzero(asked), np.flatnonzero(log.is_any("tagged", "tag_lifted"))
-    moment, own = _pairs(np.searchsorted(of_tags, start[at]), np.searchsorted(of_tags, at, "right"))
+    at = np.flatnonzero(asked)
+    of_tags = np.flatnonzero(is_own & log.is_any("tagged", "tag_lifted", "demolished"))
+    moment, own = pairs(np.searchsorted(of_tags, start[at]), np.searchsorted(of_tags, at, "right"))
     entries = findings.entries(log, of_tags[own]).select(_OF_A_TAG)
     if elsewhere is not None:
-        tags = elsewhere.filter(is_known(elsewhere, "hazard_tag"))
-        holder = log.holders_of(tags["id"])
-        order = np.argsort(holder)
-        spans = (np.searchsorted(holder[order], log.holder[at], side) for side in ("left", "right"))
-        theirs, other = _pairs(*spans)
-        tags = tags.take(order[other]).select(_OF_A_TAG)
-        today = day_span(log.column("on", at[theirs]).cast(pa.string()))[0]
-        is_past = ~(day_span(texts(tags, "evaluated_on"))[0] > today)
+        tags = elsewhere.filter(is_known(elsewhere, "hazard_tag") | is_known(elsewhere, "status"))
+        theirs, other = matches(log.holder[at], log.holders_of(tags["id"]))
+        tags = tags.take(other).select(_OF_A_TAG)
+        is_past = _first_days(tags).cast(pa.int32()).fill_null(0).to_numpy() <= log.day[at[theirs]]
         entries = pa.concat_tables([entries, tags.filter(is_past)])
         moment = np.concatenate([moment, theirs[is_past]])
     stands = standing.stands(entries, moment, len(at))
     is_tagged = np.zeros(len(asked), bool)
     is_tagged[at[moment[stands & is_any(entries, "hazard_tag", *WORST_TAG_FIRST)]]] = True
     return is_tagged
-
-
-def _pairs(first: Ints, after: Ints) -> tuple[Ints, Ints]:
-    """Each span's position, beside each number in that span."""
-    span = np.repeat(np.arange(len(first)), after - first)
-    return span, np.arange(len(span)) - (np.cumsum(after - first) - after)[span]

@@ -36,6 +36,7 @@ class Case:
     def __init__(self):
         self.began = self.is_open = self.awaits_lifting = self.declined = False
         self.due, self.tags, self.added, self.closed = None, set(), [], []
+        self.last_tag = self.demolished = date.min
 
     def take(self, event, on, value, due, default_due):
         is_adverse = value == "fail" or (event == "scored" and float(value) > 30)
@@ -45,11 +46,15 @@ class Case:
             self.added.append(on)
         if event == "tagged":
             self.tags.add((value, on))
+            self.last_tag = on
+        if event == "demolished":
+            self.demolished = on
         if event == "tag_lifted":
             self.tags = {(t, d) for t, d in self.tags if d >= on or value not in (t, "解除列管")}
         if reopens or event in ("closed", "retrofitted", "demolished"):
             self.awaits_lifting = not reopens
-        if self.is_open and self.awaits_lifting and not self.tags:
+        is_tagged = self.tags and self.last_tag > self.demolished
+        if self.is_open and self.awaits_lifting and not is_tagged:
             self.is_open = False
             self.closed.append(on)
         if event in ("declined", "listed", "applied", "tagged"):
