@@ -10,6 +10,7 @@ import weakref
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from seisgis.publish.facts import Facts
 from seisgis.publish.map.facets import Facet, facets
 from seisgis.publish.row_groups import PLACE, chosen_columns, decoded, footer, row_groups
 from seisgis.publish.saved_csv import read_changes, with_changes
+from seisgis.publish.strays import Strays
 from seisgis.schema import stored
 from seisgis.schema.columns import COLUMNS
 from seisgis.wording import LANGUAGES, Language
@@ -121,6 +123,10 @@ class Catalogue:
             parts.append(pa.table(narrow).cast(parts[0].schema))
         whole = pa.concat_tables(parts).unify_dictionaries().combine_chunks()
         return whole, {name: np.concatenate(each) for name, each in codes.items()}
+
+    @cached_property
+    def strays(self) -> Strays:
+        return Strays(self.run, self.manifest)
 
     def facets(self, lang: Language) -> list[Facet]:
         return self._facets[lang]

@@ -37,7 +37,9 @@ def town(tmp_path_factory):
     folder = tmp_path_factory.mktemp("desk")
     with (folder / "town.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([HEADINGS, *inventory()])
-    job.run(settings_file.load(None, inventory=folder / "town.csv", out=folder / "out", lang="en"))
+    (folder / "tags.csv").write_text("address,hazard_tag\n失落路3、5號,紅單\n", encoding="utf-8")
+    files = {"inventory": folder / "town.csv", "join": [folder / "tags.csv"]}
+    job.run(settings_file.load(None, **files, out=folder / "out", lang="en"))
     return folder / "out"
 
 
@@ -81,7 +83,7 @@ def test_from_the_list_to_an_engineers_return_and_back(served, visit, tmp_path):
     page.get_by_role("link", name="Next").click()
     page.check("[name=id][value=A9]")
     assert axe_violations(page) == []
-    press(page, "List…")
+    press(page, "Put on the list…")
     page.get_by_role("button", name="List them").dblclick()
     expect(page.locator("h1")).to_have_text("Buildings listed: 3")
     assert logged(served, "listed") == ["A1", "A2", "A9"]
@@ -138,7 +140,7 @@ def test_a_filter_a_view_or_a_building_on_the_map_can_be_acted_on(served, visit)
     page.check("#pick-card")
     page.check("[value=matching]")
     expect(page.locator("#to-list")).to_have_attribute("href", re.compile("box="))
-    press(page, "List…")
+    press(page, "Put on the list…")
     press(page, "List them")
     expect(page.locator("h1")).to_contain_text("Buildings listed")
     found = sorted(int(id[1:]) for id in logged(served, "listed"))
@@ -235,6 +237,7 @@ def test_the_list_filters_sorts_and_pages(served):
         ),
         ("新建街9號", [], "Not selected: too little is known"),
         ("無名路1號", [], "No data"),
+        ("臺北市大安區失落路5號2樓", [], "To be confirmed"),
         ("無名路1號", [("臺北市大安區無名路1號", "tagged", "紅單")], "On the list"),
     ],
 )
@@ -245,7 +248,7 @@ def test_the_counter_gives_no_all_clear_and_no_rank(served, typed, entered, answ
     sheet = text[text.index("<article") :]
     assert f"<b>{answer}</b>" in sheet and "What to do" in sheet
     assert not re.search("Rank|estimated|Very high|High risk|Low", sheet)
-    assert re.search("not mean that it is safe|no guarantee|red tag|R of 70", sheet)
+    assert re.search("not mean that it is safe|no guarantee|red tag|R of 70|any tag", sheet)
 
 
 def test_the_counter_never_takes_a_neighbour_for_the_address(served):

@@ -10,6 +10,7 @@ from seisgis.cases import dossier
 from seisgis.publish import statements
 from seisgis.publish.card import layout
 from seisgis.publish.search import MOST_MATCHES
+from seisgis.runs import provenance
 
 blueprint = Blueprint("counter", __name__, url_prefix="/counter")
 
@@ -36,9 +37,11 @@ def index() -> ResponseReturnValue:
         matches=[] if case else matches,
         is_cut=len(matches) >= MOST_MATCHES,
         found=case,
+        strays=run.strays.at(typed, case.building["address"] if case else None),
         sheet=case.owner_sheet(t.lang) if case else {},
         contact=layout.contact(web.project().settings().agency, t.lang),
         warnings=statements.warnings(run.manifest, t, briefly=True),
+        changed_records=provenance.changed_since(run.manifest, "records"),
         is_invented=run.manifest.get("invented"),
         today=date.today(),
     )

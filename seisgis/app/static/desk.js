@@ -6,7 +6,8 @@ const KEY = `picked ${document.body.dataset.project}`;
 /** @type {(id: string) => HTMLInputElement | null} */
 const input = (id) => /** @type {HTMLInputElement | null} */ (document.getElementById(id));
 /** @type {(selector: string) => HTMLInputElement[]} */
-const inputs = (selector) => /** @type {HTMLInputElement[]} */ ([...document.querySelectorAll(selector)]);
+const inputs = (selector) =>
+  /** @type {HTMLInputElement[]} */ ([...document.querySelectorAll(selector)]);
 
 const form = document.getElementById("choice");
 const ticks = inputs("input[type=checkbox][name=id]");
@@ -69,12 +70,15 @@ function followMap(frame) {
     lastQuery = `${filter}`;
     for (const hidden of inputs("[name=query]")) hidden.value = lastQuery;
     Object.assign(input("to-list") ?? {}, { search: lastQuery });
-    count(lastQuery).catch(() => input("matching")?.replaceChildren(`${document.body.dataset.offline}`));
+    count(lastQuery).catch(() =>
+      input("matching")?.replaceChildren(`${document.body.dataset.offline}`),
+    );
   }
 
   // The app's own bar names the page. The map's keeps its warnings.
   frame.addEventListener("load", () => {
-    for (const part of frame.contentDocument?.querySelectorAll("#masthead :is(h1, a, .dated)") ?? [])
+    for (const part of frame.contentDocument?.querySelectorAll("#masthead :is(h1, a, .dated)") ??
+      [])
       part.setAttribute("hidden", "");
   });
   setInterval(look, WATCH_MS);
