@@ -20,10 +20,12 @@ from seisgis.evaluate.learning import audit, guesses, tags, teaching
 from seisgis.evaluate.stage import add_surveys, evaluate
 from seisgis.inventory.blanks import records_workbook
 from seisgis.inventory.identity.assign import add_ids
+from seisgis.inventory.identity.succession import follow_ids
+from seisgis.inventory.join.inheriting import readdressed
 from seisgis.inventory.join.records import apply_records, own_columns
 from seisgis.inventory.place.placing import placed_by_era
 from seisgis.prioritise import stage as prioritise
-from seisgis.prioritise.standing import add_standing
+from seisgis.prioritise.standing import add_standing, stands
 from seisgis.quake.scenario import add_scenario
 from seisgis.quake.scenario_fault import find_fault
 from seisgis.reference import geodata
@@ -61,13 +63,21 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     steps: Steps = {"inventory": flow.partitions, "site": sites.done}
 
     flow = add_ids(flow, crs, results.previous, results.draft)
-    recorded = apply_records(flow, reading, gazetteer, crs, city.locate)
+    flow, heirs = follow_ids(flow, crs, results.previous, results.draft, files.checksums)
+    recorded = apply_records(
+        flow,
+        reading,
+        gazetteer,
+        crs,
+        city.locate,
+        lambda side: Task(readdressed, side, heirs, stands),
+    )
     flow = cases.apply_cases(
-        recorded, out, results.previous, of_events, plan.day(), crs, city.locate
+        recorded, heirs, out, results.previous, of_events, plan.day(), crs, city.locate
     )
     flow = sites.add_site(flow)
     if settings.surveys:
-        flow = add_surveys(flow, settings.surveys, settings.lang)
+        flow = add_surveys(flow, settings.surveys, settings.lang, heirs)
     flow = flow.reporting(cases.keep_for_outlook(recorded, flow, results.draft))
     flow = sites.add_keys(flow.each(add_standing))
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from seisgis.engine.arrays import Ints, texts, with_columns
+from seisgis.inventory.identity import register
 from seisgis.inventory.join.matching import same_doors
 from seisgis.inventory.place.addresses.reading import door_keys, read_places
 from seisgis.schema import stored
@@ -38,20 +38,9 @@ def in_results(
     """Those of the columns that the run has, for those of the buildings that it has."""
     if run is None:
         return PLACES.empty_table()
-    with pq.ParquetFile(run / stored.BUILDINGS) as file:
-        names = [name for name in file.schema_arrow.names if columns is None or name in columns]
-        if ids is None:
-            return file.read(names)
-        wanted = ids if isinstance(ids, pa.Array) else pa.array(list(ids), pa.string())
-        parts = [file.schema_arrow.empty_table().select(names)]
-        for group in range(file.num_row_groups):
-            if (
-                (is_wanted := pc.is_in(file.read_row_group(group, ["id"])["id"], wanted))
-                .to_numpy(zero_copy_only=False)
-                .any()
-            ):
-                parts.append(file.read_row_group(group, names).filter(is_wanted))
-    return pa.concat_tables(parts)
+    if ids is not None and not isinstance(ids, pa.Array):
+        ids = pa.array(list(ids), pa.string())
+    return register.in_results(run, ids, columns)
 
 
 def as_places(buildings: pa.Table) -> pa.Table:

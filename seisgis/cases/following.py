@@ -14,17 +14,14 @@ from seisgis.cases import buildings, lineage
 from seisgis.cases.lineage import Link
 from seisgis.engine.arrays import floats, mask, single, texts, with_columns
 from seisgis.engine.partitions import Partition
+from seisgis.inventory.identity.links import SAME_SPOT_M
+from seisgis.inventory.identity.succession import MOST_REDRAWN, REBUILT_AFTER_YEARS
 from seisgis.inventory.join.matching import with_id
 from seisgis.inventory.place import overlay
 from seisgis.schema.cases import LINKS
 from seisgis.schema.decisions import OTHER_IDS
-from seisgis.schema.findings import CaseLink, Lineage
-
-SAME_SPOT_M = 1.0
-# A footprint that grew by more may have taken in its neighbour.
-MOST_REDRAWN = 1.2
-# Completed this much later than the building of the case, it is another on the same plot.
-REBUILT_AFTER_YEARS = 10
+from seisgis.schema.findings import CaseLink
+from seisgis.schema.heirs import Kinship
 
 _COLUMNS = (*overlay.BUILDING_COLUMNS, "lat", "id", "doors", "towncode", "year_built")
 
@@ -34,6 +31,7 @@ class City(NamedTuple):
     ids: pa.ChunkedArray
     crs: str
     previous: Path | None
+    heirs: pa.Table  # of `schema.heirs`
 
     def has(self, ids: list[str]) -> set[str]:
         return set(self.ids.filter(pc.is_in(self.ids, pa.array(ids, pa.string()))).to_pylist())
@@ -79,19 +77,25 @@ def by_decision(lost: pa.Array, city: City) -> list[CaseLink]:
     return sorted(links, key=lambda link: link["former"])
 
 
-def by_lineage(found: Lineage, holders: pa.Array, known: list[Link], city: City) -> list[CaseLink]:
-    """The splits and joins that were found while the buildings got their ids."""
-    pairs = [(split["from"], part) for split in found["splits"] for part in split["to"]]
-    pairs += [(part, join["to"]) for join in found["joins"] for part in join["from"]]
-    formers = pa.array([former for former, _ in pairs], pa.string())
-    have_cases = set(formers.filter(pc.is_in(formers, holders)).to_pylist())
+def by_succession(
+    holders: pa.Array, known: list[Link], events: pa.Table, city: City
+) -> list[CaseLink]:
+    """The renumberings, splits and merges that this run found among the buildings."""
+    found = city.heirs.filter(pc.field("is_new") & pc.field("former").isin(holders))
+    demolished = single(events.filter(pc.field("event") == "demolished")["id"])
+    is_doubtful = pc.field("former").isin(demolished) & (pc.field("kinship") == Kinship.SAME.value)
     linked = {(link.former, link.id) for link in known}
-    heirs: dict[str, list[str]] = {}
-    for former, id in dict.fromkeys(pairs):
-        if former != id and former in have_cases and (former, id) not in linked:
-            heirs.setdefault(former, []).append(id)
-    remain = city.has(list(heirs)) if heirs else set()
-    return [link for old, ids in heirs.items() for link in _shared_out(old, ids, old in remain)]
+    links, parts = [], dict[str, list[str]]()
+    for each in found.filter(~is_doubtful).to_pylist():
+        former, id = each["former"], each["id"]
+        if each["kinship"] != Kinship.PART:
+            links.append(_link(id, "renumbered", former))
+        elif (former, id) not in linked:
+            parts.setdefault(former, []).append(id)
+    remain = city.has(list(parts)) if parts else set()
+    return links + [
+        link for old, ids in parts.items() for link in _shared_out(old, ids, old in remain)
+    ]
 
 
 def _shared_out(former: str, heirs: list[str], remains: bool = False) -> Iterator[CaseLink]:
@@ -103,7 +107,7 @@ def _shared_out(former: str, heirs: list[str], remains: bool = False) -> Iterato
 def by_place(
     db: sqlite3.Connection, lost: pa.Array, events: pa.Table, city: City
 ) -> list[CaseLink]:
-    """A new or altered building at the same door, or on the same spot, is the heir."""
+    """For a case whose building the previous run lacked too: a new or altered one at its place."""
     places = buildings.with_doors(buildings.described(db, city.previous, lost))
     is_gone = pc.is_in(lost, events.filter(pc.field("event") == "demolished")["id"])
     pairs, new_ids = set(), set()

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from seisgis.cases import buildings, lineage
 from seisgis.engine.arrays import single, with_columns
 from seisgis.errors import SeisgisError
+from seisgis.schema.heirs import now_called
 from seisgis.tables.places import townships
 
 MOST_NAMED = 8
@@ -38,10 +39,14 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
     found = _candidates(db, run, asked)
     faults, unlisted = {}, list[dict[str, str]]()
     by_door: dict[str, str] = {}
+    became = now_called(run, rest)
     for name, matches, row in zip(rest, found, asked.to_pylist(), strict=True):
-        holders = sorted({heirs.holder(id) for id in matches})
+        holders = became.get(name) or sorted({heirs.holder(id) for id in matches})
         if len(holders) == 1:
             ids[name] = holders[0]
+        elif name in became:
+            several = ", ".join(holders[:MOST_NAMED])
+            faults[name] = SeisgisError("upgrading.now_several", id=name, ids=several)
         elif holders:
             several = ", ".join(holders[:MOST_NAMED])
             faults[name] = SeisgisError("cases.several_at_door", address=name, ids=several)

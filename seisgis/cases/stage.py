@@ -27,7 +27,7 @@ from seisgis.inventory.join import facts, records
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.schema import evidence, flags, problems, stored
 from seisgis.schema.columns import CHOSEN_PREFIX
-from seisgis.schema.findings import CaseLink, Findings, Manifest
+from seisgis.schema.findings import CaseLink, Manifest
 from seisgis.schema.flags import Flag
 
 MOST_UNMATCHED_IN_FINDINGS = 100
@@ -66,6 +66,7 @@ def own_columns(folder: Path, wanted: Sequence[str]) -> list[str]:
 
 def apply_cases(
     flow: Flow,
+    heirs: Task[pa.Table],
     folder: Path,
     previous: Path | None,
     published: list[str],
@@ -76,13 +77,8 @@ def apply_cases(
     if not store.exists(folder):
         return flow
     read = Task(_read_register, folder, published)
-    said = Task(_identity, list(flow.reports))
-    dealt = flow.together(_share_cases, read, said, folder, previous, today, crs)
+    dealt = flow.together(_share_cases, read, heirs, folder, previous, today, crs)
     return flow.deal(dealt, _apply_cases, crs=crs, relocate=relocate)
-
-
-def _identity(reports: list[Report]) -> Findings:
-    return next((each.findings for each in reports if "identity" in each.findings), Findings())
 
 
 def _read_register(folder: Path, published: list[str]) -> _Read:
@@ -97,16 +93,16 @@ def _read_register(folder: Path, published: list[str]) -> _Read:
 def _share_cases(
     partitions: list[Partition],
     read: _Read,
-    said: Findings,
+    heirs: pa.Table,
     folder: Path,
     previous: Path | None,
     today: date,
     crs: str,
 ) -> Dealt:
     ids = pa.chunked_array([texts(partition.read(["id"]), "id") for partition in partitions])
-    city = following.City(partitions, ids, crs, previous)
+    city = following.City(partitions, ids, crs, previous, heirs)
     with store.reading(folder) as db:
-        followed = _follow(db, read, said, city)
+        followed = _follow(db, read, city)
         found, building = followed.log, followed.building
         timeline = Timeline.of(found, _other_evidence(partitions))
         states = timeline.states()
@@ -139,7 +135,7 @@ class _Followed(NamedTuple):
     unlinked: list[int]
 
 
-def _follow(db: sqlite3.Connection, read: _Read, said: Findings, city: following.City) -> _Followed:
+def _follow(db: sqlite3.Connection, read: _Read, city: following.City) -> _Followed:
     """New links count at once. `finish` writes them, so that a run that fails leaves none."""
     events = read.log.events
     unlinked, new = following.returns(read.links, lineage.of(db, read.links), events, city)
@@ -158,11 +154,10 @@ def _follow(db: sqlite3.Connection, read: _Read, said: Findings, city: following
     found, building = as_now()
     count, has_events = len(new), np.bincount(found.holder, minlength=len(building)) > 0
     lost = found.holders.filter(has_events & (building < 0))
-    new += (merged := following.by_decision(lost, city))
-    if "identity" in said:
-        decided = pa.array([link["former"] for link in merged], pa.string())
-        holders = found.holders.filter(has_events & ~mask(pc.is_in(found.holders, decided)))
-        new += following.by_lineage(said["identity"]["lineage"], holders, kept, city)
+    new += following.by_decision(lost, city)
+    settled = pa.array([link["former"] for link in new], pa.string())
+    holders = found.holders.filter(has_events & ~mask(pc.is_in(found.holders, settled)))
+    new += following.by_succession(holders, kept, events, city)
     formers = pa.array([link["former"] for link in new], pa.string())
     if len(lost := lost.filter(pc.invert(pc.is_in(lost, formers)))):
         new += following.by_place(db, lost, events, city)

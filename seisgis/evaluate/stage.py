@@ -44,17 +44,22 @@ def add_keys(buildings: pa.Table, *, with_sm1: bool) -> Columns:
     }
 
 
-def add_surveys(flow: Flow, path: Path, lang: Language) -> Flow:
+def add_surveys(
+    flow: Flow, path: Path, lang: Language, heirs: Task[pa.Table] | None = None
+) -> Flow:
     """Each survey's results, and its findings among the evidence."""
     from seisgis.evaluate.survey import results  # slow to import, and most runs have no surveys
 
-    dealt = flow.together(_evaluate_surveys, Task(results.read_surveys, path, lang))
+    dealt = flow.together(_evaluate_surveys, Task(results.read_surveys, path, lang), heirs)
     return flow.deal(dealt, surveyed.attach_surveys)
 
 
-def _evaluate_surveys(partitions: list[Partition], surveys: "Surveys") -> Dealt:
+def _evaluate_surveys(
+    partitions: list[Partition], surveys: "Surveys", heirs: pa.Table | None
+) -> Dealt:
     from seisgis.evaluate.survey.results import survey_results
 
+    surveys = surveys if heirs is None else surveys.readdressed(heirs)
     ids = pa.array(surveys.ids, pa.string())
     sites = pa.concat_tables(surveyed.sites(partition, ids=ids) for partition in partitions)
     evaluated, found = survey_results(surveys, sites)

@@ -19,7 +19,7 @@ from seisgis.schema import stored
 from seisgis.settings import Settings
 
 # What the next run reads from the last.
-_HANDED_ON = (stored.BUILDINGS, stored.IDS)
+_HANDED_ON = (stored.BUILDINGS, stored.IDS, stored.HEIRS)
 # What the next run reads of a manifest. One that has lost some of these was edited.
 _RECORDED = {"created", "settings", "checksums", "counts", "classes", "history"}
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}

@@ -15,6 +15,7 @@ MANIFEST = "run.json"
 BUILDINGS = "buildings.parquet"
 CHANGES = "changes.csv"
 IDS = ".ids.parquet"
+HEIRS = ".heirs.parquet"
 CASES = "cases.sqlite"  # beside the runs
 BEFORE_CASES = ".before_cases.parquet"
 STAMP_FORMAT = "%Y-%m-%dT%H%M%SZ"

@@ -1,8 +1,9 @@
 """Surveys in a run: a row of results for each building that has one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
@@ -14,9 +15,11 @@ from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, st
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault
 from seisgis.methods.performance import OBJECTIVES
-from seisgis.schema import problems
+from seisgis.methods.scoring import CONCERN_OVER
+from seisgis.schema import heirs, problems
 from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Flag
+from seisgis.schema.heirs import Kinship
 from seisgis.wording import Language
 
 Problem = dict[str, str | int | None]  # a row of `problems.SCHEMA`
@@ -41,12 +44,23 @@ class Surveys:
     usable: list[Checked]
     problems: pa.Table
     lang: Language
+    # For a usable survey under a former id, by its position: the buildings that it became.
+    heirs_of: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
+
+    def readdressed(self, links: pa.Table) -> "Surveys":
+        ids = pa.array([same_id(each.survey.id) for each in self.usable], pa.string())
+        dates = pa.array([each.survey.evaluated_on or None for each in self.usable], pa.string())
+        row, id, kinship = heirs.reached(links, ids, dates)
+        found: dict[int, dict[str, int]] = {}
+        for at, heir, kin in zip(row.tolist(), id.to_pylist(), kinship.tolist(), strict=True):
+            found.setdefault(at, {})[heir] = kin
+        return replace(self, heirs_of=found)
 
     @property
     def ids(self) -> list[str]:
         """The ids to look for in the inventory."""
         typed = {each.survey.id for each in self.usable}
-        return sorted(typed | set(map(same_id, typed)))
+        return sorted(typed.union(map(same_id, typed), *self.heirs_of.values()))
 
 
 def read_surveys(path: Path, lang: Language) -> Surveys:
@@ -70,24 +84,20 @@ def read_surveys(path: Path, lang: Language) -> Surveys:
 
 def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Table]:
     """The results, and the problems met. `sites` holds the buildings that `Surveys.ids` found."""
-    buildings = {same_id(row["id"]): row for row in sites.to_pylist()}
-    matched, sited, found = [], [], []
-    for each in surveys.usable:
-        building = buildings.get(same_id(each.survey.id))
-        if building is None:
-            found.append(_problem("survey_unmatched", surveys.file, each))
-            continue
+    matched, found = _matched(surveys, sites)
+    unmatched = sum(each["key"] == "survey.survey_unmatched" for each in found)
+    sited = []
+    for each, building, _ in matched:
         at_place, stated = found_demand(building, "inventory"), stated_demand(each.survey.site)
         if stated and _differs(stated, at_place):
             values = (f"{d.sds:.2f} / {d.sd1:.2f} / {d.sms:.2f}" for d in (at_place, stated))
             found.append(_problem("survey_site_differs", surveys.file, each, *values))
         if not stated and each.survey.site.ground:
             found.append(_problem("survey_ground_unused", surveys.file, each))
-        matched.append((each, building))
         sited.append((each.survey, stated or at_place))
 
     rows = []
-    for (each, building), result in zip(matched, evaluate_all(sited), strict=True):
+    for (each, building, kinship), result in zip(matched, evaluate_all(sited), strict=True):
         found += [
             _problem("survey_queried", surveys.file, each, value=result.worded(code, surveys.lang))
             for code in result.queries
@@ -98,12 +108,50 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
             if result.score is None:
                 continue
             [result] = evaluate_all([(replace(result.survey, detailed=None), result.demand)])
-        rows.append(_row(result, building) | {"file": surveys.file, "row": each.entry.number})
+        if kinship != Kinship.PART or _is_adverse(result):
+            row = _row(result, building) | {"file": surveys.file, "row": each.entry.number}
+            rows.append((_precedence(result), row))
     if queried := {each["id"] for each in found if each["key"] == "survey.survey_queried"}:
         found.append(_about_file("surveys_queried", surveys.file, f"{len(queried):,}"))
-    if unmatched := len(surveys.usable) - len(matched):
+    if unmatched:
         found.append(_about_file("surveys_unmatched", surveys.file, f"{unmatched:,}"))
-    return pa.Table.from_pylist(rows, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
+    # Through its former ids a building may have several surveys, and it has room for one.
+    ranked = sorted(rows, key=lambda each: each[0])
+    counting = {row["id"]: row for _, row in ranked}
+    kept = [row for _, row in rows if counting[row["id"]] is row]
+    return pa.Table.from_pylist(kept, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
+
+
+def _matched(
+    surveys: Surveys, sites: pa.Table
+) -> tuple[list[tuple[Checked, dict[str, Any], int]], list[Problem]]:
+    """Each survey with its building and their kinship, once for each part of a split one."""
+    buildings = {same_id(row["id"]): row for row in sites.to_pylist()}
+    matched, found = [], []
+    for at, each in enumerate(surveys.usable):
+        for id, kinship in surveys.heirs_of.get(at, {}).items():
+            key = "survey_inherited" if kinship == Kinship.PART else "survey_renumbered"
+            said = _problem(key, surveys.file, each, value=each.survey.id)
+            found.append(said | {"key": f"identity.{key}", "id": id})
+        for id, kinship in surveys.heirs_of.get(at, {each.survey.id: Kinship.PROVEN}).items():
+            if building := buildings.get(same_id(id)):
+                matched.append((each, building, kinship))
+            else:
+                found.append(_problem("survey_unmatched", surveys.file, each))
+    return matched, found
+
+
+def _is_adverse(result: Result) -> bool:
+    if result.detailed_result:
+        return result.detailed_result == "fail"
+    return (result.score or 0) > CONCERN_OVER or bool(result.flag_bits & Flag.FORBIDDEN_STOREY)
+
+
+def _precedence(result: Result) -> tuple[str, bool, float]:
+    """The latest counts. Where dates do not decide, the worst does."""
+    is_adverse = _is_adverse(result)
+    day = result.survey.evaluated_on or ("9999" if is_adverse else "")
+    return day, is_adverse, result.score or 0
 
 
 def _differs(stated: Demand, found: Demand) -> bool:

@@ -28,6 +28,13 @@ def new_ids(keys: Keys, taken: pa.ChunkedArray) -> pa.StringArray:
         seeds[clashes] = mix(seeds[clashes])
 
 
+def loosely(ids: pa.Array) -> pa.Array:
+    """Equal for ids that differ only in case, width, punctuation or needless zeros."""
+    plain = pc.utf8_upper(pc.utf8_normalize(ids, "NFKC"))
+    unpadded = pc.replace_substring_regex(plain, r"(^|\D)0+(\d)", r"\1\2")
+    return pc.replace_substring_regex(unpadded, r"[\s_-]|\.0+$", "")
+
+
 def _repeated(values: Keys) -> Mask:
     ordered = np.sort(values)
     twice = ordered[1:][ordered[1:] == ordered[:-1]]

@@ -82,6 +82,20 @@ def link(new: Side, old: Side, previous_run_year: int) -> Links:
     )
 
 
+def at_one_place(new: Side, old: Side, new_merged: Mask, old_merged: Mask) -> tuple[Ints, Ints]:
+    """Pairs that share a door, or a spot. Only one merged from rows may have another's door."""
+    every = np.ones(len(new.xy), bool), np.ones(len(old.xy), bool)
+    pairs = _labels(new, every[0], "i").join(
+        _labels(old, every[1], "j"), "label", join_type="inner"
+    )
+    i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
+    at_door = _is_one_door(new, old, pairs)
+    k, m = _near(new.xy, old.xy, ~new.is_piled, ~old.is_piled, SAME_SPOT_M)
+    labels = texts(new.entries, "labels").take(k), texts(old.entries, "labels").take(m)
+    on_spot = ~mask(pc.not_equal(*labels)) | new_merged[k] | old_merged[m]
+    return np.append(i[at_door], k[on_spot]), np.append(j[at_door], m[on_spot])
+
+
 class _Pairing:
     def __init__(self, new: Side, old: Side, previous_run_year: int) -> None:
         self.new, self.old, self._year = new, old, previous_run_year
@@ -151,12 +165,17 @@ def _by_label(pairing: _Pairing) -> None:
         _labels(old, pairing.free_old, "j"), "label", join_type="inner"
     )
     i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
-    disagreements = _disagreements(new, old, i, j)
-    # A masked range is a place and not a building, and a campus has many footprints at one door.
-    is_range = mask(pc.match_substring(pairs["label"], "~"))
-    allowed = ~(new.is_footprint[i] & old.is_footprint[j]) & (~is_range | (disagreements == 0))
     gap_m = np.nan_to_num(np.hypot(*(new.xy[i] - old.xy[j]).T))
-    pairing.offer(i, j, disagreements + gap_m / 1e6, allowed=allowed)
+    cost = _disagreements(new, old, i, j) + gap_m / 1e6
+    pairing.offer(i, j, cost, allowed=_is_one_door(new, old, pairs))
+
+
+def _is_one_door(new: Side, old: Side, pairs: pa.Table) -> Mask:
+    """A masked range is a place and not a building, and a campus has many footprints at a door."""
+    i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
+    is_range = mask(pc.match_substring(pairs["label"], "~"))
+    agree = _disagreements(new, old, i, j) == 0
+    return ~(new.is_footprint[i] & old.is_footprint[j]) & (~is_range | agree)
 
 
 def _labels(side: Side, free: Mask, name: str) -> pa.Table:

@@ -4,6 +4,7 @@ It describes each building as the inventory gave it, before the city's records c
 since that is how the next inventory will give it again.
 """
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis.engine.arrays import texts, with_columns
+from seisgis.engine.arrays import mask, texts, with_columns
 from seisgis.geo.projection import stored_crs
 from seisgis.inventory.identity.codes import PREFIX
 from seisgis.schema import stored
@@ -62,18 +63,15 @@ def entries(buildings: pa.Table) -> pa.Table:
     return pa.table({f.name: columns.get(f.name, unknown).cast(f.type) for f in SCHEMA})
 
 
-def read(run: Path | None) -> pa.Table:
-    """A run's entries: those in use first, then the retired, the most recent first."""
+def read(run: Path | None, ids: pa.Array | None = None) -> pa.Table:
+    """A run's entries, or at least those of `ids`: in use, then retired, the most recent first."""
     if run is None:
         return SCHEMA.empty_table()
     kept = _stored(run)
     if kept.num_rows and not kept["retired"][0].as_py():
         return kept
     # Every building of that run had an id of its own, so its results are the only record.
-    with pq.ParquetFile(run / stored.BUILDINGS) as file:
-        wanted = [name for name in SOURCE_COLUMNS if name in file.schema_arrow.names]
-        parts = [entries(file.read_row_group(n, wanted)) for n in range(file.num_row_groups)]
-    in_use = pa.concat_tables([SCHEMA.empty_table(), *parts])
+    in_use = pa.concat_tables(map(entries, _row_groups(run, ids, SOURCE_COLUMNS)))
     return pa.concat_tables([in_use, kept.filter(pc.invert(pc.is_in(kept["id"], in_use["id"])))])
 
 
@@ -107,6 +105,23 @@ def geometry_of(run: Path, ids: pa.Array) -> tuple[pa.ChunkedArray, str]:
     """The WKB of these buildings in a run's results, and its CRS."""
     with pq.ParquetFile(run / stored.BUILDINGS) as file:
         crs = stored_crs(file.metadata.metadata[b"geo"])
-        groups = (file.read_row_group(n, ["id", "geometry"]) for n in range(file.num_row_groups))
-        found = pa.concat_tables(group.filter(pc.is_in(group["id"], ids)) for group in groups)
+    found = in_results(run, ids, ["id", "geometry"])
     return found["geometry"].take(pc.index_in(ids, found["id"])), crs
+
+
+def in_results(run: Path, ids: pa.Array | None, columns: Sequence[str] | None) -> pa.Table:
+    """Those of the columns that the run has, for those of the buildings that it has."""
+    return pa.concat_tables(_row_groups(run, ids, columns))
+
+
+def _row_groups(
+    run: Path, ids: pa.Array | None, columns: Sequence[str] | None
+) -> Iterator[pa.Table]:
+    with pq.ParquetFile(run / stored.BUILDINGS) as file:
+        names = [name for name in file.schema_arrow.names if columns is None or name in columns]
+        yield file.schema_arrow.empty_table().select(names)
+        for group in range(file.num_row_groups):
+            if ids is None:
+                yield file.read_row_group(group, names)
+            elif (wanted := mask(pc.is_in(file.read_row_group(group, ["id"])["id"], ids))).any():
+                yield file.read_row_group(group, names).filter(wanted)

@@ -13,6 +13,7 @@ from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known, mask, si
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.tasks import Task
+from seisgis.inventory.identity.codes import loosely
 from seisgis.inventory.join import crowds
 from seisgis.inventory.join.door_pairs import shared_doors
 from seisgis.inventory.join.side_files import SideFile
@@ -130,16 +131,10 @@ def near_ids(ids: pa.Array, partitions: Sequence[Partition]) -> pa.Array:
     """For each id, a building's that differs only in case, width, punctuation or needless zeros."""
     if ids.null_count == len(ids):
         return ids
-
-    def loose(text: pa.Array) -> pa.Array:
-        plain = pc.utf8_upper(pc.utf8_normalize(text, "NFKC"))
-        unpadded = pc.replace_substring_regex(plain, r"(^|\D)0+(\d)", r"\1\2")
-        return pc.replace_substring_regex(unpadded, r"[\s_-]|\.0+$", "")
-
-    wanted = loose(ids)
+    wanted = loosely(ids)
     known = (texts(partition.read(["id"]), "id") for partition in partitions)
-    near = pa.concat_arrays([own.filter(pc.is_in(loose(own), wanted)) for own in known]).sort()
-    return near.take(pc.index_in(wanted, loose(near), skip_nulls=True))
+    near = pa.concat_arrays([own.filter(pc.is_in(loosely(own), wanted)) for own in known]).sort()
+    return near.take(pc.index_in(wanted, loosely(near), skip_nulls=True))
 
 
 def first_buildings(partitions: Sequence[Partition]) -> list[int]:

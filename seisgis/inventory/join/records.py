@@ -1,6 +1,6 @@
 """The city's own casework, applied over everything else on every run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -44,12 +44,17 @@ _TRUE_OF_ANY_AT_THE_DOOR = ("hazard_tag", "stage")
 
 
 def apply_records(
-    flow: Flow, options: ReadOptions, gazetteer: Task[Gazetteer], crs: str, relocate: Task[Locate]
+    flow: Flow,
+    options: ReadOptions,
+    gazetteer: Task[Gazetteer],
+    crs: str,
+    relocate: Task[Locate],
+    readdress: Callable[[Task[SideFile]], Task[SideFile]] = lambda side: side,
 ) -> Flow:
     if (path := options.records) is None:
         return flow
     opened = side_files.read(path, "records", reading(path, options), flow.folder / "records")
-    side = side_files.placed(opened, gazetteer, flow)
+    side = readdress(side_files.placed(opened, gazetteer, flow))
     candidates = matching.candidates(flow, side, crs, by_position=False)
     dealt = flow.together(_share_records, side, candidates)
     return flow.deal(dealt, apply_rows, crs=crs, relocate=relocate)
@@ -228,8 +233,8 @@ def _report(
     first = order[is_missing[order]][:MOST_UNMATCHED_IN_FINDINGS]
     findings: Records = {
         "file": side.name,
-        "rows": rows.num_rows + side.skipped,
-        "applied_rows": int((~is_missing).sum()),
+        "rows": len(pc.unique(rows["row"])) + side.skipped,
+        "applied_rows": len(pc.unique(rows["row"].filter(~is_missing))),
         "unmatched_rows": int(is_missing.sum()) + side.skipped,
         "buildings": len(np.unique(matches.building)),
         "unmatched": missing.take(first).to_pylist(),

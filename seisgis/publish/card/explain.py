@@ -16,7 +16,7 @@ from seisgis.publish.facts import Facts
 from seisgis.publish.row_groups import chosen_columns, count_ranked, row_groups
 from seisgis.publish.saved_csv import read_changes, with_changes
 from seisgis.publish.search import find_buildings
-from seisgis.schema import stored
+from seisgis.schema import heirs, stored
 from seisgis.schema.findings import Manifest
 from seisgis.text.printable import printable
 from seisgis.wording import Language, say
@@ -83,6 +83,11 @@ def _find(folder: Path, building_id: str) -> pa.Table:
         row = pc.index(arrays.texts(group.select(["id"]), "id"), building_id).as_py()
         if row >= 0:
             return with_changes(group, read_changes(folder)).slice(row, 1)
+    if became := heirs.now_called(folder, [building_id]).get(building_id):
+        if len(became) == 1:
+            return _find(folder, became[0])
+        ids = printable(", ".join(became))
+        raise SeisgisError("upgrading.now_several", id=printable(building_id), ids=ids)
     similar = [
         printable("  ".join(filter(None, (match.id, match.name, match.address))))
         for match in find_buildings(folder, building_id, SUGGESTED_IDS)
