@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from seisgis import untrusted
-from seisgis.aftermath import progress, reported
+from seisgis.aftermath import progress, reported, tags
 from seisgis.engine.arrays import (
     UNKNOWN,
     Floats,
@@ -23,6 +23,7 @@ from seisgis.engine.arrays import (
     labelled,
     mask,
     nullable,
+    texts,
     with_columns,
 )
 from seisgis.geo.grouping import compact_groups
@@ -48,11 +49,20 @@ def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str
     manifest, quake = stored.read_manifest(run), record.earthquake
     with ThreadPoolExecutor(1) as beside:  # reading a million addresses takes as long as the rest
         matching = beside.submit(reported.find, folder, run, record.reports)
+        reading = beside.submit(tags.standing_now, folder, run)
         results = _shaken(_results(run), quake, manifest)
-    reports = matching.result()
-    buildings = _with_outside(results, reports.outside)
+    reports, standing = matching.result(), reading.result()
+    seen = progress.visits(folder, quake.on, other_quakes)
+    earlier = tags.earlier(standing, quake.on, seen)
+    listed = results["id"].filter(_is_among(results["id"], earlier)).to_pylist()
+    unlisted = tags.without_building(folder, earlier.keys() - set(listed), quake)
+    unreported = unlisted.filter(~_is_among(unlisted["id"], reports.of_id))
+    buildings = _with_outside(_with_outside(results, reports.outside), unreported)
+    tag = pc.coalesce(looked_up(buildings["id"], earlier), texts(buildings, "hazard_tag"))
+    buildings = with_columns(buildings, hazard_tag=tag)
     p_severe, ids = floats(buildings, "p_severe"), buildings["id"]
     reason = inspection.reasons(buildings, codes(buildings, "intensity", INTENSITIES), p_severe)
+    reason[_is_among(ids, unlisted["id"].to_pylist())] = REASONS.index("tagged")
     is_ranked = reason != UNKNOWN
     reason[_is_among(ids, reports.of_id)] = REASONS.index("reported")
     order = inspection.order(buildings, reason, p_severe)
@@ -60,19 +70,24 @@ def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str
     rank[order] = np.arange(1, len(order) + 1)
     buildings = buildings.append_column("inspect_rank", nullable(rank, pa.int32()))
 
-    seen = progress.visits(folder, quake.on, other_quakes)
     known = set(ids.filter(is_ranked & _is_among(ids, {*seen, *reports.of_id})).to_pylist())
     days = progress.daily(quake.on, seen, reports.of_id, int(is_ranked.sum()), known)
-    said = {id: " / ".join(r.note for r in each if r.note) for id, each in reports.of_id.items()}
-    queue = buildings.take(order)
+    said = {
+        id: " / ".join(dict.fromkeys(r.note for r in each if r.note))
+        for id, each in reports.of_id.items()
+    }
+    done = progress.done(seen, reports.of_id)
+    queue, left = buildings.take(order), tags.left_on(done, standing)
     queue = with_columns(
         queue,
         is_ranked=is_ranked[order],
         reason=labelled(reason[order], REASONS),
         report=looked_up(queue["id"], said),
-        result=looked_up(queue["id"], progress.done(seen, reports.of_id)),
+        result=looked_up(queue["id"], left),
     )
     notes = [*quake.notes, *_notes(results, reports)]
+    if kept := sum(left[id] != result for id, result in done.items()):
+        notes.append(Note(code="tag_kept", values={"count": kept}))
     return Assessed(
         record, manifest, buildings, _with_teams(queue, record), days, reports.unplaced, notes
     )

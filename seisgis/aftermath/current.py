@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from seisgis.aftermath import folder as quakes
-from seisgis.aftermath import progress, reported
+from seisgis.aftermath import progress, reported, tags
 from seisgis.aftermath.assessment import looked_up
-from seisgis.cases import store
+from seisgis.cases import buildings, store
 from seisgis.cases.events import Entry
 from seisgis.engine.arrays import with_columns
 from seisgis.schema.quakes import QUEUE, Day, Record
@@ -29,8 +29,10 @@ def read(folder: Path, record: Record, reports: reported.Reported) -> Current:
     ranked = queue["id"].filter(queue["is_ranked"])
     heard = pa.array([*seen, *reports.of_id], pa.string())
     known = set(ranked.filter(pc.is_in(ranked, heard)).to_pylist())
+    standing = tags.standing_now(folder, buildings.newest_run(folder))
+    left = tags.left_on(progress.done(seen, reports.of_id), standing)
     return Current(
-        with_columns(queue, result=looked_up(queue["id"], progress.done(seen, reports.of_id))),
+        with_columns(queue, result=looked_up(queue["id"], left)),
         progress.daily(since, seen, reports.of_id, len(ranked), known),
     )
 

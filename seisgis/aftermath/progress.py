@@ -8,6 +8,7 @@ from typing import NamedTuple
 from seisgis.aftermath.reported import last_day
 from seisgis.cases import lineage, store
 from seisgis.schema.cases import INSPECTED
+from seisgis.schema.evidence import WORST_TAG_FIRST
 from seisgis.schema.quakes import DamageReport, Day
 from seisgis.wording import LANGUAGES, say
 
@@ -30,11 +31,17 @@ def visits(folder: Path, since: date, other_quakes: Collection[str]) -> Visits:
         entries, heirs = store.entries(db, where, [str(since), INSPECTED]), lineage.read(db)
     headings = [say("quake.returned.earthquake", lang) for lang in LANGUAGES]
     found: Visits = {}
+    tagged_on: dict[str, date] = {}
     for entry in sorted(entries, key=lambda entry: entry.on):
         if entry.undone or any(entry.fields.get(name) in other_quakes for name in headings):
             continue
         id = heirs.holder(entry.id)
         standing = found[id][-1].result if id in found else NO_TAG
+        # An earlier tag may be lifted at a desk, and one of that very day still stands.
+        if entry.event == "tag_lifted" and (standing == NO_TAG or tagged_on[id] == entry.on):
+            continue
+        if entry.event == "tagged" and entry.value in (RED, YELLOW):
+            tagged_on[id] = entry.on
         if (result := _after(standing, entry.event, entry.value)) is not None:
             found.setdefault(id, []).append(Visit(entry.on, result))
     return found
@@ -45,10 +52,7 @@ def _after(standing: str, event: str, value: str | None) -> str | None:
     if event == "tagged":
         return (RED if standing == RED else value) if value in (RED, YELLOW) else None
     if event == "tag_lifted":
-        is_of_another = value == "海砂屋" or (
-            value in (RED, YELLOW) and standing not in (value, NO_TAG)
-        )
-        return None if is_of_another else NO_TAG
+        return None if value in WORST_TAG_FIRST and value != standing else NO_TAG
     return standing
 
 

@@ -21,11 +21,17 @@ class Reported(NamedTuple):
 
 
 def merged(kept: Iterable[DamageReport], given: Iterable[DamageReport]) -> tuple[DamageReport, ...]:
-    """A file may repeat yesterday's rows, and each report keeps the day it was first heard."""
-    first: dict[tuple[str, str, str], DamageReport] = {}
-    for report in sorted([*kept, *given], key=lambda report: report.on):
-        first.setdefault((report.id, report.address, report.note), report)
-    return tuple(first.values())
+    """A file may repeat yesterday's rows, and each report keeps the day it was first heard.
+
+    The same words under another date of their own are a new report, as after an aftershock.
+    """
+    every = [(report, True) for report in kept] + [(report, report.is_dated) for report in given]
+    heard: dict[tuple[str, str, str], dict[date, DamageReport]] = {}
+    for report, counts in sorted(every, key=lambda each: each[0].on):
+        days = heard.setdefault((report.id, report.address, report.note), {})
+        if counts or not days:
+            days.setdefault(report.on, report)
+    return tuple(report for days in heard.values() for report in days.values())
 
 
 def find(folder: Path, run: Path, reports: Sequence[DamageReport]) -> Reported:
@@ -67,8 +73,12 @@ def _all_at_door(run: Path, addresses: list[str]) -> dict[str, list[str]]:
 
 def _outside(ids: list[str]) -> pa.Table:
     """An address that no building has is its own id, in the register too."""
-    table = pa.table({"id": pa.array(ids, pa.string()), "address": pa.array(ids, pa.string())})
-    if not ids:
+    return with_areas(pa.table(dict.fromkeys(("id", "address"), pa.array(ids, pa.string()))))
+
+
+def with_areas(table: pa.Table) -> pa.Table:
+    """With the county and township of each address."""
+    if not table.num_rows:
         return table
     towncodes, towns = buildings.with_doors(table)["towncode"], townships()
     areas = towns.take(pc.index_in(towncodes, towns["towncode"].combine_chunks()))

@@ -121,6 +121,7 @@ def read_reports(path: Path, since: date) -> list[DamageReport]:
         DamageReport(
             **{name: row.get(name, "") for name in ("id", "address", "note")},
             on=min(max(whole_date(row.get("on", "")) or today, since), today),
+            is_dated=(whole_date(row.get("on", "")) or date.max) <= today,
             file=path.name,
             row=int(row[ROW]),
         )

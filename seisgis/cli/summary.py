@@ -152,6 +152,9 @@ def _extras(manifest: Manifest) -> Iterator[Line]:
     if budget := manifest.get("budget"):
         key = "budget" if budget["needed_ntd"] else "budget_unneeded"
         yield words(f"job.summary.{key}", **budget), PLAIN
+        for why, count in budget.get("unfunded_red_tags", {}).items():
+            if count:
+                yield words(f"statements.budget.red_tags.{why}", count=f"{count:,}"), WARNING
         if incomplete := manifest["actions"]["complete_record"]:
             yield words("statements.budget.uncosted", count=f"{incomplete:,}"), PLAIN
     if scenario := manifest.get("scenario"):

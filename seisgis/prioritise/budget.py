@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisgis.engine.arrays import Floats, Ints, Mask, is_known
+from seisgis.engine.arrays import Floats, Ints, Mask, is_any, is_known
 from seisgis.prioritise import budget_lines, budget_queue, budget_shares, funding
 from seisgis.prioritise.budget_queue import Part, Queue
 from seisgis.prioritise.budget_rivals import PlainRule
@@ -76,6 +76,7 @@ def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask
         "funding": rules.model_dump(mode="json"),
         "programmes": list(dict.fromkeys(options.budget_programmes)),
         "outside_programmes": len(everyone.positions) - len(queue.positions),
+        "unfunded_red_tags": _unfunded_red_tags(ranked, everyone, queue, queue.only(paid)),
         "alternatives": {name: reached(times * budget_ntd) for name, times in MULTIPLES.items()},
         "lines": budget_lines.lines(
             queue, districts, terms, cost, paid_by, subsidy=options.subsidy
@@ -106,6 +107,14 @@ def _buy_in_order(cost: Floats, waiting: Ints, money_ntd: float) -> Ints:
         bought.append(waiting[:count])
         waiting, money_ntd = waiting[count:], money_ntd - running[count - 1]
     return np.concatenate(bought)
+
+
+def _unfunded_red_tags(ranked: Queue, *narrowing: Queue) -> dict[str, int]:
+    """How many fall out as the queue narrows to the willing, those in scope, and those paid for."""
+    is_red = ranked.gather(["hazard_tag"], is_any, "hazard_tag", "紅單")
+    red = ranked.positions[is_red & (ranked.codes("action", columns.ACTIONS) == RETROFIT)]
+    left = [len(red), *(np.isin(queue.positions, red).sum() for queue in narrowing)]
+    return dict(zip(("declined", "scope", "money"), (-np.diff(left)).tolist(), strict=True))
 
 
 def _curve_budgets(budget_ntd: float, needed_ntd: float) -> list[float]:

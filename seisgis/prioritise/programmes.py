@@ -59,6 +59,7 @@ def candidates(
     # Since the earthquake of 2024-04-03, a tag qualifies with no further evaluation.
     fits["rebuilding"] = (fits["rebuilding"] | known.tagged) & (today <= rules.rebuilding_closes)
     fits["weak_storey"] |= known.tagged & ~is_public
+    fits["public_building"] |= known.tagged & is_public
 
     on_dated_list = fits["quick_screening"] | fits["mandatory_report"]
     may_be_retrofitted = is_public | (

@@ -105,7 +105,7 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
     }
     incomplete = manifest["actions"]["complete_record"]
     uncosted = [words("statements.budget.uncosted", count=incomplete)] if incomplete else []
-    uncosted = budget_scope(plan, words) + uncosted
+    uncosted = unfunded_red_tags(plan, words) + budget_scope(plan, words) + uncosted
     if not plan["funded"]:
         key = "too_small" if plan["needed_ntd"] else "unspent" if uncosted else "nothing_waits"
         return [words(f"statements.budget.{key}", **amounts), *uncosted]
@@ -117,6 +117,11 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
     buys = words("statements.budget.buys", bought=words.listed(bought), **amounts)
     bill = _retrofit_bill(plan["retrofit_bill"], words)
     return [words.sentences([buys, *uncosted]), _risk_reached(plan, words), *bill]
+
+
+def unfunded_red_tags(plan: Budget, words: Words) -> list[str]:
+    counts = plan.get("unfunded_red_tags", {})  # earlier runs did not count them
+    return [words(f"statements.budget.red_tags.{why}", count=n) for why, n in counts.items() if n]
 
 
 def budget_scope(plan: Budget, words: Words) -> list[str]:

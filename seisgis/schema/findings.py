@@ -236,6 +236,7 @@ class Budget(Reach):
     funding: dict[str, Any]  # the settings' [funding], whole
     programmes: list[str]
     outside_programmes: int
+    unfunded_red_tags: dict[str, int]  # by the cause: `declined`, `scope` and `money`
     alternatives: dict[str, Reach]  # for each of `MULTIPLES`
     lines: list[Line]
 

@@ -63,6 +63,7 @@ class DamageReport(_Stored):
     address: str = ""
     note: str = ""
     on: date
+    is_dated: bool = False  # by its row, and not by the day on which it was read
     file: str = ""
     row: int = 0
 

@@ -67,6 +67,15 @@ def test_a_budget_for_one_programme(tmp_path, named):
     assert (plan["needed_ntd"], plan["outside_programmes"]) == (30_000, 1)
 
 
+def test_a_red_tag_is_funded_or_counted_with_its_cause(tmp_path):
+    red = {"hazard_tag": "紅單", "ownership": "public"}
+    rows = [building("rc", 3, 2015, floor_area_m2=m2, **red) for m2 in (350.0, 1950.0)]
+    rows += [old_flats(hazard_tag="紅單"), old_flats(hazard_tag="黃單")]
+    found = screen(tmp_path, rows, budget=3e6, budget_programmes="public_building")
+    assert found["funded"] == [True, False, False, False]
+    assert found.findings["budget"]["unfunded_red_tags"] == {"declined": 0, "scope": 1, "money": 1}
+
+
 def test_a_programme_with_no_candidates_buys_nothing(tmp_path):
     found = screen(tmp_path, [old_flats()], budget=1e6, budget_programmes="public_building")
     assert (found["funded"], found.findings["budget"]["lines"]) == ([False], [])

@@ -148,6 +148,48 @@ def test_results_come_back_through_the_register(screened, out, lang, red, yellow
         assert list(rerun.set_index("id").hazard_tag[["B02", "B05"]]) == ["紅單", "黃單"]
 
 
+def test_tags_that_the_results_do_not_know_are_inspected_too(out):
+    before = STRUCK - timedelta(9)
+    far = "臺北市大安區虛構路1號"
+    register.add(out, [events.typed(id, "紅單", on=before) for id in ("B02", OUTSIDE, far)])
+    table = table_file(out.parent, "lon,lat,intensity\n120.3,23.03,4\n121.54,25.03,2\n")
+    found = folder.update(out, "q", sources.earthquake(stations=table), on=STRUCK)
+    queued = found.queue.select(["id", "reason", "hazard_tag"]).to_pylist()
+    assert sorted(tuple(row.values()) for row in queued) == [
+        ("B01", "tagged", "黃單"),
+        ("B02", "tagged", "紅單"),
+        (OUTSIDE, "tagged", "紅單"),
+    ]
+    assert found.days[-1].waiting == 3
+
+
+def test_only_a_lifting_on_a_later_day_takes_a_tag_off_the_queue(out):
+    strike(out, reports=False)
+    entered = [
+        ("B01", "未張貼", NEXT_DAY),  # its yellow tag is the inventory's
+        *(("B10", "紅單", STRUCK - timedelta(9)), ("B10", "黃單", NEXT_DAY)),
+        *(("B11", "紅單", NEXT_DAY), ("B11", "tag_lifted", NEXT_DAY)),
+        *(("B12", "紅單", NEXT_DAY), ("B12", "tag_lifted", TODAY)),
+        *(("B13", "紅單", STRUCK - timedelta(9)), ("B13", "tag_lifted", NEXT_DAY)),
+    ]
+    register.add(out, [events.typed(id, event, on=on) for id, event, on in entered])
+    found = folder.update(out, "q")
+    expected = {"B01": "黃單", "B10": "紅單", "B11": "紅單", "B12": "inspected"}
+    results = found.queue.select(["id", "result"]).drop_null().to_pydict()
+    assert dict(zip(*results.values(), strict=True)) == expected
+    assert found.days[-1][2:5] == (4, 1, 1)
+    assert Note(code="tag_kept", values={"count": 2}) in found.notes
+
+
+def test_the_same_report_under_a_later_date_waits_again(out):
+    strike(out)
+    register.add(out, [events.typed("B02", "未張貼", on=NEXT_DAY)])
+    for day, result in (("", "inspected"), (STRUCK, "inspected"), (TODAY, None)):
+        (more := out.parent / "more.csv").write_text(f"id,date,note\nB02,{day},柱裂\n", "utf-8")
+        queue = folder.update(out, "q", reports=more).queue.to_pylist()
+        assert [row["result"] for row in queue if row["id"] == "B02"] == [result]
+
+
 def test_reports_add_up_and_better_records_keep_the_day(out):
     strike(out)
     (more := out.parent / "more.csv").write_text("id\nB02\nB30\n", encoding="utf-8")

@@ -29,7 +29,7 @@ _KEPT = (
 )
 _LISTED = (
     *("id", "name", "address", "town", "village", "lon", "lat"),
-    *("people", "pga_g", "pgv_cm_s", "intensity", "p_severe"),
+    *("hazard_tag", "people", "pga_g", "pgv_cm_s", "intensity", "p_severe"),
 )
 # The return sheet's columns, with their widths. The inspector fills in the last four.
 _RETURNED = {
