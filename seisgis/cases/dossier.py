@@ -18,6 +18,7 @@ from seisgis.publish.card import explain, layout
 from seisgis.publish.catalogue import Catalogue
 from seisgis.publish.phrasing import names_in
 from seisgis.schema.evidence import WORST_TAG_FIRST
+from seisgis.schema.heirs import now_called
 from seisgis.wording import Language
 
 Sections = dict[str, list[tuple[str | None, str]]]
@@ -115,6 +116,8 @@ def of(folder: Path, catalogue: Catalogue, id: str) -> Dossier | None:
     with store.reading(folder) as db:
         if (row := catalogue.row_of(id)) is None:
             row = catalogue.row_of(id := lineage.read(db).holder(id))
+        if row is None and len(became := now_called(catalogue.run, [id]).get(id, [])) == 1:
+            row = catalogue.row_of(id := became[0])
         table, seen = buildings.remembered(db, [id]), None
     if row is not None:
         table, seen = outlook.renewed(

@@ -21,6 +21,7 @@ from seisgis.cases import register
 from seisgis.cases.events import Event
 from seisgis.publish.card.explain import explain
 from seisgis.schema import stored
+from tests.app.serving import serving
 
 RECORDS = "id,hazard_tag,official_score,status,evaluated_on,storeys"
 MANUAL = (Path(__file__).parents[2] / "docs/how-to/surveys.md").read_text(encoding="utf-8")
@@ -45,8 +46,9 @@ def column(found, name):
 
 
 @pytest.fixture
-def released(tmp_path):
+def released(tmp_path, monkeypatch):
     """The folder, and the ids that the release gave, from west to east."""
+    monkeypatch.setenv("SEISGIS_DATA", str(tmp_path / "data"))
     city = shutil.copytree(Path(__file__).with_name("stored") / "format_1_merged", tmp_path / "c")
     old = pq.read_table(stored.find_run(city / "results") / stored.BUILDINGS).sort_by("lon")
     return city, old["id"].to_pylist()
@@ -83,6 +85,8 @@ def test_casework_under_the_release_s_ids_reaches_its_buildings(released, is_edi
     assert [outcome.manifest["records"][key] for key in ("rows", "applied_rows")] == [5, 5]
     check(run(out, inventory=inventory, keep_runs=1, **given)[0], "K{}".format)
     assert "虛構一街" in explain(out, one)
+    with serving(out) as served:
+        assert served.client().get(f"/building/{one}").location.endswith("K1")
     with pytest.raises(SeisgisError, match="K4, K5"):
         register.add(out, [Event(tagged, "notified", date(2023, 1, 1))])
     register.add(out, [Event(one, "notified", date(2023, 1, 1))])
