@@ -21,8 +21,9 @@ def _quake(folder: Path, name: str, files: dict[str, str], source: Any, options:
     from seisgis.aftermath import sources
 
     paths = {role: Path(path) for role, path in files.items()}
-    reports, county = paths.pop("reports", None), "stations" in paths and quakes.county(folder)
-    earthquake = sources.earthquake(**paths, **source, county=county or "")
+    report, stations, reports = map(paths.get, ("report", "stations", "reports"))
+    county = quakes.county(folder) if stations else ""
+    earthquake = sources.earthquake(report=report, stations=stations, county=county, **source)
     quakes.update(folder, name, earthquake, reports=reports, **options)
 
 

@@ -109,7 +109,7 @@ class Catalogue:
         types = {name: COLUMNS[name].type for name in (*_TEXTS, *_NUMBERS)}
         types |= dict.fromkeys(_LABELS, pa.dictionary(pa.int32(), pa.string()))
         parts = [pa.schema(types).empty_table()]
-        codes = {facet.name: [np.empty(0, np.uint8)] for facet in self.facets("en")}
+        codes: dict[str, list[Ints]] = {f.name: [np.empty(0, np.uint8)] for f in self.facets("en")}
         for group in row_groups(self.run):
             no_outlines = pa.nulls(group.num_rows, pa.binary())
             table = arrays.with_columns(with_changes(group, changes), geometry=no_outlines)

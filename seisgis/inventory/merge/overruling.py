@@ -45,7 +45,8 @@ class Overruled:
 def named(rows: pa.Table, decisions: Sequence[Decision]) -> pa.Table:
     """The `place`, key and id of a part's rows that a decision may be about."""
     buildings = [building for each in decisions for building in each.buildings]
-    keys = as_numbers(key for each in (*decisions, *buildings) for key in each.rows)
+    about: list[Decision | Building] = [*decisions, *buildings]
+    keys = as_numbers(key for each in about for key in each.rows)
     own = rows[KEY].to_numpy() if decisions else np.zeros(0, np.uint64)
     ids = texts(rows, "id")[: len(own)]
     wanted = np.isin(own, np.array(keys, np.uint64))
