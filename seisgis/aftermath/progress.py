@@ -12,13 +12,13 @@ from seisgis.schema.evidence import WORST_TAG_FIRST
 from seisgis.schema.quakes import DamageReport, Day
 from seisgis.wording import LANGUAGES, say
 
-RED, YELLOW, NO_TAG = "紅單", "黃單", INSPECTED
+RED, YELLOW, NO_TAG, GONE = "紅單", "黃單", INSPECTED, "demolished"
 Reports = Mapping[str, Sequence[DamageReport]]
 
 
 class Visit(NamedTuple):
     on: date
-    result: str  # RED, YELLOW or NO_TAG
+    result: str  # RED, YELLOW, NO_TAG, or GONE if it was demolished with no tag
 
 
 Visits = dict[str, list[Visit]]  # by id, the earliest first
@@ -38,7 +38,9 @@ def visits(folder: Path, since: date, other_quakes: Collection[str]) -> Visits:
         id = heirs.holder(entry.id)
         standing = found[id][-1].result if id in found else NO_TAG
         # An earlier tag may be lifted at a desk, and one of that very day still stands.
-        if entry.event == "tag_lifted" and (standing == NO_TAG or tagged_on[id] == entry.on):
+        if entry.event == "tag_lifted" and (
+            standing not in (RED, YELLOW) or tagged_on[id] == entry.on
+        ):
             continue
         if entry.event == "tagged" and entry.value in (RED, YELLOW):
             tagged_on[id] = entry.on
@@ -53,7 +55,7 @@ def _after(standing: str, event: str, value: str | None) -> str | None:
         return (RED if standing == RED else value) if value in (RED, YELLOW) else None
     if event == "tag_lifted":
         return None if value in WORST_TAG_FIRST and value != standing else NO_TAG
-    return standing
+    return GONE if (event, standing) == ("demolished", NO_TAG) else standing
 
 
 def done(seen: Visits, reports: Reports, until: date = date.max) -> dict[str, str]:
@@ -80,7 +82,7 @@ def daily(since: date, seen: Visits, reports: Reports, ranked: int, known: set[s
     days = []
     for day in sorted({since, max(since, date.today()), *dated}):
         heard = {id for id, each in reports.items() if last_day(each, day)}
-        results = [visit.result for visit in _latest(seen, day).values()]
+        results = [visit.result for visit in _latest(seen, day).values() if visit.result != GONE]
         waiting = ranked - len(known) + len((heard | known) - done(seen, reports, day).keys())
         days.append(
             Day(day, len(heard), len(results), results.count(RED), results.count(YELLOW), waiting)

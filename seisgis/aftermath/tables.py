@@ -31,6 +31,8 @@ MOST_ROWS = 50_000
 MOST_NAMED = 10
 # Of PGV in cm/s over PGA in gal. A median outside these shows a column in other units.
 PLAUSIBLE_RATIOS = (0.004, 1.5)
+LEAST_STRONGEST_GAL = 2.5  # no record in g is more, and nobody orders inspections for less
+_WHOLE_COUNTY = ("", "地區", "全區", "全市", "全縣")
 _UNITS = dict.fromkeys(("gal", "g", "cm/s", "kine"), 1.0)
 
 
@@ -59,7 +61,13 @@ def read_stations(path: Path, county: str = "") -> tuple[list[Station], list[Not
     if not low <= statistics.median(s.pgv_cm_s / s.pga_gal for s in stations) <= high:
         raise SeisgisError("quake.units", file=path.name)
     stations.sort(key=lambda s: (s.lon, s.lat, s.pgv_cm_s, s.pga_gal))
-    return stations, _notes(path, rows, unused, swapped)
+    notes = _notes(path, rows, unused, swapped)
+    if (
+        any("pga_gal" in row for row in rows)
+        and max(s.pga_gal for s in stations) < LEAST_STRONGEST_GAL
+    ):
+        notes.insert(0, Note(code="may_be_g", values={"file": path.name}))
+    return stations, notes
 
 
 def _notes(path: Path, rows: list[Row], unused: list[str], swapped: int) -> list[Note]:
@@ -99,12 +107,15 @@ def _named(row: Row, county: str) -> Iterator[tuple[str, tuple[float, float]]]:
     place = row.get("place") or row.get("name", "")
     parts = [row.get(name, "") for name in ("county", "town", "village")]
     area = areas.area_of_columns(parts[0], parts[1] or place, parts[2])
+    of_place, rest = areas.split_area(spelling.fold(place))
     if not area.village and place:
-        area = area._replace(village=areas.split_area(spelling.fold(place))[0].village)
+        area = area._replace(village=of_place.village)
+    # A mistyped township must not stand for its whole county.
+    is_mistyped = of_place.county and rest not in _WHOLE_COUNTY
     town = areas.township_code(area, county)
     if town and area.village:
         codes = [areas.village_code(town, area.village)]
-    elif town or area.town or parts[1]:
+    elif town or area.town or parts[1] or is_mistyped:
         codes = [town]
     else:
         codes = [code for code in places.towncodes() if areas.county_of(code) == area.county]

@@ -16,7 +16,7 @@ from seisgis.schema import evidence
 from seisgis.schema.evidence import WORST_TAG_FIRST, Source
 from seisgis.schema.quakes import Earthquake
 
-_WORST_RESULT_FIRST = (progress.RED, progress.YELLOW, progress.NO_TAG)
+_WORST_RESULT_FIRST = (progress.RED, progress.YELLOW, progress.NO_TAG, progress.GONE)
 _PLACE = ["id", "name", "address", "county", "town", "lon", "lat"]
 
 

@@ -172,12 +172,18 @@ def _value(event: str, text: str | None) -> str | None:
             value = "; ".join(f"{name}={fact}" for name, fact in facts)
         case _ if event in LINKS:
             value = text
+        case _ if event in ("retrofitted", "demolished") and _is_unfinished(text):
+            raise SeisgisError("cases.unfinished", event=event, text=text)
         case _:
             return text
     if not value:
         kind = "link" if event in LINKS else event
         raise SeisgisError(f"cases.needs_value.{kind}", text=text or "")
     return value
+
+
+def _is_unfinished(text: str | None) -> bool:
+    return bool(re.search(vocabulary("cases")["unfinished"]["pattern"], fold(text or "")))
 
 
 def _lifted(text: str | None) -> str | None:

@@ -64,6 +64,7 @@ def import_file(
         if on is None:
             _doubt_undated_clearances(db, sheet.rows, _found_wanting(buildings.newest_run(folder)))
         plan = _plan(db, sheet)
+        sheet.notices += register.too_early(plan.events, places)[:MOST_QUOTED]  # the plan's too
     if dry_run:
         return plan
     if plan.bad and not skip_bad:

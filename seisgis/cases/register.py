@@ -45,6 +45,7 @@ def add(folder: Path, events: Iterable[Event], *, key: str | None = None) -> Add
             buildings.remember(db, named.places)
             batch = store.append(db, found, "add", key)
     notices = [SeisgisError("cases.unlisted", address=id) for id in sorted(named.unlisted)]
+    notices += too_early(found, named.places)
     return Added(*batch, [*notices, *filter(None, [backups.keep(folder, refresh=False)])])
 
 
@@ -62,6 +63,16 @@ def placed(db: sqlite3.Connection, run: Path | None, event: Event, named: naming
         if event.event != "split" and buildings.in_results(run, [former], ["id"]).num_rows:
             raise SeisgisError("cases.still_there", id=former)
     return replace(event, id=id)
+
+
+def too_early(events: Iterable[Event], places: pa.Table) -> list[SeisgisError]:
+    """A notice for each result or status that is older than its building."""
+    built = dict(zip(places["id"].to_pylist(), places["year_built"].to_pylist(), strict=True))
+    return [
+        SeisgisError("cases.before_built", id=e.id, year=str(year), event=e.event, on=e.on)
+        for e in events
+        if e.event in findings.EVIDENCE and e.on.year < (year := built.get(e.id) or 0)
+    ]
 
 
 def with_deadlines(events: Iterable[Event], terms: Deadlines, places: pa.Table) -> list[Event]:
@@ -202,6 +213,7 @@ def described(folder: Path, cases: pa.Table) -> pa.Table:
 def due(folder: Path, on: date | None = None, within_days: int = DUE_SOON_DAYS) -> pa.Table:
     """`described` states that are `overdue` or soon due, the earliest first."""
     on = on or date.today()
-    soon = states(folder, on).filter(pc.field("due") <= on + timedelta(within_days))
+    last = on + min(timedelta(within_days), date.max - on)
+    soon = states(folder, on).filter(pc.field("due") <= last)
     soon = with_columns(soon, overdue=pc.less(soon["due"], on))
     return described(folder, soon.sort_by([("due", "ascending"), ("id", "ascending")]))

@@ -30,6 +30,7 @@ from seisgis.schema.evidence import FINDINGS, LIFTINGS
 from seisgis.settings import ReadOptions
 from seisgis.text.csv_output import as_typed
 from seisgis.text.typed import fold, vocabulary
+from seisgis.wording import LANGUAGES, say
 
 Shape = Literal["events", "export", "records", "return"]
 
@@ -38,6 +39,7 @@ TYPED = ("event", "on", "value", "due", "ref", "by", "note")
 BOOKKEEPING = ("number", "undone", "entered", "default_due", "same_row")
 _KEYS = {"id", "address", "case_number"}
 _OF_A_RETURN = {"case_number", "firm", "engineer", "grade"}
+_OF_RESULTS = ("basis", "score_low", "risk_class", "provisional_class", "top_percent")
 # The value was used, and on the cautious side.
 _NO_FAULT = ("values.tag_from_text", "values.tag_not_lifted", "values.score_with_aside")
 
@@ -187,6 +189,7 @@ def _findings(path: Path, names: list[str], work: Path, undated: date) -> Sheet:
     chosen = {
         n: found[other] for n, other in stand_ins.items() if other in found and n not in found
     }
+    _refuse_estimates(path, names, chosen.get("official_score"))
     if is_return and not (found | chosen).keys() & set(FINDINGS):
         raise SeisgisError("cases.import.no_score", file=path.name, columns=listed(names))
     ours: dict[str, str] = {
@@ -224,6 +227,12 @@ def _findings(path: Path, names: list[str], work: Path, undated: date) -> Sheet:
             rows.append(row)
         rows += [Row(part.file, number, fault=fault) for number, fault in faults.items()]
     return Sheet("return" if is_return else "records", rows, notices)
+
+
+def _refuse_estimates(path: Path, names: list[str], score: str | None) -> None:
+    ours = {*_OF_RESULTS, *(say(f"columns.{c}", lang) for c in _OF_RESULTS for lang in LANGUAGES)}
+    if score and not ours.isdisjoint(names):
+        raise SeisgisError("cases.import.estimates", file=path.name, column=score)
 
 
 def _check_grade(cells: Mapping[str, Any], grade: str | None) -> None:

@@ -171,10 +171,12 @@ def test_only_a_lifting_on_a_later_day_takes_a_tag_off_the_queue(out):
         *(("B11", "紅單", NEXT_DAY), ("B11", "tag_lifted", NEXT_DAY)),
         *(("B12", "紅單", NEXT_DAY), ("B12", "tag_lifted", TODAY)),
         *(("B13", "紅單", STRUCK - timedelta(9)), ("B13", "tag_lifted", NEXT_DAY)),
+        ("B14", "demolished", NEXT_DAY),  # it waits no longer, but nobody found it sound
     ]
     register.add(out, [events.typed(id, event, on=on) for id, event, on in entered])
     found = folder.update(out, "q")
     expected = {"B01": "黃單", "B10": "紅單", "B11": "紅單", "B12": "inspected"}
+    expected["B14"] = "demolished"
     results = found.queue.select(["id", "result"]).drop_null().to_pydict()
     assert dict(zip(*results.values(), strict=True)) == expected
     assert found.days[-1][2:5] == (4, 1, 1)

@@ -179,3 +179,16 @@ def test_shaking_falls_with_distance_and_depth_and_rises_with_magnitude():
     assert (np.diff(plain) < 0).all()
     assert (plain > deep).all() and (plain > small).all()
     assert sources.earthquake(**EPICENTRE | {"epicentre": "122.9，２４"}).epicentre.lon == 122.9
+
+
+def test_a_mistyped_township_does_not_stand_for_its_county(tmp_path):
+    table = table_file(tmp_path, "place,intensity\n臺北市大安區,6弱\n臺北市中山曲,2\n")
+    quake = sources.earthquake(stations=table)
+    assert [each.area for each in quake.stations] == ["63000030"]
+    assert "rows_unused" in [note.code for note in quake.notes]
+
+
+@pytest.mark.parametrize(("heading", "is_doubted"), [("pga_gal", True), ("pga_g", False)])
+def test_accelerations_that_may_be_in_g_are_pointed_out(tmp_path, heading, is_doubted):
+    quake = sources.earthquake(stations=table_file(tmp_path, f"lon,lat,{heading}\n121,24,0.45\n"))
+    assert ("may_be_g" in [note.code for note in quake.notes]) == is_doubted

@@ -4,8 +4,10 @@ from datetime import date
 
 import pytest
 
-from seisgis.cases import period, register
+from seisgis.cases import dossier, events, importing, period, register
 from seisgis.cases.documents.letters import issue_letters
+from seisgis.errors import SeisgisError
+from seisgis.publish.catalogue import Catalogue
 from tests.register.project import add, building, run, states, write
 
 RECORDS = (
@@ -18,7 +20,7 @@ RECORDS = (
     "A6,,52,,retrofitted,2025-06-01",
     "A7,,52,,,2025-03-20",
     "A8,,70,,,2025-06-01",
-    "A9,紅單,,,,2025-06-01",
+    "A9,紅單,20,,,2025-06-01",
     "A10,,,,demolished,2025-06-01",
 )
 EVENTS = {
@@ -41,8 +43,8 @@ def met(tmp_path_factory):
     out = tmp_path_factory.mktemp("met") / "results"
     records = write(out.parent / "records.csv", *RECORDS)
     run(out, [building(n, tag="黃單" * (n in (4, 10))) for n in range(11)], records=records)
-    for id, events in EVENTS.items():
-        for event, day, *value in events:
+    for id, history in EVENTS.items():
+        for event, day, *value in history:
             add(out, id, event, f"2025-{day}", *value)
     return out, run(out, records=records, budget=1e10)
 
@@ -82,3 +84,38 @@ def test_the_period_counts_the_turns_but_no_events_of_other_files(met):
 
 def test_an_owner_can_be_told_of_a_tag_that_came_after_the_case_ended(met, tmp_path):
     assert issue_letters(met[0], ["A1", "A2"], tmp_path, kind="reminder").ids == ["A1", "A2"]
+
+
+def test_the_owner_of_a_tagged_building_is_not_told_of_no_concern(met):
+    sheet = dossier.of(met[0], Catalogue(met[0] / "latest"), "A9").owner_sheet("en")
+    finding = " ".join(text for _, text in sheet["finding"])
+    assert "R of 20" in finding
+    assert "does not settle" in finding
+    assert "No concern" not in finding
+
+
+@pytest.mark.parametrize(
+    "value", ["否", "部分拆除", "施工中", "未完成", "預計116年", "No", "partly"]
+)
+@pytest.mark.parametrize("event", ["retrofitted", "demolished"])
+def test_unfinished_work_clears_nothing(event, value):
+    with pytest.raises(SeisgisError) as raised:
+        events.typed("A0", event, value=value)
+    assert raised.value.code == "cases.unfinished"
+    assert events.typed("A0", event, value="擴柱、中央補助").value == "擴柱、中央補助"
+
+
+@pytest.mark.parametrize("headings", ["id,score,basis", "建物編號,危險度 R,risk_class"])
+def test_an_estimate_cannot_be_imported_as_a_score(met, tmp_path, headings):
+    with pytest.raises(SeisgisError) as raised:
+        importing.import_file(met[0], write(tmp_path / "list.csv", headings, "A3,22,x"))
+    assert raised.value.code == "cases.import.estimates"
+
+
+def test_a_retrofit_from_before_the_building_is_pointed_out(met, tmp_path):
+    rows = ("A9,retrofitted,1994-12-31", "A9,retrofitted,1995-01-01")  # it is of 1995
+    plan = importing.import_file(
+        met[0], write(tmp_path / "e.csv", "id,event,on", *rows), dry_run=True
+    )
+    assert [notice.code for notice in plan.notices] == ["cases.before_built"]
+    assert register.due(met[0], date.max)["id"].to_pylist() == ["A7"]

@@ -29,6 +29,7 @@ FOLDS = 10
 LEAST_GAIN = 0.02  # of the loss of the three percentiles
 MOST_BACKWARDS = -0.3  # scores that correlate worse with their estimates are on another scale
 WILD_FROM = 0.25  # a check is cheap, so a score is named from this chance that it is a slip
+LEAST_TO_STRENGTHEN = 3  # scores of a structure, and of an era or older ones
 HEIGHTS = {"1-3": 1, "4-5": 4, "6-11": 6, "12+": 12}  # by the fewest storeys
 FAMILIES = ("city", "structure", "era", "height", "district")
 MOST_WANTED, MORE_SCORES = 5, 10
@@ -74,10 +75,20 @@ class _Terms:
         shares[:, 0] = shares[np.arange(count), width - len(self.towncodes) + district] = 1
         return shares
 
-    def log_factors(self, fit: Fit, some: Scored, district: Ints) -> Floats:
+    def cell_log_factors(self, fit: Fit, cells: Ints, design: Floats) -> Floats:
+        """Good scores of new towers make no old brick house stronger. Bad ones count for all."""
+        scores, is_era = design.sum(axis=0), self.family == FAMILIES.index("era")
+        scores[is_era] = scores[is_era].cumsum()
+        terms = self.of_cells(cells)
+        logs = fit.terms[0] + fit.terms[terms].sum(axis=0)
+        is_tested = (scores[terms[:2]] >= LEAST_TO_STRENGTHEN).all(axis=0)
+        return np.where(is_tested, logs, np.minimum(logs, 0))
+
+    def log_factors(self, fit: Fit, design: Floats, some: Scored, district: Ints) -> Floats:
+        """`design` is that of the scores that were fitted."""
         of_district = fit.terms[-len(self.towncodes) :][district, None]
-        of_cells = fit.terms[self.of_cells(some.cells)].sum(axis=0)
-        return fit.terms[0] + of_cells + of_district + (fit.scatter - 1) * some.luck
+        of_cells = self.cell_log_factors(fit, some.cells, design)
+        return of_cells + of_district + (fit.scatter - 1) * some.luck
 
 
 def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) -> Lesson:
@@ -95,7 +106,7 @@ def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) ->
     fold, unseen = _folds(scores), np.empty(scored.cells.shape)
     for rows in (fold == number for number in range(FOLDS)):
         fit, some = factors.fit(evidence.at(~rows), design[~rows], terms.family), scored.at(rows)
-        unseen[rows] = some.scores(terms.log_factors(fit, some, district[rows]))
+        unseen[rows] = some.scores(terms.log_factors(fit, design[~rows], some, district[rows]))
     before, after = _percentiles(scored.scores(np.zeros(1))), _percentiles(unseen)
 
     densities = factors.densities(unseen, scored.found)
@@ -127,7 +138,7 @@ def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) ->
         ),
     }
     table = pa.table({"id": scores["id"], **dict(zip(spread.PERCENTILES, after, strict=True))})
-    return Lesson(findings, _with_factors(priors, terms, whole), table)
+    return Lesson(findings, _with_factors(priors, terms, whole, design), table)
 
 
 def _folds(scores: pa.Table) -> Ints:
@@ -212,7 +223,7 @@ def _most_wanted(
     return sorted(wanted, key=lambda group: -group["narrows"])[:MOST_WANTED]
 
 
-def _with_factors(priors: Priors, terms: _Terms, fit: Fit) -> Priors:
+def _with_factors(priors: Priors, terms: _Terms, fit: Fit, design: Floats) -> Priors:
     """The learned factors multiply any that the priors had, and take the place of their rows."""
 
     def row(name: str, subject: str, storeys: list[int], values: Floats) -> Row:
@@ -222,7 +233,7 @@ def _with_factors(priors: Priors, terms: _Terms, fit: Fit) -> Priors:
     every = list(range(1, MOST_STOREYS + 1))
     cells = np.ravel_multi_index(np.ix_(range(len(STRUCTURES)), every, range(len(ERAS))), GRID)
     learned = {
-        "capacity_factor": np.exp(fit.terms[0] + fit.terms[terms.of_cells(cells)].sum(axis=0)),
+        "capacity_factor": np.exp(terms.cell_log_factors(fit, cells, design)),
         "capacity_scatter": np.full(cells.shape, fit.scatter),
     }
     rows = []

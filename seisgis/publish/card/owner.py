@@ -40,6 +40,10 @@ def _finding() -> list[Rule]:
     def is_scored(b: Facts) -> Mask:
         return ~b.estimated & b.standing & ~_is_cleared(b)
 
+    def is_overruled(b: Facts) -> Mask:
+        """Beside a tag or a fail, the grade 尚無疑慮 would reassure."""
+        return b.among("grade", "no_concern") & ~b.among("action", "none")
+
     def is_only_screened(b: Facts) -> Mask:
         return b.estimated & b.standing & ~b.tagged
 
@@ -53,7 +57,8 @@ def _finding() -> list[Rule]:
         Rule("owner.failed", _has_failed),
         stands("failed_after_clearing"),
         stands("forbidden_storey"),
-        Rule("owner.scored", lambda b: is_scored(b) & b.known("grade")),
+        Rule("owner.scored", lambda b: is_scored(b) & b.known("grade") & ~is_overruled(b)),
+        Rule("owner.scored_in_vain", lambda b: is_scored(b) & is_overruled(b)),
         Rule("owner.passed", lambda b: _is_cleared(b) & b.among("detailed_result", "pass")),
         Rule("owner.retrofitted", lambda b: _is_cleared(b) & b.retrofitted),
         Rule("owner.demolished", lambda b: ~b.standing),

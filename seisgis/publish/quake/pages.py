@@ -180,7 +180,13 @@ def _map(found: Assessed, shaded: list[Shaded], words: Words) -> Row:
     }
 
 
-_DOT_COLOURS = {None: palette.INK, "紅單": "#e3120b", "黃單": "#ffe600", "inspected": palette.PAPER}
+_DOT_COLOURS = {
+    None: palette.INK,
+    "紅單": "#e3120b",
+    "黃單": "#ffe600",
+    "inspected": palette.PAPER,
+    "demolished": "#8c8c8c",
+}
 
 
 def _verbatim(path: Path) -> Markup:

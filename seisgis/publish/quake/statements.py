@@ -37,4 +37,4 @@ def notes(found: Assessed, words: Words) -> list[str]:
 def result(value: str | None, words: Words) -> str:
     if value in (None, INSPECTED):
         return words("quake.no_tag" if value else "quake.column.waiting")
-    return words.term("hazard_tag", value)
+    return words.term("status" if value == "demolished" else "hazard_tag", value)

@@ -206,3 +206,17 @@ def test_the_interval_of_an_auc_holds_the_truth():
     ends = [interval(auc(rng.normal(size=320) + is_case, is_case), 20, 300) for _ in range(300)]
     assert 0.93 <= np.mean([low <= true <= high for low, high in ends]) <= 0.995
     assert interval(1.0, 10, 300)[0] < 0.9
+
+
+def test_good_scores_of_new_concrete_strengthen_nothing_older_or_of_brick(tmp_path):
+    city = two_quarters(90).assign(
+        structure=np.resize(["rc", "rc", "brick"], 90),
+        storeys=np.resize([7, 4, 2], 90),
+        year_built=np.resize([1992, 1970, 1992], 90),
+        official_score=np.resize([14, np.nan, np.nan], 90) + np.arange(90) / 20,
+    )
+    Run(saved(city, tmp_path / "city.csv"), tmp_path / "out", learn=True)
+    learned = pd.read_csv(tmp_path / "out/latest/learned_priors.csv").set_index("parameter")
+    factors = learned.loc["capacity_factor"].set_index("applies_to")
+    assert factors.loc[["rc"], "1982-1997"].min() > 1.3
+    assert factors.loc[["rc"], "pre1974"].max() == factors.loc[["brick"], "1982-1997"].max() == 1
