@@ -114,7 +114,7 @@ def fit(evidence: Evidence, design: Floats, family: Ints) -> Fit:
 
     # The terms were fitted to these scores, and will miss new ones by more. Theory says by twice
     # their doubt; the third makes up for the tails that the allowance for wild scores takes away.
-    doubt = np.einsum("bi,ij,bj->", design, covariance, design) / len(design)
+    doubt = np.sum(design.T @ design * covariance) / len(design)
     scatter = np.sqrt(np.exp(2 * log_scatter) + 3 * doubt / _USUAL_LUCK**2)
     return Fit(terms, covariance, float(min(scatter, np.exp(SCATTERS[-1]))), float(share))
 

@@ -1,11 +1,11 @@
 """What the engineers' scores teach, and what it gains on scores that it has not seen."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Floats, Ints, codes, floats
 from seisgis.evaluate.estimate import keys, samples, spread
@@ -158,9 +158,9 @@ def _correlation(first: Floats, second: Floats) -> float:
     return float(np.corrcoef(first, second)[0, 1]) if min(first.std(), second.std()) > 5 else 0.0
 
 
-def _name(towncode: str) -> str:
-    found = places.townships().filter(pc.field("towncode") == towncode).to_pylist()
-    return "".join(township["county"] + township["town"] for township in found)
+@cache
+def _names() -> dict[str, str]:
+    return {t["towncode"]: t["county"] + t["town"] for t in places.townships().to_pylist()}
 
 
 def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
@@ -176,7 +176,7 @@ def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
                 Term(
                     family=family,
                     label=label,
-                    name=_name(label),
+                    name=_names().get(label, ""),
                     scores=count,
                     factor=factor,
                     low=low,
@@ -201,23 +201,26 @@ def _most_wanted(
     """The groups in which ten more scores would most narrow the doubt over the unscored."""
     at_stake, covariance = unscored.T @ unscored, fit.covariance
     typical = evidence.information[:, 1, np.abs(factors.SHIFTS - fit.terms[0]).argmin()].mean()
-    doubt = np.sum(at_stake * covariance)
+    doubt, reach = np.sum(at_stake * covariance), covariance @ at_stake @ covariance
     is_member = unscored >= SURELY_OF_A_GROUP
     sizes = is_member.sum(axis=0) * weight
     wanted: list[Wanted] = []
     for at in np.flatnonzero((sizes >= MORE_SCORES) & (sizes < MOST_OF_THE_CITY * sizes[0])):
         members = unscored[is_member[:, at]]
-        more = MORE_SCORES * typical * members.T @ members / len(members)
-        after = np.linalg.solve(np.eye(len(more)) + covariance @ more, covariance)
+        # Woodbury's identity, in the group's own terms: a district has few of the city's.
+        own = np.flatnonzero(members.any(axis=0))
+        more = MORE_SCORES * typical * members[:, own].T @ members[:, own] / len(members)
+        shrink = np.linalg.solve(np.eye(len(own)) + more @ covariance[np.ix_(own, own)], more)
+        after = doubt - np.sum(shrink * reach[np.ix_(own, own)])
         family, label = terms.labels[at]
         wanted.append(
             {
                 "family": family,
                 "label": label,
-                "name": _name(label),
+                "name": _names().get(label, ""),
                 "scores": round(scored[:, at].sum()),
                 "unscored": round(sizes[at]),
-                "narrows": round(float(1 - np.sqrt(np.sum(at_stake * after) / doubt)), 3),
+                "narrows": round(float(1 - np.sqrt(after / doubt)), 3),
             }
         )
     return sorted(wanted, key=lambda group: -group["narrows"])[:MOST_WANTED]

@@ -8,6 +8,7 @@ from scipy.stats import mannwhitneyu
 
 from seisgis import SeisgisError, job, settings_file
 from seisgis.evaluate.estimate import facts, forms, keys, samples
+from seisgis.evaluate.learning import lessons
 from seisgis.evaluate.learning.auc import auc, interval
 from seisgis.evaluate.learning.scored import Scored
 from seisgis.methods.capacity import Site
@@ -121,6 +122,21 @@ def test_order_partitions_and_the_prepared_city_change_nothing(weak, tmp_path, s
     )
     shutil.copytree(after.folder.parent, tmp_path / "b")
     Run(path, tmp_path / "b").assert_equals(before, "learning", "validation")
+
+
+def test_a_rerun_fits_again_only_if_a_score_has_changed(weak, tmp_path, monkeypatch):
+    path, _, after = weak
+    fitted, learn = [], lessons.learn
+    monkeypatch.setattr(lessons, "learn", lambda *given: fitted.append(1) or learn(*given))
+    shutil.copytree(after.folder.parent, out := tmp_path / "out")
+    again = Run(path, out, learn=True)
+    again.assert_equals(after, "learning", "validation")
+    for run in (again, after):
+        run.factors = (run.folder / "learned_priors.csv").read_bytes()
+    assert (again.factors, fitted) == (after.factors, [])
+    (records := tmp_path / "records.csv").write_text("id,official_score\nb0001,77\n", "utf-8")
+    Run(path, out, learn=True, records=records)
+    assert fitted == [1]
 
 
 def test_a_district_learns_its_own_factor(weak, tmp_path):
