@@ -4,7 +4,9 @@ Each of the nearest has a vote, which falls with distance and with unlikeness. V
 numbers, and neighbours that tie for the last place have none, so no order of rows can matter.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -38,6 +40,10 @@ BANDS = (1, 2, 3, 4, 6, 8, 13)  # the fewest storeys of each
 _BAND_EDGES = np.log(STOREY_M * (np.array(BANDS[1:]) - 0.5))
 _STEPS_OF_A_SHARE = 64  # so that one more record seldom moves the whole city
 _ROWS_AT_ONCE = 4096  # what stays in the processor's cache
+_FEW_PAIRS = 1_000_000
+
+# The metres to each point's nearest, and who they are. The last is the farthest.
+_Search = Callable[[Floats], tuple[Floats, Ints]]
 
 
 @dataclass(frozen=True)
@@ -65,19 +71,18 @@ class Places:
 
 
 def votes(fact: Fact, asking: Places, known: Places) -> Votes:
-    from scipy.spatial import KDTree  # slow to import, and a whole inventory never needs it
-
     width = len(LABELS[fact])
     found = np.full((len(asking.x_m), width), UNKNOWN, np.int32)
     if not len(known.x_m):
         return found
-    tree = KDTree(np.column_stack([known.x_m, known.y_m]), 32, False, balanced_tree=False)
+    search = _every_pair if len(asking.x_m) * len(known.x_m) <= _FEW_PAIRS else _tree
+    nearest = search(np.column_stack([known.x_m, known.y_m]))
     points = np.column_stack([asking.x_m, asking.y_m])
     # Near one another, so that each search finds the last one's part of the tree in the cache.
     order = np.lexsort((asking.x_m // 200, asking.y_m // 200))
     for start in range(0, len(order), _ROWS_AT_ONCE):
         rows = order[start : start + _ROWS_AT_ONCE]
-        metres, whom = tree.query(points[rows], NEAREST + 1, distance_upper_bound=REACH_M)
+        metres, whom = nearest(points[rows])
         counts = metres[:, :-1] < metres[:, -1:]
         whom = whom[:, :-1].clip(max=len(known.x_m) - 1)
         weight = _weight(fact, asking.at(rows), known, whom, metres[:, :-1]) * counts
@@ -85,6 +90,26 @@ def votes(fact: Fact, asking: Places, known: Places) -> Votes:
         sums = np.bincount(cell.ravel(), weight.ravel(), width * len(rows))
         found[rows] = np.where(counts[:, :1], sums.reshape(-1, width), UNKNOWN)
     return found
+
+
+def _tree(known: Floats) -> _Search:
+    from scipy.spatial import KDTree  # slow to import, and a whole inventory never needs it
+
+    tree = KDTree(known, 32, False, balanced_tree=False)
+    return partial(tree.query, k=NEAREST + 1, distance_upper_bound=REACH_M)
+
+
+def _every_pair(known: Floats) -> _Search:
+    """The tree's answer. For a small town, importing SciPy would be a sixth of the whole run."""
+    x, y = np.pad(known, ((0, NEAREST + 1), (0, 0)), constant_values=np.inf).T
+
+    def nearest(points: Floats) -> tuple[Floats, Ints]:
+        squares = np.square(points[:, :1] - x) + np.square(points[:, 1:] - y)
+        whom = squares.argpartition(NEAREST)[:, : NEAREST + 1]
+        squares = np.take_along_axis(squares, whom, axis=1)
+        return np.where(squares < REACH_M**2, np.sqrt(squares), np.inf), whom
+
+    return nearest
 
 
 def _weight(fact: Fact, asking: Places, known: Places, whom: Ints, metres: Floats) -> NDArray[Any]:

@@ -28,7 +28,9 @@ def guessed(tmp_path_factory):
     return Run(saved(GAPPY, folder / "city.csv"), folder / "out", lang="en", no_publish=False)
 
 
-def test_votes_are_those_of_a_plain_search():
+@pytest.mark.parametrize("few_pairs", [0, 10**6], ids=["tree", "every pair"])
+def test_votes_are_those_of_a_plain_search(monkeypatch, few_pairs):
+    monkeypatch.setattr(neighbours, "_FEW_PAIRS", few_pairs)
     rng = np.random.default_rng(1)
     x, y = rng.integers(0, 12, (2, 300)) * 15.0  # a grid, so that many neighbours tie
     height = np.log(rng.choice([7, 10, 14, 40], 300)).astype(np.float32)
@@ -42,6 +44,18 @@ def test_votes_are_those_of_a_plain_search():
         weight[metres >= np.sort(metres)[12] - 1e-9] = 0
         assert found[row] / 4096 == pytest.approx(np.bincount(known.era, weight, 5), abs=0.002)
     assert (neighbours.votes("era", asking, known.at(rng.permutation(260))) == found).all()
+
+
+@pytest.mark.parametrize("count", [1, 12, 13, 200])
+def test_both_searches_agree_where_neighbours_are_few_or_far(monkeypatch, count):
+    rng = np.random.default_rng(count)
+    x, y = rng.integers(0, 20, (2, 100 + count)) * 150.0  # some are exactly at the reach
+    places = Places(x, y, np.zeros(len(x), "f4"), rng.integers(0, 5, len(x)), np.zeros(len(x), int))
+    asking, known = places.at(np.arange(100)), places.at(np.arange(100, len(x)))
+    found = neighbours.votes("era", asking, known)
+    monkeypatch.setattr(neighbours, "_FEW_PAIRS", 0)
+    assert (found > 0).any()
+    assert (found == neighbours.votes("era", asking, known)).all()
 
 
 def test_a_guess_sharpens_the_order_and_is_never_a_fact(guessed):
