@@ -110,8 +110,12 @@ def cell_of(buildings: pa.Table) -> tuple[Ints, Ints, Ints]:
 @cache
 def uniform(column: str) -> Floats:
     """A column of the scrambled Sobol set. Every building uses the same, so no seed can matter."""
-    rows = csv.DictReader(io.StringIO(DRAWS.read_text(encoding="utf-8")))
-    return (np.array([int(row[column]) for row in rows]) + 0.5) / SAMPLES
+    return (np.array([int(row[column]) for row in _draws()]) + 0.5) / SAMPLES
+
+
+@cache
+def _draws() -> list[dict[str, str]]:
+    return list(csv.DictReader(io.StringIO(DRAWS.read_text(encoding="utf-8"))))
 
 
 @cache

@@ -1,5 +1,6 @@
 """The 256 plausible buildings of each type. Nothing here depends on the site."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -46,8 +47,8 @@ class Samples(dict[str, Any]):
 class _Layout:
     """What is drawn for every structure alike."""
 
-    priors: Priors
-    cells: Ints
+    draw: Callable[[str], Floats]  # a quantity of the priors, by its name
+    chance: Callable[[str], Floats]
     structure: Ints
     storeys: Floats
     era: Ints
@@ -59,11 +60,8 @@ class _Layout:
     load: Floats  # weight, over that with no rooftop addition
     height_m: Floats
 
-    def draw(self, name: str) -> Floats:
-        return self.priors.quantity(name, self.cells)
-
     def happens(self, name: str, column: str) -> Mask:
-        return uniform(column) < self.priors.chance(name, self.cells)
+        return uniform(column) < self.chance(name)
 
 
 def draw(types: Facts, priors: Priors) -> Samples:
@@ -163,6 +161,13 @@ def _pick(
 def _layout(types: Facts, priors: Priors) -> _Layout:
     structure, storeys, era = pick_cells(types, priors)
     cells = np.ravel_multi_index((structure, storeys, era), GRID)
+    # Types share few cells, so each quantity is drawn for those and then dealt out.
+    is_used = np.bincount(cells.ravel()) > 0
+    used = np.flatnonzero(is_used)[:, None]
+    place = (is_used.cumsum() - 1).take(cells) * SAMPLES + np.arange(SAMPLES)
+
+    def quantity(name: str) -> Floats:
+        return np.broadcast_to(priors.quantity(name, used), (len(used), SAMPLES)).take(place)
 
     def happens(state: Ints, column: str, chances: dict[int, str]) -> Mask:
         chance = (state == YES)[:, None] + sum(
@@ -179,12 +184,20 @@ def _layout(types: Facts, priors: Priors) -> _Layout:
     soft &= storeys > 1
     rooftop = happens(types.rooftop, "rooftop", {NOT_KNOWN: "p_rooftop"})
     return _Layout(
-        *(priors, cells, structure, storeys.astype(float), era, soft, rooftop),
+        *(
+            quantity,
+            partial(priors.chance, cells=cells),
+            structure,
+            storeys.astype(float),
+            era,
+            soft,
+            rooftop,
+        ),
         plan=symmetry("plan"),
         elevation=np.where(soft, SYMMETRY["poor"], symmetry("elevation")),
-        walls=np.where(soft, priors.quantity("soft_wall_share", cells), 1),
-        load=1 + rooftop * priors.quantity("rooftop_load", cells) / storeys,
-        height_m=storeys * priors.quantity("storey_height", cells),
+        walls=np.where(soft, quantity("soft_wall_share"), 1),
+        load=1 + rooftop * quantity("rooftop_load") / storeys,
+        height_m=storeys * quantity("storey_height"),
     )
 
 
