@@ -5,6 +5,7 @@ needs it: to merge and match rows, to find the distinct keys of the estimate, an
 """
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -119,7 +120,9 @@ def _evaluate(
         votes = prepared.shelf("neighbours", key_of(files.of()), guesses.Kept)
         flow, to_keep = guesses.add(flow, assumed, votes.kept or {}, votes.folder)
         prepared.keep(votes, to_keep)
-    flow, taught = teaching.add(flow, assumed, results.draft, applies=settings.learn)
+    lesson = prepared.shelf("lesson", key_of(files.of("priors")), teaching.Kept)
+    shelved = teaching.Shelf(lesson.kept, lesson.folder, partial(prepared.keep, lesson))
+    flow, taught = teaching.add(flow, assumed, results.draft, shelved, applies=settings.learn)
 
     shelf = prepared.shelf("estimates", key_of(files.of("priors"), settings.pounding), Partition)
     estimated = estimates.of(flow, Task(getattr, taught, "priors"), shelf.kept, shelf.folder)
@@ -159,7 +162,7 @@ def _publish(
     settings = results.settings
     towncodes = flow.together(results_table.list_townships)
     layers = Task(map_layers, city.reference, settings, None, towncodes)
-    groups, options = len(flow.partitions), settings.only(PageOptions)
+    groups, options = results_table.at_hand(flow), settings.only(PageOptions)
     earlier = stored.kept_runs(results.layout.out)
     return publish(
         results.draft, buildings, groups, manifest, layers, options, results.work, earlier

@@ -15,7 +15,7 @@ from seisgis.publish.phrasing import Words
 from seisgis.publish.report.districts import grounds
 from seisgis.publish.report.page import write_public_report, write_report
 from seisgis.publish.report.tallies import tally
-from seisgis.publish.row_groups import Stored
+from seisgis.publish.row_groups import AtHand, Stored
 from seisgis.publish.totals import area_totals
 from seisgis.schema.findings import Manifest
 from seisgis.settings import PageOptions
@@ -24,7 +24,7 @@ from seisgis.settings import PageOptions
 def publish(
     folder: Path,
     buildings: Task[Path],
-    groups: int,
+    groups: int | Sequence[Task[AtHand]],
     manifest: Task[Manifest],
     layers: Task[Layers],
     options: PageOptions,
@@ -34,7 +34,8 @@ def publish(
     """The writers, as tasks. They fill `folder`, and keep their scratch files in `work`.
 
     `buildings` ends when its ``buildings.parquet`` is whole, with at most `groups` row groups, and
-    `manifest` when its changes and problems are written too.
+    `manifest` when its changes and problems are written too. A run gives, for each row group,
+    the columns that it still has at hand.
     """
     stored = Stored(folder, buildings, groups)
     totals, lists = area_totals(stored), shortlists_for_sheets(stored)

@@ -3,7 +3,8 @@
 import json
 import uuid
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,12 @@ def write(flow: Flow, crs: str, folder: Path) -> tuple[Task[Path], Task[Report]]
     return Task(_write_buildings, parts, folder / BUILDINGS), tallies
 
 
+def at_hand(flow: Flow) -> list[Task[Callable[[list[str]], pa.Table]]]:
+    """For each row group, a function that gives columns as they are stored, by their names."""
+    columns = flow.together(_name_columns)
+    return [Task(partial, _as_stored, partition, columns) for partition in flow.partitions]
+
+
 def list_townships(partitions: list[Partition]) -> set[str]:
     columns = (partition.read(["towncode"])["towncode"] for partition in partitions)
     return {code for column in columns for code in column.unique().to_pylist()}
@@ -99,8 +106,8 @@ def _write_buildings(parts: list[Path | None], path: Path) -> Path:
 def _encode_buildings(partition: Partition, *, columns: dict[str, Column], geo: str) -> Path | None:
     if not partition.rows:
         return None
-    table, path = partition.read(), partition.folder / f"{uuid.uuid4().hex}.parquet"
-    stored = pa.table({name: _stored(table, column) for name, column in columns.items()})
+    stored = _as_stored(partition, columns, list(columns))
+    path = partition.folder / f"{uuid.uuid4().hex}.parquet"
     encoded = [field.name for field in stored.schema if pa.types.is_dictionary(field.type)]
     # Without Arrow's own schema in the file, every reader sees labels as plain text.
     options = {"store_schema": False, "write_statistics": False, "use_dictionary": encoded}
@@ -122,6 +129,11 @@ def _name_columns(partitions: Sequence[Partition]) -> dict[str, Column]:
         shown = name.removeprefix(CHOSEN_PREFIX)
         columns[f"{shown}_given" if shown in COLUMNS else shown] = Column(name, pa.string(), "")
     return columns
+
+
+def _as_stored(partition: Partition, columns: dict[str, Column], names: list[str]) -> pa.Table:
+    table = partition.read("flag_bits" if name == "flags" else columns[name].name for name in names)
+    return pa.table({name: _stored(table, columns[name]) for name in names})
 
 
 def _stored_type(column: Column) -> pa.DataType:

@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterable
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -30,9 +31,13 @@ def csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
 
 def csv_lines(table: pa.Table) -> pa.StringArray:
     """Each row as a line of its own, so that they can be sorted; Arrow's writer joins them."""
-    *cells, last = (_cells(single(column)) for column in table.columns)
+    cells: list[pa.StringArray | str] = []
+    for is_blank, alike in groupby(table.columns, lambda c: c.null_count == len(c)):
+        # Joining costs by the cell, and a third of the results' columns are often blank.
+        columns = list(map(single, alike))
+        cells += ["," * (len(columns) - 1)] if is_blank else map(_cells, columns)
     join = partial(pc.binary_join_element_wise, null_handling="replace")
-    return join(*cells, join(last, "", "\n"), ",")
+    return join(*cells[:-1], join(cells[-1], pa.nulls(len(table), pa.string()), "\n"), ",")
 
 
 def end_to_end(text: pa.StringArray) -> pa.Buffer:
@@ -48,8 +53,6 @@ def as_typed(column: pa.Array) -> pa.Array:
 
 
 def _cells(column: pa.Array) -> pa.StringArray:
-    if column.null_count == len(column):
-        return pa.nulls(len(column), pa.string())
     if pa.types.is_floating(column.type) or pa.types.is_dictionary(column.type):
         encoded = column.dictionary_encode()
         distinct = encoded.dictionary
