@@ -1,5 +1,6 @@
 """What the casework screens share: the newest run's catalogue, and buildings' addresses."""
 
+import gc
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -32,6 +33,7 @@ class _Kept:
             key = (run, (run / stored.BUILDINGS).stat().st_mtime_ns)
             if self._made is None or self._made[0] != key:
                 self._made = None
+                gc.collect()  # templates leave cycles that would keep the old one
                 self._made = (key, Catalogue(run))
             return self._made[1]
 

@@ -26,7 +26,7 @@ _LOCKS_LOCK = threading.Lock()
 
 class Tray:
     def __init__(self, token: str) -> None:
-        self.token, self.folder = token, _shelf() / token
+        self.token, self.folder, self.project = token, _shelf() / token, web.project()
         if not (re.fullmatch("[0-9a-f]{16}", token) and self.folder.is_dir()):
             abort(404)
 
@@ -57,7 +57,7 @@ class Tray:
 
     def finish(self, batch: int | None, notices: Iterable[SeisgisError], **more: object) -> None:
         if batch:
-            web.project().rerun_soon()
+            self.project.rerun_soon()
         worded = [{lang: message(notice, lang) for lang in LANGUAGES} for notice in notices]
         self._write("receipt", {"batch": batch, "notices": worded, **more})
 

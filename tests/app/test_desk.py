@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 from seisgis import job, settings_file
 from seisgis.app.desk import building_url
+from seisgis.app.screens import actions
 from seisgis.cases import events, register
 from seisgis.runs.scheduled import supervise
 from tests.app.serving import PASSWORD, serving
@@ -44,7 +45,8 @@ def town(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def _no_case_and_no_run(served):
+def _no_case_and_no_run(served, monkeypatch):
+    monkeypatch.setattr(actions, "_SHORT_S", 60)  # however busy the machine
     yield
     for batch in {entry.batch for entry in in_force(served)}:
         register.undo_batch(served.project.folder, batch)
@@ -66,6 +68,7 @@ def listed(answer):
 def press(page, name):
     page.get_by_role("button", name=name).click()
     page.wait_for_load_state()
+    expect(page.locator("[data-reloads]")).to_have_count(0, timeout=60_000)
 
 
 def download(page):
@@ -74,7 +77,8 @@ def download(page):
     return ZipFile(io.BytesIO(started.value.path().read_bytes()))
 
 
-def test_from_the_list_to_an_engineers_return_and_back(served, visit, tmp_path):
+def test_from_the_list_to_an_engineers_return_and_back(served, visit, tmp_path, monkeypatch):
+    monkeypatch.setattr(actions, "_SHORT_S", 0)  # so that it follows the progress
     page = served.open(visit)
     page.get_by_role("link", name="Choose buildings").click()
     page.goto(f"{served.origin}/buildings?sort=id")
@@ -85,7 +89,7 @@ def test_from_the_list_to_an_engineers_return_and_back(served, visit, tmp_path):
     assert axe_violations(page) == []
     press(page, "Put on the list…")
     page.get_by_role("button", name="List them").dblclick()
-    expect(page.locator("h1")).to_have_text("Buildings listed: 3")
+    expect(page.locator("h1")).to_have_text("Buildings listed: 3", timeout=60_000)
     assert logged(served, "listed") == ["A1", "A2", "A9"]
 
     press(page, "Next: write to their owners")
@@ -286,6 +290,16 @@ def test_listing_takes_the_first_and_leaves_out_open_cases(served):
     review = client.send("/act", do="list", scope="matching", query="storeys=6&sort=id")
     assert "a case is open already: 1" in client.send(review.request.path, first="3").text
     assert logged(served, "listed") == ["A10", "A11"]
+
+
+def test_long_work_shows_its_progress_and_a_cancel_enters_nothing(served, monkeypatch):
+    monkeypatch.setattr(actions, "_SHORT_S", 0)
+    client = served.client()
+    path = client.send("/act", do="notify", scope="matching", query="storeys=6").request.path
+    assert "<progress" in client.send(path, kind="notice", ref="no. 5").text
+    monkeypatch.setattr(actions, "_SHORT_S", 60)
+    text = client.send(f"{path}/cancel").text
+    assert "Cancelled" in text and 'value="no. 5"' in text and in_force(served) == []
 
 
 def test_today_tells_of_a_failed_schedule_and_of_a_tag_with_no_building(served):

@@ -1,12 +1,13 @@
 """Listing, notifying or assigning the chosen buildings: a review, and then a receipt."""
 
 import tempfile
+import threading
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
@@ -16,14 +17,48 @@ from seisgis.app.screens.buildings import query_in
 from seisgis.app.tray import Tray
 from seisgis.cases import batches, register
 from seisgis.cases.documents.issuing import Issued
-from seisgis.errors import SeisgisError
+from seisgis.errors import SeisgisError, explained
 from seisgis.runs.layout import rename
 
-# At one go. Documents are written while the planner waits.
+# At one go, since the server holds them in memory.
 MOST = {"list": 50_000, "notify": 1000, "assign": 1000}
 _SHOWN = 12
+_SHORT_S = 3.0  # work that ends by then needs no page of progress
 
 blueprint = Blueprint("actions", __name__, url_prefix="/act")
+
+
+class _Work(threading.Thread):
+    """It goes on if the tab is closed. A cancel before the last document logs nothing."""
+
+    def __init__(self, tray: Tray) -> None:
+        super().__init__(name="documents")
+        self.tray, self.typed, self.by = tray, request.form.to_dict(), web.by()
+        self.written = self.total = 0
+        self.is_cancelled = False
+        self.error: SeisgisError | None = None
+
+    def watch(self, written: int, total: int) -> None:
+        self.written, self.total = written, total
+        if self.is_cancelled:
+            raise SeisgisError("desk.act.cancelled")
+
+    def run(self) -> None:
+        try:
+            _act(self)
+        except Exception as fault:
+            self.error = explained(fault)
+        else:
+            del _UNDER_WAY[self.tray.folder]
+
+    def whole(self, name: str, default: int = 0) -> int:
+        text = self.typed.get(name) or str(default)
+        if not (text.isdecimal() and int(text)):
+            raise SeisgisError("desk.act.not_a_count", text=text)
+        return int(text)
+
+
+_UNDER_WAY: dict[Path, _Work] = {}  # by tray; one that failed stays until that is told
 
 
 @blueprint.post("")
@@ -56,6 +91,13 @@ def choose() -> ResponseReturnValue:
 @web.allow("officer")
 def review(token: str) -> ResponseReturnValue:
     tray = Tray(token)
+    if (work := _UNDER_WAY.get(tray.folder)) and work.is_alive():
+        return render_template("act_busy.html", work=work, token=token)
+    if "X-Polling" in request.headers:  # the page then reloads, and is told the outcome
+        return ""
+    if (work := _UNDER_WAY.pop(tray.folder, None)) and work.error:
+        web.tell(web.told(work.error), "warning" if work.is_cancelled else "error")
+        g.visit.typed = work.typed
     if tray.receipt:
         return receipts.page(tray.receipt, tray.work("action"))
     ids, settings = tray.work("ids"), web.project().settings()
@@ -75,28 +117,43 @@ def review(token: str) -> ResponseReturnValue:
 def confirm(token: str) -> ResponseReturnValue:
     tray = Tray(token)
     with tray.held():
-        if not tray.receipt:
-            _act(tray)
+        work = _UNDER_WAY.get(tray.folder)
+        if not (work and work.is_alive()) and not tray.receipt:
+            work = _UNDER_WAY[tray.folder] = _Work(tray)
+            work.start()
+    if work:
+        work.join(_SHORT_S)
     return web.go(".review", token=token)
 
 
-def _act(tray: Tray) -> None:
+@blueprint.post("/<token>/cancel")
+@web.allow("officer")
+def cancel(token: str) -> ResponseReturnValue:
+    if work := _UNDER_WAY.get(Tray(token).folder):
+        work.is_cancelled = True
+        work.join(_SHORT_S)
+    return web.go(".review", token=token)
+
+
+def _act(work: _Work) -> None:
     from seisgis.cases.documents.letters import issue_letters
     from seisgis.cases.documents.packages import issue_packages
 
-    folder, action, ids = web.project().folder, tray.work("action"), tray.work("ids")
-    ids = ids[: _whole("first", len(ids))]
-    said: dict[str, Any] = {name: request.form.get(name) for name in ("on", "due", "ref")}
+    tray, folder = work.tray, work.tray.project.folder
+    action, ids = tray.work("action"), tray.work("ids")
+    ids = ids[: work.whole("first", len(ids))]
+    said: dict[str, Any] = {name: work.typed.get(name) for name in ("on", "due", "ref")}
     if action == "list":
-        added = batches.list_buildings(folder, ids, by=web.by(), **said)
+        added = batches.list_buildings(folder, ids, by=work.by, **said)
         return tray.finish(added.batch, added.notices)
+    said |= {"by": work.by, "watcher": work.watch}
     with tempfile.TemporaryDirectory(dir=tray.folder, ignore_cleanup_errors=True) as scratch:
         out = Path(scratch)
         if action == "notify":
-            issued = issue_letters(folder, ids, out, kind=request.form["kind"], by=web.by(), **said)
+            issued = issue_letters(folder, ids, out, kind=work.typed.get("kind", ""), **said)
         else:
-            issued = issue_packages(folder, ids, out, size=_whole("size"), by=web.by(), **said)
-        name = _zipped(issued, out)
+            issued = issue_packages(folder, ids, out, size=work.whole("size"), **said)
+        name = _zipped(folder, issued, out, work.by)
     notices = [
         SeisgisError("desk.act.no_agency") if notice.code == "documents.no_agency" else notice
         for notice in issued.notices
@@ -104,16 +161,9 @@ def _act(tray: Tray) -> None:
     return tray.finish(issued.batch, notices, file=name)
 
 
-def _whole(name: str, default: int | None = None) -> int:
-    number = request.form.get(name, type=int) if request.form.get(name) else default
-    if not number or number < 1:
-        raise SeisgisError("desk.act.not_a_count", text=request.form.get(name, ""))
-    return number
-
-
-def _zipped(issued: Issued, scratch: Path) -> str:
+def _zipped(folder: Path, issued: Issued, scratch: Path, by: str | None) -> str:
     """Events whose documents cannot be handed over are taken back."""
-    target = receipts.documents_of(issued.batch) / f"{issued.files[0].stem}.zip"
+    target = receipts.documents_of(folder, issued.batch) / f"{issued.files[0].stem}.zip"
     try:
         with ZipFile(scratch / target.name, "w", ZIP_DEFLATED) as archive:
             for file in issued.files:
@@ -122,6 +172,6 @@ def _zipped(issued: Issued, scratch: Path) -> str:
         rename(scratch / target.name, target)
     except OSError:
         if issued.batch:
-            register.undo_batch(web.project().folder, issued.batch, by=web.by())
+            register.undo_batch(folder, issued.batch, by=by)
         raise
     return target.name

@@ -15,15 +15,19 @@ _MOST_NUMBER = 2**60
 blueprint = Blueprint("batches", __name__, url_prefix="/entries")
 
 
-def documents_of(batch: int | None) -> Path:
+def documents_of(folder: Path, batch: int | None) -> Path:
     """Copies that logged nothing new are under 0."""
-    return web.project().folder / "documents" / str(batch or 0)
+    return folder / "documents" / str(batch or 0)
 
 
 def page(receipt: dict[str, Any], action: str | None = None) -> str:
     batch = receipt["batch"]
     summary, entries = batches.one(web.project().folder, batch, _SHOWN) if batch else (None, [])
-    kept = sorted(documents_of(batch).glob("*.zip"))[:1] if batch and not action else []
+    kept = (
+        sorted(documents_of(web.project().folder, batch).glob("*.zip"))[:1]
+        if batch and not action
+        else []
+    )
     return render_template(
         "batch.html",
         action=action,
@@ -53,7 +57,7 @@ def show(batch: int) -> ResponseReturnValue:
 @blueprint.get("/<int:batch>/<name>")
 @web.allow("viewer")
 def download(batch: int, name: str) -> ResponseReturnValue:
-    return send_from_directory(documents_of(batch), name, as_attachment=True)
+    return send_from_directory(documents_of(web.project().folder, batch), name, as_attachment=True)
 
 
 @blueprint.post("/<int:batch>/undo")

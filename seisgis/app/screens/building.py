@@ -1,6 +1,7 @@
 """One building: its facts, its verdict and its case."""
 
 from datetime import date
+from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -99,7 +100,7 @@ def add() -> ResponseReturnValue:
     event, _, value = request.form["event"].partition(":")
     if event not in ("note", *STEPS):
         raise SeisgisError("desk.building.choose_event")
-    said = {name: request.form.get(name) for name in ("on", "due", "ref", "note")}
+    said: dict[str, Any] = {name: request.form.get(name) for name in ("on", "due", "ref", "note")}
     if event == "note" and not events.tidy(said["note"]):
         raise SeisgisError("desk.building.empty_note")
     value = request.form.get("score", "") if event == "scored" else value

@@ -14,6 +14,13 @@ from seisgis.errors import SeisgisError
 from seisgis.runs.layout import Layout, rename
 from seisgis.schema import stored
 
+# Told how many documents are written, and of how many. If it raises, nothing is issued.
+Watcher = Callable[[int, int], None]
+
+
+def unwatched(_written: int, _total: int) -> None:
+    return
+
 
 class Issued(NamedTuple):
     files: list[Path]  # the first lists the others

@@ -10,7 +10,7 @@ from pathlib import Path
 from seisgis.cases import events
 from seisgis.cases.documents import letter_templates, letter_text
 from seisgis.cases.documents.chosen import Case, Chosen, choose
-from seisgis.cases.documents.issuing import Issued, issue
+from seisgis.cases.documents.issuing import Issued, Watcher, issue, unwatched
 from seisgis.cases.documents.sheets import Column, write_sheet
 from seisgis.cases.events import Event
 from seisgis.errors import SeisgisError
@@ -30,6 +30,7 @@ def issue_letters(
     due: str | date | None = None,
     ref: str | None = None,
     by: str | None = None,
+    watcher: Watcher = unwatched,
 ) -> Issued:
     """Write the letters into `out`, then log them. Only `due` moves a deadline that is running."""
     if kind not in KINDS:
@@ -49,7 +50,9 @@ def issue_letters(
         (case, Event(case.id, asked.event, asked.on, None, asked.due, asked.ref, by, note))
         for case in chosen.cases
     )
-    return issue(folder, out, chosen, partial(_write, chosen, kind, template, texts), logged)
+    return issue(
+        folder, out, chosen, partial(_write, chosen, kind, template, texts, watcher), logged
+    )
 
 
 def _sift(chosen: Chosen, kind: str) -> None:
@@ -84,6 +87,7 @@ def _write(
     kind: str,
     template: letter_templates.Template,
     texts: list[dict[str, str]],
+    watcher: Watcher,
     scratch: Path,
 ) -> list[Path]:
     words, files = chosen.words, []
@@ -101,6 +105,7 @@ def _write(
         name = f"{chosen.day}-{words(f'letters.kind.{kind}')}-{_in_a_name(case.id)}.docx"
         files.append(scratch / name)
         letter.save(str(files[-1]))
+        watcher(len(files), len(texts))
 
     widths = {"id": 16, "recipient": 30, "address": 46, "name": 22, "deadline": 20}
     columns = [

@@ -13,7 +13,7 @@ from jinja2 import PackageLoader
 from seisgis.cases import events
 from seisgis.cases.documents import letter_text
 from seisgis.cases.documents.chosen import Case, Chosen, choose
-from seisgis.cases.documents.issuing import Issued, issue
+from seisgis.cases.documents.issuing import Issued, Watcher, issue, unwatched
 from seisgis.cases.documents.sheets import Column, write_sheet
 from seisgis.cases.documents.sketch_map import Frame, Surroundings
 from seisgis.cases.events import Event
@@ -47,6 +47,7 @@ def issue_packages(
     due: str | date | None = None,
     ref: str | None = None,
     by: str | None = None,
+    watcher: Watcher = unwatched,
 ) -> Issued:
     """Write packages of at most `size` buildings into `out`, then log them as assigned."""
     if size < 1:
@@ -70,7 +71,9 @@ def issue_packages(
                 logged.append(
                     (case, Event(case.id, event, asked.on, None, asked.due, asked.ref, by, note))
                 )
-    return issue(folder, out, chosen, partial(_write, chosen, packages, asked, prefix), logged)
+    return issue(
+        folder, out, chosen, partial(_write, chosen, packages, asked, prefix, watcher), logged
+    )
 
 
 def _is_out(case: Case) -> bool:
@@ -112,7 +115,12 @@ def _round(xy_m: Floats) -> Ints:
 
 
 def _write(
-    chosen: Chosen, packages: list[Package], asked: Event, prefix: str, scratch: Path
+    chosen: Chosen,
+    packages: list[Package],
+    asked: Event,
+    prefix: str,
+    watcher: Watcher,
+    scratch: Path,
 ) -> list[Path]:
     words, days = chosen.words, chosen.settings.deadlines.assigned
     pages = templates("lists/parts").overlay(loader=PackageLoader(__package__, "parts"))
@@ -128,7 +136,7 @@ def _write(
     files = [scratch / f"{prefix}-{words('packages.index')}.html"]
     index = pages.get_template("index.html").render(packages=packages, **shared)
     files[0].write_text(index, encoding="utf-8")
-    for package in packages:
+    for written, package in enumerate(packages, 1):
         frame, shapes = frames.get(package.name), [c.building["geometry"] for c in package.cases]
         page = pages.get_template("package.html").render(
             package=package,
@@ -140,6 +148,7 @@ def _write(
         files += [scratch / f"{package.name}.html", scratch / f"{package.name}.xlsx"]
         files[-2].write_text(page, encoding="utf-8")
         _write_return_sheet(files[-1], package, chosen)
+        watcher(written, len(packages))
     return files
 
 
