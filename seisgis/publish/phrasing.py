@@ -60,6 +60,9 @@ class Words:
         for size, unit in _MONEY_UNITS[self.lang]:
             if ntd >= size:
                 return self("phrases.money_in_units", amount=rough(ntd / size), unit=unit)
+        return self.money_in_full(ntd)
+
+    def money_in_full(self, ntd: float) -> str:
         return self("phrases.money", amount=round(ntd))
 
     def date(self, iso: str) -> str:
@@ -172,7 +175,11 @@ def score_decimals(scores: ArrayLike) -> NDArray[np.intp]:
 
 
 def score(value: float) -> str:
-    return f"{value:.{score_decimals(value)}f}".rstrip("0").rstrip(".")
+    return score_in_full(value).rstrip("0").rstrip(".")
+
+
+def score_in_full(value: float) -> str:
+    return f"{value:.{score_decimals(value)}f}"
 
 
 def district_page(towncode: str | None) -> str:
@@ -195,6 +202,11 @@ def percent(part: float, whole: float = 1) -> str:
     if 0 < share < 0.005:
         return "<1%"
     return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def exact_percent(share: float) -> str:
+    """A share that a rule states, such as a subsidy's."""
+    return f"{100 * share:g}%"
 
 
 def rough(number: float) -> str:

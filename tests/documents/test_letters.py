@@ -81,6 +81,11 @@ def test_a_result_is_the_engineer_s_and_never_an_estimate(folder):
     assert {event for _, event in logged(folder)[2:]} == {"note"}
 
 
+def test_a_score_just_over_a_limit_does_not_read_as_the_limit(folder):
+    register.add(folder, [events.typed("E0", "scored", value="45.004", on=DAY)])
+    assert re.search(r"45\.004分.*「有疑慮」", letters(folder, "E0", kind="result")[0]["E0"])
+
+
 def test_issuing_again_moves_no_deadline(folder):
     letters(folder, "OLD")
     assert letters(folder, "OLD")[1] == []

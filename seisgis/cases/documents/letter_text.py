@@ -4,7 +4,7 @@ from datetime import date
 
 from seisgis.cases.documents.chosen import Case, Chosen
 from seisgis.cases.events import tidy
-from seisgis.publish.phrasing import Words, names_in
+from seisgis.publish.phrasing import Words, exact_percent, names_in, score_in_full
 from seisgis.publish.shortlists import Building
 from seisgis.settings import Funding
 from seisgis.tables.places import townships
@@ -107,7 +107,7 @@ def findings(b: Building, words: Words) -> list[str]:
         found.append("passed" if is_clear else "passed_in_vain")
     if b["status"] == "retrofitted":
         found.append("retrofitted" if is_clear else "retrofitted_in_vain")
-    values = {"score": f"{b['score'] or 0:.2f}", "grade": words.term("grade", b["grade"])}
+    values = {"score": score_in_full(b["score"] or 0), "grade": words.term("grade", b["grade"])}
     return [words(f"letters.found.{name}", **values) for name in found]
 
 
@@ -115,7 +115,7 @@ def _subsidy(b: Building, rules: Funding, words: Words) -> str:
     if b["is_public"] or request(b) == "none":
         return ""
     shares = ("evaluation_share", "retrofit_share", "high_score_share")
-    values = {name: f"{getattr(rules, name) * 100:g}%" for name in shares} | {
+    values = {name: exact_percent(getattr(rules, name)) for name in shares} | {
         "over": f"{rules.high_score_over:g}",
         "cap": _exactly(rules.retrofit_cap_ntd, words),
         "townhouse_cap": _exactly(rules.townhouse_cap_ntd, words),
@@ -133,7 +133,7 @@ def _subsidy(b: Building, rules: Funding, words: Words) -> str:
 def _exactly(ntd: float, words: Words) -> str:
     """450 萬元, unless that would round what an owner is promised."""
     is_round = float(f"{ntd:.3g}") == ntd
-    return words.money(ntd) if is_round else words("phrases.money", amount=round(ntd))
+    return words.money(ntd) if is_round else words.money_in_full(ntd)
 
 
 def _earlier(on: date, ref: str | None, words: Words) -> str:
