@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from seisgis.engine.arrays import Floats, Ints, Mask, is_any, is_known
+from seisgis.methods.scoring import ADVERSE_OVER, CONCERN_OVER, DEFINITE_CONCERN_OVER
 from seisgis.prioritise import budget_lines, budget_queue, budget_shares, funding
 from seisgis.prioritise.budget_queue import Part, Queue
 from seisgis.prioritise.budget_rivals import PlainRule
 from seisgis.prioritise.budget_shares import Share
-from seisgis.prioritise.verdict import PRELIMINARY, RETROFIT
+from seisgis.prioritise.verdict import RETROFIT
 from seisgis.schema import columns
 from seisgis.schema.findings import MULTIPLES, Budget, Reach
 from seisgis.settings import Funding, PlanOptions
@@ -17,7 +18,7 @@ from seisgis.settings import Funding, PlanOptions
 CURVE_STEPS = 40
 CURVE_REACH = 5  # times the budget
 # The retrofit bill, if every evaluated building with a score over this limit needs a retrofit.
-BILL_LIMITS = {"low": 60, "likely": 45, "high": 30}
+BILL_LIMITS = {"low": DEFINITE_CONCERN_OVER, "likely": ADVERSE_OVER, "high": CONCERN_OVER}
 
 
 def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask, Budget]:
@@ -55,8 +56,8 @@ def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask
         "needed_ntd": needed_ntd,
         "funded": int(paid.sum()),
         "actions": {
-            columns.ACTIONS[at]: _bought(cost[action == at], paid[action == at])
-            for at in range(PRELIMINARY + 1)
+            name: _bought(cost[action == at], paid[action == at])
+            for at, name in enumerate(columns.PAID_ACTIONS)
         },
         "shares": [
             {

@@ -1,7 +1,6 @@
 """The settings' ``[budget_shares]``: parts of the budget reserved for an action or a district."""
 
 import math
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,10 +10,9 @@ import pyarrow as pa
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, texts
 from seisgis.errors import SeisgisError
 from seisgis.prioritise.budget_queue import Part
-from seisgis.prioritise.verdict import PRELIMINARY
-from seisgis.schema import columns
+from seisgis.schema.columns import PAID_ACTIONS
+from seisgis.text.typed import fold
 
-PAID_ACTIONS = columns.ACTIONS[: PRELIMINARY + 1]
 _PLACE = ("towncode", "county", "town")
 
 Districts = dict[str, tuple[str, str]]  # the county and the name of each code
@@ -81,4 +79,4 @@ def _towncode(name: str, districts: Districts) -> str:
 
 
 def _folded(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).replace("台", "臺").split())
+    return fold(name).replace(" ", "")

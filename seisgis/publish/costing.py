@@ -5,12 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from seisgis.publish.phrasing import Words
-from seisgis.schema.columns import ACTIONS
+from seisgis.publish.phrasing import Words, exact_percent
+from seisgis.schema.columns import ACTIONS, PAID_ACTIONS
 from seisgis.schema.findings import MULTIPLES, TERMS, Bought, Budget, Manifest
 from seisgis.settings import FUNDING_OF, Funding
 
-PAID_ACTIONS = ACTIONS[:3]
 PAYERS = ("central_ntd", "local_ntd", "owners_ntd")
 
 
@@ -128,10 +127,12 @@ def terms(item: Item, plan: Budget, words: Words) -> str:
     if item.terms == "public" or not plan["subsidy"]:
         return whose
     if item.action != "retrofit":
-        return words("costing.at_share", whose=whose, share=_exact(rules.evaluation_share))
+        return words("costing.at_share", whose=whose, share=exact_percent(rules.evaluation_share))
     share = rules.high_score_share if "high_score" in str(item.terms) else rules.retrofit_share
     cap_ntd = rules.townhouse_cap_ntd if "townhouse" in str(item.terms) else rules.retrofit_cap_ntd
-    return words("costing.capped", whose=whose, share=_exact(share), cap=_in_full(cap_ntd, words))
+    return words(
+        "costing.capped", whose=whose, share=exact_percent(share), cap=words.money_in_full(cap_ntd)
+    )
 
 
 def who_pays(plan: Budget, words: Words) -> str:
@@ -167,21 +168,15 @@ def rules_dated(words: Words) -> str:
 def _values(rules: Funding, words: Words) -> dict[str, str]:
     def worded(name: str, value: Any) -> str:
         if isinstance(value, dict):
-            bands = sorted((int(least_m2), _in_full(ntd, words)) for least_m2, ntd in value.items())
+            bands = sorted(
+                (int(least_m2), words.money_in_full(ntd)) for least_m2, ntd in value.items()
+            )
             return words.clauses(
                 words("costing.band", area=least_m2, fee=fee) if least_m2 else fee
                 for least_m2, fee in bands
             )
         if name.endswith("_ntd"):
-            return _in_full(value, words)
-        return f"{value:g}" if name == "high_score_over" else _exact(value)
+            return words.money_in_full(value)
+        return f"{value:g}" if name == "high_score_over" else exact_percent(value)
 
     return {name: worded(name, value) for name, value in rules if name != "source"}
-
-
-def _exact(share: float) -> str:
-    return f"{100 * share:.6g}%"
-
-
-def _in_full(ntd: float, words: Words) -> str:
-    return words("phrases.money", amount=round(ntd))

@@ -59,6 +59,7 @@ DETAILED_RESULTS = ("pass", "fail")
 PROGRAMMES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
 RISK_CLASSES = ("very_high", "high", "moderate", "low", "too_little_known")
 ACTIONS = ("retrofit", "detailed_evaluation", "preliminary_evaluation", "complete_record", "none")
+PAID_ACTIONS = ACTIONS[:3]  # the steps that cost money
 AXES = ("x", "y")
 TOP_PERCENTS = (1, 5, 20, 100)
 INTENSITIES = ("0", "1", "2", "3", "4", "5弱", "5強", "6弱", "6強", "7")

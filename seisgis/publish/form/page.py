@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
 from seisgis import __version__
 from seisgis.errors import SeisgisError
 from seisgis.methods.performance import EARTHQUAKES
 from seisgis.publish.form import capacity, outlook, scores, screening
 from seisgis.publish.form.plot import METHODS, Plot
 from seisgis.publish.form.sheet import Section, Sheet, Table
+from seisgis.publish.templating import templates
 from seisgis.schema.surveys import Worked
 from seisgis.wording import Language, say, subject
 
@@ -21,13 +20,7 @@ _LONGEST_HEADER = 60
 def write_form(path: Path, results: Sequence[Worked], lang: Language) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise SeisgisError("survey.form_suffix", file=path)
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates("form")
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["plot"] = lambda block: isinstance(block, Plot)
     environment.filters["css_text"] = _css_text

@@ -12,15 +12,13 @@ from seisgis.publish.facts import Facts
 from seisgis.publish.map.areas import Area
 from seisgis.publish.row_groups import PLACE, by_group
 from seisgis.schema.cases import STEPS
-from seisgis.schema.columns import ACTIONS
+from seisgis.schema.columns import PAID_ACTIONS
 from seisgis.wording import Language, say, subject
-
-_PAID_STEPS = ACTIONS[:3]
 
 
 def described(present: Collection[str], lang: Language) -> dict[str, object]:
     """The label of each row that an area's card may have."""
-    steps = {name: say(f"terms.action.{name}", lang) for name in _PAID_STEPS}
+    steps = {name: say(f"terms.action.{name}", lang) for name in PAID_ACTIONS}
     return {
         "steps": steps if "funded" in present else None,
         "cases": subject("terms", lang)["case_step"] if "case_step" in present else None,
@@ -41,7 +39,7 @@ def _budget(b: Facts) -> dict[str, NDArray[np.generic]]:
     cost_ntd = b.number("cost_ntd")
     city_ntd = b.number("city_cost_ntd") if "city_cost_ntd" in b.table.column_names else cost_ntd
     figures: dict[str, NDArray[np.generic]] = {}
-    for step in _PAID_STEPS:
+    for step in PAID_ACTIONS:
         waits = b.among("action", step)
         funded = waits & b.true("funded")
         figures |= {

@@ -20,6 +20,7 @@ from seisgis.publish.templating import templates
 from seisgis.publish.totals import Totals, mostly_unknown
 from seisgis.publish.withholding import GROUPS, PublicTotals
 from seisgis.schema import columns
+from seisgis.schema.columns import PAID_ACTIONS
 from seisgis.schema.findings import Manifest
 from seisgis.schema.stored import cause_in_words
 
@@ -155,7 +156,7 @@ def _templates(words: Words) -> Environment:
         "state": statements,
         "real_earthquakes": real_earthquakes,
         "costing": costing,
-        "PAID_ACTIONS": costing.PAID_ACTIONS,
+        "PAID_ACTIONS": PAID_ACTIONS,
         "geometry": charts,
         "learning_in_brief": learning_in_brief,
         "mostly_unknown": mostly_unknown,
