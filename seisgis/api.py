@@ -1,7 +1,6 @@
 """The functions that `seisgis` offers to programs."""
 
 import io
-import tempfile
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from seisgis import job, settings_file
 from seisgis.schema import problems, stored
 from seisgis.site.single import site_demand
+from seisgis.text.saving import scratch_folder
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -75,8 +75,8 @@ def screen(
     )
     if out is not None:
         return Screening(job.run(chosen, frame=frame))
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as scratch:
-        unkept = chosen.model_copy(update={"out": Path(scratch), "no_publish": True})
+    with scratch_folder() as scratch:
+        unkept = chosen.model_copy(update={"out": scratch, "no_publish": True})
         return Screening(job.run(unkept, frame=frame, is_temporary=True))
 
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from seisgis.cases import store
 from seisgis.errors import SeisgisError
-from seisgis.runs.layout import Layout, rename
+from seisgis.runs.layout import Layout
 from seisgis.schema.stored import CASES
+from seisgis.text.saving import rename
 
 NEWEST_KEPT = 14  # and the last of each month
 

@@ -1,12 +1,10 @@
 """Entering and undoing the city's decisions about rows and buildings. Every run applies them."""
 
 import re
-import tempfile
 import threading
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +28,8 @@ from seisgis.runs.layout import Layout, write_whole
 from seisgis.schema import decisions, stored
 from seisgis.schema.decisions import Building, Decision, Decisions, Role
 from seisgis.settings import ReadOptions, Settings
+from seisgis.text.dates import timestamp
+from seisgis.text.saving import scratch_folder
 
 # No finding is among them: a tag or a score is entered in the register, with its date.
 MENDABLE = (
@@ -70,7 +70,7 @@ def rows_at(run: Path, places: Collection[Place], roles: Sequence[Role]) -> list
         raise SeisgisError("decisions.file_changed", file=Path(changed[0]).name)
     options = Settings(**manifest["settings"]).only(ReadOptions)
     found: dict[Place, Row] = {}
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
+    with scratch_folder() as work:
         for role in roles:
             read = [Path(each["path"]) for each in manifest["checksums"] if each["role"] == role]
             of_role = {"inventory": [options.inventory], "join": [[p] for p in options.join]}
@@ -78,7 +78,7 @@ def rows_at(run: Path, places: Collection[Place], roles: Sequence[Role]) -> list
                 if wanted := set(places) - found.keys():
                     own = records.reading(paths[0], options) if role == "records" else options
                     own = own.model_copy(update={"publish_columns": []})
-                    parts = open_sources(paths, own, Path(work), role=role).parts
+                    parts = open_sources(paths, own, work, role=role).parts
                     found |= _rows_in(parts, wanted, role, own)
     if missing := sorted(set(places) - found.keys()):
         raise SeisgisError("decisions.no_such_row", file=missing[0][0], row=missing[0][1])
@@ -212,7 +212,7 @@ def split(
 
 def undo(folder: Path, number: int) -> None:
     """It stays in the file, marked as undone."""
-    undone = {"undone": _now()}
+    undone = {"undone": timestamp()}
     with _WRITING:
         kept = decisions.read(folder)
         _save(folder, [d.model_copy(update=undone) if d.number == number else d for d in kept])
@@ -236,13 +236,9 @@ def _enter(folder: Path, entry: Decision, by: str | None) -> Decision:
     with _WRITING:
         kept = decisions.read(folder)
         number = max((each.number for each in kept), default=0) + 1
-        entry = entry.model_copy(update={"number": number, "entered": _now(), "by": by})
+        entry = entry.model_copy(update={"number": number, "entered": timestamp(), "by": by})
         _save(folder, [*kept, entry])
     return entry
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def _save(folder: Path, every: list[Decision]) -> None:

@@ -1,7 +1,6 @@
 """A table into the register: all of it or nothing, and nothing that is there already."""
 
 import sqlite3
-import tempfile
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,6 +20,7 @@ from seisgis.methods.scoring import CONCERN_OVER
 from seisgis.prioritise import standing
 from seisgis.schema import stored
 from seisgis.schema.cases import LINKS
+from seisgis.text.saving import scratch_folder
 
 MOST_QUOTED = 30
 
@@ -57,8 +57,8 @@ def import_file(
     """`on` and `by` stand in where a row gives none. A dry run only lists the bad rows."""
     if (folder / stored.MANIFEST).is_file():
         raise SeisgisError("cases.is_one_run", folder=folder)
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
-        sheet = sheets.read(file, Path(work), on or date.today())
+    with scratch_folder() as work:
+        sheet = sheets.read(file, work, on or date.today())
     with store.reading(folder) as db:
         places = _find_buildings(db, buildings.newest_run(folder), sheet)
         if on is None:

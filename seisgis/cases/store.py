@@ -8,13 +8,14 @@ import sqlite3
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from seisgis.errors import SeisgisError
 from seisgis.schema.cases import LINKS
 from seisgis.schema.stored import CASES, NewerFormatError
+from seisgis.text.dates import timestamp
 
 if TYPE_CHECKING:
     from seisgis.cases.events import Entry, Event
@@ -178,8 +179,7 @@ def _numbers(db: sqlite3.Connection, batch: int) -> range:
 
 
 def _begin_batch(db: sqlite3.Connection, origin: str, key: str | None = None) -> int:
-    now = datetime.now().astimezone().isoformat(timespec="seconds")
-    row = (key or uuid.uuid4().hex, now, origin)
+    row = (key or uuid.uuid4().hex, timestamp(), origin)
     return db.execute("INSERT INTO batches VALUES (NULL, ?, ?, ?)", row).lastrowid or 0
 
 

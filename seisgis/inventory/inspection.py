@@ -1,6 +1,5 @@
 """How an inventory would be read, found out without running it."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -26,6 +25,7 @@ from seisgis.inventory.read.values.fields import DATES, MEASURES, labels_of, rea
 from seisgis.schema import problems
 from seisgis.schema.columns import COLUMNS
 from seisgis.settings import ReadOptions, Settings
+from seisgis.text.saving import scratch_folder
 from seisgis.wording import Language, say
 
 # The columns that settle each fact, and a rough weight for what its absence adds to the range.
@@ -94,9 +94,9 @@ class _Seen(NamedTuple):
 
 
 def inspect(settings: Settings) -> Inspection:
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
-        sources = open_sources(settings.inventory, settings, Path(work))
-        joined = [open_sources([path], settings, Path(work), role="join") for path in settings.join]
+    with scratch_folder() as work:
+        sources = open_sources(settings.inventory, settings, work)
+        joined = [open_sources([path], settings, work, role="join") for path in settings.join]
         return of_sources(sources, settings, joined)
 
 

@@ -1,6 +1,5 @@
 """How one file or folder would be read, column by column, even if a run would refuse it."""
 
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,6 +17,7 @@ from seisgis.inventory.read.values import fields
 from seisgis.inventory.read.values.cells import as_text
 from seisgis.schema.findings import Input, Offer
 from seisgis.settings import ReadOptions
+from seisgis.text.saving import scratch_folder
 
 _SAMPLES, _MOST_CODES = 3, 40
 _POLYGONS = (3, 6)  # as WKB numbers them
@@ -65,8 +65,8 @@ class Preview:
 
 def preview(path: Path, options: ReadOptions, role: sources.Role) -> Preview:
     tables: list[Chosen] = []
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
-        reading = Reading(Path(work), options.encoding, recognition.heading_test(options))
+    with scratch_folder() as work:
+        reading = Reading(work, options.encoding, recognition.heading_test(options))
         files, found, error = [], None, None
         try:
             files = opening.input_files([path], reading.work, skip=options.out)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +16,7 @@ from seisgis.schema import stored
 from seisgis.schema.columns import RISK_CLASSES
 from seisgis.schema.findings import Changes, Manifest, Move
 from seisgis.text.csv_output import csv_bytes, write_csv
+from seisgis.text.saving import scratch_folder
 
 KINDS = ("added", "removed", "changed")
 SHARP_LOSS = 0.2
@@ -33,14 +33,14 @@ def between(old: Path, new: Path) -> tuple[pa.Table, Changes]:
             comparison.row_group_sizes(path)
         except (OSError, pa.ArrowException) as error:
             raise SeisgisError("runs.damaged", file=path) from error
-    with TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
+    with scratch_folder() as work:
         paths = old / stored.BUILDINGS, new / stored.BUILDINGS
         groups, differs = (
             len(comparison.row_group_sizes(paths[1])),
             provenance.differences(*manifests),
         )
         with scheduler_for(None, None, []):
-            (rows,) = compute([comparison.differing(*paths, groups, differs, Path(work))])
+            (rows,) = compute([comparison.differing(*paths, groups, differs, work)])
     return summarise(rows, *manifests, paths)
 
 

@@ -14,9 +14,10 @@ import filelock
 
 from seisgis.errors import SeisgisError
 from seisgis.runs import contents, latest, launcher, manifest, provenance
-from seisgis.runs.layout import DETOUR, RECORDS, Layout, rename
+from seisgis.runs.layout import DETOUR, RECORDS, Layout
 from seisgis.schema import stored
 from seisgis.settings import Settings
+from seisgis.text.saving import rename
 
 # What the next run reads from the last.
 _HANDED_ON = (stored.BUILDINGS, stored.IDS, stored.HEIRS)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from seisgis.errors import SeisgisError
 from seisgis.runs import contents
-from seisgis.runs.layout import Layout, rename
+from seisgis.runs.layout import Layout
 from seisgis.schema import stored
+from seisgis.text.saving import rename
 
 
 def replace(layout: Layout, incoming: Path) -> list[SeisgisError]:

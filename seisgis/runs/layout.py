@@ -1,4 +1,4 @@
-"""Where things are in a results folder, and the two ways that anything gets there whole."""
+"""Where things are in a results folder, and how a small file gets there whole."""
 
 import itertools
 import os
@@ -6,6 +6,8 @@ import time
 import uuid
 from dataclasses import dataclass
 from pathlib import Path
+
+from seisgis.text.saving import rename
 
 PRIVATE = ".seisgis"
 RECORDS = "records.xlsx"
@@ -15,8 +17,6 @@ WINDOWS_LAUNCHER = "重新執行.cmd"
 STATUS = "status.json"
 LOG = "seisgis.log"
 DETOUR = f"{PRIVATE}/newest.html"  # leads to the newest run, only while `latest` lags behind it
-
-_RENAME_WAITS_S = (0.1, 0.3, 0.6, 1.0)
 
 
 @dataclass(frozen=True)
@@ -59,18 +59,6 @@ class Layout:
         place.parent.mkdir(parents=True, exist_ok=True)
         rename(path, place)
         return place
-
-
-def rename(source: Path, target: Path) -> None:
-    """Rename in one step, waiting briefly: on Windows, virus scanners hold new files open."""
-    for wait_s in _RENAME_WAITS_S:
-        try:
-            source.replace(target)
-        except PermissionError:
-            time.sleep(wait_s)
-        else:
-            return
-    source.replace(target)
 
 
 def write_whole(path: Path, content: bytes, *, via: Path, executable: bool = False) -> None:

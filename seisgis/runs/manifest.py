@@ -3,7 +3,6 @@
 import json
 import platform
 import sys
-from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from seisgis.runs.layout import write_whole
 from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
+from seisgis.text.dates import timestamp
 
 
 def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
@@ -21,7 +21,7 @@ def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
     used = {name: metadata.version(name) for name in loaded}
     return {
         "format_version": stored.FORMAT_VERSION,
-        "created": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "created": timestamp(),
         "versions": {
             "seisgis": seisgis.__version__,
             "code": fingerprint.code,

@@ -15,8 +15,9 @@ from pydantic import BaseModel
 
 from seisgis.engine.arrays import mask, texts, with_columns
 from seisgis.errors import SeisgisError
-from seisgis.runs.layout import rename, write_whole
+from seisgis.runs.layout import write_whole
 from seisgis.schema import stored
+from seisgis.text.saving import rename
 
 FOLDER, RECORD, WORKBOOK = "plans", "plan.json", "priorities.xlsx"
 CHANGES = ("dropped", "added", "changed")

@@ -9,7 +9,7 @@ import logging
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
-from datetime import date, datetime
+from datetime import date
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from seisgis.runs.layout import DETOUR, LOG, STATUS, Layout, write_whole
 from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
+from seisgis.text.dates import timestamp
 from seisgis.wording import Language, say, terminal_language
 
 STATUS_FORMAT_VERSION = 1
@@ -125,7 +126,7 @@ def _watched(out: Path, lang: Language) -> Iterator[dict[str, Any]]:
         "exit_status": None,
         "message": say("scheduled.started", lang),
         "warnings": [],
-        "started": _now(),
+        "started": timestamp(),
         "finished": None,
         "last_success": read_status(out).get("last_success"),
     }
@@ -145,7 +146,7 @@ def _watched(out: Path, lang: Language) -> Iterator[dict[str, Any]]:
         )
         raise
     finally:
-        status["finished"] = _now()
+        status["finished"] = timestamp()
         if status["state"] in _SUCCESSES:
             status["last_success"] = status["finished"]
         _report(out, status, fault)
@@ -172,7 +173,9 @@ def _report(out: Path, status: dict[str, Any], fault: BaseException | None = Non
         content = json.dumps(status | {"run": runs[-1].name if runs else None}, indent=1)
         write_whole(out / STATUS, content.encode("ascii"), via=layout.private)
     with suppress(OSError), closing(_log(out)) as log:
-        line = " ".join([_now(), f"{status['state']}:", status["message"], *status["warnings"]])
+        line = " ".join(
+            [timestamp(), f"{status['state']}:", status["message"], *status["warnings"]]
+        )
         trace = (type(fault), fault, fault.__traceback__) if fault else None
         log.emit(logging.makeLogRecord({"msg": line, "exc_info": trace}))
 
@@ -183,7 +186,3 @@ def _log(out: Path) -> logging.Handler:
     )
     handler.handleError = lambda record: None  # type: ignore[method-assign]
     return handler
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")

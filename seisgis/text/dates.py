@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from seisgis.text.typed import Fault, fold, is_unknown, with_digits
@@ -171,3 +171,8 @@ def _as_far_as_valid(found: Day) -> Day:
         date(*found)
         return found
     return Day(found.year, found.month if 1 <= found.month <= 12 else 0)
+
+
+def timestamp() -> str:
+    """This moment as it is stored: ISO 8601, with the local offset."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")

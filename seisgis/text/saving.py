@@ -2,11 +2,14 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from seisgis.errors import SeisgisError
+
+_RENAME_WAITS_S = (0.1, 0.3, 0.6, 1.0)
 
 
 @contextmanager
@@ -22,6 +25,25 @@ def draft_of(path: Path) -> Iterator[Path]:
             yield (draft := Path(scratch, path.name))
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
-            draft.replace(path)
+            rename(draft, path)
     except OSError as error:
         raise SeisgisError("saving.failed", file=path, reason=error.strerror or error) from error
+
+
+def rename(source: Path, target: Path) -> None:
+    """Rename in one step, waiting briefly: on Windows, virus scanners hold new files open."""
+    for wait_s in _RENAME_WAITS_S:
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(wait_s)
+        else:
+            return
+    source.replace(target)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Among the system's temporary files. One that Windows still holds open is left there."""
+    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder)

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from seisgis.runs import layout, manifest
+from seisgis.runs import manifest
 from seisgis.runs.folder import open_results
 from seisgis.schema import stored
 from seisgis.settings import Settings
+from seisgis.text import saving
 
 FILES = ("buildings.parquet", "priorities.xlsx", "map_data/0.js")
 
@@ -50,5 +51,5 @@ def held_open(folder):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Path, "replace", refusing)
-        patch.setattr(layout, "_RENAME_WAITS_S", (0,))
+        patch.setattr(saving, "_RENAME_WAITS_S", (0,))
         yield

@@ -10,7 +10,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from seisgis import settings_file
 from seisgis.cases import buildings, naming, outlook, register, store
 from seisgis.cases.events import Entry, tidy
 from seisgis.errors import SeisgisError
@@ -120,7 +119,7 @@ def choose(folder: Path, ids: Sequence[str], on: date) -> Chosen:
         events = [entry for entry in register.history(folder, id) if not entry.undone]
         return Case(rows.get(id, {"id": id}), events, state["due"], not state["is_open"])
 
-    chosen = Chosen(run, _settings(folder, run), on, list(map(case, wanted)), [])
+    chosen = Chosen(run, register.settings_of(folder), on, list(map(case, wanted)), [])
     cases = chosen.cases
     chosen.leave_out("documents.not_in_results", [c for c in cases if c.id not in rows])
     gone = [case for case in chosen.cases if case.building["status"] == "demolished"]
@@ -132,13 +131,6 @@ def _require_records_read(run: Path) -> None:
     """A tag typed into the records since the run would be missing from its letter."""
     if changed := provenance.changed_since(stored.read_manifest(run), "records"):
         raise SeisgisError("documents.records_changed", file=changed[0])
-
-
-def _settings(folder: Path, run: Path) -> Settings:
-    """The folder's own come first, so that a new phone number needs no rerun."""
-    if (folder / SETTINGS).is_file():
-        return settings_file.load(folder / SETTINGS)
-    return settings_file.load(None, **stored.read_manifest(run)["settings"])
 
 
 def _about(key: str, ids: list[str]) -> SeisgisError:

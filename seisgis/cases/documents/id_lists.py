@@ -1,6 +1,5 @@
 """The ids in any table that has a column of them, such as the map's export."""
 
-import tempfile
 from pathlib import Path
 
 from seisgis.engine.arrays import single
@@ -11,12 +10,13 @@ from seisgis.inventory.read.formats.table import REJECTION, ROW, RawTable, Readi
 from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.settings import ReadOptions
 from seisgis.text.csv_output import as_typed
+from seisgis.text.saving import scratch_folder
 
 
 def read_ids(file: Path) -> list[str]:
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
-        reading = Reading(Path(work), None, recognition.heading_test(ReadOptions()))
-        inner = opening.input_files([file], Path(work))
+    with scratch_folder() as work:
+        reading = Reading(work, None, recognition.heading_test(ReadOptions()))
+        inner = opening.input_files([file], work)
         tables = [table for each in inner for table in each.tables(reading) if not table.is_hidden]
         found = [(table, column) for table in tables if (column := _id_column(table))]
         if not found:

@@ -11,8 +11,9 @@ from seisgis.cases import register
 from seisgis.cases.documents.chosen import Case, Chosen
 from seisgis.cases.events import Event
 from seisgis.errors import SeisgisError
-from seisgis.runs.layout import Layout, rename
+from seisgis.runs.layout import Layout
 from seisgis.schema import stored
+from seisgis.text.saving import rename
 
 # Told how many documents are written, and of how many. If it raises, nothing is issued.
 Watcher = Callable[[int, int], None]
