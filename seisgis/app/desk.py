@@ -34,6 +34,7 @@ class _Kept:
             if self._made is None or self._made[0] != key:
                 self._made = None
                 gc.collect()  # templates leave cycles that would keep the old one
+                pa.default_memory_pool().release_unused()
                 self._made = (key, Catalogue(run))
             return self._made[1]
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from seisgis.cli.process import give_memory_back
 from seisgis.cli.terminal import console, words
 
 
@@ -27,6 +28,7 @@ def app(
     import threading
     import webbrowser
 
+    give_memory_back()
     from seisgis.app.server import Server
 
     server = Server(folder, host=host, port=port)

@@ -43,6 +43,14 @@ def spare_idle_work() -> None:
     sys.setswitchinterval(0.0002)
 
 
+def give_memory_back() -> None:
+    """For a server, before Arrow is imported: its own allocator keeps memory for each thread."""
+    if (name := "ARROW_DEFAULT_MEMORY_POOL") not in os.environ:
+        os.environ[name] = "system"
+        import_module("pyarrow").default_memory_pool()
+        del os.environ[name]  # runs are faster with Arrow's
+
+
 def keep_to(threads: int | None) -> None:
     """Arrow has threads of its own, and a cluster's client logs what our messages already say."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)

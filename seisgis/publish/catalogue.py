@@ -121,8 +121,12 @@ class Catalogue:
             narrow = {name: plain[name] if name in plain.column_names else absent for name in types}
             narrow |= {name: narrow[name].dictionary_encode() for name in _LABELS}
             parts.append(pa.table(narrow).cast(parts[0].schema))
-        whole = pa.concat_tables(parts).unify_dictionaries().combine_chunks()
-        return whole, {name: np.concatenate(each) for name, each in codes.items()}
+        columns = dict(zip(types, pa.concat_tables(parts).columns, strict=True))
+        parts.clear()
+        for name in types:  # one at a time, so that the table is never held twice
+            columns[name] = _compact(columns[name])
+            pa.default_memory_pool().release_unused()
+        return pa.table(columns), {name: np.concatenate(each) for name, each in codes.items()}
 
     @cached_property
     def strays(self) -> Strays:
@@ -198,13 +202,22 @@ class Catalogue:
         column = arrays.single(self._table[name])
         if (code := pc.index(column.dictionary, label).as_py()) < 0:
             return np.zeros(self.size, bool)
-        return arrays.mask(pc.equal(column.indices, pa.scalar(code, pa.int32())))
+        return arrays.mask(pc.equal(column.indices, pa.scalar(code, column.type.index_type)))
 
     def _order(self, name: str, is_descending: bool) -> Ints:
         if (name, is_descending) not in self._orders:
             keys = self._table.select([*{name, "rank"}])
             self._orders[name, is_descending] = _sorted(keys, name, is_descending)
         return self._orders[name, is_descending]
+
+
+def _compact(column: pa.ChunkedArray) -> pa.Array:
+    """In one piece, and with a label's number in no more bytes than it needs."""
+    if not pa.types.is_dictionary(column.type):
+        return arrays.single(column)
+    labels = column.unify_dictionaries().combine_chunks()
+    index = pa.from_numpy_dtype(np.min_scalar_type(-1 - len(labels.dictionary)))
+    return labels.cast(pa.dictionary(index, pa.string()))
 
 
 def _sorted(keys: pa.Table, name: str, is_descending: bool) -> Ints:
