@@ -21,10 +21,12 @@ def earthquake(
     epicentre: str | None = None,
     depth_km: float | None = None,
     magnitude: float | None = None,
-    on: str | date | None = None,
     county: str = "",
 ) -> Earthquake | None:
-    """None if no source is given. Stations may come with an epicentre; a report comes alone."""
+    """None if no source is given. Stations may come with an epicentre; a report comes alone.
+
+    Only a report has a day of its own. `folder.update` takes that of the others.
+    """
     of_epicentre = [value is not None for value in (epicentre, depth_km, magnitude)]
     if report:
         if stations or any(of_epicentre):
@@ -41,7 +43,7 @@ def earthquake(
         found, notes = tables.read_stations(stations, county)
         return Earthquake(
             source="stations",
-            on=day(on),
+            on=date.today(),
             epicentre=source,
             stations=tuple(found),
             notes=tuple(notes),
@@ -49,12 +51,11 @@ def earthquake(
     if source is None:
         return None
     notes = records.model_notes(source)
-    return Earthquake(source="epicentre", on=day(on), epicentre=source, notes=tuple(notes))
+    return Earthquake(source="epicentre", on=date.today(), epicentre=source, notes=tuple(notes))
 
 
-def day(typed: str | date | None) -> date:
-    """Today if it is blank."""
-    found = whole_date(typed) if isinstance(typed, str) and typed else typed or date.today()
+def day(typed: str | date) -> date:
+    found = whole_date(typed) if isinstance(typed, str) else typed
     if not isinstance(found, date) or found > date.today():
         raise SeisgisError("quake.not_a_day", text=typed)
     return found

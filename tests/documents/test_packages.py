@@ -5,7 +5,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from seisgis.cases import register
+from seisgis.cases import events, register
 from seisgis.cases.documents.id_lists import read_ids
 from seisgis.cases.documents.packages import issue_packages
 from seisgis.cases.importing import import_file
@@ -35,6 +35,12 @@ def test_the_page_has_addresses_coordinates_a_map_and_every_building(folder):
     assert read_ids(sheet)[-1] == "NOWHERE"
     (alone,) = packages(folder, "NOWHERE")
     assert "<svg" not in alone.with_suffix(".html").read_text(encoding="utf-8")
+
+
+def test_a_score_just_over_a_limit_does_not_read_as_the_limit(folder):
+    register.add(folder, [events.typed("E0", "scored", value="45.004", on="115/03/01")])
+    (sheet,) = packages(folder, "E0")
+    assert "45.004" in sheet.with_suffix(".html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("lang", ["zh-TW", "en"])

@@ -11,9 +11,9 @@ from seisgis.cases import events
 from seisgis.cases.documents import letter_templates, letter_text
 from seisgis.cases.documents.chosen import Case, Chosen, choose
 from seisgis.cases.documents.issuing import Issued, Watcher, issue, unwatched
-from seisgis.cases.documents.sheets import Column, write_sheet
 from seisgis.cases.events import Event
 from seisgis.errors import SeisgisError
+from seisgis.publish.plain_sheet import Column, write_sheet
 from seisgis.settings import FUNDING_OF, Funding
 
 KINDS = ("notice", "reminder", "result")

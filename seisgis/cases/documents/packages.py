@@ -14,14 +14,14 @@ from seisgis.cases import events
 from seisgis.cases.documents import letter_text
 from seisgis.cases.documents.chosen import Case, Chosen, choose
 from seisgis.cases.documents.issuing import Issued, Watcher, issue, unwatched
-from seisgis.cases.documents.sheets import Column, write_sheet
 from seisgis.cases.documents.sketch_map import Frame, Surroundings
 from seisgis.cases.events import Event
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.errors import SeisgisError
 from seisgis.geo.grouping import compact_groups
 from seisgis.geo.projection import to_metres
-from seisgis.publish import palette
+from seisgis.publish import palette, phrasing
+from seisgis.publish.plain_sheet import Column, write_sheet
 from seisgis.publish.templating import templates
 from seisgis.schema.cases import ENDS_A_DEADLINE
 
@@ -143,6 +143,7 @@ def _write(
             sketch=frame and surroundings.sketch(frame, package.xy_m, shapes),
             deadlines=list(map(deadline, package.cases)),
             recorded=letter_text.recorded,
+            score_in_full=phrasing.score_in_full,
             **shared,
         )
         files += [scratch / f"{package.name}.html", scratch / f"{package.name}.xlsx"]

@@ -12,6 +12,7 @@ from seisgis.engine.arrays import Floats
 from seisgis.geo import wkb
 from seisgis.geo.projection import DEGREES, METRES, Shapes, convert_shapes, stored_crs, to_metres
 from seisgis.publish.row_groups import footer, row_groups
+from seisgis.publish.svg import path_of, round_length
 from seisgis.tables import places
 
 WIDTH, HEIGHT, MARGIN, BADGE_RADIUS = 720, 480, 50, 10
@@ -75,14 +76,14 @@ class Surroundings:
         is_named = shapely.area(areas) > WIDTH * HEIGHT / _MOST_AREAS_NAMED / 4
         middles = shapely.get_coordinates(shapely.point_on_surface(areas[is_named]))
         stops = frame.pixels(stops_m)
-        bar_m = _round_length(frame.m_per_px * WIDTH / 5)
+        bar_m = round_length(frame.m_per_px * WIDTH / 5)
         return {
             "size": (WIDTH, HEIGHT),
             "radius": BADGE_RADIUS,
-            "villages": _path(shapely.simplify(areas[shapely.area(areas) > 0], 0.5)),
+            "villages": path_of(shapely.simplify(areas[shapely.area(areas) > 0], 0.5)),
             "names": list(zip(self._names[is_named], middles.round().tolist(), strict=True)),
-            "neighbours": _path(self._in_pixels(self._shapes.take(near), frame)),
-            "chosen": _path(self._in_pixels(pa.array(shapes, pa.binary()), frame)),
+            "neighbours": path_of(self._in_pixels(self._shapes.take(near), frame)),
+            "chosen": path_of(self._in_pixels(pa.array(shapes, pa.binary()), frame)),
             "stops": np.column_stack([stops, _badges(stops)]).round(1).tolist(),
             "bar": (bar_m, round(bar_m / frame.m_per_px, 1)),
         }
@@ -93,13 +94,6 @@ class Surroundings:
         is_point = shapely.get_dimensions(found) == 0
         found[is_point] = shapely.buffer(found[is_point], 1.5, quad_segs=2)
         return found
-
-
-def _path(shapes: Shapes) -> str:
-    rings = shapely.get_rings(shapely.get_parts(shapes))
-    xy, ring = shapely.get_coordinates(rings, return_index=True)
-    moves = np.where(np.diff(ring, prepend=-1) != 0, "M", "L")
-    return "".join(map("{}{:.1f} {:.1f}".format, moves, *xy.T))
 
 
 def _badges(stops: Floats) -> Floats:
@@ -117,8 +111,3 @@ def _badges(stops: Floats) -> Floats:
         is_free &= abs(spots - spot) >= step
         badges[at] = spot.real, spot.imag
     return badges
-
-
-def _round_length(most_m: float) -> int:
-    power = 10 ** int(np.log10(most_m))
-    return int(max(first * power for first in (1, 2, 5) if first * power <= most_m))

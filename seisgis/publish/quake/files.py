@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime, time
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-import xlsxwriter
 
 from seisgis.engine.arrays import map_distinct, texts
-from seisgis.publish import palette
 from seisgis.publish.phrasing import Words
+from seisgis.publish.plain_sheet import Column, write_sheet
 from seisgis.publish.quake import pages, statements
 from seisgis.schema.cases import INSPECTED
 from seisgis.schema.columns import COLUMNS
@@ -31,11 +30,6 @@ _LISTED = (
     *("id", "name", "address", "town", "village", "lon", "lat"),
     *("hazard_tag", "people", "pga_g", "pgv_cm_s", "intensity", "p_severe"),
 )
-# The return sheet's columns, with their widths. The inspector fills in the last four.
-_RETURNED = {
-    **{"earthquake": 14, "team": 6, "id": 20, "address": 44},
-    **{"event": 20, "on": 13, "by": 14, "note": 40},
-}
 
 
 def write(found: Assessed, paths: Mapping[str, Path]) -> None:
@@ -96,26 +90,15 @@ def _write_returns(found: Assessed, words: Words, path: Path) -> None:
     """A table of events for ``seisgis cases import``, in which a row left blank says nothing."""
     rows, name = pages.assigned(found.queue), found.record.name
     results = [statements.result(each, words) for each in ("紅單", "黃單", INSPECTED)]
-    with xlsxwriter.Workbook(path) as book:
-        book.set_properties({"created": datetime.combine(found.record.earthquake.on, time())})
-        sheet = book.add_worksheet(words("quake.returns"))
-        heading = book.add_format(
-            {"bold": True, "bg_color": palette.ACCENT, "color": palette.PAPER}
-        )
-        given = book.add_format({"num_format": "@"})
-        blank = book.add_format({"num_format": "@", "bg_color": "#fff9e0", "border": 4})
-        for column, (key, width) in enumerate(_RETURNED.items()):
-            sheet.write_string(0, column, words(f"quake.returned.{key}"), heading)
-            sheet.set_column(column, column, width, given)
-        cells = (texts(rows, each).to_pylist() for each in ("team", "id", "address"))
-        for row, values in enumerate(zip(*cells, strict=True), start=1):
-            for column, value in enumerate((name, *values)):
-                sheet.write_string(row, column, value or "", given)
-            sheet.write_row(row, 4, [None] * 4, blank)
-        sheet.data_validation(1, 4, rows.num_rows + 200, 4, {"validate": "list", "source": results})
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, rows.num_rows, len(_RETURNED) - 1)
-        sheet.set_landscape()
-        sheet.set_paper(9)
-        sheet.fit_to_pages(1, 0)
-        sheet.repeat_rows(0)
+
+    def column(key: str, width: int, *contents: Any) -> Column:
+        return Column(words(f"quake.returned.{key}"), width, *contents)
+
+    team, id, address = (texts(rows, each).to_pylist() for each in ("team", "id", "address"))
+    columns = [
+        column("earthquake", 14, [name] * rows.num_rows),
+        *(column("team", 6, team), column("id", 20, id), column("address", 44, address)),
+        column("event", 20, None, {"validate": "list", "source": results}),
+        *(column("on", 13), column("by", 14), column("note", 40)),
+    ]
+    write_sheet(path, words("quake.returns"), columns, made=found.record.earthquake.on)

@@ -10,28 +10,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 from jinja2 import Environment
-from markupsafe import Markup
 
 from seisgis.engine.arrays import codes, floats, mask, texts
-from seisgis.methods import calibration, intensity
-from seisgis.publish import credits, palette, phrasing
-from seisgis.publish.map.document import LEAFLET
+from seisgis.methods import calibration
+from seisgis.publish import credits, palette
 from seisgis.publish.phrasing import Words
-from seisgis.publish.quake import sketch, statements
+from seisgis.publish.quake import map_page, sketch, statements
 from seisgis.publish.quake.sketch import COLOUR_OF_LEVEL, Shaded, Sketch
 from seisgis.publish.templating import templates
 from seisgis.schema.columns import INTENSITIES
 from seisgis.schema.quakes import REASONS, Assessed
-from seisgis.settings import Tiles
 from seisgis.tables import places
 
 # What fits on the brief's one page, and on one sheet of a team.
 FIRST_SHOWN, DISTRICTS_SHOWN, DAYS_SHOWN, ROWS_A_SHEET = 10, 8, 5, 15
-DOTS_ON_BRIEF, DOTS_ON_MAP = 300, 3000
+DOTS_ON_BRIEF = 300
 Row = dict[str, Any]
 
 
-def write(found: Assessed, words: Words, brief: Path, sheets: Path, map_page: Path) -> None:
+def write(found: Assessed, words: Words, brief: Path, sheets: Path, map_file: Path) -> None:
     shaded = sketch.shaded_areas(found.buildings)
     levels = sorted({max(area.level, 3) for area in shaded}, reverse=True)
     common = {
@@ -46,7 +43,7 @@ def write(found: Assessed, words: Words, brief: Path, sheets: Path, map_page: Pa
     for path, template, values in (
         (brief, "brief.html", _brief(found, shaded)),
         (sheets, "teams.html", {"sheets": _sheets(found.queue)}),
-        (map_page, "map.html", _map(found, shaded, words)),
+        (map_file, "map.html", map_page.values(found, shaded, words)),
     ):
         page = _templates(words).get_template(template).render(common | values)
         path.write_text(page, encoding="utf-8", newline="\n")
@@ -151,114 +148,15 @@ def _sheets(queue: pa.Table) -> list[Row]:
     return sheets
 
 
-def _map(found: Assessed, shaded: list[Shaded], words: Words) -> Row:
-    quake, queue = found.record.earthquake, found.queue
-    # Whatever has been assigned or inspected is shown, however far down the queue.
-    is_shown = mask(queue["result"].is_valid()) | mask(queue["team"].is_valid())
-    is_shown[:DOTS_ON_MAP] = True
-    rows = queue.filter(is_shown & mask(queue["at_lon"].is_valid())).to_pylist()
-
-    def level(gal: float, cm_s: float) -> str:
-        at = int(intensity.level(gal / intensity.GAL_PER_G, cm_s))
-        return words.term("intensity", INTENSITIES[at])
-
-    config = {
-        "tiles": Tiles(**found.manifest["settings"].get("tiles", {})).model_dump(),
-        "areas": _areas(shaded, words),
-        "dots": [_dot(row, words) for row in reversed(rows)],
-        "stations": [
-            [s.lat, s.lon, f"{s.name} {level(s.scale_gal, s.scale_cm_s)}"] for s in quake.stations
-        ],
-        "epicentre": quake.epicentre and [quake.epicentre.lat, quake.epicentre.lon],
-    }
-    return {
-        "config": config,
-        "shown": (len(rows), queue.num_rows),
-        "dot_colours": {statements.result(k, words): c for k, c in _DOT_COLOURS.items()},
-        **{kind: _verbatim(LEAFLET / f"leaflet.{kind}") for kind in ("css", "js")},
-        "script": _verbatim(Path(__file__).with_name("map.js")),
-    }
-
-
-_DOT_COLOURS = {
-    None: palette.INK,
-    "紅單": "#e3120b",
-    "黃單": "#ffe600",
-    "inspected": palette.PAPER,
-    "demolished": "#8c8c8c",
-}
-
-
-def _verbatim(path: Path) -> Markup:
-    return Markup(path.read_text(encoding="utf-8"))
-
-
-def _areas(shaded: list[Shaded], words: Words) -> list[tuple[str, str, list[str]]]:
-    outlines = np.array([area.outline for area in shaded], object)
-    shapes = shapely.to_geojson(shapely.transform(outlines, lambda xy: xy.round(5)))
-    levels = [words.term("intensity", level) for level in INTENSITIES]
-    return [
-        (shape, COLOUR_OF_LEVEL[level], [words.place(town, village or ""), levels[level]])
-        for shape, (_, level, town, village) in zip(shapes, shaded, strict=True)
-    ]
-
-
-def _dot(row: Row, words: Words) -> list[Any]:
-    lines = [
-        f"{row['inspect_rank']:,} · {title(row, words)}",
-        row["id"],
-        facts(row, words),
-        why(row, words),
-        statements.result(row["result"], words),
-        words("quake.team", number=row["team"]) if row["team"] else "",
-        words("quake.position_rough") if row["lon"] is None else "",
-    ]
-    at = [round(row[name], 6) for name in ("at_lat", "at_lon")]
-    return [
-        *at,
-        _DOT_COLOURS[row["result"]],
-        bool(row["team"] or row["result"]),
-        list(filter(None, lines)),
-    ]
-
-
-def title(row: Row, words: Words) -> str:
-    """Whatever best tells a team where to go."""
-    area = words.place(row["town"] or "", row["village"] or "")
-    return (
-        " ".join(filter(None, (words.address(row["address"], 1) or area, row["name"]))) or row["id"]
-    )
-
-
-def facts(row: Row, words: Words) -> str:
-    if row["intensity"] is None and row["people"] is None:
-        return words("quake.not_in_inventory")
-    parts = (
-        row["structure"] and words.term("structure", row["structure"]),
-        row["storeys"] and words("quake.storeys", count=row["storeys"]),
-        row["year_built"] and str(row["year_built"]),
-        row["soft_storey"] and words("quake.soft_storey"),
-        row["hazard_tag"] and words.term("hazard_tag", row["hazard_tag"]),
-    )
-    return " · ".join(filter(None, parts))
-
-
-def why(row: Row, words: Words) -> str:
-    parts = [words(f"quake.reason.{row['reason']}")] if row["reason"] != "likely" else []
-    parts.append(row["report"])
-    if row["p_severe"] is not None:
-        level, chance = words.term("intensity", row["intensity"]), phrasing.percent(row["p_severe"])
-        key = "quake.shaken_guess" if row["is_guess"] else "quake.shaken"
-        parts.append(words(key, level=level, chance=chance))
-    return " · ".join(filter(None, parts))
-
-
 @cache
 def _templates(words: Words) -> Environment:
     pages = templates("quake/templates")
     pages.filters |= {
         "number": lambda value: f"{value:,.0f}",
-        **{f.__name__: lambda row, f=f: f(row, words) for f in (title, facts, why)},
+        **{
+            f.__name__: lambda row, f=f: f(row, words)
+            for f in (statements.title, statements.facts, statements.why)
+        },
     }
     pages.globals |= {"t": words, "palette": palette, "REASONS": REASONS, "LEVELS": INTENSITIES}
     return pages

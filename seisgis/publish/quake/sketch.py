@@ -11,6 +11,7 @@ import shapely
 
 from seisgis.engine.arrays import Floats, Mask, codes, mask, texts
 from seisgis.publish import palette
+from seisgis.publish.svg import path_of, round_length
 from seisgis.schema.columns import INTENSITIES
 from seisgis.tables import places
 
@@ -91,10 +92,7 @@ class Sketch:
         return shapely.clip_by_rect(drawn, -2, -2, self.width + 2, self.height + 2)
 
     def path(self, outlines: Any) -> str:
-        parts = shapely.get_parts(shapely.simplify(self._seen(outlines), 0.4))
-        # A ring's WKT is nearly an SVG path, and is written far faster than Python would.
-        rings = "".join(shapely.to_wkt(shapely.get_rings(parts), rounding_precision=1))
-        return rings.replace("LINEARRING (", "M").replace(")", "Z")
+        return path_of(shapely.simplify(self._seen(outlines), 0.4))
 
     def labels(self, outlines: Any, names: list[str], wanted: Collection[str]) -> list[Label]:
         """The wanted names, and then those of the largest areas, as far as they have room."""
@@ -130,6 +128,4 @@ class Sketch:
     @property
     def scale_km(self) -> float:
         """A round length, at most a quarter of the width."""
-        most = self.width / 4 / self.per_km
-        power = 10 ** math.floor(math.log10(most))
-        return max(step * power for step in (1, 2, 5) if step * power <= most)
+        return round_length(self.width / 4 / self.per_km)

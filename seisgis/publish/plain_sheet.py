@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from xlsxwriter import Workbook
 from seisgis.publish import palette
 
 _TO_FILL = "#fff7d6"
+_SPARE_ROWS = 200  # for buildings that the reader adds
 
 
 class Column(NamedTuple):
@@ -19,9 +21,14 @@ class Column(NamedTuple):
     allowed: dict[str, Any] | None = None  # XlsxWriter's data validation
 
 
-def write_sheet(path: Path, name: str, columns: Sequence[Column], footer: str = "") -> None:
+def write_sheet(
+    path: Path, name: str, columns: Sequence[Column], footer: str = "", made: date | None = None
+) -> None:
+    """With the day it is `made`, the same cells give the same bytes."""
     rows, saved = len(columns[0].cells or ()), io.BytesIO()
     with Workbook(saved, {"in_memory": True}) as book:
+        if made:
+            book.set_properties({"created": datetime.combine(made, time())})
         sheet = book.add_worksheet(name)
         plain = {"border": 1, "border_color": palette.MUTED, "valign": "vcenter", "text_wrap": True}
         head = book.add_format(
@@ -30,11 +37,12 @@ def write_sheet(path: Path, name: str, columns: Sequence[Column], footer: str = 
         # As text, or Excel would make 115/3/2 and 0012 into something else when they are edited.
         given = book.add_format(plain | {"num_format": "@"})
         blank = book.add_format(plain | {"num_format": "@", "bg_color": _TO_FILL})
+        spare = book.add_format({"num_format": "@"})
         number = book.add_format(plain | {"bg_color": _TO_FILL})
         for at, column in enumerate(columns):
-            sheet.set_column(at, at, column.width)
             sheet.write_string(0, at, column.heading, head)
             is_number = (column.allowed or {}).get("validate") == "decimal"
+            sheet.set_column(at, at, column.width, None if is_number else spare)
             style = given if column.cells else number if is_number else blank
             for row, cell in enumerate(column.cells or [None] * rows, 1):
                 if cell is None:
@@ -42,7 +50,9 @@ def write_sheet(path: Path, name: str, columns: Sequence[Column], footer: str = 
                 else:
                     sheet.write_string(row, at, str(cell), style)
             if column.allowed:
-                sheet.data_validation(1, at, rows, at, column.allowed)
+                sheet.data_validation(1, at, rows + _SPARE_ROWS, at, column.allowed)
+        if any(column.cells is None for column in columns):
+            sheet.autofilter(0, 0, rows, len(columns) - 1)
         sheet.freeze_panes(1, 1)
         sheet.set_paper(9)  # A4
         sheet.set_landscape()
