@@ -5,14 +5,17 @@ import threading
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from seisgis.cases import buildings
-from seisgis.engine.arrays import floats
+from seisgis.cases.outlook import evidence_now, outlook
+from seisgis.engine.arrays import floats, is_known
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES, to_metres
 from seisgis.inventory.join import records
@@ -23,6 +26,7 @@ from seisgis.inventory.read.formats.table import ROW
 from seisgis.inventory.read.sources import Part, open_sources
 from seisgis.inventory.read.values.cells import as_text
 from seisgis.inventory.read.values.fields import Habits, read_field
+from seisgis.prioritise import standing
 from seisgis.runs import provenance
 from seisgis.runs.layout import Layout, write_whole
 from seisgis.schema import decisions, stored
@@ -128,6 +132,14 @@ def places_of(one: Mapping[str, Any]) -> list[Place]:
     return [(file, int(row)) for file, row in _SOURCE_ROW.findall(one["source_rows"])]
 
 
+def made_of(run: Path, place: Place) -> str | None:
+    """The id of the building that a row of the inventory went into."""
+    every = buildings.in_results(run, None, ["id", "source_rows"])
+    listed = pc.binary_join_element_wise("", every["source_rows"].cast(pa.string()), "", ";")
+    ids = every["id"].filter(pc.match_substring(listed, ";{}:{};".format(*place)))
+    return ids[0].as_py() if len(ids) else None
+
+
 def nearest(run: Path, lon: float, lat: float, count: int) -> dict[str, float]:
     """Ids, with how many metres away each is."""
     every = buildings.in_results(run, None, ["id", "lon", "lat"])
@@ -153,7 +165,8 @@ def mend(folder: Path, row: Row, typed: Mapping[str, str], by: str | None = None
         if bool(now["x"]) != bool(now["y"]):
             raise SeisgisError("decisions.half_a_position")
     if row.is_ragged:
-        values = now
+        tag = typed.get("hazard_tag", "").strip()  # which may have slipped too
+        values = now | ({"hazard_tag": tag} if tag else {})
     if not values:
         raise SeisgisError("decisions.nothing_changed")
     if row.twins and not any(row.cells.get(name) for name in ("id", "address", "name")):
@@ -182,11 +195,30 @@ def merge(folder: Path, run: Path, kept: str, other: str, by: str | None = None)
     both = [building(run, id) for id in (kept, other)]
     if kept == other:
         raise SeisgisError("decisions.same_building")
-    if len({one["status"] or "standing" for one in both}) > 1:
-        raise SeisgisError("decisions.other_status")
+    family = {kept, other}  # with any that an earlier merge is about to bring along
+    for each in decisions.in_force(folder, "inventory"):
+        if each.kind == "merge" and family & (ids := {one.id for one in each.buildings}):
+            family |= ids
+    _refuse_clearing(folder, run, buildings.in_results(run, family, ["id"])["id"].to_pylist())
     if both[1]["basis"] == "survey":
         raise SeisgisError("decisions.has_survey", id=other)
     return _enter(folder, Decision(kind="merge", buildings=_named(run, both)), by)
+
+
+def _refuse_clearing(folder: Path, run: Path, ids: list[str]) -> None:
+    if (
+        len({(seen and seen.status) or "standing" for seen in map(partial(outlook, folder), ids)})
+        > 1
+    ):
+        raise SeisgisError("decisions.other_status")
+    found = [evidence_now(folder, run, id) for id in ids]
+    entries = pa.concat_tables(found)
+    owner = np.repeat(np.arange(len(ids)), [len(each) for each in found])
+    if is_known(entries, "hazard_tag").any():
+        apart = standing.stands(entries, owner, len(ids))
+        together = standing.stands(entries, np.zeros_like(owner), 1)
+        if (apart & ~together & is_known(entries, "hazard_tag")).any():
+            raise SeisgisError("decisions.would_lift")
 
 
 def split(

@@ -108,6 +108,12 @@ def up_to_date(folder: Path, run: Path, results: pa.Table) -> list[dict[str, Any
     return rows
 
 
+def evidence_now(folder: Path, run: Path, id: str) -> pa.Table:
+    """Every finding about one of a run's buildings, with the register as it is now."""
+    result = buildings.in_results(run, [id], None)
+    return evidence.entries(_with_cases(folder, run, stored.read_manifest(run), result))[0]
+
+
 def _reassessed(folder: Path, run: Path, manifest: Manifest, building: pa.Table) -> pa.Table:
     return _assessed(_with_cases(folder, run, manifest, building), *_assumptions(run, manifest))
 

@@ -39,7 +39,8 @@ class Plan(BaseModel, frozen=True):
 
 
 def approve(folder: Path, run: Path, name: str, ref: str | None, by: str | None) -> Plan:
-    if not (budget := stored.read_manifest(run).get("budget")):
+    budget = stored.read_manifest(run).get("budget")
+    if not budget or "lines" not in budget:  # the first release kept no estimate sheet
         raise SeisgisError("app_reports.no_budget_to_keep")
     now, plans = datetime.now().astimezone(), folder / FOLDER
     plans.mkdir(exist_ok=True)

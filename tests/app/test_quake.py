@@ -1,5 +1,6 @@
 """The morning after, in the browser."""
 
+import time
 from datetime import date, timedelta
 
 import openpyxl
@@ -14,7 +15,7 @@ from tests.quake.test_records import cwa, report_file, station
 NAME = "0121 地震 #1 & 100%"
 
 
-def test_a_source_that_is_incomplete_is_refused_at_once(served):
+def test_a_source_that_is_incomplete_or_abroad_comes_back_with_the_reason(served):
     client = served.client()
     for fields, said in (
         ({}, "or type the epicentre"),
@@ -23,6 +24,10 @@ def test_a_source_that_is_incomplete_is_refused_at_once(served):
         ({"name": "../x"}, "../x"),
     ):
         assert said in client.send("/quake/new", **{"name": "q"} | fields).text
+    client.send("/quake/new", name="q", lon="139.7", lat="35.7", depth="10", magnitude="6")
+    while "seconds so far" in (page := client.get("/working/quake", follow_redirects=True).text):
+        time.sleep(0.1)
+    assert "“Stations or intensities”" in page and 'value="139.7"' in page
     assert folder.names(served.project.folder) == []
 
 
@@ -66,7 +71,7 @@ def test_from_the_report_to_the_tags_in_the_yearly_list(served, visit, tmp_path)
     again = folder.update(served.project.folder, NAME)
     assert list(again.days[-1][1:]) == [1, 3, 1, 1, waiting - 2]
 
-    press(page, "Print the sheets for 3 teams", "link")
+    press(page, "Print the teams' sheets (3)", "link")
     expect(page.locator("body")).to_contain_text("第 3 組")
     catch_up(served)
     tags = pd.read_parquet(served.project.latest() / "buildings.parquet").set_index("id")

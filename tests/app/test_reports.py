@@ -1,7 +1,9 @@
 """From a trial budget to an approved plan, and the downloads."""
 
+import shutil
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -10,6 +12,7 @@ from playwright.sync_api import expect
 
 from seisgis.cases import events, register
 from seisgis.runs import plans
+from tests.app.serving import serving
 from tests.app.tools import HOSTILE, catch_up, downloaded, press
 from tests.browser import axe_violations
 
@@ -78,3 +81,13 @@ def test_a_trial_is_what_the_run_funds_and_an_approved_plan_stays(served, visit,
     assert kept.iloc[:, -1].sum() == approved["cost_ntd"].sum()
     press(page, "Withdraw it")
     expect(page.get_by_text("Withdrawn")).to_be_visible()
+
+
+def test_results_of_the_first_release_open_on_every_screen(tmp_path):
+    stored = Path(__file__).parents[1] / "runs/stored/format_1/results"
+    with serving(shutil.copytree(stored, tmp_path / "out")) as old:
+        for path in (
+            *("/reports?budget=100萬", "/reports/plans", "/reports/downloads", "/problems"),
+            *("/problems/regroup?q=路", "/quake", "/learning", "/learning/audit"),
+        ):
+            assert old.client().get(path).status_code == 200, path

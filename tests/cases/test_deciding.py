@@ -102,6 +102,10 @@ def test_a_split_leaves_the_id_with_the_rest(decided):
     assert new in decided.same_file.index
 
 
+def test_the_key_of_a_row_is_the_one_that_stored_decisions_have(decided):
+    assert decisions.read(decided.out)[0].rows == ("593df634a8e7bbc9",)
+
+
 def test_a_confirmed_row_counts_for_its_building_and_does_not_move_it(decided):
     found = decided.table.loc["G"]
     assert (found["hazard_tag"], found["storeys"]) == ("海砂屋", 6)
@@ -134,6 +138,14 @@ def test_what_is_refused(decided):
         assert error.value.code == f"decisions.{code}"
 
 
+def test_a_lifting_for_one_building_cannot_end_the_tag_of_another_by_a_merge(decided):
+    lifted = register.add(decided.out, [events.typed("H", "tag_lifted", value="黃單")])
+    with pytest.raises(SeisgisError, match="has a tag"):
+        deciding.merge(decided.out, decided.run, "H", "D")
+    register.undo_batch(decided.out, lifted.batch)
+    assert deciding.merge(decided.out, decided.run, "H", "D").number == 7
+
+
 def test_undoing_them_all_gives_the_first_results_and_the_case_back(decided):
     for each in decisions.read(decided.out):
         deciding.undo(decided.out, each.number)
@@ -162,6 +174,18 @@ def test_footprints_without_ids_merge_whole_and_a_lapse_is_said(tmp_path):
     city.screen([rows[0], rows[1].replace("1980", "1981"), rows[2]])
     assert len(city.table) == 3 and "decision_lapsed" in city.codes
     assert "紅單" in city.table["hazard_tag"].tolist()
+
+
+def test_a_point_can_be_typed_where_the_file_has_none(tmp_path):
+    rows = ["臺北市大安區虛構街1號,5", "廟口旁,3", ",4", ",4"]
+    city = City(tmp_path, "地址,地上層數", rows)
+    deciding.mend(city.out, city.row(3), {"x": "304500", "y": "2769000"})
+    with pytest.raises(SeisgisError, match="read the same"):
+        deciding.mend(city.out, city.row(4), {"address": "臺北市大安區虛構街9號"})
+    city.screen()
+    assert city.table["lon"].dropna().tolist() == [pytest.approx(121.540, abs=0.001)]
+    assert city.codes == ["not_placed"] * 2
+    assert deciding.made_of(city.run, ("town.csv", 3)) == city.table["lon"].idxmax()
 
 
 def test_a_file_of_format_1_opens_and_a_later_one_is_refused(tmp_path):

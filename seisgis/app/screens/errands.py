@@ -1,6 +1,7 @@
 """Long work other than a run, in a process of its own. Each screen has one at a time."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from flask.typing import ResponseReturnValue
 from seisgis.app import web
 from seisgis.app.project import Project
 from seisgis.errors import SeisgisError
-from seisgis.wording import LANGUAGES, say
+from seisgis.wording import LANGUAGES, say, subject
 
 blueprint = Blueprint("errands", __name__, url_prefix="/working")
 
@@ -68,7 +69,14 @@ def under_way(screen: str) -> bool:
     return errand is not None and not errand.ended.is_set()
 
 
+def as_on_the_form(text: str) -> str:
+    """A command's options in a message, by the names of the fields that stand for them."""
+    fields = subject("app_errands", g.lang)["option"]
+    return re.sub(r"--([a-z-]+)", lambda option: fields.get(option[1], option[0]), text)
+
+
 blueprint.add_app_template_global(under_way)
+blueprint.add_app_template_filter(as_on_the_form)
 
 
 def start(
@@ -107,7 +115,7 @@ def wait(screen: str) -> ResponseReturnValue:
     if errand.is_cancelled:
         web.tell(web.words()("app_errands.cancelled"), "warning")
     else:
-        web.tell(errand.error[g.lang], "error")
+        web.tell(as_on_the_form(errand.error[g.lang]), "error")
     g.visit.typed = errand.typed
     return redirect(errand.back)
 

@@ -1,9 +1,6 @@
 """Learning: whether engineers' scores would better the estimates, who would move, and the audit."""
 
 import json
-import shutil
-import tempfile
-from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,19 +8,19 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from flask import Blueprint, abort, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from seisgis.app import showing, web
 from seisgis.app.project import manifest_of
 from seisgis.app.screens import errands
-from seisgis.cases import buildings, register
-from seisgis.cases.documents.packages import issue_packages
+from seisgis.cases import buildings
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.learning.teaching import FEWEST_SCORES
 from seisgis.publish.phrasing import percent
+from seisgis.schema.cases import CLOSINGS
 
-_AUDITED = ("id", "name", "address", "town", "risk_class", "basis", "status", "case_step")
+_AUDITED = ("id", "name", "address", "town", "risk_class", "basis", "case_step")
 
 blueprint = Blueprint("learning", __name__, url_prefix="/learning")
 
@@ -52,7 +49,8 @@ def index() -> ResponseReturnValue:
     values: dict[str, object] = {}
     if _has_preview():
         changes, moved = _preview(_preview_file())
-        values = {"changes": changes, **showing.page_of(moved)}
+        is_mixed = bool(set(changes["differs"]) - {"learn", "no_publish"})
+        values = {"changes": changes, "is_mixed": is_mixed, **showing.page_of(moved)}
     return render_template(
         "learning.html",
         learning=manifest_of(web.latest()).get("learning", {}),
@@ -96,12 +94,8 @@ def _to_send(sample: pa.Table) -> list[str]:
     return [
         one["id"]
         for one in sample.to_pylist()
-        if one["basis"] == "estimate" and one["status"] not in ("retrofitted", "demolished")
+        if one["basis"] == "estimate" and one.get("case_step") not in ("assigned", *CLOSINGS)
     ]
-
-
-def _packages() -> Path:
-    return web.project().folder / "audit"
 
 
 @blueprint.get("/audit")
@@ -112,8 +106,7 @@ def audit() -> ResponseReturnValue:
         "learning_audit.html",
         audit=manifest_of(web.latest()).get("audit"),
         size=web.project().settings().audit,
-        to_send=len(_to_send(sample)),
-        issued=sorted((file.stem for file in _packages().glob("*.zip")), reverse=True),
+        to_send=_to_send(sample),
         percent=percent,
         **showing.page_of(sample),
     )
@@ -124,44 +117,4 @@ def audit() -> ResponseReturnValue:
 def draw() -> ResponseReturnValue:
     web.project().change(audit=request.form.get("drawn", type=int) or None)
     web.project().rerun_soon()
-    return web.go(".audit")
-
-
-@blueprint.post("/audit/packages")
-@web.allow("officer")
-def issue() -> ResponseReturnValue:
-    project, size = web.project(), request.form.get("size", 0, type=int)
-    with tempfile.TemporaryDirectory(dir=project.layout.private) as scratch:
-        ids, out = _to_send(_sample()), Path(scratch)
-        issued = issue_packages(project.folder, ids, out, size=size, by=web.by())
-        name = f"{date.today()}_{issued.batch or 0}"
-        shutil.make_archive(str(_packages() / name), "zip", out)
-    for notice in issued.notices:
-        web.tell(web.told(notice), "warning")
-    web.tell(web.words()("app_learning.issued", count=len(issued.ids)))
-    project.rerun_soon()
-    return web.go(".audit")
-
-
-@blueprint.get("/audit/packages/<name>.zip")
-@web.allow("viewer")
-def packages(name: str) -> ResponseReturnValue:
-    return showing.download(_issued(name), f"audit-{name}.zip")
-
-
-def _issued(name: str) -> Path:
-    return next((file for file in _packages().glob("*.zip") if file.stem == name), None) or abort(
-        404
-    )
-
-
-@blueprint.post("/audit/packages/<name>/undo")
-@web.allow("officer")
-def undo(name: str) -> ResponseReturnValue:
-    file, batch = _issued(name), name.rpartition("_")[2]
-    if batch.isdecimal() and int(batch):
-        register.undo_batch(web.project().folder, int(batch), by=web.by())
-    file.unlink()
-    web.project().rerun_soon()
-    web.tell(web.words()("app_learning.taken_back"))
     return web.go(".audit")

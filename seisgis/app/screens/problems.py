@@ -172,9 +172,12 @@ def save_match() -> ResponseReturnValue:
 @web.allow("officer")
 def regroup() -> ResponseReturnValue:
     run = web.latest()
-    if "id" not in request.args:
+    id = request.args.get("id")
+    if not id and (number := request.args.get("row", type=int)):
+        id = deciding.made_of(run, (request.args["file"], number))
+    if not id:
         return _page("find", "regroup", offered=_offered("", None))
-    one = deciding.building(run, request.args["id"])
+    one = deciding.building(run, id)
     if "other" in request.args:
         return _page("merge", "regroup", both=[one, deciding.building(run, request.args["other"])])
     places = tuple(deciding.places_of(one))

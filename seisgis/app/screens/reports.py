@@ -86,6 +86,8 @@ def index() -> ResponseReturnValue:
     shown: dict[str, object] = {}
     try:
         settings = settings if asked is own else _as_asked()
+        if "unit_costs" not in manifest_of(web.latest()):  # results of the first release
+            raise SeisgisError("app_reports.screen_again")
         if settings.budget is not None:
             city, districts = _city(web.latest())
             plan = city.plan(settings.only(PlanOptions)).findings
@@ -131,7 +133,7 @@ def plans() -> ResponseReturnValue:
             **showing.page_of(rows),
             "has_workbook": (folder / approved.FOLDER / shown.key / approved.WORKBOOK).is_file(),
         }
-    today = manifest_of(run).get("budget")
+    today = manifest_of(run).get("budget") if "unit_costs" in manifest_of(run) else None
     return _page("plans", kept=kept, shown=shown, today=today, **values)
 
 
