@@ -72,7 +72,7 @@ def read_stations(path: Path, county: str = "") -> tuple[list[Station], list[Not
 
 def _notes(path: Path, rows: list[Row], unused: list[str], swapped: int) -> list[Note]:
     shown = ", ".join(unused[:MOST_NAMED]) + ", …" * (len(unused) > MOST_NAMED)
-    has_both = ("pgv_cm_s" in row and row.keys() & {"pga_gal", "pga_g"} for row in rows)
+    has_both = (all(_peaks(row)) for row in rows)
     counts = {
         "rows_unused": len(unused),
         "columns_swapped": swapped,
@@ -87,14 +87,19 @@ def _notes(path: Path, rows: list[Row], unused: list[str], swapped: int) -> list
     ]
 
 
-def _station(row: Row, lon: float, lat: float, area: str | None = None) -> Station | None:
+def _peaks(row: Row) -> tuple[float | None, float | None]:
+    """In gal and cm/s. One that cannot be read is missing."""
     gal, g, cm_s = (
         _number(parse_measure(fold(row.get(name, "")), _UNITS))
         for name in ("pga_gal", "pga_g", "pgv_cm_s")
     )
-    level = records.level_of(row.get("intensity", ""))
+    return gal or (g and g * GAL_PER_G), cm_s
+
+
+def _station(row: Row, lon: float, lat: float, area: str | None = None) -> Station | None:
+    (gal, cm_s), level = _peaks(row), records.level_of(row.get("intensity", ""))
     name = row.get("name") or row.get("place") or row.get("village") or row.get("town", "")
-    made = records.station(name, lon, lat, gal=gal or (g and g * GAL_PER_G), cm_s=cm_s, level=level)
+    made = records.station(name, lon, lat, gal=gal, cm_s=cm_s, level=level)
     return made and made.model_copy(update={"area": area})
 
 

@@ -79,6 +79,9 @@ def read(path: Path, work: Path, undated: date) -> Sheet:
     named = [name for _, t in tables if _columns(t.columns).keys() & _KEYS for name in t.columns]
     if not named:
         raise SeisgisError("cases.import.no_shape", file=path.name, columns=listed(names))
+    found = _columns(named)
+    if "value" in found and found.keys().isdisjoint((*FINDINGS, "score")):  # else all were notes
+        raise SeisgisError("cases.import.no_event", file=path.name, column=found["value"])
     sheet = _findings(path, list(dict.fromkeys(named)), work, undated)
     return replace(sheet, notices=[*notices, *sheet.notices])
 

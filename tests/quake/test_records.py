@@ -192,3 +192,9 @@ def test_a_mistyped_township_does_not_stand_for_its_county(tmp_path):
 def test_accelerations_that_may_be_in_g_are_pointed_out(tmp_path, heading, is_doubted):
     quake = sources.earthquake(stations=table_file(tmp_path, f"lon,lat,{heading}\n121,24,0.45\n"))
     assert ("may_be_g" in [note.code for note in quake.notes]) == is_doubted
+
+
+def test_an_unreadable_peak_is_not_replaced_in_silence(tmp_path):
+    table = table_file(tmp_path, "lon,lat,pga_gal,pgv_cm_s\n121,24,250,22 s\n121,23,90,9 cm/s\n")
+    (note,) = sources.earthquake(stations=table).notes
+    assert (note.code, note.values["count"]) == ("typical", 1)

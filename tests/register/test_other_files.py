@@ -119,3 +119,10 @@ def test_a_retrofit_from_before_the_building_is_pointed_out(met, tmp_path):
     )
     assert [notice.code for notice in plan.notices] == ["cases.before_built"]
     assert register.due(met[0], date.max)["id"].to_pylist() == ["A7"]
+
+
+@pytest.mark.parametrize("headings", ["id,類別,value", "建物編號,日期,結果"])
+def test_a_tag_with_no_event_is_not_kept_as_a_note(met, tmp_path, headings):
+    with pytest.raises(SeisgisError) as raised:
+        importing.import_file(met[0], write(tmp_path / "e.csv", headings, "A7,2025-04-02,紅單"))
+    assert raised.value.code == "cases.import.no_event"
