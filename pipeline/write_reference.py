@@ -19,8 +19,10 @@ OPENING = """\
 # Columns and flags
 
 These are the columns of `buildings.parquet`, of `screen(...).buildings` and, less the geometry, of
-`priorities.csv`. Unknown is null. A later release may add columns, labels and flags, but will not
-remove or rename one.
+`priorities.csv`, which is in rank order and leaves out the demolished. Unknown is null.
+[The other tables](tables.md) have their own page.
+
+`score` is filled for an estimate too, so check `basis` before you quote it.
 
 `geometry` keeps the inputs' coordinate system if they share one (TWD67 becomes EPSG:3826), and is
 otherwise in EPSG:4326. Place and Site hold the values that were used; flags give their source.
@@ -30,7 +32,8 @@ BETWEEN = """\
 
 Budget comes with `--budget`, Retrofit size with `--surveys`, each site check with its option, and
 Scenario with `--scenario`. Guesses from neighbours come where they are made.
-Columns named in the setting `publish_columns` come last, as text.
+Columns named in the setting `publish_columns` come last, as text. The CSV of an invented inventory
+ends with `invented`.
 """
 
 

@@ -1,7 +1,7 @@
 """The street-house method (街屋), for RC and confined brick of up to six storeys. Higher is better.
 
 Equations 2-12 to 2-17 of 中高樓層建築軟弱層及扭轉不規則效應評估研究 (ABRI, 2017). It prints no
-worked case, so nothing here is verified; ``docs/reference/methods/street-house.md`` lists our
+worked case, so nothing here is verified; ``docs/reference/methods/forms.md`` lists our
 readings.
 """
 

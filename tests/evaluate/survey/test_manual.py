@@ -10,6 +10,7 @@ from tests.evaluate.survey.samples import concrete_case, evaluate, examples, wit
 
 DOCS = Path(__file__).parents[3] / "docs"
 GUIDE = (DOCS / "how-to" / "surveys.md").read_text(encoding="utf-8")
+KEYS = (DOCS / "reference" / "survey-keys.md").read_text(encoding="utf-8")
 
 
 def test_the_example_gives_the_score_that_the_page_says():
@@ -18,7 +19,7 @@ def test_the_example_gives_the_score_that_the_page_says():
 
 
 def test_every_promised_step_exists():
-    table = GUIDE.partition("| Steps | Meaning |")[2].partition("\n\n")[0]
+    table = KEYS.partition("| Steps | Meaning |")[2].partition("\n\n")[0]
     promised = set(re.findall(r"`([^`]+)`", table))
     found = {
         name
@@ -30,11 +31,7 @@ def test_every_promised_step_exists():
 
 
 def test_every_key_and_choice_is_listed():
-    listed = set(
-        re.findall(
-            r"`([^`]+)`", (DOCS / "reference" / "survey-keys.md").read_text(encoding="utf-8")
-        )
-    )
+    listed = set(re.findall(r"`([^`]+)`", KEYS))
     listed |= {re.sub(r"_x(_|$)", r"_y\1", name) for name in listed}
     columns = [
         each for sheet in layout.sheets() for each in sheet.columns if each.key != "direction"
