@@ -42,6 +42,11 @@ def load(config: Path | None, **overrides: Any) -> Settings:
     return settings
 
 
+def of_run(recorded: dict[str, Any]) -> Settings:
+    """The `settings` of a ``run.json``, but for any that this release does not know."""
+    return _checked({k: v for k, v in recorded.items() if k in Settings.model_fields}, None)
+
+
 def dump(settings: Settings, path: Path) -> None:
     """Write the settings that differ from the defaults, with paths relative to the file."""
     values = settings.model_dump(exclude_defaults=True)

@@ -103,7 +103,7 @@ def settings_of(folder: Path) -> Settings:
     if (folder / SETTINGS).is_file():
         return settings_file.load(folder / SETTINGS)
     run = buildings.newest_run(folder)
-    return Settings(**(stored.read_manifest(run)["settings"] if run else {}))
+    return settings_file.of_run(stored.read_manifest(run)["settings"] if run else {})
 
 
 def require_project(folder: Path) -> None:
