@@ -6,7 +6,7 @@ import traceback
 from functools import partial
 from typing import Any
 
-from seisgis.wording import Language, say
+from seisgis.wording import LANGUAGES, Language, say
 
 
 class SeisgisError(Exception):
@@ -41,6 +41,11 @@ def message(error: SeisgisError, lang: Language) -> str:
         return value
 
     return say(error._key, lang, **{name: worded(value) for name, value in error._values.items()})
+
+
+def messages(error: SeisgisError) -> dict[str, str]:
+    """In every language, for a reader who is not yet known."""
+    return {lang: message(error, lang) for lang in LANGUAGES}
 
 
 def explained(fault: Exception) -> SeisgisError:

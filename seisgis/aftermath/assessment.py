@@ -70,8 +70,7 @@ def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str
     rank[order] = np.arange(1, len(order) + 1)
     buildings = buildings.append_column("inspect_rank", nullable(rank, pa.int32()))
 
-    known = set(ids.filter(is_ranked & _is_among(ids, {*seen, *reports.of_id})).to_pylist())
-    days = progress.daily(quake.on, seen, reports.of_id, int(is_ranked.sum()), known)
+    days = progress.daily(quake.on, seen, reports.of_id, ids.filter(is_ranked))
     said = {
         id: " / ".join(dict.fromkeys(r.note for r in each if r.note))
         for id, each in reports.of_id.items()

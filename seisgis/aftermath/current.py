@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from seisgis.aftermath import folder as quakes
@@ -26,14 +25,11 @@ def read(folder: Path, record: Record, reports: reported.Reported) -> Current:
         queue = file.read()
     since = record.earthquake.on
     seen = progress.visits(folder, since, set(quakes.names(folder)) - {record.name})
-    ranked = queue["id"].filter(queue["is_ranked"])
-    heard = pa.array([*seen, *reports.of_id], pa.string())
-    known = set(ranked.filter(pc.is_in(ranked, heard)).to_pylist())
     standing = tags.standing_now(folder, buildings.newest_run(folder))
     left = tags.left_on(progress.done(seen, reports.of_id), standing)
     return Current(
         with_columns(queue, result=looked_up(queue["id"], left)),
-        progress.daily(since, seen, reports.of_id, len(ranked), known),
+        progress.daily(since, seen, reports.of_id, queue["id"].filter(queue["is_ranked"])),
     )
 
 

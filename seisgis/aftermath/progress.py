@@ -5,6 +5,9 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from seisgis.aftermath.reported import last_day
 from seisgis.cases import lineage, store
 from seisgis.schema.cases import INSPECTED
@@ -71,19 +74,20 @@ def _latest(seen: Visits, until: date) -> dict[str, Visit]:
     return {id: visit for id, each in seen.items() for visit in each if visit.on <= until}
 
 
-def daily(since: date, seen: Visits, reports: Reports, ranked: int, known: set[str]) -> list[Day]:
+def daily(since: date, seen: Visits, reports: Reports, ranked: pa.ChunkedArray) -> list[Day]:
     """A row for each day on which anything happened, and for today.
 
-    `ranked` buildings are in the queue for a reason other than a report, and `known` holds those of
-    them that were seen or reported.
+    `ranked` are the ids that are in the queue for a reason other than a report.
     """
+    touched = pa.array([*seen, *reports], pa.string())
+    known = set(ranked.filter(pc.is_in(ranked, touched)).to_pylist())
     dated = [*(v.on for each in seen.values() for v in each)]
     dated += [report.on for each in reports.values() for report in each]
     days = []
     for day in sorted({since, max(since, date.today()), *dated}):
         heard = {id for id, each in reports.items() if last_day(each, day)}
         results = [visit.result for visit in _latest(seen, day).values() if visit.result != GONE]
-        waiting = ranked - len(known) + len((heard | known) - done(seen, reports, day).keys())
+        waiting = len(ranked) - len(known) + len((heard | known) - done(seen, reports, day).keys())
         days.append(
             Day(day, len(heard), len(results), results.count(RED), results.count(YELLOW), waiting)
         )

@@ -13,6 +13,7 @@ from seisgis.engine.arrays import single, with_columns
 from seisgis.errors import SeisgisError
 from seisgis.schema.heirs import now_called
 from seisgis.tables.places import townships
+from seisgis.text.printable import first_few
 
 MOST_NAMED = 8
 
@@ -42,13 +43,12 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
     became = now_called(run, rest)
     for name, matches, row in zip(rest, found, asked.to_pylist(), strict=True):
         holders = became.get(name) or sorted({heirs.holder(id) for id in matches})
+        several = first_few(holders, MOST_NAMED)
         if len(holders) == 1:
             ids[name] = holders[0]
         elif name in became:
-            several = ", ".join(holders[:MOST_NAMED])
             faults[name] = SeisgisError("upgrading.now_several", id=name, ids=several)
         elif holders:
-            several = ", ".join(holders[:MOST_NAMED])
             faults[name] = SeisgisError("cases.several_at_door", address=name, ids=several)
         elif row["doors"]:
             ids[name] = by_door.setdefault(row["doors"], row["shown"])

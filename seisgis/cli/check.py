@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from seisgis.cli import offers, options
 from seisgis.cli.terminal import console, printable, words
+from seisgis.text.printable import first_few
 from seisgis.wording import terminal_language
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def _show_group(group: "Group") -> None:
         out.print(printable(words("check.constant", name=name, value=value)))
     unused = list(dict.fromkeys(name for file in group.files for name in file["unused"]))
     if unused:
-        names = ", ".join(unused[:_MOST_UNUSED]) + (", …" if len(unused) > _MOST_UNUSED else "")
+        names = first_few(unused, _MOST_UNUSED)
         out.print(printable(words("check.unused", count=len(unused), columns=names)))
     if any(file["crs_guessed"] for file in group.files):
         out.print(words("check.crs_guessed"), style="yellow")

@@ -6,8 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from seisgis.errors import explained, message
-from seisgis.wording import LANGUAGES
+from seisgis.errors import explained, messages
 
 
 def _export(folder: Path, run: str, file: str) -> None:
@@ -48,7 +47,7 @@ def main() -> None:
     try:
         _TASKS[given.pop("task")](Path(given.pop("folder")), **given)
     except Exception as fault:
-        said = {lang: message(explained(fault), lang) for lang in LANGUAGES}
+        said = messages(explained(fault))
     with suppress(OSError):  # the app may have gone
         print(f"\n{json.dumps({'error': said})}", flush=True)
 

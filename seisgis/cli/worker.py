@@ -6,17 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from seisgis.cli.process import import_without_pandas, keep_to, spare_idle_work
-from seisgis.errors import SeisgisError, explained, message
-from seisgis.wording import LANGUAGES
+from seisgis.errors import explained, messages
 
 
 def _report(**said: object) -> None:
     with suppress(OSError):  # if the app has gone, the run may as well finish
         print(json.dumps(said), flush=True)
-
-
-def _worded(error: SeisgisError) -> dict[str, str]:
-    return {lang: message(error, lang) for lang in LANGUAGES}
 
 
 def main(folder: Path) -> None:
@@ -31,9 +26,9 @@ def main(folder: Path) -> None:
         outcome = job.run(settings, on_step=lambda step: _report(step=step))
     except Exception as fault:
         error = explained(fault)
-        _report(code=error.code, error=_worded(error))
+        _report(code=error.code, error=messages(error))
     else:
-        _report(notices=[_worded(notice) for notice in outcome.notices])
+        _report(notices=[messages(notice) for notice in outcome.notices])
 
 
 if __name__ == "__main__":

@@ -24,7 +24,6 @@ _OTHERS = (
     *("id", "rank", "score", "cost_ntd", "priority", "benefit", "floor_area_used_m2"),
     *("design_year", *(f"over_{limit}" for limit in budget.BILL_LIMITS.values())),
 )
-_BITS = {name: int(flag) for flag, name in flags.NAMES.items()}
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class StoredCity:
         area_m2, benefit = floats(table, "floor_area_used_m2"), floats(table, "benefit")
         retrofit_ntd = unit_ntd["cost_fixed"] + unit_ntd["cost_per_m2"] * area_m2
         np.divide(1e6 * floats(table, "priority"), benefit, retrofit_ntd, where=benefit > 0)
-        bits = map_distinct(table["flags"], _as_bits, pa.uint64()).fill_null(0)
+        bits = map_distinct(table["flags"], flags.bits_of, pa.uint64()).fill_null(0)
         derived = {"cost_ntd": cost_ntd, "retrofit_ntd": retrofit_ntd.round(), "flag_bits": bits}
         return cls(with_columns(table, **derived))
 
@@ -77,7 +76,3 @@ class StoredCity:
         funded, findings = budget.plan([city], order, options)
         shown = city.read(["id", "rank", "towncode", "action", "cost_ntd", "city_cost_ntd"])
         return Trial(findings, shown.take(order[funded[order]]))
-
-
-def _as_bits(names: str) -> int:
-    return sum(_BITS.get(name, 0) for name in names.split(";"))

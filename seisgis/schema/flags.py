@@ -117,3 +117,9 @@ def spell(bits: Bits) -> pa.DictionaryArray:
     encoded = pa.array(bits).dictionary_encode()
     spelled = [";".join(names(distinct)) for distinct in encoded.dictionary.to_pylist()]
     return pa.DictionaryArray.from_arrays(encoded.indices, pa.array(spelled, pa.string()))
+
+
+def bits_of(spelled: str) -> int:
+    """What `spell` wrote of one row. A name from another release counts for nothing."""
+    given = spelled.split(";")
+    return sum(flag.value for flag, name in NAMES.items() if name in given)

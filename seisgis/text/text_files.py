@@ -102,9 +102,9 @@ class Decoder:
                 ) from None
 
 
-def read_text(path: Path, chosen: str | None = None) -> str:
+def read_text(path: Path) -> str:
     """A whole file as text, without its byte-order mark."""
-    return "".join(Decoder(file_encoding(path, chosen)).chunks(path))
+    return "".join(Decoder(file_encoding(path)).chunks(path))
 
 
 def _user_defined(error: UnicodeError) -> tuple[str, int]:

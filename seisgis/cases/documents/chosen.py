@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from seisgis.cases import buildings, naming, outlook, register, store
 from seisgis.cases.events import Entry, tidy
+from seisgis.cases.naming import MOST_NAMED
 from seisgis.errors import SeisgisError
 from seisgis.prioritise.programmes import is_public_building
 from seisgis.publish.phrasing import Words
@@ -20,8 +21,7 @@ from seisgis.runs.layout import SETTINGS
 from seisgis.schema import stored
 from seisgis.settings import Settings
 from seisgis.text.dates import ROC_OFFSET
-
-MOST_NAMED = 8
+from seisgis.text.printable import first_few
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,8 @@ class Chosen:
 
     def warn(self, key: str, cases: Sequence[Case]) -> None:
         if cases:
-            self.notices.append(_about(key, [case.id for case in cases]))
+            ids = first_few([case.id for case in cases], MOST_NAMED)
+            self.notices.append(SeisgisError(key, count=len(cases), ids=ids))
 
     def leave_out(self, key: str, cases: Sequence[Case]) -> None:
         self.warn(key, cases)
@@ -131,8 +132,3 @@ def _require_records_read(run: Path) -> None:
     """A tag typed into the records since the run would be missing from its letter."""
     if changed := provenance.changed_since(stored.read_manifest(run), "records"):
         raise SeisgisError("documents.records_changed", file=changed[0])
-
-
-def _about(key: str, ids: list[str]) -> SeisgisError:
-    shown = ", ".join(ids[:MOST_NAMED]) + ", …" * (len(ids) > MOST_NAMED)
-    return SeisgisError(key, count=len(ids), ids=shown)

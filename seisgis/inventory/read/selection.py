@@ -16,6 +16,7 @@ from seisgis.inventory.read.recognition import BUILDING_FACTS, PLACES, Layout
 from seisgis.schema import problems
 from seisgis.schema.columns import GIVEN
 from seisgis.settings import ReadOptions
+from seisgis.text.printable import first_few
 
 _EXACT_PLACES = ("geometry", "x", "address", "house_number", "land_lot")
 _NOTES = re.compile("說明|選項|notes?$|read ?me|instructions|guide$|help|choices", re.I)
@@ -121,8 +122,7 @@ def no_place(chosen: Chosen, role: str) -> SeisgisError:
 
 
 def listed(names: Iterable[str]) -> str:
-    shown = [name[:40] for name in dict.fromkeys(names)]
-    return ", ".join(shown[:_MOST_LISTED]) + (", …" if len(shown) > _MOST_LISTED else "")
+    return first_few([name[:40] for name in dict.fromkeys(names)], _MOST_LISTED)
 
 
 def _is_usable(layout: Layout, role: str) -> bool:

@@ -87,7 +87,7 @@ def _estimate(found: dict[str | None, list[Item]], totals: Totals, cover: Cover)
     for name, budget in budgets.items():
         paid = whole.amounts[name]
         sums = {
-            figure.removesuffix("_ntd"): words("phrases.money", amount=getattr(paid, figure))
+            figure.removesuffix("_ntd"): words.money_in_full(getattr(paid, figure))
             for figure in ("cost_ntd", *costing.PAYERS)
         }
         notes.append(words("costing.sum", budget=budget, count=paid.buildings, **sums))
