@@ -15,7 +15,6 @@ from seisgis.engine.arrays import (
     UNKNOWN,
     Floats,
     Ints,
-    Mask,
     codes,
     floats,
     is_any,
@@ -54,17 +53,17 @@ def assess(folder: Path, run: Path, record: Record, other_quakes: Collection[str
     reports, standing = matching.result(), reading.result()
     seen = progress.visits(folder, quake.on, other_quakes)
     earlier = tags.earlier(standing, quake.on, seen)
-    listed = results["id"].filter(_is_among(results["id"], earlier)).to_pylist()
+    listed = results["id"].filter(is_any(results, "id", *earlier)).to_pylist()
     unlisted = tags.without_building(folder, earlier.keys() - set(listed), quake)
-    unreported = unlisted.filter(~_is_among(unlisted["id"], reports.of_id))
+    unreported = unlisted.filter(~is_any(unlisted, "id", *reports.of_id))
     buildings = _with_outside(_with_outside(results, reports.outside), unreported)
     tag = pc.coalesce(looked_up(buildings["id"], earlier), texts(buildings, "hazard_tag"))
     buildings = with_columns(buildings, hazard_tag=tag)
     p_severe, ids = floats(buildings, "p_severe"), buildings["id"]
     reason = inspection.reasons(buildings, codes(buildings, "intensity", INTENSITIES), p_severe)
-    reason[_is_among(ids, unlisted["id"].to_pylist())] = REASONS.index("tagged")
+    reason[is_any(buildings, "id", *unlisted["id"].to_pylist())] = REASONS.index("tagged")
     is_ranked = reason != UNKNOWN
-    reason[_is_among(ids, reports.of_id)] = REASONS.index("reported")
+    reason[is_any(buildings, "id", *reports.of_id)] = REASONS.index("reported")
     order = inspection.order(buildings, reason, p_severe)
     rank = np.full(len(ids), np.nan)
     rank[order] = np.arange(1, len(order) + 1)
@@ -123,10 +122,6 @@ def _with_outside(results: pa.Table, outside: pa.Table) -> pa.Table:
     alike = outside.cast(pa.schema(map(results.schema.field, outside.column_names)))
     both = pa.concat_tables([results, alike], promote_options="default")
     return both.unify_dictionaries().combine_chunks()
-
-
-def _is_among(ids: pa.ChunkedArray, chosen: Collection[str]) -> Mask:
-    return mask(pc.is_in(ids, pa.array(list(chosen), pa.string())))
 
 
 def looked_up(ids: pa.ChunkedArray, of_id: dict[str, str]) -> pa.ChunkedArray:

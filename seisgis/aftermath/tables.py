@@ -2,7 +2,6 @@
 
 import re
 import statistics
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
@@ -13,7 +12,7 @@ import shapely
 from seisgis.addresses import areas, spelling
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read.formats import opening
-from seisgis.inventory.read.formats.table import REJECTION, ROW, Reading
+from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.selection import listed
 from seisgis.inventory.read.values.cells import as_text
 from seisgis.inventory.read.values.numbers import parse_coordinate, parse_measure
@@ -23,6 +22,8 @@ from seisgis.schema.quakes import DamageReport, Note, Station
 from seisgis.tables import places
 from seisgis.text.csv_output import as_typed
 from seisgis.text.dates import whole_date
+from seisgis.text.printable import first_few
+from seisgis.text.saving import scratch_folder
 from seisgis.text.typed import fold, vocabulary
 
 Row = dict[str, str]
@@ -71,7 +72,7 @@ def read_stations(path: Path, county: str = "") -> tuple[list[Station], list[Not
 
 
 def _notes(path: Path, rows: list[Row], unused: list[str], swapped: int) -> list[Note]:
-    shown = ", ".join(unused[:MOST_NAMED]) + ", …" * (len(unused) > MOST_NAMED)
+    shown = first_few(unused, MOST_NAMED)
     has_both = (all(_peaks(row)) for row in rows)
     counts = {
         "rows_unused": len(unused),
@@ -159,10 +160,8 @@ def _rows(path: Path, kind: str) -> list[Row]:
         return known.get(_key(heading)) or known.get(_key(bare))
 
     rows, headings, is_found = list[Row](), Counter[str](), False
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as work:
-        reading = Reading(Path(work), None, lambda cell: meaning(cell) is not None)
-        files = opening.input_files([path], Path(work))
-        for table in (t for file in files for t in file.tables(reading) if not t.is_hidden):
+    with scratch_folder() as work:
+        for _, table in opening.visible_tables(path, work, lambda cell: bool(meaning(cell))):
             headings.update(table.columns)
             columns = {name: h for h in reversed(table.columns) if (name := meaning(h))}
             if not columns.keys() & _NEEDS[kind]:

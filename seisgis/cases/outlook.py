@@ -3,7 +3,6 @@
 It takes the building's stored facts through the run's own steps, so there is no second rule.
 """
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from seisgis import settings_file
 from seisgis.cases import buildings, findings, lineage, register, store
 from seisgis.cases.events import stated
 from seisgis.engine.arrays import is_known, single, texts, with_columns
@@ -33,6 +33,7 @@ from seisgis.schema.findings import Manifest
 from seisgis.schema.flags import Flag
 from seisgis.settings import PlanOptions, Settings
 from seisgis.tables import priors
+from seisgis.text.saving import scratch_folder
 
 _WEIGHED = (*findings.EVIDENCE, "corrected", *LINKS)
 _OF_THE_SITE = {"lon", "vs30_m_s", "site_class"}
@@ -119,8 +120,7 @@ def _reassessed(folder: Path, run: Path, manifest: Manifest, building: pa.Table)
 
 
 def _assumptions(run: Path, manifest: Manifest) -> tuple[priors.Priors, Settings]:
-    recorded = {k: v for k, v in manifest["settings"].items() if k in Settings.model_fields}
-    settings, learning = Settings(**recorded), manifest.get("learning")
+    settings, learning = settings_file.of_run(manifest["settings"]), manifest.get("learning")
     learned = run / learning["file"] if learning and learning["applied"] else None
     return priors.load(learned or settings.priors), settings
 
@@ -151,8 +151,7 @@ def _with_cases(folder: Path, run: Path, manifest: Manifest, result: pa.Table) -
             before = file.read().filter(pc.field("id") == id)
         if before.num_rows:
             building = with_columns(building, **dict(zip(before.schema.names, before, strict=True)))
-    spelled = (texts(building, "flags")[0].as_py() or "").split(";")
-    bits = sum(flag for flag, name in flags.NAMES.items() if name in spelled)
+    bits = flags.bits_of(texts(building, "flags")[0].as_py() or "")
     building = with_columns(building, flag_bits=np.array([bits & ~_CONCLUDED], np.uint64))
 
     found = register.timeline(folder, [id]).log
@@ -189,8 +188,7 @@ def _guess_again(buildings: pa.Table) -> Columns:
 
 
 def _assessed(building: pa.Table, assumed: priors.Priors, settings: Settings) -> pa.Table:
-    with tempfile.TemporaryDirectory(prefix="seisgis-", ignore_cleanup_errors=True) as scratch:
-        work = Path(scratch)
+    with scratch_folder() as work:
         flow = Flow([ready(Partition.create(work, building))], work)
         flow = flow.each(add_standing).each(add_keys, with_sm1=False).each(_guess_again)
         flow, _ = teaching.add(flow, assumed, work, applies=False)  # its district's factor

@@ -19,7 +19,7 @@ from seisgis.inventory.place.geometry import add_points
 from seisgis.inventory.read import headings, recognition
 from seisgis.inventory.read.cleaning import read_part
 from seisgis.inventory.read.formats import opening
-from seisgis.inventory.read.formats.table import REJECTION, ROW, SHAPE, RawTable, Reading
+from seisgis.inventory.read.formats.table import REJECTION, ROW, SHAPE, RawTable
 from seisgis.inventory.read.selection import listed
 from seisgis.inventory.read.sources import open_sources
 from seisgis.inventory.read.values.cells import as_text
@@ -66,9 +66,9 @@ class Sheet:
 def read(path: Path, work: Path, undated: date) -> Sheet:
     """`undated` is the day of the rows that give none."""
     is_known = recognition.heading_test(ReadOptions())
-    reading = Reading(work, None, lambda cell: is_known(cell) or _ours(cell) is not None)
-    files = opening.input_files([path], work)
-    tables = [(f.name, t) for f in files for t in f.tables(reading) if not t.is_hidden]
+    tables = opening.visible_tables(
+        path, work, lambda cell: is_known(cell) or _ours(cell) is not None
+    )
     names = list(dict.fromkeys(name for _, table in tables for name in table.columns))
     personal = [name for name in names if _is_personal(name)]
     notices = [SeisgisError("cases.import.personal", columns=listed(personal))] if personal else []

@@ -53,7 +53,7 @@ REASONS = (
     "many_people",
 )
 MANY_PEOPLE = 100
-_TAGS = {"red_tag": "紅單", "yellow_tag": "黃單", "chloride_tag": "海砂屋"}
+TAGS = {"red_tag": "紅單", "yellow_tag": "黃單", "chloride_tag": "海砂屋"}
 _CLEARANCES = ("retrofitted", "passed_detailed", "check_tag_lifted", "tag_outlasts_clearing")
 _IMPORTANT_USES = ("public", "school", "essential", "hazardous")
 
@@ -86,7 +86,7 @@ def _outcomes(b: Facts) -> dict[str, Mask]:
     passed = b.among("detailed_result", "pass")
     doubts = ("check_tag_lifted", "check_retrofit_date", "failed_after_clearing")
     of_standing = {
-        **{name: b.among("hazard_tag", tag) for name, tag in _TAGS.items()},
+        **{name: b.among("hazard_tag", tag) for name, tag in TAGS.items()},
         **{name: b.flagged(name) for name in doubts},
         "tag_outlasts_clearing": b.tagged & ~b.flagged(*doubts) & (b.retrofitted | passed),
         "retrofitted": b.mended,

@@ -162,12 +162,16 @@ def test_a_table_that_cannot_be_used(tmp_path, text, code):
         ({"depth_km": 10_000}, "from 0 to 350"),
         ({"depth_km": None}, "all three"),
         ({"number": 1}, "--report"),
-        ({"on": "2999-01-01"}, "up to today"),
     ],
 )
 def test_an_epicentre_that_cannot_be_used(given, message):
     with pytest.raises(SeisgisError, match=message):
         sources.earthquake(**EPICENTRE | given)
+
+
+def test_an_earthquake_cannot_be_in_the_future():
+    with pytest.raises(SeisgisError, match="up to today"):
+        sources.day("2999-01-01")
 
 
 def test_shaking_falls_with_distance_and_depth_and_rises_with_magnitude():

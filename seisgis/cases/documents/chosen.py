@@ -57,6 +57,11 @@ class Chosen:
         is_roc = self.settings.lang == "zh-TW"
         return f"{self.on.year - ROC_OFFSET * is_roc}{self.on:%m%d}"
 
+    @property
+    def invented(self) -> str:
+        """For every document about invented buildings; else empty."""
+        return self.words("credits.notice.invented") if self.settings.invented else ""
+
     def mark(self, *more: object) -> str:
         """Tells this choice of buildings from others of the same day."""
         named = "\n".join([*sorted(case.id for case in self.cases), *map(str, more)])

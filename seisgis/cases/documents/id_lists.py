@@ -6,7 +6,7 @@ from seisgis.engine.arrays import single
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import headings, recognition
 from seisgis.inventory.read.formats import opening
-from seisgis.inventory.read.formats.table import REJECTION, ROW, RawTable, Reading
+from seisgis.inventory.read.formats.table import REJECTION, ROW, RawTable
 from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.settings import ReadOptions
 from seisgis.text.csv_output import as_typed
@@ -15,10 +15,8 @@ from seisgis.text.saving import scratch_folder
 
 def read_ids(file: Path) -> list[str]:
     with scratch_folder() as work:
-        reading = Reading(work, None, recognition.heading_test(ReadOptions()))
-        inner = opening.input_files([file], work)
-        tables = [table for each in inner for table in each.tables(reading) if not table.is_hidden]
-        found = [(table, column) for table in tables if (column := _id_column(table))]
+        tables = opening.visible_tables(file, work, recognition.heading_test(ReadOptions()))
+        found = [(table, column) for _, table in tables if (column := _id_column(table))]
         if not found:
             raise SeisgisError("documents.no_id_column", file=file)
         lists = [_ids(file, *each) for each in found]

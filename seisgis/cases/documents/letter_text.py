@@ -4,13 +4,13 @@ from datetime import date
 
 from seisgis.cases.documents.chosen import Case, Chosen
 from seisgis.cases.events import tidy
+from seisgis.publish import reasons
 from seisgis.publish.phrasing import Words, exact_percent, names_in, score_in_full
 from seisgis.publish.shortlists import Building
 from seisgis.settings import Funding
 from seisgis.tables.places import townships
 
 _RECORDED = ("structure", "storeys", "year_built", "use", "floor_area_m2")
-_TAGS = {"紅單": "red_tag", "黃單": "yellow_tag", "海砂屋": "chloride_tag"}
 
 
 def fields(chosen: Chosen, case: Case, due: date | None, ref: str | None) -> dict[str, str]:
@@ -95,7 +95,7 @@ def findings(b: Building, words: Words) -> list[str]:
     if is_only_screened(b):
         return [words("letters.found.screened")]
     is_clear, tag = b["action"] == "none", b["hazard_tag"]
-    found = [_TAGS[tag]] if tag else []
+    found = [name for name, each in reasons.TAGS.items() if each == tag]
     if b["basis"] in ("official", "survey") and b["score"] is not None:
         is_graded = b["grade"] and (is_clear or b["grade"] != "no_concern")
         found += [b["basis"], "graded" if is_graded else "not_cleared"]

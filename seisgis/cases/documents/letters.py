@@ -90,8 +90,7 @@ def _write(
     watcher: Watcher,
     scratch: Path,
 ) -> list[Path]:
-    words, files = chosen.words, []
-    invented = words("credits.notice.invented") if chosen.settings.invented else ""
+    words, invented, files = chosen.words, chosen.invented, []
     for case, text in zip(chosen.cases, texts, strict=True):
         if kind == "result" and letter_text.is_only_screened(case.building):
             text["finding"] = words.sentences([words("letters.found.nothing_yet"), text["finding"]])

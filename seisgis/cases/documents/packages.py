@@ -171,5 +171,4 @@ def _write_return_sheet(path: Path, package: Package, chosen: Chosen) -> None:
         asked("detailed", 13, validate="list", source=results),
         *(asked("firm", 20), asked("engineer", 13), asked("note", 28)),
     ]
-    notice = words("credits.notice.invented") if chosen.settings.invented else ""
-    write_sheet(path, words("packages.sheet.title"), columns, notice)
+    write_sheet(path, words("packages.sheet.title"), columns, chosen.invented)

@@ -107,8 +107,8 @@ def _learn_from_scores(
         narrow |= {"estimate_key": buildings["estimate_key"], "found": scores}
         table = pa.table(narrow | {"lot": hashing.of_column(narrow["id"])})
         scored.append(table.filter(~np.isnan(scores)))
-        waiting.append(_drawn(table.filter(rows := awaits_a_score(buildings)), UNSCORED_SAMPLE))
-        unscored += int(rows.sum())
+        waiting.append(_drawn(table.filter(waits := awaits_a_score(buildings)), UNSCORED_SAMPLE))
+        unscored += int(waits.sum())
     by_value = [(name, "ascending") for name in ("estimate_key", "found", "towncode", "id")]
     most = MOST_SCORES if applies else MOST_SCORES_TO_ADVISE
     lesson = _lesson(

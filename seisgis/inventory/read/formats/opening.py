@@ -81,6 +81,14 @@ def input_files(paths: Sequence[Path], work: Path, *, skip: Path | None = None) 
     return _named_apart(list(found.values()))
 
 
+def visible_tables(
+    path: Path, work: Path, is_heading: Callable[[str], bool]
+) -> list[tuple[str, RawTable]]:
+    """Those of a file that is no inventory, such as a list of ids, each with its file's name."""
+    reading, files = Reading(work, None, is_heading), input_files([path], work)
+    return [(f.name, table) for f in files for table in f.tables(reading) if not table.is_hidden]
+
+
 def _main_file(path: Path) -> Path:
     """The .shp for any file of a Shapefile, as when a shell expands `buildings.*`."""
     if path.suffix.lower() not in untrusted.SHAPEFILE_SIDECARS or not path.is_file():
