@@ -70,7 +70,7 @@ def _described(first: saved_csv.Row) -> dict[str, Any]:
 def index() -> ResponseReturnValue:
     groups: dict[str, list[dict[str, Any]]] = {"rejected": [], "match": [], "warning": []}
     for kind in _kinds(web.latest()):
-        one = _described(kind.rows[0]) | {"total": kind.total}
+        one: dict[str, Any] = _described(kind.rows[0]) | {"total": kind.total}
         groups["match" if one["remedy"] == "match" else one["severity"]].append(one)
     return _page("index", groups=groups, counts=manifest_of(web.latest())["counts"])
 
