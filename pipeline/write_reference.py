@@ -20,7 +20,7 @@ OPENING = """\
 
 These are the columns of `buildings.parquet`, of `screen(...).buildings` and, less the geometry, of
 `priorities.csv`, which is in rank order and leaves out the demolished. Unknown is null.
-[The other tables](tables.md) have their own page.
+The headings are those of the Chinese workbooks. [The other tables](tables.md) have their own page.
 
 `score` is filled for an estimate too, so check `basis` before you quote it.
 
@@ -39,11 +39,13 @@ ends with `invented`.
 
 def _tables(groups: dict[str, Iterable[Column]], level: str) -> Iterator[str]:
     for group, columns in groups.items():
-        yield f"{level} {group}\n\n| Column | Type | Meaning |\n|---|---|---|"
+        yield f"{level} {group}\n\n| Column | Heading | Type | Meaning |\n|---|---|---|---|"
         for column in columns:
             kind = ", ".join(filter(None, [TYPES[str(column.type)], column.unit]))
             labels = ", ".join(f"`{label}`" for label in column.labels)
-            yield f"| `{column.name}` | {kind} | {column.meaning}{labels and ': '}{labels} |"
+            meaning = f"{column.meaning}{labels and ': '}{labels}"
+            heading = say(f"columns.{column.name}", "zh-TW")
+            yield f"| `{column.name}` | {heading} | {kind} | {meaning} |"
         yield ""
 
 
