@@ -15,7 +15,7 @@ import pyarrow as pa
 from dask.local import get_async
 
 from seisgis import __version__
-from seisgis.engine.tasks import Graph, Key, running_on
+from seisgis.engine.tasks import Graph, Key, running_on, turn_of
 from seisgis.errors import SeisgisError
 
 CONNECT_TIMEOUT_S = 4
@@ -55,7 +55,10 @@ def _on_threads(
     watched: Sequence[Key],
     on_done: Callable[[Key], None],
 ) -> Sequence[Any]:
-    def after_task(key: Key, *_: object) -> None:
+    def after_task(key: Key, _result: object, _: Graph, state: dict[str, Any], *__: object) -> None:
+        # Dask's own order saves memory, which partitions on disk do not use. It left the longest
+        # single tasks to the end, with every other thread idle.
+        state["ready"].sort(key=turn_of, reverse=True)
         if key in heard:
             on_done(key)
 

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import count
 from typing import Any, Generic, TypeVar
 
 from dask import task_spec
@@ -21,6 +22,7 @@ Key = str
 Graph = Mapping[Key, task_spec.Task]
 # Computes the wanted keys of a graph. It reports the end of each watched key as it goes.
 Scheduler = Callable[[Graph, list[Key], Sequence[Key], Callable[[Key], None]], Sequence[Any]]
+_described = count()
 
 
 class Task(Generic[Result_co]):
@@ -36,7 +38,7 @@ class Task(Generic[Result_co]):
     ) -> None:
         """An argument that is a task, or a list with tasks in it, stands for the results."""
         name = getattr(named_after or function, "__name__", "task").strip("_")
-        self.key = f"{name}-{uuid.uuid4().hex}"
+        self.key = f"{name}-{next(_described):012x}{uuid.uuid4().hex[:20]}"
         self.needs: list[Task[object]] = []
         self.node = task_spec.Task(
             self.key,
@@ -52,6 +54,11 @@ class Task(Generic[Result_co]):
         if isinstance(value, list) and any(isinstance(item, Task) for item in value):
             return task_spec.List(*map(self._referring, value))
         return value
+
+
+def turn_of(key: Key) -> str:
+    """Sorts tasks into the order in which they were described."""
+    return key.rpartition("-")[2]
 
 
 def ready(value: Result) -> Task[Result]:

@@ -42,12 +42,13 @@ def publish(
     words, shown = Words(options.lang), Task(next_edition, folder, totals, earlier_runs)
     backdrop = Task(draw_backdrop, options, layers)
     plan = Task(plan_map, stored.folder, manifest, options.lang, work)
-    blocks = stored.each(write_map_block, plan=plan)
-    return [
-        priorities_csv(stored, work, invented_notice(options)),
+    # Tasks start in this order, so the long single ones run beside those of the row groups.
+    pages = [
         Task(write_workbooks, folder, manifest, words, totals, lists),
         Task(write_report, folder, manifest, words, totals, lists, tally(stored), grounds(stored)),
-        Task(write_map, folder, manifest, backdrop, plan, blocks, totals),
         Task(write_public_report, folder, manifest, words, shown),
         Task(write_public_map, folder, manifest, backdrop, shown),
+        priorities_csv(stored, work, invented_notice(options)),
     ]
+    blocks = stored.each(write_map_block, plan=plan)
+    return [*pages, Task(write_map, folder, manifest, backdrop, plan, blocks, totals)]
