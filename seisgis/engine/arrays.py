@@ -79,7 +79,9 @@ def is_known(table: pa.Table, name: str) -> Mask:
 
 def mask(condition: pa.Array | pa.ChunkedArray) -> Mask:
     """An Arrow condition as a NumPy mask, in which unknown is false."""
-    return single(condition).fill_null(False).to_numpy(zero_copy_only=False)
+    values = single(condition)
+    known = values.fill_null(False) if values.null_count else values
+    return known.to_numpy(zero_copy_only=False)
 
 
 def day_span(dates: pa.StringArray) -> tuple[Floats, Floats]:

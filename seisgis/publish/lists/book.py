@@ -108,4 +108,7 @@ def escaped(text: str) -> str:
 
 
 def fill_part(package: ZipFile, name: str, template: str, **values: object) -> None:
-    package.writestr(name, _PARTS.get_template(template).render(values))
+    pieces = _PARTS.get_template(template).stream(values)
+    pieces.enable_buffering(500)  # a long list is tens of megabytes, not worth holding whole
+    with package.open(name, "w") as part:
+        pieces.dump(part, "utf-8")

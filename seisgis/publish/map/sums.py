@@ -32,6 +32,8 @@ def by_place(b: Facts) -> pa.Table:
             figures[f"{step}.cases"] = b.among("case_step", step)
             figures[f"{step}.overdue"] = b.among("case_step", step) & is_overdue(b)
     places = arrays.with_columns(b.table.select(PLACE), **figures)
+    if "funded" not in b.table.column_names:
+        places = places.filter(b.known("case_step"))  # the rest have nothing to add
     return by_group(places, PLACE, dict.fromkeys(figures, "sum"))
 
 
@@ -59,4 +61,4 @@ def with_sums(areas: list[Area], found: pa.Table) -> list[Area]:
         for code in ("towncode", "villcode")
         for row in by_group(found, [code], how).to_pylist()
     }
-    return [area | {"sums": sums[area["code"]]} for area in areas] if how else areas
+    return [area | {"sums": sums.get(area["code"], {})} for area in areas] if how else areas
