@@ -124,13 +124,13 @@ def _learn_from_scores(
     summary["lesson"], to_keep = findings, None if lesson is kept else lesson
     if findings["verdict"] != "helps":
         return Taught(assumed, None, Report({"learning": summary}), to_keep)
-    rows = [
+    overrides = [
         Row(*(tuple(cell) if isinstance(cell, list) else cell for cell in row))  # type: ignore[arg-type]
         for row in json.loads(lesson.rows)
     ]
-    write_csv(folder / FACTORS_FILE, [pa.Table.from_pylist(priors_file.cells(rows))])
+    write_csv(folder / FACTORS_FILE, [pa.Table.from_pylist(priors_file.cells(overrides))])
     summary["file"], summary["applied"] = FACTORS_FILE, applies
-    learned = Priors((*priors.load().rows, *rows))
+    learned = Priors((*priors.load().rows, *overrides))
     return Taught(learned, lesson.unseen.read(), Report({"learning": summary}), to_keep)
 
 
