@@ -13,10 +13,11 @@ from seisgis.app.accounts import Accounts
 from seisgis.app.runner import Runner
 from seisgis.errors import SeisgisError
 from seisgis.runs import launcher
-from seisgis.runs.layout import SETTINGS, Layout, rename
+from seisgis.runs.layout import SETTINGS, Layout
 from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
+from seisgis.text.saving import rename
 
 
 class Project:

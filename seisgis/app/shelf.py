@@ -27,8 +27,9 @@ from seisgis.inventory.preview import Preview, preview
 from seisgis.inventory.read import file_settings
 from seisgis.inventory.read.formats.opening import InputFile
 from seisgis.inventory.roles import Role
-from seisgis.runs.layout import rename, write_whole
+from seisgis.runs.layout import write_whole
 from seisgis.settings import FileOptions, ReadOptions
+from seisgis.text.saving import rename
 
 ROLES: tuple[Role, ...] = ("inventory", "join", "addresses")
 # What a GIS leaves beside a Shapefile, and a planner selects with it.

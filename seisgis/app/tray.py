@@ -15,9 +15,8 @@ from weakref import WeakValueDictionary
 from flask import abort
 
 from seisgis.app import web
-from seisgis.errors import SeisgisError, message
+from seisgis.errors import SeisgisError, messages
 from seisgis.runs.layout import write_whole
-from seisgis.wording import LANGUAGES
 
 _KEPT_S = 7 * 24 * 3600
 _LOCKS: WeakValueDictionary[Path, Any] = WeakValueDictionary()
@@ -58,7 +57,7 @@ class Tray:
     def finish(self, batch: int | None, notices: Iterable[SeisgisError], **more: object) -> None:
         if batch:
             self.project.rerun_soon()
-        worded = [{lang: message(notice, lang) for lang in LANGUAGES} for notice in notices]
+        worded = list(map(messages, notices))
         self._write("receipt", {"batch": batch, "notices": worded, **more})
 
     def _read(self, name: str) -> dict[str, Any] | None:

@@ -18,7 +18,7 @@ from seisgis.app.tray import Tray
 from seisgis.cases import batches, register
 from seisgis.cases.documents.issuing import Issued
 from seisgis.errors import SeisgisError, explained
-from seisgis.runs.layout import rename
+from seisgis.text.saving import rename
 
 # At one go, since the server holds them in memory.
 MOST = {"list": 50_000, "notify": 1000, "assign": 1000}
