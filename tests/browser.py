@@ -16,7 +16,6 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Page, sync_playwright
 
 PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -89,6 +88,9 @@ def axe_violations(page):
 
     Use it as ``assert axe_violations(page) == []``.
     """
+    # Importing it fails under CP950, which must not stop the tests that need no browser.
+    from axe_playwright_python.sync_playwright import Axe
+
     found = Axe().run(page, options={"runOnly": AXE_RULES, "resultTypes": ["violations"]})
     return [
         f"{rule['id']} at {node['target']}: {node['failureSummary']}"
