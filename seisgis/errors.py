@@ -6,7 +6,7 @@ import traceback
 from functools import partial
 from typing import Any
 
-from seisgis.wording import LANGUAGES, Language, say
+from seisgis.wording import LANGUAGES, Language, on_screen, say
 
 
 class SeisgisError(Exception):
@@ -30,22 +30,23 @@ class SeisgisError(Exception):
         return partial(type(self), self._key, **self._values), ()
 
 
-def message(error: SeisgisError, lang: Language) -> str:
+def message(error: SeisgisError, lang: Language, *, in_app: bool = False) -> str:
     """The error in one language. A value that is itself an error, or a list of them, follows."""
 
     def worded(value: object) -> object:
         if isinstance(value, SeisgisError):
-            return message(value, lang)
+            return message(value, lang, in_app=in_app)
         if isinstance(value, list):
             return "\n".join(f"  - {worded(item)}" for item in value)
         return value
 
-    return say(error._key, lang, **{name: worded(value) for name, value in error._values.items()})
+    key = on_screen(error._key) if in_app else error._key
+    return say(key, lang, **{name: worded(value) for name, value in error._values.items()})
 
 
 def messages(error: SeisgisError) -> dict[str, str]:
-    """In every language, for a reader who is not yet known."""
-    return {lang: message(error, lang) for lang in LANGUAGES}
+    """As the app says it, in every language, for a reader who is not yet known."""
+    return {lang: message(error, lang, in_app=True) for lang in LANGUAGES}
 
 
 def explained(fault: Exception) -> SeisgisError:

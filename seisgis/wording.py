@@ -45,6 +45,15 @@ def say(key: str, lang: Language, /, **values: object) -> str:
     return template(key, lang).format(**values)
 
 
+def on_screen(key: str) -> str:
+    """The key of the app's own wording, where the usual one sends the reader to a terminal."""
+    try:
+        template(own := f"on_screen.{key}", "en")
+    except KeyError:
+        return key
+    return own
+
+
 def terminal_language() -> Language:
     """Chinese on a system set to Chinese, else English."""
     variables = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))

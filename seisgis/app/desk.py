@@ -65,14 +65,6 @@ def catalogue() -> Catalogue:
     return g.catalogue
 
 
-def lacks_entries() -> bool:
-    """Whether a command has changed the register, which the strip of runs would not show."""
-    project = web.project()
-    if project.runner.is_behind or project.runner.progress.is_busy:
-        return False
-    return register.revision(project.folder) != catalogue().manifest.get("cases_revision")
-
-
 def warm() -> None:
     """Start on a new run's catalogue before a screen needs it."""
     if run := web.project().latest():

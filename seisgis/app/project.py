@@ -11,6 +11,7 @@ from typing import Any
 from seisgis import settings_file
 from seisgis.app.accounts import Accounts
 from seisgis.app.runner import Runner
+from seisgis.cases import register
 from seisgis.errors import SeisgisError
 from seisgis.runs import launcher
 from seisgis.runs.layout import SETTINGS, Layout
@@ -68,6 +69,15 @@ class Project:
     def manifest(self) -> Manifest | None:
         run = self.latest()
         return manifest_of(run) if run else None
+
+    def is_behind(self) -> bool:
+        """Whether the newest results lack something entered, here or by a command."""
+        if self.runner.is_behind:
+            return True
+        with suppress(SeisgisError, OSError):  # the screens that need them say what is wrong
+            if run := self.manifest():
+                return register.revision(self.folder) != run.get("cases_revision")
+        return False
 
     def rerun_soon(self) -> None:
         """Say that the lists are behind, and bring them up to date once entries pause."""

@@ -1,9 +1,10 @@
 """All that a screen needs of the shell."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 from urllib.parse import urlsplit
 
 from flask import abort, current_app, g, redirect, request, url_for
@@ -13,10 +14,13 @@ from seisgis.app.project import Project
 from seisgis.app.site import Site
 from seisgis.errors import SeisgisError, message
 from seisgis.publish.phrasing import Words
+from seisgis.wording import on_screen, subject
 
 View = TypeVar("View", bound=Callable[..., object])
 Role = Literal["anyone", "viewer", "officer", "administrator"]
 Needs = Literal["nothing", "project", "results"]
+
+FOR_A_TERMINAL = re.compile(r"(?<![a-z-])--[a-z]|\[[a-z_.]+\]|seisgis (check|run|data|cases)\b")
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,27 @@ def latest() -> Path:
     return project().latest() or abort(404)
 
 
+class _ScreenWords(Words):
+    def __call__(self, key: str, /, **values: object) -> str:
+        return super().__call__(on_screen(key), **values)
+
+
 def words() -> Words:
     """The visitor's language. Templates have it as ``t``."""
-    return Words(g.lang)
+    return _ScreenWords(g.lang)
 
 
 def told(error: SeisgisError) -> str:
-    return message(error, g.lang)
+    return message(error, g.lang, in_app=True)
+
+
+def fix_of(problem: Mapping[str, Any]) -> str:
+    """What to do on a screen about a row of ``problems.csv``, which is worded for a terminal."""
+    own = subject("on_screen", g.lang)
+    for group in own.values():
+        if isinstance(group, dict) and isinstance(twin := group.get(problem["code"]), dict):
+            return twin["fix"]
+    return own["any_fix"] if FOR_A_TERMINAL.search(problem["fix"]) else problem["fix"]
 
 
 def may(role: Role) -> bool:

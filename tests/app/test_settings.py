@@ -56,7 +56,7 @@ def test_what_is_typed_outlasts_a_closed_tab_and_ends_in_the_settings_file(new, 
 def test_a_refused_form_comes_back_as_it_was_typed(new):
     client = new.client()
     client.environ_base["HTTP_REFERER"] = f"{new.origin}/settings"
-    page = client.send("/settings", name="工務局", notified="soon").text
+    page = client.send("/settings", name="工務局", pages="Klingon").text
     assert 'value="工務局"' in page and 'class="notice error"' in page
     assert not new.project.config.exists()
 

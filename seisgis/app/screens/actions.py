@@ -154,11 +154,7 @@ def _act(work: _Work) -> None:
         else:
             issued = issue_packages(folder, ids, out, size=work.whole("size"), **said)
         name = _zipped(folder, issued, out, work.by)
-    notices = [
-        SeisgisError("desk.act.no_agency") if notice.code == "documents.no_agency" else notice
-        for notice in issued.notices
-    ]
-    return tray.finish(issued.batch, notices, file=name)
+    return tray.finish(issued.batch, issued.notices, file=name)
 
 
 def _zipped(folder: Path, issued: Issued, scratch: Path, by: str | None) -> str:

@@ -53,19 +53,9 @@ def _choices(usual: Iterable[str], chosen: str | None) -> list[tuple[str, str]]:
     return [(each, _ENCODINGS.get(each, each)) for each in dict.fromkeys([*usual, chosen]) if each]
 
 
-def _reason(error: SeisgisError) -> str:
-    """The command's message names options, so the commonest have words of their own here."""
-    own = subject("imports", web.words().lang)["instead"]
-    return own.get(error.code.partition(".")[2]) or web.told(error)
-
-
 def _problems(shown: Preview) -> list[dict[str, Any]]:
     found = inspection.kinds(shown.found.problems, web.words().lang) if shown.found else []
-    return [
-        each | {"fix": "" if "--" in each["fix"] or "seisgis" in each["fix"] else each["fix"]}
-        for each in found
-        if each["key"] not in _ASKED
-    ]
+    return [each | {"fix": web.fix_of(each)} for each in found if each["key"] not in _ASKED]
 
 
 def _needs_year(shown: Preview) -> bool:
@@ -78,7 +68,7 @@ def _wording() -> dict[str, Any]:
         "field_name": _field_name,
         "label": _label,
         "labels_of": fields.labels_of,
-        "reason": _reason,
+        "reason": web.told,
         "problems_of": _problems,
         "needs_year": _needs_year,
         "may_be_tags": roles.may_be_tags,

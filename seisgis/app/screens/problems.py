@@ -61,7 +61,7 @@ def _described(first: saved_csv.Row) -> dict[str, Any]:
         "severity": first["severity"],
         "title": plain or first["problem"],
         "remedy": _REMEDY.get(code),
-        "fix": first["fix"],
+        "fix": web.fix_of(first),
     }
 
 

@@ -25,6 +25,7 @@ from seisgis.prioritise.budget_trial import StoredCity
 from seisgis.publish import costing
 from seisgis.publish.phrasing import percent
 from seisgis.runs import plans as approved
+from seisgis.schema.findings import Budget
 from seisgis.settings import PlanOptions, Programme, Settings
 from seisgis.text.csv_output import write_csv
 
@@ -77,6 +78,15 @@ def _as_asked() -> Settings:
         raise SeisgisError("app_reports.not_money", text=_asked()["budget"]) from None
 
 
+def _district_pages(plan: Budget) -> dict[str, str]:
+    """By town code, and only while they and the list show this very plan."""
+    run = manifest_of(web.latest())
+    published = run.get("budget")
+    if web.project().is_behind() or not published or published["budget_ntd"] != plan["budget_ntd"]:
+        return {}
+    return {Path(name).stem: name for name in run.get("files", {}) if name.startswith("districts/")}
+
+
 @blueprint.get("")
 @web.allow("viewer")
 def index() -> ResponseReturnValue:
@@ -92,6 +102,10 @@ def index() -> ResponseReturnValue:
             city, districts = _city(web.latest())
             plan = city.plan(settings.only(PlanOptions)).findings
             shown = {"plan": plan, "districts": districts, "is_own": _chosen(settings) == own}
+            shown |= {
+                "pages": _district_pages(plan) if shown["is_own"] else {},
+                "uncosted": manifest_of(web.latest())["actions"].get("complete_record"),
+            }
     except SeisgisError as error:
         shown = {"error": web.told(error)}
     return _page("index", asked=asked, programmes=get_args(get_args(Programme)[0]), **shown)

@@ -1,12 +1,14 @@
-"""Settings: the agency, hazard files, the schedule, the hand-over and accounts."""
+"""Settings: the agency, its rules, hazard files, the schedule, the hand-over and accounts."""
 
 import time
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from flask import Blueprint, abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, ValidationError
 
 from seisgis.app import shelf, uploads, web
 from seisgis.app.accounts import ROLES, SHORTEST_PASSWORD
@@ -16,10 +18,21 @@ from seisgis.reference import fetch, geodata
 from seisgis.runs.scheduled import read_status
 from seisgis.runs.schedules import manage
 from seisgis.runs.schedules.plan import Period, Plan, name_of
-from seisgis.settings import Agency, Edition, SiteOptions
+from seisgis.schema.columns import PAID_ACTIONS
+from seisgis.settings import (
+    FUNDING_OF,
+    Agency,
+    Deadlines,
+    Edition,
+    Funding,
+    PlanOptions,
+    SiteOptions,
+)
 
 LAYERS = ("faults", "vs30", "boundaries", "liquefaction", "dem")
-_DEADLINES = ("notified", "assigned")
+_RATES = ("retrofit_share", "high_score_share", "evaluation_share", "central_share", "take_up")
+_AMOUNTS = ("high_score_over", "retrofit_cap_ntd", "townhouse_cap_ntd")
+_FEES = ("preliminary_fees", "detailed_fees")
 
 blueprint = Blueprint("settings", __name__, url_prefix="/settings")
 
@@ -41,7 +54,7 @@ def _save(**values: object) -> None:
 @blueprint.get("")
 @web.allow("administrator", needs="project")
 def index() -> ResponseReturnValue:
-    return _page("agency", facts=Agency.model_fields, deadlines=_DEADLINES)
+    return _page("agency", facts=Agency.model_fields)
 
 
 @blueprint.post("")
@@ -53,10 +66,83 @@ def save_agency() -> ResponseReturnValue:
         _save(
             agency=old.agency.model_dump()
             | {n: form[n].strip() for n in Agency.model_fields if n in form},
-            deadlines=old.deadlines.model_dump() | {n: form[n] for n in _DEADLINES if n in form},
             lang=form.get("pages", old.lang),
         )
     return web.go(".index")
+
+
+def _checked(
+    model: type[BaseModel], typed: Mapping[str, object], label: Callable[[str], str]
+) -> dict[str, Any]:
+    """A refusal names the fields as the form does."""
+    try:
+        return model.model_validate(typed).model_dump()
+    except ValidationError as error:
+        names = dict.fromkeys(str(detail["loc"][0]) for detail in error.errors())
+        fields = web.words().listed(map(label, names))
+        raise SeisgisError("app_settings.wrong", fields=fields) from None
+
+
+def _percent(name: str) -> str:
+    return f"{request.form[name].strip().rstrip('%％')}%"
+
+
+def _bands(name: str) -> dict[str, str] | None:
+    """None, to be refused, if two bands start at one area."""
+    rows = [
+        (request.form[f"{name}.{at}.from"].strip(), request.form[f"{name}.{at}.fee"].strip())
+        for at in range(len(request.form))
+        if f"{name}.{at}.fee" in request.form
+    ]
+    bands = [row for row in rows if any(row)]
+    return dict(bands) if len(dict(bands)) == len(bands) else None
+
+
+@blueprint.get("/funding")
+@web.allow("administrator", needs="project")
+def funding() -> ResponseReturnValue:
+    dated = FUNDING_OF.isoformat()
+    return _page("funding", fees=_FEES, steps=PAID_ACTIONS, dated=dated)
+
+
+@blueprint.post("/funding")
+@web.allow("administrator", needs="project")
+def save_funding() -> ResponseReturnValue:
+    form, t = request.form, web.words()
+    typed: dict[str, object] = {name: form[name].strip() for name in (*_AMOUNTS, "source")}
+    typed |= {name: _percent(name) for name in _RATES} | {name: _bands(name) for name in _FEES}
+    rules = _checked(Funding, typed, lambda name: t(f"costing.rule.{name}"))
+    reserved = {"budget_shares": {step: _percent(step) for step in PAID_ACTIONS if form[step]}}
+    shares = _checked(PlanOptions, reserved, lambda _: t("app_settings.funding.reserved"))
+    with web.project().lock:
+        old = web.project().settings().budget_shares
+        of_districts = {name: share for name, share in old.items() if name not in PAID_ACTIONS}
+        shares = shares["budget_shares"] | of_districts
+        if round(total := sum(shares.values()), 9) > 1:
+            raise SeisgisError("budget.shares_over_one", total=total)
+        _save(funding=rules, budget_shares=shares)
+    return web.go(".funding")
+
+
+def _deadline_label(name: str) -> str:
+    t = web.words()
+    if name == "mandatory_report_years":
+        return t("app_settings.deadlines.years")
+    return t("app_settings.deadlines.days", step=t.term("case_step", name))
+
+
+@blueprint.get("/deadlines")
+@web.allow("administrator", needs="project")
+def deadlines() -> ResponseReturnValue:
+    return _page("deadlines", label=_deadline_label)
+
+
+@blueprint.post("/deadlines")
+@web.allow("administrator", needs="project")
+def save_deadlines() -> ResponseReturnValue:
+    typed = {name: request.form[name] for name in Deadlines.model_fields}
+    _save(deadlines=_checked(Deadlines, typed, _deadline_label))
+    return web.go(".deadlines")
 
 
 @blueprint.get("/hazards")

@@ -16,7 +16,6 @@ _FEW, _PAGE = 8, 200
 
 blueprint = Blueprint("today", __name__)
 blueprint.add_app_template_global(desk.building_url)
-blueprint.add_app_template_global(desk.lacks_entries)
 
 
 @blueprint.before_app_request

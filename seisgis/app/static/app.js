@@ -79,6 +79,7 @@ document.addEventListener("submit", ({ target: form, defaultPrevented }) => {
 });
 
 document.addEventListener("click", ({ target, ctrlKey, metaKey, shiftKey }) => {
+  if (target instanceof HTMLElement && "prints" in target.dataset) print();
   const text = target instanceof HTMLAnchorElement && target.dataset.busy;
   if (text && !(ctrlKey || metaKey || shiftKey)) document.body.append(paragraph(text, "busy"));
 });

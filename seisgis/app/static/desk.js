@@ -108,7 +108,6 @@ document.addEventListener("click", (event) => {
   if (!(target instanceof HTMLElement)) return;
   for (const menu of document.querySelectorAll("details.menu[open]"))
     if (!menu.contains(target)) menu.removeAttribute("open");
-  if ("prints" in target.dataset) print();
   if ("back" in target.dataset && history.length > 1) {
     event.preventDefault();
     history.back();
