@@ -55,10 +55,14 @@ def run(
     *,
     frame: Any = None,
     scheduled: bool = False,
+    if_changed: bool = False,
     is_temporary: bool = False,
     on_step: Callable[[str], None] = lambda step: None,
 ) -> Outcome:
-    """Screen the inventory of the settings, or else a data frame, into ``settings.out``."""
+    """Screen the inventory of the settings, or else a data frame, into ``settings.out``.
+
+    If `scheduled` or `if_changed`, a run that would repeat the last raises ``NothingChanged``.
+    """
     if settings.out is None:
         raise SeisgisError("job.no_out")
     if frame is None and not settings.inventory:
@@ -66,7 +70,13 @@ def run(
     started = time.perf_counter()
     with open_results(settings.out, settings) as results:
         results.is_scheduled = scheduled
-        manifest, found = _compute(results, frame, _Clock(on_step), keeps=not is_temporary)
+        manifest, found = _compute(
+            results,
+            frame,
+            _Clock(on_step),
+            keeps=not is_temporary,
+            if_changed=scheduled or if_changed,
+        )
         results.notices += _finish_cases(results, manifest)
         folder = results.commit()
     return Outcome(folder, manifest, found, results.notices, time.perf_counter() - started)
@@ -90,7 +100,7 @@ def _finish_cases(results: Results, manifest: Manifest) -> list[SeisgisError]:
 
 
 def _compute(
-    results: Results, frame: Any, clock: _Clock, *, keeps: bool
+    results: Results, frame: Any, clock: _Clock, *, keeps: bool, if_changed: bool = False
 ) -> tuple[Manifest, "pa.Table"]:
     # Imported late, while the inputs' checksums are being taken on another core.
     from seisgis import graph
@@ -104,7 +114,7 @@ def _compute(
     settings = results.settings
     files = provenance.completed(results.fingerprint.result(), geodata.files(settings))
     files = replace(files, cases=revision(results.layout.out))
-    if results.is_scheduled:
+    if if_changed:
         scheduled.skip_if_unchanged(results, files)
     root = results.layout.prepared if keeps else None
     prepared = Prepared(root, results.work, partial(provenance.are_untouched, files))

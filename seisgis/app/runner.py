@@ -50,6 +50,9 @@ class Runner:
         self._timer: threading.Timer | None = None
         self._is_wanted_again = False
         self._marked_at_start: int | None = None
+        # A run may already hold what was entered as it began. To repeat it would replace its
+        # changes and warnings with "nothing changed", so the next one runs only if it must.
+        self._just_done: Progress | None = None
 
     @property
     def is_behind(self) -> bool:
@@ -80,10 +83,12 @@ class Runner:
                 return
             self.progress, self._is_wanted_again = Progress("running"), False
             self._marked_at_start = self._marked()
+            last, self._just_done = self._just_done, None
+            arguments = [str(self._layout.out), *(["--if-changed"] if last else [])]
             try:
                 self._process = subprocess.Popen(
                     # -P: a file in the current folder must not stand in for a library.
-                    [sys.executable, "-P", "-m", "seisgis.cli.worker", str(self._layout.out)],
+                    [sys.executable, "-P", "-m", "seisgis.cli.worker", *arguments],
                     stdin=subprocess.DEVNULL,
                     stdout=subprocess.PIPE,
                     encoding="ascii",
@@ -92,12 +97,13 @@ class Runner:
             except OSError:
                 self.progress = Progress("failed", error=_stopped())
                 return
-            threading.Thread(target=self._follow, args=[self._process], daemon=True).start()
+            threading.Thread(target=self._follow, args=[self._process, last], daemon=True).start()
 
     def cancel(self) -> None:
         """A run may be killed at any moment: the last results stay whole."""
         with self._lock:
             self._stop_waiting()
+            self._just_done = None
             if self.progress.is_busy:
                 self.progress = Progress("cancelled")
             process, self._process = self._process, None
@@ -120,7 +126,7 @@ class Runner:
             self._timer.cancel()
         self._timer = None
 
-    def _follow(self, process: "subprocess.Popen[str]") -> None:
+    def _follow(self, process: "subprocess.Popen[str]", last: Progress | None) -> None:
         said: dict[str, Any] = {}
         with process:
             for line in process.stdout or ():
@@ -132,11 +138,15 @@ class Runner:
             if self._process is not process:  # cancelled
                 return
             self._process = None
+            if last and said.get("unchanged"):
+                said["notices"] = last.notices
             if "notices" not in said:
                 self.progress = Progress("failed", error=said.get("error") or _stopped())
             else:
                 self.progress = Progress("done", notices=tuple(said["notices"]))
-                if not self._is_wanted_again and self._marked() == self._marked_at_start:
+                if self._is_wanted_again:
+                    self._just_done = self.progress
+                elif self._marked() == self._marked_at_start:
                     self._marker.unlink(missing_ok=True)
             if said.get("code") == "runs.in_use":
                 self.start_soon(_RETRY_S)

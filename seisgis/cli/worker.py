@@ -14,16 +14,22 @@ def _report(**said: object) -> None:
         print(json.dumps(said), flush=True)
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, *, if_changed: bool = False) -> None:
     spare_idle_work()
     try:
         import_without_pandas("pyogrio", "folium")
         from seisgis import job, settings_file
         from seisgis.runs.layout import SETTINGS
+        from seisgis.runs.scheduled import NothingChanged
 
         settings = settings_file.load(folder / SETTINGS, out=folder)
         keep_to(settings.workers)
-        outcome = job.run(settings, on_step=lambda step: _report(step=step))
+        try:
+            outcome = job.run(
+                settings, if_changed=if_changed, on_step=lambda step: _report(step=step)
+            )
+        except NothingChanged:
+            return _report(unchanged=True)
     except Exception as fault:
         error = explained(fault)
         _report(code=error.code, error=messages(error))
@@ -33,4 +39,4 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt):  # Ctrl+C in the app's window reaches its runs too
-        main(Path(sys.argv[1]))
+        main(Path(sys.argv[1]), if_changed="--if-changed" in sys.argv[2:])

@@ -29,7 +29,7 @@ _LOG_BYTES = 1_000_000
 _SUCCESSES = ("done", "unchanged", "not_shown")
 
 
-class _NothingChanged(Exception):
+class NothingChanged(Exception):
     def __init__(self, notices: list[SeisgisError]) -> None:
         self.notices = notices
 
@@ -51,7 +51,7 @@ def skip_if_unchanged(results: Results, files: provenance.Fingerprint) -> None:
     if "cases" in last and (next_due := last["cases"]["next_due"]):
         is_same_season &= settings.day() <= date.fromisoformat(next_due)  # else it is now overdue
     if is_same_season and _names(last) == _names(now) and not provenance.differences(last, now):
-        raise _NothingChanged(results.notices)
+        raise NothingChanged(results.notices)
 
 
 def _season(day: date, closes: date) -> tuple[int, bool]:
@@ -93,7 +93,7 @@ def supervise(
             notices = run(settings)
             made = stored.read_manifest(stored.find_run(settings.out))
             state, summary = "done", _summary(made, settings.lang)
-        except _NothingChanged as skipped:
+        except NothingChanged as skipped:
             notices = skipped.notices
             state, summary = "unchanged", say("scheduled.unchanged", settings.lang)
         if (settings.out / DETOUR).exists():

@@ -76,3 +76,12 @@ def test_from_the_report_to_the_tags_in_the_yearly_list(served, visit, tmp_path)
     catch_up(served)
     tags = pd.read_parquet(served.project.latest() / "buildings.parquet").set_index("id")
     assert tags.loc[["TP-0016", row[2].value], "hazard_tag"].tolist() == ["紅單", "黃單"]
+
+
+def test_an_earthquake_is_named_after_the_day_of_its_report(served, tmp_path):
+    client = served.client()
+    with report_file(tmp_path, cwa(time="2025-01-21 00:17:27")).open("rb") as report:
+        client.send("/quake/new", name="", report=report)
+    while "seconds so far" in client.get("/working/quake", follow_redirects=True).text:
+        time.sleep(0.1)
+    assert "Earthquake of 2025-01-21" in folder.names(served.project.folder)

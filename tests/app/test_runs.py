@@ -10,6 +10,7 @@ import platformdirs
 from playwright.sync_api import expect
 
 from seisgis import job
+from seisgis.cases import events, register
 from seisgis.runs.folder import open_results
 from tests.app.serving import serving
 from tests.browser import axe_violations
@@ -60,6 +61,15 @@ def test_lists_that_were_left_behind_catch_up_even_with_a_change_made_meanwhile(
         assert second.wait().state == "done"
         assert second.project.latest() != before and not second.project.runner.is_behind
         assert second.project.manifest()["budget"]["budget_ntd"] == 40_000_000
+
+
+def test_a_run_that_already_holds_a_late_entry_is_not_repeated(served):
+    project = served.project
+    register.add(project.folder, [events.typed("TP-0001", "demolished")])
+    project.runner.start()
+    project.rerun_soon()  # as an entry does, made before the run has read anything
+    assert served.wait().state == "done" and not project.is_behind()
+    assert project.manifest()["changes"]["changed"] == 1
 
 
 def test_a_crash_or_a_bad_file_is_explained_and_leaves_the_last_results(served):

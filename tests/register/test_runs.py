@@ -13,7 +13,7 @@ from seisgis import prepare
 from seisgis.cases import importing, period, register
 from seisgis.cases.outlook import outlook
 from seisgis.errors import SeisgisError
-from seisgis.runs.scheduled import _NothingChanged
+from seisgis.runs.scheduled import NothingChanged
 from tests.evaluate.test_surveyed import RC07
 from tests.register.project import add, building, city, results, rows_of, run, states, write
 
@@ -156,7 +156,7 @@ def test_own_columns_of_events_and_records_are_published(copy, monkeypatch):
 def test_a_scheduled_run_notices_an_event_and_a_deadline_that_has_passed(copy, monkeypatch):
     add(copy, "A7", "notified", on=date.today(), due=date.today())
     run(copy)
-    with pytest.raises(_NothingChanged):
+    with pytest.raises(NothingChanged):
         run(copy, scheduled=True)
     add(copy, "A8", "listed")
     assert run(copy, scheduled=True)["A8"]["case_step"] == "listed"

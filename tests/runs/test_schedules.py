@@ -201,4 +201,4 @@ def test_the_command_installs_only_when_asked_and_lists_the_last_status(config, 
 
 
 def never_changes(settings):
-    raise scheduled._NothingChanged([])
+    raise scheduled.NothingChanged([])

@@ -76,7 +76,6 @@ def as_on_the_form(text: str) -> str:
 
 
 blueprint.add_app_template_global(under_way)
-blueprint.add_app_template_filter(as_on_the_form)
 
 
 def start(

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -18,7 +19,9 @@ from seisgis.cases import events, importing, register
 from seisgis.errors import SeisgisError
 from seisgis.publish.phrasing import percent
 from seisgis.publish.quake import files, statements
+from seisgis.quake.cwa import read_report
 from seisgis.schema.quakes import QUEUE, DamageReport, Record
+from seisgis.text.dates import whole_date
 from seisgis.text.typed import fold
 
 _RESULTS = {"red": progress.RED, "yellow": progress.YELLOW, "no_tag": progress.NO_TAG}
@@ -123,10 +126,23 @@ def _work_out(name: str, back: str) -> ResponseReturnValue:
     )
 
 
+def _name_by_day() -> str:
+    """The day on which it struck, which need not be today."""
+    day = whole_date(request.form.get("on", "")) or date.today()
+    if sent := request.files.get("report"):
+        with (
+            uploads.received("report") as (file, *_),
+            suppress(SeisgisError),
+        ):  # the errand says why
+            day = read_report(file, request.form.get("number", type=int)).on
+        sent.seek(0)
+    return web.words()("app_quake.named", day=day)
+
+
 @blueprint.post("/new")
 @web.allow("officer")
 def create() -> ResponseReturnValue:
-    name = request.form["name"].strip()
+    name = request.form["name"].strip() or _name_by_day()
     if name.casefold() in map(str.casefold, quakes.names(web.project().folder)):
         raise SeisgisError("app_quake.taken", name=name)
     return _work_out(name, url_for(".new"))
