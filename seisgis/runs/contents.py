@@ -17,8 +17,7 @@ from seisgis.schema import stored
 
 Listing = dict[str, dict[str, int]]
 
-# Nobody edits the map's blocks, and a large city has thousands.
-_LINKED_OVER_BYTES = {".js": 0, ".parquet": 50_000_000, "": 250_000_000}
+_LINKED_OVER_BYTES = {".parquet": 50_000_000, "": 250_000_000}
 _BLOCK_BYTES = 1 << 20
 
 
