@@ -35,7 +35,7 @@ def save(layout: Layout, settings: Settings) -> list[SeisgisError]:
         return []
     try:
         notices = _save_settings(layout, settings)
-        notices += _save_script(layout, settings.no_publish)
+        notices += _save_script(layout, settings.no_publish, via=layout.scratch)
     except PermissionError:
         return [SeisgisError("runs.launcher_not_saved", file=layout.out / SETTINGS)]
     return notices
@@ -45,7 +45,8 @@ def renew(layout: Layout) -> list[SeisgisError]:
     """Have a script that another copy of seisgis wrote call this one. Returns what to tell."""
     with suppress(OSError, SeisgisError):  # the next run tries again, and explains
         if _other_python(_script(layout)):
-            return _save_script(layout, settings_file.load(layout.out / SETTINGS).no_publish)
+            no_publish = settings_file.load(layout.out / SETTINGS).no_publish
+            return _save_script(layout, no_publish, via=layout.private)  # scratch is a run's
     return []
 
 
@@ -107,14 +108,14 @@ def _script(layout: Layout) -> Path:
     return layout.out / (WINDOWS_LAUNCHER if os.name == "nt" else SHELL_LAUNCHER)
 
 
-def _save_script(layout: Layout, no_publish: bool) -> list[SeisgisError]:
+def _save_script(layout: Layout, no_publish: bool, *, via: Path) -> list[SeisgisError]:
     opened = "latest" if no_publish else "latest/index.html"
     content = windows_script(opened) if os.name == "nt" else shell_script(opened)
     path = _script(layout)
     other, is_the_users = _other_python(path), _is_the_users(path)
     # Left alone if it is up to date, since it may be the very script that is running.
     if not is_the_users and not (path.exists() and path.read_bytes() == content):
-        write_whole(path, content, via=layout.private, executable=True)
+        write_whole(path, content, via=via, executable=True)
     key = "upgrading.edited_launcher" if is_the_users else "upgrading.moved_program"
     return [SeisgisError(key, file=path, python=other)] if other else []
 
