@@ -18,6 +18,7 @@ from seisgis.schema import stored
 Listing = dict[str, dict[str, int]]
 
 _LINKED_OVER_BYTES = {".parquet": 50_000_000, "": 250_000_000}
+_MAP = "map_data/"
 _BLOCK_BYTES = 1 << 20
 
 
@@ -46,19 +47,22 @@ def seal(folder: Path, *, copy_to: Path) -> Listing:
         return {"bytes": status.st_size, "mtime_ns": status.st_mtime_ns, "crc32": crc32(path)}
 
     names = [name for name in names_in(folder) if name != stored.MANIFEST]
+    # The map of a very large city is huge too, but in thousands of small files.
+    map_bytes = sum((folder / name).stat().st_size for name in names if name.startswith(_MAP))
     copy_to.mkdir()
     with ThreadPoolExecutor(4) as pool:
         described = pool.map(describe, names)
         for name in names:
-            copy(folder / name, copy_to / name)
+            copy(folder / name, copy_to / name, map_bytes if name.startswith(_MAP) else 0)
         return dict(zip(names, described, strict=True))
 
 
-def copy(source: Path, target: Path) -> None:
+def copy(source: Path, target: Path, part_of_bytes: int = 0) -> None:
     """An edit would reach the kept run through a hard link, so only huge files are linked."""
     target.parent.mkdir(parents=True, exist_ok=True)
     status = source.stat()
-    if status.st_size > _LINKED_OVER_BYTES.get(source.suffix, _LINKED_OVER_BYTES[""]):
+    size = max(status.st_size, part_of_bytes)
+    if size > _LINKED_OVER_BYTES.get(source.suffix, _LINKED_OVER_BYTES[""]):
         with suppress(OSError):  # not every file system has them
             target.hardlink_to(source)
             return

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from seisgis import SeisgisError
+from seisgis.runs import contents
 from seisgis.runs.folder import open_results
 from seisgis.schema import stored
 from seisgis.settings import Settings
@@ -171,3 +172,13 @@ def test_a_file_in_the_place_of_a_folder_is_named_and_kept(tmp_path, file, out):
     with pytest.raises(SeisgisError, match=f"{file}.*another --out"):
         run(tmp_path / out, "one")
     assert (tmp_path / file).read_bytes() == b"mine"
+
+
+def test_a_huge_map_of_small_files_is_kept_once(tmp_path, monkeypatch):
+    monkeypatch.setitem(contents._LINKED_OVER_BYTES, "", 5)
+    (tmp_path / "run/map_data").mkdir(parents=True)
+    names = ("map_data/0.js", "map_data/1.js", "map.html")
+    for name in names:
+        (tmp_path / "run" / name).write_bytes(b"abc")
+    contents.seal(tmp_path / "run", copy_to=tmp_path / "copy")
+    assert [(tmp_path / "copy" / name).stat().st_nlink for name in names] == [2, 2, 1]
