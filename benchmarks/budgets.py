@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import seisgis
-from seisgis.prioritise.budget_trial import StoredCity
+from seisgis.prioritise.budget.trial import StoredCity
 from seisgis.settings import PlanOptions
 
 LIMIT_S = 2  # for each step, at a million buildings

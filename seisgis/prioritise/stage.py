@@ -12,7 +12,8 @@ from seisgis.engine.partitions import Partition
 from seisgis.engine.steps import Columns, step
 from seisgis.engine.tasks import ready
 from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
-from seisgis.prioritise import budget, funding, programmes, ranking, size, verdict
+from seisgis.prioritise import funding, programmes, ranking, size, verdict
+from seisgis.prioritise.budget import spending
 from seisgis.schema import columns, flags
 from seisgis.schema.findings import Findings
 from seisgis.schema.flags import Flag
@@ -44,7 +45,7 @@ def _rank_and_fund(partitions: list[Partition], options: PlanOptions) -> Dealt:
     table = pa.table({name: pa.array(values, mask=rank == 0) for name, values in places.items()})
     findings = Findings()
     if options.budget is not None:
-        funded, findings["budget"] = budget.plan(partitions, order, options)
+        funded, findings["budget"] = spending.plan(partitions, order, options)
         table = table.append_column("funded", pa.array(funded))
     starts = np.cumsum([0, *(partition.rows for partition in partitions)])
     return Dealt([table.take(np.arange(*span)) for span in pairwise(starts)], Report(findings))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seisgis.errors import SeisgisError
-from seisgis.prioritise.budget import spend
+from seisgis.prioritise.budget.spending import spend
 from tests.evaluate.buildings import building, old_flats, screen
 
 TAINAN_EAST = {"towncode": "67000320", "county": "臺南市", "town": "東區"}

@@ -5,7 +5,7 @@ import pytest
 
 import seisgis
 from seisgis.cli.run import DEMO_INVENTORY
-from seisgis.prioritise.budget_trial import StoredCity
+from seisgis.prioritise.budget.trial import StoredCity
 from seisgis.schema import stored
 from seisgis.settings import PlanOptions
 

@@ -21,7 +21,7 @@ from seisgis.cases import exporting, period, period_workbook
 from seisgis.cases.events import required_day
 from seisgis.engine.arrays import map_distinct
 from seisgis.errors import SeisgisError
-from seisgis.prioritise.budget_trial import StoredCity
+from seisgis.prioritise.budget.trial import StoredCity
 from seisgis.publish import costing
 from seisgis.publish.phrasing import percent
 from seisgis.runs import plans as approved

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, texts
 from seisgis.errors import SeisgisError
-from seisgis.prioritise.budget_queue import Part
+from seisgis.prioritise.budget.queue import Part
 from seisgis.schema.columns import PAID_ACTIONS
 from seisgis.text.typed import fold
 

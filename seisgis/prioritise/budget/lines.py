@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from seisgis.engine.arrays import Floats, Ints, Mask
-from seisgis.prioritise.budget_queue import Queue
-from seisgis.prioritise.budget_shares import Districts
+from seisgis.prioritise.budget.queue import Queue
+from seisgis.prioritise.budget.shares import Districts
 from seisgis.prioritise.funding import PRIVATE
 from seisgis.prioritise.verdict import RETROFIT
 from seisgis.schema.columns import ACTIONS

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from seisgis.engine.arrays import codes, floats, map_distinct, with_columns
-from seisgis.prioritise import budget, funding
+from seisgis.prioritise import funding
+from seisgis.prioritise.budget import spending
 from seisgis.prioritise.verdict import DETAILED, PRELIMINARY
 from seisgis.schema import flags, stored
 from seisgis.schema.columns import ACTIONS
@@ -22,7 +23,7 @@ _LABELS = (
 )
 _OTHERS = (
     *("id", "rank", "score", "cost_ntd", "priority", "benefit", "floor_area_used_m2"),
-    *("design_year", *(f"over_{limit}" for limit in budget.BILL_LIMITS.values())),
+    *("design_year", *(f"over_{limit}" for limit in spending.BILL_LIMITS.values())),
 )
 
 
@@ -73,6 +74,6 @@ class StoredCity:
         rank = floats(table, "rank")
         order = np.argsort(rank)[: np.count_nonzero(rank > 0)]
         city = StoredCity(table)
-        funded, findings = budget.plan([city], order, options)
+        funded, findings = spending.plan([city], order, options)
         shown = city.read(["id", "rank", "towncode", "action", "cost_ntd", "city_cost_ntd"])
         return Trial(findings, shown.take(order[funded[order]]))

@@ -6,10 +6,11 @@ import numpy as np
 
 from seisgis.engine.arrays import Floats, Ints, Mask, is_any, is_known
 from seisgis.methods.scoring import ADVERSE_OVER, CONCERN_OVER, DEFINITE_CONCERN_OVER
-from seisgis.prioritise import budget_lines, budget_queue, budget_shares, funding
-from seisgis.prioritise.budget_queue import Part, Queue
-from seisgis.prioritise.budget_rivals import PlainRule
-from seisgis.prioritise.budget_shares import Share
+from seisgis.prioritise import funding
+from seisgis.prioritise.budget.lines import lines
+from seisgis.prioritise.budget.queue import Part, Queue, in_scope, waiting
+from seisgis.prioritise.budget.rivals import PlainRule
+from seisgis.prioritise.budget.shares import Share, districts_of, resolve
 from seisgis.prioritise.verdict import RETROFIT
 from seisgis.schema import columns
 from seisgis.schema.findings import MULTIPLES, Budget, Reach
@@ -24,12 +25,12 @@ BILL_LIMITS = {"low": DEFINITE_CONCERN_OVER, "likely": ADVERSE_OVER, "high": CON
 def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask, Budget]:
     """Whether each building is funded, and the findings. `order` lists the buildings by rank."""
     ranked, budget_ntd, rules = Queue(parts, order), options.budget or 0.0, options.funding
-    everyone = budget_queue.waiting(ranked)
-    queue = budget_queue.in_scope(everyone, options.budget_programmes)
+    everyone = waiting(ranked)
+    queue = in_scope(everyone, options.budget_programmes)
     cost = queue.floats("city_cost_ntd" if options.subsidy else "cost_ntd")
     priority, action = queue.floats("priority"), queue.codes("action", columns.ACTIONS)
-    districts = budget_shares.districts_of(parts)
-    shares = budget_shares.resolve(options.budget_shares, districts, action, queue.codes)
+    districts = districts_of(parts)
+    shares = resolve(options.budget_shares, districts, action, queue.codes)
     all_priority = ranked.floats("priority").sum() or 1.0
     oldest_first = PlainRule(queue.floats("design_year"), cost, priority)
     largest_first = PlainRule(-queue.floats("floor_area_used_m2"), cost, priority)
@@ -79,9 +80,7 @@ def plan(parts: Sequence[Part], order: Ints, options: PlanOptions) -> tuple[Mask
         "outside_programmes": len(everyone.positions) - len(queue.positions),
         "unfunded_red_tags": _unfunded_red_tags(ranked, everyone, queue, queue.only(paid)),
         "alternatives": {name: reached(times * budget_ntd) for name, times in MULTIPLES.items()},
-        "lines": budget_lines.lines(
-            queue, districts, terms, cost, paid_by, subsidy=options.subsidy
-        ),
+        "lines": lines(queue, districts, terms, cost, paid_by, subsidy=options.subsidy),
     }
     funded = np.zeros(sum(part.rows for part in parts), dtype=bool)
     funded[queue.positions[paid]] = True
@@ -99,14 +98,14 @@ def spend(cost: Floats, money_ntd: float, shares: Sequence[Share]) -> tuple[Mask
     return paid, spent
 
 
-def _buy_in_order(cost: Floats, waiting: Ints, money_ntd: float) -> Ints:
+def _buy_in_order(cost: Floats, left: Ints, money_ntd: float) -> Ints:
     """Skip what no longer fits. Each round buys a whole run, up to the next that is too dear."""
-    bought = [waiting[:0]]
-    while len(waiting := waiting[cost[waiting] <= money_ntd]):
-        running = cost[waiting].cumsum()
+    bought = [left[:0]]
+    while len(left := left[cost[left] <= money_ntd]):
+        running = cost[left].cumsum()
         count = np.searchsorted(running, money_ntd, side="right")
-        bought.append(waiting[:count])
-        waiting, money_ntd = waiting[count:], money_ntd - running[count - 1]
+        bought.append(left[:count])
+        left, money_ntd = left[count:], money_ntd - running[count - 1]
     return np.concatenate(bought)
 
 

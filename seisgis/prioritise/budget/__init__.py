@@ -1,0 +1,1 @@
+"""What a budget buys: the queue, reserved shares, the estimate sheet and trials of others."""
