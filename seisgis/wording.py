@@ -6,10 +6,11 @@ The two languages stand side by side there, so neither can be changed without se
 
 import locale
 import os
-import tomllib
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args
+
+from seisgis.compiled import shipped_toml
 
 Language = Literal["zh-TW", "en"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
@@ -21,8 +22,7 @@ _FIELD = {"zh-TW": "zh", "en": "en"}
 @cache
 def subject(name: str, lang: Language) -> dict[str, Any]:
     """One file of ``translations/`` as nested dictionaries of text in one language."""
-    entries = tomllib.loads((FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
-    return _in_language(entries, _FIELD[lang])
+    return _in_language(shipped_toml(FOLDER / f"{name}.toml"), _FIELD[lang])
 
 
 def _in_language(node: dict[str, Any], field: str) -> Any:

@@ -1,5 +1,6 @@
 """The ``seisgis`` command: its subcommands, and how each kind of failure ends."""
 
+import copy
 import os
 import sys
 from typing import Annotated
@@ -65,12 +66,22 @@ def _seisgis(
     """Seismic screening of Taiwanese building inventories. Start with `seisgis demo`."""
 
 
+def _narrowed_to(names: list[str]) -> typer.Typer:
+    """Typer builds every subcommand that it knows before it runs one."""
+    chosen = [c for c in app.registered_commands if c.callback and c.callback.__name__ in names]
+    if not chosen:
+        return app
+    narrowed = copy.copy(app)
+    narrowed.registered_commands, narrowed.registered_groups = chosen, []
+    return narrowed
+
+
 def main() -> None:
     print_any_character()
     spare_idle_work()
     try:
         arguments = with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
-        app(arguments, prog_name="seisgis")
+        _narrowed_to(arguments[:1])(arguments, prog_name="seisgis")
     except Exception as fault:
         error = explained(fault)
         console(errors=True).print(told(error), style="red")

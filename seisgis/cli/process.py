@@ -34,7 +34,7 @@ def spare_idle_work() -> None:
     # Dask supplies the threads. Those of the linear algebra library would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The imports make a great many objects and no garbage, and none needs collecting at exit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     # Each partition needs the memory that the last one freed, which Arrow would hand back.
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "1000")
@@ -45,6 +45,7 @@ def spare_idle_work() -> None:
 
 def give_memory_back() -> None:
     """For a server, before Arrow is imported: its own allocator keeps memory for each thread."""
+    gc.set_threshold(100_000)
     if (name := "ARROW_DEFAULT_MEMORY_POOL") not in os.environ:
         os.environ[name] = "system"
         import_module("pyarrow").default_memory_pool()
@@ -64,14 +65,15 @@ class _WithoutPandas:
             raise ModuleNotFoundError(name=name)
 
 
-def import_without_pandas(*modules: str) -> None:
-    """These and Arrow import pandas just to see if it is there. It can still be imported later."""
+def import_without_pandas(*, publishes: bool) -> None:
+    """Some libraries import pandas just to see if it is there. It can still be imported later."""
     if "pyarrow" in sys.modules:  # too late, and the process is not the command's own
         return
     sys.meta_path.insert(0, finder := _WithoutPandas())
     try:
         import_module("pyarrow").array([])  # Arrow looks once, at its first array
-        for name in modules:
-            import_module(name)
+        import_module("pyogrio")
+        if publishes:
+            import_module("seisgis.publish.map.frame").frame()  # it may need folium
     finally:
         sys.meta_path.remove(finder)

@@ -133,7 +133,7 @@ def _screen(settings: "Settings") -> None:
 
     with progress() as begin:
         begin("open")
-        import_without_pandas("pyogrio", *([] if settings.no_publish else ["folium"]))
+        import_without_pandas(publishes=not settings.no_publish)
         from seisgis import job
 
         keep_to(settings.workers)

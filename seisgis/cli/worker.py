@@ -17,7 +17,7 @@ def _report(**said: object) -> None:
 def main(folder: Path, *, if_changed: bool = False) -> None:
     spare_idle_work()
     try:
-        import_without_pandas("pyogrio", "folium")
+        import_without_pandas(publishes=True)
         from seisgis import job, settings_file
         from seisgis.runs.layout import SETTINGS
         from seisgis.runs.scheduled import NothingChanged

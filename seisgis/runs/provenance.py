@@ -1,6 +1,7 @@
 """What went into a run: its settings, its files and the program itself."""
 
 import hashlib
+import io
 import os
 import threading
 from collections.abc import Iterable, Iterator
@@ -165,10 +166,13 @@ def _libraries() -> list[str]:
 @cache
 def _code_digest() -> str:
     """Tells apart two installs from git that carry the same version number."""
-    package, digest = Path(seisgis.__file__).parent, hashlib.sha256()
-    for path in sorted(package.rglob("*")):
-        if "__pycache__" not in path.parts and path.is_file():
-            digest.update(path.read_bytes())
+    digest = hashlib.sha256()
+    for parent, folders, names in os.walk(Path(seisgis.__file__).parent):
+        folders[:] = sorted(set(folders) - {"__pycache__"})
+        for name in sorted(names):
+            # Pathlib and a buffer would treble the time, with the interpreter's lock held.
+            with suppress(FileNotFoundError), io.FileIO(f"{parent}/{name}") as file:
+                digest.update(file.readall())
     return digest.hexdigest()[:16]
 
 

@@ -1,7 +1,6 @@
 """Text as people type it, and what a parser answers when it cannot use it."""
 
 import re
-import tomllib
 import unicodedata
 from enum import Enum
 from functools import cache
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import seisgis.tables
+from seisgis.compiled import shipped_toml
 
 VOCABULARY = Path(seisgis.tables.__file__).with_name("vocabulary")
 LONGEST_VALUE = 400  # characters; no date, number or label is longer
@@ -51,7 +51,7 @@ NOT_BELIEVED = (Fault.FUTURE, Fault.IMPLAUSIBLE)
 
 @cache
 def vocabulary(name: str) -> dict[str, Any]:
-    return tomllib.loads((VOCABULARY / f"{name}.toml").read_text(encoding="utf-8"))
+    return shipped_toml(VOCABULARY / f"{name}.toml")
 
 
 def fold(text: str) -> str:

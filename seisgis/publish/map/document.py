@@ -1,9 +1,4 @@
-"""The folium page, made to need no network and to leave users' text alone.
-
-folium links its libraries from CDNs, and runs whatever it is given through Jinja, so that a
-building named ``{{7*7}}`` would become 49. Here the links are dropped, Leaflet is inlined, and all
-of our own content goes in through an element that is never a template.
-"""
+"""A map's page, with Leaflet, our styles and our scripts inside it."""
 
 import base64
 import re
@@ -12,58 +7,34 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-import folium
 from xstatic.pkg import leaflet
 
 from seisgis.publish import palette
+from seisgis.publish.map.frame import frame
 from seisgis.publish.map.packs import as_json
 from seisgis.publish.templating import templates
 
 ASSETS = Path(__file__).with_name("assets")
 LEAFLET = Path(leaflet.BASE_DIR)
 LEAFLET_LICENCE = Path(__file__).parents[2] / "licences" / "leaflet.txt"
-MIN_ZOOM, MAX_ZOOM = 6, 20
 
 _TEMPLATES = templates("map/assets")
 _STYLES = ("page", "panel", "map", "card", "narrow", "print")
 _COLOURS = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "UNKNOWN", "HATCH", "WITHHELD")
-_NO_ZOOMING = re.compile(r'<meta name="viewport"[^>]*user-scalable=no[^>]*>')  # folium's own
 _IMPORT = re.compile(r' from "\./(\w+\.js)";')
-
-
-class _Verbatim(folium.Element):  # type: ignore[misc]
-    def __init__(self, text: str) -> None:
-        super().__init__()
-        self.text = text
-
-    def render(self, **_: Any) -> str:
-        return self.text
 
 
 def write_page(
     path: Path, config: Mapping[str, Any], entry: str, packed: Mapping[str, str]
 ) -> None:
     """`entry` is the module that exports ``start(map)``."""
-    chart = folium.Map(
-        tiles=None,
-        zoom_control=False,
-        minZoom=MIN_ZOOM,
-        maxZoom=MAX_ZOOM,
-        attributionControl=False,
-        fadeAnimation=False,
-    )
-    chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
-    page = chart.get_root()
-    page.html.add_child(_Verbatim(_body(config, packed)))
-    # Rendering puts folium's own parts in place, so that our styles and script follow them.
-    page.render()
+    page = frame()
     start = (
         '<script type="module">import { busy } from "page.js"; '
-        f'import {{ start }} from "{entry}"; busy(start({chart.get_name()}));</script>'
+        f'import {{ start }} from "{entry}"; busy(start({page.map_name}));</script>'
     )
-    page.header.add_child(_Verbatim(_head(config["title"]) + import_map(entry) + start))
-    html = page.render().replace("<html>", f'<html lang="{config["lang"]}">', 1)
-    html = _NO_ZOOMING.sub("", html, count=1)
+    head = _head(config["title"]) + import_map(entry) + start
+    html = page.around(head, _body(config, packed), config["lang"])
     path.parent.mkdir(exist_ok=True)
     path.write_text(html, encoding="utf-8", newline="\n")
 
