@@ -13,15 +13,17 @@ COLUMNS = ("era_weights", "structure_weights")
 
 def written(fact: str, key: Keys, rows: Ints) -> pa.DictionaryArray:
     """The column of the era or of the structure, filled in the rows that have a guess."""
-    if fact == "era":
-        weights = np.diff(keys.fact(key, "older_samples")[rows], prepend=0, append=SAMPLES)
-    else:
-        weights = keys.fact(key, "structure_parts")[rows]
-    number = weights @ (SAMPLES + 1) ** np.arange(weights.shape[1], dtype=np.int64)
-    _, first, kind = np.unique(number, return_index=True, return_inverse=True)
-    positions = np.full(len(key), UNKNOWN)
+    guess = keys.fact(key.take(rows), "older_samples" if fact == "era" else "structure_parts")
+    number = guess @ (SAMPLES + 1) ** np.arange(guess.shape[1], dtype=np.int64)
+    encoded = pa.array(number).dictionary_encode()
+    kind, example = encoded.indices.to_numpy(), np.empty(len(encoded.dictionary), np.intp)
+    example[kind] = np.arange(len(rows))
+    weights = (
+        np.diff(guess[example], prepend=0, append=SAMPLES) if fact == "era" else guess[example]
+    )
+    positions = np.full(len(key), UNKNOWN, np.int32)
     positions[rows] = kind
-    return labelled(positions, [";".join(map(str, each)) for each in weights[first].tolist()])
+    return labelled(positions, [";".join(map(str, each)) for each in weights.tolist()])
 
 
 def restored(key: Keys, results: pa.Table) -> Keys:

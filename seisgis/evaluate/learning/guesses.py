@@ -7,12 +7,13 @@ the partitions that a change can reach.
 
 import hashlib
 from dataclasses import dataclass
-from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from seisgis.engine import hashing
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, floats, is_any, labelled, nullable
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition, noted
@@ -33,28 +34,30 @@ FEWEST_KNOWN = 50
 LEAST_OLD_BESIDE_STOCK, MOST_MISSING_BESIDE_NEW = 1 / 3, 0.1
 # So that buildings share keys, these are rounded to so many samples: the chances of a design by
 # 1974, by 1982 and by 1997, and in the two years that follow. No old era is ever ruled out.
-SAMPLES_PER_STEP, FEWEST_OLDER = np.array([64, 64, 32, 64]), np.array([2, 6, 16, 16])
+SAMPLES_PER_STEP, FEWEST_OLDER = np.c_[[64, 64, 32, 64]], np.c_[[2, 6, 16, 16]]
 # Within 2 % from Kinmen to Matsu, and a hundred times quicker than a projection.
 _METRES_PER_DEGREE = (101_700, 110_750)
 _COLUMN: dict[Fact, str] = {"era": "design_year", "structure": "structure"}
 _READS = ("estimate_key", "lon", "lat", "height_m", "structure")
-_SPANS = np.array(list(columns.ERA_SPANS.values()))
 
 
 @dataclass(frozen=True)
 class _Ground:
-    """One partition's buildings that have a position, and what they add to the city's totals."""
+    """What one partition's buildings with a position know of a fact, and which of them lack it."""
 
-    places: Partition
+    known: Partition  # places, each with its `cell` and `tile`
+    asking: Partition  # places, each with its `row`
     corners_m: Floats  # lowest and highest × x and y
-    known: dict[Fact, Ints]  # tallies
-    missing: dict[Fact, int]
-    tiles: dict[Fact, tuple[np.typing.NDArray[np.uint64], Ints]]
+    tally: Ints
+    tiles: tuple[hashing.Keys, Ints]  # and how many are known in each
+
+
+_Grounds = dict[Fact, _Ground]
 
 
 @dataclass(frozen=True)
 class _Plan:
-    grounds: list[_Ground]
+    grounds: dict[Fact, list[_Ground]]
     shares: list[Shares]  # of each fact that is to be guessed
     findings: dict[str, Inference]
 
@@ -78,13 +81,13 @@ def _find_gaps(partitions: list[Partition]) -> list[Fact]:
     return wanted
 
 
-def _place_buildings(partition: Partition, *, wanted: list[Fact]) -> _Ground | None:
+def _place_buildings(partition: Partition, *, wanted: list[Fact]) -> _Grounds:
     if not (wanted and partition.rows):
-        return None
+        return {}
     buildings = partition.read(_READS)
-    rows = _has_position(buildings)
-    if not rows.any():
-        return None
+    has_position = ~np.isnan(floats(buildings, "lon") + floats(buildings, "lat"))
+    if not has_position.any():
+        return {}
     key = keys.from_column(buildings["estimate_key"])
     fewest, most = (keys.fact(key, f"{end}_storeys").astype(float) for end in ("fewest", "most"))
     storeys = np.where(most < MOST_STOREYS, np.sqrt(fewest * most), fewest)
@@ -98,33 +101,39 @@ def _place_buildings(partition: Partition, *, wanted: list[Fact]) -> _Ground | N
         ),
         era=keys.fact(key, "era"),
         structure=keys.fact(key, "structure"),
-    ).at(rows)
-    known = {fact: places.at(places.label(fact) != UNKNOWN) for fact in wanted}
-    return _Ground(
-        Partition.create(partition.folder, pa.table(vars(places))),
-        np.array([[end(places.x_m), end(places.y_m)] for end in (np.min, np.max)]),
-        {fact: neighbours.tally(fact, known[fact]) for fact in wanted},
-        {fact: int(_lacks(fact, buildings, key)[rows].sum()) for fact in wanted},
-        {f: np.unique(hiding.squares(known[f], hiding.TILE_M), return_counts=True) for f in wanted},
     )
+    corners_m = np.array([[end(places.x_m), end(places.y_m)] for end in (np.nanmin, np.nanmax)])
+
+    def saved(some: Places, **more: Ints) -> Partition:
+        return Partition.create(partition.folder, pa.table(vars(some) | more))
+
+    grounds = {}
+    for fact in wanted:
+        known = places.at(has_position & (places.label(fact) != UNKNOWN))
+        rows = np.flatnonzero(has_position & _lacks(fact, buildings, places))
+        tile = hiding.squares(known, hiding.TILE_M)
+        grounds[fact] = _Ground(
+            saved(known, cell=known.cells(), tile=tile),
+            saved(places.at(rows), row=rows),
+            corners_m,
+            neighbours.tally(fact, known),
+            np.unique(tile, return_counts=True),
+        )
+    return grounds
 
 
-def _has_position(buildings: pa.Table) -> Mask:
-    return ~np.isnan(floats(buildings, "lon") + floats(buildings, "lat"))
-
-
-def _lacks(fact: Fact, buildings: pa.Table, key: keys.Keys) -> Mask:
+def _lacks(fact: Fact, buildings: pa.Table, places: Places) -> Mask:
     """A structure recorded as `other` is known not to be that of its neighbours."""
-    is_unknown = keys.fact(key, fact) == UNKNOWN
+    is_unknown = places.label(fact) == UNKNOWN
     return is_unknown if fact == "era" else is_unknown & ~is_any(buildings, "structure", "other")
 
 
-def _test_neighbours(grounds: list[_Ground | None], wanted: list[Fact], assumed: Priors) -> _Plan:
-    plan = _Plan([ground for ground in grounds if ground], [], {})
-    for fact in wanted:
-        if not (missing := sum(ground.missing[fact] for ground in plan.grounds)):
+def _test_neighbours(placed: list[_Grounds], wanted: list[Fact], assumed: Priors) -> _Plan:
+    plan = _Plan({fact: [own[fact] for own in placed if own] for fact in wanted}, [], {})
+    for fact, grounds in plan.grounds.items():
+        if not (missing := sum(ground.asking.rows for ground in grounds)):
             continue
-        counted = np.sum([ground.known[fact] for ground in plan.grounds], axis=0)
+        counted = np.sum([ground.tally for ground in grounds], axis=0)
         shares = Shares.of(fact, counted, assumed)
         found: Inference = {"known": int(counted.sum()), "missing": missing, "guessed": 0}
         if found["known"] < FEWEST_KNOWN:
@@ -132,7 +141,7 @@ def _test_neighbours(grounds: list[_Ground | None], wanted: list[Fact], assumed:
         elif fact == "era" and _knows_only_the_new(counted, shares, missing):
             found["outcome"] = "only_new"
         else:
-            found["hidden"] = hiding.trials(fact, _to_test_on(fact, plan.grounds), assumed)
+            found["hidden"] = hiding.trials(fact, _to_test_on(grounds), assumed)
             found["outcome"] = "used" if hiding.helps(found["hidden"]) else "no_help"
         plan.findings[fact] = found
         if found["outcome"] == "used":
@@ -142,57 +151,51 @@ def _test_neighbours(grounds: list[_Ground | None], wanted: list[Fact], assumed:
 
 def _knows_only_the_new(counted: Ints, shares: Shares, missing: int) -> bool:
     """Old is to 1997 here: buildings completed in 2001 were mostly designed before 2000."""
-    expected = (counted.sum(axis=-1) * shares.stock[..., :-2].sum(axis=-1)).sum()
-    is_new = counted[..., :-2].sum() < LEAST_OLD_BESIDE_STOCK * expected
+    expected = counted.sum(axis=0).ravel() @ shares.stock[:-2].sum(axis=0)
+    is_new = counted[:-2].sum() < LEAST_OLD_BESIDE_STOCK * expected
     return bool(is_new and missing > MOST_MISSING_BESIDE_NEW * (missing + counted.sum()))
 
 
-def _to_test_on(fact: Fact, grounds: list[_Ground]) -> Places:
-    tiles, counts = zip(*(ground.tiles[fact] for ground in grounds), strict=True)
+def _to_test_on(grounds: list[_Ground]) -> Places:
+    tiles, counts = zip(*(ground.tiles for ground in grounds), strict=True)
     last = hiding.last_tile(np.concatenate(tiles), np.concatenate(counts))
-    chosen = []
-    for ground, own in zip(grounds, tiles, strict=True):
-        if (own <= last).any():
-            places = Places.of(table := ground.places.read())
-            rows = (places.label(fact) != UNKNOWN) & (hiding.squares(places, hiding.TILE_M) <= last)
-            chosen.append(table.filter(rows))
-    return Places.of(pa.concat_tables(chosen))
+    tables = (ground.known.read() for ground in grounds if (ground.tiles[0] <= last).any())
+    return Places.of(pa.concat_tables(t.filter(t["tile"].to_numpy() <= last) for t in tables))
 
 
 def _ask_neighbours(
-    partition: Partition, own: _Ground | None, *, plan: _Plan, kept: Kept, shelf: Path
+    partition: Partition, own: _Grounds, *, plan: _Plan, kept: Kept, shelf: Path
 ) -> Partition:
     if not plan.shares:
         return partition
-    buildings, count = partition.read((*_READS, "flag_bits")), partition.rows
+    buildings, count = partition.read(("estimate_key", "flag_bits")), partition.rows
     key, bits = keys.from_column(buildings["estimate_key"]), flags.of(buildings)
-    placed, chance = np.flatnonzero(_has_position(buildings)), np.full(count, np.nan)
-    nearby = {shares.fact: np.full(count, UNKNOWN) for shares in plan.shares}
-    is_guessed, weights = np.zeros(count, bool), {}
+    nearby = {shares.fact: np.full(count, UNKNOWN, np.int32) for shares in plan.shares}
+    chance, is_guessed, weights = np.full(count, np.nan), np.zeros(count, bool), {}
     for shares in plan.shares:
         fact = shares.fact
-        if own is None or not own.missing[fact]:
+        if not (own and own[fact].asking.rows):
             continue
-        lacks = _lacks(fact, buildings, key)[placed]
-        asking = Places.of(own.places.read()).at(lacks)
-        digest, given = _votes(fact, asking, _within_reach(fact, own, plan.grounds), kept)
+        asking = Places.of(lacking := own[fact].asking.read())
+        known = _within_reach(asking, own[fact].corners_m, plan.grounds[fact])
+        digest, given = _votes(fact, asking, known, kept)
         saved = Partition.create(shelf, pa.table({"votes": given.ravel()}))
-        heard = given[:, 0] != UNKNOWN
-        note = {"fact": fact, "guessed": int(heard.sum()), "digest": digest, "rows": saved.rows}
+        heard = np.flatnonzero(given[0] != UNKNOWN)
+        note = {"fact": fact, "guessed": len(heard), "digest": digest, "rows": saved.rows}
         note["file"] = saved.layer_of["votes"].name
         partition = partition.noting("votes", pa.Table.from_pylist([note]))
 
-        rows, given = placed[lacks][heard], given[heard]
+        rows, given = lacking["row"].to_numpy().take(heard), given.take(heard, axis=1)
         chances = shares.chances(asking.at(heard), given)
         if fact == "era":
-            key = keys.with_facts(key, rows, older_samples=_older_samples(chances))
-            chance[rows] = (1 - chances[:, -1]).round(2)
+            key = keys.with_facts(key, rows, older_samples=_older_samples(chances).T)
+            chance[rows] = (1 - chances[-1]).round(2)
         else:
-            key = keys.with_facts(key, rows, structure_parts=_parts(chances))
+            key = keys.with_facts(key, rows, structure_parts=_parts(chances).T)
         weights[f"{fact}_weights"] = stored_guesses.written(fact, key, rows)
-        is_guessed[rows], has_like = True, given.any(axis=1)
-        most = _span_of_most if fact == "era" else partial(np.argmax, axis=1)
-        nearby[fact][rows[has_like]] = most(given[has_like])
+        is_guessed[rows] = True
+        most = _span_of_most(given) if fact == "era" else given.argmax(axis=0)
+        nearby[fact][rows] = np.where(given.any(axis=0), most, UNKNOWN)
     labels = {"era": list(columns.ERA_SPANS), "structure": STRUCTURES}
     added = {
         "estimate_key": keys.to_column(key),
@@ -203,14 +206,13 @@ def _ask_neighbours(
     return partition.adding(pa.table(added | weights))
 
 
-def _within_reach(fact: Fact, own: _Ground, grounds: list[_Ground]) -> Places:
-    low, high = own.corners_m + np.array([[-1], [1]]) * neighbours.REACH_M
-    found = []
+def _within_reach(asking: Places, corners_m: Floats, grounds: list[_Ground]) -> Places:
+    low, high = corners_m + np.array([[-1], [1]]) * neighbours.REACH_M
+    is_near, found = neighbours.cells_in_reach(asking), []
     for ground in grounds:
         if (ground.corners_m[0] <= high).all() and (ground.corners_m[1] >= low).all():
-            places = Places.of(table := ground.places.read())
-            rows = (places.label(fact) != UNKNOWN) & (places.x_m >= low[0]) & (places.y_m >= low[1])
-            found.append(table.filter(rows & (places.x_m <= high[0]) & (places.y_m <= high[1])))
+            table = ground.known.read()
+            found.append(table.filter(is_near.take(table["cell"].to_numpy())))
     return Places.of(pa.concat_tables(found))
 
 
@@ -219,31 +221,35 @@ def _votes(fact: Fact, asking: Places, known: Places, kept: Kept) -> tuple[str, 
     for values in (*vars(asking).values(), *vars(known).values()):
         content.update(np.ascontiguousarray(values).data)
     if earlier := kept.get(digest := content.hexdigest()):
-        return digest, earlier.read()["votes"].to_numpy().reshape(-1, len(LABELS[fact])).copy()
+        return digest, earlier.read()["votes"].to_numpy().reshape(len(LABELS[fact]), -1).copy()
     return digest, neighbours.votes(fact, asking, known)
 
 
 def _older_samples(chances: Floats) -> Ints:
-    exact = np.column_stack([chances[:, :3].cumsum(axis=1), chances[:, 3]]) * SAMPLES
-    older = (exact / SAMPLES_PER_STEP).round().astype(np.int64) * SAMPLES_PER_STEP
-    older[:, 3] += older[:, 2]
-    return np.maximum.accumulate(older.clip(FEWEST_OLDER, SAMPLES), axis=1)
+    exact = np.array([*accumulate(chances[:3]), chances[3]]) * SAMPLES
+    older = (exact / SAMPLES_PER_STEP).round().astype(np.int16) * SAMPLES_PER_STEP
+    older[3] += older[2]
+    return np.array([*accumulate(older.clip(FEWEST_OLDER, SAMPLES), np.maximum)])
 
 
 def _parts(chances: Floats) -> Ints:
     """Each part goes to the structure that is owed most (Sainte-Laguë), never to a rare one."""
-    parts, rows = np.zeros(chances.shape, np.int8), np.arange(len(chances))
+    parts, rows = np.zeros(chances.shape, np.int8), np.arange(chances.shape[1])
     for _ in range(keys.PARTS_OF_A_GUESS):
-        parts[rows, (chances / (2 * parts + 1)).argmax(axis=1)] += 1
+        parts[(chances / (2 * parts + 1)).argmax(axis=0), rows] += 1
     return parts
 
 
 def _span_of_most(given: Votes) -> Ints:
     """Of the runs of eras that have more than half of the votes, the shortest; then the fullest."""
-    sums = np.pad(given.T.cumsum(axis=0, dtype=np.float32), ((1, 0), (0, 0)))
-    share = (sums[_SPANS[:, 1] + 1] - sums[_SPANS[:, 0]]) / sums[-1]
-    length = np.diff(_SPANS).astype(np.float32)
-    return np.where(share > 0.5, share - length, -np.inf).argmax(axis=0)
+    sums = [*accumulate(given, initial=np.zeros_like(given[0]))]
+    best, most = np.zeros((2, given.shape[1]), np.int32)
+    for span, (first, last) in enumerate(columns.ERA_SPANS.values()):
+        held = sums[last + 1] - sums[first]
+        merit = (held + (len(given) - (last - first)) * sums[-1]) * (2 * held > sums[-1])
+        best += (merit > most) * (span - best)
+        most = np.maximum(most, merit)
+    return best
 
 
 def _notes(partitions: list[Partition]) -> list[dict[str, str | int]]:

@@ -32,26 +32,27 @@ def last_tile(tiles: hashing.Keys, counts: Ints) -> np.uint64:
 
 def trial(fact: Fact, known: Places, is_hidden: Mask, priors: Priors) -> Hidden:
     """Each half is guessed from the other."""
-    chances, city, stock = np.empty((3, len(is_hidden), len(LABELS[fact])))
+    chances, city, stock = np.empty((3, len(LABELS[fact]), len(is_hidden)))
     for rows in (is_hidden, ~is_hidden):
         asking, rest = known.at(rows), known.at(~rows)
-        shares = Shares.of(fact, neighbours.tally(fact, rest), priors)
-        chances[rows] = shares.chances(asking, neighbours.votes(fact, asking, rest))
-        city[rows], stock[rows] = shares.city[asking.group(fact)], shares.stock[asking.group(fact)]
+        shares, group = Shares.of(fact, neighbours.tally(fact, rest), priors), asking.group(fact)
+        chances[:, rows] = shares.chances(asking, neighbours.votes(fact, asking, rest))
+        city[:, rows], stock[:, rows] = shares.city[:, group], shares.stock[:, group]
     label = known.label(fact)
+    truth = label == np.arange(len(LABELS[fact]))[:, None]
 
     def brier(guess: Floats) -> float:
-        return max(_mean(np.square(guess - np.eye(guess.shape[1])[label]).sum(axis=1)), 1e-4)
+        return max(_mean(np.square(guess - truth).sum(axis=0)), 1e-4)
 
     found: Hidden = {
         "count": len(label),
-        "right": _mean(chances.argmax(axis=1) == label),
-        "right_by_stock": _mean(stock.argmax(axis=1) == label),
+        "right": _mean(chances.argmax(axis=0) == label),
+        "right_by_stock": _mean(stock.argmax(axis=0) == label),
         "gain_over_city": round(1 - brier(chances) / brier(city), 4),
         "gain_over_stock": round(1 - brier(chances) / brier(stock), 4),
     }
     if fact == "era":
-        is_old, chance = label < len(LABELS[fact]) - 1, 1 - chances[:, -1]
+        is_old, chance = label < len(LABELS[fact]) - 1, 1 - chances[-1]
         found["auc"] = round(auc(chance, is_old), 4) if 0 < is_old.sum() < len(label) else None
         found["mean_chance"], found["true_share"] = _mean(chance), _mean(is_old)
     return found

@@ -42,7 +42,7 @@ def test_votes_are_those_of_a_plain_search(monkeypatch, few_pairs):
         apart = np.abs(known.log_height - height[row])
         weight = np.exp(-apart / 0.25) / (1 + (metres / 40) ** 2) * (apart <= 0.6)
         weight[metres >= np.sort(metres)[12] - 1e-9] = 0
-        assert found[row] / 4096 == pytest.approx(np.bincount(known.era, weight, 5), abs=0.002)
+        assert found[:, row] / 4096 == pytest.approx(np.bincount(known.era, weight, 5), abs=0.002)
     assert (neighbours.votes("era", asking, known.at(rng.permutation(260))) == found).all()
 
 
