@@ -10,6 +10,9 @@ import pyarrow as pa
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Ints, Mask
 
+# Comparing small whole numbers is some ten times as quick as looking them up.
+_MOST_COMPARED = 8
+
 
 class Facts:
     """Columns of ``buildings.parquet``. One that the run lacks reads as unknown.
@@ -31,7 +34,7 @@ class Facts:
         return self.once(_floats, column)
 
     def known(self, column: str) -> Mask:
-        return arrays.is_known(self.table, column)
+        return self.once(_known, column)
 
     def lacks(self, column: str) -> Mask:
         """Unknown, in a run that asked for this optional column."""
@@ -41,19 +44,14 @@ class Facts:
         return self.number(column) == 1
 
     def among(self, column: str, *labels: str) -> Mask:
-        return self._of_label(column, lambda label: label in labels)
+        return self.once(_among, column, *labels)
 
     def lists(self, column: str, *names: str) -> Mask:
         """Whether a column of names joined by semicolons holds any of these."""
-        return self._of_label(column, lambda label: not set(names).isdisjoint(label.split(";")))
+        return self.once(_lists, column, *names)
 
     def flagged(self, *flags: str) -> Mask:
         return self.lists("flags", *flags)
-
-    def _of_label(self, column: str, holds: Callable[[str], bool]) -> Mask:
-        positions, labels = self.once(_positions, column)
-        answers = np.array([*map(holds, labels), False])
-        return answers.take(positions) if answers.any() else ~self.every
 
     @cached_property
     def rank(self) -> Ints:
@@ -128,15 +126,56 @@ Test = Callable[[Facts], Mask]
 
 def encoded(table: pa.Table, name: str) -> pa.DictionaryArray:
     values = table[name] if name in table.column_names else arrays.texts(table, name)
+    if values.null_count == len(values) and not pa.types.is_dictionary(values.type):
+        return pa.nulls(len(values), pa.dictionary(pa.int32(), pa.string()))
     return arrays.single(values).dictionary_encode()
+
+
+def positions_in(labels: pa.DictionaryArray) -> Ints:
+    """Of each row's label, or -1."""
+    indices = labels.indices
+    if indices.null_count == len(indices):
+        return np.full(len(indices), -1, np.int32)
+    return (indices.fill_null(-1) if indices.null_count else indices).to_numpy()
+
+
+def is_valid(values: pa.Array | pa.ChunkedArray) -> Mask:
+    """Most columns are full or blank, which their count of nulls tells at no cost."""
+    if values.null_count in (0, len(values)):
+        return np.full(len(values), not values.null_count)
+    return arrays.mask(values.is_valid())
 
 
 def _floats(facts: Facts, name: str) -> Floats:
     return arrays.floats(facts.table, name)
 
 
+def _known(facts: Facts, name: str) -> Mask:
+    table = facts.table
+    return is_valid(table[name]) if name in table.column_names else arrays.is_known(table, name)
+
+
+def _among(facts: Facts, name: str, *labels: str) -> Mask:
+    return _of_label(facts, name, labels.__contains__)
+
+
+def _lists(facts: Facts, name: str, *names: str) -> Mask:
+    return _of_label(facts, name, lambda label: not set(names).isdisjoint(label.split(";")))
+
+
+def _of_label(facts: Facts, name: str, holds: Callable[[str], bool]) -> Mask:
+    positions, labels = facts.once(_positions, name)
+    answers = np.array([*map(holds, labels), False])
+    if answers.sum() > _MOST_COMPARED:
+        return answers.take(positions)
+    found = ~facts.every
+    for position in np.flatnonzero(answers).tolist():
+        found |= positions == position
+    return found
+
+
 def _positions(facts: Facts, name: str) -> tuple[Ints, list[str]]:
     """Each row's position among the labels, or -1, and the labels."""
     column = encoded(facts.table, name)
     labels = [label or "" for label in column.dictionary.to_pylist()]
-    return column.indices.fill_null(-1).to_numpy().astype(np.intp), labels
+    return positions_in(column).astype(np.min_scalar_type(-1 - len(labels))), labels

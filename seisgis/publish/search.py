@@ -24,6 +24,7 @@ from seisgis.addresses.column import parse_column
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints
 from seisgis.publish import sieve
+from seisgis.publish.facts import encoded, positions_in
 from seisgis.publish.map import packs
 from seisgis.publish.row_groups import row_groups
 from seisgis.schema import stored
@@ -83,14 +84,14 @@ class Finder:
         return found
 
     def _rows_with(self, needles: list[str]) -> Iterator[int]:
-        encoded = [needle.encode("utf-8", "replace") for needle in needles]
+        as_bytes = [needle.encode("utf-8", "replace") for needle in needles]
         first, marks = 0, sieve.marks(needles)
         for block in self._blocks:
             rows = len(block.starts) - 1
             pages = block.sieve.pages_with(marks) if block.sieve else [0]
             size = _PAGE_LINES if block.sieve else rows
             for page in pages:
-                for row in _rows_with(block, encoded, page * size, min((page + 1) * size, rows)):
+                for row in _rows_with(block, as_bytes, page * size, min((page + 1) * size, rows)):
                     yield first + row
             first += rows
 
@@ -129,11 +130,13 @@ def rules() -> dict[str, object]:
 
 def lines_of(buildings: pa.Table) -> pa.Buffer:
     """The lines, end to end, in UTF-8."""
-    id_, name, county, town, village = (
-        _squeezed(arrays.texts(buildings, column).fill_null(""))
-        for column in ("id", "name", "county", "town", "village")
+    id_ = _squeezed(arrays.texts(buildings, "id"))
+    name, county, town, village = (
+        _squeezed(encoded(buildings, column)) for column in ("name", "county", "town", "village")
     )
-    doors, named_town = _doors(arrays.texts(buildings, "address").fill_null(""))
+    addresses = encoded(buildings, "address")
+    distinct = pa.concat_arrays([pa.array([""]), addresses.dictionary.cast(pa.string())])
+    doors, named_town = (each.take(positions_in(addresses) + 1) for each in _doors(distinct))
     # A building near a border may stand in another township than its address names.
     named_town = pc.if_else(pc.equal(named_town, town), "", named_town)
     place = pc.binary_join_element_wise("", county, town, village, named_town, "", "|")
@@ -141,12 +144,14 @@ def lines_of(buildings: pa.Table) -> pa.Buffer:
     return end_to_end(pc.binary_join_element_wise("", line, "\n"))
 
 
-def _squeezed(texts: pa.StringArray) -> pa.StringArray:
-    encoded = texts.dictionary_encode()
-    distinct = encoded.dictionary
-    is_unusual = pc.match_substring_regex(distinct, _NEEDS_FOLDING)
-    folded = pa.array(map(squeezed, distinct.filter(is_unusual).to_pylist()), pa.string())
-    return pc.replace_with_mask(pc.ascii_upper(distinct), is_unusual, folded).take(encoded.indices)
+def _squeezed(texts: pa.Array) -> pa.StringArray:
+    """Unknown text becomes empty."""
+    if pa.types.is_dictionary(texts.type):
+        return _squeezed(texts.dictionary).take(texts.indices).fill_null("")
+    texts = texts.fill_null("")
+    is_unusual = pc.match_substring_regex(texts, _NEEDS_FOLDING)
+    folded = arrays.map_distinct(texts.filter(is_unusual), squeezed, pa.string())
+    return pc.replace_with_mask(pc.ascii_upper(texts), is_unusual, folded)
 
 
 def _doors(addresses: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray]:

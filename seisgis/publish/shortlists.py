@@ -112,9 +112,11 @@ def _read_listed(group: RowGroup, columns: list[str], tops: _Tops) -> pa.Table |
     wanted = np.isin(b.rank, np.concatenate([ranks for _, ranks in tops.values()]))
     if not wanted.any():
         return None
-    buildings = group.select(["rank", *columns, *chosen]).rename_columns(chosen)
-    derived = {"reason_bits": reason_bits(b), "rated": b.rated, "tie": _tie_keys(b)}
-    return decoded(arrays.with_columns(buildings, **derived).filter(wanted))
+    names = [name for name in group.column_names if name != "geometry"]
+    few = Facts(group.select(names).take(np.flatnonzero(wanted)))
+    shown = [name for name in dict.fromkeys(["rank", *columns, *chosen]) if name in names]
+    derived = {"reason_bits": reason_bits(few), "rated": few.rated, "tie": _tie_keys(few)}
+    return decoded(arrays.with_columns(few.table.select(shown).rename_columns(chosen), **derived))
 
 
 def _listed_tie_keys(listed: list[pa.Table]) -> NDArray[np.uint64]:

@@ -38,17 +38,20 @@ def publish(
     the columns that it still has at hand.
     """
     stored = Stored(folder, buildings, groups)
+    # Tasks start in this order. The CSV's long write waits on the disk and needs no interpreter
+    # lock, so it runs beside the workbooks and pages, which hold it.
     totals, lists = area_totals(stored), shortlists_for_sheets(stored)
+    tallies, district_grounds = tally(stored), grounds(stored)
+    ranked_csv = priorities_csv(stored, work, invented_notice(options))
     words, shown = Words(options.lang), Task(next_edition, folder, totals, earlier_runs)
     backdrop = Task(draw_backdrop, options, layers)
     plan = Task(plan_map, stored.folder, manifest, options.lang, work)
-    # Tasks start in this order, so the long single ones run beside those of the row groups.
     pages = [
+        ranked_csv,
         Task(write_workbooks, folder, manifest, words, totals, lists),
-        Task(write_report, folder, manifest, words, totals, lists, tally(stored), grounds(stored)),
+        Task(write_report, folder, manifest, words, totals, lists, tallies, district_grounds),
         Task(write_public_report, folder, manifest, words, shown),
         Task(write_public_map, folder, manifest, backdrop, shown),
-        priorities_csv(stored, work, invented_notice(options)),
     ]
     blocks = stored.each(write_map_block, plan=plan)
     return [*pages, Task(write_map, folder, manifest, backdrop, plan, blocks, totals)]

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import single
+from seisgis.engine.arrays import single, stored_bytes
 
 # Spreadsheets skip leading blanks, and East Asian versions accept full-width signs.
 _FORMULA = r"([\t\r\n]|[\s\x{3000}]*[=+\-@＝＋－＠])"
@@ -29,7 +29,7 @@ def csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
     return end_to_end(pa.concat_arrays([csv_lines(names)[: int(header)], csv_lines(table)]))
 
 
-def csv_lines(table: pa.Table) -> pa.StringArray:
+def csv_lines(table: pa.Table, end: str = "\n") -> pa.StringArray:
     """Each row as a line of its own, so that they can be sorted; Arrow's writer joins them."""
     cells: list[pa.StringArray | str] = []
     for is_blank, alike in groupby(table.columns, lambda c: c.null_count == len(c)):
@@ -37,7 +37,9 @@ def csv_lines(table: pa.Table) -> pa.StringArray:
         columns = list(map(single, alike))
         cells += ["," * (len(columns) - 1)] if is_blank else map(_cells, columns)
     join = partial(pc.binary_join_element_wise, null_handling="replace")
-    return join(*cells[:-1], join(cells[-1], pa.nulls(len(table), pa.string()), "\n"), ",")
+    if end or isinstance(cells[-1], str):
+        cells[-1] = join(cells[-1], pa.nulls(len(table), pa.string()), end)
+    return join(*cells, ",")
 
 
 def end_to_end(text: pa.StringArray) -> pa.Buffer:
@@ -62,4 +64,6 @@ def _cells(column: pa.Array) -> pa.StringArray:
     if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
         return text
     opening = pc.if_else(pc.match_substring_regex(text, f"^{_FORMULA}"), "\"'", '"')
-    return pc.binary_join_element_wise(opening, pc.replace_substring(text, '"', '""'), '"', "")
+    if b'"' in stored_bytes(text):
+        text = pc.replace_substring(text, '"', '""')
+    return pc.binary_join_element_wise(opening, text, '"', "")

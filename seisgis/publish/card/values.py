@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
-from seisgis.publish.facts import Facts, encoded
+from seisgis.publish.facts import Facts, encoded, is_valid, positions_in
 from seisgis.publish.phrasing import Words, score_decimals
 from seisgis.publish.row_groups import CHOSEN
 from seisgis.schema.columns import DAMAGE_STATES, LEVEL_COLUMNS
@@ -63,8 +63,9 @@ class Rounded:
 
     @classmethod
     def of(cls, numbers: Floats, decimals: int = 0, *, never_zero: bool = False) -> "Rounded":
-        finite = np.where(np.isfinite(numbers), numbers, np.nan)
-        return cls(np.rint(finite * 10**decimals), decimals, never_zero=never_zero)
+        units = numbers * 10.0**decimals
+        units[np.isinf(units)] = np.nan
+        return cls(np.rint(units, out=units), decimals, never_zero=never_zero)
 
 
 Value: TypeAlias = Rounded | pa.Array
@@ -99,7 +100,7 @@ def is_overdue(facts: Facts) -> Mask:
 
 
 def is_known(value: Value) -> Mask:
-    return ~np.isnan(value.units) if isinstance(value, Rounded) else arrays.mask(value.is_valid())
+    return ~np.isnan(value.units) if isinstance(value, Rounded) else is_valid(value)
 
 
 def shown(value: Value, row: int) -> str:
@@ -117,7 +118,7 @@ def _without_guesses(facts: Facts) -> pa.Table:
     blanked = {
         name: facts.table[name].take(pa.array(np.arange(len(rows)), mask=rows))
         for name, rows in hidden.items()
-        if name in facts.table.column_names
+        if name in facts.table.column_names and rows.any()
     }
     return arrays.with_columns(facts.table, **blanked)
 
@@ -139,7 +140,7 @@ def _verdicts(facts: Facts, values: Mapping[str, Value], lang: Language) -> dict
 
 
 def _reworded(labels: pa.Array, cases: Mapping[str, Mask], lang: Language) -> pa.Array:
-    words, codes = labels.dictionary.to_pylist(), labels.indices.fill_null(-1).to_numpy()
+    words, codes = labels.dictionary.to_pylist(), positions_in(labels)
     for key, rows in cases.items():
         codes = np.where(rows, len(words), codes)
         words.append(say(key, lang))

@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from seisgis.engine import arrays
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
 from seisgis.methods.scoring import SCORE_LIMITS
+from seisgis.publish.lists.csv_pieces import in_pieces, whole_lines
 from seisgis.publish.phrasing import score_decimals
 from seisgis.publish.row_groups import RowGroup, Stored, footer
 from seisgis.schema.columns import COLUMNS
 from seisgis.settings import PageOptions
-from seisgis.text.csv_output import csv_bytes, csv_lines, end_to_end
+from seisgis.text.csv_output import csv_bytes, end_to_end
 from seisgis.wording import say
 
 RANKS_AT_ONCE = 65_536
@@ -47,10 +47,9 @@ def _write_priorities_csv(folder: Path, groups: list[Partition], fixed: list[str
     with (folder / "priorities.csv").open("wb") as sink:
         sink.write(codecs.BOM_UTF8 + csv_bytes(header, header=True))
         for first in range(1, sum(group.rows for group in groups) + 1, RANKS_AT_ONCE):
-            lines = pa.concat_tables(_from_rank(group.read(), first) for group in groups)
-            sink.write(
-                end_to_end(arrays.single(lines["line"]).take(pc.sort_indices(lines["rank"])))
-            )
+            pieces = pa.concat_tables(_from_rank(group.read(), first) for group in groups)
+            lines = whole_lines(pieces.drop_columns("rank"))
+            sink.write(end_to_end(lines.take(np.argsort(pieces["rank"].to_numpy()))))
 
 
 def _names(folder: Path) -> list[str]:
@@ -64,8 +63,11 @@ def _format_csv_lines(group: RowGroup, work: Path, fixed: Mapping[str, str]) -> 
         {name: _rounded(name, stored[name]) for name in stored.column_names}
         | {name: pa.repeat(text, len(stored)) for name, text in fixed.items()}
     )
-    lines = pa.table({"rank": buildings["rank"], "line": csv_lines(buildings)})
-    return Partition.create(work, lines.sort_by("rank")[: len(lines) - lines["rank"].null_count])
+    rank = buildings["rank"]
+    order = np.argsort(rank.to_numpy())[: len(rank) - rank.null_count]  # the unranked come last
+    return Partition.create(
+        work, pa.table({"rank": rank.take(order)} | in_pieces(buildings, order))
+    )
 
 
 def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:

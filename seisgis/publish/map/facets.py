@@ -52,7 +52,7 @@ class Facet:
         codes = np.zeros(facts.table.num_rows, dtype=np.uint8)
         weakest_first = sorted(enumerate(self.options), key=lambda o: (o[1].demolished, -o[0]))
         for code, option in weakest_first:
-            np.putmask(codes, option.when(facts), code)
+            codes += (np.uint8(code) - codes) * option.when(facts)  # far quicker than a choice
         return codes
 
     def described(self) -> dict[str, object]:

@@ -19,6 +19,7 @@ from isal import isal_zlib
 from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.publish.facts import positions_in
 from seisgis.text.csv_output import end_to_end
 
 DATA_FOLDER = "map_data"
@@ -54,16 +55,17 @@ def path(values: Ints) -> Column:
 
 def numbers(units: Floats, decimals: int, **about: Any) -> Column:
     """Multiples of the last decimal, counted from just under the least. Zero means unknown."""
-    known = ~np.isnan(units)
-    base = units.min(where=known, initial=np.inf) - 1 if known.any() else 0
-    stored = np.where(known, units - base, 0).astype(np.int64)
+    base = np.fmin.reduce(units, initial=np.nan) - 1
+    if np.isnan(base):
+        base, stored = 0, np.zeros(len(units), np.uint8)
+    else:
+        stored = np.fmax(units - base, 0).astype(np.int64)
     return wholes(stored, base=base, decimals=decimals, **about)
 
 
 def labels(values: pa.DictionaryArray) -> Column:
     """Positions in a list of words, counted from one. Zero means unknown."""
-    positions = values.indices.fill_null(-1).to_numpy() + 1
-    return wholes(positions, labels=values.dictionary.to_pylist())
+    return wholes(positions_in(values) + 1, labels=values.dictionary.to_pylist())
 
 
 def texts(values: pa.StringArray) -> Column:
@@ -75,7 +77,9 @@ def bits(masks: Sequence[Mask]) -> Column:
     """For each row, one bit from each mask."""
     planes = np.zeros(((len(masks) + 7) // 8, len(masks[0])), dtype=np.uint8)
     for number, mask in enumerate(masks):
-        planes[number // 8] |= mask.view(np.uint8) << number % 8
+        planes[number // 8] |= mask.view(np.uint8) * np.uint8(
+            1 << number % 8
+        )  # shifting bytes is slow
     return Column(planes)
 
 
