@@ -9,7 +9,7 @@ import argparse
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from timeit import timeit
 
@@ -31,7 +31,7 @@ from seisgis.inventory.read.values.plain_dates import plain_dates
 from seisgis.methods import calibration, damage
 from seisgis.quake import damage_curves, hazus_types
 from seisgis.reference.traces import read_traces
-from seisgis.runs.parquet_joining import join_parquet
+from seisgis.runs.parquet_joining import Joined
 from seisgis.tables import places, priors
 from seisgis.text.dates import parse_date
 
@@ -109,17 +109,18 @@ def joining(parts, args):
     write = partial(pq.ParquetWriter, schema=parts[0].schema, write_statistics=False)
     labels = [field.name for field in parts[0].schema if pa.types.is_dictionary(field.type)]
 
-    def encode(name, tables):
-        with write(args.out / name, use_dictionary=labels) as writer:
+    def encode(sink, tables):
+        with write(sink, use_dictionary=labels) as writer:
             for table in tables:
                 writer.write_table(table)
-        return args.out / name
+        return sink
 
     def fast():
-        pieces = THREADS.map(lambda at: encode(f"{at}", [parts[at]]), range(len(parts)))
-        join_parquet(list(pieces), args.out / "joined")
+        (args.out / "joined").unlink(missing_ok=True)
+        pieces = THREADS.map(lambda part: encode(pa.BufferOutputStream(), [part]).getvalue(), parts)
+        reduce(Joined.adding, pieces, Joined.create(args.out / "joined")).finish()
 
-    return fast, lambda: encode("whole", parts)
+    return fast, lambda: encode(args.out / "whole", parts)
 
 
 def seconds(work, tries=3):

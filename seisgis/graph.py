@@ -93,10 +93,11 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
         fault = Task(find_fault, city.reference, settings.scenario)
         flow = add_scenario(flow, fault, settings.magnitude, assumed)
     flow = flow.reporting(flow.together(placed_by_era)).reporting(flow.together(tags.check_order))
-    flow = prioritise.rank(flow, plan)
+    unranked, flow = flow, prioritise.rank(flow, plan)
     steps["prioritise"] = flow.partitions
 
-    buildings, tallies = results_table.write(flow, crs, results.draft)
+    tallies = results_table.count(unranked)
+    buildings = results_table.write(flow, crs, results.draft)
     blank = out / RECORDS if not (settings.no_publish or results.records) else None
     opening = Task(_open_record, settings, files, blank, results.work, buildings)
     report = flow.reporting(tallies).report()

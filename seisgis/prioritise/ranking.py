@@ -50,5 +50,17 @@ def top_percent(rank: Ints, ranked: int) -> Ints:
 def in_order(partitions: Sequence[Partition]) -> NDArray[np.intp]:
     """Positions of the ranked buildings, counted through the partitions, from first to last."""
     narrow = pa.concat_tables(partition.read(_ORDER) for partition in partitions).combine_chunks()
-    order = pc.sort_indices(narrow, list(_ORDER.items())).to_numpy().view(np.int64)
+    # Every other task waits for this sort, which takes half the time on rows nearly in order.
+    rough = _roughly_in_order(narrow)
+    order = rough[pc.sort_indices(narrow.take(rough), list(_ORDER.items())).to_numpy()]
     return order[: np.count_nonzero(narrow["tier"].to_numpy() != Tier.UNRANKED)]
+
+
+def _roughly_in_order(narrow: pa.Table) -> NDArray[np.intp]:
+    """By one number for each row: its tier, the leading bits of its priority, and its position."""
+    tier, priority, risk = (narrow[name].to_numpy() for name in ("tier", "priority", "risk"))
+    rising = (priority + risk * 1e-20).astype(np.float32).view(np.uint32)  # risk settles zeros
+    keys = (tier.astype(np.uint32) << 28 | ~(rising << 1) >> 4).astype(np.uint64) << 32
+    keys |= np.arange(len(keys), dtype=np.uint64)
+    keys.sort()
+    return keys.astype(np.uint32).astype(np.intp)

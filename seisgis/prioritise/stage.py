@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import UNKNOWN, codes, floats, labelled
+from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
 from seisgis.engine.flow import Dealt, Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.steps import Columns, step
@@ -41,18 +41,21 @@ def _rank_and_fund(partitions: list[Partition], options: PlanOptions) -> Dealt:
     order = ranking.in_order(partitions)
     rank = np.zeros(sum(partition.rows for partition in partitions), np.int32)
     rank[order] = np.arange(1, len(order) + 1, dtype=np.int32)
-    places = {"rank": rank, "top_percent": ranking.top_percent(rank, len(order))}
-    table = pa.table({name: pa.array(values, mask=rank == 0) for name, values in places.items()})
+    places: dict[str, Ints | Mask] = {"rank": rank}
     findings = Findings()
     if options.budget is not None:
-        funded, findings["budget"] = spending.plan(partitions, order, options)
-        table = table.append_column("funded", pa.array(funded))
+        places["funded"], findings["budget"] = spending.plan(partitions, order, options)
     starts = np.cumsum([0, *(partition.rows for partition in partitions)])
-    return Dealt([table.take(np.arange(*span)) for span in pairwise(starts)], Report(findings))
+    shares = [{name: places[name][slice(*span)] for name in places} for span in pairwise(starts)]
+    return Dealt([(share, len(order)) for share in shares], Report(findings))
 
 
-def _add_rank(partition: Partition, places: pa.Table) -> Partition:
-    return partition.adding(places)
+def _add_rank(partition: Partition, share: tuple[Columns, int]) -> Partition:
+    places, ranked = share
+    rank = places["rank"]
+    numbers = {"rank": rank, "top_percent": ranking.top_percent(rank, ranked)}
+    known = {name: pa.array(values, mask=rank == 0) for name, values in numbers.items()}
+    return partition.adding(pa.table({**places, **known}))
 
 
 @step(

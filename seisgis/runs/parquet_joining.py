@@ -1,16 +1,18 @@
 """Join Parquet files of one schema end to end, without decoding them.
 
 Arrow encodes a file on one thread, which left the other cores, or a whole cluster, idle for the
-longest step of a run. So each task encodes its own partition, and only bytes are copied here. A
+longest step of a run. So each task encodes its own partition, and only bytes are written here. A
 file's footer says where each column starts; those offsets are moved by where the file now lies.
 Field numbers are those of ``parquet.thrift``, and the footer is in Thrift's compact protocol.
 """
 
 import io
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
+
+import pyarrow as pa
 
 Struct = dict[int, tuple[int, Any]]  # field number -> type and value
 
@@ -20,47 +22,54 @@ _FILE_ROWS, _FILE_ROW_GROUPS = 3, 4
 _GROUP_CHUNKS, _GROUP_OFFSET, _GROUP_ORDINAL = 1, 5, 7
 _CHUNK_OFFSET, _CHUNK_METADATA, _CHUNK_PAGE_INDEXES = 2, 3, (4, 5, 6, 7)
 _PAGE_OFFSETS = (9, 10, 11, 14)  # of the data, index and dictionary pages and the Bloom filter
-_COPY_BYTES, _COPIES_AT_ONCE = 1 << 20, 2
 
 
-def join_parquet(parts: Sequence[Path], target: Path) -> None:
-    """The parts' row groups in order, under the first one's metadata."""
-    target.write_bytes(_MAGIC)
-    footers, copies, end = [], [], len(_MAGIC)
-    with ThreadPoolExecutor(_COPIES_AT_ONCE) as pool:
-        for part in parts:
-            footer, size = _read_footer(part)
-            for group in footer[_FILE_ROW_GROUPS][1][1]:
-                _move(group, by=end - len(_MAGIC))
-            footers.append(footer)
-            copies.append(pool.submit(_copy_pages, part, size, target, end))
-            end += size
-        groups = [group for footer in footers for group in footer[_FILE_ROW_GROUPS][1][1]]
-        whole = footers[0] | {
-            _FILE_ROWS: (_I64, sum(footer[_FILE_ROWS][1] for footer in footers)),
-            _FILE_ROW_GROUPS: (_LIST, (_STRUCT, groups)),
-        }
-        encoded = _encode(_STRUCT, whole)
-    for copy in copies:
-        copy.result()
-    with target.open("ab") as sink:
-        sink.write(encoded + len(encoded).to_bytes(4, "little") + _MAGIC)
+@dataclass(frozen=True)
+class Joined:
+    """A file that so far has no footer. A step that is taken twice writes the same bytes again."""
 
+    path: Path
+    end: int = len(_MAGIC)
+    rows: int = 0
+    groups: tuple[bytes, ...] = ()  # as the footer will describe them
+    first_footer: Struct | None = None
 
-def _read_footer(part: Path) -> tuple[Struct, int]:
-    """The footer, and the size of the pages before it."""
-    with part.open("rb") as file:
-        file.seek(-8, io.SEEK_END)
-        start = file.seek(-4 - int.from_bytes(file.read(4), "little"), io.SEEK_CUR)
-        return _decode(_STRUCT, io.BytesIO(file.read())), start - len(_MAGIC)
+    @classmethod
+    def create(cls, path: Path) -> "Joined":
+        with path.open("xb") as file:
+            file.write(_MAGIC)
+        return cls(path)
 
+    def adding(self, part: pa.Buffer) -> "Joined":
+        """With the row groups of `part`, which is a whole Parquet file."""
+        content = memoryview(part)
+        footer_start = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
+        footer = _decode(_STRUCT, io.BytesIO(content[footer_start:]))
+        groups = footer[_FILE_ROW_GROUPS][1][1]
+        for group in groups:
+            _move(group, by=self.end - len(_MAGIC))
+        return replace(
+            self,
+            end=self._write(content[len(_MAGIC) : footer_start]),
+            rows=self.rows + footer[_FILE_ROWS][1],
+            groups=(*self.groups, *(_encode(_STRUCT, group) for group in groups)),
+            first_footer=self.first_footer or footer,
+        )
 
-def _copy_pages(part: Path, size: int, target: Path, start: int) -> None:
-    with part.open("rb") as source, target.open("r+b") as sink:
-        source.seek(len(_MAGIC))
-        sink.seek(start)
-        for left in range(size, 0, -_COPY_BYTES):
-            sink.write(source.read(min(left, _COPY_BYTES)))
+    def finish(self) -> None:
+        """Write the footer, under the first part's metadata."""
+        totals = {_FILE_ROWS: (_I64, self.rows), _FILE_ROW_GROUPS: (_LIST, (_STRUCT, self.groups))}
+        footer = _encode(_STRUCT, (self.first_footer or {}) | totals)
+        self._write(footer + len(footer).to_bytes(4, "little") + _MAGIC)
+
+    def _write(self, content: bytes | memoryview) -> int:
+        with self.path.open("r+b") as file:
+            file.seek(self.end)
+            file.write(content)
+            if hasattr(os, "posix_fadvise"):
+                # This starts the disk now, so that sealing the run has little to wait for.
+                os.posix_fadvise(file.fileno(), self.end, len(content), os.POSIX_FADV_DONTNEED)
+        return self.end + len(content)
 
 
 def _move(group: Struct, *, by: int) -> None:
@@ -106,7 +115,7 @@ def _encode(kind: int, value: Any) -> bytes:
         count = b"" if len(items) < 15 else _varint(len(items))
         header = bytes([min(len(items), 15) << 4 | item]) + count
         return header + b"".join(_encode(item, each) for each in items)
-    if kind == _STRUCT:
+    if kind == _STRUCT and not isinstance(value, bytes):
         pieces, last = [], 0
         for field, (item, content) in value.items():
             is_near = 0 < field - last < 16

@@ -19,7 +19,7 @@ from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task, each
 from seisgis.geo import wkb
-from seisgis.runs.parquet_joining import join_parquet
+from seisgis.runs.parquet_joining import Joined
 from seisgis.schema import flags
 from seisgis.schema.columns import ALWAYS, CHOSEN_PREFIX, COLUMNS, OPTIONAL, Column
 from seisgis.schema.findings import Tally
@@ -43,15 +43,25 @@ _KEY_FACTS = {
 _FEW_VALUES = (
     *("county", "town", "village", "towncode", "villcode", "fault_group", "programmes", "flags"),
 )
+# Encoded partitions that may wait in memory for a slow disk.
+_MOST_WAITING = 8
 
 
-def write(flow: Flow, crs: str, folder: Path) -> tuple[Task[Path], Task[Report]]:
+def count(flow: Flow) -> Task[Report]:
+    """It needs no rank, so it can run while one task works that out."""
+    return Task(_sum_counts, each(_count_results, flow.partitions))
+
+
+def write(flow: Flow, crs: str, folder: Path) -> Task[Path]:
     """One row group for each partition, so that readers can work a partition at a time."""
     geo = Task(_geo_metadata, crs, each(_list_geometry_types, flow.partitions))
     columns = flow.together(_name_columns)
-    parts = each(_encode_buildings, flow.partitions, columns=columns, geo=geo)
-    tallies = Task(_sum_counts, each(_count_results, flow.partitions))
-    return Task(_write_buildings, parts, folder / BUILDINGS), tallies
+    files = [Task(_begin_buildings, flow.folder)]
+    for partition in flow.partitions:
+        turn = files[-_MOST_WAITING:][0]
+        part = Task(_encode_buildings, partition, columns, geo, turn)
+        files.append(Task(_write_buildings, files[-1], part))
+    return Task(_finish_buildings, files[-1], folder / BUILDINGS)
 
 
 def at_hand(flow: Flow) -> list[Task[Callable[[list[str]], pa.Table]]]:
@@ -96,27 +106,34 @@ def _count_results(partition: Partition) -> dict[str, Tally]:
     return tally
 
 
-def _write_buildings(parts: list[Path | None], path: Path) -> Path:
-    # Whole or not at all, since a cluster may repeat this task while others read the file.
-    joined = next(filter(None, parts)).with_name(f"{uuid.uuid4().hex}.parquet")
-    join_parquet(list(filter(None, parts)), joined)
-    return joined.replace(path)
+def _begin_buildings(work: Path) -> Joined:
+    return Joined.create(work / f"{uuid.uuid4().hex}.parquet")
 
 
-def _encode_buildings(partition: Partition, *, columns: dict[str, Column], geo: str) -> Path | None:
+def _encode_buildings(
+    partition: Partition, columns: dict[str, Column], geo: str, _turn: Joined
+) -> pa.Buffer | None:
     if not partition.rows:
         return None
-    stored = _as_stored(partition, columns, list(columns))
-    path = partition.folder / f"{uuid.uuid4().hex}.parquet"
+    stored, sink = _as_stored(partition, columns, list(columns)), pa.BufferOutputStream()
     encoded = [field.name for field in stored.schema if pa.types.is_dictionary(field.type)]
     # Without Arrow's own schema in the file, every reader sees labels as plain text.
     options = {"store_schema": False, "write_statistics": False, "use_dictionary": encoded}
-    with (
-        pa.OSFile(str(path), "wb") as sink,
-        pq.ParquetWriter(sink, stored.schema, **options) as writer,
-    ):
+    with pq.ParquetWriter(sink, stored.schema, **options) as writer:
         writer.write_table(stored, row_group_size=partition.rows)
         writer.add_key_value_metadata({"geo": geo})
+    return sink.getvalue()
+
+
+def _write_buildings(file: Joined, part: pa.Buffer | None) -> Joined:
+    return file if part is None else file.adding(part)
+
+
+def _finish_buildings(file: Joined, path: Path) -> Path:
+    # Whole or not at all, since a cluster may repeat this task while others read the file.
+    if not path.exists():
+        file.finish()
+        file.path.replace(path)
     return path
 
 

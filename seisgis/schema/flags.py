@@ -90,6 +90,7 @@ class Flag(IntFlag):
 
 
 NAMES = {flag: str(flag.name).lower() for flag in Flag}
+_OF_BITS = [(flag.value, name) for flag, name in NAMES.items()]  # `value` is slow to get
 
 
 def when(flag: Flag, condition: ArrayLike) -> Bits:
@@ -109,7 +110,7 @@ def of(table: pa.Table) -> Bits:
 
 
 def names(bits: int) -> list[str]:
-    return [name for flag, name in NAMES.items() if bits & flag.value]
+    return [name for bit, name in _OF_BITS if bits & bit]
 
 
 def spell(bits: Bits) -> pa.DictionaryArray:

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from seisgis.runs.parquet_joining import join_parquet
+from seisgis.runs.parquet_joining import Joined
 from tests.shapes import assorted_wkb
 
 
@@ -26,13 +26,15 @@ def some_table(rng, rows):
 def test_the_joined_file_is_the_one_that_a_single_writer_makes(tmp_path, parts, options):
     rng = np.random.default_rng(parts)
     tables = [some_table(rng, rng.integers(1, 3000)) for _ in range(parts)]
-    paths = [tmp_path / f"{number}.parquet" for number in range(parts)]
+    file = Joined.create(tmp_path / "joined.parquet")
     with pq.ParquetWriter(tmp_path / "plain.parquet", tables[0].schema, **options) as writer:
-        for table, path in zip(tables, paths, strict=True):
+        for table in tables:
             writer.write_table(table)
-            pq.write_table(table, path, **options)
-
-    join_parquet(paths, tmp_path / "joined.parquet")
+            pq.write_table(table, sink := pa.BufferOutputStream(), **options)
+            part = sink.getvalue()
+            file.adding(part)  # a cluster may take a step twice
+            file = file.adding(part)
+    file.finish()
 
     plain, joined = (pq.ParquetFile(tmp_path / f"{name}.parquet") for name in ("plain", "joined"))
     assert joined.read().equals(plain.read(), check_metadata=True)
