@@ -7,6 +7,7 @@ Learned priors are known only as the graph runs, so each row names those that it
 
 import hashlib
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +24,12 @@ from seisgis.tables.priors import Priors
 
 MOST_TASKS = 32
 _SCORE = np.dtype(">f8")
+
+
+class _Wanted(NamedTuple):
+    requests: pa.Array  # sorted
+    new: pa.Array  # those of them that no earlier run has estimated
+    batches: list[slice]  # of the new ones
 
 
 def of(
@@ -65,27 +72,32 @@ def _list_keys(buildings: pa.Table) -> Noted:
     return Noted({}, {"requests": pa.table({"request": pc.unique(requests)})})
 
 
-def _distinct_keys(partitions: list[Partition], kept: Partition | None) -> pa.Table:
+def _distinct_keys(partitions: list[Partition], kept: Partition | None) -> _Wanted:
     requests = pc.unique(pa.concat_tables(noted(partitions, "requests"))["request"]).sort()
-    known = kept.read()["request"] if kept else requests[:0]
-    return pa.table({"request": requests, "is_new": pc.invert(pc.is_in(requests, known))})
+    new = requests.filter(pc.invert(pc.is_in(requests, kept.read()["request"]))) if kept else requests
+    return _Wanted(requests, new, cut_into_tasks(_keys_of(new)))
 
 
-def _estimate(number: int, count: int, wanted: pa.Table, assumed: Priors) -> list[pa.Table]:
-    """Every `count`th batch of the new requests."""
-    requests = single(wanted["request"].filter(wanted["is_new"]))
+def _keys_of(requests: pa.Array) -> keys.Keys:
+    return keys.from_column(pc.binary_slice(requests, 0, keys.SIZE))
+
+
+def _scores_of(requests: pa.Array) -> Floats:
     is_scored = mask(pc.greater(pc.binary_length(requests), keys.SIZE))
+    tails = pc.binary_slice(requests.filter(is_scored), keys.SIZE, keys.SIZE + _SCORE.itemsize)
+    scores = np.full(len(requests), np.nan)
+    scores[is_scored] = np.frombuffer(b"".join(tails.to_pylist()), _SCORE)
+    return scores
+
+
+def _estimate(number: int, count: int, wanted: _Wanted, assumed: Priors) -> list[pa.Table]:
+    """Every `count`th batch of the new requests."""
     tables = []
-    for chosen, with_score in ((~is_scored, False), (is_scored, True)):
-        if not len(some := requests.filter(chosen)):
-            continue
-        key = keys.from_column(pc.binary_slice(some, 0, keys.SIZE))
-        for batch in cut_into_tasks(key)[number::count]:
-            tails = pc.binary_slice(some[batch], keys.SIZE, keys.SIZE + _SCORE.itemsize)
-            score = np.frombuffer(b"".join(tails.to_pylist()), _SCORE) if with_score else None
-            outcomes = estimate(key[batch], assumed, None if score is None else score.astype(float))
-            source = {"request": some[batch], "priors": np.full(len(tails), _digest(assumed))}
-            tables.append(pa.table(outcomes | _of_keys(key[batch]) | source))
+    for batch in wanted.batches[number::count]:
+        key = _keys_of(requests := wanted.new[batch])
+        source = {"request": requests, "priors": np.full(len(key), _digest(assumed))}
+        outcomes = estimate(key, assumed, _scores_of(requests))
+        tables.append(pa.table(outcomes | _of_keys(key) | source))
     return tables
 
 
@@ -100,10 +112,10 @@ def _of_keys(key: keys.Keys) -> Outcomes:
 
 
 def _gather_estimates(
-    made: list[list[pa.Table]], wanted: pa.Table, kept: Partition | None, folder: Path
+    made: list[list[pa.Table]], wanted: _Wanted, kept: Partition | None, folder: Path
 ) -> Partition:
     tables = [table for tables in made for table in tables]
     if kept:
         earlier = kept.read()
-        tables.append(earlier.filter(pc.is_in(earlier["request"], wanted["request"])))
+        tables.append(earlier.filter(pc.is_in(earlier["request"], wanted.requests)))
     return Partition.create(folder, pa.concat_tables(tables))

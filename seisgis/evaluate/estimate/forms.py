@@ -4,6 +4,7 @@ Samples are types × 256 and sites are … × types × 1. They broadcast, so wha
 on the site is worked out once for all of them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,10 +19,12 @@ from seisgis.evaluate.estimate.samples import (
     Samples,
 )
 from seisgis.methods import bearing_walls, concrete, displacement, performance, scoring, steel
+from seisgis.methods.bearing_walls import PASSING_INDEX
 from seisgis.methods.capacity import Capacity, Site
 from seisgis.methods.ductility import Floats
 
 RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[:-1])
+AC1, AC2 = RUNGS[performance.LS], RUNGS[performance.CP]
 CODE_DUCTILITY = 4.8
 # The two capacity items add 80 points for each unit by which both ratios fall, down to 0.25.
 POINTS_PER_RATIO, LEAST_RATIO = 80, 0.25
@@ -34,11 +37,17 @@ class Demand:
     site: Site
     use_group: Ints
     sm1: Floats | None = None  # when the gap to a neighbour is wanted
-    engineers_score: Floats | None = None  # when it replaces the samples' capacity
 
     @property
     def importance(self) -> Floats:
         return performance.IMPORTANCES[self.use_group]
+
+    def at(self, keys: Ints, types: Ints) -> "Demand":
+        """That of some keys. What all the keys of a type share is read at one key for each."""
+        site = self.site
+        sds, sd1, sms = (np.take(g, keys, axis=0) for g in (site.sds, site.sd1, site.sms))
+        site = Site(sds, sd1, sms, np.take(site.in_basin, types, axis=0))
+        return Demand(site, self.use_group[types], None if self.sm1 is None else self.sm1[keys])
 
     def of_types(self, types: Ints) -> "Demand":
         """The demand on a flat list of samples, each of the given type."""
@@ -47,36 +56,73 @@ class Demand:
             return None if values is None else values[..., 0].take(types, axis=-1)
 
         site = Site(at(self.site.sds), at(self.site.sd1), at(self.site.sms), at(self.site.in_basin))
-        return Demand(site, at(self.use_group), at(self.sm1), at(self.engineers_score))
+        return Demand(site, at(self.use_group), at(self.sm1))
 
 
 def run(samples: Samples, demand: Demand) -> Results:
-    """Each sample's `score`, its ladder under the names `RUNGS`, and `gap_needed_m` if wanted."""
+    """Each sample's `score`, with its `capacities`."""
+    results = capacities(samples, demand)
+    return {"score": scores(results[AC1], results[AC2], samples, demand), **results}
+
+
+def capacities(samples: Samples, demand: Demand) -> Results:
+    """The ladder under the names `RUNGS`, and `gap_needed_m` if wanted. Only the gap reads SMS."""
     forms = np.flatnonzero(np.bincount(samples["form"].ravel())).tolist()
     if len(forms) == 1:
-        return _run_form(forms[0], samples, demand)
-    shape = np.broadcast_shapes(np.shape(demand.site.sms), samples["form"].shape)
+        return _of_form(forms[0], samples, demand)
+    shape = np.broadcast_shapes(np.shape(demand.site.sds), samples["form"].shape)
     results: Results = {}
     for form in forms:
         types, draws = chosen = np.nonzero(samples["form"] == form)
-        for name, values in _run_form(form, samples.at(chosen), demand.of_types(types)).items():
+        for name, values in _of_form(form, samples.at(chosen), demand.of_types(types)).items():
             results.setdefault(name, np.empty(shape))[..., types, draws] = values
     return results
 
 
-def _run_form(form: int, samples: Samples, demand: Demand) -> Results:
+def scores(ac1_g: Floats, ac2_g: Floats, samples: Samples, demand: Demand) -> Floats:
+    site, importance = demand.site, demand.importance
+    return _by_form(
+        samples,
+        lambda: bearing_walls.score(ac1_g / (importance * site.a475_g / PASSING_INDEX)),
+        lambda: scoring.capacity_points(ac1_g, ac2_g, site, importance) + samples["points"],
+    )
+
+
+def fitted(results: Results, score: Floats, samples: Samples, demand: Demand) -> Results:
+    """The ladder at which each sample would get the engineer's score."""
+    ratio = _by_form(
+        samples,
+        lambda: np.maximum(100 - score, 0) / PASSING_INDEX,
+        lambda: np.clip(1 - (score - samples["points"]) / POINTS_PER_RATIO, LEAST_RATIO, 1),
+    )
+    ac1_g = results[AC1]
+    wanted_g = ratio * (demand.importance * demand.site.a475_g)
+    ladder = {rung: results[rung] / ac1_g * wanted_g for rung in RUNGS[: performance.CP]}
+    ladder[AC2] = _by_form(
+        samples,
+        lambda: results[AC2] / ac1_g * wanted_g,
+        lambda: ratio * demand.importance * demand.site.a2500_g,
+    )
+    return ladder
+
+
+def _by_form(
+    samples: Samples, of_walls: Callable[[], Floats], of_frames: Callable[[], Floats]
+) -> Floats:
+    """Neither is worked out unless some sample needs it."""
+    is_wall = samples["form"] == WALL_FORM
+    if is_wall.all():
+        return of_walls()
+    return np.where(is_wall, of_walls(), of_frames()) if is_wall.any() else of_frames()
+
+
+def _of_form(form: int, samples: Samples, demand: Demand) -> Results:
     site = demand.site
     if form == WALL_FORM:
-        capacity, score = _bearing_walls(samples, demand)
+        capacity = _bearing_walls(samples, demand)
     else:
         capacity = _FRAMES[form](samples, _column_strength(samples, demand), site)
-        items = scoring.capacity_points(capacity.ac1_g, capacity.ac2_g, site, demand.importance)
-        score = samples["points"] + items
-
-    ladder = performance.ladder_g(capacity, site)
-    if demand.engineers_score is not None:
-        ladder = _fitted(ladder, demand.engineers_score, form, samples, demand)
-    results = {"score": score, **dict(zip(RUNGS, ladder, strict=True))}
+    results = dict(zip(RUNGS, performance.ladder_g(capacity, site), strict=True))
     if demand.sm1 is not None:
         roofs_m = displacement.design_roofs_m(
             capacity, site, sm1=demand.sm1, storeys=samples["storeys"], group=demand.use_group
@@ -118,21 +164,8 @@ def _light_steel(samples: Samples, columns: Floats, site: Site) -> Capacity:
 _FRAMES = {CONCRETE_FORM: _concrete, STEEL_FORM: _steel, LIGHT_STEEL_FORM: _light_steel}
 
 
-def _bearing_walls(samples: Samples, demand: Demand) -> tuple[Capacity, Floats]:
+def _bearing_walls(samples: Samples, demand: Demand) -> Capacity:
     building = {name: samples[name] for name in ("strength", "ductility", "period_s")}
     building |= {"site": demand.site, "importance": demand.importance}
     index = bearing_walls.basic_index(weight=1.0, **building) * samples["factor"]
-    return bearing_walls.index_capacity(index=index, **building), bearing_walls.score(index)
-
-
-def _fitted(
-    ladder: tuple[Floats, ...], score: Floats, form: int, samples: Samples, demand: Demand
-) -> tuple[Floats, ...]:
-    """The ladder at which each sample would get the engineer's score."""
-    required_475, ac1_g = demand.importance * demand.site.a475_g, ladder[performance.LS]
-    if form == WALL_FORM:
-        ratio = np.maximum(100 - score, 0) / bearing_walls.PASSING_INDEX
-        return tuple(rung / ac1_g * (ratio * required_475) for rung in ladder)
-    ratio = np.clip(1 - (score - samples["points"]) / POINTS_PER_RATIO, LEAST_RATIO, 1)
-    lower = (rung / ac1_g * (ratio * required_475) for rung in ladder[: performance.CP])
-    return *lower, ratio * demand.importance * demand.site.a2500_g
+    return bearing_walls.index_capacity(index=index, **building)

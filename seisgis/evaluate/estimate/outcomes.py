@@ -1,9 +1,7 @@
 """The estimate of each key, from the forms run on its 256 plausible buildings.
 
-NumPy is quick only on arrays that stay in the processor's cache and yet are long enough to hide
-the cost of each call. So the keys are dealt into blocks of about one size: many sites of a common
-type, or a few sites each of many rare ones. A site's variants differ only in the 2,500-year demand,
-and so share their capacity. No key's result depends on its block.
+Keys that differ only in the 2,500-year demand, or in an engineer's score, share their capacity.
+No key's result depends on which others it is worked out with.
 """
 
 from collections.abc import Iterator
@@ -14,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
-from seisgis.evaluate.estimate import forms, keys, samples, spread
+from seisgis.evaluate.estimate import blocks, forms, keys, samples, spread
 from seisgis.evaluate.estimate.keys import Facts, Keys
 from seisgis.methods.capacity import Site
 from seisgis.methods.eras import ERAS
@@ -26,11 +24,8 @@ from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 
-# The first fills a block. Less is as quick on one thread, but two then wait for each other.
-SITES_OF_A_TYPE = (256, 64, 16, 4, 1)
-MOST_VARIANTS = 2  # more would leave too many blocks half empty
 # A task's size, in keys. Drawing a type's samples counts as several, for time and for memory.
-TASK_SIZE, SIZE_OF_TYPE = 8192, 16
+TASK_SIZE, SIZE_OF_TYPE = 16384, 16
 # From this chance of a design before 2000, a year alone is too little to give a class.
 LEAST_CHANCE_OF_OLD = 0.5
 
@@ -46,16 +41,18 @@ def cut_into_tasks(ordered: Keys) -> list[slice]:
 
 
 def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = None) -> Outcomes:
-    """Results for sorted keys. An engineer's score replaces the capacity, not the range."""
-    outcomes = _estimate(ordered, priors, engineers_scores)
+    """Results for sorted keys. Where there is an engineer's score, it sets the ladder and risk."""
+    scores = np.full(len(ordered), np.nan) if engineers_scores is None else engineers_scores
+    outcomes = _estimate(ordered, priors, scores)
     # A guess never clears a building. An undated one has no class, and the rest must look sound
     # without the guess at their structure too.
     is_cleared = keys.fact(ordered, "structure_parts").any(axis=1) & _looks_sound(outcomes)
-    rows = np.flatnonzero(is_cleared & (keys.fact(ordered, "era") != UNKNOWN))
-    if len(rows) and engineers_scores is None:
+    rows = np.flatnonzero(is_cleared & (keys.fact(ordered, "era") != UNKNOWN) & np.isnan(scores))
+    if len(rows):
         stated = keys.with_facts(ordered[rows], slice(None), structure_parts=0)
         distinct = keys.distinct(stated)
-        without, at = _estimate(distinct, priors, None), keys.positions(stated, distinct)
+        without = _estimate(distinct, priors, np.full(len(distinct), np.nan))
+        at = keys.positions(stated, distinct)
         is_in_doubt = ~_looks_sound(without)[at]
         for name, values in outcomes.items():
             values[rows[is_in_doubt]] = without[name][at[is_in_doubt]]
@@ -66,29 +63,27 @@ def _looks_sound(outcomes: Outcomes) -> Mask:
     return (outcomes["risk"] < LEAST_RISK["moderate"]) & (outcomes["score"] <= CONCERN_OVER)
 
 
-def _estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None) -> Outcomes:
+def _estimate(ordered: Keys, priors: Priors, scores: Floats) -> Outcomes:
     starts_type = _is_first(keys.types(ordered))
     type_of = np.cumsum(starts_type) - 1
     drawn = samples.draw(keys.unpack(ordered[starts_type]), priors)
     outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
     facts = keys.unpack(ordered)
-    sds, sd1, sms, sm1 = (
-        g / keys.STEPS_PER_G for g in (facts.sds, facts.sd1, facts.sms, facts.sm1)
-    )
-    wants_gap = sm1.any()
+    demand = _demand(facts)
+    starts_site = _is_first(keys.spectra(ordered) if demand.sm1 is None else ordered)
+    # Types that take the same branches of the forms go together.
+    forms_used = np.bitwise_or.reduce(1 << drawn["form"], axis=1)
+    has_code_floor = (drawn.get("code_strength", np.zeros((1, 1))) > 0).any(axis=1)
+    kind = (2 * forms_used + has_code_floor)[type_of]
 
-    for block in _blocks(ordered, type_of, drawn):
-        each, shared, first = block[..., None], block[:1, ..., None], block[0, 0, :, None]
-        demand = forms.Demand(
-            Site(sds[shared], sd1[shared], sms[each], facts.in_basin[first] == 1),
-            facts.use_group[first],
-            sm1[each] if wants_gap else None,
-            None if engineers_scores is None else engineers_scores[each],
-        )
-        for name, values in _of_block(drawn.at(type_of[block[0, 0]]), demand).items():
-            if name not in outcomes:
-                outcomes[name] = np.empty(len(ordered), values.dtype)
-            outcomes[name][block] = values
+    with np.errstate():
+        np.setbufsize(SAMPLES)  # or NumPy copies each site's demand out to every sample
+        for block in blocks.deal(starts_type, starts_site, ~np.isnan(scores), kind):
+            for rows, found in _of_block(block, drawn.at(type_of[block.sites[0]]), demand, scores):
+                for name, values in found.items():
+                    if name not in outcomes:
+                        outcomes[name] = np.zeros(len(ordered), values.dtype)
+                    outcomes[name][rows] = values
     outcomes["next_fact"][_wants_permit(facts, outcomes)] = _PERMIT_YEAR
     outcomes["next_fact"][(facts.era == UNKNOWN) & (facts.older_samples[:, 0] != UNKNOWN)] = _YEAR
     return outcomes | {"too_little_known": _too_little_known(facts).astype(np.int8)}
@@ -113,28 +108,12 @@ def _is_first(ordered: NDArray[Any]) -> Mask:
     return np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
 
 
-def _blocks(ordered: Keys, type_of: Ints, drawn: samples.Samples) -> Iterator[Ints]:
-    """Positions of keys, as variants × sites × types. 5 sites are in blocks of 4 and of 1."""
-    # Types that take the same branches of the forms go together.
-    forms_used = np.bitwise_or.reduce(1 << drawn["form"], axis=1)
-    has_code_floor = (drawn.get("code_strength", np.zeros((1, 1))) > 0).any(axis=1)
-    at = np.arange(len(ordered))
-    variant = at - np.maximum.accumulate(at * _is_first(keys.spectra(ordered)))
-    spectra = np.flatnonzero(variant % MOST_VARIANTS == 0)
-    counts = np.diff(spectra, append=len(ordered))
-    kinds = np.column_stack([counts, (2 * forms_used + has_code_floor)[type_of[spectra]]])
-    for variants, kind in np.unique(kinds, axis=0).tolist():
-        firsts = spectra[(kinds == (variants, kind)).all(axis=1)]
-        position = np.flatnonzero(_is_first(type_of[firsts]))
-        left = np.diff(position, append=len(firsts))
-        for sites in SITES_OF_A_TYPE:
-            room = SITES_OF_A_TYPE[0] // sites
-            while len(ready := np.flatnonzero(left >= sites)):
-                for start in range(0, len(ready), room):
-                    rows = position[ready[start : start + room]] + np.arange(sites)[:, None]
-                    yield firsts[rows] + np.arange(variants)[:, None, None]
-                position[ready] += sites
-                left[ready] -= sites
+def _demand(known: Facts) -> forms.Demand:
+    sds, sd1, sms, sm1 = (
+        steps[:, None] / keys.STEPS_PER_G for steps in (known.sds, known.sd1, known.sms, known.sm1)
+    )
+    site = Site(sds, sd1, sms, known.in_basin[:, None] == 1)
+    return forms.Demand(site, known.use_group[:, None], sm1 if sm1.any() else None)
 
 
 def _of_types(drawn: samples.Samples) -> Outcomes:
@@ -147,10 +126,26 @@ def _of_types(drawn: samples.Samples) -> Outcomes:
     }
 
 
-def _of_block(drawn: samples.Samples, demand: forms.Demand) -> Outcomes:
-    results = forms.run(drawn, demand)
-    return {
-        **spread.of_scores(results.pop("score"), drawn),
-        "risk": risk(results["A_CP_g"], demand.site, drawn["lethality"]).mean(axis=-1),
-        **{name: spread.median(values) for name, values in results.items()},
-    }
+def _of_block(
+    block: blocks.Block, drawn: samples.Samples, demand: forms.Demand, scores: Floats
+) -> Iterator[tuple[Ints, Outcomes]]:
+    """Positions of keys, and their outcomes. The later ones replace the earlier."""
+    found = forms.capacities(drawn, demand.at(block.sites, block.sites[0]))
+    found = {name: values.reshape(-1, SAMPLES) for name, values in found.items()}
+    ac1_g, ac2_g = (found[name][block.site_of_plain] for name in (forms.AC1, forms.AC2))
+    asked = demand.at(block.plain, block.plain[0])
+    outcomes = spread.of_scores(forms.scores(ac1_g, ac2_g, drawn, asked), drawn)
+    outcomes["risk"] = risk(ac2_g, asked.site, drawn["lethality"]).mean(axis=-1)
+    outcomes |= {name: spread.median(values)[block.site_of_plain] for name, values in found.items()}
+    yield block.plain, outcomes
+
+    read = samples.Samples({n: drawn[n] for n in ("form", "points", "lethality") if n in drawn})
+    for start in range(0, len(block.fitted), blocks.KEYS_IN_A_BLOCK):
+        some = slice(start, start + blocks.KEYS_IN_A_BLOCK)
+        rows, sites = block.fitted[some], block.site_of_fitted[some]
+        own, asked = read.at(sites % block.sites.shape[1]), demand.at(rows, rows)
+        ladder = {rung: found[rung][sites] for rung in forms.RUNGS}
+        ladder = forms.fitted(ladder, scores[rows, None], own, asked)
+        outcomes = {name: spread.median(values) for name, values in ladder.items()}
+        outcomes["risk"] = risk(ladder[forms.AC2], asked.site, own["lethality"]).mean(axis=-1)
+        yield rows, outcomes

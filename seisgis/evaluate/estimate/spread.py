@@ -33,10 +33,7 @@ def percentile(ordered: Floats, share: float) -> Floats:
 
 
 def median(values: Floats) -> Floats:
-    # NumPy vectorises a partition at one place, which is several times faster than `np.median`.
-    parted = np.partition(values, SAMPLES // 2)
-    low, high = parted[..., : SAMPLES // 2].max(axis=-1), parted[..., SAMPLES // 2]
-    return low + 0.5 * (high - low)
+    return percentile(np.sort(values), 0.5)  # NumPy vectorises a sort, but not `np.median`
 
 
 def of_scores(scores: Floats, samples: Samples) -> dict[str, Floats | Ints]:
