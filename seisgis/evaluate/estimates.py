@@ -74,7 +74,9 @@ def _list_keys(buildings: pa.Table) -> Noted:
 
 def _distinct_keys(partitions: list[Partition], kept: Partition | None) -> _Wanted:
     requests = pc.unique(pa.concat_tables(noted(partitions, "requests"))["request"]).sort()
-    new = requests.filter(pc.invert(pc.is_in(requests, kept.read()["request"]))) if kept else requests
+    new = (
+        requests.filter(pc.invert(pc.is_in(requests, kept.read()["request"]))) if kept else requests
+    )
     return _Wanted(requests, new, cut_into_tasks(_keys_of(new)))
 
 

@@ -42,9 +42,9 @@ class Demand:
     def importance(self) -> Floats:
         return performance.IMPORTANCES[self.use_group]
 
-    def at(self, keys: Ints, types: Ints) -> "Demand":
-        """That of some keys. What all the keys of a type share is read at one key for each."""
-        site = self.site
+    def at(self, keys: Ints) -> "Demand":
+        """That of some keys. If they are in columns, each column is of one type."""
+        site, types = self.site, keys[0] if keys.ndim > 1 else keys
         sds, sd1, sms = (np.take(g, keys, axis=0) for g in (site.sds, site.sd1, site.sms))
         site = Site(sds, sd1, sms, np.take(site.in_basin, types, axis=0))
         return Demand(site, self.use_group[types], None if self.sm1 is None else self.sm1[keys])
@@ -97,7 +97,7 @@ def fitted(results: Results, score: Floats, samples: Samples, demand: Demand) ->
     )
     ac1_g = results[AC1]
     wanted_g = ratio * (demand.importance * demand.site.a475_g)
-    ladder = {rung: results[rung] / ac1_g * wanted_g for rung in RUNGS[: performance.CP]}
+    ladder: Results = {rung: results[rung] / ac1_g * wanted_g for rung in RUNGS[: performance.CP]}
     ladder[AC2] = _by_form(
         samples,
         lambda: results[AC2] / ac1_g * wanted_g,

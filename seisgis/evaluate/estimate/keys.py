@@ -26,14 +26,16 @@ STEPS_PER_G = 100
 PARTS_OF_A_GUESS = 4
 STEPS_PER_LOG_FACTOR = 20
 
+_PARTICULARS = ("soft_storey", "rooftop", "use_group", "in_basin", "district")
+_DEMAND = ("sds", "sd1", "sms", "sm1")
 # In the order of sorting. Big-endian, so that a key is the same on every machine.
 _LAYOUT = np.dtype(
     [
-        *[(name, "i1") for name in ("structure", "era", "fewest_storeys", "most_storeys")],
-        ("older_samples", ">i2", len(LAST_YEARS)),
+        *[(name, "i1") for name in ("structure", "fewest_storeys", "most_storeys")],
         ("structure_parts", "i1", len(STRUCTURES)),
-        *[(name, "i1") for name in ("soft_storey", "rooftop", "use_group", "in_basin", "district")],
-        *[(name, ">i2") for name in ("sds", "sd1", "sms", "sm1")],
+        *[(name, "i1") for name in (*_PARTICULARS, "era")],
+        ("older_samples", ">i2", len(LAST_YEARS)),
+        *[(name, ">i2") for name in _DEMAND],
     ]
 )
 _KEY = np.dtype((np.void, _LAYOUT.itemsize))
@@ -120,24 +122,16 @@ def fact(keys: Keys, name: str) -> Ints:
 
 def types(keys: Keys) -> Keys:
     """The keys with their demand set to zero."""
-    return _cleared_from("sds", keys)
-
-
-def spectra(keys: Keys) -> Keys:
-    """The keys less their 2,500-year demand, on which no capacity depends."""
-    return _cleared_from("sms", keys)
+    return _cleared(keys, *_DEMAND)
 
 
 def stock_types(keys: Keys) -> Keys:
     """The keys with all but structure, era and storeys set to zero."""
-    return _cleared_from("soft_storey", keys)
+    return _cleared(keys, *_PARTICULARS, *_DEMAND)
 
 
-def _cleared_from(first: str, keys: Keys) -> Keys:
-    records = keys.copy().view(_LAYOUT)
-    for name in _FIELDS[_FIELDS.index(first) :]:
-        records[name] = 0
-    return records.view(_KEY)
+def _cleared(keys: Keys, *names: str) -> Keys:
+    return with_facts(keys, slice(None), **dict.fromkeys(names, 0))
 
 
 def distinct(keys: Keys) -> Keys:

@@ -4,7 +4,7 @@ Keys that differ only in the 2,500-year demand, or in an engineer's score, share
 No key's result depends on which others it is worked out with.
 """
 
-from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.evaluate.estimate import blocks, forms, keys, samples, spread
+from seisgis.evaluate.estimate.eras import OfEachEra
 from seisgis.evaluate.estimate.keys import Facts, Keys
 from seisgis.methods.capacity import Site
 from seisgis.methods.eras import ERAS
@@ -64,26 +65,24 @@ def _looks_sound(outcomes: Outcomes) -> Mask:
 
 
 def _estimate(ordered: Keys, priors: Priors, scores: Floats) -> Outcomes:
-    starts_type = _is_first(keys.types(ordered))
-    type_of = np.cumsum(starts_type) - 1
-    drawn = samples.draw(keys.unpack(ordered[starts_type]), priors)
-    outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
-    facts = keys.unpack(ordered)
-    demand = _demand(facts)
-    starts_site = _is_first(keys.spectra(ordered) if demand.sm1 is None else ordered)
-    # Types that take the same branches of the forms go together.
-    forms_used = np.bitwise_or.reduce(1 << drawn["form"], axis=1)
-    has_code_floor = (drawn.get("code_strength", np.zeros((1, 1))) > 0).any(axis=1)
-    kind = (2 * forms_used + has_code_floor)[type_of]
-
+    facts, type_of = keys.unpack(ordered), np.cumsum(_is_first(keys.types(ordered))) - 1
+    demand, site_of = _demand(facts)
+    is_first = _is_first(type_of) | _is_first(site_of)
     with np.errstate():
         np.setbufsize(SAMPLES)  # or NumPy copies each site's demand out to every sample
-        for block in blocks.deal(starts_type, starts_site, ~np.isnan(scores), kind):
-            for rows, found in _of_block(block, drawn.at(type_of[block.sites[0]]), demand, scores):
-                for name, values in found.items():
-                    if name not in outcomes:
-                        outcomes[name] = np.zeros(len(ordered), values.dtype)
-                    outcomes[name][rows] = values
+        each_era = OfEachEra.of(ordered, type_of, site_of, demand, priors)
+        drawn = each_era.samples("form", "points", "lethality", "height_m", *spread.FACTS.values())
+        outcomes = {name: values[type_of] for name, values in _of_types(drawn).items()}
+        dealt = partial(blocks.worked_out, type_of, samples.forms_used(drawn))
+
+        ladders = dealt(is_first, partial(_ladder, each_era))
+        outcomes |= {name: values[is_first.cumsum() - 1] for name, values in ladders.items()}
+        is_asked = np.isnan(scores) | is_first
+        ranges = dealt(is_asked, partial(_range_and_risk, each_era, drawn, demand))
+        outcomes |= {name: values[is_asked.cumsum() - 1] for name, values in ranges.items()}
+        fitted = dealt(~np.isnan(scores), partial(_at_score, each_era, drawn, demand, scores))
+        for name, values in fitted.items():
+            outcomes[name][~np.isnan(scores)] = values
     outcomes["next_fact"][_wants_permit(facts, outcomes)] = _PERMIT_YEAR
     outcomes["next_fact"][(facts.era == UNKNOWN) & (facts.older_samples[:, 0] != UNKNOWN)] = _YEAR
     return outcomes | {"too_little_known": _too_little_known(facts).astype(np.int8)}
@@ -108,12 +107,15 @@ def _is_first(ordered: NDArray[Any]) -> Mask:
     return np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
 
 
-def _demand(known: Facts) -> forms.Demand:
-    sds, sd1, sms, sm1 = (
-        steps[:, None] / keys.STEPS_PER_G for steps in (known.sds, known.sd1, known.sms, known.sm1)
-    )
+def _demand(known: Facts) -> tuple[forms.Demand, Ints]:
+    """With a number for each distinct site, going only by what a capacity depends on."""
+    steps = np.array([known.sds, known.sd1, known.sms, known.sm1])
+    sds, sd1, sms, sm1 = steps[..., None] / keys.STEPS_PER_G
     site = Site(sds, sd1, sms, known.in_basin[:, None] == 1)
-    return forms.Demand(site, known.use_group[:, None], sm1 if sm1.any() else None)
+    wants_gap = sm1.any()
+    steps = steps if wants_gap else steps[:2]
+    _, site_of = np.unique(np.ravel_multi_index(steps, steps.max(axis=1) + 1), return_inverse=True)
+    return forms.Demand(site, known.use_group[:, None], sm1 if wants_gap else None), site_of
 
 
 def _of_types(drawn: samples.Samples) -> Outcomes:
@@ -126,26 +128,30 @@ def _of_types(drawn: samples.Samples) -> Outcomes:
     }
 
 
-def _of_block(
-    block: blocks.Block, drawn: samples.Samples, demand: forms.Demand, scores: Floats
-) -> Iterator[tuple[Ints, Outcomes]]:
-    """Positions of keys, and their outcomes. The later ones replace the earlier."""
-    found = forms.capacities(drawn, demand.at(block.sites, block.sites[0]))
-    found = {name: values.reshape(-1, SAMPLES) for name, values in found.items()}
-    ac1_g, ac2_g = (found[name][block.site_of_plain] for name in (forms.AC1, forms.AC2))
-    asked = demand.at(block.plain, block.plain[0])
-    outcomes = spread.of_scores(forms.scores(ac1_g, ac2_g, drawn, asked), drawn)
-    outcomes["risk"] = risk(ac2_g, asked.site, drawn["lethality"]).mean(axis=-1)
-    outcomes |= {name: spread.median(values)[block.site_of_plain] for name, values in found.items()}
-    yield block.plain, outcomes
+def _ladder(each_era: OfEachEra, rows: Ints, types: Ints) -> Outcomes:
+    found = each_era.capacities(rows, types, each_era.found)
+    return {name: spread.median(values) for name, values in found.items()}
 
-    read = samples.Samples({n: drawn[n] for n in ("form", "points", "lethality") if n in drawn})
-    for start in range(0, len(block.fitted), blocks.KEYS_IN_A_BLOCK):
-        some = slice(start, start + blocks.KEYS_IN_A_BLOCK)
-        rows, sites = block.fitted[some], block.site_of_fitted[some]
-        own, asked = read.at(sites % block.sites.shape[1]), demand.at(rows, rows)
-        ladder = {rung: found[rung][sites] for rung in forms.RUNGS}
-        ladder = forms.fitted(ladder, scores[rows, None], own, asked)
-        outcomes = {name: spread.median(values) for name, values in ladder.items()}
-        outcomes["risk"] = risk(ladder[forms.AC2], asked.site, own["lethality"]).mean(axis=-1)
-        yield rows, outcomes
+
+def _range_and_risk(
+    each_era: OfEachEra, drawn: samples.Samples, demand: forms.Demand, rows: Ints, types: Ints
+) -> Outcomes:
+    drawn, demand = drawn.at(types), demand.at(rows)
+    ac1_g, ac2_g = each_era.capacities(rows, types, (forms.AC1, forms.AC2)).values()
+    outcomes = spread.of_scores(forms.scores(ac1_g, ac2_g, drawn, demand), drawn)
+    return outcomes | {"risk": risk(ac2_g, demand.site, drawn["lethality"]).mean(axis=-1)}
+
+
+def _at_score(
+    each_era: OfEachEra,
+    drawn: samples.Samples,
+    demand: forms.Demand,
+    scores: Floats,
+    rows: Ints,
+    types: Ints,
+) -> Outcomes:
+    drawn, demand = drawn.at(types), demand.at(rows)
+    ladder = each_era.capacities(rows, types, forms.RUNGS)
+    ladder = forms.fitted(ladder, scores[rows, None], drawn, demand)
+    outcomes = {name: spread.median(values) for name, values in ladder.items()}
+    return outcomes | {"risk": risk(ladder[forms.AC2], demand.site, drawn["lethality"]).mean(-1)}

@@ -98,6 +98,11 @@ def draw(types: Facts, priors: Priors) -> Samples:
     return samples
 
 
+def forms_used(samples: Samples) -> Ints:
+    """For each type, a bit for each form."""
+    return np.bitwise_or.reduce(1 << samples["form"], axis=1)
+
+
 def cells_of(samples: Samples) -> Ints:
     """Each sample's flat position in the priors' `GRID`."""
     cell = samples["structure"], samples["storeys"].astype(np.intp), samples["era"]
@@ -116,8 +121,7 @@ def pick_cells(types: Facts, priors: Priors) -> tuple[Ints, Ints, Ints]:
         [types.structure, types.fewest_storeys, types.most_storeys, types.structure_parts]
     )
     kinds, kind = np.unique(kinds, axis=0, return_inverse=True)
-    mixtures, mixture = np.unique(types.older_samples, axis=0, return_inverse=True)
-    eras = np.array([_eras(older) for older in mixtures.tolist()]).reshape(-1, SAMPLES)[mixture]
+    eras = eras_of(types.older_samples)
     stock = priors.parameters["stock"].median[:-1, :, :-1]
     pick = partial(_pick, np.argwhere(stock), stock[stock > 0])
     # Each sample is what it would be if its own era were certain. The last place is for unknown.
@@ -134,11 +138,10 @@ def pick_cells(types: Facts, priors: Priors) -> tuple[Ints, Ints, Ints]:
     return np.where(is_factory, LIGHT_STEEL, structure), storeys, era
 
 
-def _eras(older_samples: list[int]) -> Ints:
+def eras_of(older_samples: Ints) -> Ints:
     """The same samples are the oldest in every key, so a later building has none that is older."""
-    if older_samples[0] == UNKNOWN:
-        return np.full(SAMPLES, UNKNOWN)
-    return np.searchsorted(older_samples, uniform("era") * SAMPLES)
+    eras = (older_samples[..., None] < uniform("era") * SAMPLES).sum(axis=1)
+    return np.where(older_samples[:, :1] == UNKNOWN, UNKNOWN, eras)
 
 
 def _pick(
