@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from seisgis.evaluate.estimate import facts, keys, spread
+from seisgis.evaluate.estimate import facts, forms, keys, samples, spread
 from seisgis.evaluate.estimate.forms import RUNGS
 from seisgis.evaluate.estimate.outcomes import cut_into_tasks, estimate
 from seisgis.evaluate.estimate.samples import Samples
+from seisgis.methods.capacity import Site
+from seisgis.methods.risk import risk
 from seisgis.schema.columns import NEXT_FACTS
 from seisgis.tables import priors
 from seisgis.tables.priors_file import STRUCTURES
@@ -127,6 +129,30 @@ def test_a_key_gives_the_same_bits_alone_as_in_any_block():
     for at in range(0, len(ordered), 3):
         alone = estimate(ordered[at : at + 1], PRIORS)
         assert {n: v[0] for n, v in alone.items()} == {n: v[at] for n, v in together.items()}
+
+
+@pytest.mark.parametrize("with_sm1", [False, True])
+def test_shared_capacities_equal_the_forms_run_on_each_key_by_itself(with_sm1):
+    rng = np.random.default_rng(3)
+    sites = [A, B, C, A | {"SMS": A["SMS"] + 0.1}]
+    kinds = itertools.product((*STRUCTURES, None), (1, 4), (None, 1976, 1984, 1999, 2001), sites)
+    known = facts.read(table([building(*kind) for kind in kinds]), with_sm1=with_sm1).facts
+    ordered = np.repeat(keys.distinct(keys.pack(known)), 3)
+    given = np.where(rng.random(len(ordered)) < 0.5, rng.uniform(5, 90, len(ordered)), np.nan)
+    found = estimate(ordered, PRIORS, given)
+
+    known, is_given = keys.unpack(ordered), ~np.isnan(given)
+    drawn = samples.draw(known, PRIORS)
+    sds, sd1, sms, sm1 = (g[:, None] / 100 for g in (known.sds, known.sd1, known.sms, known.sm1))
+    site = Site(sds, sd1, sms, known.in_basin[:, None] == 1)
+    demand = forms.Demand(site, known.use_group[:, None], sm1 if with_sm1 else None)
+    plain = forms.run(drawn, demand)
+    for name, fitted in forms.fitted(plain, given[:, None], drawn, demand).items():
+        plain[name] = np.where(is_given[:, None], fitted, plain[name])
+    for name, values in plain.items():
+        assert found[name] == pytest.approx(np.median(values, axis=1)), name
+    expected = risk(plain["A_CP_g"], site, drawn["lethality"]).mean(axis=1)
+    assert found["risk"] == pytest.approx(expected)
 
 
 def test_tasks_cover_every_key_once():
