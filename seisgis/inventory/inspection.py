@@ -23,16 +23,16 @@ from seisgis.inventory.read.sources import Part, Sources, open_sources
 from seisgis.inventory.read.values.cells import as_text
 from seisgis.inventory.read.values.fields import DATES, MEASURES, labels_of, read_field
 from seisgis.schema import problems
-from seisgis.schema.columns import COLUMNS
+from seisgis.schema.columns import COLUMNS, KEY_FACTS
 from seisgis.settings import ReadOptions, Settings
 from seisgis.text.saving import scratch_folder
 from seisgis.wording import Language, say
 
 # The columns that settle each fact, and a rough weight for what its absence adds to the range.
 FACTS = {
-    "year_built": (("year_built", "permit_year"), 10),
-    "structure": (("structure",), 7),
-    "storeys": (("storeys", "height_m"), 6),
+    "year_built": (KEY_FACTS["year"], 10),
+    "structure": (KEY_FACTS["structure"], 7),
+    "storeys": (KEY_FACTS["storeys"], 6),
     "position": (("lon",), 3),
     "soft_storey": (("soft_storey",), 1),
 }

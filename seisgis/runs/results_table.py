@@ -21,7 +21,7 @@ from seisgis.engine.tasks import Task, each
 from seisgis.geo import wkb
 from seisgis.runs.parquet_joining import Joined
 from seisgis.schema import flags
-from seisgis.schema.columns import ALWAYS, CHOSEN_PREFIX, COLUMNS, OPTIONAL, Column
+from seisgis.schema.columns import ALWAYS, CHOSEN_PREFIX, COLUMNS, KEY_FACTS, OPTIONAL, Column
 from seisgis.schema.findings import Tally
 from seisgis.schema.stored import BUILDINGS
 
@@ -35,11 +35,6 @@ _TALLIED = {
 }
 # The demolished are counted apart, among the statuses.
 _OF_STANDING = ("classes", "actions", "bases")
-_KEY_FACTS = {
-    "year": ("year_built", "permit_year"),
-    "structure": ("structure",),
-    "storeys": ("storeys",),
-}
 _FEW_VALUES = (
     *("county", "town", "village", "towncode", "villcode", "fault_group", "programmes", "flags"),
 )
@@ -101,7 +96,7 @@ def _count_results(partition: Partition) -> dict[str, Tally]:
     tally["flags"] = dict(flagged)
     tally["missing"] = {
         fact: int(np.sum(standing & ~np.any([is_known(table, name) for name in names], axis=0)))
-        for fact, names in _KEY_FACTS.items()
+        for fact, names in KEY_FACTS.items()
     }
     return tally
 

@@ -73,6 +73,12 @@ ERA_SPANS = {
 
 # Columns that belong together.
 LEVEL_COLUMNS = ("level_frequent", "level_475", "level_2500")
+# What an estimate most needs to know, and the columns of which any one will do for it.
+KEY_FACTS = {
+    "year": ("year_built", "permit_year"),
+    "structure": ("structure",),
+    "storeys": ("storeys", "height_m"),
+}
 DAMAGE_STATES = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
 
 

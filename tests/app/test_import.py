@@ -285,3 +285,13 @@ def test_the_real_taipei_files_are_each_given_their_role(new, outside):
     page = drop(new.client(), *tiles, *(folder / "tagged-buildings").iterdir()).text
     assert list(roles_in(new).values()) == ["inventory", "join", "join", "join"]
     assert page.count("which tag") == 1 and "Rows with a tag: 47" in page
+
+
+def test_import_and_results_agree_that_a_height_stands_for_the_storeys(new):
+    rows = ("121.54,25.03,12,", "121.55,25.03,20,", "121.56,25.03,,4", "121.57,25.03,,")
+    client = new.client()
+    page = drop(client, ("heights.csv", table("經度,緯度,建物高度,地上層數", *rows)))
+    assert re.search(r"Storeys or height</span>.*?<b>75%</b>", page.text)
+    client.send("/run")
+    assert new.wait().state == "done"
+    assert "<li>1 lack both storeys and height</li>" in client.get("/run").text
