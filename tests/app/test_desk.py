@@ -71,9 +71,10 @@ def press(page, name):
     expect(page.locator("[data-reloads]")).to_have_count(0, timeout=60_000)
 
 
-def download(page):
+def download(page, name):
     with page.expect_download() as started:
         page.get_by_role("link", name="Download the ZIP").click()
+    assert re.fullmatch(name, started.value.suggested_filename)
     return ZipFile(io.BytesIO(started.value.path().read_bytes()))
 
 
@@ -96,7 +97,8 @@ def test_from_the_list_to_an_engineers_return_and_back(served, visit, tmp_path, 
     page.fill("[name=ref]", MARKUP)
     assert axe_violations(page) == []
     press(page, "Write the letters")
-    assert sum(name.endswith(".docx") for name in download(page).namelist()) == 3
+    letters = download(page, r"\d{8}-Notice-\w{4}\.zip")
+    assert sum(name.endswith(".docx") for name in letters.namelist()) == 3
     page.reload()
     assert logged(served, "notified") == ["A1", "A2", "A9"]
 
@@ -105,7 +107,7 @@ def test_from_the_list_to_an_engineers_return_and_back(served, visit, tmp_path, 
     page.goto(f"{served.origin}/buildings?case_step=notified")
     press(page, "Assign…")
     press(page, "Make the packages")
-    packages = download(page)
+    packages = download(page, r"Work package \d{8}-\w{4}\.zip")
     [sheet] = [name for name in packages.namelist() if name.endswith(".xlsx")]
     book = openpyxl.load_workbook(io.BytesIO(packages.read(sheet)))
     scores = {"A1": 65, "A2": 20, "A9": "high"}

@@ -159,7 +159,7 @@ def _act(work: _Work) -> None:
 
 def _zipped(folder: Path, issued: Issued, scratch: Path, by: str | None) -> str:
     """Events whose documents cannot be handed over are taken back."""
-    target = receipts.documents_of(folder, issued.batch) / f"{issued.files[0].stem}.zip"
+    target = receipts.documents_of(folder, issued.batch) / f"{issued.name}.zip"
     try:
         with ZipFile(scratch / target.name, "w", ZIP_DEFLATED) as archive:
             for file in issued.files:

@@ -24,6 +24,7 @@ def unwatched(_written: int, _total: int) -> None:
 
 
 class Issued(NamedTuple):
+    name: str  # for all the files together
     files: list[Path]  # the first lists the others
     ids: list[str]  # the buildings that they are about
     batch: int | None  # for `register.undo_batch`; None if all had been logged before
@@ -34,6 +35,7 @@ def issue(
     folder: Path,
     out: Path,
     chosen: Chosen,
+    name: str,
     write: Callable[[Path], list[Path]],
     events: Iterable[tuple[Case, Event]],
 ) -> Issued:
@@ -57,7 +59,8 @@ def issue(
     if earlier:
         notices.append(SeisgisError("documents.kept", count=len(earlier), place=earlier[0].parent))
     ids = [case.id for case in chosen.cases]
-    return Issued([out / d.name for d in drafts], ids, added.batch if added else None, notices)
+    files = [out / draft.name for draft in drafts]
+    return Issued(name, files, ids, added.batch if added else None, notices)
 
 
 def _same(one: Event, other: Event) -> bool:

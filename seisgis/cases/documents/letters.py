@@ -50,9 +50,9 @@ def issue_letters(
         (case, Event(case.id, asked.event, asked.on, None, asked.due, asked.ref, by, note))
         for case in chosen.cases
     )
-    return issue(
-        folder, out, chosen, partial(_write, chosen, kind, template, texts, watcher), logged
-    )
+    name = f"{chosen.day}-{chosen.words(f'letters.kind.{kind}')}-{chosen.mark(kind)}"
+    write = partial(_write, chosen, kind, template, texts, watcher)
+    return issue(folder, out, chosen, name, write, logged)
 
 
 def _sift(chosen: Chosen, kind: str) -> None:

@@ -71,9 +71,8 @@ def issue_packages(
                 logged.append(
                     (case, Event(case.id, event, asked.on, None, asked.due, asked.ref, by, note))
                 )
-    return issue(
-        folder, out, chosen, partial(_write, chosen, packages, asked, prefix, watcher), logged
-    )
+    write = partial(_write, chosen, packages, asked, prefix, watcher)
+    return issue(folder, out, chosen, chosen.words("packages.title", name=prefix), write, logged)
 
 
 def _is_out(case: Case) -> bool:
