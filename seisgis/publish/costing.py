@@ -152,7 +152,7 @@ def rules_with_sources(plan: Budget, words: Words) -> list[tuple[str, str, str]]
     values, found = _values(rules := Funding(**plan["funding"]), words), []
     for name in values if plan["subsidy"] else ("central_share", "take_up"):
         if getattr(rules, name) != Funding.model_fields[name].default:
-            source = rules.source or words("costing.source.settings", key=name)
+            source = rules.source or words("costing.source.settings")
         elif name in ("evaluation_share", "central_share", "take_up"):
             source = words("costing.source.assumed")
         else:

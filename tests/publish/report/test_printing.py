@@ -141,4 +141,4 @@ def test_the_brief_warns_of_what_is_missing_and_the_report_names_it(show):
 def test_each_rule_is_shown_with_its_source(show):
     rules = show("index.html", "en").inner_text("#rules")
     assert "Share of a private retrofit\t45%\tLiberty Times, 2026-02-05" in rules
-    assert "Central government's share\t70%\tThe settings: funding.central_share" in rules
+    assert "Central government's share\t70%\tSet by the agency" in rules
