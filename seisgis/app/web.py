@@ -20,7 +20,9 @@ View = TypeVar("View", bound=Callable[..., object])
 Role = Literal["anyone", "viewer", "officer", "administrator"]
 Needs = Literal["nothing", "project", "results"]
 
-FOR_A_TERMINAL = re.compile(r"(?<![a-z-])--[a-z]|\[[a-z_.]+\]|seisgis (check|run|data|cases)\b")
+FOR_A_TERMINAL = re.compile(
+    r"(?<![a-z-])--[a-z]|\[[a-z_.]+\]|seisgis (check|run|data|cases|evaluate)\b|problems\.csv"
+)
 
 
 @dataclass(frozen=True)

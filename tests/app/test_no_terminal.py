@@ -21,6 +21,8 @@ OF_A_TERMINAL = {
     *("cases.damaged", "cases.gone", "cases.import.added", "files.no_osm_buildings"),
     *("job.no_out", "job.no_distributed", "job.scheduler_unreachable", "values.bad_code"),
     "values.outside_area.problem",
+    *("survey.not_surveys", "survey.not_our_workbook", "survey.no_key_row"),
+    "cases.report.unmatched_note",  # of the report, which is read outside the app too
 }
 
 
@@ -37,7 +39,7 @@ def test_the_app_s_own_wording_replaces_a_sentence_and_needs_no_new_value(lang):
 def test_no_message_of_the_app_s_work_names_a_command(served, lang):
     names = "budget cases documents files geometry job joins letters merging packages placing"
     said = {}
-    for name in f"{names} runs site statements values".split():
+    for name in f"{names} runs site statements survey values".split():
         said |= flattened(subject(name, lang), name)
     with served.app.test_request_context():
         g.lang = lang
@@ -46,9 +48,21 @@ def test_no_message_of_the_app_s_work_names_a_command(served, lang):
             if key.endswith(".fix")
             else template(on_screen(key), lang)
             for key, text in said.items()
-            if not key.startswith("job.summary.")
+            if not key.startswith(("job.summary.", "cases.terminal.", "survey.terminal."))
         }
     assert {key for key, text in shown.items() if web.FOR_A_TERMINAL.search(text)} <= OF_A_TERMINAL
+
+
+@pytest.mark.parametrize(("lang", "screen"), [("en", "Problems"), ("zh-TW", "資料問題")])
+def test_what_the_app_shows_names_the_problems_screen_before_the_file(served, lang, screen):
+    for name in ("report", "statements", "map", "card", "desk", "app"):
+        for key, text in flattened(subject(name, lang), name).items():
+            assert screen in text or "problems.csv" not in text, key
+    assert "problems.csv" not in template(on_screen("quake.note.unplaced"), lang)
+    with served.app.test_request_context():
+        g.lang = lang
+        for code in ("surveys_left_out", "surveys_unmatched", "surveys_queried"):
+            assert screen in web.fix_of({"code": code, "fix": template(f"survey.{code}.fix", lang)})
 
 
 def test_a_terminal_is_still_told_of_its_options():
