@@ -4,13 +4,13 @@ import secrets
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from flask import Blueprint, abort, g, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
-from seisgis.app import guard, uploads, web
+from seisgis.app import guard, showing, uploads, web
 from seisgis.app.project import manifest_of
 from seisgis.app.runner import STEPS
 from seisgis.errors import SeisgisError, explained
@@ -64,11 +64,15 @@ def _typed() -> dict[str, str]:
     return g.typed
 
 
+def _this_page(**changes: object) -> str:
+    query = request.args.to_dict(flat=False) | {name: [value] for name, value in changes.items()}
+    page = web.own_path(quote(request.path)) if request.method in guard.READING else "/"
+    return f"{page}?{urlencode(query, doseq=True)}"
+
+
 def _in_other_language() -> tuple[str, str]:
     other = next(lang for lang in LANGUAGES if lang != g.lang)
-    query = request.args.to_dict(flat=False) | {"lang": [other]}
-    page = web.own_path(quote(request.path)) if request.method in guard.READING else "/"
-    return other, f"{page}?{urlencode(query, doseq=True)}"
+    return other, _this_page(lang=other)
 
 
 TEMPLATE_GLOBALS: dict[str, Any] = {
@@ -79,6 +83,7 @@ TEMPLATE_GLOBALS: dict[str, Any] = {
     "once": lambda: secrets.token_urlsafe(9),
     "notices": _notices,
     "typed": _typed,
+    "this_page": _this_page,
     "other_language": _in_other_language,
     "screens": lambda: [name for name in SCREENS if _leads_somewhere(f"{name}.index")],
     "STEPS": STEPS,
@@ -135,17 +140,11 @@ def result(name: str) -> ResponseReturnValue:
 @blueprint.get("/runs/<run>/<path:name>")
 @web.allow("viewer")
 def published(run: str, name: str) -> ResponseReturnValue:
-    project = web.project()
-    runs = {each.name: each for each in (web.latest(), *stored.kept_runs(project.folder))}
+    runs = {each.name: each for each in (web.latest(), *stored.kept_runs(web.project().folder))}
     if run not in runs or name not in manifest_of(runs[run]).get("files", {}):
         abort(404)
-    path = (runs[run] / name).resolve()
-    if not (path.is_relative_to(project.folder.resolve()) and path.is_file()):
-        abort(404)
-    response = send_file(path)
+    response = showing.published(runs[run] / name)
     response.headers["Cache-Control"] = "private, no-cache"
-    # These pages hold their own scripts, and the map loads base tiles.
-    response.headers["Content-Security-Policy"] = "frame-ancestors 'self'; form-action 'self'"
     return response
 
 

@@ -1,7 +1,7 @@
 """All that a screen needs of the shell."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -96,6 +96,11 @@ def by() -> str | None:
 def tell(text: str, kind: Literal["done", "warning", "error"] = "done") -> None:
     """Show a notice at the top of the visitor's next page."""
     g.visit.notices.append((kind, text))
+
+
+def warn(notices: Iterable[SeisgisError]) -> None:
+    for notice in notices:
+        tell(told(notice), "warning")
 
 
 def go(endpoint: str, **values: object) -> Response:

@@ -27,16 +27,12 @@ def _quake(folder: Path, name: str, files: dict[str, str], source: Any, options:
 
 
 def _learning(folder: Path, file: str) -> None:
-    import pyarrow.parquet as pq
-
     from seisgis import job, settings_file
+    from seisgis.runs import preview
     from seisgis.runs.layout import SETTINGS
-    from seisgis.text.saving import draft_of
 
-    manifest, moved = job.preview(settings_file.load(folder / SETTINGS, out=folder, learn=True))
-    with draft_of(folder / file) as draft:
-        changes = json.dumps(manifest.get("changes"))
-        pq.write_table(moved.replace_schema_metadata({"changes": changes}), draft)
+    settings = settings_file.load(folder / SETTINGS, out=folder, learn=True)
+    preview.write(folder / file, *job.preview(settings))
 
 
 _TASKS: dict[str, Any] = {"export": _export, "quake": _quake, "learning": _learning}

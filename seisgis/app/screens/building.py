@@ -125,8 +125,7 @@ def _enter(new: list[events.Event]) -> ResponseReturnValue:
     web.project().rerun_soon()
     what = t.clauses(event_in_words(each.event, each.value) for each in new)
     web.tell(t("desk.building.entered", what=what))
-    for notice in added.notices:
-        web.tell(web.told(notice), "warning")
+    web.warn(added.notices)
     return redirect(desk.building_url(request.form["id"]), 303)
 
 

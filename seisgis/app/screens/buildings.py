@@ -9,7 +9,7 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
-from seisgis.app import desk, web
+from seisgis.app import desk, showing, web
 from seisgis.publish.catalogue import MOST_FOUND, SORTS, Query
 
 PAGE_ROWS = 50
@@ -54,8 +54,7 @@ def _address(named: dict[str, str], endpoint: str = ".index", **changes: object)
 def index() -> ResponseReturnValue:
     run, query = desk.catalogue(), query_in(request.args)
     rows, is_cut = run.select(query)
-    pages = max(1, -(-len(rows) // PAGE_ROWS))
-    page = min(max(request.args.get("page", 1, int), 1), pages)
+    shown, pager = showing.paged(len(rows), PAGE_ROWS)
     named, facets = _named(query), run.facets(web.words().lang)
     offered = {
         facet.name: (facet, options)
@@ -69,16 +68,15 @@ def index() -> ResponseReturnValue:
         query=query,
         named=named,
         link=lambda *endpoint, **changes: _address(named, *endpoint, **changes),
-        rows=run.rows(rows[(page - 1) * PAGE_ROWS : page * PAGE_ROWS]),
+        rows=run.rows(rows[shown]),
         count=len(rows),
         undecided=run.undecided(query),
         cut_at=is_cut and MOST_FOUND,
-        page=page,
-        pages=pages,
         first_facets=[offered.pop(name) for name in _FIRST_FACETS if name in offered],
         more_facets=list(offered.values()),
         chosen=[facet for facet in facets if facet.name in query.options],
         today=date.today().isoformat(),
+        **pager,
     )
 
 

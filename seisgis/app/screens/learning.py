@@ -1,13 +1,9 @@
 """Learning: whether engineers' scores would better the estimates, who would move, and the audit."""
 
-import json
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -18,25 +14,18 @@ from seisgis.cases import buildings
 from seisgis.errors import SeisgisError
 from seisgis.evaluate.learning.teaching import FEWEST_SCORES
 from seisgis.publish.phrasing import percent
+from seisgis.runs.preview import read as read_preview
 from seisgis.schema.cases import CLOSINGS
 
 _AUDITED = ("id", "name", "address", "town", "risk_class", "basis", "case_step")
+
+_preview = lru_cache(maxsize=1)(read_preview)
 
 blueprint = Blueprint("learning", __name__, url_prefix="/learning")
 
 
 def _preview_file() -> Path:
     return web.project().layout.private / "learning" / f"{web.latest().name}.parquet"
-
-
-@lru_cache(maxsize=1)
-def _preview(file: Path) -> tuple[dict[str, Any], pa.Table]:
-    """The totals, and the buildings whose class would change, the most urgent first."""
-    with pq.ParquetFile(file) as stored:
-        rows = stored.read()
-    changes = json.loads(rows.schema.metadata[b"changes"])
-    moved = rows.filter(pc.field("class_before") != pc.field("class_after"))
-    return changes, moved
 
 
 def _has_preview() -> bool:

@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from seisgis.app import showing, web
+from seisgis.app import desk, showing, web
 from seisgis.app.project import manifest_of
 from seisgis.cases import buildings, deciding
-from seisgis.publish import saved_csv, search
+from seisgis.publish import saved_csv
 from seisgis.schema import decisions, stored
 from seisgis.schema.decisions import Role
 from seisgis.wording import subject
@@ -145,9 +145,10 @@ def save_mend() -> ResponseReturnValue:
 
 def _offered(text: str, point: tuple[float, float] | None, but: str = "") -> list[dict[str, Any]]:
     """What was searched for; or else the nearest, and those of a like address."""
-    run, typed = web.latest(), request.args.get("q", "").strip()
+    catalogue, typed = desk.catalogue(), request.args.get("q", "").strip()
+    run = catalogue.run
     apart_m = deciding.nearest(run, *point, _MOST_OFFERED) if point else {}
-    found = [match.id for match in search.find_buildings(run, typed or text, _MOST_OFFERED)]
+    found = [row["id"] for row in catalogue.rows(catalogue.find(typed or text, _MOST_OFFERED))]
     ids = [id for id in dict.fromkeys(found if typed else [*apart_m, *found]) if id != but]
     of_id = {one["id"]: one for one in buildings.in_results(run, ids, deciding.SHOWN).to_pylist()}
     return [of_id[id] | {"apart_m": apart_m.get(id)} for id in ids]
@@ -211,8 +212,8 @@ def split() -> ResponseReturnValue:
 @web.allow("viewer")
 def decided() -> ResponseReturnValue:
     every = decisions.read(web.project().folder)[::-1]
-    page = showing.page_of(pa.table({"at": pa.array(range(len(every)), pa.int64())}))
-    return _page("decided", "decided", every=every, **page)
+    shown, pager = showing.paged(len(every), showing.PAGE_ROWS)
+    return _page("decided", "decided", rows=every[shown], **pager)
 
 
 @blueprint.post("/decided/<int:number>/undo")

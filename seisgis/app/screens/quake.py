@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 import pyarrow.compute as pc
-from flask import Blueprint, abort, render_template, request, send_file, url_for
+from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from seisgis.aftermath import current, progress, reported
@@ -159,11 +159,7 @@ def update(name: str) -> ResponseReturnValue:
 def file(name: str, file: str) -> ResponseReturnValue:
     if file not in files.NAMES:
         abort(404)
-    path = quakes.place_of(web.project().folder, _record(name).name) / file
-    response = send_file(showing.within_project(path))
-    # These pages hold their own scripts, and the map loads base tiles.
-    response.headers["Content-Security-Policy"] = "frame-ancestors 'self'; form-action 'self'"
-    return response
+    return showing.published(quakes.place_of(web.project().folder, _record(name).name) / file)
 
 
 @blueprint.post("/of/<name>/results")
@@ -181,8 +177,7 @@ def enter(name: str) -> ResponseReturnValue:
     )
     if event.on < record.earthquake.on:
         raise SeisgisError("app_quake.too_early", day=record.earthquake.on)
-    for notice in register.add(project.folder, [event]).notices:
-        web.tell(web.told(notice), "warning")
+    web.warn(register.add(project.folder, [event]).notices)
     web.tell(words("app_quake.entered", id=form["id"], result=statements.result(result, words)))
     project.rerun_soon()
     return web.back()
@@ -197,8 +192,7 @@ def take_returns(name: str) -> ResponseReturnValue:
             plan = importing.import_file(project.folder, sheet, by=web.by())
             said = {"file": sheet.name, "count": len(plan.events), "known": plan.known}
             web.tell(web.words()("app_quake.returned", **said))
-            for notice in plan.notices:
-                web.tell(web.told(notice), "warning")
+            web.warn(plan.notices)
             if plan.events:
                 project.rerun_soon()
     return web.back()

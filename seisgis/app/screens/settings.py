@@ -248,8 +248,7 @@ def backup() -> ResponseReturnValue:
 def pack() -> ResponseReturnValue:
     if web.project().runner.progress.is_busy:
         raise SeisgisError("app_settings.backup.busy")
-    for notice in archive(web.project().folder, _archive()).notices:
-        web.tell(web.told(notice), "warning")
+    web.warn(archive(web.project().folder, _archive()).notices)
     return web.go(".backup", ready=1)
 
 

@@ -2,12 +2,11 @@
 
 from datetime import date
 
-import pyarrow as pa
 import pyarrow.compute as pc
 from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
-from seisgis.app import desk, web
+from seisgis.app import desk, showing, web
 from seisgis.cases import batches, progress, register
 from seisgis.publish import statements
 from seisgis.runs.scheduled import read_status
@@ -60,8 +59,5 @@ def index() -> ResponseReturnValue:
 @blueprint.get("/today/due")
 @web.allow("viewer")
 def due() -> ResponseReturnValue:
-    found: pa.Table = register.due(web.project().folder)
-    pages = max(1, -(-found.num_rows // _PAGE))
-    page = min(max(request.args.get("page", 1, int), 1), pages)
-    rows = found.slice((page - 1) * _PAGE, _PAGE).to_pylist()
-    return render_template("today_due.html", due=rows, page=page, pages=pages, today=date.today())
+    page = showing.page_of(register.due(web.project().folder), _PAGE)
+    return render_template("today_due.html", today=date.today(), **page)
