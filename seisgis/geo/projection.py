@@ -16,6 +16,8 @@ Shapes = NDArray[np.object_]
 DEGREES, METRES = "EPSG:4326", "EPSG:3826"
 # West, south, east and north of Taiwan with Penghu, Kinmen and Matsu, with a margin of sea.
 TAIWAN = (118.0, 21.7, 122.3, 26.5)
+# East and north. Within 2 % from Kinmen to Matsu, and a hundred times quicker than a projection.
+METRES_PER_DEGREE = (101_700, 110_750)
 
 
 def stored_crs(geo: bytes) -> str:

@@ -14,7 +14,7 @@ from seisgis.cases import events
 from seisgis.cases.documents import letter_text
 from seisgis.cases.documents.chosen import Case, Chosen, choose
 from seisgis.cases.documents.issuing import Issued, Watcher, issue, unwatched
-from seisgis.cases.documents.sketch_map import Frame, Surroundings
+from seisgis.cases.documents.surroundings import Surroundings
 from seisgis.cases.events import Event
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.errors import SeisgisError
@@ -22,6 +22,7 @@ from seisgis.geo.grouping import compact_groups
 from seisgis.geo.projection import to_metres
 from seisgis.publish import palette, phrasing
 from seisgis.publish.plain_sheet import Column, write_sheet
+from seisgis.publish.sketch.frame import Frame
 from seisgis.publish.templating import templates
 from seisgis.schema.cases import ENDS_A_DEADLINE
 
@@ -35,6 +36,19 @@ class Package:
     @property
     def towns(self) -> list[str]:
         return list(dict.fromkeys(case.building["town"] for case in self.cases))
+
+    @property
+    def points(self) -> tuple[Floats, Floats]:
+        return _points(self.cases)
+
+    @property
+    def frame(self) -> Frame | None:
+        return Frame.around(*self.points, 720, 480, least_m=125)
+
+
+def _points(cases: list[Case]) -> tuple[Floats, Floats]:
+    lon, lat = (np.array([c.building[name] for c in cases], float) for name in ("lon", "lat"))
+    return lon, lat
 
 
 def issue_packages(
@@ -85,7 +99,7 @@ def _grouped(cases: list[Case], size: int, prefix: str) -> list[Package]:
     # Those without a position stay in this order, so that a street stays together.
     by_place = ("towncode", "villcode", "address", "id")
     cases = sorted(cases, key=lambda case: [case.building[name] or "" for name in by_place])
-    lon, lat = (np.array([c.building[name] for c in cases], float) for name in ("lon", "lat"))
+    lon, lat = _points(cases)
     xy_m = np.column_stack(to_metres(lon, lat))
     groups, is_placed = np.full(len(cases), -1), np.isfinite(lon)
     counties = np.array([case.building["county"] for case in cases])
@@ -123,8 +137,12 @@ def _write(
 ) -> list[Path]:
     words, days = chosen.words, chosen.settings.deadlines.assigned
     pages = templates("lists/parts").overlay(loader=PackageLoader(__package__, "parts"))
-    frames = {p.name: Frame.around(p.xy_m) for p in packages if len(p.xy_m)}
-    surroundings = Surroundings(chosen.run, list(frames.values()))
+    surroundings = Surroundings(chosen.run, [p.frame for p in packages if p.frame])
+
+    def sketch(package: Package, frame: Frame) -> str:
+        rows = [case.building for case in package.cases]
+        layers = surroundings.layers(frame, [row["geometry"] for row in rows])
+        return frame.svg(words("packages.map"), rows, layers=layers, stops=package.points)
 
     def deadline(case: Case) -> str:
         usual = asked.on + timedelta(days) if days else None
@@ -136,10 +154,9 @@ def _write(
     index = pages.get_template("index.html").render(packages=packages, **shared)
     files[0].write_text(index, encoding="utf-8")
     for written, package in enumerate(packages, 1):
-        frame, shapes = frames.get(package.name), [c.building["geometry"] for c in package.cases]
         page = pages.get_template("package.html").render(
             package=package,
-            sketch=frame and surroundings.sketch(frame, package.xy_m, shapes),
+            sketch=package.frame and sketch(package, package.frame),
             deadlines=list(map(deadline, package.cases)),
             recorded=letter_text.recorded,
             score_in_full=phrasing.score_in_full,

@@ -13,7 +13,7 @@ from seisgis.publish import palette
 from seisgis.publish.map.document import LEAFLET
 from seisgis.publish.phrasing import Words
 from seisgis.publish.quake import statements
-from seisgis.publish.quake.sketch import COLOUR_OF_LEVEL, Shaded
+from seisgis.publish.quake.shading import COLOUR_OF_LEVEL, Shaded
 from seisgis.publish.quake.statements import Row
 from seisgis.schema.columns import INTENSITIES
 from seisgis.schema.quakes import Assessed

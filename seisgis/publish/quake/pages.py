@@ -11,16 +11,16 @@ import pyarrow.compute as pc
 import shapely
 from jinja2 import Environment
 
-from seisgis.engine.arrays import codes, floats, mask, texts
+from seisgis.engine.arrays import codes, floats, texts
 from seisgis.methods import calibration
 from seisgis.publish import credits, palette
 from seisgis.publish.phrasing import Words
-from seisgis.publish.quake import map_page, sketch, statements
-from seisgis.publish.quake.sketch import COLOUR_OF_LEVEL, Shaded, Sketch
+from seisgis.publish.quake import map_page, statements
+from seisgis.publish.quake.shading import COLOUR_OF_LEVEL, Shaded, shaded_areas
+from seisgis.publish.sketch.frame import Frame, Layer
 from seisgis.publish.templating import templates
 from seisgis.schema.columns import INTENSITIES
 from seisgis.schema.quakes import REASONS, Assessed
-from seisgis.tables import places
 
 # What fits on the brief's one page, and on one sheet of a team.
 FIRST_SHOWN, DISTRICTS_SHOWN, DAYS_SHOWN, ROWS_A_SHEET = 10, 8, 5, 15
@@ -29,7 +29,7 @@ Row = dict[str, Any]
 
 
 def write(found: Assessed, words: Words, brief: Path, sheets: Path, map_file: Path) -> None:
-    shaded = sketch.shaded_areas(found.buildings)
+    shaded = shaded_areas(found.buildings)
     levels = sorted({max(area.level, 3) for area in shaded}, reverse=True)
     common = {
         "record": found.record,
@@ -41,8 +41,8 @@ def write(found: Assessed, words: Words, brief: Path, sheets: Path, map_file: Pa
         "made": f"{datetime.now():%Y-%m-%d %H:%M}",
     }
     for path, template, values in (
-        (brief, "brief.html", _brief(found, shaded)),
-        (sheets, "teams.html", {"sheets": _sheets(found.queue)}),
+        (brief, "brief.html", _brief(found, shaded, words)),
+        (sheets, "teams.html", {"sheets": _sheets(found.queue, words)}),
         (map_file, "map.html", map_page.values(found, shaded, words)),
     ):
         page = _templates(words).get_template(template).render(common | values)
@@ -53,29 +53,26 @@ def _level_name(level: int, words: Words) -> str:
     return words("quake.weak") if level <= 3 else words.term("intensity", INTENSITIES[level])
 
 
-def _brief(found: Assessed, shaded: list[Shaded]) -> Row:
-    buildings, waiting = (
-        found.buildings,
-        found.queue.filter(~mask(found.queue["result"].is_valid())),
-    )
+def _brief(found: Assessed, shaded: list[Shaded], words: Words) -> Row:
+    buildings, waiting = found.buildings, found.queue.filter(pc.field("result").is_null())
     expected = float(np.nansum(floats(buildings, "p_severe")))
     outlines = np.array([area.outline for area in shaded])
     levels = np.array([area.level for area in shaded])
     west, south, east, north = shapely.total_bounds(outlines) if shaded else [np.nan] * 4
-    frame = Sketch.around(np.array([west, east]), np.array([south, north]), 340, 290)
+    frame = Frame.around(np.array([west, east]), np.array([south, north]), 340, 290)
     districts = _districts(buildings)
+    dots = waiting.slice(0, DOTS_ON_BRIEF).select(["at_lon", "at_lat"]).drop_null().to_pylist()
+    epicentre = found.record.earthquake.epicentre
+    sketch = frame and frame.svg(
+        words("quake.map"),
+        districts[:DISTRICTS_SHOWN],
+        layers=[Layer(outlines[levels == n], COLOUR_OF_LEVEL[n]) for n in np.unique(levels)],
+        dots=[(dot["at_lon"], dot["at_lat"]) for dot in dots],
+        star=(epicentre.lon, epicentre.lat) if epicentre else None,
+    )
     return {
-        "frame": frame,
-        "shaded": [
-            (frame.path(outlines[levels == level]), COLOUR_OF_LEVEL[level])
-            for level in np.unique(levels).tolist()
-            if frame
-        ],
-        "backdrop": frame and _backdrop(frame, "township", districts[:DISTRICTS_SHOWN]),
-        "dots": waiting.slice(0, DOTS_ON_BRIEF)
-        .select(["at_lon", "at_lat"])
-        .drop_null()
-        .to_pylist(),
+        "sketch": sketch,
+        "dots": dots,
         "severe": (expected * calibration.LOW, min(expected * calibration.HIGH, len(buildings))),
         "reasons": np.bincount(codes(found.queue, "reason", REASONS), minlength=len(REASONS)),
         "first": waiting.slice(0, FIRST_SHOWN).to_pylist(),
@@ -99,32 +96,13 @@ def _districts(buildings: pa.Table) -> list[Row]:
     return found.sort_by(order).to_pylist()
 
 
-@cache
-def _outlines(level: places.Level) -> tuple[Any, Any, list[str]]:
-    table = places.villages() if level == "village" else places.townships()
-    outlines = places.outlines(level, texts(table, places.CODE_COLUMN[level]))
-    names = table["village" if level == "village" else "town"].to_pylist()
-    return outlines, shapely.bounds(outlines).T, names
-
-
-def _backdrop(frame: Sketch, level: places.Level, about: list[Row]) -> Row:
-    wanted = {row["village" if level == "village" else "town"] for row in about}
-    outlines, (west, south, east, north), names = _outlines(level)
-    (left, bottom), (right, top) = frame.at(west, south), frame.at(east, north)
-    near = np.flatnonzero((right > 0) & (left < frame.width) & (bottom > 0) & (top < frame.height))
-    return {
-        "path": frame.path(outlines[near]),
-        "labels": frame.labels(outlines[near], [names[at] for at in near.tolist()], wanted),
-    }
-
-
 def assigned(queue: pa.Table) -> pa.Table:
     """By team, and then by rank."""
     chosen = queue.filter(pc.field("team").is_valid())
     return chosen.sort_by([("team", "ascending"), ("inspect_rank", "ascending")])
 
 
-def _sheets(queue: pa.Table) -> list[Row]:
+def _sheets(queue: pa.Table, words: Words) -> list[Row]:
     of_team: dict[int, list[Row]] = {}
     for row in assigned(queue).to_pylist():
         of_team.setdefault(row["team"], []).append(row)
@@ -135,13 +113,12 @@ def _sheets(queue: pa.Table) -> list[Row]:
             lon, lat = (
                 np.array([row[name] for row in some], float) for name in ("at_lon", "at_lat")
             )
-            frame = Sketch.around(lon, lat, 720, 230)
-            level: places.Level = "village" if frame and frame.scale_km < 5 else "township"
+            frame = Frame.around(lon, lat, 720, 230)
+            title = words("quake.map")
             sheets.append(
                 {
                     **{"team": team, "start": start, "total": len(rows), "rows": some},
-                    **{"frame": frame, "backdrop": frame and _backdrop(frame, level, some)},
-                    "pins": frame and frame.pins(lon, lat),
+                    "sketch": frame and frame.svg(title, some, stops=(lon, lat), first=start + 1),
                     "towns": list(dict.fromkeys(row["town"] for row in some if row["town"])),
                 }
             )
