@@ -21,6 +21,7 @@ from seisgis.engine.tasks import Task, each
 from seisgis.evaluate.estimate import keys, stored_guesses
 from seisgis.evaluate.learning import hiding, neighbours
 from seisgis.evaluate.learning.neighbours import LABELS, Fact, Places, Shares, Votes
+from seisgis.geo.projection import METRES_PER_DEGREE
 from seisgis.schema import columns, flags
 from seisgis.schema.findings import Inference
 from seisgis.schema.flags import Flag
@@ -35,8 +36,6 @@ LEAST_OLD_BESIDE_STOCK, MOST_MISSING_BESIDE_NEW = 1 / 3, 0.1
 # So that buildings share keys, these are rounded to so many samples: the chances of a design by
 # 1974, by 1982 and by 1997, and in the two years that follow. No old era is ever ruled out.
 SAMPLES_PER_STEP, FEWEST_OLDER = np.c_[[64, 64, 32, 64]], np.c_[[2, 6, 16, 16]]
-# Within 2 % from Kinmen to Matsu, and a hundred times quicker than a projection.
-_METRES_PER_DEGREE = (101_700, 110_750)
 _COLUMN: dict[Fact, str] = {"era": "design_year", "structure": "structure"}
 _READS = ("estimate_key", "lon", "lat", "height_m", "structure")
 
@@ -94,8 +93,8 @@ def _place_buildings(partition: Partition, *, wanted: list[Fact]) -> _Grounds:
     storeys[(fewest == 1) & (most == MOST_STOREYS)] = np.nan
     given_m = floats(buildings, "height_m")
     places = Places(
-        x_m=floats(buildings, "lon") * _METRES_PER_DEGREE[0],
-        y_m=floats(buildings, "lat") * _METRES_PER_DEGREE[1],
+        x_m=floats(buildings, "lon") * METRES_PER_DEGREE[0],
+        y_m=floats(buildings, "lat") * METRES_PER_DEGREE[1],
         log_height=np.log(
             np.where(given_m > 0, given_m, storeys * neighbours.STOREY_M), dtype="f4"
         ),

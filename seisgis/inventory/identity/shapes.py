@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.geo import wkb
-from seisgis.geo.projection import DEGREES, convert
+from seisgis.geo.projection import DEGREES, METRES_PER_DEGREE, convert
 
 Shapes = NDArray[Any]
 
-# Metres in a degree at 24° N: within 2 % all over Taiwan, which is ample for telling near from far.
-_METRES_PER_DEGREE = np.array([101_750.0, 110_760.0])
 _DRIFT_CELL_M = 1000
 _FEWEST_WITNESSES = 5
 _AGREEMENT_M = 0.5
@@ -34,7 +32,7 @@ class Overlaps:
 
 
 def in_metres(lon: Floats, lat: Floats) -> Floats:
-    return np.column_stack([lon, lat]) * _METRES_PER_DEGREE
+    return np.column_stack([lon, lat]) * METRES_PER_DEGREE
 
 
 def outlines(column: pa.ChunkedArray, crs: str) -> Shapes:
