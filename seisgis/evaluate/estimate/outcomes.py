@@ -77,7 +77,7 @@ def _estimate(ordered: Keys, priors: Priors, scores: Floats) -> Outcomes:
 
         ladders = dealt(is_first, partial(_ladder, each_era))
         outcomes |= {name: values[is_first.cumsum() - 1] for name, values in ladders.items()}
-        is_asked = np.isnan(scores) | is_first
+        is_asked = _is_first(ordered)
         ranges = dealt(is_asked, partial(_range_and_risk, each_era, drawn, demand))
         outcomes |= {name: values[is_asked.cumsum() - 1] for name, values in ranges.items()}
         fitted = dealt(~np.isnan(scores), partial(_at_score, each_era, drawn, demand, scores))
