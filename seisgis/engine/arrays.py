@@ -106,24 +106,36 @@ def codes(table: pa.Table, name: str, labels: Sequence[str] | pa.Array) -> Ints:
         return np.full(table.num_rows, UNKNOWN, dtype=np.int32)
     values, wanted = single(table[name]), pa.array(labels, pa.string())
     if pa.types.is_dictionary(values.type):
-        found = pc.index_in(values.dictionary, wanted).take(values.indices)
-    else:
-        found = pc.index_in(values.cast(pa.string()), wanted)
-    return found.fill_null(UNKNOWN).to_numpy()
+        found = np.append(filled(pc.index_in(values.dictionary, wanted)), np.int32(UNKNOWN))
+        return found.take(filled(values.indices.cast(pa.int32())))
+    return filled(pc.index_in(values.cast(pa.string()), wanted))
+
+
+def filled(numbers: pa.Array, filler: int = UNKNOWN) -> Ints:
+    """Whole numbers, with the filler for null. The result may be read-only."""
+    return (numbers.fill_null(filler) if numbers.null_count else numbers).to_numpy()
 
 
 def labelled(positions: ArrayLike, labels: Sequence[str] | pa.Array) -> pa.DictionaryArray:
     """The inverse of `codes`: a label column, null where the position is `UNKNOWN`."""
     indices = np.asarray(positions, dtype=np.int32)
     return pa.DictionaryArray.from_arrays(
-        pa.array(indices, mask=indices < 0), pa.array(labels, pa.string()), safe=False
+        _masked(indices, indices < 0), pa.array(labels, pa.string()), safe=False
     )
 
 
 def nullable(values: Floats, arrow_type: pa.DataType | None = None) -> pa.Array:
     """The inverse of `floats`: a column in which NaN has become null."""
-    column = pa.array(values, pa.float64(), from_pandas=True)
+    values = np.asarray(values, np.float64)
+    column = _masked(values, np.isnan(values))
     return column if arrow_type is None else column.cast(arrow_type)
+
+
+def _masked(values: NDArray[Any], is_null: Mask) -> pa.Array:
+    """As `pa.array` with a mask, which goes bit by bit."""
+    validity = pa.py_buffer(np.packbits(~is_null, bitorder="little")) if is_null.any() else None
+    buffers = [validity, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
 def with_columns(table: pa.Table, **columns: Any) -> pa.Table:

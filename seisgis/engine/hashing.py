@@ -6,7 +6,6 @@ Among ten million keys, the chance that any two collide is about three in a mill
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from seisgis.engine.arrays import mask, single
@@ -52,11 +51,12 @@ def _of_bytes(column: pa.Array) -> Keys:
     """The sum of each byte times a random multiplier for its position."""
     if not len(column):
         return np.empty(0, np.uint64)
-    # A closing byte tells "" from null and "a" from "a\\0", and leaves the buffers unsliced.
-    closed = pc.binary_join_element_wise(column.cast(pa.binary()).fill_null(b""), b"\x01", b"")
-    offsets = np.frombuffer(closed.buffers()[1], np.int32, len(closed) + 1)
-    data = np.frombuffer(closed.buffers()[2], np.uint8, offsets[-1])
-    lengths = np.diff(offsets)
-    position = np.arange(len(data), dtype=np.int32) - np.repeat(offsets[:-1], lengths)
-    multipliers = mix(np.arange(lengths.max())) | np.uint64(1)
-    return mix(np.add.reduceat(multipliers[position] * data, offsets[:-1]))
+    edges = np.frombuffer(column.buffers()[1], np.int32, len(column) + 1, 4 * column.offset)
+    data = np.frombuffer(column.buffers()[2] or b"", np.uint8)[edges[0] : edges[-1]]
+    edges, lengths = edges - edges[0], np.diff(edges)
+    position = np.arange(len(data), dtype=np.int32) - np.repeat(edges[:-1], lengths)
+    multipliers = mix(np.arange(lengths.max() + 1)) | np.uint64(1)
+    running = np.zeros(len(data) + 1, np.uint64)
+    np.cumsum(multipliers.take(position) * data, out=running[1:])
+    # A closing byte of 1 tells "" from null and "a" from "a\\0".
+    return mix(np.diff(running.take(edges)) + multipliers.take(lengths))
