@@ -1,7 +1,8 @@
 """Which polygon holds each point, without making a shapely object for the point.
 
-A spatial join spends most of its time on those objects, under the interpreter's lock. Here a
-grid lists the polygons whose box meets each cell, and GEOS tests bare coordinates against them.
+A spatial join spends most of its time on those objects, under the interpreter's lock. Here the
+points are sorted along strips of latitude, so that those in a polygon's box are a few runs, and
+GEOS tests their bare coordinates.
 """
 
 import threading
@@ -14,15 +15,17 @@ from seisgis.engine.arrays import UNKNOWN, Floats, Ints
 from seisgis.geo import ragged, wkb
 from seisgis.geo.projection import TAIWAN, Shapes, in_taiwan
 
-CELL_DEGREES = 0.005  # about 500 m
+STRIP_DEGREES = 0.01  # about 1 km
 _WEST, _SOUTH, _EAST, _NORTH = TAIWAN
-_COLUMNS, _ROWS = (int(side / CELL_DEGREES) + 1 for side in (_EAST - _WEST, _NORTH - _SOUTH))
 
 
-def _cell(lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
-    column = np.clip((lon - _WEST) / CELL_DEGREES, 0, _COLUMNS - 1)
-    row = np.clip((lat - _SOUTH) / CELL_DEGREES, 0, _ROWS - 1)
-    return column.astype(np.intp), row.astype(np.intp)
+def _strip(lat: Floats) -> Ints:
+    return ((lat - _SOUTH) / STRIP_DEGREES).astype(np.intp)
+
+
+def _along(strip: Ints, lon: Floats) -> Floats:
+    """The position on all the strips laid end to end. Rounding may tie two, but never swap them."""
+    return strip * 2 * (_EAST - _WEST) + lon
 
 
 class PolygonIndex:
@@ -37,50 +40,52 @@ class PolygonIndex:
         self._own = threading.local()
         self._box = np.ascontiguousarray(shapely.bounds(wkb.to_shapely(polygons)).T)
 
-        drawn = np.flatnonzero(np.isfinite(self._box[0]))
-        left, bottom = _cell(*self._box[:2, drawn])
-        right, top = _cell(*self._box[2:, drawn])
-        row, owner = ragged.spans(bottom, top - bottom + 1)
-        cell, strip = ragged.spans(row * _COLUMNS + left[owner], (right - left + 1)[owner])
-        self._candidates = drawn[owner[strip]][np.argsort(cell, kind="stable")]
-        self._counts = np.bincount(cell, minlength=_COLUMNS * _ROWS).astype(np.int32)
-        self._starts = ragged.starts(self._counts).astype(np.int32)
-
     def find(self, lon: Floats, lat: Floats) -> Ints:
         """The position of the first polygon that holds or touches each point, else `UNKNOWN`."""
         found = np.full(len(lon), UNKNOWN)
-        point, polygon = self._pairs_by_box(lon, lat)
+        if not len(rows := np.flatnonzero(in_taiwan(lon, lat))):
+            return found
+        along = _along(_strip(lat[rows]), lon[rows])
+        order = np.argsort(along)
+        rows = rows[order]
+        lon, lat, is_open = lon[rows], lat[rows], np.ones(len(rows), dtype=bool)
+        point, polygon = self._pairs_by_box(lon, lat, along[order])
         prepared = self._prepared(polygon)
         while len(point):  # each round tries the first candidate that every point has left
-            is_first = np.diff(point, prepend=-1) != 0
-            tried, against = point[is_first], polygon[is_first]
-            # Testing one polygon at a stretch keeps its edges in the processor's cache.
-            order = np.argsort(against)
-            tried, against = tried[order], against[order]
-            hit = shapely.intersects_xy(prepared[against], lon[tried], lat[tried])
-            found[tried[hit]] = against[hit]
-            is_left = ~is_first & (found[point] == UNKNOWN)
-            point, polygon = point[is_left], polygon[is_left]
+            first = np.full(len(rows), len(prepared))
+            np.minimum.at(first, point, polygon)
+            is_first = first[point] == polygon
+            tried, against = point.compress(is_first), polygon.compress(is_first)
+            hit = np.flatnonzero(shapely.intersects_xy(prepared[against], lon[tried], lat[tried]))
+            found[rows[tried[hit]]], is_open[tried[hit]] = against[hit], False
+            left = np.flatnonzero(~is_first & is_open[point])
+            point, polygon = point[left], polygon[left]
         return found
 
     def near(self, lon: Floats, lat: Floats, degrees: float) -> Ints:
         """The polygons, in order, whose box comes this close to any of the points."""
         around = shapely.box(lon - degrees, lat - degrees, lon + degrees, lat + degrees)
-        return np.unique(shapely.STRtree(shapely.box(*self._box)).query(around)[1])
+        west, south, east, north = shapely.total_bounds(around)
+        box = self._box
+        met = np.flatnonzero(
+            (box[0] <= east) & (box[1] <= north) & (box[2] >= west) & (box[3] >= south)
+        )
+        return met[np.unique(shapely.STRtree(around).query(shapely.box(*box[:, met]))[0])]
 
-    def _pairs_by_box(self, lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
-        inside = np.flatnonzero(in_taiwan(lon, lat))
-        column, row = _cell(lon[inside], lat[inside])
-        cell = row * _COLUMNS + column
-        entry, owner = ragged.spans(self._starts[cell], self._counts[cell])
-        point, polygon = inside[owner], self._candidates[entry]
-        for axis, values in enumerate((lon, lat)):
-            at = values[point]
-            kept = np.flatnonzero(
-                (at >= self._box[axis][polygon]) & (at <= self._box[axis + 2][polygon])
-            )
-            point, polygon = point[kept], polygon[kept]
-        return point, polygon
+    def _pairs_by_box(self, lon: Floats, lat: Floats, along: Floats) -> tuple[Ints, Ints]:
+        """In order of polygon, which keeps each one's edges in the processor's cache."""
+        west, south = np.maximum(self._box[:2], [[lon.min()], [lat.min()]])
+        east, north = np.minimum(self._box[2:], [[lon.max()], [lat.max()]])
+        met = np.flatnonzero((west <= east) & (south <= north))
+        bottom, top = _strip(south[met]), _strip(north[met])
+        strip, owner = ragged.spans(bottom, top - bottom + 1)
+        polygon = met[owner]
+        start = np.searchsorted(along, _along(strip, west[polygon]))
+        stop = np.searchsorted(along, _along(strip, east[polygon]), side="right")
+        point, run = ragged.spans(start, stop - start)
+        polygon, at = polygon[run], lat[point]
+        kept = np.flatnonzero((at >= south[polygon]) & (at <= north[polygon]))
+        return point[kept], polygon[kept]
 
     def _prepared(self, wanted: Ints) -> Shapes:
         if not hasattr(self._own, "polygons"):

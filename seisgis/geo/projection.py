@@ -18,6 +18,12 @@ DEGREES, METRES = "EPSG:4326", "EPSG:3826"
 TAIWAN = (118.0, 21.7, 122.3, 26.5)
 # East and north. Within 2 % from Kinmen to Matsu, and a hundred times quicker than a projection.
 METRES_PER_DEGREE = (101_700, 110_750)
+# What PROJ finds between the two, after a search of its database that each thread would repeat.
+_TM2 = "proj=tmerc lat_0=0 lon_0=121 k=0.9999 x_0=250000 y_0=0 ellps=GRS80"
+_STEPS = {
+    (DEGREES, METRES): f"step proj=unitconvert xy_in=deg xy_out=rad step {_TM2}",
+    (METRES, DEGREES): f"step inv {_TM2} step proj=unitconvert xy_in=rad xy_out=deg",
+}
 
 
 def stored_crs(geo: bytes) -> str:
@@ -48,6 +54,8 @@ def _is_twd67(crs: str) -> bool:
 def _route(source: str, target: str) -> list[Transformer]:
     if source == target:
         return []
+    if steps := _STEPS.get((source, target)):
+        return [Transformer.from_pipeline(f"proj=pipeline {steps}")]
     # PROJ knows TWD67's datum shift only as a step to EPSG:3826; any other way is 850 m off.
     stops = [source, target]
     if METRES not in stops and any(map(_is_twd67, stops)):

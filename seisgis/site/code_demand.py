@@ -48,12 +48,15 @@ class CodeDemand:
         count = self.table_g.shape[1]
         group, best = np.full(count, UNKNOWN), np.full((5, count), -np.inf)
         for effect in self.effects:
-            ranked = np.vstack([effect.values_g, -effect.km])
+            ranked = [*effect.values_g, -effect.km]
             wins = np.zeros(len(effect.sites), dtype=bool)
-            for lead in (ranked - best[:, effect.sites])[::-1]:
+            for own, others in zip(ranked[::-1], best[::-1], strict=True):
+                lead = own - others[effect.sites]
                 wins = (lead > TIE_G) | (wins & (lead >= -TIE_G))
-            group[effect.sites[wins]] = effect.group
-            best[:, effect.sites[wins]] = ranked[:, wins]
+            won = effect.sites.compress(wins)
+            group[won] = effect.group
+            for own, others in zip(ranked, best, strict=True):
+                others[won] = own.compress(wins)
         return group, np.where(group == UNKNOWN, np.nan, -best[-1])
 
     def is_disputed(self) -> Mask:
@@ -78,12 +81,15 @@ def code_demand(
     """`fault_km` needs each group's distance only at the sites whose township lists it."""
     table_g = zones(edition).values_g.take(zone_row, axis=1)
     firm_g, effects = table_g.copy(), []
+    present = np.flatnonzero(np.bincount(township))
     for position, group in enumerate(fault_groups(edition)):
         for curve in group.curves:
-            if len(sites := np.flatnonzero(curve.used_by[township])):
+            if curve.used_by[present].any():
+                sites = np.flatnonzero(curve.used_by.take(township))
                 km = fault_km[group.name][sites]
-                values_g = _beside_fault_g(edition, curve, km, table_g[:, sites])
-                firm_g[:, sites] = np.maximum(firm_g[:, sites], values_g)
+                values_g = _beside_fault_g(edition, curve, km, table_g.take(sites, axis=1))
+                for firm, beside in zip(firm_g, values_g, strict=True):
+                    firm[sites] = np.maximum(firm[sites], beside)
                 effects.append(FaultEffect(position, curve, sites, km, values_g))
     in_basin = ~np.isnan(zones(edition).basin_zone[zone_row])
     factors = site_factors(firm_g, np.where(in_basin, amplification.FIRM, site_class))

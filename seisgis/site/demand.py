@@ -154,18 +154,23 @@ def _fault_distances(
 ) -> tuple[dict[str, Floats], Bits]:
     is_measured = sites.has_point & (points is not None)
     by_village, near_unlisted = np.zeros((2, len(village)), dtype=bool)
-    fault_km = {}
+    fault_km, is_present = {}, np.bincount(sites.township, minlength=len(places.towncodes())) > 0
+    is_listed_by_none = np.zeros(len(village), dtype=bool)
     for group in fault_groups(geodata.edition):
-        is_listed = group.listed_by[sites.township]
+        is_in_use = group.listed_by[is_present].any()
+        is_listed = group.listed_by.take(sites.township) if is_in_use else is_listed_by_none
         if points is not None:
             line, reach_m = geodata.group_lines[group.name], 1000 * group.reach_km
-            near_unlisted |= points.distance_m(line, where=~is_listed, limit_m=reach_m) < reach_m
-        if is_listed.any():
-            km = village_figures.least_fault_km(geodata.edition, group.name)[village]
+            rows, distance_m = points.within(line, reach_m, ~is_listed)
+            near_unlisted[rows[distance_m < reach_m]] = True
+        if is_in_use:
+            fault_km[group.name] = km = np.full(len(village), np.nan)
             if points is not None:
-                km = np.where(is_measured, points.distance_m(line, where=is_listed) / 1000, km)
-            fault_km[group.name] = km
-            by_village |= is_listed & ~is_measured
+                rows, distance_m = points.within(line, np.inf, is_listed)
+                km[rows] = distance_m / 1000
+            rows = np.flatnonzero(is_listed & ~is_measured)
+            km[rows] = village_figures.least_fault_km(geodata.edition, group.name)[village[rows]]
+            by_village[rows] = True
     bits = flags.when(Flag.FAULT_DISTANCE_FROM_VILLAGE, by_village)
     return fault_km, bits | flags.when(Flag.NEAR_UNLISTED_FAULT, near_unlisted)
 

@@ -71,3 +71,11 @@ def test_a_point_that_is_unknown_or_not_asked_for_has_no_distance():
     points = Points(np.array([5, np.nan, np.inf, 13]), np.array([2.0, 1, 1, 4]))
     found = points.distance_m(line, where=np.array([False, True, True, True]))
     np.testing.assert_array_equal(found, [np.nan, np.nan, np.nan, 5])
+
+
+def test_only_chosen_points_within_the_limit_are_listed():
+    line = Segments.of(np.array([shapely.LineString([(0, 0), (10, 0)])]))
+    points = Points(np.array([5, 5, 13, 5, 90_000.0]), np.array([1, 2, 4, 5.1, 0]))
+    rows, distance_m = points.within(line, 5, np.array([False, True, True, True, True]))
+    assert dict(zip(rows.tolist(), distance_m.tolist(), strict=True)) == {1: 2, 2: 5}
+    assert np.isnan(Points(np.array([np.nan]), np.array([np.nan])).distance_m(line)).all()
