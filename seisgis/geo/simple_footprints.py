@@ -40,10 +40,10 @@ def measure(rings: Rings) -> Measured:
 def _measure_block(xy: Floats, starts: np.ndarray) -> tuple[Floats, Floats, Floats, Mask]:
     firsts, lasts, sizes = starts[:-1], starts[1:] - 1, np.diff(starts)
     # About each ring's first vertex, precision is kept and the steps between rings add nothing.
-    x = xy[:, 0] - np.repeat(xy[firsts, 0], sizes)
-    y = xy[:, 1] - np.repeat(xy[firsts, 1], sizes)
+    first_x, first_y = xy.take(firsts, axis=0).T
+    x, y = xy[:, 0] - np.repeat(first_x, sizes), xy[:, 1] - np.repeat(first_y, sizes)
     is_closed = (x[lasts] == 0) & (y[lasts] == 0)
-    cross = x[:-1] * y[1:] - x[1:] * y[:-1]
+    cross = _cross(x, y)
     cross[lasts[:-1]] = 0
     twice_area = np.add.reduceat(cross, firsts)
     centre_x = np.add.reduceat((x[:-1] + x[1:]) * cross, firsts) / (3 * twice_area)
@@ -51,9 +51,19 @@ def _measure_block(xy: Floats, starts: np.ndarray) -> tuple[Floats, Floats, Floa
 
     x -= np.repeat(centre_x, sizes)
     y -= np.repeat(centre_y, sizes)
-    share = (x[:-1] * y[1:] - x[1:] * y[:-1]) / np.repeat(twice_area, sizes)[:-1]
-    # An edge that turns back, or too little to be sure, counts as more than one full turn.
-    turns = ((y[:-1] < 0) & (y[1:] >= 0)) + 2 * ~(share > 1e-9)
-    turns[lasts[:-1]] = 0
-    is_proven = is_closed & (np.add.reduceat(turns, firsts) == 1)
-    return centre_x + xy[firsts, 0], centre_y + xy[firsts, 1], np.abs(twice_area) / 2, is_proven
+    share = _cross(x, y)
+    share /= np.repeat(twice_area, sizes)[:-1]
+    is_doubtful = ~(share > 1e-9)  # the edge turns back, or too little to be sure
+    is_rising = (y[:-1] < 0) & (y[1:] >= 0)  # past the centroid, which it does once in each turn
+    is_doubtful[lasts[:-1]] = is_rising[lasts[:-1]] = False
+    ring = np.repeat(np.arange(len(sizes), dtype=np.int16), sizes)[:-1]
+    is_proven = is_closed & (np.bincount(ring.compress(is_rising), minlength=len(sizes)) == 1)
+    is_proven[ring.compress(is_doubtful)] = False
+    return centre_x + first_x, centre_y + first_y, np.abs(twice_area) / 2, is_proven
+
+
+def _cross(x: Floats, y: Floats) -> Floats:
+    """Of each vertex with the next."""
+    cross = x[:-1] * y[1:]
+    cross -= x[1:] * y[:-1]
+    return cross

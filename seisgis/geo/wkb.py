@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis.engine.arrays import Floats, Ints, Mask, mask, single
+from seisgis.engine.arrays import Floats, Ints, Mask, filled, mask, single
 
 _POINT_HEADER = b"\x01\x01\x00\x00\x00"
 _ONE_RING_HEADER = b"\x01\x03\x00\x00\x00\x01\x00\x00\x00"
@@ -49,9 +49,15 @@ def from_shapely(geometries: np.ndarray) -> pa.BinaryArray:
     return pa.array(shapely.to_wkb(geometries, output_dimension=2, byte_order=1), pa.binary())
 
 
+def is_polygon(column: pa.BinaryArray) -> Mask:
+    """Rows whose header says a little-endian 2D polygon."""
+    return _starts_with(column, _ONE_RING_HEADER[:5])
+
+
 def is_plain_point(column: pa.BinaryArray) -> Mask:
-    is_whole = pc.equal(pc.binary_length(column), len(_POINT_HEADER) + _VERTEX_BYTES)
-    return mask(is_whole) & _starts_with(column, _POINT_HEADER)
+    is_whole: Mask = _lengths(column) == len(_POINT_HEADER) + _VERTEX_BYTES
+    is_whole[is_whole] = _starts_with(_rows(column, is_whole), _POINT_HEADER)
+    return is_whole
 
 
 def plain_points(column: pa.BinaryArray) -> Floats:
@@ -69,7 +75,11 @@ def points(x: Floats, y: Floats) -> pa.BinaryArray:
 
 def unwrap_single_parts(column: pa.BinaryArray) -> pa.BinaryArray:
     """Turn multipolygons of one part into polygons; GeoPackages often wrap every footprint so."""
-    is_wrapped = _starts_with(column, _ONE_PART_HEADER)
+    # Each header has an odd length. Lengths lie together, and are much quicker to go through.
+    has_two_headers = _lengths(column) % 2 == 0
+    if not has_two_headers.any():
+        return column
+    is_wrapped = has_two_headers & _starts_with(column, _ONE_PART_HEADER)
     if not is_wrapped.any():
         return column
     return pc.if_else(is_wrapped, _cut(column, len(_ONE_PART_HEADER), None), column)
@@ -77,7 +87,7 @@ def unwrap_single_parts(column: pa.BinaryArray) -> pa.BinaryArray:
 
 def is_plain_polygon(column: pa.BinaryArray) -> Mask:
     """Rows whose header says one 2D ring of four or more vertices, and whose length agrees."""
-    lengths = pc.binary_length(column).fill_null(0).to_numpy()
+    lengths = _lengths(column)
     plain = _starts_with(column, _ONE_RING_HEADER) & (lengths >= _FIRST_VERTEX + 4 * _VERTEX_BYTES)
     counts = _values(_rows(column, plain), len(_ONE_RING_HEADER), _FIRST_VERTEX, "<u4")
     plain[plain] = _FIRST_VERTEX + _VERTEX_BYTES * counts.astype(np.int64) == lengths[plain]
@@ -116,6 +126,10 @@ def rings(column: pa.Array | pa.ChunkedArray) -> Rings:
 
 def _starts(sizes: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def _lengths(column: pa.BinaryArray) -> Ints:
+    return filled(pc.binary_length(column), 0)
 
 
 def _starts_with(column: pa.BinaryArray, header: bytes) -> Mask:

@@ -7,6 +7,8 @@ from contextlib import closing
 
 import geopandas as gpd
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import shapely
 
@@ -19,6 +21,7 @@ from tests.inventory.reading import (
     FACTS,
     HEADER,
     POSITIONS,
+    csv_text,
     footprints,
     read,
     refusal,
@@ -249,3 +252,15 @@ class TestKml:
         found = read(saved(tmp_path / "a.kml", text))
         assert (found["name"], found["structure"]) == (["第1棟", "第2棟"], ["rc", "brick"])
         assert "id" not in found.rows.column_names
+
+
+def test_repeated_text_in_parquet_reads_as_it_does_from_a_csv(tmp_path):
+    header, rows = [*HEADER, "names.primary"], [[*row, f"{row[0]}館"] for row in CELLS]
+    rows = [row for row in rows for _ in range(40)]  # so each row group has other labels
+    columns = {name: [row[at] or None for row in rows] for at, name in enumerate(HEADER)}
+    nested = pa.table(columns | {"names": [{"primary": row[-1]} for row in rows]})
+    pq.write_table(nested, tmp_path / "a.parquet", row_group_size=50)
+    found = read(tmp_path / "a.parquet")
+    expected = read(saved(tmp_path / "a.csv", csv_text([header, *rows])))
+    names = [*FACTS, *POSITIONS, "name"]
+    assert found.columns(names) == expected.columns(names)

@@ -28,6 +28,7 @@ from seisgis.inventory.read.formats.table import (
 )
 
 _BUFFER_BYTES = 1 << 20
+_ROWS_PER_LABEL = 10
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,14 @@ class RowGroups:
     groups: tuple[int, ...]
     first_row: int
     rows: int
+    labels: tuple[str, ...] = ()  # columns of few distinct texts, which are read as codes
 
     def read(self, columns: Sequence[str]) -> pa.Table:
         names = self._own(columns)
-        with untrusted.refusing_damage(self.path.name), pq.ParquetFile(self.path) as file:
+        with (
+            untrusted.refusing_damage(self.path.name),
+            pq.ParquetFile(self.path, read_dictionary=self.labels, pre_buffer=False) as file,
+        ):
             table = file.read_row_groups(self.groups, names, use_threads=False)
         return with_row_numbers(self._plain(table, columns), self.first_row)
 
@@ -106,10 +111,20 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
             "GeoParquet" if geometry else "Parquet",
             whole.rows,
             sample,
-            partial(_pieces, whole, sizes, reading.work),
+            partial(_pieces, replace(whole, labels=_labels(schema, sample)), sizes, reading.work),
             crs=json.dumps(crs) if isinstance(crs, dict) else crs and str(crs),
         )
     ]
+
+
+def _labels(schema: pa.Schema, sample: pa.Table) -> tuple[str, ...]:
+    """Not those inside a struct, which Arrow cannot read as codes from several row groups."""
+    plain = {field.name for field in schema if field.type in (pa.string(), pa.large_string())}
+    return tuple(
+        name
+        for name, cells in zip(sample.column_names, sample.columns, strict=True)
+        if name in plain and len(cells.unique()) * _ROWS_PER_LABEL < len(cells.drop_null())
+    )
 
 
 def _leaves(field: pa.Field, geometry: str | None) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Floats, Ints, Mask, mask, nullable, single
+from seisgis.engine.arrays import Floats, Ints, Mask, filled, mask, nullable, single
 from seisgis.text.dates import TAIWAN_OFFSET_S
 from seisgis.text.typed import LONGEST_VALUE, Fault, Warned, fold, vocabulary
 
@@ -66,7 +66,7 @@ def distinct(cells: pa.Array, parse: Parser) -> Distinct:
     encoded = cells.dictionary_encode()
     texts = pc.utf8_slice_codeunits(as_text(encoded.dictionary), 0, LONGEST_VALUE).to_pylist()
     meanings = [None if text is None else parse(fold(text)) for text in texts]
-    positions = encoded.indices.cast(pa.int32()).fill_null(len(texts)).to_numpy()
+    positions = filled(encoded.indices.cast(pa.int32()), len(texts))
     return Distinct([*meanings, None], positions)
 
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from seisgis import untrusted
 from seisgis.engine.arrays import Mask, map_distinct, mask
+from seisgis.geo import wkb
 from seisgis.inventory.read import limits
 
 # An arc of two vertices becomes up to 90, which must stay within the limit on a shape.
@@ -19,7 +20,10 @@ _COLLECTION, _MULTISURFACE = 7, 12  # WKB's types that are, or may hold, curves
 
 
 def may_be_curved(shapes: pa.BinaryArray) -> Mask:
-    return mask(map_distinct(pc.binary_slice(shapes, 0, 5), _is_curved_type, pa.bool_()))
+    is_suspect = ~wkb.is_polygon(shapes)
+    headers = pc.binary_slice(shapes.filter(is_suspect), 0, 5)
+    is_suspect[is_suspect] = mask(map_distinct(headers, _is_curved_type, pa.bool_()))
+    return is_suspect
 
 
 def _is_curved_type(header: bytes) -> bool:

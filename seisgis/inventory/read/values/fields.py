@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis.engine.arrays import Ints, Mask, map_distinct, mask
+from seisgis.engine.arrays import Ints, Mask, filled, map_distinct, mask
 from seisgis.geo import wkb
 from seisgis.inventory.read import limits
 from seisgis.inventory.read.values import coordinates, curves, labels, tags
@@ -140,7 +140,7 @@ def _dates(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
         plain = plain_dates(cells)
         cells = pc.if_else(plain > 0, None, cells)
     rest = distinct(cells, parse).parsed(WHOLE, lambda day: day.number)
-    number = np.where(plain > 0, plain, rest.values.fill_null(0).to_numpy())
+    number = np.where(plain > 0, plain, filled(rest.values, 0))
     columns = {name: Parsed(pa.array(number // 10_000, WHOLE, mask=number == 0), rest.faults)}
     if name == "year_built" and (has_month := number % 10_000 > 0).any():
         columns["built_on"] = Parsed(pa.array(number, WHOLE, mask=~has_month), {})
@@ -178,6 +178,8 @@ def _text(cells: pa.Array) -> Parsed:
 
 
 def _id(cells: pa.Array, habits: Habits) -> Parsed:
+    if pa.types.is_integer(cells.type) and (pc.min(cells).as_py() or 0) > 0:
+        return Parsed(as_text(cells), {})  # no blank is a positive number
     text = tidy_text(cells)
     blanks = [*vocabulary("labels")["no_id"], *(["0"] if habits.zero_is_blank else [])]
     if (is_blank := pc.is_in(text, pa.array(blanks))).true_count:
