@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from seisgis.engine.arrays import check_declared
+from seisgis.engine.arrays import Ints, check_declared, single
 
 ROWS_PER_PARTITION = 65_536
 _PACKED = {b"packed": b"lz4"}
@@ -52,6 +52,11 @@ class Partition:
         layers = {path: _open(path, wanted) for path in {self.layer_of[name] for name in wanted}}
         return pa.table({name: layers[self.layer_of[name]][name] for name in wanted})
 
+    def take(self, rows: Ints, columns: Iterable[str] | None = None) -> pa.Table:
+        """A copy of some rows. Nothing in it keeps the files mapped, and so counted as memory."""
+        taken = self.read(columns).take(rows)
+        return pa.table([_with_own_labels(single(c)) for c in taken.columns], taken.column_names)
+
     def noting(self, subject: str, table: pa.Table) -> "Partition":
         files = (*self.notes.get(subject, ()), self._save(table))
         return replace(self, notes={**self.notes, subject: files})
@@ -80,6 +85,13 @@ def shrink(path: Path) -> None:
     ):
         writer.write_table(table)
     packed.replace(path)
+
+
+def _with_own_labels(column: pa.Array) -> pa.Array:
+    if not pa.types.is_dictionary(column.type):
+        return column
+    copied = pa.concat_arrays([column.dictionary])
+    return pa.DictionaryArray.from_arrays(column.indices, copied, safe=False)
 
 
 def _open(path: Path, columns: list[str] | None = None) -> pa.Table:

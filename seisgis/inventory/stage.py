@@ -221,13 +221,14 @@ def _rows_at(spills: list[Partition], rows: Ints, columns: Sequence[str] | None 
     wanted = rows[order]
     edges = np.searchsorted(wanted, firsts)
     pieces = [
-        spill.read(columns).take(wanted[start:stop] - first)
+        spill.take(wanted[start:stop] - first, columns)
         for spill, first, start, stop in zip(spills, firsts, edges, edges[1:], strict=False)
         if stop > start
     ]
     back = np.empty_like(order)
     back[order] = np.arange(len(order))
-    return pa.concat_tables(pieces, promote_options="permissive").combine_chunks().take(back)
+    joined = pa.concat_tables(pieces, promote_options="permissive")
+    return pa.table({name: single(joined[name]).take(back) for name in joined.column_names})
 
 
 def _add_doors(partition: Partition, gazetteer: Gazetteer, crs: str) -> Partition:

@@ -1,11 +1,12 @@
 import numpy as np
+import pytest
 
 from seisgis.inventory.merge.partitioning import curve_positions, cut
 
 
-def test_the_curve_steps_from_each_cell_to_a_neighbour():
+@pytest.mark.parametrize("cell_degrees", [5 / 2**6, 5 / 2**11, 5 / 2**16])
+def test_the_curve_steps_from_each_cell_to_a_neighbour(cell_degrees):
     x, y = np.indices((64, 64)).reshape(2, -1)
-    cell_degrees = 5 / 64
     positions = curve_positions(117.9 + (x + 0.5) * cell_degrees, 21.7 + (y + 0.5) * cell_degrees)
     order = np.argsort(positions)
     assert set(np.abs(np.diff(x[order])) + np.abs(np.diff(y[order]))) == {1}

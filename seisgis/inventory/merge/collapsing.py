@@ -64,8 +64,7 @@ class _Groups:
 
 def collapse(rows: pa.Table, building: Keys) -> tuple[pa.Table, pa.Table]:
     """One row for each building, in the order given, and warnings about rows that disagree."""
-    row_names = pc.binary_join_element_wise(texts(rows, "file"), texts(rows, "row"), ":")
-    rows = with_columns(rows, source_rows=row_names, content_key=building)
+    rows = with_columns(rows, source_rows=_row_names(rows), content_key=building)
     is_first = np.append(True, building[1:] != building[:-1])
     is_alone = is_first & np.append(is_first[1:], True)
     if is_alone.all():
@@ -77,6 +76,13 @@ def collapse(rows: pa.Table, building: Keys) -> tuple[pa.Table, pa.Table]:
     places = np.concatenate([np.flatnonzero(is_alone), np.flatnonzero(is_first & ~is_alone)])
     both = pa.concat_tables([rows.filter(is_alone), merged.cast(rows.schema)])
     return both.take(np.argsort(places)), found
+
+
+def _row_names(rows: pa.Table) -> pa.Array:
+    files, numbers = single(rows["file"]).dictionary_encode().dictionary, texts(rows, "row")
+    if len(files) == 1:  # several times faster
+        return pc.binary_replace_slice(numbers, 0, 0, f"{files[0].as_py()}:")
+    return pc.binary_join_element_wise(texts(rows, "file"), numbers, ":")
 
 
 def _collapse_groups(groups: _Groups) -> tuple[pa.Table, pa.Table]:

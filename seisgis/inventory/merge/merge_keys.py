@@ -129,7 +129,9 @@ def _range_keys(rows: pa.Table) -> Keys:
 
 
 def _doors(rows: pa.Table, wanted: Mask) -> tuple[Keys, Ints]:
-    chosen = np.flatnonzero(wanted & is_known(rows, "doors") & ~is_address_range(rows))
+    if not (wanted := wanted & is_known(rows, "doors")).any():
+        return np.empty(0, np.uint64), np.empty(0, np.intp)
+    chosen = np.flatnonzero(wanted & ~is_address_range(rows))
     doors = pc.split_pattern(texts(rows, "doors").take(chosen), ";")
     row = chosen[pc.list_parent_indices(doors).to_numpy()]
     # The address of a row with a point need not name its township; the point has settled it.

@@ -25,18 +25,32 @@ class Cut:
     buildings: int
 
 
-def curve_positions(lon: Floats, lat: Floats) -> Positions:
-    """How far along the curve each point lies. Buildings with no point come last."""
-    has_point = np.isfinite(lon)
-    cells = (np.nan_to_num(np.array([lon - _WEST, lat - _SOUTH])) / _SPAN_DEGREES) * 2**_BITS
-    x, y = cells.astype(np.uint32)
-    position, is_swapped, is_flipped = np.zeros((3, len(lon)), np.uint32)
-    for shift in reversed(range(_BITS)):
+def _steps() -> tuple[Positions, Positions]:
+    """By the curve's turn and four bits each of x and y: 8 bits of position, and the next turn."""
+    entry = np.arange(1 << 10, dtype=np.uint32)
+    is_swapped, is_flipped, x, y = entry >> 9, entry >> 8 & 1, entry >> 4 & 15, entry & 15
+    position = np.zeros_like(entry)
+    for shift in reversed(range(4)):
         right, up = (x >> shift & 1) ^ is_flipped, (y >> shift & 1) ^ is_flipped
         exchange = (right ^ up) & is_swapped
         right, up = right ^ exchange, up ^ exchange
         position = position << 2 | (3 * right) ^ up
         is_swapped, is_flipped = is_swapped ^ up ^ 1, is_flipped ^ (right & (up ^ 1))
+    return position, (is_swapped << 9 | is_flipped << 8).astype(np.uint32)
+
+
+def curve_positions(lon: Floats, lat: Floats) -> Positions:
+    """How far along the curve each point lies. Buildings with no point come last."""
+    has_point = np.isfinite(lon)
+    x, y = (
+        (np.where(has_point, degrees, 0) / _SPAN_DEGREES * 2**_BITS).astype(np.uint32)
+        for degrees in (lon - _WEST, lat - _SOUTH)
+    )
+    digits, next_turn = _steps()
+    position, turn = np.zeros((2, len(lon)), np.uint32)
+    for shift in reversed(range(0, _BITS, 4)):
+        entry = (turn | (x >> shift & 15) << 4 | y >> shift & 15).astype(np.intp)
+        position, turn = position << 8 | digits.take(entry), next_turn.take(entry)
     return np.where(has_point, position, np.uint32(_NOWHERE))
 
 
