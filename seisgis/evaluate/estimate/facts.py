@@ -9,7 +9,7 @@ from seisgis.engine.arrays import UNKNOWN, Floats, Ints, codes, floats, is_any, 
 from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.keys import LIKELY, NO, NOT_KNOWN, YES, Facts
 from seisgis.methods import performance
-from seisgis.methods.eras import LAGS, LAST_YEARS, Lag, era_of, lag_class
+from seisgis.methods.eras import ERAS, LAGS, LAST_YEARS, Lag, era_of, lag_class
 from seisgis.schema import columns, flags
 from seisgis.schema.flags import Bits, Flag
 from seisgis.tables.priors import SAMPLES
@@ -42,6 +42,7 @@ _STRUCTURE = np.array(
     [STRUCTURES.index(_RUNS_AS[n]) if n in _RUNS_AS else UNKNOWN for n in (*columns.STRUCTURES, "")]
 )
 _IMPORTANCE = np.array([IMPORTANCE_OF_USE.get(use, 1.0) for use in (*columns.USES, "")])
+_LAG_CLASS = lag_class(np.arange(MOST_STOREYS + 1))
 _FORM_STOREYS = np.array([STOREYS_OF_FORM.get(f, (1, MOST_STOREYS)) for f in (*columns.FORMS, "")])
 
 
@@ -93,17 +94,21 @@ def _design_year(buildings: pa.Table, fewest: Ints, most: Ints) -> tuple[Floats,
     # A permit later than completion is for an addition or a repair, which leaves the era alone.
     estimated = ~np.isnan(built) & ~(year <= built)
     # The taller end has the longer lag. An open range holds mostly its lowest buildings.
-    height = lag_class(np.where(most < MOST_STOREYS, most, fewest))
+    height = _LAG_CLASS[np.where(most < MOST_STOREYS, most, fewest)]
     likeliest_years = np.array([lag.likeliest_years for lag in LAGS.values()])
     year = np.where(estimated, built - likeliest_years[height], year)
-    older, rows = keys.samples_of_era(era_of(year)), np.flatnonzero(estimated)
-    completions = pa.array(built[rows]).dictionary_encode()
-    of_each = [_older_samples(completions.dictionary.to_numpy(), lag) for lag in LAGS.values()]
-    older[rows] = np.array(of_each)[height[rows], completions.indices.to_numpy()]
+    # One table for every row: first the certain eras, then each lag's chances by completion.
+    rows, eras = np.flatnonzero(estimated), np.arange(UNKNOWN, len(ERAS))
+    completions = pa.array(built[rows].astype(np.int32)).dictionary_encode()
+    years = completions.dictionary.to_numpy()
+    table = [keys.samples_of_era(eras), *(_older_samples(years, lag) for lag in LAGS.values())]
+    entry = era_of(year).astype(np.intp) - UNKNOWN
+    entry[rows] = len(eras) + height[rows] * len(years) + completions.indices.to_numpy()
+    older = np.concatenate(table).take(entry, axis=0)
     return year, older, flags.when(Flag.DESIGN_YEAR_ESTIMATED, estimated)
 
 
-def _older_samples(completions: Floats, lag: Lag) -> Ints:
+def _older_samples(completions: Ints, lag: Lag) -> Ints:
     chance = lag.chance_of_at_least(completions[:, None] - LAST_YEARS)
     rounded = (chance * SAMPLES / SAMPLES_PER_STEP).round().astype(np.int64) * SAMPLES_PER_STEP
     return np.maximum.accumulate(rounded, axis=1)
