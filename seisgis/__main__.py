@@ -1,4 +1,4 @@
-from seisgis.cli.main import main
+from seisgis.cli.main import program
 
 if __name__ == "__main__":
-    main()
+    program()

@@ -27,8 +27,6 @@ from seisgis.inventory.join.records import apply_records, own_columns
 from seisgis.inventory.place.placing import placed_by_era
 from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing, stands
-from seisgis.quake.scenario import add_scenario
-from seisgis.quake.scenario_fault import find_fault
 from seisgis.reference import geodata
 from seisgis.runs import manifest as manifests
 from seisgis.runs import provenance, record, results_table
@@ -90,6 +88,10 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
 
     flow = prioritise.assess(flow, assumed, plan)
     if settings.scenario:
+        # Their tables take long to import, and few runs need them.
+        from seisgis.quake.scenario import add_scenario
+        from seisgis.quake.scenario_fault import find_fault
+
         fault = Task(find_fault, city.reference, settings.scenario)
         flow = add_scenario(flow, fault, settings.magnitude, assumed)
     flow = flow.reporting(flow.together(placed_by_era)).reporting(flow.together(tags.check_order))

@@ -25,7 +25,12 @@ from seisgis.cli import (
     template,
 )
 from seisgis.cli.app import app as serve_app
-from seisgis.cli.process import print_any_character, spare_idle_work, with_wildcards_expanded
+from seisgis.cli.process import (
+    leave_at_once,
+    print_any_character,
+    spare_idle_work,
+    with_wildcards_expanded,
+)
 from seisgis.cli.terminal import console, told
 from seisgis.errors import explained
 
@@ -86,3 +91,13 @@ def main() -> None:
         error = explained(fault)
         console(errors=True).print(told(error), style="red")
         sys.exit(OUR_FAULT if error.code == "job.our_fault" else USER_CAN_MEND)
+
+
+def program() -> None:
+    """`main`, in a process that has nothing else to do."""
+    try:
+        main()
+    except SystemExit as ending:
+        if not ending.code:
+            leave_at_once()
+        raise

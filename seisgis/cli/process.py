@@ -7,6 +7,8 @@ import io
 import logging
 import os
 import sys
+import threading
+from contextlib import suppress
 from importlib import import_module
 
 
@@ -41,6 +43,16 @@ def spare_idle_work() -> None:
     # A task on arrays gives up the interpreter's lock at each short call. Beside one that fills in
     # a workbook, it would wait 5 ms to have it back.
     sys.setswitchinterval(0.0002)
+
+
+def leave_at_once() -> None:
+    """Exit as Python would, but without taking apart a thousand modules, object by object."""
+    if threading.active_count() == 1:
+        atexit._run_exitfuncs()
+        with suppress(OSError, AttributeError):  # Python reports it, as it tries again
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
 
 
 def give_memory_back() -> None:

@@ -20,29 +20,34 @@ Listing = dict[str, dict[str, int]]
 _LINKED_OVER_BYTES = {".parquet": 50_000_000, "": 250_000_000}
 _MAP = "map_data/"
 _BLOCK_BYTES = 1 << 20
+_FLUSHES_AT_ONCE = 4
 
 
 def names_in(folder: Path) -> list[str]:
     """Every file and link under the folder. Links are not followed."""
-    return sorted(path.relative_to(folder).as_posix() for path in _walk(folder))
+    return sorted(_walk(folder, ""))
 
 
-def _walk(folder: Path) -> Iterator[Path]:
-    for path in folder.iterdir():
+def _walk(folder: Path, prefix: str) -> Iterator[str]:
+    with os.scandir(folder) as listed:
+        entries = list(listed)
+    for entry in entries:
         # Comparing real paths also finds Windows junctions, which are not symbolic links.
-        if path.is_dir() and path.resolve() == folder.resolve() / path.name:
-            yield from _walk(path)
+        if entry.is_dir() and Path(entry).resolve() == folder.resolve() / entry.name:
+            yield from _walk(Path(entry), f"{prefix}{entry.name}/")
         else:
-            yield path
+            yield prefix + entry.name
 
 
 def seal(folder: Path, *, copy_to: Path) -> Listing:
     """List a new run's files and flush them to disk, making a copy of each on the way."""
 
-    def describe(name: str) -> dict[str, int]:
-        path = folder / name
-        with path.open("r+b") as file:
-            os.fsync(file.fileno())
+    def flush(some: list[str]) -> None:
+        for name in some:
+            with (folder / name).open("r+b", buffering=0) as file:
+                os.fsync(file.fileno())
+
+    def describe(path: Path) -> dict[str, int]:
         status = path.stat()
         return {"bytes": status.st_size, "mtime_ns": status.st_mtime_ns, "crc32": crc32(path)}
 
@@ -50,11 +55,14 @@ def seal(folder: Path, *, copy_to: Path) -> Listing:
     # The map of a very large city is huge too, but in thousands of small files.
     map_bytes = sum((folder / name).stat().st_size for name in names if name.startswith(_MAP))
     copy_to.mkdir()
-    with ThreadPoolExecutor(4) as pool:
-        described = pool.map(describe, names)
+    with ThreadPoolExecutor(_FLUSHES_AT_ONCE + 1) as pool:
+        shares = (names[first::_FLUSHES_AT_ONCE] for first in range(_FLUSHES_AT_ONCE))
+        flushed = pool.map(flush, shares)
+        listing = pool.submit(lambda: {name: describe(folder / name) for name in names})
         for name in names:
             copy(folder / name, copy_to / name, map_bytes if name.startswith(_MAP) else 0)
-        return dict(zip(names, described, strict=True))
+        list(flushed)  # raises what went wrong
+        return listing.result()
 
 
 def copy(source: Path, target: Path, part_of_bytes: int = 0) -> None:

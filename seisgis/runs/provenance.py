@@ -40,6 +40,7 @@ DECIDED = "decisions"
 LIBRARIES = ("numpy", "pyarrow", "shapely", "pyproj", "pyogrio", "rasterio", "geopandas", "dask")
 _NO_EFFECT = {"format_version", "out", "keep_runs", "workers", "scheduler"}
 _SIDECARS = {".shp": SHAPEFILE_SIDECARS, ".tif": (".tfw",), ".gpkg": (".gpkg-wal",)}
+_BLOCK_BYTES = 4 << 20
 _SECONDS_IN_A_DAY = 86_400  # Windows has no local time for the first day of 1970
 
 
@@ -55,7 +56,7 @@ class Fingerprint:
         chosen = (entry for entry in self.checksums if entry["role"] in roles)
         return [
             self.code,
-            *_libraries(),
+            *map(version_of, (*LIBRARIES, "python-calamine", "scipy")),
             *(f"{e['role']} {e['path']} {e['sha256']}" for e in chosen),
         ]
 
@@ -84,12 +85,11 @@ def _stamp(status: os.stat_result) -> tuple[int, int]:
 def start(settings: Settings, out: Path) -> Future[Fingerprint]:
     """Take checksums beside the run, from its start, so that a later edit is seen next time."""
     taken: Future[Fingerprint] = Future()
+    early = Fingerprint(_code_digest(), [], [])  # each small file would wait for the other thread
 
     def take() -> None:
         try:
-            taken.set_result(
-                _with_files(Fingerprint(_code_digest(), [], []), named_files(settings, out))
-            )
+            taken.set_result(_with_files(early, named_files(settings, out)))
         except Exception as error:
             taken.set_exception(error)
 
@@ -140,8 +140,7 @@ def _with_files(early: Fingerprint, files: Iterable[tuple[str, Path]]) -> Finger
             if not path.is_file():
                 continue
             status = path.stat()
-            with path.open("rb") as file:
-                sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            sha256 = _sha256(path)
         except OSError:
             continue  # its reader says so, if the run needs it
         modified = datetime.fromtimestamp(max(status.st_mtime, _SECONDS_IN_A_DAY), UTC)
@@ -158,9 +157,16 @@ def _with_files(early: Fingerprint, files: Iterable[tuple[str, Path]]) -> Finger
     return replace(early, checksums=entries, stamps=stamps)
 
 
-@cache
-def _libraries() -> list[str]:
-    return [metadata.version(name) for name in (*LIBRARIES, "python-calamine", "scipy")]
+def _sha256(path: Path) -> str:
+    """In far larger blocks than `hashlib.file_digest`, since each waits for the other thread."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+version_of = cache(metadata.version)
 
 
 @cache
