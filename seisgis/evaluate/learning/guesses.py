@@ -7,7 +7,6 @@ the partitions that a change can reach.
 
 import hashlib
 from dataclasses import dataclass
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +18,13 @@ from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.tasks import Task, each
 from seisgis.evaluate.estimate import keys, stored_guesses
-from seisgis.evaluate.learning import hiding, neighbours
+from seisgis.evaluate.learning import hiding, neighbours, rounding
 from seisgis.evaluate.learning.neighbours import LABELS, Fact, Places, Shares, Votes
 from seisgis.geo.projection import METRES_PER_DEGREE
 from seisgis.schema import columns, flags
 from seisgis.schema.findings import Inference
 from seisgis.schema.flags import Flag
-from seisgis.tables.priors import SAMPLES, Priors
+from seisgis.tables.priors import Priors
 from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
 
 Kept = dict[str, Partition]  # votes, by their digest
@@ -33,9 +32,6 @@ Kept = dict[str, Partition]  # votes, by their digest
 FEWEST_KNOWN = 50
 # Dated buildings this much newer than the stock are a register of new permits, and no sample.
 LEAST_OLD_BESIDE_STOCK, MOST_MISSING_BESIDE_NEW = 1 / 3, 0.1
-# So that buildings share keys, these are rounded to so many samples: the chances of a design by
-# 1974, by 1982 and by 1997, and in the two years that follow. No old era is ever ruled out.
-SAMPLES_PER_STEP, FEWEST_OLDER = np.c_[[64, 64, 32, 64]], np.c_[[2, 6, 16, 16]]
 _COLUMN: dict[Fact, str] = {"era": "design_year", "structure": "structure"}
 _READS = ("estimate_key", "lon", "lat", "height_m", "structure")
 
@@ -187,13 +183,13 @@ def _ask_neighbours(
         rows, given = lacking["row"].to_numpy().take(heard), given.take(heard, axis=1)
         chances = shares.chances(asking.at(heard), given)
         if fact == "era":
-            key = keys.with_facts(key, rows, older_samples=_older_samples(chances).T)
+            key = keys.with_facts(key, rows, older_samples=rounding.older_samples(chances))
             chance[rows] = (1 - chances[-1]).round(2)
         else:
-            key = keys.with_facts(key, rows, structure_parts=_parts(chances).T)
+            key = keys.with_facts(key, rows, structure_parts=rounding.structure_parts(chances))
         weights[f"{fact}_weights"] = stored_guesses.written(fact, key, rows)
         is_guessed[rows] = True
-        most = _span_of_most(given) if fact == "era" else given.argmax(axis=0)
+        most = rounding.span_of_most(given) if fact == "era" else given.argmax(axis=0)
         nearby[fact][rows] = np.where(given.any(axis=0), most, UNKNOWN)
     labels = {"era": list(columns.ERA_SPANS), "structure": STRUCTURES}
     added = {
@@ -222,33 +218,6 @@ def _votes(fact: Fact, asking: Places, known: Places, kept: Kept) -> tuple[str, 
     if earlier := kept.get(digest := content.hexdigest()):
         return digest, earlier.read()["votes"].to_numpy().reshape(len(LABELS[fact]), -1).copy()
     return digest, neighbours.votes(fact, asking, known)
-
-
-def _older_samples(chances: Floats) -> Ints:
-    exact = np.array([*accumulate(chances[:3]), chances[3]]) * SAMPLES
-    older = (exact / SAMPLES_PER_STEP).round().astype(np.int16) * SAMPLES_PER_STEP
-    older[3] += older[2]
-    return np.array([*accumulate(older.clip(FEWEST_OLDER, SAMPLES), np.maximum)])
-
-
-def _parts(chances: Floats) -> Ints:
-    """Each part goes to the structure that is owed most (Sainte-Laguë), never to a rare one."""
-    parts, rows = np.zeros(chances.shape, np.int8), np.arange(chances.shape[1])
-    for _ in range(keys.PARTS_OF_A_GUESS):
-        parts[(chances / (2 * parts + 1)).argmax(axis=0), rows] += 1
-    return parts
-
-
-def _span_of_most(given: Votes) -> Ints:
-    """Of the runs of eras that have more than half of the votes, the shortest; then the fullest."""
-    sums = [*accumulate(given, initial=np.zeros_like(given[0]))]
-    best, most = np.zeros((2, given.shape[1]), np.int32)
-    for span, (first, last) in enumerate(columns.ERA_SPANS.values()):
-        held = sums[last + 1] - sums[first]
-        merit = (held + (len(given) - (last - first)) * sums[-1]) * (2 * held > sums[-1])
-        best += (merit > most) * (span - best)
-        most = np.maximum(most, merit)
-    return best
 
 
 def _notes(partitions: list[Partition]) -> list[dict[str, str | int]]:
