@@ -100,17 +100,15 @@ def _learn_from_scores(
     if count < FEWEST_SCORES:
         return Taught(assumed, report=Report({"learning": summary} if applies else {}))
 
+    most = MOST_SCORES if applies else MOST_SCORES_TO_ADVISE
     scored, waiting, unscored = [], [], 0
     for partition, scores in zip(partitions, found, strict=True):
         buildings = partition.read(_READS)
-        narrow = {name: texts(buildings, name) for name in ("id", "towncode")}
-        narrow |= {"estimate_key": buildings["estimate_key"], "found": scores}
-        table = pa.table(narrow | {"lot": hashing.of_column(narrow["id"])})
-        scored.append(table.filter(~np.isnan(scores)))
-        waiting.append(_drawn(table.filter(waits := awaits_a_score(buildings)), UNSCORED_SAMPLE))
+        lot, waits = hashing.of_column(texts(buildings, "id")), awaits_a_score(buildings)
+        scored.append(_candidates(buildings, scores, lot, ~np.isnan(scores), most))
+        waiting.append(_candidates(buildings, scores, lot, waits, UNSCORED_SAMPLE))
         unscored += int(waits.sum())
     by_value = [(name, "ascending") for name in ("estimate_key", "found", "towncode", "id")]
-    most = MOST_SCORES if applies else MOST_SCORES_TO_ADVISE
     lesson = _lesson(
         _drawn(pa.concat_tables(scored), most).sort_by(by_value),
         _drawn(pa.concat_tables(waiting), UNSCORED_SAMPLE),
@@ -159,6 +157,20 @@ def _scores_that_teach(buildings: pa.Table) -> Floats:
     """A strengthened building's score may be from before or after, so it teaches nothing."""
     is_altered = is_any(buildings, "status", "retrofitted", "staged_retrofit")
     return np.where(is_altered, np.nan, engineers_scores(buildings))
+
+
+def _candidates(
+    buildings: pa.Table, scores: Floats, lot: hashing.Keys, chosen: Mask, count: int
+) -> pa.Table:
+    """Those of the chosen buildings whose lot may be among the `count` lowest."""
+    at = np.flatnonzero(chosen)
+    if len(at) > count:
+        at = at[lot[at] <= np.partition(lot[at], count)[count]]
+    some = buildings.take(at)
+    narrow = {name: texts(some, name) for name in ("id", "towncode")}
+    return pa.table(
+        narrow | {"estimate_key": some["estimate_key"], "found": scores[at], "lot": lot[at]}
+    )
 
 
 def _drawn(table: pa.Table, count: int) -> pa.Table:
