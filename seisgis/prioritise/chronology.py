@@ -5,6 +5,7 @@ city's records are later than its inventory and joined files. Nothing else has a
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -25,28 +26,31 @@ class Chronology:
 
     @classmethod
     def of(cls, entries: pa.Table, building: Ints, count: int) -> "Chronology":
-        days = day_span(texts(entries, "evaluated_on"))
-        return cls(building, count, *days, entries["source"].to_numpy())
+        dates = texts(entries, "evaluated_on").dictionary_encode("encode")
+        first_day, last_day = (day[dates.indices.to_numpy()] for day in day_span(dates.dictionary))
+        return cls(building, count, first_day, last_day, entries["source"].to_numpy())
 
-    @property
+    @cached_property
     def is_undated(self) -> Mask:
         return np.isnan(self.first_day)
 
-    @property
+    @cached_property
     def is_record(self) -> Mask:
         return self.source == Source.RECORD
 
-    @property
+    @cached_property
     def is_listed(self) -> Mask:
         """From the inventory or a joined file."""
         return self.source <= Source.JOIN
 
     def any_of_building(self, chosen: Mask) -> Mask:
         """For each building, not for each entry."""
-        return np.bincount(self.building[chosen], minlength=self.count) > 0
+        found = np.zeros(self.count, bool)
+        found[self.building.compress(chosen)] = True
+        return found
 
     def is_beside(self, others: Mask) -> Mask:
-        return self.any_of_building(others)[self.building]
+        return self.any_of_building(others).take(self.building)
 
     def precedes(self, others: Mask) -> Mask:
         """Earlier than at least one of the others."""
@@ -59,7 +63,8 @@ class Chronology:
 
     def follows_all(self, others: Mask) -> Mask:
         """Later than every one of the others; true if there is none."""
-        by_date = self.first_day > self._highest(np.nan_to_num(self.last_day, nan=np.inf), others)
+        at_latest = np.where(self.is_undated, np.inf, self.last_day)
+        by_date = self.first_day > self._highest(at_latest, others)
         by_file = self.is_undated & self.is_record
         by_file &= ~self.is_beside(others & ~(self.is_undated & self.is_listed))
         return by_date | by_file | ~self.is_beside(others)
@@ -67,13 +72,15 @@ class Chronology:
     def first(self, chosen: Mask, *keys: Floats | Ints | Mask) -> Ints:
         """For each building, the chosen entry with the least keys, then the latest; else -1."""
         at = np.flatnonzero(chosen)
-        latest = [-np.nan_to_num(day) for day in (self.first_day, self.last_day)]
-        order = at[np.lexsort([key[at] for key in reversed([*keys, *latest])])[::-1]]
         entry = np.full(self.count, -1)
+        entry[self.building[at]] = at
+        at = at[np.bincount(self.building[at])[self.building[at]] > 1]  # only rivals need sorting
+        latest = [-np.fmax(day[at], 0) for day in (self.first_day, self.last_day)]
+        order = at[np.lexsort([*(key[at] for key in keys), *latest][::-1])[::-1]]
         entry[self.building[order]] = order  # each building's first is written last
         return entry
 
     def _highest(self, days: Floats, others: Mask) -> Floats:
-        highest = np.full(self.count, np.nan)
-        np.fmax.at(highest, self.building[others], days[others])
-        return highest[self.building]
+        highest, at = np.full(self.count, np.nan), np.flatnonzero(others)
+        np.fmax.at(highest, self.building[at], days[at])
+        return highest.take(self.building)

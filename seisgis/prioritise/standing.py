@@ -18,6 +18,7 @@ from seisgis.engine.arrays import (
     codes,
     floats,
     labelled,
+    single,
     texts,
     with_columns,
 )
@@ -239,13 +240,13 @@ class _Results:
         def taken(name: str, entry: Ints) -> pa.Array:
             return entries[name].take(pa.array(entry, mask=entry < 0))
 
-        date = pc.max_element_wise(
-            *(taken("evaluated_on", at) for at in (self.score_entry, result))
-        )
+        has_finding = (self.score_entry >= 0) | (result >= 0)
+        dates = (taken("evaluated_on", at[has_finding]) for at in (self.score_entry, result))
+        date = pc.replace_with_mask(given_date, has_finding, single(pc.max_element_wise(*dates)))
         return {
             "official_score": taken("official_score", self.recorded_entry),
             "detailed_result": taken("detailed_result", result),
-            "evaluated_on": pc.if_else((self.score_entry >= 0) | (result >= 0), date, given_date),
+            "evaluated_on": date,
             "uses_survey": pa.array(when.any_of_building(is_survey & ~is_outranked)),
         }
 
@@ -269,11 +270,10 @@ def _goes_with(when: Chronology, clearance: Mask) -> Mask:
 
 def _is_repeated(when: Chronology, value: Floats) -> Mask:
     """Undated entries of the inventory or a join that a record states again, and so dates."""
-    pairs = when.building + 1j * value
-    has_value = ~np.isnan(value)
-    wanted = np.flatnonzero(has_value & when.is_undated & when.is_listed)
-    repeated = np.zeros(len(value), dtype=bool)
-    repeated[wanted] = np.isin(pairs[wanted], pairs[has_value & when.is_record])
+    has_value, repeated = ~np.isnan(value), np.zeros(len(value), dtype=bool)
+    if len(wanted := np.flatnonzero(has_value & when.is_undated & when.is_listed)):
+        pairs = when.building + 1j * value
+        repeated[wanted] = np.isin(pairs[wanted], pairs[has_value & when.is_record])
     return repeated
 
 
