@@ -5,11 +5,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.cases import events
-from seisgis.cases.log import Log
+from seisgis.cases.log import Log, in_order
 from seisgis.engine.arrays import Ints, Mask, map_distinct, mask, texts, with_columns
 from seisgis.inventory.join import facts
 from seisgis.prioritise import standing
 from seisgis.schema import evidence
+from seisgis.schema.cases import EVENTS
 from seisgis.schema.columns import COLUMNS, ENTRY, STATUSES
 from seisgis.schema.evidence import LIFTINGS, Source
 from seisgis.schema.stored import CASES
@@ -19,23 +20,48 @@ EVIDENCE = ("scored", "detailed", "tagged", "tag_lifted", *STATUSES[1:])
 
 def entries(log: Log, at: Ints) -> pa.Table:
     """An entry of evidence for each of these rows of the log."""
-    value, event = log.column("value", at), log.column("event", at)
-
-    def of(name: str, values: pa.Array = value) -> pa.Array:
-        return pc.if_else(pc.equal(event, name), values, None)
-
-    lifted = map_distinct(of("tag_lifted"), _lifting, pa.string())
+    said, which = _distinct(log, at)
+    day = pa.array(log.day[at], pa.int32()).dictionary_encode()
     columns = {
         "file": pa.repeat(CASES, len(at)),
         "row": log.column("number", at),
-        "source": pa.repeat(Source.RECORD.value, len(at)),
-        "evaluated_on": log.column("on", at),
+        "source": pa.repeat(pa.scalar(Source.RECORD.value, pa.int8()), len(at)),
+        "evaluated_on": day.dictionary.cast(pa.date32()).cast(pa.string()).take(day.indices),
+        **{name: said[name].take(which) for name in said.column_names},
+        "is_forbidden": pa.nulls(len(at), pa.bool_()),
+    }
+    return pa.table(columns, pa.schema(ENTRY))
+
+
+def is_adverse(log: Log, at: Ints) -> Mask:
+    said, which = _distinct(log, at)
+    return standing.is_adverse(said)[which]
+
+
+def _distinct(log: Log, at: Ints) -> tuple[pa.Table, Ints]:
+    """The few different findings of these rows, and which of them each row has."""
+    value = log.column("value", at).dictionary_encode("encode")
+    pairs = value.indices.to_numpy().astype(np.int64) * len(EVENTS) + log.kind[at]
+    pair = pa.array(pairs).dictionary_encode()
+    text, kind = np.divmod(pair.dictionary.to_numpy(), len(EVENTS))
+    said = stated_by(pa.array(EVENTS).take(kind), value.dictionary.take(text))
+    return said, pair.indices.to_numpy()
+
+
+def stated_by(event: pa.Array, value: pa.Array) -> pa.Table:
+    """The finding of each event, as `standing` reads it."""
+
+    def of(name: str) -> pa.Array:
+        return pc.if_else(pc.equal(event, name), value, None)
+
+    lifted = map_distinct(of("tag_lifted"), _lifting, pa.string())
+    columns = {
         "hazard_tag": pc.coalesce(of("tagged"), lifted),
-        "official_score": of("scored"),
+        "official_score": of("scored").cast(ENTRY["official_score"].type),
         "detailed_result": of("detailed"),
         "status": pc.if_else(pc.is_in(event, pa.array(STATUSES)), event, None),
     }
-    return pa.table({f.name: columns.get(f.name, pa.nulls(len(at))).cast(f.type) for f in ENTRY})
+    return pa.table(columns)
 
 
 def _lifting(tag: str) -> str:
@@ -54,7 +80,8 @@ def evidence_of(log: Log) -> tuple[pa.Table, Ints]:
         threads, thread = np.unique(log.thread[at[inherited]], return_inverse=True)
         counts[inherited] = standing.stands(found.take(inherited), thread, len(threads))
     kept = np.flatnonzero(counts)[_once(log, at[counts])]
-    return found.take(kept), log.holder[at[kept]]
+    is_all = np.array_equal(kept, np.arange(len(at)))
+    return found if is_all else found.take(kept), log.holder[at[kept]]
 
 
 def _once(log: Log, at: Ints) -> Ints:
@@ -83,7 +110,7 @@ def _by_row_of_import(log: Log, at: Ints) -> tuple[pa.Table, Ints]:
 def corrections_of(log: Log) -> tuple[pa.Table, Ints]:
     """The latest word on each fact, a row for each, and the holder of each row."""
     at = np.flatnonzero(log.is_any("corrected") & log.is_same_building)
-    at = at[np.lexsort((log.row[at], log.day[at]))]
+    at = at[in_order(log.day[at], log.row[at])]
     stated = map_distinct(log.column("value", at), _by_fact, _STATED)
     at, stated = at[stated.value_parent_indices().to_numpy()], stated.flatten()
     name, text = stated.flatten() if len(at) else [pa.array([], pa.string())] * 2

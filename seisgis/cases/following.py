@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import buildings, lineage
 from seisgis.cases.lineage import Link
-from seisgis.engine.arrays import floats, mask, single, texts, with_columns
+from seisgis.engine.arrays import floats, is_any, mask, single, texts, with_columns
 from seisgis.engine.partitions import Partition
 from seisgis.inventory.identity.links import SAME_SPOT_M
 from seisgis.inventory.identity.succession import MOST_REDRAWN, REBUILT_AFTER_YEARS
@@ -45,12 +45,12 @@ def returns(
     links: list[Link], heirs: lineage.Lineage, events: pa.Table, city: City
 ) -> tuple[list[int], list[CaseLink]]:
     """For ids that are back in the inventory: the links to undo, and the links that lead back."""
-    if not (back := city.has(list(heirs.heir))):
+    if not (heirs.heir and (back := city.has(list(heirs.heir)))):
         return [], []
     latest = {link.former: link for link in links if link.former in back and link.event != "split"}
     holders = {former: heirs.holder(former) for former in latest}
     present = city.has([*holders.values(), *(link.id for link in latest.values())])
-    entered = events.filter(~pc.field("event").isin(LINKS))
+    entered = events.filter(~is_any(events, "event", *LINKS))
     last = dict(zip(entered["id"].to_pylist(), entered["number"].to_pylist(), strict=True))
     undone, leading_back = [], []
     for former, link in latest.items():
@@ -82,8 +82,11 @@ def by_succession(
 ) -> list[CaseLink]:
     """The renumberings, splits and merges that this run found among the buildings."""
     found = city.heirs.filter(pc.field("is_new") & pc.field("former").isin(holders))
-    demolished = single(events.filter(pc.field("event") == "demolished")["id"])
-    is_doubtful = pc.field("former").isin(demolished) & (pc.field("kinship") == Kinship.SAME.value)
+    if not found.num_rows:
+        return []
+    is_doubtful = pc.field("former").isin(_demolished(events)) & (
+        pc.field("kinship") == Kinship.SAME.value
+    )
     linked = {(link.former, link.id) for link in known}
     links, parts = [], dict[str, list[str]]()
     for each in found.filter(~is_doubtful).to_pylist():
@@ -98,6 +101,10 @@ def by_succession(
     ]
 
 
+def _demolished(events: pa.Table) -> pa.Array:
+    return single(events["id"].filter(is_any(events, "event", "demolished")))
+
+
 def _shared_out(former: str, heirs: list[str], remains: bool = False) -> Iterator[CaseLink]:
     """The last link gives the id up, unless it remains."""
     for id in heirs:
@@ -109,7 +116,7 @@ def by_place(
 ) -> list[CaseLink]:
     """For a case whose building the previous run lacked too: a new or altered one at its place."""
     places = buildings.with_doors(buildings.described(db, city.previous, lost))
-    is_gone = pc.is_in(lost, events.filter(pc.field("event") == "demolished")["id"])
+    is_gone = pc.is_in(lost, _demolished(events))
     pairs, new_ids = set(), set()
     for altered in _altered(city):
         by_door = buildings.at_addresses(altered, places)

@@ -5,18 +5,18 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.cases import backups, buildings, lineage, naming, register, sheets, store
+from seisgis.cases import backups, buildings, findings, lineage, naming, register, sheets, store
 from seisgis.cases.events import Entry, Event
 from seisgis.cases.sheets import Row, Shape
 from seisgis.engine.arrays import is_known
 from seisgis.errors import SeisgisError
-from seisgis.methods.scoring import CONCERN_OVER
 from seisgis.prioritise import standing
 from seisgis.schema import stored
 from seisgis.schema.cases import LINKS
@@ -164,9 +164,12 @@ def _as_exported(rows: list[Row]) -> pa.Table:
     return pa.Table.from_pylist([described(*each) for each in cells.items()], buildings.PLACES)
 
 
+@lru_cache(maxsize=1 << 14)
 def _is_adverse(event: str, value: str | None) -> bool:
-    is_high = event == "scored" and float(value or 0) > CONCERN_OVER
-    return is_high or event == "tagged" or (event, value) == ("detailed", "fail")
+    if event not in findings.EVIDENCE:
+        return False
+    said = findings.stated_by(pa.array([event]), pa.array([value], pa.string()))
+    return bool(standing.is_adverse(said)[0])
 
 
 def _found_wanting(run: Path | None) -> set[str]:

@@ -1,59 +1,27 @@
 """The events in force as columns, and in the order of each case."""
 
-import json
 import sqlite3
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.cases import blocks
 from seisgis.cases.lineage import Lineage
-from seisgis.engine.arrays import Ints, Mask, mask, single
+from seisgis.engine.arrays import Ints, Mask, codes, mask, single
 from seisgis.schema.cases import EVENTS
 from seisgis.text.typed import vocabulary
 
-SCHEMA = pa.schema(
-    {
-        **{"number": pa.int64(), "id": pa.string(), "event": pa.string(), "on": pa.date32()},
-        **{"value": pa.string(), "due": pa.date32(), "default_due": pa.date32()},
-        "same_row": pa.int8(),
-    }
-)
-_BETWEEN = 0x1F  # `events.tidy` lets none in
-
 
 def read(db: sqlite3.Connection, ids: Collection[str] | None = None) -> pa.Table:
-    """By number. SQLite joins each column into one text, since a row at a time is far slower."""
-    cells = {name: f"""ifnull("{name}", '')""" for name in SCHEMA.names}
-    cells["same_row"] = "iif(same_row, '1', '0')"  # SQLite is slow to spell a number
-    chosen, values = "events", []
-    if ids is not None:
-        chosen = "(SELECT * FROM events WHERE id IN (SELECT value FROM json_each(?)))"
-        values = [json.dumps(list(ids))]
-    elif db.execute("SELECT count(*) = (SELECT max(number) FROM events) FROM events").fetchone()[0]:
-        del cells["number"]  # they count up from 1
-    joined = (f"CAST(group_concat({cell}, '{_BETWEEN:c}') AS BLOB)" for cell in cells.values())
-    found = db.execute(f"SELECT count(*), {', '.join(joined)} FROM {chosen}", values).fetchone()
-    if not found[0]:
-        return SCHEMA.empty_table()
-    columns = {name: _cells(text or b"") for name, text in zip(cells, found[1:], strict=True)}
-    events = pa.table({"number": np.arange(1, found[0] + 1)} | columns).cast(SCHEMA)
+    """By number."""
+    events = blocks.every_event(db) if ids is None else blocks.events_of(db, ids)
     if undone := [number for (number,) in db.execute("SELECT number FROM undoings")]:
-        events = events.filter(~pc.field("number").isin(undone))
-    return events if ids is None else events.sort_by("number")
-
-
-def _cells(joined: bytes) -> pa.Array:
-    """An empty one is null."""
-    ends = np.append(np.flatnonzero(np.frombuffer(joined, np.uint8) == _BETWEEN), len(joined))
-    offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
-    is_filled = np.packbits(np.diff(offsets) > 0, bitorder="little")
-    buffers = (is_filled, offsets, joined.translate(None, bytes([_BETWEEN])))
-    return pa.Array.from_buffers(pa.binary(), len(ends), [*map(pa.py_buffer, buffers)]).cast(
-        "string"
-    )
+        events = events.filter(~np.isin(events["number"].to_numpy(), undone))
+    return events
 
 
 def _field(name: str) -> tuple[str, list[str]]:
@@ -91,20 +59,27 @@ class Log:
     def of(cls, events: pa.Table, lineage: Lineage) -> "Log":
         linked = pa.array(list(lineage.threads), pa.string())
         ids = single(events["id"]).dictionary_encode()
-        holders = pc.unique(pa.concat_arrays([ids.dictionary, linked])).sort()
-        own = pc.index_in(ids.dictionary, holders).take(ids.indices).to_numpy()
-        is_linked = mask(pc.is_in(holders, linked))[own]
-        plain = np.flatnonzero(~is_linked)
-        more = _of_linked(events, np.flatnonzero(is_linked), lineage)
-        row = np.concatenate([plain, more["row"]])
-        holder = np.concatenate([own[plain], pc.index_in(more["holder"], holders)])
-        thread = np.concatenate([own[plain], more["thread"].to_numpy() + len(holders)])
-        is_same = np.concatenate([np.ones(len(plain), bool), mask(more["is_same_building"])])
-        day = days(events, "on")[row]
-        order = np.argsort(_in_order(thread, day), kind="stable")
-        kind = pc.index_in(events["event"], pa.array(EVENTS)).to_numpy()[row]
-        row, thread, holder, kind, day = (v[order] for v in (row, thread, holder, kind, day))
-        return cls(events, holders, row, thread, holder, kind, day, is_same[order])
+        without_events = linked.filter(pc.invert(pc.is_in(linked, ids.dictionary)))
+        names = pa.concat_arrays([ids.dictionary, without_events])
+        by_name = pc.sort_indices(names).to_numpy()
+        holders, place = names.take(by_name), np.empty(len(names), np.int32)
+        place[by_name] = np.arange(len(names))
+        holder = thread = place.take(ids.indices.to_numpy())
+        row, is_same = np.arange(len(holder)), np.ones(len(holder), bool)
+        if len(linked):
+            is_linked = mask(pc.is_in(holders, linked))[holder]
+            more, own = _of_linked(events, row[is_linked], lineage), holder[~is_linked]
+            row = np.concatenate([row[~is_linked], more["row"]])
+            holder = np.concatenate([own, pc.index_in(more["holder"], holders)])
+            thread = np.concatenate([own, more["thread"].to_numpy() + len(holders)])
+            is_same = np.concatenate([is_same[~is_linked], mask(more["is_same_building"])])
+        day, event = days(events, "on"), single(events["event"])
+        kind = pc.index_in(event.dictionary, pa.array(EVENTS)).cast(pa.int8())
+        kind = kind.take(event.indices).to_numpy()
+        order = in_order(thread, day.take(row))
+        row, thread, holder = (values.take(order) for values in (row, thread, holder))
+        kind, day = kind.take(row), day.take(row)
+        return cls(events, holders, row, thread, holder, kind, day, is_same.take(order))
 
     def with_others(self, others: pa.Table) -> "Log":
         """With an `id`, `event` and `on` from other files, first on its day in each thread.
@@ -115,21 +90,28 @@ class Log:
         first, other = matches(self.holder[firsts], self.holders_of(others["id"]))
         thread, holder = self.thread[firsts[first]], self.holder[firsts[first]]
         day = days(others, "on")[other]
-        kind = pc.index_in(others["event"], pa.array(EVENTS)).to_numpy()[other]
-        own, new = _in_order(self.thread, self.day), _in_order(thread, day)
+        kind = codes(others, "event", EVENTS)[other]
+        own, new = _moment(self.thread, self.day), _moment(thread, day)
         kept = np.flatnonzero(~np.isin(new * len(EVENTS) + kind, own * len(EVENTS) + self.kind))
         kept = kept[np.lexsort((kind[kept], new[kept]))]
         at, row = np.searchsorted(own, new[kept]), self.events.num_rows + other
         added = {"row": row, "thread": thread, "holder": holder, "kind": kind, "day": day}
         return replace(
             self,
-            events=pa.concat_tables([self.events, others], promote_options="default"),
+            events=pa.concat_tables(
+                [self.events, others.select(["on"])], promote_options="default"
+            ),
             is_same_building=np.insert(self.is_same_building, at, True),
             **{name: np.insert(getattr(self, name), at, v[kept]) for name, v in added.items()},
         )
 
     def is_any(self, *names: str) -> Mask:
-        return np.isin(EVENTS, names)[self.kind]
+        wanted = sum(1 << EVENTS.index(name) for name in set(names))
+        return (self._bit_of_kind & wanted).astype(bool)
+
+    @cached_property
+    def _bit_of_kind(self) -> Ints:
+        return np.left_shift(1, self.kind, dtype=np.int32)
 
     def column(self, name: str, chosen: Mask | Ints) -> pa.Array:
         return single(self.events[name]).take(self.row[chosen])
@@ -137,7 +119,7 @@ class Log:
     def latest(self, name: str) -> pa.Array:
         """For each holder, the last value in a column of the events."""
         at = np.flatnonzero(mask(self.events[name].is_valid())[self.row])
-        at = at[np.lexsort((self.row[at], self.day[at]))]
+        at = at[in_order(self.day[at], self.row[at])]
         row = np.full(len(self.holders), -1)
         row[self.holder[at]] = self.row[at]
         return single(self.events[name].take(pa.array(row, mask=row < 0)))
@@ -154,8 +136,30 @@ def days(events: pa.Table, name: str) -> Ints:
     return events[name].cast(pa.int32()).fill_null(NO_DAY).to_numpy()
 
 
-def _in_order(thread: Ints, day: Ints) -> Ints:
+def _moment(thread: Ints, day: Ints) -> Ints:
     return thread.astype(np.int64) << 24 | day + (1 << 20)
+
+
+def in_order(*keys: Ints | Mask) -> Ints:
+    """The positions by the first key, then by the next, then as they stand.
+
+    NumPy sorts numbers ten times as fast as it finds their order, so each number holds the keys
+    and, in its last bits, the position.
+    """
+    count = len(keys[0])
+    bits = [(int(key.max()) - int(key.min())).bit_length() for key in keys if count]
+    if not count or sum(bits) + count.bit_length() > 63:
+        return np.lexsort(keys[::-1])
+    packed = np.zeros(count, np.int64)
+    for key, width in zip(keys, bits, strict=True):
+        packed <<= width
+        packed += key
+        packed -= int(key.min())
+    packed <<= count.bit_length()
+    packed |= np.arange(count)
+    packed.sort()
+    packed &= (1 << count.bit_length()) - 1
+    return packed
 
 
 def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:

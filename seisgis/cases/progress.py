@@ -1,13 +1,14 @@
 """The programme at a glance, for a run's report: steps, deadlines and the trend."""
 
-from collections import Counter
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisgis.cases.log import days
 from seisgis.cases.timeline import Timeline, day_number
+from seisgis.engine.arrays import Mask, codes, mask
 from seisgis.schema.cases import DUE_SOON_DAYS, STEPS
 from seisgis.schema.findings import CaseMonth, Cases
 
@@ -16,25 +17,25 @@ MONTHS_OF_TREND = 12
 
 def summary(timeline: Timeline, states: pa.Table, today: date) -> Cases:
     """Every event counts, as it does in the results. `today` decides only what is overdue."""
-    running = states.filter(states["is_open"])
-    late = running.filter(pc.field("due") < today)
-    coming = running.filter(pc.field("due") >= today)
-    next_due = pc.min(coming["due"]).as_py()
+    step, is_open = codes(states, "step", STEPS), mask(states["is_open"])
+    days_left = days(states, "due") - np.int64(day_number(today))
+    is_late, is_coming = is_open & (days_left < 0), is_open & (days_left >= 0)
+    next_due = pc.min(states["due"].filter(is_coming)).as_py()
 
-    def by_step(cases: pa.Table) -> dict[str, int]:
-        counts = Counter(cases["step"].to_pylist())
-        return {step: counts[step] for step in STEPS if step in counts}
+    def by_step(chosen: Mask) -> dict[str, int]:
+        counts = np.bincount(step[chosen], minlength=len(STEPS)).tolist()
+        return {name: count for name, count in zip(STEPS, counts, strict=True) if count}
 
     return {
         "events": timeline.log.events.num_rows,
-        "open": running.num_rows,
-        "ended": states.num_rows - running.num_rows,
-        "overdue": late.num_rows,
-        "due_soon": coming.filter(pc.field("due") <= today + timedelta(DUE_SOON_DAYS)).num_rows,
+        "open": int(is_open.sum()),
+        "ended": int((~is_open).sum()),
+        "overdue": int(is_late.sum()),
+        "due_soon": int((is_coming & (days_left <= DUE_SOON_DAYS)).sum()),
         "next_due": next_due and next_due.isoformat(),
-        "steps": by_step(running),
-        "overdue_steps": by_step(late),
-        "endings": by_step(states.filter(~pc.field("is_open"))),
+        "steps": by_step(is_open),
+        "overdue_steps": by_step(is_late),
+        "endings": by_step(~is_open),
         "trend": _trend(timeline, today),
         "unmatched": [],
         "unmatched_count": 0,
@@ -47,14 +48,19 @@ def _trend(timeline: Timeline, today: date) -> list[CaseMonth]:
     _, day, sign = timeline.moves()
     if not len(day):
         return []
-    month = day.astype("datetime64[D]").astype("datetime64[M]")
-    last = max(month.max(), np.datetime64(day_number(today), "D").astype("datetime64[M]"))
+    first, last = (
+        np.datetime64(int(n), "D") for n in (day.min(), max(day.max(), day_number(today)))
+    )
+    months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2)
+    months = months[-MONTHS_OF_TREND - 1 :]
+    starts = months.astype("datetime64[D]").astype(np.int32)
+    added, closed = (np.searchsorted(np.sort(day[sign == way]), starts) for way in (1, -1))
     return [
         {
-            "month": str(each),
-            "added": int(np.sum((month == each) & (sign > 0))),
-            "closed": int(np.sum((month == each) & (sign < 0))),
-            "open": int(sign[month <= each].sum()),
+            "month": str(month),
+            "added": int(added[at + 1] - added[at]),
+            "closed": int(closed[at + 1] - closed[at]),
+            "open": int(added[at + 1] - closed[at + 1]),
         }
-        for each in np.arange(max(month.min(), last - MONTHS_OF_TREND + 1), last + 1)
+        for at, month in enumerate(months[:-1])
     ]

@@ -16,9 +16,9 @@ import pyarrow.parquet as pq
 from seisgis.cases import backups, buildings, findings, following, lineage, log, progress, store
 from seisgis.cases.events import CORRECTABLE, Event
 from seisgis.cases.lineage import Link
-from seisgis.cases.log import Log
+from seisgis.cases.log import Log, in_order
 from seisgis.cases.timeline import Timeline
-from seisgis.engine.arrays import Ints, is_known, mask, single, texts, with_columns
+from seisgis.engine.arrays import Ints, codes, is_known, labelled, mask, single, texts, with_columns
 from seisgis.engine.flow import Dealt, Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
@@ -26,6 +26,7 @@ from seisgis.errors import SeisgisError
 from seisgis.inventory.join import facts, records
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.schema import evidence, flags, problems, stored
+from seisgis.schema.cases import STEPS
 from seisgis.schema.columns import CHOSEN_PREFIX
 from seisgis.schema.findings import CaseLink, Manifest
 from seisgis.schema.flags import Flag
@@ -106,20 +107,18 @@ def _share_cases(
         found, building = followed.log, followed.building
         timeline = Timeline.of(found, _other_evidence(partitions))
         states = timeline.states()
-        is_lost = building[found.holders_of(states["id"])] < 0
-        lost = states.filter(is_lost & mask(states["is_open"]))
+        holder = found.holders_of(states["id"])
+        lost = states.filter((building[holder] < 0) & mask(states["is_open"]))
         places = buildings.described(db, None, single(lost["id"]))
 
     everything = (
         findings.evidence_of(found),
         findings.corrections_of(found),
-        _columns(found, states),
+        _columns(found, states, holder),
     )
     starts = np.cumsum([0, *(partition.rows for partition in partitions)])
-    shares = [
-        _Share(*(_within(table, building[holder], *span) for table, holder in everything))
-        for span in pairwise(starts)
-    ]
+    dealt = (_by_partition(table, building[of_row], starts) for table, of_row in everything)
+    shares = list(map(_Share, *dealt))
     unmatched = with_columns(places.select(["id", "address", "town"]), step=lost["step"])
     summary = progress.summary(timeline, states, today)
     summary["unmatched"] = unmatched.slice(0, MOST_UNMATCHED_IN_FINDINGS).to_pylist()
@@ -172,12 +171,13 @@ def _other_evidence(partitions: list[Partition]) -> pa.Table:
     )
 
 
-def _columns(found: Log, states: pa.Table) -> tuple[pa.Table, Ints]:
-    """A row for each holder."""
-    at = pc.index_in(found.holders, states["id"])
+def _columns(found: Log, states: pa.Table, holder: Ints) -> tuple[pa.Table, Ints]:
+    """A row for each holder. `holder` is that of each state."""
+    at = _positions(holder, len(found.holders))
+    due = single(states["due"]).dictionary_encode()
     columns = {
-        "case_step": states["step"].take(at),
-        "case_due": states["due"].cast(pa.string()).take(at),
+        "case_step": labelled(codes(states, "step", STEPS), STEPS).take(at),
+        "case_due": due.dictionary.cast(pa.string()).take(due.indices.take(at)),
         "is_declined": states["is_declined"].take(at),
     }
     for name in (name for name in found.events.column_names if name.startswith(CHOSEN_PREFIX)):
@@ -185,9 +185,20 @@ def _columns(found: Log, states: pa.Table) -> tuple[pa.Table, Ints]:
     return pa.table(columns), np.arange(len(found.holders))
 
 
-def _within(table: pa.Table, building: Ints, first: int, after: int) -> _Rows:
-    own = (building >= first) & (building < after)
-    return _Rows(table.filter(own), building[own] - first)
+def _positions(chosen: Ints, count: int) -> pa.Array:
+    """Where each of `count` rows is among the chosen; null for the rest."""
+    at = np.full(count, -1, np.int32)
+    at[chosen] = np.arange(len(chosen))
+    return pa.array(at, mask=at < 0)
+
+
+def _by_partition(table: pa.Table, building: Ints, starts: Ints) -> list[_Rows]:
+    order = in_order(np.searchsorted(starts, building, "right"))
+    cuts = np.searchsorted(np.sort(building), starts)
+    return [
+        _Rows(table.take(order[a:b]), building[order[a:b]] - first)
+        for (a, b), first in zip(pairwise(cuts), starts[:-1], strict=True)
+    ]
 
 
 def _warnings(found: Log, unmatched: pa.Table, linked: list[CaseLink]) -> pa.Table:
@@ -215,9 +226,7 @@ def _apply_cases(partition: Partition, share: _Share, crs: str, relocate: Locate
         partition = records.apply_rows(partition, share.corrections, crs, relocate)
     own = [name for name in share.columns.table.column_names if name.startswith(CHOSEN_PREFIX)]
     found = partition.read(["flag_bits", evidence.COLUMN, *own])
-    at = np.full(partition.rows, -1)
-    at[share.columns.building] = np.arange(len(share.columns.building))
-    theirs = share.columns.table.take(pa.array(at, mask=at < 0))
+    theirs = share.columns.table.take(_positions(share.columns.building, partition.rows))
     bits = flags.of(found) | flags.when(Flag.OWNER_DECLINED, mask(theirs["is_declined"]))
     columns = {name: theirs[name] for name in ("case_step", "case_due")}
     columns |= {name: pc.coalesce(theirs[name], texts(found, name)) for name in own}
@@ -252,7 +261,8 @@ def _write_before_cases(before: list[Partition], after: list[Partition], draft: 
         tables.append(with_columns(kept, **plain, flags=spelled))
     if tables:
         partial = after[0].folder / f"{uuid.uuid4().hex}.parquet"
-        pq.write_table(pa.concat_tables(tables, promote_options="permissive"), partial)
+        whole = pa.concat_tables(tables, promote_options="permissive")
+        pq.write_table(whole, partial, use_dictionary=False, write_statistics=False)
         partial.replace(draft / stored.BEFORE_CASES)
     return Report()
 

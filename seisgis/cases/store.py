@@ -12,6 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from seisgis.cases import blocks
 from seisgis.errors import SeisgisError
 from seisgis.schema.cases import LINKS
 from seisgis.schema.stored import CASES, NewerFormatError
@@ -52,6 +53,14 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             "BEGIN SELECT RAISE(ABORT, 'The register only grows.'); END"
             for table in ("batches", "events", "undoings")
             for change in ("update", "delete")
+        ),
+        "CREATE TABLE blocks (block INTEGER PRIMARY KEY, crc32 INTEGER, packed BLOB)",
+        # Not even another program's edit can leave a stale copy.
+        *(
+            f"CREATE TRIGGER unpack_{row}_on_{change} AFTER {change} ON events "
+            f"BEGIN DELETE FROM blocks WHERE block = {row}.number / {blocks.SIZE}; END"
+            for row, changes in (("new", ("insert", "update")), ("old", ("update", "delete")))
+            for change in changes
         ),
     ),
 )
@@ -197,6 +206,7 @@ def append(
         for e in events
     )
     db.executemany(f"INSERT INTO events VALUES (NULL{', ?' * 13})", rows)
+    blocks.pack(db)
     return Batch(batch, _numbers(db, batch), is_new=True)
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.cases import findings
-from seisgis.cases.log import NO_DAY, Log, days, matches, pairs
+from seisgis.cases.log import NO_DAY, Log, days, in_order, matches, pairs
 from seisgis.engine.arrays import Ints, Mask, is_any, is_known, texts
 from seisgis.prioritise import standing
 from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
@@ -43,55 +43,59 @@ class Timeline:
         """
         log = _turning_points(entered, elsewhere)
         is_own = log.row < entered.events.num_rows
-        here = np.arange(len(log.row))
-        start = np.maximum.accumulate(np.where(np.diff(log.thread, prepend=-1) != 0, here, 0))
+        here, is_start = np.arange(len(log.row), dtype=np.int32), _is_new(log.thread)
+        even = 2 * here
 
         def latest(chosen: Mask) -> Ints:
-            """For each row, the last chosen one of its thread so far, or -1."""
-            found = np.maximum.accumulate(np.where(chosen, here, -1))
-            return np.where(found >= start, found, -1)
+            """For each row, the last chosen one so far, of whichever thread; at first 0."""
+            return np.maximum.accumulate(here * chosen)
+
+        def switched(on: Mask, off: Mask | bool = False) -> Mask:
+            """For each row, whether its thread last met `on` and not `off`. `on` wins a tie."""
+            return (np.maximum.accumulate(even * (on | off | is_start) + on) & 1).astype(bool)
 
         def before(values: Mask) -> Mask:
-            return np.roll(values, 1) & (here > start)
+            return np.roll(values, 1) & ~is_start
 
         is_step = log.is_any(*STEPS) & is_own
-        has_begun = latest(is_step) >= 0
+        has_begun = switched(is_step)
         is_first = is_step & ~before(has_begun)
-        closes, reopened = log.is_any(*CLOSINGS), latest(_reopens(log, is_own) & has_begun)
-        may_end = (closes | log.is_any("tag_lifted")) & (latest(closes) > reopened)
-        may_end &= ~_is_tagged(log, is_own, may_end, start, elsewhere)
-        is_open = np.maximum(reopened, latest(is_first)) > latest(may_end)
+        closes, reopens = log.is_any(*CLOSINGS), _reopens(log, is_own) & has_begun
+        may_end = (closes | log.is_any("tag_lifted")) & switched(closes, reopens)
+        may_end &= ~_is_tagged(log, is_own, may_end, elsewhere)
+        is_open = switched((reopens | is_first) & ~may_end, may_end)
         was_open = before(is_open)
         opens, ends = is_first | (is_open & ~was_open), ~is_open & (was_open | is_first)
 
         # A case that has ended stays at the event that ended it, and an extension is no step.
         moves = opens | closes | (is_open & is_step & ~log.is_any("extended"))
         step = np.where(is_open, latest(moves), latest(closes))
+        step[~has_begun] = -1
 
-        own, default = (days(log.events, name)[log.row] for name in ("due", "default_due"))
-        is_met = log.is_any(*ENDS_A_DEADLINE) & is_own
-        resets = (own != NO_DAY) | is_met | ~is_open | (here == start)
-        offered = np.where(is_open, np.where(own != NO_DAY, own, default), NO_DAY)
-        reset, offers = latest(resets), offered != NO_DAY
-        is_taken = offers & (resets | ~before(latest(offers) >= reset))
-        taken = latest(is_taken)
-        due = np.where(taken >= reset, offered[taken], NO_DAY)
+        own, default = (days(log.events, name) for name in ("due", "default_due"))
+        has_own = own != NO_DAY
+        offered = np.where(has_own, own, default).take(log.row)
+        resets = has_own.take(log.row) | (log.is_any(*ENDS_A_DEADLINE) & is_own) | ~is_open
+        offers = is_open & (offered != NO_DAY)
+        is_running = switched(offers, resets)
+        is_taken = offers & (resets | ~before(is_running))
+        due = np.where(is_running, offered.take(latest(is_taken)), NO_DAY)
 
-        willing = latest(log.is_any("listed", "applied", "tagged"))
-        is_declined = latest(log.is_any("declined")) > willing
+        is_declined = switched(log.is_any("declined"), log.is_any("listed", "applied", "tagged"))
         return cls(entered, log, opens, ends, is_open, step, due, is_declined)
 
     def states(self, on: date | None = None) -> pa.Table:
         """Each case at the end of a day: `id`, `is_open`, `step`, `since`, `due`, `is_declined`."""
         log = self.walked
-        at = np.flatnonzero(log.day <= (day_number(on) if on else NO_DAY))
-        at = at[np.diff(log.thread[at], append=-1) != 0]
+        is_past = log.day <= (day_number(on) if on else NO_DAY)
+        at = np.flatnonzero(is_past & np.roll(_is_new(log.thread) | ~is_past, -1))
         at = at[self.step[at] >= 0]
         # Of a building's threads, an open one speaks, and then the one that moved last.
         step = self.step[at]
-        at = at[np.lexsort((log.row[step], log.day[step], self.is_open[at], log.holder[at]))]
+        at = at[in_order(log.day[step], log.row[step])]
+        at = at[in_order(log.holder[at], self.is_open[at])]
         holder = log.holder[at]
-        firsts = np.flatnonzero(np.diff(holder, prepend=-1) != 0)
+        firsts = np.flatnonzero(_is_new(holder))
         speaks = at[np.diff(holder, append=-1) != 0]
         due = np.minimum.reduceat(self.due[at], firsts).astype(np.int32)
         step = self.step[speaks]
@@ -100,7 +104,7 @@ class Timeline:
                 "id": log.holders.take(holder[firsts]),
                 "is_open": self.is_open[speaks],
                 "step": pa.array(EVENTS).take(log.kind[step]),
-                "since": log.column("on", step),
+                "since": pa.array(log.day[step], pa.int32()).cast(pa.date32()),
                 "due": pa.array(due, mask=due == NO_DAY).cast(pa.date32()),
                 "is_declined": np.logical_and.reduceat(self.is_declined[at], firsts),
             }
@@ -112,18 +116,26 @@ class Timeline:
         opened, ended = np.flatnonzero(self.opens), np.flatnonzero(self.ends)
         at = np.concatenate([opened, ended])
         sign = np.repeat([1, -1], [len(opened), len(ended)])
-        order = np.lexsort((-sign, log.row[at], log.day[at], log.holder[at]))
+        order = in_order(log.row[at])  # an opening stays before the ending in the same row
+        order = order[in_order(log.holder[at[order]], log.day[at[order]])]
         at, sign = at[order], sign[order]
         total = np.cumsum(sign)
-        is_first = np.diff(log.holder[at], prepend=-1) != 0
+        is_first = _is_new(log.holder[at])
         open_threads = total - (total - sign)[is_first][np.cumsum(is_first) - 1]
         counts = open_threads == (sign > 0)
         return log.holder[at[counts]], log.day[at[counts]], sign[counts]
 
 
+def _is_new(values: Ints) -> Mask:
+    """Where each run of equal values begins."""
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return is_new
+
+
 def _turning_points(log: Log, elsewhere: pa.Table | None) -> Log:
     """The log, with what other files date that may open a case again or lift its tag."""
-    if elsewhere is None:
+    if not elsewhere:
         return log
     found = elsewhere.filter(is_known(elsewhere, "evaluated_on"))
     found = found.filter(log.holders_of(found["id"]) >= 0)
@@ -155,19 +167,18 @@ def _first_days(entries: pa.Table) -> pa.Array:
 def _reopens(log: Log, is_own: Mask) -> Mask:
     is_finding = log.is_any("tagged", "scored", "detailed")
     reopens, at = log.is_any("listed") | is_finding, np.flatnonzero(is_finding & is_own)
-    reopens[at] = standing.is_adverse(findings.entries(log, at))
+    reopens[at] = findings.is_adverse(log, at)
     return reopens
 
 
-def _is_tagged(
-    log: Log, is_own: Mask, asked: Mask, start: Ints, elsewhere: pa.Table | None
-) -> Mask:
+def _is_tagged(log: Log, is_own: Mask, asked: Mask, elsewhere: pa.Table | None) -> Mask:
     """Whether a tag stands just after each row asked about, as the one standing judges it."""
     at = np.flatnonzero(asked)
     of_tags = np.flatnonzero(is_own & log.is_any("tagged", "tag_lifted", "demolished"))
-    moment, own = pairs(np.searchsorted(of_tags, start[at]), np.searchsorted(of_tags, at, "right"))
+    first = np.searchsorted(log.thread[of_tags], log.thread[at])
+    moment, own = pairs(first, np.searchsorted(of_tags, at, "right"))
     entries = findings.entries(log, of_tags[own]).select(_OF_A_TAG)
-    if elsewhere is not None:
+    if elsewhere:
         tags = elsewhere.filter(is_known(elsewhere, "hazard_tag") | is_known(elsewhere, "status"))
         theirs, other = matches(log.holder[at], log.holders_of(tags["id"]))
         tags = tags.take(other).select(_OF_A_TAG)

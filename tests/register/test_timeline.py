@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pyarrow as pa
 import pytest
 
-from seisgis.cases import log, period
+from seisgis.cases import blocks, log, period
 from seisgis.cases.lineage import Lineage, Link
 from seisgis.cases.timeline import Timeline
 
@@ -94,7 +94,7 @@ def timeline(events, links=()):
     def has_events(s):
         return any(e["id"] == s.id and s.after < e["number"] < s.until for e in events)
 
-    table = pa.Table.from_pylist(events, log.SCHEMA)
+    table = pa.Table.from_pylist(events, blocks.SCHEMA)
     return Timeline.of(log.Log.of(table, Lineage.of(links, has_events)))
 
 
