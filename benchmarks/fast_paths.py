@@ -8,7 +8,6 @@ Both ways work on a few partitions of the city's results on two threads, scaled 
 import argparse
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial, reduce
 from pathlib import Path
 from timeit import timeit
@@ -17,22 +16,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import shapely
-from whole_run import SCENARIO_FAULT, python
+from whole_run import python
 
 from seisgis.addresses.column import parse_column
 from seisgis.addresses.parser import parse
-from seisgis.evaluate.estimate import facts, keys
 from seisgis.geo import wkb
 from seisgis.geo.distances import Points, Segments
 from seisgis.geo.polygon_index import PolygonIndex
 from seisgis.geo.projection import to_metres
 from seisgis.inventory.place import geometry
 from seisgis.inventory.read.values.plain_dates import plain_dates
-from seisgis.methods import calibration, damage
-from seisgis.quake import damage_curves, hazus_types
 from seisgis.reference.traces import read_traces
 from seisgis.runs.parquet_joining import Joined
-from seisgis.tables import places, priors
+from seisgis.tables import places
 from seisgis.text.dates import parse_date
 
 THREADS = ThreadPoolExecutor(2)
@@ -89,22 +85,6 @@ def addresses(parts, args):
     return on_each(texts, parse_column, lambda t: list(map(parse, t.unique().to_pylist())))
 
 
-def curves(parts, args):
-    """For buildings of unknown structure and age, at a scenario's one magnitude."""
-    unknown = pa.table({name: [1.0] for name in ("SDS", "SD1", "SMS")})
-    key = keys.to_column(keys.pack(facts.read(unknown).facts))
-    (mixture,) = hazus_types.mixtures(pa.table({"estimate_key": key}), priors.load())
-    beta = calibration.BETA_PREDICTED
-
-    def tabled(pga_g):
-        return damage_curves.assess([replace(mixture, rows=np.arange(len(pga_g.T)))], pga_g, beta)
-
-    def plain(pga_g):
-        return [damage.assess(each, pga_g.ravel(), beta).deaths for each in mixture.weights]
-
-    return on_each([RANDOM.uniform(0.01, 1, (1, len(part))) for part in parts], tabled, plain)
-
-
 def joining(parts, args):
     write = partial(pq.ParquetWriter, schema=parts[0].schema, write_statistics=False)
     labels = [field.name for field in parts[0].schema if pa.types.is_dictionary(field.type)]
@@ -140,9 +120,7 @@ def main():
         args.out = Path(scratch)
         run = ["-m", "seisgis", "run", args.city, "--faults", args.faults, "--vs30", args.vs30]
         plain_s = python(*run, "--no-publish", "--out", args.out / "plain").seconds
-        scenario = ["--scenario", SCENARIO_FAULT, "--out", args.out / "scenario"]
-        scenario_s = python(*run, "--no-publish", *scenario).seconds
-        print(f"plain run {plain_s:.1f} s, with a scenario {scenario_s:.1f} s")
+        print(f"plain run {plain_s:.1f} s")
 
         path = args.out / "plain" / "latest" / "buildings.parquet"
         texts = [field.name for field in pq.read_schema(path) if field.type == pa.string()]
@@ -150,9 +128,9 @@ def main():
             chosen = np.linspace(0, file.num_row_groups - 1, args.partitions, endpoint=False)
             parts = [file.read_row_group(int(at)) for at in chosen]
             scale = file.metadata.num_rows / sum(map(len, parts))
-        for each in (footprints, villages, nearest_fault, dates, addresses, curves, joining):
+        for each in (footprints, villages, nearest_fault, dates, addresses, joining):
             fast_s, slow_s = (scale * seconds(way) for way in each(parts, args))
-            gain = (slow_s - fast_s) / (scenario_s if each is curves else plain_s)
+            gain = (slow_s - fast_s) / plain_s
             print(f"{each.__name__:16}{fast_s:6.2f} s against{slow_s:7.2f} s: gains {gain:.0%}")
 
 

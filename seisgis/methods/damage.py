@@ -5,6 +5,7 @@ of the United States. States run slight, moderate, extensive, complete, along th
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,6 +15,7 @@ from seisgis.methods.ductility import Numbers
 from seisgis.methods.spectrum import Floats
 
 PRE_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE = range(4)
+EXTENSIVE = 2  # among the states
 # Hundredths of g, by code level. L is 1 to 3 storeys, M 4 to 7, and H 8 or more.
 MEDIANS = {
     "C1L": ((10, 12, 21, 36), (12, 15, 27, 45), (16, 23, 41, 77), (21, 35, 70, 137)),
@@ -74,14 +76,19 @@ class Damage:
 
 def assess(fragility: Fragility, pga_g: Floats, beta: float) -> Damage:
     """For a flat array of known accelerations."""
-    medians_g = np.array(MEDIANS[fragility.curves_of][fragility.code_level]) / 100
-    exceedance = _normal_cdf((np.log(pga_g) - np.log(medians_g)[:, None]) / beta)
+    exceedance = chance_of(range(4), fragility, pga_g, beta)
     collapse = COLLAPSE[fragility.building_type] * exceedance[-1]
     injuries, deaths = (
         _expected([*exceedance, collapse], *per_cent[fragility.building_type[:2]]) / 100
         for per_cent in (INJURIES, DEATHS)
     )
     return Damage(exceedance, collapse, injuries, deaths)
+
+
+def chance_of(states: Sequence[int], fragility: Fragility, pga_g: Floats, beta: float) -> Floats:
+    """Of each of these states or worse."""
+    medians_g = np.take(MEDIANS[fragility.curves_of][fragility.code_level], states) / 100
+    return _normal_cdf((np.log(pga_g) - np.log(medians_g)[:, None]) / beta)
 
 
 def repair_share(exceedance: Floats, extensive_repair: Numbers) -> Floats:

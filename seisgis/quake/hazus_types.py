@@ -5,6 +5,7 @@ its estimate is made from. Its own capacity, against the usual one of its type, 
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ import pyarrow.compute as pc
 
 from seisgis.engine.arrays import (
     Floats,
+    Ints,
     Mask,
     codes,
     floats,
@@ -30,7 +32,6 @@ from seisgis.methods.calibration import CAPACITY_FACTORS
 from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
 from seisgis.methods.eras import ERAS
 from seisgis.methods.spectrum import ground_acceleration_g
-from seisgis.quake.damage_curves import Mixture
 from seisgis.tables.priors import SAMPLES, Priors
 from seisgis.tables.priors_file import STRUCTURES
 
@@ -69,24 +70,37 @@ _FRAGILITIES = sorted(set(_OF_CELL))
 _POSITION = np.reshape([_FRAGILITIES.index(f) for f in _OF_CELL], (len(STRUCTURES), -1, len(ERAS)))
 
 
+class Mixture(NamedTuple):
+    """The curves that some buildings may follow, each with its weight."""
+
+    rows: Ints
+    weights: dict[Fragility, float]
+
+
 class Usual(NamedTuple):
     types: keys.Keys  # sorted
     capacity_g: Floats  # Ac1
+    mixture: Ints  # each type's position in `weights`
+    weights: list[dict[Fragility, float]]
 
 
-def mixtures(buildings: pa.Table, priors: Priors) -> list[Mixture]:
+def mixtures(buildings: pa.Table, of_types: Usual) -> list[Mixture]:
     """The buildings, grouped by the curves that apply to them."""
-    stock_keys = _stock_keys(buildings)
-    distinct = keys.distinct(stock_keys)
-    structure, storeys, era = samples.pick_cells(keys.unpack(distinct), priors)
-    drawn = _POSITION[structure, np.digitize(storeys, HEIGHT_BANDS), era]
-    alike, of_key = np.unique(np.sort(drawn), axis=0, return_inverse=True)
-    of_row = of_key[keys.positions(stock_keys, distinct)]
-    groups = np.split(np.argsort(of_row, kind="stable"), np.bincount(of_row).cumsum())
-    return [
-        Mixture(rows, {_FRAGILITIES[at]: n / SAMPLES for at, n in Counter(types).items()})
-        for rows, types in zip(groups[:-1], alike.tolist(), strict=True)
-    ]
+    of_row = of_types.mixture[keys.positions(_stock_keys(buildings), of_types.types)]
+    groups = np.split(np.argsort(of_row, kind="stable"), np.bincount(of_row).cumsum()[:-1])
+    return [Mixture(*each) for each in zip(groups, of_types.weights, strict=False) if len(each[0])]
+
+
+def mean_over(
+    mixed: list[Mixture], pga_g: Floats, count: int, measure: Callable[[Fragility, Floats], Floats]
+) -> Floats:
+    """`count` measures × buildings, weighted over each one's curves. NaN where the shaking is."""
+    found, is_shaken = np.full((count, len(pga_g)), np.nan), ~np.isnan(pga_g)
+    for every_row, weights in mixed:
+        rows = every_row[is_shaken[every_row]]
+        own_g = pga_g[rows]
+        found[:, rows] = sum(weight * measure(curves, own_g) for curves, weight in weights.items())
+    return found
 
 
 def types_of(buildings: pa.Table) -> pa.Table:
@@ -94,7 +108,7 @@ def types_of(buildings: pa.Table) -> pa.Table:
 
 
 def usual(types: list[pa.Table], priors: Priors) -> Usual:
-    """The estimate of each type, when nothing but its structure, storeys and era is known."""
+    """Each type's curves, and its estimate when only its structure, storeys and era are known."""
     ordered = keys.distinct(keys.from_column(pa.concat_tables(types)["type"]))
     known, count = keys.unpack(ordered), len(ordered)
     plain = keys.pack(
@@ -106,10 +120,20 @@ def usual(types: list[pa.Table], priors: Priors) -> Usual:
         )
     )
     # What a city learned is how its buildings differ from the usual ones.
-    capacity_g, priors = np.empty(count), priors.unlearned()
+    capacity_g, unlearned = np.empty(count), priors.unlearned()
     for some in outcomes.cut_into_tasks(plain):
-        capacity_g[some] = outcomes.estimate(plain[some], priors)[RUNGS[performance.LS]]
-    return Usual(ordered, capacity_g)
+        capacity_g[some] = outcomes.estimate(plain[some], unlearned)[RUNGS[performance.LS]]
+    return Usual(ordered, capacity_g, *_mixed(known, priors))
+
+
+def _mixed(types: keys.Facts, priors: Priors) -> tuple[Ints, list[dict[Fragility, float]]]:
+    """Many types draw the same curves as often, and so share a mixture."""
+    structure, storeys, era = samples.pick_cells(types, priors)
+    drawn = np.sort(_POSITION[structure, np.digitize(storeys, HEIGHT_BANDS), era])
+    alike: dict[tuple[int, ...], int] = {}
+    mixture = [alike.setdefault(tuple(each), len(alike)) for each in drawn.tolist()]
+    weights = [{_FRAGILITIES[at]: n / SAMPLES for at, n in Counter(e).items()} for e in alike]
+    return np.array(mixture, np.min_scalar_type(len(alike))), weights
 
 
 def capacity_factor(buildings: pa.Table, of_types: Usual) -> Floats:

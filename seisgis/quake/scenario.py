@@ -11,9 +11,9 @@ from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Noted, step
 from seisgis.engine.tasks import Task
 from seisgis.methods import calibration, damage, intensity
-from seisgis.methods.damage import Damage
+from seisgis.methods.damage import Damage, Fragility
 from seisgis.methods.magnitude import moment_magnitude
-from seisgis.quake import damage_curves, hazus_types, scenario_totals, shaking
+from seisgis.quake import hazus_types, scenario_totals, shaking
 from seisgis.quake.scenario_fault import Fault
 from seisgis.quake.scenario_totals import Measures
 from seisgis.schema import columns
@@ -32,7 +32,6 @@ OCCUPANCY_OF_USE = {
     **{"essential": "hospital", "industrial": "light_industry", "hazardous": "light_industry"},
 }
 FEWEST_STOREYS_OF_FLATS = 4
-STATES = ("p_none", "p_slight", "p_moderate", "p_extensive", "p_complete")
 
 
 def add_scenario(flow: Flow, fault: Task[Fault], magnitude: float | None, assumed: Priors) -> Flow:
@@ -95,9 +94,9 @@ def _shake(
     peaks = [shaking.predicted(mw, fault.slip, 0, km, vs30_m_s) for mw in _magnitudes(fault, given)]
     pga_g, pgv_cm_s = peaks[0]
     factor = hazus_types.capacity_factor(buildings, usual)
-    shaking_g = np.array([calibration.hazus_pga_g(*each, factor) for each in peaks])
+    shaking_g = [calibration.hazus_pga_g(*each, factor) for each in peaks]
 
-    mixtures = hazus_types.mixtures(buildings, assumed)
+    mixtures = hazus_types.mixtures(buildings, usual)
     replacement_ntd = floats(buildings, "floor_area_used_m2") * assumed.median(
         "cost_replace_per_m2", *priors.cell_of(buildings)
     )
@@ -105,14 +104,14 @@ def _shake(
 
     def measures(of: Damage) -> Measures:
         return {
-            "severe": of.exceedance[2],
+            "severe": of.exceedance[damage.EXTENSIVE],
             "collapsed": of.collapse,
             "loss_ntd": damage.repair_share(of.exceedance, extensive_repair) * replacement_ntd,
             "injuries": of.injuries * people,
             "deaths": of.deaths * people,
         }
 
-    expected, *if_larger = damage_curves.assess(mixtures, shaking_g, calibration.BETA_PREDICTED)
+    expected, *if_larger = (_damage(mixtures, each) for each in shaking_g)
     cases = {"expected": measures(expected)}
     if if_larger:
         cases["larger"] = measures(if_larger[0])
@@ -123,13 +122,22 @@ def _shake(
         "pga_g": nullable(pga_g),
         "pgv_cm_s": nullable(pgv_cm_s),
         "intensity": labelled(level, columns.INTENSITIES),
-        **{name: nullable(chance) for name, chance in zip(STATES, in_state, strict=True)},
-        "p_severe": nullable(expected.exceedance[2]),
+        **dict(zip(columns.DAMAGE_STATES, map(nullable, in_state), strict=True)),
+        "p_severe": nullable(expected.exceedance[damage.EXTENSIVE]),
         "p_collapse": nullable(expected.collapse),
         **{name: nullable(cases["expected"][name]) for name in ("loss_ntd", "injuries", "deaths")},
     }
     sums = scenario_totals.of_partition(buildings, standing, pga_g, level, cases)
     return Noted(added, {"damage": sums})
+
+
+def _damage(mixtures: list[hazus_types.Mixture], pga_g: Floats) -> Damage:
+    def stacked(curves: Fragility, own_g: Floats) -> Floats:
+        found = damage.assess(curves, own_g, calibration.BETA_PREDICTED)
+        return np.vstack([found.exceedance, found.collapse, found.injuries, found.deaths])
+
+    mean = hazus_types.mean_over(mixtures, pga_g, 7, stacked)
+    return Damage(mean[:4], *mean[4:])
 
 
 def _distance_km(buildings: pa.Table, fault: Fault) -> Floats:

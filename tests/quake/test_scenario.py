@@ -1,13 +1,13 @@
-import itertools
 import math
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 import pytest
 
 from seisgis.methods import damage
-from seisgis.quake import damage_curves
-from seisgis.quake.scenario import STATES
+from seisgis.quake import hazus_types
+from seisgis.schema.columns import DAMAGE_STATES
 from tests.evaluate.buildings import building, random_buildings, screen
 
 
@@ -46,7 +46,7 @@ def test_one_building_by_hand(tmp_path):
         NormalDist().cdf(math.log(shaking / (3.5 * m)) / 0.71) for m in (0.12, 0.17, 0.32, 0.54)
     ]
     chances = -np.diff([1, *beyond, 0])
-    assert [row[state] for state in STATES] == pytest.approx(chances, abs=1e-6)
+    assert [row[state] for state in DAMAGE_STATES] == pytest.approx(chances, abs=1e-6)
     assert row["loss_ntd"] == pytest.approx(chances @ [0, 0.02, 0.1, 0.413, 1] * 45e6, rel=1e-4)
     killed = chances[3] * 1e-5 + chances[4] * (0.9 * 1e-4 + 0.1 * 0.1)
     assert row["deaths"] == pytest.approx(30 * killed, rel=1e-4)
@@ -65,22 +65,18 @@ def test_the_magnitude_follows_the_length_and_a_larger_one_is_shown_too(tmp_path
     assert scenario["total_high_magnitude"]["loss_ntd"] == larger["loss_ntd"]["expected"]
 
 
-@pytest.mark.parametrize("beta", [0.5, 0.71])
-def test_the_tabled_curves_match_assessing_each_type(beta):
-    rng = np.random.default_rng(0)
-    pga_g = np.exp(rng.uniform(math.log(1e-5), math.log(10), 2000))
+def test_a_mixture_weighs_its_curves_and_leaves_an_unshaken_building_unknown():
     frame, brick = damage.Fragility("C1H", "C1H", 3), damage.Fragility("URML", "URML", 0)
     mixtures = [
-        damage_curves.Mixture(np.arange(0, 2000, 2), {frame: 1.0}),
-        damage_curves.Mixture(np.arange(1, 2000, 2), {frame: 0.25, brick: 0.75}),
+        hazus_types.Mixture(np.array([1, 2]), {frame: 1.0}),
+        hazus_types.Mixture(np.array([0]), {frame: 0.25, brick: 0.75}),
     ]
-    (found,) = damage_curves.assess(mixtures, pga_g[None], beta)
-    for mixture, name in itertools.product(mixtures, vars(found)):
-        plain = sum(
-            weight * getattr(damage.assess(each, pga_g[mixture.rows], beta), name)
-            for each, weight in mixture.weights.items()
-        )
-        assert np.abs(getattr(found, name)[..., mixture.rows] - plain).max() < 2e-6
+    # 0.62 g is the frame's median of extensive damage, and 0.26 g the brick's.
+    severe = partial(damage.chance_of, [damage.EXTENSIVE], beta=math.log(0.62 / 0.26))
+    (found,) = hazus_types.mean_over(mixtures, np.array([0.26, 0.62, np.nan]), 1, severe)
+    assert found == pytest.approx(
+        [0.25 * 0.158655 + 0.75 * 0.5, 0.5, np.nan], abs=1e-6, nan_ok=True
+    )
 
 
 def test_unknown_does_not_become_safe(tmp_path):

@@ -105,7 +105,8 @@ def test_a_completion_alone_gives_no_class_while_an_old_design_is_as_likely_as_n
 def test_a_scenario_damages_the_same_mixture(more, shares):
     rows = [completed(2002, basis="estimate", **more)]
     buildings = table(rows).append_column("estimate_key", keys.to_column(packed(rows)))
-    (mixture,) = hazus_types.mixtures(buildings, priors.load())
+    usual = hazus_types.usual([hazus_types.types_of(buildings)], priors.load())
+    (mixture,) = hazus_types.mixtures(buildings, usual)
     assert {curve.code_level: 256 * share for curve, share in mixture.weights.items()} == shares
 
 

@@ -147,7 +147,9 @@ def test_a_structure_is_guessed(tmp_path):
 def fragilities(run, rows):
     """The mixtures of damage curves that an earthquake gives these buildings of a stored run."""
     results = pq.read_table(run.folder / "buildings.parquet").sort_by("id").filter(rows)
-    found = hazus_types.mixtures(hazus_types.with_working_columns(results), priors.load())
+    buildings = hazus_types.with_working_columns(results)
+    usual = hazus_types.usual([hazus_types.types_of(buildings)], priors.load())
+    found = hazus_types.mixtures(buildings, usual)
     assert found
     return [mixture.weights for mixture in found]
 
