@@ -8,6 +8,7 @@ import { busy, config, remembered } from "./page.js";
 /**
  * @typedef {{ needles: string[], isExact: boolean }} Try
  * @typedef {{ pack: string, first: number }} Shelf
+ * @typedef {{ text: string, starts?: Uint32Array }} Lines
  * @typedef {{ building: number, isExact: boolean }} Match
  */
 
@@ -26,13 +27,18 @@ const loadReader = remembered(
 );
 const addressReader = () => loadReader("address-rules");
 
-const linesOf = remembered(SHELVES_KEPT, async (/** @type {Shelf} */ { pack }) => {
-  const text = await loadText(pack);
+const linesOf = remembered(
+  SHELVES_KEPT,
+  async (/** @type {Shelf} */ { pack }) => /** @type {Lines} */ ({ text: await loadText(pack) }),
+);
+
+/** @type {(text: string) => Uint32Array} */
+function lineStarts(text) {
   const starts = [];
   for (let at = 0; at >= 0; at = text.indexOf("\n", at + 1)) starts.push(at);
   starts.push(text.length);
-  return { text, starts: Uint32Array.from(starts) };
-});
+  return Uint32Array.from(starts);
+}
 
 /** For the moment between entering the search box and typing in it. */
 export const unpackAhead = () => Promise.all(shelves.slice(0, SHELVES_KEPT).map(linesOf));
@@ -41,12 +47,17 @@ export const unpackAhead = () => Promise.all(shelves.slice(0, SHELVES_KEPT).map(
 async function* loadedShelves() {
   for (const [position, shelf] of shelves.entries()) {
     for (const ahead of shelves.slice(position + 1, position + SHELVES_AHEAD)) busy(linesOf(ahead));
-    yield { first: shelf.first, ...(await linesOf(shelf)) };
+    yield { first: shelf.first, lines: await linesOf(shelf) };
   }
 }
 
-/** @type {(lines: { text: string, starts: Uint32Array }, needles: string[]) => Generator<number>} */
-function* rowsWith({ text, starts }, needles) {
+/** @type {(lines: Lines, needles: string[]) => Generator<number>} */
+function* rowsWith(lines, needles) {
+  const { text } = lines;
+  // Most shelves lack what is sought, and never need their lines counted.
+  if (!lines.starts && !needles.every((needle) => text.includes(needle))) return;
+  lines.starts ??= lineStarts(text);
+  const { starts } = lines;
   for (let row = 0; row < starts.length - 1; ) {
     let at = 0;
     const holdsAll = needles.every((needle) => {
@@ -102,12 +113,12 @@ export async function triesFor(typed) {
 export async function findMatches(tries, isStale) {
   // Each shelf is read once for all tries, since the page cannot hold all of Taiwan's at once.
   const found = tries.map(() => /** @type {number[]} */ ([]));
-  for await (const lines of loadedShelves()) {
+  for await (const { first, lines } of loadedShelves()) {
     if (isStale()) break;
     for (const [position, { needles }] of tries.entries()) {
       for (const row of rowsWith(lines, needles)) {
         if (found[position].length > MOST_MATCHES) break;
-        found[position].push(lines.first + row);
+        found[position].push(first + row);
       }
     }
   }
@@ -123,9 +134,9 @@ export async function findMatches(tries, isStale) {
  */
 export async function findId(id, idOf) {
   const needle = `\n${wordsIn((await addressReader()).fold(id)).join("")}\t`;
-  for await (const lines of loadedShelves()) {
+  for await (const { first, lines } of loadedShelves()) {
     for (const row of rowsWith(lines, [needle]))
-      if ((await idOf(lines.first + row)) === id) return lines.first + row;
+      if ((await idOf(first + row)) === id) return first + row;
   }
   return null;
 }

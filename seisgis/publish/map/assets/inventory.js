@@ -2,7 +2,7 @@
 // A building is known by its number, which runs on through the blocks.
 
 import { areaByCode, areas, census, sum, tallyOf, townshipOf, townships } from "./areas.js";
-import { loadPack } from "./packs.js";
+import { loadPack, Row } from "./packs.js";
 import { config, remembered, surely } from "./page.js";
 import { overlap, Shapes } from "./shapes.js";
 import { state } from "./state.js";
@@ -53,9 +53,14 @@ export const shapesOf = remembered(
   async (/** @type {Chunk} */ chunk) =>
     new Shapes(await loadPack(`shapes-${chunk.name}`), FOOTPRINT_STEP_PX),
 );
-export const cardsOf = remembered(64, (/** @type {Chunk} */ chunk) =>
+export const cardsOf = remembered(8, (/** @type {Chunk} */ chunk) =>
   loadPack(`cards-${chunk.name}`),
 );
+// A list by rank takes a row or two from each of many chunks, so it is the rows that are kept.
+const cardOf = remembered(1000, async (/** @type {number} */ building) => {
+  const { chunk, inChunk } = locate(building);
+  return new Row(await cardsOf(chunk), inChunk, ["lines", "owner"]);
+});
 
 /** @type {(box: Box) => Chunk[]} */
 export const chunksIn = (box) => chunks.filter((chunk) => chunk.box && overlap(chunk.box, box));
@@ -70,17 +75,17 @@ export function locate(building) {
 
 /** @type {(building: number) => Promise<Building>} */
 export async function recordOf(building) {
-  const { block, chunk, row, inChunk } = locate(building);
-  const [cards, { kind }] = await Promise.all([cardsOf(chunk), indexOf(block)]);
+  const { block, row } = locate(building);
+  const [card, { kind }] = await Promise.all([cardOf(building), indexOf(block)]);
   kindsRead.set(block, kind);
   return {
     building,
     number: (name) => {
-      const value = cards.value(name, inChunk);
+      const value = card.value(name);
       return typeof value === "number" ? value : null;
     },
-    shown: (name) => cards.shown(name, inChunk),
-    hasLine: (sheet, line) => cards.bit(sheet, inChunk, line) === 1,
+    shown: (name) => card.shown(name),
+    hasLine: (sheet, line) => card.bit(sheet, line) === 1,
     option: (name) => facetNamed(name).options[block.options[name][kind[row]]],
     area: areas[block.area[kind[row]]],
   };

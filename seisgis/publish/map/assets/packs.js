@@ -36,19 +36,57 @@ function fromBase64(text) {
   return bytes;
 }
 
-/** @type {(name: string) => Promise<Uint8Array>} */
+/**
+ * Frees the bytes now, where the browser can. Its collector lets a hundred megabytes pile up.
+ * @type {(bytes: Uint8Array<ArrayBuffer>) => unknown}
+ */
+const release = ({ buffer }) => buffer.detached === false && buffer.transfer(0);
+
+/** @type {(name: string) => Promise<Uint8Array<ArrayBuffer>>} */
 async function inflated(name) {
-  const squeezed = surely(new Response(fromBase64(await packText(name))).body);
+  const squeezed = fromBase64(await packText(name));
   awaitedPacks.delete(name);
-  const stream = squeezed.pipeThrough(new DecompressionStream("deflate"));
-  return new Uint8Array(await new Response(stream).arrayBuffer());
+  const stream = surely(new Response(squeezed).body).pipeThrough(
+    new DecompressionStream("deflate"),
+  );
+  const reader = stream.getReader();
+  const pieces = [];
+  for (let read = await reader.read(); !read.done; read = await reader.read())
+    pieces.push(read.value);
+  const bytes = new Uint8Array(pieces.reduce((size, piece) => size + piece.length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  for (const spent of [squeezed, ...pieces]) release(spent);
+  return bytes;
+}
+
+/**
+ * Two scripts of one name could not be told apart, so those who ask together share one load.
+ * @type {<Value>(load: (name: string) => Promise<Value>) => (name: string) => Promise<Value>}
+ */
+function shared(load) {
+  const underWay = new Map();
+  return (name) => {
+    if (!underWay.has(name))
+      underWay.set(
+        name,
+        load(name).finally(() => underWay.delete(name)),
+      );
+    return underWay.get(name);
+  };
 }
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
-/** @type {(name: string) => Promise<string>} */
-export const loadText = async (name) => utf8.decode(await inflated(name));
-/** @type {(name: string) => Promise<Pack>} */
-export const loadPack = async (name) => new Pack(await inflated(name));
+export const loadText = shared(async (name) => {
+  const bytes = await inflated(name);
+  const text = utf8.decode(bytes);
+  release(bytes);
+  return text;
+});
+export const loadPack = shared(async (name) => new Pack(await inflated(name)));
 
 export class Pack {
   /** @param {Uint8Array} bytes */
@@ -122,13 +160,50 @@ export class Pack {
 
   /** @param {string} name @param {number} row */
   shown(name, row) {
-    const value = this.value(name, row);
-    if (typeof value !== "number") return value ?? "";
-    const { decimals: digits, neverZero, spare = 0 } = this.columns[name];
-    if (neverZero && !value) return `<${(10 ** -digits).toFixed(digits)}`;
-    return value.toLocaleString("en-US", {
-      minimumFractionDigits: digits - spare,
-      maximumFractionDigits: digits,
-    });
+    return shownAs(this.columns[name], this.value(name, row));
   }
+}
+
+/** A copy of one row, which lets its pack of a megabyte go. */
+export class Row {
+  /** @param {Pack} pack @param {number} row @param {string[]} bitColumns */
+  constructor(pack, row, bitColumns) {
+    this.cells = new Map(
+      Object.entries(pack.columns).map(([name, { decimals, neverZero, spare }]) => [
+        name,
+        { decimals, neverZero, spare, value: pack.value(name, row) },
+      ]),
+    );
+    this.bits = new Map(
+      bitColumns.map((name) => [
+        name,
+        Uint8Array.from({ length: 8 * pack.columns[name].width }, (_, n) => pack.bit(name, row, n)),
+      ]),
+    );
+  }
+
+  /** @param {string} name */
+  value(name) {
+    return surely(this.cells.get(name)).value;
+  }
+
+  /** @param {string} name */
+  shown(name) {
+    return shownAs(surely(this.cells.get(name)), this.value(name));
+  }
+
+  /** @param {string} name @param {number} number */
+  bit(name, number) {
+    return surely(this.bits.get(name))[number];
+  }
+}
+
+/** @type {(format: Pick<Column, "decimals" | "neverZero" | "spare">, value: string | number | null) => string} */
+function shownAs({ decimals: digits, neverZero, spare = 0 }, value) {
+  if (typeof value !== "number") return value ?? "";
+  if (neverZero && !value) return `<${(10 ** -digits).toFixed(digits)}`;
+  return value.toLocaleString("en-US", {
+    minimumFractionDigits: digits - spare,
+    maximumFractionDigits: digits,
+  });
 }
