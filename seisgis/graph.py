@@ -56,10 +56,6 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     of_casework = [*own_columns(reading, results.work), *of_events]
     city = prepare.city(reading, frame, settings.only(SiteOptions), files, prepared, of_casework)
     flow, gazetteer, crs = city.inventory
-    sites = prepare.sites(
-        city, prepared, with_scenario=bool(settings.scenario), with_pounding=settings.pounding
-    )
-    steps: Steps = {"inventory": flow.partitions, "site": sites.done}
 
     flow = add_ids(flow, crs, results.previous, results.draft)
     flow, heirs = follow_ids(flow, crs, results.previous, results.draft, files.checksums)
@@ -74,6 +70,11 @@ def build(results: Results, files: Fingerprint, prepared: Prepared, frame: Any) 
     flow = cases.apply_cases(
         recorded, heirs, out, results.previous, of_events, plan.day(), crs, city.locate
     )
+    # Tasks run in the order they are described, so these fill the cores that matching leaves idle.
+    sites = prepare.sites(
+        city, prepared, with_scenario=bool(settings.scenario), with_pounding=settings.pounding
+    )
+    steps: Steps = {"inventory": city.inventory.buildings.partitions, "site": sites.done}
     flow = sites.add_site(flow)
     if settings.surveys:
         flow = add_surveys(flow, settings.surveys, settings.lang, heirs)

@@ -26,7 +26,8 @@ def moved(
     """The buildings' new place columns, none if nothing moves, and warnings."""
     is_typed = (codes(rows, "located_by", LOCATED_BY) == _BY_GEOMETRY) & is_known(rows, "lon")
     rows = facts.without(rows, ["towncode", "villcode"], is_typed)
-    wanted = is_typed | _has_better_address(buildings.take(building), rows)
+    own = buildings.select([name for name in _PLACE if name in buildings.column_names])
+    wanted = is_typed | _has_better_address(own.take(building), rows)
     if not wanted.any():
         return {}, problems.none()
     names = [name for name in ("file", "row", "id", "evaluated_on") if name in rows.column_names]
