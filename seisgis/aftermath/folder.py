@@ -16,12 +16,12 @@ from seisgis.publish.quake import files
 from seisgis.runs.layout import Layout
 from seisgis.schema import stored
 from seisgis.schema.quakes import FOLDER, FORMAT_VERSION, RECORD, Assessed, Earthquake, Note, Record
-from seisgis.text.saving import draft_of
+from seisgis.text.saving import DEVICE_NAME, draft_of
 from seisgis.wording import Language
 
 MOST_TEAMS, MOST_PER_TEAM = 200, 100
 # One name of a folder, on Windows too.
-_NAME = re.compile(r'(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[^\x00-\x1f<>:"/\\|?*]{1,60}', re.I)
+_NAME = re.compile(r'[^\x00-\x1f<>:"/\\|?*]{1,60}')
 
 
 def names(folder: Path) -> list[str]:
@@ -30,7 +30,7 @@ def names(folder: Path) -> list[str]:
 
 
 def place_of(folder: Path, name: str) -> Path:
-    if not _NAME.fullmatch(name) or name != name.strip(". "):
+    if not _NAME.fullmatch(name) or DEVICE_NAME.match(name) or name != name.strip(". "):
         raise SeisgisError("quake.bad_name", name=name)
     return folder / FOLDER / name
 

@@ -169,8 +169,7 @@ def _rows(path: Path, kind: str) -> list[Row]:
             is_found = True
             if len(rows) + table.rows > MOST_ROWS:
                 raise SeisgisError("quake.too_many_rows", file=path.name, most=f"{MOST_ROWS:,}")
-            for piece in table.pieces(list(columns.values())):
-                cells = piece.read(list(columns.values()))
+            for cells in table.batches(list(columns.values())):
                 text = [as_typed(as_text(cells[h])).to_pylist() for h in (*columns.values(), ROW)]
                 broken = cells[REJECTION].to_pylist() if REJECTION in cells.column_names else None
                 for at, values in enumerate(zip(*text, strict=True)):

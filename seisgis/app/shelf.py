@@ -19,7 +19,6 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
-from seisgis import untrusted
 from seisgis.app.project import Project
 from seisgis.errors import SeisgisError
 from seisgis.inventory import roles
@@ -30,6 +29,7 @@ from seisgis.inventory.roles import Role
 from seisgis.runs.layout import write_whole
 from seisgis.settings import FileOptions, ReadOptions
 from seisgis.text.saving import rename
+from seisgis.untrusted import with_sidecars
 
 ROLES: tuple[Role, ...] = ("inventory", "join", "addresses")
 # What a GIS leaves beside a Shapefile, and a planner selects with it.
@@ -52,15 +52,10 @@ class Entry:
         return hashlib.sha256(os.fsencode(self.path)).hexdigest()[:16]
 
 
-def parts_of(path: Path) -> list[Path]:
-    is_shapefile = path.suffix.lower() == ".shp" and path.is_file()
-    return [path, *(untrusted.sidecars(path).values() if is_shapefile else ())]
-
-
 def whole_files(paths: Iterable[Path]) -> list[Path]:
     """A Shapefile counts once, by its .shp."""
     paths = sorted(path for path in paths if not path.name.startswith("."))
-    beside = {part for path in paths for part in parts_of(path)[1:]}
+    beside = {part for path in paths for part in with_sidecars(path)[1:]}
     return [path for path in paths if path not in beside]
 
 
@@ -148,7 +143,7 @@ class Shelf:
         names = {file.name for file in files}
         kinds = defaultdict(list)
         for entry in self.waiting():
-            is_new = any(part.name in names for part in parts_of(entry.path))
+            is_new = any(part.name in names for part in with_sidecars(entry.path))
             # A .dbf may be the first of its Shapefile's parts to arrive.
             if is_new and entry.path.suffix.lower() != ".dbf" and self.is_readable(entry):
                 kinds[entry.path.suffix.lower(), self.preview(entry).headings].append(entry)
@@ -189,7 +184,7 @@ class Shelf:
             self._remember(entry)
             self._save(file=self._tables_without(entry), **self._with(entry.path, None))
         elif entry.path.parent == self._waiting:
-            for part in parts_of(entry.path):
+            for part in with_sidecars(entry.path):
                 shutil.rmtree(part) if part.is_dir() else part.unlink()
 
     def set_role(self, entry: Entry, role: Role) -> None:
@@ -226,7 +221,7 @@ class Shelf:
     def _kept(self, path: Path) -> Path:
         if path.parent != self._waiting:
             return path
-        return store(parts_of(path), self._project.inputs) / path.name
+        return store(with_sidecars(path), self._project.inputs) / path.name
 
     def _bundled(self, alike: list[Entry]) -> list[Entry]:
         if len(alike) < _FEWEST_TILES:
@@ -234,7 +229,7 @@ class Shelf:
         folder = self._waiting / f"{alike[0].path.stem[:40]}…{alike[-1].path.stem[:40]}"
         shutil.rmtree(folder, ignore_errors=True)  # the same files, sent before
         folder.mkdir()
-        for part in [part for entry in alike for part in parts_of(entry.path)]:
+        for part in [part for entry in alike for part in with_sidecars(entry.path)]:
             rename(part, folder / part.name)
         return [Entry(folder)]
 
@@ -303,7 +298,7 @@ def _carried(table: dict[str, Any], path: Path, shown: Preview) -> list[FileOpti
 
 def _stamps(path: Path) -> tuple[object, ...]:
     try:
-        files = sorted(path.rglob("*")) if path.is_dir() else parts_of(path)
+        files = sorted(path.rglob("*")) if path.is_dir() else with_sidecars(path)
         stats = [(file.name, file.stat()) for file in files]
     except OSError:
         return (path,)

@@ -12,13 +12,13 @@ from flask import request
 
 from seisgis.app import web
 from seisgis.errors import SeisgisError
+from seisgis.text.saving import DEVICE_NAME
 from seisgis.untrusted.files import MOST_FILE_BYTES
 
 # The server takes a whole request before it knows the sender, so an office allows less.
 MOST_OFFICE_BYTES = 2 << 30
 _LONGEST_STEM_BYTES, _LONGEST_SUFFIX = 120, 16
 _FORBIDDEN = re.compile(r'[<>:"|?*]')
-_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d|conin\$|conout\$) *(\.|$)")
 
 
 def most_bytes(*, is_office: bool) -> int:
@@ -34,7 +34,7 @@ def safe_name(sent: str) -> str:
     suffix = Path(name).suffix if len(Path(name).suffix) <= _LONGEST_SUFFIX else ""
     stem = name.removesuffix(suffix).encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore")
     name = (stem + suffix).rstrip(". ")
-    return f"_{name}" if _DEVICE.match(name) else name
+    return f"_{name}" if DEVICE_NAME.match(name) else name
 
 
 @contextmanager

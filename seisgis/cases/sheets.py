@@ -134,8 +134,7 @@ def _events(file: str, table: RawTable, undated: date) -> Iterator[Row]:
     if not columns.keys() & _KEYS:
         raise SeisgisError("cases.import.no_shape", file=file, columns=listed(table.columns))
     own = _own(table.columns, columns)
-    for piece in table.pieces([*columns.values(), *own]):
-        cells = piece.read([*columns.values(), *own])
+    for cells in table.batches([*columns.values(), *own]):
         text = {name: as_typed(as_text(cells[name])) for name in (*columns.values(), *own)}
         given = {name: text[heading] for name, heading in columns.items()}
         if "id" in given and not is_export:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from seisgis.engine.arrays import Floats, Mask, floats, is_any, is_known, labelled
 from seisgis.prioritise.verdict import Known
 from seisgis.schema import flags
+from seisgis.schema.columns import PROGRAMMES
 from seisgis.schema.flags import Bits, Flag
 from seisgis.settings import Programmes
 
@@ -16,7 +17,6 @@ COLUMNS = (
     *("structure", "use", "ownership", "status", "flag_bits"),
     *("design_year", "year_built", "mean_storeys"),
 )
-CODES = ("quick_screening", "mandatory_report", "rebuilding", "weak_storey", "public_building")
 # The nearest classes to the listed uses: schools, hospitals, care homes, hotels, stores, cinemas.
 REPORTING_USES = ("school", "essential", "public", "commercial")
 USES_OF_PUBLIC_BUILDINGS = ("school", "essential")
@@ -89,9 +89,9 @@ def _may_have_weak_storey(buildings: pa.Table, known: Known) -> Mask:
 
 
 def _spelled(fits: dict[str, Mask]) -> pa.DictionaryArray:
-    bits = sum(fits[code] * np.int8(1 << at) for at, code in enumerate(CODES))
+    bits = sum(fits[code] * np.int8(1 << at) for at, code in enumerate(PROGRAMMES))
     combinations = [
-        ";".join(compress(CODES, (combination >> at & 1 for at in range(len(CODES)))))
-        for combination in range(1, 1 << len(CODES))
+        ";".join(compress(PROGRAMMES, (combination >> at & 1 for at in range(len(PROGRAMMES)))))
+        for combination in range(1, 1 << len(PROGRAMMES))
     ]
     return labelled(bits - 1, combinations)

@@ -1,7 +1,6 @@
 """Getting the official data, from the agencies or from files, and keeping it if it is sound."""
 
 import json
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -17,6 +16,7 @@ from seisgis.reference.geodata import READERS
 from seisgis.reference.traces import Traces
 from seisgis.reference.vs30 import Vs30Grid
 from seisgis.tables import code_tables, places
+from seisgis.text.saving import scratch_folder
 
 # Tried in this order.
 ADDRESSES = {
@@ -72,8 +72,8 @@ def fetch(name: str, sources: Sequence[str], timeout_s: float, progress: Progres
 def _obtain(name: str, origin: str, timeout_s: float, progress: Progress) -> pa.Table:
     if not is_address(origin):
         return READERS[name](Path(origin).expanduser())
-    with tempfile.TemporaryDirectory() as scratch:
-        file = Path(scratch) / DOWNLOAD_NAMES[name]
+    with scratch_folder() as work:
+        file = work / DOWNLOAD_NAMES[name]
         download(origin, file, timeout_s, progress)
         if listed := _listed_shapefile(file, origin):
             download(listed, file, timeout_s, progress)

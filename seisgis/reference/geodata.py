@@ -15,9 +15,9 @@ from seisgis.reference.boundary_files import read_boundaries
 from seisgis.reference.liquefaction import LiquefactionMap, read_liquefaction
 from seisgis.reference.rasters import open_raster
 from seisgis.reference.traces import Traces, read_traces
-from seisgis.reference.vector_files import with_sidecars
 from seisgis.reference.vs30 import Vs30Grid, read_vs30
 from seisgis.settings import SiteOptions
+from seisgis.untrusted import with_sidecars
 
 READERS: dict[str, Callable[[Path], pa.Table]] = {
     "faults": lambda path: read_traces(path).table,

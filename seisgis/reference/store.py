@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from seisgis.errors import SeisgisError
+from seisgis.text.saving import rename
 
 FORMAT_VERSION = 1
 DATA_SETS = ("faults", "boundaries", "vs30")
@@ -78,7 +79,7 @@ def keep(name: str, table: pa.Table, origin: str, covers: int) -> Kept:
             pq.write_table(described, file, compression="zstd", write_page_checksum=True)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(new.path)
+        rename(draft, new.path)
     except OSError as error:
         with suppress(OSError):
             draft.unlink()

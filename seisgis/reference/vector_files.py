@@ -1,7 +1,6 @@
 """A user's file of lines or polygons, read whole: site layers are small beside an inventory."""
 
 import re
-import tempfile
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import shapely
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES, Shapes, convert, convert_shapes, in_taiwan, settle_crs
+from seisgis.text.saving import scratch_folder
 from seisgis.untrusted.layers import WholeLayer
 
 LINES, POLYGONS = 1, 2
@@ -41,11 +41,6 @@ def plain(text: str) -> str:
     return re.sub(r"\s", "", unicodedata.normalize("NFKC", text))
 
 
-def with_sidecars(path: Path) -> list[Path]:
-    is_shapefile = path.suffix.lower() == ".shp" and path.is_file()
-    return [path, *untrusted.sidecars(path).values()] if is_shapefile else [path]
-
-
 def read_features(path: Path, dimension: int, crs: str, prefixes: tuple[str, ...] = ()) -> Features:
     """The file's `LINES` or `POLYGONS`. Of several layers, those with one of the prefixes count."""
     layers = {name: _of_dimension(layer, dimension) for name, layer in _layers(path).items()}
@@ -67,8 +62,8 @@ def _of_dimension(layer: WholeLayer, dimension: int) -> WholeLayer:
 
 def _layers(path: Path) -> dict[str, WholeLayer]:
     if untrusted.kind_of(path) != "parquet":
-        with tempfile.TemporaryDirectory() as scratch:
-            return untrusted.read_layers(path, Path(scratch))
+        with scratch_folder() as work:
+            return untrusted.read_layers(path, work)
     import geopandas
 
     try:

@@ -1,6 +1,7 @@
 """Saving a file where the user asks: whole or not at all, and never among a run's own files."""
 
 import os
+import re
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ from pathlib import Path
 from seisgis.errors import SeisgisError
 
 _RENAME_WAITS_S = (0.1, 0.3, 0.6, 1.0)
+# Windows takes a file whose name starts so for a device.
+DEVICE_NAME = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d|conin\$|conout\$) *(\.|$)")
 
 
 @contextmanager

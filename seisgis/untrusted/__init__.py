@@ -8,8 +8,8 @@ from seisgis.untrusted.files import (
     MOST_NESTING,
     as_utf8,
     kind_of,
+    new_folder,
     refusing_damage,
-    scratch_folder,
     xml_elements,
 )
 from seisgis.untrusted.layers import (
@@ -21,6 +21,7 @@ from seisgis.untrusted.layers import (
     shapefile_encoding,
     sidecars,
     using_gdal,
+    with_sidecars,
 )
 
 __all__ = [
@@ -32,14 +33,15 @@ __all__ = [
     "gml_source",
     "gunzip",
     "kind_of",
+    "new_folder",
     "open_database",
     "open_workbook",
     "read_layers",
     "refusing_damage",
-    "scratch_folder",
     "shapefile_encoding",
     "sidecars",
     "unpack",
     "using_gdal",
+    "with_sidecars",
     "xml_elements",
 ]

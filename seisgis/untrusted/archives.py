@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING
 
 from seisgis.errors import SeisgisError
 from seisgis.text import text_files
-from seisgis.untrusted.files import GB, GZIP_MAGIC, kind_of, refusing_damage, scratch_folder
+from seisgis.untrusted.files import GB, GZIP_MAGIC, kind_of, new_folder, refusing_damage
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
@@ -35,7 +35,7 @@ _ODS_ERROR_CELL = re.compile(rb'(office:string-value=""\s+)?calcext:value-type="
 
 def unpack(path: Path, work: Path) -> Path:
     """A new folder under `work` with the files of a ZIP archive."""
-    folder, nested = scratch_folder(work), list[zipfile.ZipInfo]()
+    folder, nested = new_folder(work), list[zipfile.ZipInfo]()
     most_bytes = min(MOST_UNPACKED_BYTES, shutil.disk_usage(folder).free)
     with refusing_damage(path.name), zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
@@ -58,7 +58,7 @@ def unpack(path: Path, work: Path) -> Path:
 
 def gunzip(path: Path, work: Path) -> Path:
     """A new file under `work` with what a gzip file holds."""
-    target = scratch_folder(work) / (path.stem if path.suffix.lower() == ".gz" else path.name)
+    target = new_folder(work) / (path.stem if path.suffix.lower() == ".gz" else path.name)
     most_bytes = min(MOST_UNPACKED_BYTES, shutil.disk_usage(target.parent).free)
     allowed = _allowed_bytes(path, most_bytes)
     with refusing_damage(path.name):

@@ -105,14 +105,14 @@ def refusing_damage(file: str) -> Iterator[None]:
         raise
 
 
-def scratch_folder(work: Path) -> Path:
+def new_folder(work: Path) -> Path:
     work.mkdir(parents=True, exist_ok=True)
     return Path(tempfile.mkdtemp(dir=work.absolute()))
 
 
 def as_utf8(path: Path, work: Path, chosen: str | None = None) -> tuple[Path, text_files.Decoder]:
     """A copy of a text file in UTF-8, and the decoder that knows what it was."""
-    copy = scratch_folder(work) / "text"
+    copy = new_folder(work) / "text"
     with refusing_damage(path.name), copy.open("w", encoding="utf-8", newline="") as sink:
         decoder = text_files.Decoder(text_files.file_encoding(path, chosen))
         for position, chunk in enumerate(decoder.chunks(path)):

@@ -24,8 +24,8 @@ from seisgis.untrusted.files import (
     SNIFFED_BYTES,
     as_utf8,
     kind_of,
+    new_folder,
     refusing_damage,
-    scratch_folder,
     xml_elements,
 )
 
@@ -54,7 +54,7 @@ def gdal_source(path: Path, work: Path, *, file: str | None = None) -> str:
     if kind == "dxf":
         return _padded_drawing(path, work, file)
     if kind == "dbf":  # alone in a folder, so that GDAL finds nothing beside it
-        return str(shutil.copyfile(path, scratch_folder(work) / "table.dbf"))
+        return str(shutil.copyfile(path, new_folder(work) / "table.dbf"))
     if kind not in _SUFFIXES:
         raise SeisgisError("files.not_a_vector_file", file=file)
     if kind == "xml":
@@ -71,14 +71,14 @@ def gdal_source(path: Path, work: Path, *, file: str | None = None) -> str:
 
 def gml_source(utf8: Path, work: Path, file: str) -> str:
     """A plain copy in a folder of its own, where GDAL finds no schema and may leave its .gfs."""
-    copy = scratch_folder(work) / "features.gml"
+    copy = new_folder(work) / "features.gml"
     gml.write_plain(utf8, copy, file)
     return str(copy)
 
 
 def _padded_drawing(path: Path, work: Path, file: str) -> str:
     """A copy that starts with blank comments, in which GDAL sees no sign of another format."""
-    copy, comment = scratch_folder(work) / "drawing.dxf", b"999\n" + b" " * 59 + b"\n"
+    copy, comment = new_folder(work) / "drawing.dxf", b"999\n" + b" " * 59 + b"\n"
     with path.open("rb") as source, copy.open("wb") as sink:
         # Each pair of lines is a number and a value. GDAL passes over an entity that is not so.
         for code, value in zip(source, source, strict=False):
@@ -182,6 +182,11 @@ def sidecars(shp: Path) -> dict[str, Path]:
     return {file.suffix.lower(): file for file in own if file.suffix.lower() in SHAPEFILE_SIDECARS}
 
 
+def with_sidecars(path: Path) -> list[Path]:
+    is_shapefile = path.suffix.lower() == ".shp" and path.is_file()
+    return [path, *sidecars(path).values()] if is_shapefile else [path]
+
+
 def shapefile_encoding(shp: Path, chosen: str | None = None) -> str:
     """By the text itself, since a .cpg file is often missing and sometimes wrong."""
     dbf = sidecars(shp).get(".dbf")
@@ -210,7 +215,7 @@ def _plainly_named(path: Path, work: Path, suffix: str) -> str:
     name = str(path.absolute())
     if path.suffix.lower() == suffix and not re.search(r"[!?;\t]|^/vsi|^//", name):
         return name
-    copy = scratch_folder(work) / f"layer{suffix}"
+    copy = new_folder(work) / f"layer{suffix}"
     if path.is_dir():
         return str(shutil.copytree(path, copy))
     for ending, source in ({suffix: path} | (sidecars(path) if suffix == ".shp" else {})).items():

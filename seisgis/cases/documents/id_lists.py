@@ -34,8 +34,7 @@ def _id_column(table: RawTable) -> str | None:
 
 def _ids(file: Path, table: RawTable, column: str) -> list[str]:
     ids = []
-    for piece in table.pieces([column]):
-        cells = piece.read([column])
+    for cells in table.batches([column]):
         read = as_typed(read_field("id", single(cells[column]), Habits())["id"].values)
         for id, row in zip(read.to_pylist(), cells.to_pylist(), strict=True):
             if not id or row.get(REJECTION):

@@ -67,9 +67,7 @@ class Template:
                     raise ValueError("too large")
             self._saved = path.read_bytes()
             docx.Document(io.BytesIO(self._saved))
-        except (
-            Exception
-        ) as error:  # the libraries have no common error for a file that is not Word's
+        except Exception as error:  # the libraries share no error for a file that is not Word's
             raise SeisgisError("letters.template.not_word", file=path) from error
         # Filled with plain words, it shows the braces that no field accounts for.
         trial = self.filled(dict.fromkeys(subject("letters", "en")["field"], "-"))

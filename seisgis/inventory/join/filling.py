@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from seisgis.engine.arrays import Ints, Mask, floats, mask
 from seisgis.inventory.join import facts
 from seisgis.schema import evidence, flags
-from seisgis.schema.columns import GIVEN
+from seisgis.schema.columns import CHOSEN_PREFIX, GIVEN
 from seisgis.schema.flags import Flag
 
 _GATHERED = {"note": "；", "address": "；", "doors": ";"}
@@ -29,7 +29,7 @@ def columns_of(rows: pa.Table) -> list[str]:
     return [
         name
         for name in rows.column_names
-        if name in (*_SETTLED, *_GATHERED, *_DATED) or name.startswith("extra:")
+        if name in (*_SETTLED, *_GATHERED, *_DATED) or name.startswith(CHOSEN_PREFIX)
     ]
 
 

@@ -20,6 +20,7 @@ from seisgis.inventory.join.side_files import Opened, SideFile
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read import offers
 from seisgis.schema import decisions, evidence, flags, problems
+from seisgis.schema.columns import CHOSEN_PREFIX
 from seisgis.schema.findings import Join
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
@@ -141,7 +142,7 @@ def _offered(side: SideFile, choice: _Choice) -> pa.Table:
     is_no_door = ~is_known(rows, "doors") | mask(pc.match_substring(texts(rows, "doors"), "~"))
     rows = facts.without(rows, facts.SIZES, choice.is_spread)
     rows = facts.without(rows, ["address", "doors"], is_no_door | is_uncertain | choice.is_spread)
-    personal = [name for name in names if name.startswith("extra:")]
+    personal = [name for name in names if name.startswith(CHOSEN_PREFIX)]
     rows = facts.without(
         rows, [*evidence.RESULTS, "name", "note", "stage", *personal], is_uncertain
     )

@@ -18,7 +18,10 @@ def sections() -> dict[str, list[Rule]]:
         "finding": _finding(),
         "to_do": _to_do(),
         "programmes": card["programmes"],
-        "facts": _facts(),
+        "facts": [
+            *rules.main_facts(),
+            *(Rule(column=column) for column in ("floor_area_m2", "status", "evaluated_on")),
+        ],
     }
 
 
@@ -84,15 +87,4 @@ def _to_do() -> list[Rule]:
         *map(step, ("retrofit", "detailed_evaluation", "preliminary_evaluation")),
         *map(step, ("complete_record", "none")),
         Rule("owner.step.damage", lambda b: b.standing & ~b.must_stop_use),
-    ]
-
-
-def _facts() -> list[Rule]:
-    def always_named(column: str) -> list[Rule]:
-        return [Rule(column=column), Rule("terms.unknown", lambda b: ~b.known(column), column)]
-
-    others = ("permit_year", "height_m", "form", "soft_storey", "arcade", "rooftop_addition")
-    return [
-        *(rule for c in ("structure", "storeys", "year_built", "use") for rule in always_named(c)),
-        *(Rule(column=column) for column in (*others, "floor_area_m2", "status", "evaluated_on")),
     ]

@@ -305,20 +305,25 @@ def _programmes() -> Iterator[Rule]:
     yield Rule("card.candidate_only", lambda b: b.known("programmes"))
 
 
-def _record() -> list[Rule]:
-    def area(source: str, when: Test) -> Rule:
-        return Rule(f"card.floor_area.{source}", when, column="floor_area_used_m2")
+def main_facts() -> list[Rule]:
+    """The first four are named even where they are unknown."""
 
     def unknown(column: str) -> Rule:
         return Rule("terms.unknown", lambda b: ~b.known(column), column=column)
 
+    always = ("structure", "storeys", "year_built", "use")
     return [
-        *(
-            rule
-            for column in ("structure", "storeys", "year_built", "use")
-            for rule in (*_values(column), unknown(column))
-        ),
+        *(rule for column in always for rule in (Rule(column=column), unknown(column))),
         *_values("permit_year", "height_m", "form", "soft_storey", "arcade", "rooftop_addition"),
+    ]
+
+
+def _record() -> list[Rule]:
+    def area(source: str, when: Test) -> Rule:
+        return Rule(f"card.floor_area.{source}", when, column="floor_area_used_m2")
+
+    return [
+        *main_facts(),
         area("given", lambda b: b.known("floor_area_m2")),
         area("measured", lambda b: b.flagged("floor_area_from_footprint")),
         area("assumed", lambda b: b.flagged("floor_area_assumed")),

@@ -4,11 +4,10 @@ import os
 import re
 import subprocess
 from datetime import date
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from xml.sax.saxutils import escape, unescape
 
 from seisgis.runs.schedules.plan import NAME, Plan, call, refuse, tagged
+from seisgis.text.saving import scratch_folder
 
 ENCODING = "utf-16"
 
@@ -81,8 +80,8 @@ def files(plan: Plan) -> dict[str, str]:
 
 def install(plan: Plan) -> None:
     [(name, task)] = files(plan).items()
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / name
+    with scratch_folder() as work:
+        path = work / name
         path.write_text(task, encoding=ENCODING)
         call("schtasks", "/Create", "/TN", plan.name, "/XML", str(path), "/F")
 

@@ -45,10 +45,8 @@ def read(frame: Any, work: Path) -> RawTable:
 def _column(series: Any) -> pa.Array:
     try:
         return pa.array(series, from_pandas=True)
-    except (
-        pa.ArrowException,
-        OverflowError,
-    ):  # mixed types, or shapely objects, which print as WKT
+    except (pa.ArrowException, OverflowError):
+        # Mixed types, or shapely objects, which print as WKT.
         return pa.array(
             series.astype(object).map(str, na_action="ignore"), pa.string(), from_pandas=True
         )

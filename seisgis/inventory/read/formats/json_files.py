@@ -23,6 +23,7 @@ from seisgis.inventory.read.formats.table import (
     RawTable,
     Reading,
     decoded,
+    encodable,
     numbered,
     staged,
     unique_names,
@@ -167,7 +168,7 @@ def _records(utf8: Path, file: str, is_sequence: bool) -> pa.Table:
     keys = list({key: None for record in flat for key in record})
     limits.check_table(file, columns=len(keys))
     columns = [_column([record.get(key) for record in flat]) for key in keys]
-    names = unique_names(_sound(key).replace(SHAPE, "geometry") for key in keys)
+    names = unique_names(encodable(key).replace(SHAPE, "geometry") for key in keys)
     return pa.table(columns or [pa.nulls(len(flat))], names or ["#1"])
 
 
@@ -210,7 +211,7 @@ def _column(values: list[Any]) -> pa.Array:
         return pa.array(values, pa.string())
     except (pa.ArrowException, UnicodeError):
         return pa.array(
-            [None if value is None else _sound(_as_text(value)) for value in values], pa.string()
+            [None if value is None else encodable(_as_text(value)) for value in values], pa.string()
         )
 
 
@@ -218,8 +219,3 @@ def _as_text(value: Any) -> str:
     if isinstance(value, list):
         return "；".join(item for item in value if isinstance(item, str))
     return str(value)
-
-
-def _sound(text: str) -> str:
-    """JSON can spell half of a character, which UTF-8 cannot."""
-    return text.encode("utf-8", "replace").decode("utf-8")

@@ -124,36 +124,32 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
             continue
         info = layer.info()
         limits.check_table(path.name, rows=info["features"], columns=len(info["fields"]))
-        facts = {"layer": layer.name, "crs": info["crs"]}
-        ranges = _key_ranges(layer, info["fid_column"]) if kind == "geopackage" else []
-        if ranges:
-            tables.append(_by_key(ranges, facts))
+        if kind == "geopackage" and (ranges := _key_ranges(layer, info["fid_column"])):
+            tables.append(_by_key(ranges, info["crs"]))
         else:
-            batches = numbered(layer.batches(None, ROWS_PER_PARTITION))
-            tables.append(staged(FORMATS[kind], batches, reading.work, path.name, **facts))
-        if tables[-1].rows < info["features"] and not ranges:  # GDAL stops quietly at a break
-            raise SeisgisError("files.damaged", file=path.name)
+            tables.append(_in_order(FORMATS[kind], layer, info, reading.work))
     return tables
 
 
 def read_gml(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
-    source, tables = untrusted.gml_source(utf8, reading.work, file), []
-    for layer in layers_of(source, file):
-        info = layer.info()
-        batches = numbered(layer.batches(None, ROWS_PER_PARTITION))
-        tables.append(staged("GML", batches, reading.work, file, layer=layer.name, crs=info["crs"]))
-        if tables[-1].rows < info["features"]:
-            raise SeisgisError("files.damaged", file=file)
-    if not tables:
+    if not (layers := layers_of(untrusted.gml_source(utf8, reading.work, file), file)):
         raise SeisgisError("files.no_records", file=file)
-    return tables
+    return [_in_order("GML", layer, layer.info(), reading.work) for layer in layers]
 
 
-def _by_key(ranges: list[KeyRange], facts: dict[str, Any]) -> RawTable:
+def _in_order(format: str, layer: Layer, info: dict[str, Any], work: Path) -> RawTable:
+    batches = numbered(layer.batches(None, ROWS_PER_PARTITION))
+    table = staged(format, batches, work, layer.file, layer=layer.name, crs=info["crs"])
+    if table.rows < info["features"]:  # GDAL stops quietly at a break
+        raise SeisgisError("files.damaged", file=layer.file)
+    return table
+
+
+def _by_key(ranges: list[KeyRange], crs: str | None) -> RawTable:
     sample = next(ranges[0].layer.batches(None, SAMPLE_ROWS, return_fids=True))
     sample = sample.rename_columns({FID: ranges[0].key})
     rows = sum(piece.rows for piece in ranges)
-    return RawTable("GeoPackage", rows, sample, lambda _: ranges, **facts)
+    return RawTable("GeoPackage", rows, sample, lambda _: ranges, ranges[0].layer.name, crs=crs)
 
 
 def _key_ranges(layer: Layer, key: str) -> list[KeyRange]:

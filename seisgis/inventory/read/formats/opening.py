@@ -60,8 +60,7 @@ class InputFile:
             return sorted(
                 file for file in self.path.iterdir() if file.is_file() and file.suffix != ".lock"
             )
-        beside = untrusted.sidecars(self.path) if self.path.suffix.lower() == ".shp" else {}
-        return [self.path, *beside.values()]
+        return untrusted.with_sidecars(self.path)
 
     def tables(self, reading: Reading) -> list[RawTable]:
         return READERS[untrusted.kind_of(self.path)](self.path, reading)

@@ -55,7 +55,7 @@ def table_of(features: Iterable[Feature], file: str, reading: Reading) -> RawTab
 
 
 def read_pbf(path: Path, reading: Reading) -> list[RawTable]:
-    settings = untrusted.scratch_folder(reading.work) / "osmconf.ini"
+    settings = untrusted.new_folder(reading.work) / "osmconf.ini"
     settings.write_text(_PBF_SETTINGS, encoding="ascii")
     source = untrusted.gdal_source(path, reading.work)
     options = {"CONFIG_FILE": str(settings), "TAGS_FORMAT": "JSON"}
@@ -91,7 +91,7 @@ def only_buildings(table: RawTable, file: str, work: Path) -> RawTable:
             others.add(row[column], {key: text for key, text in row.items() if text})
         return rows.filter(is_kept)
 
-    batches = (buildings(piece.read(table.columns)) for piece in table.pieces(table.columns))
+    batches = map(buildings, table.batches(table.columns))
     kept = staged(FORMAT, batches, work, file, layer=table.layer, crs=table.crs)
     return replace(kept, problems=others.problems)
 

@@ -16,6 +16,7 @@ import shapely
 from seisgis import untrusted
 from seisgis.engine.arrays import Floats
 from seisgis.errors import SeisgisError
+from seisgis.inventory.read.formats.table import encodable
 
 Element = dict[str, Any]  # as Overpass's JSON has it
 
@@ -76,7 +77,7 @@ def features(elements: Iterable[Element], file: str) -> Iterator[Feature]:
             if not element.get("tags"):
                 continue
             name = f"{element['type']}/{int(element['id'])}"
-            tags = {_sound(key): _sound(text) for key, text in element["tags"].items()}
+            tags = {encodable(key): encodable(text) for key, text in element["tags"].items()}
             if is_building(tags):
                 buildings[name] = element | {"tags": tags}
             else:
@@ -85,10 +86,6 @@ def features(elements: Iterable[Element], file: str) -> Iterator[Feature]:
             yield Feature(name, element["tags"], *parts.shape(element))
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         raise SeisgisError("files.damaged", file=file) from None
-
-
-def _sound(text: object) -> str:
-    return str(text).encode("utf-8", "replace").decode("utf-8")
 
 
 class _Parts:

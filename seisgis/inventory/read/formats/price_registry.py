@@ -31,7 +31,7 @@ def with_places(buildings: RawTable, sales: RawTable, work: Path) -> RawTable:
         for name in sales.columns
         if _BORROWED.fullmatch(name) and name not in buildings.columns
     ]
-    places = pa.concat_tables(piece.read([_KEY, *names]) for piece in sales.pieces([_KEY, *names]))
+    places = pa.concat_tables(sales.batches([_KEY, *names]))
 
     def placed(rows: pa.Table) -> pa.Table:
         positions = pc.index_in(rows[_KEY], places[_KEY].combine_chunks())
@@ -39,14 +39,6 @@ def with_places(buildings: RawTable, sales: RawTable, work: Path) -> RawTable:
             rows = rows.append_column(name, places[name].take(positions))
         return rows
 
-    batches = (
-        placed(piece.read(buildings.columns)) for piece in buildings.pieces(buildings.columns)
-    )
-    return staged(
-        buildings.format,
-        batches,
-        work,
-        _KEY,
-        encoding=buildings.encoding,
-        problems=buildings.problems,
-    )
+    batches = map(placed, buildings.batches(buildings.columns))
+    facts = {"encoding": buildings.encoding, "problems": buildings.problems}
+    return staged(buildings.format, batches, work, _KEY, **facts)

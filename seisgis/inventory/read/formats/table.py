@@ -61,6 +61,9 @@ class RawTable:
     def columns(self) -> list[str]:
         return [name for name in self.sample.column_names if name not in (ROW, REJECTION)]
 
+    def batches(self, columns: Sequence[str]) -> Iterator[pa.Table]:
+        return (piece.read(columns) for piece in self.pieces(columns))
+
 
 @dataclass(frozen=True)
 class StagedPiece:
@@ -78,7 +81,7 @@ class StagedPiece:
 
 def stage(batches: Iterable[pa.Table], work: Path, file: str) -> list[StagedPiece]:
     """Copy rows that can only be read in order into the work folder, a piece to a file."""
-    folder, pieces, rows = untrusted.scratch_folder(work), list[StagedPiece](), 0
+    folder, pieces, rows = untrusted.new_folder(work), list[StagedPiece](), 0
     for table in _evenly(batches):
         rows += table.num_rows
         limits.check_table(file, rows=rows, columns=table.num_columns)
@@ -148,6 +151,11 @@ def unique_names(names: Iterable[str]) -> list[str]:
             name = f"{base} ({copy})"
         taken[name] = None
     return list(taken)
+
+
+def encodable(text: object) -> str:
+    """JSON can spell half of a character, which UTF-8 cannot."""
+    return str(text).encode("utf-8", "replace").decode("utf-8")
 
 
 def decoding_problems(decoder: Decoder, path: Path) -> pa.Table:
