@@ -30,7 +30,7 @@ _FILLED_CELL = re.compile(
     rb"""c\s(?:[^<>]{0,200}?\s)?r=["']([A-Za-z]{1,8})(\d{1,12})["'][^<>]{0,200}(?<!/)>"""
 )
 _ERROR_CELL = re.compile(rb"""(?<=\s)t=["']e["'](?=[^<>]{0,200}>)""")
-_ODS_ERROR_CELL = re.compile(rb'(office:string-value=""\s+)?calcext:value-type="error"')
+_ODS_ERROR_CELL = re.compile(rb'office:value-type="\w+"[^<>]{0,200}?calcext:value-type="error"')
 
 
 def unpack(path: Path, work: Path) -> Path:
@@ -144,7 +144,7 @@ def _checked_workbook(file: IO[bytes], path: Path) -> IO[bytes]:
             if member.filename == "content.xml":
                 _check_repeats(content := archive.read(member), path)
                 if b'value-type="error"' in content:
-                    mended[member] = _ODS_ERROR_CELL.sub(b"", content)
+                    mended[member] = _ODS_ERROR_CELL.sub(b'office:value-type="string"', content)
             elif member.filename.endswith(".xml"):
                 _check_extent(content := archive.read(member), path)
                 if b't="e"' in content or b"t='e'" in content:

@@ -232,6 +232,12 @@ def test_a_formula_that_has_no_value_is_not_taken_for_a_blank(book, saved):
     assert [place.split()[1] for place in places(saved(book)[RC])] == ["“RC及加強磚造”,", "“RC柱”,"]
 
 
+def test_a_failed_lookup_is_not_taken_for_an_unknown_date(book, saved):
+    cell(book["RC及加強磚造"], "evaluated_on").value = "#N/A"
+    [error] = saved(book)[RC]["errors"]
+    assert "formula" in error["problem"]
+
+
 def test_a_sheet_without_its_keys_is_never_passed_over(book, saved):
     book["磚牆"].delete_rows(3)
     with pytest.raises(SeisgisError, match="“磚牆” has lost its row of keys"):

@@ -48,6 +48,8 @@ def as_ods(path, rows):
     def cell(text):
         if text == "#REF!":  # as LibreOffice writes an error
             kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+        elif text == "#DIV/0!":  # with a number that was never its value
+            kind = 'office:value-type="float" office:value="0" calcext:value-type="error"'
         else:
             kind = 'office:value-type="string"' if text else ""
         inside = f"<text:p>{html.escape(text)}</text:p>" if text else ""
@@ -175,8 +177,9 @@ def test_a_formula_error_is_reported():
 
 
 @pytest.mark.parametrize("write", [as_csv, as_ods, as_html])
-def test_a_formula_error_is_no_address(tmp_path, write):
-    found = read(write(tmp_path / "a", [["編號", "地址"], ["A1", "#REF!"]]))
+@pytest.mark.parametrize("error", ["#REF!", "#DIV/0!"])
+def test_a_formula_error_is_no_address(tmp_path, write, error):
+    found = read(write(tmp_path / "a", [["編號", "地址"], ["A1", error]]))
     assert (found["address"], found.codes) == ([None], ["formula_error"])
 
 

@@ -13,7 +13,8 @@ from seisgis.text.dates import parse_date
 from seisgis.text.typed import LONGEST_VALUE, Fault, fold
 from seisgis.wording import LANGUAGES, Language, template
 
-FAILED_FORMULA = "#VALUE!"  # stands for any cell whose formula has no value
+FAILED_FORMULA = "#VALUE!"  # stands for a formula that was never calculated
+_FORMULA_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?|Err:\d+")
 _LONGEST_QUOTE = 40
 # Control codes would drive the terminal, and half a surrogate pair cannot be written.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -57,6 +58,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…"
 
 
+def _refuse_formula_error(value: object) -> None:
+    if isinstance(value, str) and _FORMULA_ERROR.fullmatch(value):
+        raise SeisgisError("survey.failed_formula")
+
+
 def figure(value: float) -> str:
     return f"{float(f'{value:.6g}'):,.12g}"
 
@@ -87,8 +93,7 @@ class Number:
 
     def _convert(self, value: object) -> float:
         text = plain(value) if isinstance(value, str | Real) else ""
-        if value == FAILED_FORMULA:
-            raise SeisgisError("survey.failed_formula")
+        _refuse_formula_error(value)
         if text in self.names:
             return self.names[text]
         found = _NUMBER.fullmatch(text)
@@ -197,8 +202,7 @@ class Date(Text):
     """ISO text, as far as the date is known."""
 
     def read(self, value: object) -> str:
-        if value == FAILED_FORMULA:
-            raise SeisgisError("survey.failed_formula")
+        _refuse_formula_error(value)
         day = parse_date(fold(super().read(value)[:LONGEST_VALUE]))
         if isinstance(day, Fault):
             key = "survey.future_date" if day is Fault.FUTURE else "survey.not_a_date"

@@ -16,7 +16,6 @@ from seisgis.evaluate.survey.schema import parsing
 from seisgis.evaluate.survey.schema.kinds import FAILED_FORMULA, as_text
 from seisgis.evaluate.survey.schema.parsing import Fault, fault
 from seisgis.evaluate.survey.schema.surveys import newer_version
-from seisgis.evaluate.survey.workbook.failed_cells import failed_cells
 from seisgis.evaluate.survey.workbook.key_row import is_key_row, key_columns
 from seisgis.evaluate.survey.workbook.layout import (
     AXIS,
@@ -27,6 +26,7 @@ from seisgis.evaluate.survey.workbook.layout import (
     STRUCTURE,
     list_path,
 )
+from seisgis.evaluate.survey.workbook.uncalculated import uncalculated
 from seisgis.schema.surveys import Stated
 from seisgis.wording import LANGUAGES, subject
 
@@ -188,7 +188,7 @@ def _loosely(id: str) -> str:
 def _tables(path: Path) -> list[_Table]:
     tables = []
     with untrusted.open_workbook(path) as workbook:
-        failed = failed_cells(path)
+        failed = uncalculated(path)
         sheets = {name: workbook.get_sheet_by_name(name) for name in workbook.sheet_names}
         cells = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
         is_format_1 = _versions(cells.values(), path.name) <= {"1"}
