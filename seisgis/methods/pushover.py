@@ -115,6 +115,12 @@ def _to_failure(roof_m: Floats, shear_tf: Floats) -> tuple[Floats, Floats]:
     return np.append(roof_m[: fallen[0]], end_m), np.append(shear_tf[: fallen[0]], least_tf)
 
 
+def as_pushed(roof_m: Floats, shear_tf: Floats) -> tuple[Floats, Floats]:
+    """A model's curve from its first point on, positive whichever way it was pushed."""
+    # Past the peak a model's shear may change sign, which is no strength regained.
+    return abs(roof_m - roof_m[0]), np.maximum(shear_tf * np.sign(shear_tf[1]), 0)
+
+
 def equivalent_system(
     roof_m: Floats, shear_tf: Floats, weights_tf: Floats, shape: Floats
 ) -> System:

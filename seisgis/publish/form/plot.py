@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisgis.methods import performance
+from seisgis.methods import performance, pushover
 from seisgis.methods.performance import EARTHQUAKES
 from seisgis.publish.form.sheet import Sheet, number
 
@@ -32,8 +32,8 @@ def plot(sheet: Sheet, title: str, prefix: str, points: Sequence[Mapping[str, fl
     steps = {
         name.removeprefix(prefix): v for name, v in sheet.steps.items() if name.startswith(prefix)
     }
-    roof_m = [abs(point["roof_m"] - points[0]["roof_m"]) for point in points]
-    shear_tf = [abs(point["shear_tf"]) for point in points]
+    typed = np.array([(point["roof_m"], point["shear_tf"]) for point in points]).T
+    roof_m, shear_tf = (each.tolist() for each in pushover.as_pushed(*typed))
     found = [
         (steps[name], method, earthquake)
         for method, infix in reversed(METHODS.items())  # the default method is drawn on top

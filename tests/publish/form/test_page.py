@@ -99,6 +99,15 @@ def test_the_plot_puts_each_point_at_its_displacement(tmp_path):
     assert roofs_m == pytest.approx([0.174967, 0.167761, 0.157285], abs=0.0002)
 
 
+def test_a_shear_that_changes_sign_is_not_drawn_as_strength_regained(tmp_path):
+    survey = pushover_case("detailed_synthetic_frame")
+    points = survey["detailed"]["directions"]["x"]["curve"]
+    points.append(points[-1] | {"roof_m": 0.35, "shear_tf": -points[-1]["shear_tf"]})
+    text = written(tmp_path, survey).read_text(encoding="utf-8")
+    first, *_, last = re.search(r'class="curve" points="([^"]*)', text)[1].split()
+    assert last.split(",")[1] == first.split(",")[1]
+
+
 @pytest.mark.parametrize("lang", ["zh-TW", "en"])
 def test_every_kind_of_sheet_fits_a4_and_keeps_names_as_text(tmp_path, visit, lang):  # noqa: F811
     opened = visit(

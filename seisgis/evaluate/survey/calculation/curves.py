@@ -76,9 +76,7 @@ def _prepare(
     ).T
     shape = shape / shape[-1]
     roof_m, shear_tf, drifts = np.array([(p.roof_m, p.shear_tf, p.drift_ratio) for p in points]).T
-    roof_m = abs(roof_m - roof_m[0])
-    # Past the peak a model's shear may change sign, which is no strength regained.
-    shear_tf = np.maximum(shear_tf * np.sign(shear_tf[1]), 0)
+    roof_m, shear_tf = pushover.as_pushed(roof_m, shear_tf)
     name = f"{axis.upper()} {case}"
     if np.isnan(drifts[1:]).all():
         drifts = roof_m * pushover.drift_per_roof_m(shape, heights_m)
