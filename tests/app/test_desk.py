@@ -5,6 +5,7 @@ import html
 import io
 import re
 from datetime import date, timedelta
+from urllib.parse import urlencode
 from zipfile import ZipFile
 
 import openpyxl
@@ -194,6 +195,13 @@ def test_any_id_has_a_page_in_either_language(served, visit):
         page.click(".tools a[lang]")
         found.append(page.input_value(".entry [name=id]"))
     assert sorted(found) == sorted(ODD_IDS)
+
+
+@pytest.mark.parametrize("id", ODD_IDS[:4])
+def test_the_other_screens_link_to_an_odd_id_too(served, visit, id):
+    page = served.open(visit, f"/problems/regroup?{urlencode({'id': id})}")
+    page.click(".panel.ask a")
+    assert page.input_value(".entry [name=id]") == id
 
 
 def test_users_text_stays_text_on_every_screen(served):

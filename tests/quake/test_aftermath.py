@@ -22,6 +22,7 @@ from seisgis.tables import priors
 from tests.browser import chromium, printed_pages, visit  # noqa: F401
 from tests.quake.test_records import cwa, report_file, station, table_file
 
+BAD_NAMES = ("../x", "..", "CON", "conin$", "nul .x", "")
 TODAY = date.today()
 STRUCK, NEXT_DAY = TODAY - timedelta(2), TODAY - timedelta(1)
 HOSTILE = "<img src=x onerror=alert(1)></script>{{7*7}}" + "很長的名稱" * 20
@@ -213,7 +214,7 @@ def test_the_command_and_its_refusals(out):
         (("--name", "甲", "--teams", 0), "bad_count"),
         (("--name", "甲", "--reports", later), "columns.reports"),
         (("--name", "乙"), "no_source"),
-        *((("--name", name, "--report", later), "bad_name") for name in ("../x", "..", "CON", "")),
+        *((("--name", name, "--report", later), "bad_name") for name in BAD_NAMES),
     ):
         assert quake(*options).exception.code == f"quake.{code}"
     assert {path: path.read_bytes() for path in (out / "quakes/甲").iterdir()} == written
