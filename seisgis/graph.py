@@ -15,6 +15,7 @@ from seisgis.checks.ground import flag_ground
 from seisgis.checks.neighbours import check_neighbours
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
+from seisgis.engine.second_process import aside
 from seisgis.engine.tasks import Task
 from seisgis.evaluate import estimates
 from seisgis.evaluate.learning import audit, guesses, tags, teaching
@@ -141,7 +142,7 @@ def _open_record(
     """It waits for the buildings, so that a run that fails leaves no workbook."""
     if blank_records:
         if not blank_records.exists():
-            records_workbook.write_blank(work / RECORDS)
+            aside(records_workbook.write_blank, work / RECORDS)
             (work / RECORDS).rename(blank_records)  # whole or not at all
         files = provenance.completed(files, [blank_records], "records")
     reference = geodata.describe(settings.edition, geodata.sources(settings))

@@ -15,7 +15,7 @@ from seisgis.checks import ground
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.steps import Step, redo_changed
-from seisgis.engine.tasks import Task, ready
+from seisgis.engine.tasks import Task, ready, task_aside
 from seisgis.evaluate.stage import add_keys
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
@@ -93,7 +93,7 @@ def _reference(options: SiteOptions, key: str, prepared: Prepared) -> Task[Refer
     shelf = prepared.shelf("reference", key, Path)
     if shelf.kept:
         return ready(Reference(options.edition, geodata.sources(options), shelf.kept))
-    reference = Task(geodata.open_reference, options, shelf.folder)
+    reference = task_aside(geodata.open_reference, options, shelf.folder)
     prepared.keep(shelf, Task(getattr, reference, "folder"))
     return reference
 

@@ -74,10 +74,13 @@ def _names() -> _Names:
     _add_former_towns(towns)
     villages: dict[str, dict[str, str]] = {row["towncode"]: {} for row in townships}
     village_names: set[str] = set()
-    for row in places.villages().to_pylist():
-        stem = fold(row["village"])[:-1]
-        villages[row["towncode"]][stem] = row["villcode"]
-        village_names |= {fold(row["village"])} if len(stem) < 2 else {f"{stem}里", f"{stem}村"}
+    listed = places.villages().to_pydict()
+    for towncode, name, villcode in zip(
+        listed["towncode"], map(fold, listed["village"]), listed["villcode"], strict=True
+    ):
+        stem = name[:-1]
+        villages[towncode][stem] = villcode
+        village_names.update([name] if len(stem) < 2 else [f"{stem}里", f"{stem}村"])
     county_of = {row["towncode"]: row["county"] for row in townships}
     counties = {name: name for name in county_of.values()} | _FORMER_COUNTIES | _SHORT_COUNTIES
     return _Names(counties, dict(towns), villages, county_of, frozenset(village_names))
@@ -179,6 +182,8 @@ def _opening(text: str, names: Container[str], road_end: re.Pattern[str] = _ROAD
 
 def county_named(text: str) -> str:
     """Today's name of a county, also from 台南 or 臺北縣; empty if there is none or several."""
+    if not text:  # many a run needs no names at all, and listing them is slow
+        return ""
     counties, name = _names().counties, fold(text)
     if name in counties:
         return counties[name]

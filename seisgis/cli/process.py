@@ -8,8 +8,17 @@ import logging
 import os
 import sys
 import threading
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib import import_module
+from traceback import walk_stack
+
+from seisgis.engine.second_process import serve, started
+
+# By the tasks that the second process takes.
+_NEEDED_ASIDE = (
+    *("pyogrio", "rasterio", "xlsxwriter", "seisgis.inventory.blanks.records_workbook"),
+    *("seisgis.reference.geodata", "seisgis.publish.lists.workbooks"),
+)
 
 
 def print_any_character() -> None:
@@ -35,6 +44,8 @@ def spare_idle_work() -> None:
     """Call it before NumPy is imported."""
     # Dask supplies the threads. Those of the linear algebra library would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # The imports make a great many objects and no garbage, and none needs collecting at exit.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
@@ -72,20 +83,40 @@ def keep_to(threads: int | None) -> None:
 
 
 class _WithoutPandas:
+    _ONLY_LOOKING = (__name__, "pyogrio._compat", "folium.utilities")
+
     def find_spec(self, name: str, *_: object, **__: object) -> None:
         if name in ("pandas", "geopandas"):
-            raise ModuleNotFoundError(name=name)
+            stack = walk_stack(sys._getframe(1))
+            callers = (frame.f_globals.get("__name__", "") for frame, _ in stack)
+            if next((c for c in callers if "importlib" not in c), "") in self._ONLY_LOOKING:
+                raise ModuleNotFoundError(name=name)
 
 
-def import_without_pandas(*, publishes: bool) -> None:
-    """Some libraries import pandas just to see if it is there. It can still be imported later."""
-    if "pyarrow" in sys.modules:  # too late, and the process is not the command's own
-        return
-    sys.meta_path.insert(0, finder := _WithoutPandas())
-    try:
+def hide_pandas() -> None:
+    """From the libraries that import it just to see if it is there. All others still get it."""
+    if _is_fresh():
+        sys.meta_path.insert(0, _WithoutPandas())
         import_module("pyarrow").array([])  # Arrow looks once, at its first array
-        import_module("pyogrio")
-        if publishes:
-            import_module("seisgis.publish.map.frame").frame()  # it may need folium
-    finally:
-        sys.meta_path.remove(finder)
+
+
+def _is_fresh() -> bool:
+    """Otherwise the process is not the command's own."""
+    return "pyarrow" not in sys.modules
+
+
+def second_process_if(is_wanted: bool) -> AbstractContextManager[None]:
+    """Call it before `hide_pandas`."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if is_wanted and cores != 1 and _is_fresh():
+        return started(f"import {__name__} as process; process.be_second()")
+    return nullcontext()
+
+
+def be_second() -> None:
+    """The script of the second process."""
+    spare_idle_work()
+    hide_pandas()
+    for name in _NEEDED_ASIDE:
+        import_module(name)
+    serve()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from seisgis.cli import options
-from seisgis.cli.process import import_without_pandas, keep_to
+from seisgis.cli.process import hide_pandas, keep_to, second_process_if
 from seisgis.cli.terminal import console
 from seisgis.demo import DEMO_INVENTORY, DEMO_SETTINGS
 
@@ -131,9 +131,10 @@ def demo(
 def _screen(settings: "Settings") -> None:
     from seisgis.cli.summary import print_summary, progress
 
-    with progress() as begin:
+    is_wanted = not (settings.no_publish or settings.scheduler or settings.workers == 1)
+    with second_process_if(is_wanted), progress() as begin:
         begin("open")
-        import_without_pandas(publishes=not settings.no_publish)
+        hide_pandas()
         from seisgis import job
 
         keep_to(settings.workers)

@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from seisgis.cli.process import import_without_pandas, keep_to, spare_idle_work
+from seisgis.cli.process import hide_pandas, keep_to, spare_idle_work
 from seisgis.errors import explained, messages
 
 
@@ -17,7 +17,7 @@ def _report(**said: object) -> None:
 def main(folder: Path, *, if_changed: bool = False) -> None:
     spare_idle_work()
     try:
-        import_without_pandas(publishes=True)
+        hide_pandas()
         from seisgis import job, settings_file
         from seisgis.runs.layout import SETTINGS
         from seisgis.runs.scheduled import NothingChanged

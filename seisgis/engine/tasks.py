@@ -15,6 +15,8 @@ from typing import Any, Generic, TypeVar
 from dask import task_spec
 from dask.local import get_sync
 
+from seisgis.engine.second_process import aside
+
 Result = TypeVar("Result")
 Result_co = TypeVar("Result_co", covariant=True)
 
@@ -54,6 +56,11 @@ class Task(Generic[Result_co]):
         if isinstance(value, list) and any(isinstance(item, Task) for item in value):
             return task_spec.List(*map(self._referring, value))
         return value
+
+
+def task_aside(function: Callable[..., Result], /, *arguments: object) -> Task[Result]:
+    """A task that is mostly Python, for the command's second process if there is one."""
+    return Task(aside, function, *arguments, named_after=function)
 
 
 def turn_of(key: Key) -> str:

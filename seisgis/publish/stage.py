@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from seisgis.engine.tasks import Task
+from seisgis.engine.tasks import Task, task_aside
 from seisgis.publish.editions import next_edition
 from seisgis.publish.lists.building_sheets import shortlists_for_sheets
 from seisgis.publish.lists.ranked_csv import invented_notice, priorities_csv
@@ -38,17 +38,19 @@ def publish(
     the columns that it still has at hand.
     """
     stored = Stored(folder, buildings, groups)
-    # Tasks start in this order. The CSV's long write waits on the disk and needs no interpreter
-    # lock, so it runs beside the workbooks and pages, which hold it.
+    # Tasks start in this order, the longest first. The CSV's write waits on the disk and needs no
+    # interpreter lock, so it runs beside the pages, which hold it.
     totals, lists = area_totals(stored), shortlists_for_sheets(stored)
+    words = Words(options.lang)
+    workbooks = task_aside(write_workbooks, folder, manifest, words, totals, lists)
     tallies, district_grounds = tally(stored), grounds(stored)
     ranked_csv = priorities_csv(stored, work, invented_notice(options))
-    words, shown = Words(options.lang), Task(next_edition, folder, totals, earlier_runs)
+    shown = Task(next_edition, folder, totals, earlier_runs)
     backdrop = Task(draw_backdrop, options, layers)
     plan = Task(plan_map, stored.folder, manifest, options.lang, work)
     pages = [
         ranked_csv,
-        Task(write_workbooks, folder, manifest, words, totals, lists),
+        workbooks,
         Task(write_report, folder, manifest, words, totals, lists, tallies, district_grounds),
         Task(write_public_report, folder, manifest, words, shown),
         Task(write_public_map, folder, manifest, backdrop, shown),

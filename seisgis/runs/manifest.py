@@ -2,7 +2,6 @@
 
 import json
 import platform
-import sys
 from pathlib import Path
 
 import seisgis
@@ -16,8 +15,7 @@ from seisgis.text.dates import timestamp
 
 def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
     """What goes into a run. The stages add what came of it."""
-    loaded = (name for name in provenance.LIBRARIES if name in sys.modules)
-    used = {name: provenance.version_of(name) for name in loaded}
+    used = {name: provenance.version_of(name) for name in provenance.LIBRARIES}
     return {
         "format_version": stored.FORMAT_VERSION,
         "created": timestamp(),

@@ -8,6 +8,7 @@ Field numbers are those of ``parquet.thrift``, and the footer is in Thrift's com
 
 import io
 import os
+import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -66,7 +67,7 @@ class Joined:
         with self.path.open("r+b") as file:
             file.seek(self.end)
             file.write(content)
-            if hasattr(os, "posix_fadvise"):
+            if sys.platform == "linux":
                 # This starts the disk now, so that sealing the run has little to wait for.
                 os.posix_fadvise(file.fileno(), self.end, len(content), os.POSIX_FADV_DONTNEED)
         return self.end + len(content)

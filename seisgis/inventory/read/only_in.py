@@ -17,7 +17,7 @@ from seisgis.tables import places
 
 def towncodes(options: ReadOptions) -> list[str]:
     """Of every place named. ``--county`` settles a district's name that several counties have."""
-    county = areas.county_named(options.county) if options.county else ""
+    county = areas.county_named(options.county or "")
     return sorted({code for place in options.only_in for code in _towncodes(place, county)})
 
 

@@ -188,7 +188,7 @@ def _longest_array(node: Any, file: str, depth: int = 0) -> list[Any]:
 def _flattened(record: dict[str, Any], file: str, depth: int = 0) -> dict[str, Any]:
     if depth > untrusted.MOST_NESTING:
         raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
-    if not any(type(value) in (dict, list) for value in record.values()):
+    if {dict, list}.isdisjoint(map(type, record.values())):
         return record
     record = {key: value[0] if _is_points(value) else value for key, value in record.items()}
     flat = {key: value for key, value in record.items() if not isinstance(value, dict)}
