@@ -16,9 +16,10 @@ from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.geo import ragged
 from seisgis.geo.projection import Shapes
 
-FINEST_CELL_M = 512.0
-LEVELS = (0, 2, 4, 6)  # a cell of level n is 2**n finest cells wide
-_ORIGIN_M = -(2**15) * FINEST_CELL_M  # 16 bits of cells each way then span the globe
+FINEST_CELL_M = 256.0
+LEVELS = (0, 1, 3, 5, 7)  # a cell of level n is 2**n finest cells wide
+_ORIGIN_M = -(2**15) * FINEST_CELL_M  # 16 bits of cells each way reach far beyond Taiwan
+_WORTH_A_CELL = 8  # points on average, below which the finest cells cost more than they save
 _ROUNDING_M = 1e-6
 
 
@@ -90,7 +91,8 @@ class Points:
         self._x, self._y = x[self._rows], y[self._rows]
         self._levels: list[_Cells] = []  # the finest first
         box = [self._x, self._x, self._y, self._y]
-        for level in LEVELS:
+        is_dense = len(key) > _WORTH_A_CELL * np.count_nonzero(np.diff(key))
+        for level in LEVELS if is_dense else LEVELS[1:]:
             self._levels.append(cells := _Cells(key >> (2 * level), box))
             key, box = key[cells.first], cells.box
 
