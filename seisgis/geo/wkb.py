@@ -54,6 +54,13 @@ def is_polygon(column: pa.BinaryArray) -> Mask:
     return _starts_with(column, _ONE_RING_HEADER[:5])
 
 
+def is_written_as(column: pa.BinaryArray, read: np.ndarray) -> Mask:
+    """Polygons that `from_shapely` would give back byte for byte, once read by `to_shapely`."""
+    rings, vertices = shapely.get_num_interior_rings(read) + 1, shapely.get_num_coordinates(read)
+    is_whole: Mask = _lengths(column) == 9 + 4 * rings + _VERTEX_BYTES * vertices
+    return is_whole & is_polygon(column)
+
+
 def is_plain_point(column: pa.BinaryArray) -> Mask:
     is_whole: Mask = _lengths(column) == len(_POINT_HEADER) + _VERTEX_BYTES
     is_whole[is_whole] = _starts_with(_rows(column, is_whole), _POINT_HEADER)

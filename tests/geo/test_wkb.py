@@ -36,3 +36,16 @@ def test_a_polygon_whose_length_belies_its_header_is_not_read_as_plain():
 def test_points_round_trip_and_unknown_is_null():
     column = wkb.points(np.array([121.5, np.nan]), np.array([25.0, 24.0]))
     assert column.to_pylist() == [shapely.Point(121.5, 25).wkb, None]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bytes_are_kept_only_where_shapely_would_write_the_same(seed):
+    square = shapely.box(0, 0, 9, 9)
+    unclosed = square.wkb[:9] + b"\x04\0\0\0" + square.wkb[13:-16]
+    holed = (square - shapely.box(1, 1, 2, 2)).wkb
+    odd = pa.array([holed, unclosed, square.wkb + b"\0", None], pa.binary())
+    column = pa.concat_arrays([odd, wkb.binary(assorted_wkb(seed))])
+    read = wkb.to_shapely(column)
+    is_kept = wkb.is_written_as(column, read)
+    assert is_kept[:4].tolist() == [True, False, False, False]
+    assert column.filter(is_kept).equals(wkb.from_shapely(read[is_kept]))

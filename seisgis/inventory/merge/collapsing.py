@@ -73,9 +73,9 @@ def collapse(rows: pa.Table, building: Keys) -> tuple[pa.Table, pa.Table]:
     starts = np.flatnonzero(is_first[~is_alone])
     number = np.cumsum(is_first[~is_alone]) - 1
     merged, found = _collapse_groups(_Groups(rows.filter(~is_alone), starts, number))
-    places = np.concatenate([np.flatnonzero(is_alone), np.flatnonzero(is_first & ~is_alone)])
-    both = pa.concat_tables([rows.filter(is_alone), merged.cast(rows.schema)])
-    return both.take(np.argsort(places)), found
+    source = np.flatnonzero(is_first)
+    source[~is_alone[source]] = rows.num_rows + np.arange(merged.num_rows)
+    return pa.concat_tables([rows, merged.cast(rows.schema)]).take(source), found
 
 
 def _row_names(rows: pa.Table) -> pa.Array:

@@ -151,7 +151,9 @@ def _shapes_by_shapely(column: pa.BinaryArray) -> Shapes:
     is_outside = has_area & ~shapely.contains_xy(shapes, x, y)
     inner = shapely.point_on_surface(shapely.normalize(shapes[is_outside]))
     x[is_outside], y[is_outside] = shapely.get_x(inner), shapely.get_y(inner)
-    footprint = wkb.from_shapely(np.where(has_area, shapes, np.array(None)))
+    is_as_given = has_area & ~is_broken & wkb.is_written_as(column, shapes)
+    written = wkb.from_shapely(np.where(has_area & ~is_as_given, shapes, np.array(None)))
+    footprint = pc.if_else(is_as_given, column, written)
     return Shapes(footprint, x, y, np.where(has_area, area, np.nan), is_broken)
 
 
