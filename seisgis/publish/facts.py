@@ -133,10 +133,8 @@ def encoded(table: pa.Table, name: str) -> pa.DictionaryArray:
 
 def positions_in(labels: pa.DictionaryArray) -> Ints:
     """Of each row's label, or -1."""
-    indices = labels.indices
-    if indices.null_count == len(indices):
-        return np.full(len(indices), -1, np.int32)
-    return (indices.fill_null(-1) if indices.null_count else indices).to_numpy()
+    is_blank = labels.null_count == len(labels)
+    return np.full(len(labels), -1, np.int32) if is_blank else arrays.filled(labels.indices)
 
 
 def is_valid(values: pa.Array | pa.ChunkedArray) -> Mask:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import Any
 from urllib.parse import quote
 
@@ -32,6 +33,8 @@ class Words:
     lang: Language
 
     def __call__(self, key: str, /, **values: object) -> str:
+        if not values:
+            return _fixed(key, self.lang)
         counts = {name: f"{value:,}" for name, value in values.items() if type(value) is int}
         return say(key, self.lang, **values | counts)
 
@@ -151,6 +154,12 @@ class Words:
 
     def measures(self, building: Building) -> str:
         return self.clauses([self(f"measures.{code}") for code in names_in(building, "measures")])
+
+
+@cache
+def _fixed(key: str, lang: Language) -> str:
+    """Long tables say the same few things on every row."""
+    return say(key, lang)
 
 
 def _but_for_strays(townships: Sequence[Any], by: str) -> list[Any]:

@@ -124,9 +124,8 @@ def decoded(table: pa.Table) -> pa.Table:
 
 def distinct_rows(table: pa.Table) -> tuple[Ints, Ints]:
     """Each row's position among the distinct rows, and a row that is an example of each."""
-    keys = [column for column in table.columns if column.null_count < len(column)] or table.columns[
-        :1
-    ]
+    filled = [column for column in table.columns if column.null_count < len(column)]
+    keys = filled or table.columns[:1]
     names = [*map(str, range(len(keys)))]
     numbered = pa.table([*keys, np.arange(len(table), dtype=np.int32)], [*names, "row"])
     grouped = numbered.group_by(names, use_threads=False).aggregate([("row", "list")])

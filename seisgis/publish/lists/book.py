@@ -38,6 +38,7 @@ class Book:
         self._wraps = np.array([cell.style.wrap for cell in cells])
         self._breaks = np.array([str(cell.value).count("\n") for cell in cells])
         self._linked = np.array([0 < len(cell.link or "") <= LONGEST_LINK for cell in cells])
+        self._to_map = [at for at in np.flatnonzero(self._linked).tolist() if _opens_map(cells[at])]
         self.widths = {sheet: self._column_widths(sheet) for sheet in sheets}
 
     def rows_xml(self, cell_xml: Callable[[Cell], str]) -> list[list[str]]:
@@ -65,14 +66,13 @@ class Book:
         for grid in self._grids.values():
             rows, columns = np.nonzero(self._linked[grid])
             np.minimum.at(tops, grid[rows, columns], rows)
-        linked = np.flatnonzero(self._linked)
-        cells = (self._cells[at] for at in linked[np.argsort(tops[linked], kind="stable")])
-        return [str(cell.value) for cell in cells if _opens_map(cell)]
+        by_height = sorted(self._to_map, key=tops.tolist().__getitem__)
+        return [str(self._cells[at].value) for at in by_height]
 
     def relink(self, by_id: Mapping[str, str]) -> None:
-        for at in np.flatnonzero(self._linked):
-            if _opens_map(cell := self._cells[at]):
-                self._cells[at] = cell._replace(link=by_id.get(str(cell.value), cell.link))
+        for at in self._to_map:
+            value, style, link = self._cells[at]
+            self._cells[at] = Cell(value, style, by_id.get(str(value), link))
 
     def _column_widths(self, sheet: Sheet) -> list[int]:
         """In digits: room for nine in ten of a column's cells, and for its heading in two lines."""

@@ -1,6 +1,7 @@
 """The columns that a list of buildings can have, in a planner's terms."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -40,15 +41,26 @@ SOURCE_COLUMNS = [
     *("score", "score_low", "score_high"),
 ]
 
-_RANK = Style(decimals=0, centred=True)
+_ROUNDED = Style(decimals=0, centred=True)
 _WHOLE = Style(centred=True)
 
 
-def cell_maker(name: str, words: Words) -> Callable[[Building], Cell]:
-    """For a column of the results, one of the city's own, or one that only the lists have."""
-    if name.startswith(CHOSEN):
-        return lambda building: Cell(building[name], WRAPPED)
-    return _composed(words).get(name) or _declared(name, words)
+class Columns:
+    """Makes cells. A building is on several lists, but is put into words once."""
+
+    def __init__(self, words: Words) -> None:
+        self._words, self._composed = words, _composed(words)
+        self._by_rank: dict[str, dict[int, Cell]] = defaultdict(dict)
+
+    def cells(self, name: str, buildings: Sequence[Building]) -> list[Cell]:
+        """For a column of the results, one of the city's own, or one that only the lists have."""
+        if name.startswith(CHOSEN):
+            return [Cell(building[name], WRAPPED) for building in buildings]
+        if name not in self._composed:
+            return [*map(_declared(name, self._words), [b.get(name) for b in buildings])]
+        cell, made = self._composed[name], self._by_rank[name]
+        made |= {b["rank"]: cell(b) for b in buildings if b["rank"] not in made}
+        return [made[building["rank"]] for building in buildings]
 
 
 @cache
@@ -77,8 +89,8 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
         **{name: partial(words.level, column=name) for name in LEVEL_COLUMNS},
     }
     return {name: partial(_text, text) for name, text in texts.items()} | {
-        "meets_existing": _once_known(_declared("meets_existing", words), words),
-        "rank": lambda b: Cell(b["rank"], _RANK),
+        "meets_existing": _once_known("meets_existing", words),
+        "rank": lambda b: Cell(b["rank"], _ROUNDED),
         "id": lambda b: Cell(b["id"], LINK, map_link(b["id"])),
         "risk_class": lambda b: class_cell(words.risk_class(b), b["risk_class"]),
         "estimate_low": partial(_score, "score_low", estimated=True),
@@ -92,21 +104,23 @@ def _text(text: Callable[[Building], str | None], building: Building) -> Cell:
     return Cell(value, WRAPPED) if value else BLANK
 
 
-def _once_known(cell: Callable[[Building], Cell], words: Words) -> Callable[[Building], Cell]:
+def _once_known(name: str, words: Words) -> Callable[[Building], Cell]:
     """Where too little is known, the answer is that of the country's stock, not the building's."""
-    unknown = Cell(words("terms.unknown"), WRAPPED)
-    return lambda b: unknown if b["risk_class"] == "too_little_known" else cell(b)
+    unknown, cell = Cell(words("terms.unknown"), WRAPPED), _declared(name, words)
+    return lambda b: unknown if b["risk_class"] == "too_little_known" else cell(b.get(name))
 
 
 def _score(name: str, building: Building, *, estimated: bool) -> Cell:
     """An estimate shows its range and never one score; an engineer's result shows its score."""
     if (building["basis"] == "estimate") != estimated or building[name] is None:
         return BLANK
-    decimals = 0 if estimated else int(score_decimals(building[name]))
+    if estimated:
+        return Cell(round(building[name], 0), _ROUNDED)
+    decimals = int(score_decimals(building[name]))
     return Cell(round(building[name], decimals), Style(decimals=decimals, centred=True))
 
 
-def _declared(name: str, words: Words) -> Callable[[Building], Cell]:
+def _declared(name: str, words: Words) -> Callable[[Any], Cell]:
     column = COLUMNS[name]
     number = Style(decimals=column.decimals)
 
@@ -120,4 +134,4 @@ def _declared(name: str, words: Words) -> Callable[[Building], Cell]:
             return Cell(round(value, column.decimals), number)
         return Cell(value, WRAPPED if isinstance(value, str) else _WHOLE)
 
-    return lambda building: cell(building.get(name))
+    return cell

@@ -42,7 +42,8 @@ def shortlists_for_sheets(stored: Stored) -> Task[Shortlists]:
 
 def building_sheets(folder: Path, cover: Cover, found: Shortlists) -> list[Sheet]:
     shown = [name for name in _LISTS if found[name].total or name in _SHOWN_WHEN_EMPTY]
-    return [_sheet(name, found[name], chosen_columns(folder), cover) for name in shown]
+    chosen, made = chosen_columns(folder), fields.Columns(cover.words)
+    return [_sheet(name, found[name], chosen, cover, made) for name in shown]
 
 
 def _longest(name: str) -> int:
@@ -55,7 +56,9 @@ def _lengths(totals: dict[str, int]) -> dict[str, int]:
     return dict(zip(names, shares, strict=True)) | {"all": LONGEST_LIST, "funded": MOST_FUNDED}
 
 
-def _sheet(name: str, listed: Shortlist, chosen: dict[str, str], cover: Cover) -> Sheet:
+def _sheet(
+    name: str, listed: Shortlist, chosen: dict[str, str], cover: Cover, made: fields.Columns
+) -> Sheet:
     words, buildings = cover.words, listed.buildings
     names = [*fields.LEADING, *fields.RESULT, *_LISTS[name], *fields.FACTS, *fields.CASEWORK]
     if len({building["county"] for building in buildings}) < 2:
@@ -63,7 +66,7 @@ def _sheet(name: str, listed: Shortlist, chosen: dict[str, str], cover: Cover) -
     headings = dict(
         zip([*names, *chosen.values()], [*words.headings(*names), *chosen], strict=True)
     )
-    columns = [(h, [*map(fields.cell_maker(n, words), buildings)]) for n, h in headings.items()]
+    columns = [(h, made.cells(n, buildings)) for n, h in headings.items()]
     if buildings:
         columns = [(h, cells) for h, cells in columns if any(c.value is not None for c in cells)]
     extent = cover.extent(len(buildings), listed.total, "priorities.csv")

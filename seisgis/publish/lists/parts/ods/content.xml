@@ -60,13 +60,16 @@
         <table:table-column table:style-name="w{{ width }}"/>
         {% endfor %}
         {% set heading_row = sheet.lines | length %}
-        {% for cells in tables[loop.index0] %}
-        {% if loop.index0 == heading_row %}
-        <table:table-header-rows><table:table-row table:style-name="row">{{ cells | safe }}</table:table-row></table:table-header-rows>
-        {% else %}
-        <table:table-row table:style-name="row">{{ cells | safe }}</table:table-row>
-        {% endif %}
+        {% set rows = tables[loop.index0] %}
+        {% autoescape false %}
+        {% for cells in rows[:heading_row] %}
+        <table:table-row table:style-name="row">{{ cells }}</table:table-row>
         {% endfor %}
+        <table:table-header-rows><table:table-row table:style-name="row">{{ rows[heading_row] }}</table:table-row></table:table-header-rows>
+        {% for cells in rows[heading_row + 1:] %}
+        <table:table-row table:style-name="row">{{ cells }}</table:table-row>
+        {% endfor %}
+        {% endautoescape %}
       </table:table>
       {% endfor %}
       <table:database-ranges>

@@ -1,8 +1,7 @@
 <?xml version="1.0" encoding="UTF-8" standalone="yes"?>
 {% from "columns.xml" import column_names %}
 {% set top = sheet.lines | length + 1 %}
-{% set corner = column_names[sheet.headings | length - 1] ~ rows | length %}
-{% set lines = book.lines_of_text(sheet) %}
+{% set corner = column_names[sheet.headings | length - 1] ~ numbered_rows | length %}
 <worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">
   <dimension ref="A1:{{ corner }}"/>
   <sheetViews>
@@ -18,18 +17,21 @@
     {% endfor %}
   </cols>
   <sheetData>
-{% for cells in rows %}
-{# LibreOffice does not fit the rows of an xlsx file to their text. Excel allows 409 pt. #}
-{% set height = 14 * lines[loop.index0] + 3 %}
-<row r="{{ loop.index }}"{% if height > 17 %} ht="{{ height if height < 409 else 409 }}" customHeight="1"{% endif %}>{{ cells | safe }}</row>
+{# Escaping each number would take most of the time. #}
+{% autoescape false %}
+{% for row, height, cells in numbered_rows %}
+<row r="{{ row }}"{% if height %} ht="{{ height }}" customHeight="1"{% endif %}>{{ cells }}</row>
 {% endfor %}
+{% endautoescape %}
   </sheetData>
   <autoFilter ref="A{{ top }}:{{ corner }}"/>
   {% if links %}
   <hyperlinks>
-{% for row, column, link in links %}
-<hyperlink ref="{{ column_names[column] }}{{ row + 1 }}" r:id="rId{{ loop.index }}" location="{{ link.partition('#')[2] }}"/>
+{% autoescape false %}
+{% for number, row, column, _, fragment in links %}
+<hyperlink ref="{{ column_names[column] }}{{ row }}" r:id="rId{{ number }}" location="{{ fragment }}"/>
 {% endfor %}
+{% endautoescape %}
   </hyperlinks>
   {% endif %}
   <printOptions gridLines="1"/>
