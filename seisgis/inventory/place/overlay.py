@@ -8,7 +8,7 @@ import shapely
 
 from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known
 from seisgis.geo import wkb
-from seisgis.geo.projection import DEGREES, METRES_PER_DEGREE, convert
+from seisgis.geo.projection import DEGREES, convert
 from seisgis.schema import flags
 from seisgis.schema.flags import Flag
 
@@ -22,7 +22,9 @@ REACH_M = 2.0
 LEAST_OVERLAP = 0.5
 
 _EQUAL_WITHIN_M = 0.01
-_MARGIN_M = 1100
+_MARGIN_DEGREES = 0.01
+_M_PER_DEGREE = 110_760
+_MID_LATITUDE = 24.0  # its cosine is within 2 % of any in Taiwan
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,11 @@ def hits(buildings: pa.Table, crs: str, others: pa.Table, wanted: Mask) -> Hits:
         return Hits(rows[:0], rows[:0], np.empty(0))
     shapes = _in_metres(wkb.to_shapely(buildings["geometry"].take(rows)), crs)
     x, y = _metres(floats(others, "lon"), floats(others, "lat"))
-    west, south, east, north = shapely.total_bounds(shapes) + np.array([-1, -1, 1, 1]) * _MARGIN_M
-    is_near = (x > west) & (x < east) & (y > south) & (y < north)
+    west, south, east, north = shapely.total_bounds(shapes)
+    margin = _MARGIN_DEGREES * _M_PER_DEGREE
+    is_near = (
+        (x > west - margin) & (x < east + margin) & (y > south - margin) & (y < north + margin)
+    )
     near = np.flatnonzero(wanted & is_near)
     theirs = shapely.points(x[near], y[near])
     is_outline = floats(others, "has_footprint")[near] == 1
@@ -92,7 +97,7 @@ def _overlap(first: np.ndarray, second: np.ndarray) -> Mask:
 
 def _metres(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
     """Good for a few metres, and spares projecting a whole city's points for each partition."""
-    return lon * METRES_PER_DEGREE[0], lat * METRES_PER_DEGREE[1]
+    return lon * (_M_PER_DEGREE * np.cos(np.radians(_MID_LATITUDE))), lat * _M_PER_DEGREE
 
 
 def _in_metres(shapes: np.ndarray, crs: str) -> np.ndarray:
