@@ -38,7 +38,7 @@ def scheduler_for(
             cluster.check(paths)
             # Tables arrive unaligned from other workers, and Arrow would warn of each.
             client.run(os.putenv, "ACERO_ALIGNMENT_HANDLING", "reallocate")
-            stack.enter_context(running_on(cluster.compute))
+            stack.enter_context(running_on(cluster.compute, repeats=True))
         else:
             count = threads or min(pa.cpu_count(), MOST_THREADS_BY_DEFAULT)
             # Leaving the pool waits for its tasks, so none writes to a folder being removed.

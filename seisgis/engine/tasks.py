@@ -90,15 +90,22 @@ def _in_turn(graph: Graph, wanted: list[Key], *_: object) -> Sequence[Any]:
 
 # Of the calling thread alone, so that runs may overlap. A task that computes does so in turn.
 _scheduler: ContextVar[Scheduler | None] = ContextVar("scheduler", default=None)
+_repeats: ContextVar[bool] = ContextVar("repeats", default=False)
 
 
 @contextmanager
-def running_on(scheduler: Scheduler | None) -> Iterator[None]:
-    token = _scheduler.set(scheduler)
+def running_on(scheduler: Scheduler | None, *, repeats: bool = False) -> Iterator[None]:
+    tokens = _scheduler.set(scheduler), _repeats.set(repeats)
     try:
         yield
     finally:
-        _scheduler.reset(token)
+        _scheduler.reset(tokens[0])
+        _repeats.reset(tokens[1])
+
+
+def may_repeat() -> bool:
+    """Whether a finished task may run again, as on a cluster, and so need its files again."""
+    return _repeats.get()
 
 
 def compute(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -24,7 +25,7 @@ from seisgis.engine.arrays import (
 )
 from seisgis.engine.flow import Dealt, Flow, Report, report_of, with_problems
 from seisgis.engine.partitions import ROWS_PER_PARTITION, Partition
-from seisgis.engine.tasks import Task, each
+from seisgis.engine.tasks import Task, each, may_repeat
 from seisgis.errors import SeisgisError
 from seisgis.inventory.join import joins
 from seisgis.inventory.join.side_files import SideFile
@@ -95,6 +96,8 @@ def read_buildings(
     merged = Task(_merge_rows, read, sources.findings, sources.problems, rows_in, count, decided)
     flow = Flow(each(_gather_buildings, range(count), merged=merged, folder=kept), kept)
     flow = flow.reporting(Task(report_of, merged)).reporting(of_addresses)
+    if not may_repeat():
+        flow = flow.reporting(Task(_discard_rows, merged, flow.partitions))
     if options.addresses:
         flow = flow.each(_add_doors, gazetteer=gazetteer, crs=crs)
     if sides:
@@ -212,6 +215,15 @@ def _gather_buildings(number: int, merged: Dealt, folder: Path) -> Partition:
     bits = flags.of(rows) | flags.when(Flag.SEVERAL_PERMITS, share.shares_a_door)
     buildings, warnings = collapse(with_columns(rows, flag_bits=bits), share.cut.building)
     return with_problems(Partition.create(folder, buildings), warnings)
+
+
+def _discard_rows(merged: Dealt, _gathered: list[Partition]) -> Report:
+    """Soon enough, they never reach the disk, and their memory serves the next steps' files."""
+    share: _Share = merged.shares[0]
+    for path in {path for spill in share.spills for path in spill.layer_of.values()}:
+        with suppress(OSError):  # Windows keeps a file that is still mapped
+            path.unlink()
+    return Report()
 
 
 def _rows_at(spills: list[Partition], rows: Ints, columns: Sequence[str] | None = None) -> pa.Table:
