@@ -16,23 +16,24 @@ from seisgis.tables.priors import SAMPLES
 
 # A guess at the era becomes the nearest of these. They are spaced by risk, and so order Taipei's
 # buildings as well as a hundred do that round each chance by itself. None rules out an old era.
+# They pass over 1998 and 1999, which add little risk and would be one more era to work out.
 MIXTURES = np.array(
     [  # samples designed by 1974, 1982, 1997 and 1999
         [2, 6, 16, 16],
-        [4, 12, 32, 36],
-        [8, 20, 52, 60],
-        [12, 28, 80, 92],
-        [20, 44, 112, 124],
-        [24, 56, 152, 164],
-        [16, 48, 224, 228],
-        [52, 100, 176, 184],
-        [28, 136, 232, 236],
-        [64, 120, 208, 212],
+        [4, 12, 32, 32],
+        [8, 20, 52, 52],
+        [12, 28, 80, 80],
+        [20, 44, 112, 112],
+        [24, 56, 152, 152],
+        [16, 48, 224, 224],
+        [52, 100, 176, 176],
+        [28, 136, 232, 232],
+        [64, 120, 208, 208],
         [20, 212, 240, 240],
-        [88, 160, 228, 232],
-        [88, 212, 240, 244],
+        [88, 160, 228, 228],
+        [88, 212, 240, 240],
         [144, 204, 240, 240],
-        [204, 232, 244, 248],
+        [204, 232, 244, 244],
     ],
     np.int16,
 )
