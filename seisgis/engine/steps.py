@@ -73,7 +73,7 @@ def redo_changed(
     """
     made = {name: after.layer_of[name] for name in earlier.writes if name in after.layer_of}
     done = replace(now, layer_of={**now.layer_of, **made})
-    if now.layer_of.get("flag_bits") != before.layer_of.get("flag_bits"):
+    if "flag_bits" in made and now.layer_of.get("flag_bits") != before.layer_of.get("flag_bits"):
         ours, had, got = (flags.of(p.read(["flag_bits"])) for p in (now, before, after))
         done = done.adding(pa.table({"flag_bits": ours | got & ~had}))
 
