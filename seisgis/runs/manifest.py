@@ -12,6 +12,8 @@ from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
 from seisgis.text.dates import timestamp
 
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
 
 def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
     """What goes into a run. The stages add what came of it."""
@@ -32,7 +34,21 @@ def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
     }
 
 
+def _laid_out(node: object, margin: str) -> str:
+    """Indented, but with each entry of a list on one line.
+
+    Python's own indenting is several times slower, and a scenario lists thousands of villages.
+    """
+    inner = margin + " "
+    if node and isinstance(node, dict):
+        lines = (f"{_encode(str(key))}: {_laid_out(each, inner)}" for key, each in node.items())
+        return "{" + inner + f",{inner}".join(lines) + margin + "}"
+    if node and isinstance(node, list):
+        return "[" + inner + f",{inner}".join(map(_encode, node)) + margin + "]"
+    return _encode(node)
+
+
 def write(folder: Path, manifest: Manifest) -> None:
-    text = json.dumps(manifest, ensure_ascii=False, indent=1, allow_nan=False) + "\n"
+    text = _laid_out(manifest, "\n") + "\n"
     # A file name that is not Unicode keeps its bytes as JSON escapes.
     write_whole(folder / stored.MANIFEST, text.encode("utf-8", "backslashreplace"), via=folder)
