@@ -17,6 +17,7 @@ from seisgis.engine import scheduler
 from seisgis.engine.arrays import floats
 from seisgis.engine.partitions import Partition
 from seisgis.engine.steps import step
+from seisgis.runs.folder import Results
 
 
 @pytest.fixture(scope="module")
@@ -106,3 +107,15 @@ def test_a_mistyped_or_undeclared_column_is_an_error(tmp_path):
         run(["storeys"], "risk")
     with pytest.raises(KeyError, match="that it writes"):
         run(["storeys"], "storeys", writes="risk")
+
+
+def test_the_rows_as_read_are_gone_before_the_results_are_put_in_place(tmp_path, monkeypatch, town):
+    left, commit = [], Results.commit
+
+    def watched(results):
+        left.append(list((results.work / "rows").iterdir()))
+        return commit(results)
+
+    monkeypatch.setattr(Results, "commit", watched)
+    job.run(settings_file.load(None, out=tmp_path, no_publish=True), frame=town)
+    assert left == [[]]
