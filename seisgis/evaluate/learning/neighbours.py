@@ -26,7 +26,7 @@ Votes = NDArray[np.int32]  # labels × buildings; all -1 where no known building
 LABELS: dict[Fact, tuple[str, ...]] = {"era": ERAS, "structure": STRUCTURES}
 OTHER: dict[Fact, Fact] = {"era": "structure", "structure": "era"}
 
-NEAREST, REACH_M = 8, 600.0
+NEAREST, REACH_M = 12, 600.0
 NEAR_M = 40.0  # a neighbour at this distance has half a vote
 LIKE_HEIGHT = 0.25  # of ln(height): a neighbour that differs by this has 1/e of its vote
 OTHER_HEIGHT = 0.6  # and one that differs by more, such as 4 storeys from 2, has none

@@ -41,12 +41,12 @@ def test_votes_are_those_of_a_plain_search(monkeypatch, few_pairs):
         metres = np.hypot(known.x_m - x[row], known.y_m - y[row])
         apart = np.abs(known.log_height - height[row])
         weight = np.exp(-apart / 0.25) / (1 + (metres / 40) ** 2) * (apart <= 0.6)
-        weight[metres >= np.sort(metres)[8] - 1e-9] = 0
+        weight[metres >= np.sort(metres)[12] - 1e-9] = 0
         assert found[:, row] / 4096 == pytest.approx(np.bincount(known.era, weight, 5), abs=0.002)
     assert (neighbours.votes("era", asking, known.at(rng.permutation(260))) == found).all()
 
 
-@pytest.mark.parametrize("count", [1, 8, 9, 200])
+@pytest.mark.parametrize("count", [1, 12, 13, 200])
 def test_both_searches_agree_where_neighbours_are_few_or_far(monkeypatch, count):
     rng = np.random.default_rng(count)
     x, y = rng.integers(0, 20, (2, 100 + count)) * 150.0  # some are exactly at the reach
