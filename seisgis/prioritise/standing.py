@@ -98,7 +98,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     for source, (key, flag) in _DISAGREES.items():
         for name, is_overruled in overruled.items():
             if (where := is_overruled & (when.source == source)).any():
-                used = texts(columns, name).take(building)
+                used = texts(columns.select([name]).take(building), name)
                 found.append(problems.where(named, where, key, column=name, value=used))
                 bits |= flags.when(flag, some(where))
     is_open = results.stands | (tags.stands & ~is_mended)
@@ -106,7 +106,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     by_survey = (when.source == Source.SURVEY) & (results.is_pass | results.is_fail)
     differs_from_survey = results.fail_stands & ~when.follows_all(results.is_pass)
     differs_from_survey &= when.is_beside(by_survey)
-    left = texts(columns, "hazard_tag").take(building)
+    left = columns["hazard_tag"].take(building)
     found += [
         problems.where(named, has_no_order & ~differs_from_survey, "standing.order_unknown"),
         problems.where(named, differs_from_survey, "standing.result_disagrees_with_survey"),
@@ -115,7 +115,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
             named,
             results.differs_from_survey,
             "standing.score_disagrees_with_survey",
-            value=texts(entries, "official_score"),
+            value=entries["official_score"],
         ),
     ]
     return columns.append_column("flag_bits", pa.array(bits)), problems.combine(found)
@@ -245,7 +245,9 @@ class _Results:
         date = pc.replace_with_mask(given_date, has_finding, single(pc.max_element_wise(*dates)))
         return {
             "official_score": taken("official_score", self.recorded_entry),
-            "detailed_result": taken("detailed_result", result),
+            "detailed_result": labelled(
+                _of_entry(codes(entries, "detailed_result", _RESULTS), result), _RESULTS
+            ),
             "evaluated_on": date,
             "uses_survey": pa.array(when.any_of_building(is_survey & ~is_outranked)),
         }

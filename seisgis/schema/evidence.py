@@ -64,7 +64,7 @@ def entries(buildings: pa.Table) -> tuple[pa.Table, Ints]:
 def listed(entries: pa.Table, building: Ints, count: int) -> pa.Array:
     """The inverse of `entries`: the column for `count` buildings."""
     order = np.argsort(building, kind="stable")
-    offsets = np.searchsorted(building[order], np.arange(count + 1)).astype(np.int32)
+    offsets = np.append(0, np.bincount(building, minlength=count).cumsum()).astype(np.int32)
     values = pa.StructArray.from_arrays(
         [single(c).take(order) for c in entries.columns], fields=ENTRY
     )

@@ -9,9 +9,9 @@ Z_95 = 1.96
 
 def auc(values: Floats, is_case: Mask) -> float:
     """A higher value comes first, and a tie counts as half. Both kinds must be present."""
-    others = np.sort(values[~is_case])
-    beaten = sum(np.searchsorted(others, values[is_case], side).sum() for side in ("left", "right"))
-    return float(beaten / (2 * len(others) * is_case.sum()))
+    others, cases = np.sort(values[~is_case]), np.sort(values[is_case])
+    beaten = sum(np.searchsorted(others, cases, side).sum() for side in ("left", "right"))
+    return float(beaten / (2 * len(others) * len(cases)))
 
 
 def interval(area: float, cases: int, others: int) -> tuple[float, float]:

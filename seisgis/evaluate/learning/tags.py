@@ -33,7 +33,8 @@ def check_order(partitions: list[Partition]) -> Report:
     if others < FEWEST_TAGS:
         return Report()
     is_dated = ~np.isnan(year)
-    year = np.where(is_dated, year, np.median(year[is_dated]) if is_dated.any() else 0)
+    if not is_dated.all():
+        year = np.where(is_dated, year, np.median(year[is_dated]) if is_dated.any() else 0)
     orders = {
         "estimate": priority,
         "oldest": -year,
@@ -66,4 +67,4 @@ def _compared(buildings: pa.Table) -> Floats:
     ]
     # One that was pulled down or strengthened may have lost a tag, and so counts for neither side.
     is_clear = is_tagged | ~is_any(buildings, "status", "demolished", "retrofitted")
-    return np.array(columns)[:, is_clear]
+    return np.array(columns).compress(is_clear, axis=1)
