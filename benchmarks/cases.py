@@ -16,6 +16,9 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from seisgis.cases import backups, buildings, register, store
 from seisgis.cases.events import Event
@@ -89,6 +92,16 @@ def first_run(city, folder, register_from=None):
     return seconds("run", city, "--out", folder, "--no-publish")
 
 
+def with_scores_of(folder, city, path):
+    """The city, with the scores of that folder's newest run in a column of its own."""
+    found = pq.read_table(folder / "latest" / "buildings.parquet", columns=["id", "official_score"])
+    table = pq.read_table(city)
+    at = pc.index_in(table["id"].cast(pa.string()), found["id"].combine_chunks())
+    scored = table.append_column("official_score", found["official_score"].take(at))
+    pq.write_table(scored, path, row_group_size=65_536)
+    return path
+
+
 def measure(city, work, cases, events, repeats):
     empty, full = work / "empty", work / "full"
     plain = min(first_run(city, empty) for _ in range(repeats))
@@ -101,6 +114,9 @@ def measure(city, work, cases, events, repeats):
         with_cases = min(first_run(city, work / "again", full) for _ in range(repeats))
         runs.append((f"run with a register, {name} / plain", with_cases, plain, 1.2))
     full = work / "again"
+    scored = with_scores_of(full, city, work / "scored.parquet")
+    in_a_column = min(first_run(scored, work / "scored") for _ in range(repeats))
+    runs.append(("the latter / those scores in the inventory", with_cases, in_a_column, 1.2))
     commands = [
         min(seconds("cases", "add", f, id, "scored", "--value", 50) for _ in range(3))
         for f in (full, empty)

@@ -74,10 +74,10 @@ def _names() -> _Names:
     _add_former_towns(towns)
     villages: dict[str, dict[str, str]] = {row["towncode"]: {} for row in townships}
     village_names: set[str] = set()
-    listed = places.villages().to_pydict()
-    for towncode, name, villcode in zip(
-        listed["towncode"], map(fold, listed["village"]), listed["villcode"], strict=True
-    ):
+    listed = places.villages().select(["towncode", "village", "villcode"]).columns
+    towncodes, names, villcodes = (column.to_numpy().tolist() for column in listed)
+    folded = fold(",".join(names)).split(",")  # one call, since there are thousands
+    for towncode, name, villcode in zip(towncodes, folded, villcodes, strict=True):
         stem = name[:-1]
         villages[towncode][stem] = villcode
         village_names.update([name] if len(stem) < 2 else [f"{stem}里", f"{stem}村"])

@@ -34,10 +34,8 @@ def with_scores(buildings: pa.Table, estimated: Outcomes, known: pa.Table) -> Ou
     scored = ~np.isnan(score)
     if not scored.any():
         return outcomes
-    at_score = estimates.look_up(
-        known, single(buildings["estimate_key"]).filter(scored), score[scored]
-    )
-    fitted = {name: at_score[name] for name in ("risk", *RUNGS)}
+    key = single(buildings["estimate_key"]).filter(scored)
+    fitted = estimates.look_up(known, key, score[scored], ("risk", *RUNGS))
     return replaced(outcomes, scored, basis=OFFICIAL, **fitted, **known_score(score[scored]))
 
 

@@ -6,6 +6,7 @@ Learned priors are known only as the graph runs, so each row names those that it
 """
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,10 +44,17 @@ def of(
     return Task(_gather_estimates, made, wanted, usable, folder)
 
 
-def look_up(estimates: pa.Table, key: pa.Array, score: Floats | None = None) -> Outcomes:
+def look_up(
+    estimates: pa.Table, key: pa.Array, score: Floats | None = None, names: Sequence[str] = ()
+) -> Outcomes:
+    """The named outcomes, or all of them."""
     asked = (key if score is None else _with_score(key, score)).dictionary_encode()
-    position = pc.index_in(asked.dictionary, estimates["request"]).take(asked.indices).to_numpy()
-    names = (name for name in estimates.column_names if name not in ("request", "priors"))
+    # Searching among the few that are asked for is quicker than among all the estimates.
+    found = pc.index_in(estimates["request"], asked.dictionary).fill_null(-1).to_numpy()
+    position = np.full(len(asked.dictionary), estimates.num_rows)  # one not found is an error
+    position[found[found >= 0]] = np.flatnonzero(found >= 0)
+    position = position.take(asked.indices)
+    names = names or [name for name in estimates.column_names if name not in ("request", "priors")]
     return {name: estimates[name].to_numpy().take(position) for name in names}
 
 

@@ -28,6 +28,11 @@ def _along(strip: Ints, lon: Floats) -> Floats:
     return strip * 2 * (_EAST - _WEST) + lon
 
 
+def boxes_of(polygons: pa.BinaryArray) -> Floats:
+    """West, south, east and north × polygons."""
+    return np.ascontiguousarray(shapely.bounds(wkb.to_shapely(polygons)).T)
+
+
 class PolygonIndex:
     """Valid polygons in longitude and latitude, as WKB. Where several hold a point, the first wins.
 
@@ -35,10 +40,10 @@ class PolygonIndex:
     GEOS crashes when a prepared geometry is shared.
     """
 
-    def __init__(self, polygons: pa.BinaryArray) -> None:
+    def __init__(self, polygons: pa.BinaryArray, boxes: Floats | None = None) -> None:
         self._polygons = polygons
         self._own = threading.local()
-        self._box = np.ascontiguousarray(shapely.bounds(wkb.to_shapely(polygons)).T)
+        self._box = boxes_of(polygons) if boxes is None else boxes
 
     def find(self, lon: Floats, lat: Floats) -> Ints:
         """The position of the first polygon that holds or touches each point, else `UNKNOWN`."""

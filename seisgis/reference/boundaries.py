@@ -11,10 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
+from seisgis import compiled
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, mask, single
 from seisgis.engine.shared import once
 from seisgis.geo import wkb
-from seisgis.geo.polygon_index import PolygonIndex
+from seisgis.geo.polygon_index import PolygonIndex, boxes_of
 from seisgis.geo.projection import DEGREES, METRES, Shapes, convert_shapes, in_taiwan, to_metres
 from seisgis.tables import places
 
@@ -31,7 +32,10 @@ class Found:
 
 @once
 def _shipped(level: places.Level) -> PolygonIndex:
-    return PolygonIndex(places.outlines_wkb(level))
+    outlines = places.outlines_wkb(level)
+    source = (places.FOLDER / f"{level}s.parquet").read_bytes()
+    boxes = compiled.kept(f"{level}-boxes", source, lambda: boxes_of(outlines).tobytes())
+    return PolygonIndex(outlines, np.frombuffer(boxes).reshape(4, -1))
 
 
 class Boundaries:

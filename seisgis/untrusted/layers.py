@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 
 from seisgis.errors import SeisgisError
 from seisgis.text import text_files
-from seisgis.untrusted import gml
 from seisgis.untrusted.archives import unpack
 from seisgis.untrusted.files import (
     SNIFFED_BYTES,
@@ -71,6 +70,8 @@ def gdal_source(path: Path, work: Path, *, file: str | None = None) -> str:
 
 def gml_source(utf8: Path, work: Path, file: str) -> str:
     """A plain copy in a folder of its own, where GDAL finds no schema and may leave its .gfs."""
+    from seisgis.untrusted import gml  # Python's XML writer imports all of its HTTP client
+
     copy = new_folder(work) / "features.gml"
     gml.write_plain(utf8, copy, file)
     return str(copy)

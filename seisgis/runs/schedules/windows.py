@@ -1,10 +1,10 @@
 """A task for the Windows Task Scheduler, which runs while its user is logged on."""
 
+import html
 import os
 import re
 import subprocess
 from datetime import date
-from xml.sax.saxutils import escape, unescape
 
 from seisgis.runs.schedules.plan import NAME, Plan, call, refuse, tagged
 from seisgis.text.saving import scratch_folder
@@ -72,8 +72,8 @@ def files(plan: Plan) -> dict[str, str]:
         repetition=_EACH_HOUR if plan.every == "hour" else "",
         start=f"{date.today()}T{plan.at:%H:%M}:00",
         days=_DAYS[plan.every],
-        python=escape(python),
-        arguments=escape(subprocess.list2cmdline(arguments)),
+        python=html.escape(python, quote=False),
+        arguments=html.escape(subprocess.list2cmdline(arguments), quote=False),
     )
     return {f"{plan.name}.xml": task}
 
@@ -89,7 +89,7 @@ def install(plan: Plan) -> None:
 def installed() -> list[Plan]:
     plans = []
     for name in sorted(set(re.findall(NAME, call("schtasks", "/Query", "/FO", "CSV", "/NH")))):
-        task = unescape(call("schtasks", "/Query", "/TN", name, "/XML"), {"&quot;": '"'})
+        task = html.unescape(call("schtasks", "/Query", "/TN", name, "/XML"))
         if found := re.search(r'--config "?(.+?)"? --scheduled', task):
             plans += tagged(task, found[1])
     return plans
