@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize
 
 from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.evaluate.learning.design import Bordered, Design
 from seisgis.evaluate.learning.scored import Scored
 
 # The likelihood is tabulated at these logarithms of the factor and of the scatter.
@@ -57,7 +58,7 @@ class Evidence:
 @dataclass(frozen=True)
 class Fit:
     terms: Floats
-    covariance: Floats
+    precision: Bordered  # the inverse of the terms' covariance
     scatter: float
     reversed_share: float
 
@@ -81,8 +82,8 @@ def explanations(
     return (1 - share - STRAY) * as_typed, share * as_reversed, STRAY / 100
 
 
-def fit(evidence: Evidence, design: Floats, family: Ints) -> Fit:
-    """`design` is buildings × terms, and family 0 is the city's term."""
+def fit(evidence: Evidence, design: Design, family: Ints) -> Fit:
+    """Family 0 is the city's term."""
     variances = np.where(np.arange(family.max() + 1) == 0, CITY_SD, TERM_SD) ** 2
     terms, log_scatter, share = np.zeros(len(family)), 0.0, REVERSED
     rows = np.arange(len(design))
@@ -95,15 +96,15 @@ def fit(evidence: Evidence, design: Floats, family: Ints) -> Fit:
             terms[0] = SHIFTS[(curves.sum(axis=0) - SHIFTS**2 / (2 * variances[0])).argmax()]
         terms = _likeliest(curves, design, variances[family], terms)
 
-        shift = (design @ terms).clip(SHIFTS[0], SHIFTS[-1])
+        shift = design.by_building(terms).clip(SHIFTS[0], SHIFTS[-1])
         nearest = np.abs(shift[:, None] - SHIFTS).argmin(axis=1)
         here = rows, np.abs(SCATTERS - log_scatter).argmin(), nearest
         density = sound[here] + turned[here] + stray
         information = evidence.information[here] * sound[here] / density
-        covariance = np.linalg.inv(design.T * information @ design + np.diag(1 / variances[family]))
+        precision = design.by_pair(information).plus_diagonal(1 / variances[family])
 
         # MacKay's update: the terms' squares, over how many of them the scores have settled.
-        settled = np.bincount(family, 1 - covariance.diagonal() / variances[family])
+        settled = np.bincount(family, 1 - precision.diagonal_of_inverse() / variances[family])
         squares = np.bincount(family, terms**2) + BELIEF_IN_TERMS * TERM_SD**2
         variances[1:] = (squares / (settled + BELIEF_IN_TERMS))[1:]
         turns = (turned[here] / density).sum() + BELIEF_IN_SCORES * REVERSED
@@ -114,20 +115,26 @@ def fit(evidence: Evidence, design: Floats, family: Ints) -> Fit:
 
     # The terms were fitted to these scores, and will miss new ones by more. Theory says by twice
     # their doubt; the third makes up for the tails that the allowance for wild scores takes away.
-    doubt = np.sum(design.T @ design * covariance) / len(design)
+    doubt = precision.trace_of_inverse_times(design.by_pair()) / len(design)
     scatter = np.sqrt(np.exp(2 * log_scatter) + 3 * doubt / _USUAL_LUCK**2)
-    return Fit(terms, covariance, float(min(scatter, np.exp(SCATTERS[-1]))), float(share))
+    return Fit(terms, precision, float(min(scatter, np.exp(SCATTERS[-1]))), float(share))
 
 
 _BETWEEN_SHIFTS = CubicSpline(SHIFTS, np.eye(len(SHIFTS)), bc_type="clamped")
 _USUAL_LUCK = 0.4  # the standard deviation of `luck` in concrete
 
 
-def _likeliest(curves: Floats, design: Floats, variances: Floats, start: Floats) -> Floats:
+def _likeliest(curves: Floats, design: Design, variances: Floats, start: Floats) -> Floats:
+    # Each building's spline as its cubic pieces, of which a step of the search needs only one.
+    cubics = np.tensordot(_BETWEEN_SHIFTS.c, curves, (2, 1)).reshape(4, -1)
+    rows, inner = np.arange(len(curves)), SHIFTS[1:-1]
+
     def cost(terms: Floats) -> tuple[float, Floats]:
-        shift = (design @ terms).clip(SHIFTS[0], SHIFTS[-1])
-        height, slope = (np.vecdot(curves, _BETWEEN_SHIFTS(shift, order)) for order in (0, 1))
+        shift = design.by_building(terms).clip(SHIFTS[0], SHIFTS[-1])
+        piece = inner.searchsorted(shift, "right")
+        (a, b, c, d), x = cubics.take(piece * len(rows) + rows, axis=1), shift - SHIFTS[piece]
+        height, slope = ((a * x + b) * x + c) @ x + d.sum(), (3 * a * x + 2 * b) * x + c
         pull = terms / variances
-        return terms @ pull / 2 - height.sum(), pull - slope @ design
+        return terms @ pull / 2 - height, pull - design.by_term(slope)
 
     return minimize(cost, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-6}).x

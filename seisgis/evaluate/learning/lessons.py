@@ -1,7 +1,7 @@
 """What the engineers' scores teach, and what it gains on scores that it has not seen."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import groupby
 
 import numpy as np
@@ -10,6 +10,7 @@ import pyarrow as pa
 from seisgis.engine.arrays import Floats, Ints, codes, floats
 from seisgis.evaluate.estimate import keys, samples, spread
 from seisgis.evaluate.learning import factors
+from seisgis.evaluate.learning.design import Design
 from seisgis.evaluate.learning.factors import Evidence, Fit
 from seisgis.evaluate.learning.misses import loss, miss
 from seisgis.evaluate.learning.scored import Scored
@@ -51,12 +52,12 @@ class _Terms:
 
     towncodes: list[str]
 
-    @property
+    @cached_property
     def labels(self) -> list[tuple[str, str]]:
         members = (["city"], STRUCTURES, ERAS, HEIGHTS, self.towncodes)
         return [(f, label) for f, each in zip(FAMILIES, members, strict=True) for label in each]
 
-    @property
+    @cached_property
     def family(self) -> Ints:
         return np.array([FAMILIES.index(family) for family, _ in self.labels])
 
@@ -66,25 +67,25 @@ class _Terms:
         first = np.searchsorted(self.family, [1, 2, 3])
         return np.array([first[0] + structure, first[1] + era, first[2] + _HEIGHT_OF[storeys]])
 
-    def design(self, cells: Ints, district: Ints) -> Floats:
+    def design(self, cells: Ints, district: Ints) -> Design:
         """Each building has a term by the share of its plausible buildings that have it."""
-        count, width = len(cells), len(self.labels)
+        count, width = len(cells), len(self.labels) - len(self.towncodes)
         flat = self.of_cells(cells) + width * np.arange(count)[:, None]
         shares = np.bincount(flat.ravel(), minlength=count * width).reshape(count, width)
         shares = shares / cells.shape[1]
-        shares[:, 0] = shares[np.arange(count), width - len(self.towncodes) + district] = 1
-        return shares
+        shares[:, 0] = 1
+        return Design(shares, district, len(self.towncodes))
 
-    def cell_log_factors(self, fit: Fit, cells: Ints, design: Floats) -> Floats:
+    def cell_log_factors(self, fit: Fit, cells: Ints, design: Design) -> Floats:
         """Good scores of new towers make no old brick house stronger. Bad ones count for all."""
-        scores, is_era = design.sum(axis=0), self.family == FAMILIES.index("era")
+        scores, is_era = design.counts(), self.family == FAMILIES.index("era")
         scores[is_era] = scores[is_era].cumsum()
         terms = self.of_cells(cells)
         logs = fit.terms[0] + fit.terms[terms].sum(axis=0)
         is_tested = (scores[terms[:2]] >= LEAST_TO_STRENGTHEN).all(axis=0)
         return np.where(is_tested, logs, np.minimum(logs, 0))
 
-    def log_factors(self, fit: Fit, design: Floats, some: Scored, district: Ints) -> Floats:
+    def log_factors(self, fit: Fit, design: Design, some: Scored, district: Ints) -> Floats:
         """`design` is that of the scores that were fitted."""
         of_district = fit.terms[-len(self.towncodes) :][district, None]
         of_cells = self.cell_log_factors(fit, some.cells, design)
@@ -105,8 +106,9 @@ def learn(scores: pa.Table, waiting: pa.Table, unscored: int, priors: Priors) ->
 
     fold, unseen = _folds(scores), np.empty(scored.cells.shape)
     for rows in (fold == number for number in range(FOLDS)):
-        fit, some = factors.fit(evidence.at(~rows), design[~rows], terms.family), scored.at(rows)
-        unseen[rows] = some.scores(terms.log_factors(fit, design[~rows], some, district[rows]))
+        seen, some = design.at(~rows), scored.at(rows)
+        fit = factors.fit(evidence.at(~rows), seen, terms.family)
+        unseen[rows] = some.scores(terms.log_factors(fit, seen, some, district[rows]))
     before, after = _percentiles(scored.scores(np.zeros(1))), _percentiles(unseen)
 
     densities = factors.densities(unseen, scored.found)
@@ -163,15 +165,16 @@ def _names() -> dict[str, str]:
     return {t["towncode"]: t["county"] + t["town"] for t in places.townships().to_pylist()}
 
 
-def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
+def _described(terms: _Terms, fit: Fit, design: Design) -> list[Term]:
     """Each group's whole factor, at the mean of its scored buildings, with an 80 % interval."""
     described: list[Term] = []
-    for (family, label), members in zip(terms.labels, design.T, strict=True):
-        if members.sum() >= 1:
-            mean = members @ design / members.sum()
-            error = 1.2816 * np.sqrt(mean @ fit.covariance @ mean)
+    covariance, sums = np.linalg.inv(fit.precision.whole()), design.by_pair().whole()
+    for (family, label), members, total in zip(terms.labels, design.counts(), sums, strict=True):
+        if members >= 1:
+            mean = total / members
+            error = 1.2816 * np.sqrt(mean @ covariance @ mean)
             low, factor, high = np.exp(mean @ fit.terms + [-error, 0, error]).round(2).tolist()
-            count = round(members.sum())
+            count = round(members)
             described.append(
                 Term(
                     family=family,
@@ -186,39 +189,37 @@ def _described(terms: _Terms, fit: Fit, design: Floats) -> list[Term]:
     return described
 
 
-def _city(terms: _Terms, waiting: pa.Table, unscored: int, priors: Priors) -> tuple[Floats, float]:
+def _city(terms: _Terms, waiting: pa.Table, unscored: int, priors: Priors) -> tuple[Design, float]:
     """The design of the unscored sample, and how many buildings each of its rows stands for."""
     if not unscored:
-        return np.zeros((0, len(terms.labels))), 0
+        return terms.design(np.zeros((0, 1), int), np.zeros(0, int)), 0
     facts = keys.unpack(keys.from_column(waiting["estimate_key"]))
     cells = np.ravel_multi_index(samples.pick_cells(facts, priors), GRID)
     return terms.design(cells, codes(waiting, "towncode", terms.towncodes)), unscored / len(cells)
 
 
 def _most_wanted(
-    terms: _Terms, fit: Fit, evidence: Evidence, scored: Floats, unscored: Floats, weight: float
+    terms: _Terms, fit: Fit, evidence: Evidence, scored: Design, unscored: Design, weight: float
 ) -> list[Wanted]:
     """The groups in which ten more scores would most narrow the doubt over the unscored."""
-    at_stake, covariance = unscored.T @ unscored, fit.covariance
+    at_stake, scores = unscored.by_pair(), scored.counts()
     typical = evidence.information[:, 1, np.abs(factors.SHIFTS - fit.terms[0]).argmin()].mean()
-    doubt, reach = np.sum(at_stake * covariance), covariance @ at_stake @ covariance
-    is_member = unscored >= SURELY_OF_A_GROUP
-    sizes = is_member.sum(axis=0) * weight
+    doubt = fit.precision.trace_of_inverse_times(at_stake)
+    in_district = unscored.district == np.arange(unscored.districts)[:, None]
+    is_member = np.concatenate([unscored.shares.T >= SURELY_OF_A_GROUP, in_district])
+    sizes = is_member.sum(axis=1) * weight
     wanted: list[Wanted] = []
     for at in np.flatnonzero((sizes >= MORE_SCORES) & (sizes < MOST_OF_THE_CITY * sizes[0])):
-        members = unscored[is_member[:, at]]
-        # Woodbury's identity, in the group's own terms: a district has few of the city's.
-        own = np.flatnonzero(members.any(axis=0))
-        more = MORE_SCORES * typical * members[:, own].T @ members[:, own] / len(members)
-        shrink = np.linalg.solve(np.eye(len(own)) + more @ covariance[np.ix_(own, own)], more)
-        after = doubt - np.sum(shrink * reach[np.ix_(own, own)])
+        members = unscored.at(np.flatnonzero(is_member[at]))
+        more = members.by_pair(MORE_SCORES * typical / len(members))
+        after = (fit.precision + more).trace_of_inverse_times(at_stake)
         family, label = terms.labels[at]
         wanted.append(
             {
                 "family": family,
                 "label": label,
                 "name": _names().get(label, ""),
-                "scores": round(scored[:, at].sum()),
+                "scores": round(scores[at]),
                 "unscored": round(sizes[at]),
                 "narrows": round(float(1 - np.sqrt(after / doubt)), 3),
             }
@@ -226,7 +227,7 @@ def _most_wanted(
     return sorted(wanted, key=lambda group: -group["narrows"])[:MOST_WANTED]
 
 
-def _with_factors(priors: Priors, terms: _Terms, fit: Fit, design: Floats) -> Priors:
+def _with_factors(priors: Priors, terms: _Terms, fit: Fit, design: Design) -> Priors:
     """The learned factors multiply any that the priors had, and take the place of their rows."""
 
     def row(name: str, subject: str, storeys: list[int], values: Floats) -> Row:
