@@ -51,6 +51,8 @@ def spare_idle_work() -> None:
     atexit.register(gc.freeze)
     # Each partition needs the memory that the last one freed, which Arrow would hand back.
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "1000")
+    # Its huge pages take a small city longer to clear than they save a large one.
+    os.environ.setdefault("MIMALLOC_ALLOW_THP", "0")
     # A task on arrays gives up the interpreter's lock at each short call. Beside one that fills in
     # a workbook, it would wait 5 ms to have it back.
     sys.setswitchinterval(0.0002)

@@ -4,35 +4,26 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from pkgutil import resolve_name
 
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import limits
-from seisgis.inventory.read.formats import (
-    delimited,
-    dxf,
-    json_files,
-    layers,
-    osm,
-    parquet,
-    shapefile,
-    workbook,
-    xml_files,
-)
+from seisgis.inventory.read.formats import layers
 from seisgis.inventory.read.formats.table import RawTable, Reading
 
-# By `untrusted.kind_of`.
-READERS: dict[str, Callable[[Path, Reading], list[RawTable]]] = {
-    "text": delimited.read,
-    "json": json_files.read,
-    "xml": xml_files.read,
-    "workbook": workbook.read,
-    "parquet": parquet.read,
-    "shapefile": shapefile.read,
-    "dbf": shapefile.read,
-    "dxf": dxf.read,
-    "pbf": osm.read_pbf,
-    **dict.fromkeys(layers.FORMATS, layers.read),
+# By `untrusted.kind_of`. They are named, so that a run imports only those that it needs.
+READERS = {
+    "text": "delimited:read",
+    "json": "json_files:read",
+    "xml": "xml_files:read",
+    "workbook": "workbook:read",
+    "parquet": "parquet:read",
+    "shapefile": "shapefile:read",
+    "dbf": "shapefile:read",
+    "dxf": "dxf:read",
+    "pbf": "osm:read_pbf",
+    **dict.fromkeys(layers.FORMATS, "layers:read"),
 }
 # What is taken from a folder or an archive.
 SUFFIXES = {
@@ -63,7 +54,8 @@ class InputFile:
         return untrusted.with_sidecars(self.path)
 
     def tables(self, reading: Reading) -> list[RawTable]:
-        return READERS[untrusted.kind_of(self.path)](self.path, reading)
+        read = resolve_name(f"{__package__}.{READERS[untrusted.kind_of(self.path)]}")
+        return read(self.path, reading)
 
 
 def input_files(paths: Sequence[Path], work: Path, *, skip: Path | None = None) -> list[InputFile]:
