@@ -51,8 +51,8 @@ def spare_idle_work() -> None:
     atexit.register(gc.freeze)
     # Each partition needs the memory that the last one freed, which Arrow would hand back.
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "1000")
-    # Its huge pages take a small city longer to clear than they save a large one.
-    os.environ.setdefault("MIMALLOC_ALLOW_THP", "0")
+    if sys.platform == "linux":  # there the system's allocator is as quick, and clears fewer pages
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # A task on arrays gives up the interpreter's lock at each short call. Beside one that fills in
     # a workbook, it would wait 5 ms to have it back.
     sys.setswitchinterval(0.0002)
@@ -74,7 +74,7 @@ def give_memory_back() -> None:
     if (name := "ARROW_DEFAULT_MEMORY_POOL") not in os.environ:
         os.environ[name] = "system"
         import_module("pyarrow").default_memory_pool()
-        del os.environ[name]  # runs are faster with Arrow's
+        del os.environ[name]  # a run makes its own choice
 
 
 def keep_to(threads: int | None) -> None:
