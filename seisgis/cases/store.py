@@ -54,6 +54,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             for table in ("batches", "events", "undoings")
             for change in ("update", "delete")
         ),
+    ),
+    (
         "CREATE TABLE blocks (block INTEGER PRIMARY KEY, crc32 INTEGER, packed BLOB)",
         # Not even another program's edit can leave a stale copy.
         *(
@@ -117,7 +119,9 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
                 yield db
                 return
         if version:
-            with writing(folder) as db:
+            with writing(folder):  # migrates it, so that the reader need not hold the lock
+                pass
+            with reading(folder) as db:
                 yield db
             return
     with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
@@ -171,6 +175,7 @@ def _migrate(db: sqlite3.Connection, version: int) -> None:
         for statements in MIGRATIONS[version:]:
             for statement in statements:
                 db.execute(statement)
+        blocks.pack(db)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 

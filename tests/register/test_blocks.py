@@ -61,6 +61,14 @@ def test_a_block_is_copied_once_it_is_full_and_an_undoing_still_counts(out):
     assert_reads_as_the_rows(out)
 
 
+def test_a_register_of_format_1_gets_its_copies(out):
+    triggers = sql(out, "SELECT name FROM sqlite_master WHERE name LIKE 'unpack%'")
+    dropped = [f"DROP TRIGGER {name}" for (name,) in triggers]
+    sql(out, *dropped, "DROP TABLE blocks", "PRAGMA user_version = 1")
+    assert_reads_as_the_rows(out)
+    assert copied(out) == [0, 1]
+
+
 @pytest.mark.parametrize(
     "damage",
     [

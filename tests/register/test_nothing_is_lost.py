@@ -151,7 +151,7 @@ def test_an_add_makes_only_the_first_backup_of_the_day_and_old_ones_are_thinned(
 def test_a_register_from_a_later_release_is_refused_unchanged(out):
     path = out / "cases.sqlite"
     with closing(sqlite3.connect(path)) as db:
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
     before = path.read_bytes()
     for action in (
         lambda: add(out, "A1", "note"),
@@ -173,8 +173,9 @@ def test_nothing_can_be_deleted_or_rewritten_and_there_is_no_wal(out):
                 db.execute(statement)
 
 
-def test_format_1_opens_whole(tmp_path):
-    shutil.copy(FORMAT_1, tmp_path / "cases.sqlite")
+@pytest.mark.parametrize("stored", ["format_1.sqlite", "format_2.sqlite"])
+def test_each_format_opens_whole(tmp_path, stored):
+    shutil.copy(FORMAT_1.with_name(stored), tmp_path / "cases.sqlite")
     assert states(tmp_path) == {
         "A1": (True, "notified", "2025-06-30"),
         "A2": (False, "retrofitted", None),
@@ -195,7 +196,14 @@ def test_a_later_format_is_reached_by_migration(tmp_path, monkeypatch):
     shutil.copy(FORMAT_1, tmp_path / "cases.sqlite")
     before = states(tmp_path)
     monkeypatch.setattr(store, "MIGRATIONS", (*store.MIGRATIONS, ("CREATE TABLE later (x)",)))
-    monkeypatch.setattr(store, "FORMAT_VERSION", 2)
+    monkeypatch.setattr(store, "FORMAT_VERSION", 3)
     assert states(tmp_path) == before
     with store.reading(tmp_path) as db:
         assert db.execute("SELECT count(*) FROM later").fetchone() == (0,)
+
+
+def test_the_reader_that_migrates_a_register_keeps_no_other_waiting(tmp_path, monkeypatch):
+    shutil.copy(FORMAT_1, tmp_path / "cases.sqlite")
+    monkeypatch.setattr(store, "WAIT_S", 0)
+    with store.reading(tmp_path):
+        assert "A1" in states(tmp_path)
