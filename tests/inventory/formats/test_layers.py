@@ -254,12 +254,14 @@ class TestKml:
         assert "id" not in found.rows.column_names
 
 
-def test_repeated_text_in_parquet_reads_as_it_does_from_a_csv(tmp_path):
+@pytest.mark.parametrize("encoding", [None, "PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"])
+def test_repeated_text_in_parquet_reads_as_it_does_from_a_csv(tmp_path, encoding):
     header, rows = [*HEADER, "names.primary"], [[*row, f"{row[0]}館"] for row in CELLS]
     rows = [row for row in rows for _ in range(40)]  # so each row group has other labels
     columns = {name: [row[at] or None for row in rows] for at, name in enumerate(HEADER)}
     nested = pa.table(columns | {"names": [{"primary": row[-1]} for row in rows]})
-    pq.write_table(nested, tmp_path / "a.parquet", row_group_size=50)
+    stored_as = {"use_dictionary": not encoding, "column_encoding": encoding}
+    pq.write_table(nested, tmp_path / "a.parquet", row_group_size=50, **stored_as)
     found = read(tmp_path / "a.parquet")
     expected = read(saved(tmp_path / "a.csv", csv_text([header, *rows])))
     names = [*FACTS, *POSITIONS, "name"]

@@ -29,6 +29,7 @@ from seisgis.inventory.read.formats.table import (
 
 _BUFFER_BYTES = 1 << 20
 _ROWS_PER_LABEL = 10
+_READABLE_AS_CODES = {"PLAIN", "PLAIN_DICTIONARY", "RLE_DICTIONARY", "RLE", "BIT_PACKED"}
 
 
 @dataclass(frozen=True)
@@ -105,25 +106,32 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
     names = [name for name in every if every.count(name) == 1]
     empty = pa.table({name: pa.nulls(0) for name in names})
     sample = next(whole.batches(names, SAMPLE_ROWS), empty) if whole.rows else empty
-    crs = about.get("crs")
+    crs, labels = about.get("crs"), _labels(schema, metadata, sample)
     return [
         RawTable(
             "GeoParquet" if geometry else "Parquet",
             whole.rows,
             sample,
-            partial(_pieces, replace(whole, labels=_labels(schema, sample)), sizes, reading.work),
+            partial(_pieces, replace(whole, labels=labels), sizes, reading.work),
             crs=json.dumps(crs) if isinstance(crs, dict) else crs and str(crs),
         )
     ]
 
 
-def _labels(schema: pa.Schema, sample: pa.Table) -> tuple[str, ...]:
-    """Not those inside a struct, which Arrow cannot read as codes from several row groups."""
+def _labels(schema: pa.Schema, metadata: pq.FileMetaData, sample: pa.Table) -> tuple[str, ...]:
+    """Arrow cannot read as codes the text inside a struct, or that which is stored as deltas."""
     plain = {field.name for field in schema if field.type in (pa.string(), pa.large_string())}
-    return tuple(
+    repeated = {
         name
         for name, cells in zip(sample.column_names, sample.columns, strict=True)
         if name in plain and len(cells.unique()) * _ROWS_PER_LABEL < len(cells.drop_null())
+    }
+    groups = [*map(metadata.row_group, range(metadata.num_row_groups))]
+    return tuple(
+        name
+        for at in range(metadata.num_columns)
+        if (name := metadata.schema.column(at).path) in repeated
+        and all(_READABLE_AS_CODES.issuperset(group.column(at).encodings) for group in groups)
     )
 
 
