@@ -106,7 +106,9 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
     names = [name for name in every if every.count(name) == 1]
     empty = pa.table({name: pa.nulls(0) for name in names})
     sample = next(whole.batches(names, SAMPLE_ROWS), empty) if whole.rows else empty
-    crs, labels = about.get("crs"), _labels(schema, metadata, sample)
+    with untrusted.refusing_damage(path.name):
+        labels = _labels(schema, metadata, sample)
+    crs = about.get("crs")
     return [
         RawTable(
             "GeoParquet" if geometry else "Parquet",
