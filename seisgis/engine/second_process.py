@@ -47,6 +47,8 @@ def started(script: str) -> Iterator[None]:
         _idle.clear()
         if process:
             process.kill()
+            with suppress(OSError):  # it may hold a call that was never taken
+                process.stdin.close()
 
 
 def serve() -> None:

@@ -41,6 +41,19 @@ def test_a_run_does_without_one_that_dies_or_cannot_start(monkeypatch, tmp_path)
         assert aside(os.getpid) == os.getpid()
 
 
+def test_a_call_that_it_never_took_is_not_reported_at_exit():
+    script = (
+        "from seisgis.engine.second_process import _idle, aside, started\n"
+        "with started('import os; os.close(0)'):\n"
+        "    _idle[0][1].read()  # until it has gone\n"
+        "    aside(int, '5')"
+    )
+    # From Python 3.13, this is reported outside the development mode too.
+    said = subprocess.run([sys.executable, "-X", "dev", "-c", script], capture_output=True)
+    assert said.returncode == 0
+    assert b"BrokenPipeError" not in said.stderr
+
+
 def test_it_stops_in_mid_task_when_the_command_is_killed(tmp_path):
     lock, begun = str(tmp_path / "lock"), tmp_path / "begun"
     task = (
