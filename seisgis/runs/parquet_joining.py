@@ -9,6 +9,7 @@ Field numbers are those of ``parquet.thrift``, and the footer is in Thrift's com
 import io
 import os
 import sys
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -69,7 +70,8 @@ class Joined:
             file.write(content)
             if sys.platform == "linux":
                 # This starts the disk now, so that sealing the run has little to wait for.
-                os.posix_fadvise(file.fileno(), self.end, len(content), os.POSIX_FADV_DONTNEED)
+                with suppress(OSError):
+                    os.posix_fadvise(file.fileno(), self.end, len(content), os.POSIX_FADV_DONTNEED)
         return self.end + len(content)
 
 

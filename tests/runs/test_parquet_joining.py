@@ -1,5 +1,8 @@
 """Joined bytes, against the same tables written by one writer."""
 
+import errno
+import os
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -40,3 +43,13 @@ def test_the_joined_file_is_the_one_that_a_single_writer_makes(tmp_path, parts, 
     assert joined.read().equals(plain.read(), check_metadata=True)
     assert joined.metadata.to_dict()["row_groups"] == plain.metadata.to_dict()["row_groups"]
     assert joined.metadata.num_rows == plain.metadata.num_rows
+
+
+def test_a_system_that_takes_no_advice_still_gets_the_file(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(os, "posix_fadvise", refuse, raising=False)
+    pq.write_table(pa.table({"n": [1, 2]}), sink := pa.BufferOutputStream())
+    Joined.create(tmp_path / "joined.parquet").adding(sink.getvalue()).finish()
+    assert pq.read_table(tmp_path / "joined.parquet").to_pydict() == {"n": [1, 2]}
