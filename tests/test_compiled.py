@@ -1,10 +1,13 @@
 """What is kept beside the bytecode is reused only while it is whole and current."""
 
+import inspect
 import sys
 
 import pytest
 
 from seisgis import compiled
+from seisgis.geo import polygon_index
+from seisgis.reference import boundaries
 
 
 @pytest.fixture
@@ -36,3 +39,14 @@ def test_nothing_is_kept_where_bytecode_is_not(folder, monkeypatch):
 def test_a_folder_that_cannot_be_written_does_no_harm(folder):
     folder.rmdir()
     assert compiled.kept("words", b"", lambda: "made") == "made"
+
+
+def test_the_villages_boxes_are_made_again_by_other_code(folder, monkeypatch):
+    build = inspect.unwrap(boundaries._shipped)
+    build("township")
+    [file] = folder.iterdir()
+    first = file.read_bytes()
+    (newer := folder / "polygon_index.py").write_bytes(b"# another release")
+    monkeypatch.setattr(polygon_index, "__file__", str(newer))
+    build("township")
+    assert file.read_bytes() != first

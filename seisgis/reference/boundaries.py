@@ -5,6 +5,7 @@ Those begin with `places.villages`; villages that only a newer official file has
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ import shapely
 from seisgis import compiled
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, mask, single
 from seisgis.engine.shared import once
-from seisgis.geo import wkb
+from seisgis.geo import polygon_index, wkb
 from seisgis.geo.polygon_index import PolygonIndex, boxes_of
 from seisgis.geo.projection import DEGREES, METRES, Shapes, convert_shapes, in_taiwan, to_metres
 from seisgis.tables import places
@@ -33,7 +34,8 @@ class Found:
 @once
 def _shipped(level: places.Level) -> PolygonIndex:
     outlines = places.outlines_wkb(level)
-    source = (places.FOLDER / f"{level}s.parquet").read_bytes()
+    made_from = (places.FOLDER / f"{level}s.parquet", Path(polygon_index.__file__))
+    source = b"".join(path.read_bytes() for path in made_from)
     boxes = compiled.kept(f"{level}-boxes", source, lambda: boxes_of(outlines).tobytes())
     return PolygonIndex(outlines, np.frombuffer(boxes).reshape(4, -1))
 
