@@ -26,9 +26,12 @@ from seisgis.geo.polygon_index import PolygonIndex
 from seisgis.geo.projection import to_metres
 from seisgis.inventory.place import geometry
 from seisgis.inventory.read.values.plain_dates import plain_dates
+from seisgis.publish.lists import ranked_csv
+from seisgis.publish.lists.csv_pieces import in_pieces, whole_lines
 from seisgis.reference.traces import read_traces
 from seisgis.runs.parquet_joining import Joined
 from seisgis.tables import places
+from seisgis.text.csv_output import csv_lines
 from seisgis.text.dates import parse_date
 
 THREADS = ThreadPoolExecutor(2)
@@ -103,6 +106,17 @@ def joining(parts, args):
     return fast, lambda: encode(args.out / "whole", parts)
 
 
+def csv(parts, args):
+    """Its gain is given as a share of the plain run, though only a published one has it."""
+    names = ranked_csv._names(args.out / "plain" / "latest")
+    rounded = [pa.table({n: ranked_csv._rounded(n, part[n]) for n in names}) for part in parts]
+    return on_each(
+        rounded,
+        lambda table: whole_lines(pa.table(in_pieces(table, np.arange(len(table))))),
+        csv_lines,
+    )
+
+
 def seconds(work, tries=3):
     """The best of a few tries, or of one if it is slow."""
     taken = timeit(work, "import gc; gc.enable()", number=1)
@@ -128,7 +142,7 @@ def main():
             chosen = np.linspace(0, file.num_row_groups - 1, args.partitions, endpoint=False)
             parts = [file.read_row_group(int(at)) for at in chosen]
             scale = file.metadata.num_rows / sum(map(len, parts))
-        for each in (footprints, villages, nearest_fault, dates, addresses, joining):
+        for each in (footprints, villages, nearest_fault, dates, addresses, joining, csv):
             fast_s, slow_s = (scale * seconds(way) for way in each(parts, args))
             gain = (slow_s - fast_s) / plain_s
             print(f"{each.__name__:16}{fast_s:6.2f} s against{slow_s:7.2f} s: gains {gain:.0%}")
