@@ -80,7 +80,10 @@ def trace_heirs(
 
 
 def _are_the_same(ids: pa.ChunkedArray, before: pa.ChunkedArray) -> bool:
-    return len(ids) == len(before) and bool(mask(pc.is_in(before, ids)).all())
+    # An unchanged inventory keeps its order, and is then spared hashing every id.
+    return len(ids) == len(before) and (
+        ids.equals(before) or bool(mask(pc.is_in(before, ids)).all())
+    )
 
 
 def _report(table: pa.Table) -> Report:
@@ -298,7 +301,8 @@ def _settled(pairs: pa.Table, decided: pa.Table, ids: pa.ChunkedArray) -> pa.Tab
     pairs = pairs.filter(pc.invert(pc.is_in(pairs["former"], single(decided["former"]))))
     pairs = pa.concat_tables([pairs, decided])
     pairs = _once(pairs.filter(pc.field("former") != pc.field("id")), {"kinship": "max"})
-    remains = mask(pc.is_in(pairs["former"], ids))
+    kept = ids.filter(pc.is_in(ids, single(pairs["former"])))  # hashes the few, not the city
+    remains = mask(pc.is_in(pairs["former"], single(kept)))
     is_alone = ~remains
     for end in ("former", "id"):
         number = single(pairs[end]).dictionary_encode().indices.to_numpy()
