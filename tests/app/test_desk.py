@@ -160,6 +160,17 @@ def test_a_filter_a_view_or_a_building_on_the_map_can_be_acted_on(served, visit)
     expect(page.locator("tbody")).to_contain_text("A7")
 
 
+def test_a_tick_holds_although_the_map_has_just_moved(served, visit):
+    page = served.open(visit, "/buildings/map?id=A7")
+    expect(page.locator("#pick-card")).to_have_value("A7")
+    page.evaluate("""() => {
+        const { history, location } = document.getElementById("map").contentWindow;
+        history.replaceState(null, "", `${location.hash}&moved=1`);
+        document.getElementById("pick-card").click();
+    }""")
+    expect(page.locator("#pick-card")).to_be_checked()
+
+
 def test_an_entry_shows_at_once_on_a_phone_and_the_counter_prints_one_page(served, visit):
     page = served.open(visit, building_url(MARKUP), lang="zh-TW", **PHONE)
     expect(page.locator("h1")).to_have_text(MARKUP)

@@ -89,7 +89,9 @@ function followMap(frame) {
 function showCard(id) {
   input("on-card")?.toggleAttribute("hidden", !id);
   Object.assign(input("open-case") ?? {}, { search: `${new URLSearchParams({ id: id ?? "" })}` });
-  Object.assign(input("pick-card") ?? {}, { value: id, checked: picked.has(id ?? "") });
+  const tick = input("pick-card");
+  // A click looks at the map before it is counted, and must not be undone for the same building.
+  if (tick && tick.value !== id) Object.assign(tick, { value: id, checked: picked.has(id ?? "") });
 }
 
 document.addEventListener("change", ({ target }) => {
