@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import blocks
 from seisgis.cases.lineage import Lineage
-from seisgis.engine.arrays import Ints, Mask, codes, mask, single
+from seisgis.engine.arrays import Ints, Mask, codes, filled, mask, single
 from seisgis.schema.cases import EVENTS
 from seisgis.text.typed import vocabulary
 
@@ -126,7 +126,7 @@ class Log:
 
     def holders_of(self, ids: pa.Array | pa.ChunkedArray) -> Ints:
         """Each id's position among the holders, or -1."""
-        return pc.index_in(ids, self.holders).fill_null(-1).to_numpy()
+        return filled(pc.index_in(ids, self.holders))
 
 
 NO_DAY = np.iinfo(np.int32).max

@@ -74,7 +74,14 @@ def stored_bytes(text: pa.StringArray) -> bytes:
 def is_known(table: pa.Table, name: str) -> Mask:
     if _is_absent(table, name):
         return np.zeros(table.num_rows, dtype=bool)
-    return mask(table[name].is_valid())
+    return is_valid(table[name])
+
+
+def is_valid(values: pa.Array | pa.ChunkedArray) -> Mask:
+    """Most columns are full or blank, which their count of nulls tells at no cost."""
+    if values.null_count in (0, len(values)):
+        return np.full(len(values), not values.null_count)
+    return mask(values.is_valid())
 
 
 def mask(condition: pa.Array | pa.ChunkedArray) -> Mask:
@@ -113,6 +120,8 @@ def codes(table: pa.Table, name: str, labels: Sequence[str] | pa.Array) -> Ints:
 
 def filled(numbers: pa.Array, filler: int = UNKNOWN) -> Ints:
     """Whole numbers, with the filler for null. The result may be read-only."""
+    if numbers.null_count == len(numbers):
+        return np.full(len(numbers), filler, str(numbers.type))
     return (numbers.fill_null(filler) if numbers.null_count else numbers).to_numpy()
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Floats, floats, mask, single
+from seisgis.engine.arrays import Floats, filled, floats, mask, single
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Noted, step
@@ -50,7 +50,7 @@ def look_up(
     """The named outcomes, or all of them."""
     asked = (key if score is None else _with_score(key, score)).dictionary_encode()
     # Searching among the few that are asked for is quicker than among all the estimates.
-    found = pc.index_in(estimates["request"], asked.dictionary).fill_null(-1).to_numpy()
+    found = filled(pc.index_in(estimates["request"], asked.dictionary))
     position = np.full(len(asked.dictionary), estimates.num_rows)  # one not found is an error
     position[found[found >= 0]] = np.flatnonzero(found >= 0)
     position = position.take(asked.indices)

@@ -131,26 +131,12 @@ def encoded(table: pa.Table, name: str) -> pa.DictionaryArray:
     return arrays.single(values).dictionary_encode()
 
 
-def positions_in(labels: pa.DictionaryArray) -> Ints:
-    """Of each row's label, or -1."""
-    is_blank = labels.null_count == len(labels)
-    return np.full(len(labels), -1, np.int32) if is_blank else arrays.filled(labels.indices)
-
-
-def is_valid(values: pa.Array | pa.ChunkedArray) -> Mask:
-    """Most columns are full or blank, which their count of nulls tells at no cost."""
-    if values.null_count in (0, len(values)):
-        return np.full(len(values), not values.null_count)
-    return arrays.mask(values.is_valid())
-
-
 def _floats(facts: Facts, name: str) -> Floats:
     return arrays.floats(facts.table, name)
 
 
 def _known(facts: Facts, name: str) -> Mask:
-    table = facts.table
-    return is_valid(table[name]) if name in table.column_names else arrays.is_known(table, name)
+    return arrays.is_known(facts.table, name)
 
 
 def _among(facts: Facts, name: str, *labels: str) -> Mask:
@@ -176,4 +162,4 @@ def _positions(facts: Facts, name: str) -> tuple[Ints, list[str]]:
     """Each row's position among the labels, or -1, and the labels."""
     column = encoded(facts.table, name)
     labels = [label or "" for label in column.dictionary.to_pylist()]
-    return positions_in(column).astype(np.min_scalar_type(-1 - len(labels))), labels
+    return arrays.filled(column.indices).astype(np.min_scalar_type(-1 - len(labels))), labels

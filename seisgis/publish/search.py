@@ -24,7 +24,7 @@ from seisgis.addresses.column import parse_column
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Ints
 from seisgis.publish import sieve
-from seisgis.publish.facts import encoded, is_valid
+from seisgis.publish.facts import encoded
 from seisgis.publish.map import packs
 from seisgis.publish.row_groups import row_groups
 from seisgis.schema import stored
@@ -136,7 +136,7 @@ def lines_of(buildings: pa.Table) -> pa.Buffer:
     )
     addresses = arrays.texts(buildings, "address")
     given = pa.concat_arrays([pa.array([""]), addresses.drop_null()])  # the blank is parsed once
-    has_one = is_valid(addresses)
+    has_one = arrays.is_valid(addresses)
     doors, named_town = (each.take(has_one.cumsum() * has_one) for each in _doors(given))
     # A building near a border may stand in another township than its address names.
     named_town = pc.if_else(pc.equal(named_town, town), "", named_town)

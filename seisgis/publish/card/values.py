@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
-from seisgis.publish.facts import Facts, encoded, is_valid, positions_in
+from seisgis.publish.facts import Facts, encoded
 from seisgis.publish.phrasing import Words, score_decimals
 from seisgis.publish.row_groups import CHOSEN
 from seisgis.schema.columns import DAMAGE_STATES, LEVEL_COLUMNS
@@ -100,7 +100,7 @@ def is_overdue(facts: Facts) -> Mask:
 
 
 def is_known(value: Value) -> Mask:
-    return ~np.isnan(value.units) if isinstance(value, Rounded) else is_valid(value)
+    return ~np.isnan(value.units) if isinstance(value, Rounded) else arrays.is_valid(value)
 
 
 def shown(value: Value, row: int) -> str:
@@ -140,7 +140,7 @@ def _verdicts(facts: Facts, values: Mapping[str, Value], lang: Language) -> dict
 
 
 def _reworded(labels: pa.Array, cases: Mapping[str, Mask], lang: Language) -> pa.Array:
-    words, codes = labels.dictionary.to_pylist(), positions_in(labels)
+    words, codes = labels.dictionary.to_pylist(), arrays.filled(labels.indices)
     for key, rows in cases.items():
         codes = np.where(rows, len(words), codes)
         words.append(say(key, lang))

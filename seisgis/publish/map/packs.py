@@ -18,8 +18,7 @@ import pyarrow.compute as pc
 from isal import isal_zlib
 from numpy.typing import NDArray
 
-from seisgis.engine.arrays import Floats, Ints, Mask
-from seisgis.publish.facts import positions_in
+from seisgis.engine.arrays import Floats, Ints, Mask, filled
 from seisgis.text.csv_output import end_to_end
 
 DATA_FOLDER = "map_data"
@@ -65,7 +64,7 @@ def numbers(units: Floats, decimals: int, **about: Any) -> Column:
 
 def labels(values: pa.DictionaryArray) -> Column:
     """Positions in a list of words, counted from one. Zero means unknown."""
-    return wholes(positions_in(values) + 1, labels=values.dictionary.to_pylist())
+    return wholes(filled(values.indices) + 1, labels=values.dictionary.to_pylist())
 
 
 def texts(values: pa.StringArray) -> Column:
@@ -77,9 +76,8 @@ def bits(masks: Sequence[Mask]) -> Column:
     """For each row, one bit from each mask."""
     planes = np.zeros(((len(masks) + 7) // 8, len(masks[0])), dtype=np.uint8)
     for number, mask in enumerate(masks):
-        planes[number // 8] |= mask.view(np.uint8) * np.uint8(
-            1 << number % 8
-        )  # shifting bytes is slow
+        bit = np.uint8(1 << number % 8)
+        planes[number // 8] |= mask.view(np.uint8) * bit  # shifting bytes is slow
     return Column(planes)
 
 
