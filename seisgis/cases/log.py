@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import blocks
 from seisgis.cases.lineage import Lineage
-from seisgis.engine.arrays import Ints, Mask, codes, filled, mask, single
+from seisgis.engine.arrays import Ints, Mask, codes, filled, mask, single, starts_a_run
 from seisgis.schema.cases import EVENTS
 from seisgis.text.typed import vocabulary
 
@@ -86,7 +86,7 @@ class Log:
 
         Their rows follow those of `events`. One that the thread has already is left out.
         """
-        firsts = np.flatnonzero(np.diff(self.thread, prepend=-1) != 0)
+        firsts = np.flatnonzero(starts_a_run(self.thread))
         first, other = matches(self.holder[firsts], self.holders_of(others["id"]))
         thread, holder = self.thread[firsts[first]], self.holder[firsts[first]]
         day = days(others, "on")[other]

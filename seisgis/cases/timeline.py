@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import findings
 from seisgis.cases.log import NO_DAY, Log, days, in_order, matches, pairs
-from seisgis.engine.arrays import Ints, Mask, is_any, is_known, texts
+from seisgis.engine.arrays import Ints, Mask, is_any, is_known, starts_a_run, texts
 from seisgis.prioritise import standing
 from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
 from seisgis.schema.evidence import LIFTINGS, WORST_TAG_FIRST
@@ -43,7 +43,7 @@ class Timeline:
         """
         log = _turning_points(entered, elsewhere)
         is_own = log.row < entered.events.num_rows
-        here, is_start = np.arange(len(log.row), dtype=np.int32), _is_new(log.thread)
+        here, is_start = np.arange(len(log.row), dtype=np.int32), starts_a_run(log.thread)
         even = 2 * here
 
         def latest(chosen: Mask) -> Ints:
@@ -88,14 +88,14 @@ class Timeline:
         """Each case at the end of a day: `id`, `is_open`, `step`, `since`, `due`, `is_declined`."""
         log = self.walked
         is_past = log.day <= (day_number(on) if on else NO_DAY)
-        at = np.flatnonzero(is_past & np.roll(_is_new(log.thread) | ~is_past, -1))
+        at = np.flatnonzero(is_past & np.roll(starts_a_run(log.thread) | ~is_past, -1))
         at = at[self.step[at] >= 0]
         # Of a building's threads, an open one speaks, and then the one that moved last.
         step = self.step[at]
         at = at[in_order(log.day[step], log.row[step])]
         at = at[in_order(log.holder[at], self.is_open[at])]
         holder = log.holder[at]
-        firsts = np.flatnonzero(_is_new(holder))
+        firsts = np.flatnonzero(starts_a_run(holder))
         speaks = at[np.diff(holder, append=-1) != 0]
         due = np.minimum.reduceat(self.due[at], firsts).astype(np.int32)
         step = self.step[speaks]
@@ -120,17 +120,10 @@ class Timeline:
         order = order[in_order(log.holder[at[order]], log.day[at[order]])]
         at, sign = at[order], sign[order]
         total = np.cumsum(sign)
-        is_first = _is_new(log.holder[at])
+        is_first = starts_a_run(log.holder[at])
         open_threads = total - (total - sign)[is_first][np.cumsum(is_first) - 1]
         counts = open_threads == (sign > 0)
         return log.holder[at[counts]], log.day[at[counts]], sign[counts]
-
-
-def _is_new(values: Ints) -> Mask:
-    """Where each run of equal values begins."""
-    is_new = np.ones(len(values), bool)
-    is_new[1:] = values[1:] != values[:-1]
-    return is_new
 
 
 def _turning_points(log: Log, elsewhere: pa.Table | None) -> Log:

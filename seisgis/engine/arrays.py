@@ -147,6 +147,11 @@ def _masked(values: NDArray[Any], is_null: Mask) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
+def starts_a_run(values: NDArray[Any]) -> Mask:
+    """Where each run of equal values begins."""
+    return np.append(True, values[1:] != values[:-1])[: len(values)]
+
+
 def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
     """The table with these columns added, or put in place of those of the same name."""
     return pa.table(dict(zip(table.column_names, table.columns, strict=True)) | columns)

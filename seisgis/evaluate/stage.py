@@ -13,7 +13,7 @@ from seisgis.engine.steps import Columns, Noted, step
 from seisgis.engine.tasks import Task
 from seisgis.evaluate import engineers, estimates, levels, surveyed, validation
 from seisgis.evaluate.estimate import facts, keys
-from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.forms import AC1
 from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.evaluate.estimate.spread import PERCENTILES
 from seisgis.methods import performance
@@ -141,6 +141,6 @@ def _as_columns(outcomes: Outcomes) -> dict[str, pa.Array]:
     return {
         **{name: nullable(outcomes[name]) for name in _NUMBERS},
         **{name: labelled(outcomes[name], columns.COLUMNS[name].labels) for name in _LABELS},
-        "capacity_ratio": nullable(outcomes[RUNGS[performance.LS]] / required_g),
+        "capacity_ratio": nullable(outcomes[AC1] / required_g),
         "too_little_known": outcomes["too_little_known"].astype(bool),
     }

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.engine.arrays import Floats, Ints, Mask, starts_a_run
 from seisgis.geo import ragged
 from seisgis.geo.projection import Shapes
 
@@ -69,7 +69,7 @@ class _Cells:
     """The cells of one level that hold points. Each is a run of points, or of finer cells."""
 
     def __init__(self, key: Ints, box: Sequence[Floats]) -> None:
-        self.first = np.flatnonzero(np.append(True, key[1:] != key[:-1])[: len(key)])
+        self.first = np.flatnonzero(starts_a_run(key))
         self.sizes = np.diff(self.first, append=len(key))
         extremes = zip((np.minimum, np.maximum) * 2, box, strict=True)
         self.box = west, east, south, north = [e.reduceat(v, self.first) for e, v in extremes]

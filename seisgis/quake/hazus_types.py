@@ -26,7 +26,7 @@ from seisgis.engine.arrays import (
     with_columns,
 )
 from seisgis.evaluate.estimate import facts, keys, outcomes, samples, stored_guesses
-from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.forms import AC1
 from seisgis.methods import performance
 from seisgis.methods.calibration import CAPACITY_FACTORS
 from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
@@ -122,7 +122,7 @@ def usual(types: list[pa.Table], priors: Priors) -> Usual:
     # What a city learned is how its buildings differ from the usual ones.
     capacity_g, unlearned = np.empty(count), priors.unlearned()
     for some in outcomes.cut_into_tasks(plain):
-        capacity_g[some] = outcomes.estimate(plain[some], unlearned)[RUNGS[performance.LS]]
+        capacity_g[some] = outcomes.estimate(plain[some], unlearned)[AC1]
     return Usual(ordered, capacity_g, *_mixed(known, priors))
 
 

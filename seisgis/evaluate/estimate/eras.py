@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisgis.engine.arrays import Ints
+from seisgis.engine.arrays import Ints, starts_a_run
 from seisgis.evaluate.estimate import blocks, forms, keys, samples
 from seisgis.evaluate.estimate.keys import Keys
 from seisgis.evaluate.estimate.samples import Samples
@@ -35,7 +35,7 @@ class OfEachEra:
         cls, ordered: Keys, type_of: Ints, site_of: Ints, demand: forms.Demand, priors: Priors
     ) -> "OfEachEra":
         """Keys with the same type and the same `site_of` must have the same capacity."""
-        types = ordered[np.flatnonzero(np.diff(type_of, prepend=-1))]
+        types = ordered[starts_a_run(type_of)]
         eras = samples.eras_of(keys.fact(types, "older_samples")) % _PLACES
         is_used = np.zeros((len(types), _PLACES), bool)
         np.put_along_axis(is_used, eras, True, axis=1)

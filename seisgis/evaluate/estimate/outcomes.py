@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, starts_a_run
 from seisgis.evaluate.estimate import blocks, forms, keys, samples, spread
 from seisgis.evaluate.estimate.eras import OfEachEra
 from seisgis.evaluate.estimate.keys import Facts, Keys
@@ -36,7 +36,7 @@ _METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s 
 
 def cut_into_tasks(ordered: Keys) -> list[slice]:
     """Runs of sorted keys that take similar time."""
-    size = np.cumsum(1 + SIZE_OF_TYPE * _is_first(keys.types(ordered)))
+    size = np.cumsum(1 + SIZE_OF_TYPE * starts_a_run(keys.types(ordered)))
     starts = np.flatnonzero(np.diff(size // TASK_SIZE, prepend=-1))
     return [slice(start, end) for start, end in pairwise([*starts.tolist(), len(ordered)])]
 
@@ -65,9 +65,9 @@ def _looks_sound(outcomes: Outcomes) -> Mask:
 
 
 def _estimate(ordered: Keys, priors: Priors, scores: Floats) -> Outcomes:
-    facts, type_of = keys.unpack(ordered), np.cumsum(_is_first(keys.types(ordered))) - 1
+    facts, type_of = keys.unpack(ordered), np.cumsum(starts_a_run(keys.types(ordered))) - 1
     demand, site_of = _demand(facts)
-    is_first = _is_first(type_of) | _is_first(site_of)
+    is_first = starts_a_run(type_of) | starts_a_run(site_of)
     with np.errstate():
         np.setbufsize(SAMPLES)  # or NumPy copies each site's demand out to every sample
         each_era = OfEachEra.of(ordered, type_of, site_of, demand, priors)
@@ -77,7 +77,7 @@ def _estimate(ordered: Keys, priors: Priors, scores: Floats) -> Outcomes:
 
         ladders = dealt(is_first, partial(_ladder, each_era))
         outcomes |= {name: values[is_first.cumsum() - 1] for name, values in ladders.items()}
-        is_asked = _is_first(ordered)
+        is_asked = starts_a_run(ordered)
         ranges = dealt(is_asked, partial(_range_and_risk, each_era, drawn, demand))
         outcomes |= {name: values[is_asked.cumsum() - 1] for name, values in ranges.items()}
         fitted = dealt(~np.isnan(scores), partial(_at_score, each_era, drawn, demand, scores))
@@ -101,10 +101,6 @@ def _too_little_known(known: Facts) -> Mask:
     any_height = (known.fewest_storeys == 1) & (known.most_storeys == MOST_STOREYS)
     may_be_old = known.older_samples[:, -1] >= LEAST_CHANCE_OF_OLD * SAMPLES
     return (known.era == UNKNOWN) | (may_be_old & (known.structure == UNKNOWN) & any_height)
-
-
-def _is_first(ordered: NDArray[Any]) -> Mask:
-    return np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
 
 
 def _demand(known: Facts) -> tuple[forms.Demand, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisgis.engine.arrays import Floats, Ints, Mask
 from seisgis.evaluate.estimate import forms, keys, samples
-from seisgis.methods import bearing_walls, performance, scoring
+from seisgis.methods import bearing_walls, scoring
 from seisgis.methods.capacity import Site
 from seisgis.tables.priors import Priors
 
@@ -32,7 +32,7 @@ class Scored:
         site = Site(sds, sd1, sms, facts.in_basin[:, None] == 1)
         demand = forms.Demand(site, facts.use_group[:, None])
         results, is_wall = forms.run(drawn, demand), drawn["form"] == samples.WALL_FORM
-        ac1_g, ac2_g = (results[forms.RUNGS[level]] for level in (performance.LS, performance.CP))
+        ac1_g, ac2_g = results[forms.AC1], results[forms.AC2]
         stretch = priors.quantity("capacity_scatter", cells := samples.cells_of(drawn))
         numbers = {
             "luck": stretch * samples.luck(drawn, priors),

@@ -17,6 +17,7 @@ from seisgis.engine.arrays import (
     mask,
     nullable,
     single,
+    starts_a_run,
     texts,
     with_columns,
 )
@@ -65,7 +66,7 @@ class _Groups:
 def collapse(rows: pa.Table, building: Keys) -> tuple[pa.Table, pa.Table]:
     """One row for each building, in the order given, and warnings about rows that disagree."""
     rows = with_columns(rows, source_rows=_row_names(rows), content_key=building)
-    is_first = np.append(True, building[1:] != building[:-1])
+    is_first = starts_a_run(building)
     is_alone = is_first & np.append(is_first[1:], True)
     if is_alone.all():
         return rows, problems.none()

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from seisgis.engine.arrays import Floats, Ints
+from seisgis.engine.arrays import Floats, Ints, starts_a_run
 from seisgis.engine.hashing import Keys
 
 Positions = NDArray[np.uint32]
@@ -68,7 +68,7 @@ def cut(building: Keys, position: Positions, count: int) -> list[Cut]:
     else:
         order = np.argsort(position.astype(np.uint64) << np.uint64(32) | building >> np.uint64(32))
     building, order = building[order], order.astype(np.uint32)
-    starts = np.flatnonzero(np.append(True, building[1:] != building[:-1]))
+    starts = np.flatnonzero(starts_a_run(building))
     firsts = np.unique(np.linspace(0, len(starts), count + 1).round().astype(np.int64))
     edges = pairwise(np.append(starts, len(order))[firsts])
     return [
