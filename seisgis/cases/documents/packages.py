@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -37,11 +37,11 @@ class Package:
     def towns(self) -> list[str]:
         return list(dict.fromkeys(case.building["town"] for case in self.cases))
 
-    @property
+    @cached_property
     def points(self) -> tuple[Floats, Floats]:
         return _points(self.cases)
 
-    @property
+    @cached_property
     def frame(self) -> Frame | None:
         return Frame.around(*self.points, 720, 480, least_m=125)
 

@@ -1,6 +1,7 @@
 """Cut the buildings into compact partitions along a Hilbert curve."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -25,6 +26,7 @@ class Cut:
     buildings: int
 
 
+@cache
 def _steps() -> tuple[Positions, Positions]:
     """By the curve's turn and four bits each of x and y: 8 bits of position, and the next turn."""
     entry = np.arange(1 << 10, dtype=np.uint32)
