@@ -22,6 +22,7 @@ OF_A_TERMINAL = {
     *("job.no_out", "job.no_distributed", "job.scheduler_unreachable", "values.bad_code"),
     "values.outside_area.problem",
     *("survey.not_surveys", "survey.not_our_workbook", "survey.no_key_row"),
+    *("cases.terminal.unmatched", "cases.terminal.linked"),
     "cases.report.unmatched_note",  # of the report, which is read outside the app too
 }
 
@@ -48,7 +49,7 @@ def test_no_message_of_the_app_s_work_names_a_command(served, lang):
             if key.endswith(".fix")
             else template(on_screen(key), lang)
             for key, text in said.items()
-            if not key.startswith(("job.summary.", "cases.terminal.", "survey.terminal."))
+            if not key.startswith(("job.summary.", "survey.terminal."))
         }
     assert {key for key, text in shown.items() if web.FOR_A_TERMINAL.search(text)} <= OF_A_TERMINAL
 
