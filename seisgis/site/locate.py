@@ -73,7 +73,7 @@ def _is_far_from(township: Ints, lon: Floats, lat: Floats, suspect: Mask) -> Mas
 def _without_points(rows: pa.Table, chosen: Mask) -> pa.Table:
     if not chosen.any():
         return rows
-    names = [name for name in ("lon", "lat", "geometry") if name in rows.column_names]
+    names = [n for n in ("lon", "lat", "geometry", "has_footprint") if n in rows.column_names]
     return with_columns(rows, **{name: pc.if_else(chosen, None, rows[name]) for name in names})
 
 

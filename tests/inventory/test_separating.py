@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import seisgis
-from tests.inventory.placing_helpers import at, read, write_table
+from tests.inventory.placing_helpers import at, read, write_footprints, write_table
 
 TYPED = Path(__file__).with_name("typed")
 HOUSE = {"year_built": 1985, "storeys": 3}
@@ -113,3 +113,14 @@ def test_the_report_says_why_many_rows_were_merged(tmp_path):
     seisgis.screen(city, out=tmp_path / "out", lang="en", workers=1)
     page = (tmp_path / "out" / "latest" / "index.html").read_text(encoding="utf-8")
     assert "tells them apart: 15 / 20 (75%).</strong>" in page
+
+
+@pytest.mark.parametrize(("named", "count"), [({}, 3), ({"id": "A"}, 1)])
+def test_footprints_at_sea_are_told_apart_as_rows_without_any_are(tmp_path, named, count):
+    at_sea = [
+        (west, west + 10, named | {"address": f"臺北市士林區虛構街{number}號"})
+        for west, number in ((-80_000, 1), (-81_000, 21), (-82_000, 41))
+    ]
+    result = read(tmp_path, write_footprints(tmp_path / "city.geojson", at_sea))
+    assert result.column("located_by") == ["township"] * count
+    assert result.codes() == [("point_not_on_land", row) for row in (1, 2, 3)]
