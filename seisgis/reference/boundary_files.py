@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from seisgis.errors import SeisgisError
 from seisgis.geo import wkb
 from seisgis.geo.projection import DEGREES
-from seisgis.reference.vector_files import POLYGONS, Features, plain, read_features
+from seisgis.geo.shapes import POLYGONS
+from seisgis.reference.vector_files import Features, plain, read_features
 from seisgis.tables import places
 
 # The national ZIP also holds a small shapefile of one disputed village.

@@ -12,7 +12,8 @@ from seisgis.errors import SeisgisError
 from seisgis.geo import wkb
 from seisgis.geo.polygon_index import PolygonIndex
 from seisgis.geo.projection import DEGREES
-from seisgis.reference.vector_files import POLYGONS, Features, plain, read_features
+from seisgis.geo.shapes import POLYGONS
+from seisgis.reference.vector_files import Features, plain, read_features
 from seisgis.schema.columns import COLUMNS
 
 LEVELS = COLUMNS["liquefaction"].labels

@@ -13,7 +13,8 @@ from seisgis.errors import SeisgisError
 from seisgis.geo import wkb
 from seisgis.geo.distances import Segments
 from seisgis.geo.projection import METRES, Shapes
-from seisgis.reference.vector_files import LINES, plain, read_features
+from seisgis.geo.shapes import LINES
+from seisgis.reference.vector_files import plain, read_features
 from seisgis.tables.code_tables import FaultGroup, fault_groups
 from seisgis.tables.village_figures import known_faults
 

@@ -11,10 +11,9 @@ import shapely
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES, Shapes, convert, convert_shapes, in_taiwan, settle_crs
+from seisgis.geo.shapes import LINES, without_collections
 from seisgis.text.saving import scratch_folder
 from seisgis.untrusted.layers import WholeLayer
-
-LINES, POLYGONS = 1, 2
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,9 @@ def read_features(path: Path, dimension: int, crs: str, prefixes: tuple[str, ...
 
 
 def _of_dimension(layer: WholeLayer, dimension: int) -> WholeLayer:
-    kept = (shapely.get_dimensions(layer.shapes) == dimension) & ~shapely.is_empty(layer.shapes)
-    return WholeLayer(layer.crs, layer.shapes[kept], {n: v[kept] for n, v in layer.fields.items()})
+    shapes = without_collections(layer.shapes, dimension)
+    kept = (shapely.get_dimensions(shapes) == dimension) & ~shapely.is_empty(shapes)
+    return WholeLayer(layer.crs, shapes[kept], {n: v[kept] for n, v in layer.fields.items()})
 
 
 def _layers(path: Path) -> dict[str, WholeLayer]:

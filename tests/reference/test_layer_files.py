@@ -2,6 +2,7 @@
 
 import pickle
 
+import geopandas as gpd
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -185,3 +186,18 @@ def test_map_layers_in_the_basin(reference):
     assert layers["townships"][0][1]["SsD"] is None
     holds = {zone["zone"]: shapely.contains_xy(shape, *DAAN) for shape, zone in layers["basin"]}
     assert holds == {1: True, 2: False, 3: False}
+
+
+def test_the_label_points_of_collections_are_passed_over(tmp_path):
+    def labelled(shape):
+        return shapely.GeometryCollection([shape.centroid, shapely.GeometryCollection([shape])])
+
+    faults, zone = invented_faults(), shapely.Point(XINHUA).buffer(0.01)
+    faults.set_geometry(faults.geometry.map(labelled)).to_file(tmp_path / "faults.gpkg")
+    zones = gpd.GeoDataFrame({"class": ["高"]}, geometry=[labelled(zone)], crs=4326)
+    zones.to_file(tmp_path / "zones.gpkg")
+    settings = Settings(faults=tmp_path / "faults.gpkg", liquefaction=tmp_path / "zones.gpkg")
+    layers = layers_at(open_reference(settings, tmp_path), XINHUA, "67000180")
+    assert {shape.geom_type for shape, _ in layers["faults"]} == {"MultiLineString"}
+    ((shape, properties),) = layers["liquefaction"]
+    assert (shape.area, properties) == (pytest.approx(zone.area, rel=0.01), {"level": "high"})

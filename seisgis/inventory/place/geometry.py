@@ -20,6 +20,7 @@ from seisgis.engine.arrays import (
 )
 from seisgis.geo import wkb
 from seisgis.geo.projection import DEGREES, convert, convert_shapes, in_taiwan
+from seisgis.geo.shapes import POLYGONS, repair, without_collections
 from seisgis.geo.simple_footprints import measure
 from seisgis.inventory.read import crs as systems
 from seisgis.inventory.read.crs import TM2, looks_like_tm2
@@ -103,12 +104,6 @@ def add_missing_points(rows: pa.Table, output_crs: str) -> pa.Table:
     return with_columns(rows, geometry=points)
 
 
-def repair(geometries: np.ndarray) -> np.ndarray:
-    """Valid, normalised polygons that cover what the given ones enclose."""
-    valid = shapely.make_valid(geometries, method="structure", keep_collapsed=False)
-    return shapely.normalize(valid)
-
-
 def _shapes_of(rows: pa.Table) -> Shapes:
     x, y, area = (np.full(rows.num_rows, np.nan) for _ in range(3))
     was_repaired = np.zeros(rows.num_rows, dtype=bool)
@@ -159,6 +154,7 @@ def _shapes_by_shapely(column: pa.BinaryArray) -> Shapes:
 
 def _polygons_in(geometries: np.ndarray) -> np.ndarray:
     """The polygonal part of each geometry: KML collects them, and CAD draws closed lines."""
+    geometries = without_collections(geometries, POLYGONS)
     kinds = shapely.get_type_id(geometries)
     polygons = np.where(np.isin(kinds, _POLYGONAL), geometries, np.array(None))
     is_outline = (kinds == shapely.GeometryType.LINESTRING) & shapely.is_closed(geometries)
@@ -166,13 +162,6 @@ def _polygons_in(geometries: np.ndarray) -> np.ndarray:
     if is_outline.any():
         xy, owner = shapely.get_coordinates(geometries[is_outline], return_index=True)
         polygons[is_outline] = shapely.polygons(shapely.linearrings(xy, indices=owner))
-    collections = np.flatnonzero(kinds == shapely.GeometryType.GEOMETRYCOLLECTION)
-    members, owner = shapely.get_parts(geometries[collections], return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
-    is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
-    if is_polygon.any():
-        rows = collections[owner[member[is_polygon]]]
-        shapely.multipolygons(parts[is_polygon], indices=rows, out=polygons)
     return polygons
 
 
