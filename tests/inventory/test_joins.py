@@ -220,3 +220,16 @@ def test_random_points_against_a_plain_count_in_any_order_and_partitioning(tmp_p
         assert result.flagged("join_conflict") == [len(set(each)) > 1 for each in years]
         on_wall = {x for x, _ in points if x % 10 == 0 and 0 < x < 300}
         assert result.flagged("join_uncertain") == [bool(on_wall & {w, e}) for w, e, _ in spans]
+
+
+def test_sales_are_joined_beside_a_file_that_has_none(tmp_path):
+    sale = {"編號": "RPA", "鄉鎮市區": "永康區", "交易標的": "房地(土地+建物)"}
+    sale |= {"交易年月日": "1090101", "土地區段位置建物區段門牌": "臺南市永康區試驗路91號"}
+    inventory = [
+        write_table(tmp_path / "d_lvr_land_a.csv", [sale]),
+        write_table(tmp_path / "own.csv", [{"id": "A", **at(0)}] * 2),
+    ]
+    join = write_table(tmp_path / "joined.csv", [{"id": "RPA", "structure": "brick"}])
+    result = read(tmp_path, inventory, join=join)
+    assert result.column("structure") == ["brick", None]
+    assert result.findings["joins"][0]["buildings"] == 1

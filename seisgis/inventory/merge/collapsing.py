@@ -23,9 +23,9 @@ from seisgis.engine.arrays import (
 )
 from seisgis.engine.hashing import Keys
 from seisgis.geo import wkb
+from seisgis.geo.shapes import repair
 from seisgis.inventory.merge.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
 from seisgis.inventory.merge.merge_keys import is_address_range
-from seisgis.inventory.place.geometry import repair
 from seisgis.schema import decisions, evidence, flags, problems
 from seisgis.schema.columns import COLUMNS, LOCATED_BY
 from seisgis.schema.flags import Flag
@@ -135,7 +135,8 @@ def _settle(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
         entries, row = evidence.entries(rows)
         return evidence.listed(entries, groups.number[row], len(agreed)), agreed
     if name == "joined_bits":
-        return pa.array(np.bitwise_or.reduceat(rows[name].to_numpy(), groups.starts)), agreed
+        bits = rows[name].fill_null(0).to_numpy()  # only files of sales have them yet
+        return pa.array(np.bitwise_or.reduceat(bits, groups.starts)), agreed
     if name == "source_rows":
         order = pa.table({"n": groups.number, "file": texts(rows, "file"), "row": rows["row"]})
         in_order = rows[name].take(
