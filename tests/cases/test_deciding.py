@@ -196,3 +196,10 @@ def test_a_file_of_format_1_opens_and_a_later_one_is_refused(tmp_path):
     file.write_text('{"format_version": 2}', encoding="utf-8")
     with pytest.raises(SeisgisError, match="later release"):
         decisions.read(tmp_path)
+
+
+def test_a_matched_record_with_no_id_column_follows_its_renumbered_building(tmp_path):
+    city = City(tmp_path, HEADER, ROWS[:2], records="address,storeys\n臺北市大安區別條路8號,6\n")
+    deciding.match(city.out, city.run, city.row(2, "records"), "A")
+    city.screen([ROWS[0].replace("A,", "N,").replace("1985", "1986"), ROWS[1]])
+    assert city.table["storeys"].to_dict() == {"N": 6, "B": 7}

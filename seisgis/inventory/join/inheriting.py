@@ -25,6 +25,7 @@ def readdressed(side: SideFile, links: pa.Table, stands: Stands) -> SideFile:
     if not (side.rows.rows and links.num_rows):
         return side
     rows = side.rows.read()
+    rows = with_columns(rows, id=texts(rows, "id"))  # a file of addresses has no such column
     named = pc.coalesce(texts(rows, CONFIRMED), texts(rows, "id"))
     row, ids, kinship = heirs.reached(links, named, texts(rows, "evaluated_on"))
     formers, passed = named.take(row), with_columns(rows.take(row), id=ids)
