@@ -77,7 +77,7 @@ def sources(options: SiteOptions) -> tuple[Source, ...]:
     found = []
     for name in (*READERS, "dem"):
         if (given := getattr(options, name)) is not None:
-            found.append(Source(name, given.absolute(), store.copy_at(given.absolute())))
+            found.append(Source(name, given.absolute(), store.copy_at(given.absolute(), name)))
         elif name in store.DATA_SETS and (fetched := store.kept(name)):
             found.append(Source(name, fetched.path, fetched))
     return tuple(found)

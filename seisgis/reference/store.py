@@ -20,6 +20,7 @@ from seisgis.text.saving import rename
 
 FORMAT_VERSION = 1
 DATA_SETS = ("faults", "boundaries", "vs30")
+_TELLING_COLUMN = {"faults": "slip", "boundaries": "villcode", "vs30": "vs30_m_s"}
 _ABOUT = b"seisgis"
 
 
@@ -48,11 +49,13 @@ def kept(name: str) -> Kept | None:
     return _described(path) if path.is_file() else None
 
 
-def copy_at(path: Path) -> Kept | None:
-    """A kept file that lies elsewhere, as in an archive. None for any other file."""
+def copy_at(path: Path, name: str) -> Kept | None:
+    """A kept file of this data set that lies elsewhere, as in an archive. None for any other."""
     with suppress(OSError, pa.ArrowException):
-        if path.suffix == ".parquet" and _ABOUT in (pq.read_schema(path).metadata or {}):
-            return _described(path)
+        if path.suffix == ".parquet":
+            schema = pq.read_schema(path)
+            if _ABOUT in (schema.metadata or {}) and _TELLING_COLUMN.get(name) in schema.names:
+                return _described(path)
     return None
 
 

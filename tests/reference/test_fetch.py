@@ -254,6 +254,12 @@ def test_a_copy_in_a_newer_format_is_not_misread(vs30_file):
         site_demand(*XINHUA)
 
 
+def test_a_copy_given_as_another_layer_is_refused(vs30_file):
+    data("fetch", "--vs30", vs30_file)
+    with pytest.raises(SeisgisError, match=r"vs30\.parquet"):
+        site_demand(*XINHUA, faults=store.kept("vs30").path)
+
+
 def test_an_unknown_name_is_refused():
     with pytest.raises(SeisgisError, match="faults, boundaries, vs30"):
         data("fetch", "fault.shp")
