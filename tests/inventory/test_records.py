@@ -183,6 +183,22 @@ def test_a_recorded_building_that_is_missing_is_reported(tmp_path):
     assert result.findings["records"]["unmatched_rows"] == 3
 
 
+def test_the_records_of_several_sheets_are_all_counted(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, ids in ((book.active, "BC"), (book.create_sheet(), "DZ")):
+        for row in (["id", "official_score"], *([id, 50] for id in ids)):
+            sheet.append(row)
+    book.save(tmp_path / "scores.xlsx")
+    counts = recorded(tmp_path, tmp_path / "scores.xlsx").findings["records"]
+    assert [counts[name] for name in ("rows", "applied_rows", "unmatched_rows")] == [4, 3, 1]
+
+
+def test_a_records_point_names_no_building_and_the_advice_says_so(tmp_path):
+    result = recorded(tmp_path, [{"address": "士林區虛構街77號", **at(25), "hazard_tag": "紅單"}])
+    assert result.column("hazard_tag") == [None] * 4
+    assert "never by its position" in result.problems[0]["fix"]
+
+
 def test_the_record_of_an_earlier_building_does_not_pass_to_its_successor(tmp_path):
     door = {"address": "士林區虛構街1號"}
     rows = [

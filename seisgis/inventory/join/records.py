@@ -233,8 +233,8 @@ def _report(
     first = order[is_missing[order]][:MOST_UNMATCHED_IN_FINDINGS]
     findings: Records = {
         "file": side.name,
-        "rows": len(pc.unique(rows["row"])) + side.skipped,
-        "applied_rows": len(pc.unique(rows["row"].filter(~is_missing))),
+        "rows": _typed_rows(rows) + side.skipped,
+        "applied_rows": _typed_rows(rows.filter(~is_missing)),
         "unmatched_rows": int(is_missing.sum()) + side.skipped,
         "buildings": len(np.unique(matches.building)),
         "unmatched": missing.take(first).to_pylist(),
@@ -250,3 +250,8 @@ def _report(
         problems.where(rows, ~is_named, "records.record_unnamed"),
     ]
     return findings, problems.combine(found)
+
+
+def _typed_rows(rows: pa.Table) -> int:
+    """A record that passed to several heirs counts once. Each sheet numbers its own rows."""
+    return int(rows.group_by(["file", "row"]).aggregate([]).num_rows)
