@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats, Numbers
 
 # The form prints 0.67 and 0.33, and its scores come out only with these, not with thirds.
@@ -45,11 +44,9 @@ def capacity_weight(capacity_ratio: Numbers) -> Floats:
     return np.clip(4 / 3 * (1 - capacity_ratio), 0, 1)
 
 
-def capacity_points(ac1_g: Numbers, ac2_g: Numbers, site: Site, importance: Numbers) -> Floats:
-    """Both capacity items of the concrete and steel parts, unrounded: 0 to 60."""
-    weight_475 = capacity_weight(ac1_g / (importance * site.a475_g))
-    weight_2500 = capacity_weight(ac2_g / (importance * site.a2500_g))
-    return CAPACITY_POINTS * (weight_475 + weight_2500)
+def capacity_points(ratio_475: Numbers, ratio_2500: Numbers) -> Floats:
+    """Both capacity items, unrounded, from Ac1/(I·A475) and Ac2/(I·A2500): 0 to 60."""
+    return CAPACITY_POINTS * (capacity_weight(ratio_475) + capacity_weight(ratio_2500))
 
 
 def grade(score: Numbers) -> NDArray[np.intp]:

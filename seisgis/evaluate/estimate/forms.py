@@ -42,6 +42,11 @@ class Demand:
     def importance(self) -> Floats:
         return performance.IMPORTANCES[self.use_group]
 
+    def ratios(self, ac1_g: Floats, ac2_g: Floats) -> tuple[Floats, Floats]:
+        """Capacity over demand, at 475 and at 2,500 years."""
+        importance, site = self.importance, self.site
+        return ac1_g / (importance * site.a475_g), ac2_g / (importance * site.a2500_g)
+
     def at(self, keys: Ints) -> "Demand":
         """That of some keys. If they are in columns, each column is of one type."""
         site, types = self.site, keys[0] if keys.ndim > 1 else keys
@@ -80,11 +85,15 @@ def capacities(samples: Samples, demand: Demand) -> Results:
 
 
 def scores(ac1_g: Floats, ac2_g: Floats, samples: Samples, demand: Demand) -> Floats:
-    site, importance = demand.site, demand.importance
+    return scores_at(*demand.ratios(ac1_g, ac2_g), samples)
+
+
+def scores_at(ratio_475: Floats, ratio_2500: Floats, samples: Samples) -> Floats:
+    """At these ratios of capacity to demand. It reads only the samples' `form` and `points`."""
     return _by_form(
         samples,
-        lambda: bearing_walls.score(ac1_g / (importance * site.a475_g / PASSING_INDEX)),
-        lambda: scoring.capacity_points(ac1_g, ac2_g, site, importance) + samples["points"],
+        lambda: bearing_walls.score(PASSING_INDEX * ratio_475),
+        lambda: scoring.capacity_points(ratio_475, ratio_2500) + samples["points"],
     )
 
 
