@@ -5,8 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.cases import events
-from seisgis.cases.log import Log, in_order
-from seisgis.engine.arrays import Ints, Mask, map_distinct, mask, texts, with_columns
+from seisgis.cases.log import Log
+from seisgis.engine.arrays import Ints, Mask, in_order, map_distinct, mask, texts, with_columns
 from seisgis.inventory.join import facts
 from seisgis.prioritise import standing
 from seisgis.schema import evidence

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import blocks
 from seisgis.cases.lineage import Lineage
-from seisgis.engine.arrays import Ints, Mask, codes, filled, mask, single, starts_a_run
+from seisgis.engine.arrays import Ints, Mask, codes, filled, in_order, mask, single, starts_a_run
 from seisgis.schema.cases import EVENTS
 from seisgis.text.typed import vocabulary
 
@@ -138,28 +138,6 @@ def days(events: pa.Table, name: str) -> Ints:
 
 def _moment(thread: Ints, day: Ints) -> Ints:
     return thread.astype(np.int64) << 24 | day + (1 << 20)
-
-
-def in_order(*keys: Ints | Mask) -> Ints:
-    """The positions by the first key, then by the next, then as they stand.
-
-    NumPy sorts numbers ten times as fast as it finds their order, so each number holds the keys
-    and, in its last bits, the position.
-    """
-    count = len(keys[0])
-    bits = [(int(key.max()) - int(key.min())).bit_length() for key in keys if count]
-    if not count or sum(bits) + count.bit_length() > 63:
-        return np.lexsort(keys[::-1])
-    packed = np.zeros(count, np.int64)
-    for key, width in zip(keys, bits, strict=True):
-        packed <<= width
-        packed += key
-        packed -= int(key.min())
-    packed <<= count.bit_length()
-    packed |= np.arange(count)
-    packed.sort()
-    packed &= (1 << count.bit_length()) - 1
-    return packed
 
 
 def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:

@@ -16,9 +16,19 @@ import pyarrow.parquet as pq
 from seisgis.cases import backups, buildings, findings, following, lineage, log, progress, store
 from seisgis.cases.events import CORRECTABLE, Event
 from seisgis.cases.lineage import Link
-from seisgis.cases.log import Log, in_order
+from seisgis.cases.log import Log
 from seisgis.cases.timeline import Timeline
-from seisgis.engine.arrays import Ints, codes, is_known, labelled, mask, single, texts, with_columns
+from seisgis.engine.arrays import (
+    Ints,
+    codes,
+    in_order,
+    is_known,
+    labelled,
+    mask,
+    single,
+    texts,
+    with_columns,
+)
 from seisgis.engine.flow import Dealt, Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task

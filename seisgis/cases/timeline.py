@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.cases import findings
-from seisgis.cases.log import NO_DAY, Log, days, in_order, matches, pairs
-from seisgis.engine.arrays import Ints, Mask, is_any, is_known, starts_a_run, texts
+from seisgis.cases.log import NO_DAY, Log, days, matches, pairs
+from seisgis.engine.arrays import Ints, Mask, in_order, is_any, is_known, starts_a_run, texts
 from seisgis.prioritise import standing
 from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
 from seisgis.schema.evidence import LIFTINGS, WORST_TAG_FIRST

@@ -152,6 +152,28 @@ def starts_a_run(values: NDArray[Any]) -> Mask:
     return np.append(True, values[1:] != values[:-1])[: len(values)]
 
 
+def in_order(*keys: Ints | Mask) -> Ints:
+    """The positions by the first key, then by the next, then as they stand.
+
+    NumPy sorts numbers ten times as fast as it finds their order, so each number holds the keys
+    and, in its last bits, the position.
+    """
+    count = len(keys[0])
+    bits = [(int(key.max()) - int(key.min())).bit_length() for key in keys if count]
+    if not count or sum(bits) + count.bit_length() > 63:
+        return np.lexsort(keys[::-1])
+    packed = np.zeros(count, np.int64)
+    for key, width in zip(keys, bits, strict=True):
+        packed <<= width
+        packed += key
+        packed -= int(key.min())
+    packed <<= count.bit_length()
+    packed |= np.arange(count)
+    packed.sort()
+    packed &= (1 << count.bit_length()) - 1
+    return packed
+
+
 def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
     """The table with these columns added, or put in place of those of the same name."""
     return pa.table(dict(zip(table.column_names, table.columns, strict=True)) | columns)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from seisgis.engine.arrays import Ints, Mask
+from seisgis.engine.arrays import Ints, Mask, in_order
 from seisgis.engine.partitions import Partition
 from seisgis.prioritise.verdict import DETAILED, Known
 from seisgis.schema.columns import TOP_PERCENTS
@@ -47,8 +47,8 @@ def top_percent(rank: Ints, ranked: int) -> Ints:
     return np.array(TOP_PERCENTS, np.int32)[np.searchsorted(last_ranks, rank)]
 
 
-def in_order(partitions: Sequence[Partition]) -> NDArray[np.intp]:
-    """Positions of the ranked buildings, counted through the partitions, from first to last."""
+def first_to_last(partitions: Sequence[Partition]) -> Ints:
+    """Positions of the ranked buildings, counted through the partitions."""
     narrow = pa.concat_tables(partition.read(_ORDER) for partition in partitions).combine_chunks()
     # Every other task waits for this sort, which takes half the time on rows nearly in order.
     rough = _roughly_in_order(narrow)
@@ -56,11 +56,8 @@ def in_order(partitions: Sequence[Partition]) -> NDArray[np.intp]:
     return order[: np.count_nonzero(narrow["tier"].to_numpy() != Tier.UNRANKED)]
 
 
-def _roughly_in_order(narrow: pa.Table) -> NDArray[np.intp]:
-    """By one number for each row: its tier, the leading bits of its priority, and its position."""
+def _roughly_in_order(narrow: pa.Table) -> Ints:
+    """By tier, then by the leading bits of the priority."""
     tier, priority, risk = (narrow[name].to_numpy() for name in ("tier", "priority", "risk"))
-    rising = (priority + risk * 1e-20).astype(np.float32).view(np.uint32)  # risk settles zeros
-    keys = (tier.astype(np.uint32) << 28 | ~(rising << 1) >> 4).astype(np.uint64) << 32
-    keys |= np.arange(len(keys), dtype=np.uint64)
-    keys.sort()
-    return keys.astype(np.uint32).astype(np.intp)
+    rising = (priority + risk * 1e-20).astype(np.float32).view(np.int32)  # risk settles zeros
+    return in_order(tier, -rising)

@@ -38,7 +38,7 @@ def rank(flow: Flow, options: PlanOptions) -> Flow:
 
 
 def _rank_and_fund(partitions: list[Partition], options: PlanOptions) -> Dealt:
-    order = ranking.in_order(partitions)
+    order = ranking.first_to_last(partitions)
     rank = np.zeros(sum(partition.rows for partition in partitions), np.int32)
     rank[order] = np.arange(1, len(order) + 1, dtype=np.int32)
     places: dict[str, Ints | Mask] = {"rank": rank}

@@ -10,6 +10,7 @@ import pytest
 
 from seisgis.cases import blocks, log, register, store
 from seisgis.cases.events import Event
+from seisgis.engine.arrays import in_order
 from seisgis.errors import SeisgisError
 
 SIZE = blocks.SIZE
@@ -127,4 +128,4 @@ def test_the_order_is_that_of_a_stable_sort(count, largest):
     chance = np.random.default_rng(0)
     keys = [chance.random(count) < 0.5, *chance.integers(-largest, largest, (2, count))]
     expected = sorted(range(count), key=lambda at: [key[at] for key in keys])
-    assert log.in_order(*keys).tolist() == expected
+    assert in_order(*keys).tolist() == expected
