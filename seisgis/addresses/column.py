@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from seisgis.addresses.parser import Address, Door, parse
 from seisgis.addresses.spelling import fold
 from seisgis.engine.arrays import Ints, mask, single
+from seisgis.geo import ragged
 
 DOORS = pa.schema(
     {
@@ -121,12 +122,5 @@ def _for_each_row(doors: pa.Table, encoded: pa.DictionaryArray) -> pa.Table:
     starts = np.searchsorted(doors["owner"].to_numpy(), np.arange(len(encoded.dictionary) + 1))
     rows = np.flatnonzero(mask(encoded.is_valid()))
     distinct = single(encoded.indices.drop_null()).to_numpy()
-    which, taken = spans(starts[distinct], starts[distinct + 1])
+    taken, which = ragged.spans(starts[distinct], np.diff(starts)[distinct])
     return doors.take(taken).set_column(0, "owner", pa.array(rows[which], pa.int64()))
-
-
-def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """Every position of every span, and beside it the number of its span."""
-    sizes = np.maximum(stops - starts, 0)
-    which = np.repeat(np.arange(len(sizes)), sizes)
-    return which, np.arange(len(which)) + (starts - (np.cumsum(sizes) - sizes))[which]

@@ -16,7 +16,7 @@ from seisgis.cases.source_rows import MENDABLE, Place, Row, places_of, rows_at
 from seisgis.engine.arrays import floats, is_known
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import to_metres
-from seisgis.inventory.read.values.fields import Habits, read_field
+from seisgis.inventory.read.values.fields import read_cell
 from seisgis.prioritise import standing
 from seisgis.runs.layout import Layout, write_whole
 from seisgis.schema import decisions
@@ -76,8 +76,7 @@ def mend(folder: Path, row: Row, typed: Mapping[str, str], by: str | None = None
     if row.twins and not any(row.cells.get(name) for name in ("id", "address", "name")):
         raise SeisgisError("decisions.twins", count=row.twins)
     for name, text in values.items():
-        parsed = read_field(name, pa.array([text or None], pa.string()), Habits())[name]
-        if any(where.any() for where in parsed.faults.values()):
+        if read_cell(name, text or None) is None:
             raise SeisgisError("decisions.unreadable", text=text)
     entry = Decision(kind="mend", role=row.role, rows=(row.key,), label=row.label, values=values)
     return _enter(folder, entry, by)

@@ -11,7 +11,7 @@ import pyarrow as pa
 from seisgis.errors import SeisgisError
 from seisgis.geo.projection import in_taiwan
 from seisgis.inventory.read import headings
-from seisgis.inventory.read.values.fields import Habits, read_field
+from seisgis.inventory.read.values.fields import read_cell
 from seisgis.schema.cases import EVENTS, INSPECTED, LINKS
 from seisgis.schema.columns import GIVEN
 from seisgis.schema.evidence import FINDINGS, LIFTED, LIFTINGS, WORST_TAG_FIRST
@@ -197,10 +197,9 @@ def _lifted(text: str | None) -> str | None:
 
 def _read(column: str, text: str | None) -> str | None:
     """A cell as the inventory would read it; None unless that raises no doubt."""
-    parsed = read_field(column, pa.array([text], pa.string()), Habits())[column]
-    if any(rows.any() for rows in parsed.faults.values()):
+    if (found := read_cell(column, text)) is None:
         return None
-    value: str | None = parsed.values.cast(pa.string())[0].as_py()
+    value: str | None = found.cast(pa.string())[0].as_py()
     return {"true": "yes", "false": "no"}.get(value or "", value)
 
 

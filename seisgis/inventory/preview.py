@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
+import shapely
 
 from seisgis.errors import SeisgisError
+from seisgis.geo import wkb
 from seisgis.inventory import inspection
 from seisgis.inventory.read import file_settings, offers, recognition, selection, sources
 from seisgis.inventory.read.formats import opening
-from seisgis.inventory.read.formats.table import SHAPE, Reading
+from seisgis.inventory.read.formats.table import SHAPE
 from seisgis.inventory.read.selection import Chosen
 from seisgis.inventory.read.values import fields
 from seisgis.inventory.read.values.cells import as_text
@@ -20,7 +22,7 @@ from seisgis.settings import ReadOptions
 from seisgis.text.saving import scratch_folder
 
 _SAMPLES, _MOST_CODES = 3, 40
-_POLYGONS = (3, 6)  # as WKB numbers them
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 class Column(NamedTuple):
@@ -66,18 +68,17 @@ class Preview:
 def preview(path: Path, options: ReadOptions, role: sources.Role) -> Preview:
     tables: list[Chosen] = []
     with scratch_folder() as work:
-        reading = Reading(work, options.encoding, recognition.heading_test(options))
         files, found, error = [], None, None
         try:
-            files = opening.input_files([path], reading.work, skip=options.out)
-            chosen = selection.choose_tables(files, reading, options, role)
+            files = opening.input_files([path], work, skip=options.out)
+            chosen = selection.choose_tables(files, work, options, role)
             tables = chosen.require()
             opened = sources.of_tables(tables, role)
             said = pa.concat_tables([opened.problems, chosen.problems])
             found = inspection.of_sources(replace(opened, problems=said), options)
         except SeisgisError as refusal:
             error = refusal.with_traceback(None)
-            tables = tables or _fullest_table(files, reading, options)
+            tables = tables or _fullest_table(files, work, options)
         described = [file for group in found.groups for file in group.files] if found else []
         offered = [offer for file in described for offer in file["offers"]]
         if error and tables:
@@ -113,12 +114,12 @@ def corrected(shown: Preview, given: dict[str, str], wanted: dict[str, str]) -> 
 
 
 def _fullest_table(
-    files: list[opening.InputFile], reading: Reading, options: ReadOptions
+    files: list[opening.InputFile], work: Path, options: ReadOptions
 ) -> list[Chosen]:
     """Of a file that was refused, so that its columns can still be named."""
     try:
         own = file_settings.of(files[0], options)[0]
-        table = max(files[0].tables(reading), key=lambda table: table.rows)
+        table = max(files[0].tables(recognition.reading(own, work)), key=lambda table: table.rows)
         return [Chosen(files[0].name, table, recognition.recognise(table, own), own)]
     except (SeisgisError, IndexError, ValueError):
         return []
@@ -173,8 +174,5 @@ def _has_outlines(chosen: Chosen) -> bool:
     if (column := chosen.layout.columns.get("geometry")) is None:
         return False
     cells = chosen.table.sample[column].combine_chunks()[:50]
-    wkb = fields.read_field("geometry", cells, fields.Habits())["geometry"].values
-    # Only the type is wanted, and it stands in the first five bytes.
-    heads = [shape[:5] for shape in wkb.drop_null().to_pylist() if len(shape) >= 5]
-    kinds = (int.from_bytes(head[1:], "little" if head[0] else "big") for head in heads)
-    return any((kind & 0xFFFF) % 1000 in _POLYGONS for kind in kinds)
+    shapes = fields.read_field("geometry", cells, fields.Habits())["geometry"].values
+    return any(kind in _POLYGONS for kind in shapely.get_type_id(wkb.to_shapely(shapes)))

@@ -34,10 +34,9 @@ def detect_encoding(sample: bytes, chosen: str | None = None) -> str:
     for mark, encoding in _MARKS.items():
         if sample.startswith(mark):
             return encoding
+    # In UTF-16 the high byte of each ASCII character is zero.
     even, odd = sample[:2000:2].count(0), sample[1:2000:2].count(0)
-    if max(even, odd) > max(
-        4 * min(even, odd), len(sample[:2000]) / 25
-    ):  # the high bytes of ASCII characters
+    if max(even, odd) > max(4 * min(even, odd), len(sample[:2000]) / 25):
         return "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())

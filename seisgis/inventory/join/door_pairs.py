@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.addresses.column import spans
 from seisgis.addresses.parser import WIDEST_BUILDING
 from seisgis.engine import hashing
 from seisgis.engine.arrays import Ints, Mask, mask, single, texts, with_columns
+from seisgis.geo import ragged
 from seisgis.inventory.join import crowds
 
 _SHARED = pa.schema(
@@ -87,7 +87,7 @@ def _as_ranges(doors: pa.Table, addresses: pa.Array) -> pa.Table:
     street, *ends = pc.extract_regex(texts(doors, "name"), _WITH_SUB).flatten()
     first, last = (_numbers(end) for end in ends)
     is_range = (last > first) & (last - first <= WIDEST_BUILDING) & ((last - first) % 2 == 0)
-    which, step = spans(np.zeros_like(first), np.where(is_range, (last - first) // 2 + 1, 0))
+    step, which = ragged.spans(np.zeros_like(first), np.where(is_range, (last - first) // 2 + 1, 0))
     number = pa.array(first[which] + 2 * step).cast(pa.string())
     return with_columns(
         doors.take(which),

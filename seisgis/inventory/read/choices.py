@@ -1,16 +1,16 @@
 """A file, column, code or place that the user names must exist, or it is a slip."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
+from pathlib import Path
 
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import file_settings, only_in, recognition
 from seisgis.inventory.read.formats import opening
 from seisgis.inventory.read.formats.opening import InputFile
-from seisgis.inventory.read.formats.table import Reading
 from seisgis.inventory.read.selection import listed
 from seisgis.settings import FileOptions, ReadOptions
 
@@ -25,12 +25,12 @@ def check(options: ReadOptions) -> None:
 def check_against(
     inventory: Mapping[InputFile, list[str]],
     options: ReadOptions,
-    reading: Reading,
+    work: Path,
     *,
     beside: Iterable[str] = (),
 ) -> list[InputFile]:
     """`inventory` has each file's headings. Gives the files on which the answer rests."""
-    files = _Files(inventory, options, reading)
+    files = _Files(inventory, options, work)
     wanted = [*options.column.values(), *options.publish_columns]
     _require("values.no_such_column", wanted, chain([beside], map(files.headings, files.every())))
     for table in options.file:
@@ -49,13 +49,13 @@ class _Files:
 
     inventory: Mapping[InputFile, list[str]]
     options: ReadOptions
-    reading: Reading
+    work: Path
     consulted: list[InputFile] = field(default_factory=list)
 
     @cached_property
     def others(self) -> list[InputFile]:
         paths = (*self.options.join, self.options.addresses, self.options.records)
-        return opening.input_files([p for p in paths if p and p.exists()], self.reading.work)
+        return opening.input_files([p for p in paths if p and p.exists()], self.work)
 
     def every(self) -> Iterator[InputFile]:
         yield from self.inventory
@@ -69,8 +69,8 @@ class _Files:
     def headings(self, file: InputFile) -> list[str]:
         if file in self.inventory:
             return self.inventory[file]
-        is_heading = recognition.heading_test(file_settings.of(file, self.options)[0])
-        tables = file.tables(replace(self.reading, is_heading=is_heading))
+        own, _ = file_settings.of(file, self.options)
+        tables = file.tables(recognition.reading(own, self.work))
         return [name for table in tables for name in table.columns]
 
 

@@ -14,7 +14,7 @@ from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.read.sources import Part
 from seisgis.inventory.read.values import labels, permit_numbers, remarks, tags
-from seisgis.inventory.read.values.cells import as_text, distinct, tidy_text
+from seisgis.inventory.read.values.cells import as_text, distinct, matches, tidy_text
 from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.inventory.read.values.plausibility import contradictions
 from seisgis.schema import decisions, flags, problems
@@ -85,7 +85,7 @@ class _Rows:
     def matches(self, name: str, pattern: str) -> Mask:
         if name not in self.columns:
             return np.zeros(self.count, dtype=bool)
-        return mask(pc.match_substring_regex(self.columns[name], pattern))
+        return matches(self.columns[name], pattern)
 
 
 def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
@@ -141,7 +141,7 @@ def _buildings_only(cells: pa.Table, part: Part) -> tuple[pa.Table, pa.Table]:
         source = part.layout.columns.get(field)
         if source is None:
             return np.zeros(cells.num_rows, dtype=bool)
-        return mask(pc.match_substring_regex(as_text(cells[source]), pattern))
+        return matches(as_text(cells[source]), pattern)
 
     reasons: dict[str, Mask] = {}
     if REJECTION in cells.column_names:
@@ -235,7 +235,7 @@ def _add_amenity(rows: _Rows, cells: pa.Table, layout: Layout) -> None:
 def _free_text(layout: Layout) -> list[str]:
     """The columns that may name a tag. Beside a column of tags, a note is only casework."""
     fields = ("remarks",) if "hazard_tag" in layout.columns else ("remarks", "note")
-    return [column for name, column in (*layout.columns.items(), *layout.seconds) if name in fields]
+    return [column for name, column in layout.pairs if name in fields]
 
 
 def _take_tags_from_remarks(rows: _Rows, column: str, cells: pa.Table, layout: Layout) -> None:
@@ -278,9 +278,7 @@ def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOpt
         numbers = as_text(cells[layout.columns["permit_year"]])
         is_use_permit = mask(pc.match_substring(numbers, "使"))
         if is_use_permit.any():
-            is_first = is_use_permit & ~mask(
-                pc.match_substring_regex(numbers, permit_numbers.LATER_WORK)
-            )
+            is_first = is_use_permit & ~matches(numbers, permit_numbers.LATER_WORK)
             rows.fill("year_built", pc.if_else(is_first, rows.columns["permit_year"], None))
             rows.forget("permit_year", is_use_permit)
     if "use_permit_date" in rows.columns:

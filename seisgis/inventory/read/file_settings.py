@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import pyarrow as pa
-
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import recognition
 from seisgis.inventory.read.formats.opening import InputFile
@@ -65,8 +63,8 @@ def _constants(table: FileOptions) -> dict[str, str]:
         name = recognition.field_named(given, "set")
         if name not in _MAY_BE_CONSTANT:
             raise SeisgisError("values.not_constant", name=given, names=", ".join(_MAY_BE_CONSTANT))
-        parsed = fields.read_field(name, pa.array([cell]), fields.Habits())[name]
-        if parsed.values.null_count or any(where.any() for where in parsed.faults.values()):
+        value = fields.read_cell(name, cell)
+        if value is None or value.null_count:
             labels = ", ".join(fields.labels_of(name)) or "-"
             raise SeisgisError("values.bad_constant", name=given, value=cell, labels=labels)
         constants[name] = cell

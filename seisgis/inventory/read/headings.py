@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from seisgis.text.typed import fold, vocabulary
-from seisgis.wording import Language, subject
+from seisgis.wording import LANGUAGES, subject
 
 DBF_NAME_BYTES = 10
 
@@ -107,7 +107,7 @@ def _forms(heading: str) -> Iterator[str]:
 def _listed() -> Iterator[tuple[str, Meaning]]:
     listed = vocabulary("headings")
     for name, others in listed["fields"].items():
-        own = [subject("columns", lang).get(name, name) for lang in get_args(Language)]
+        own = [subject("columns", lang).get(name, name) for lang in LANGUAGES]
         for order, heading in enumerate([name, *own, *others]):
             yield heading, Meaning(name, order)
         for order, heading in enumerate(own, start=1):

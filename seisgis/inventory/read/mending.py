@@ -82,7 +82,7 @@ def without_mended(cells: pa.Table, layout: Layout, decided: Decided) -> pa.Tabl
             gone[field] = gone.get(field, False) | is_typed
     is_restored = is_mended & is_ragged(cells)
     blanked = [(REJECTION, is_restored)] if is_restored.any() else []
-    for field, column in (*layout.columns.items(), *layout.seconds):
+    for field, column in layout.pairs:
         slipped = is_restored & (field not in _NEVER_DROPPED)
         blanked.append((column, slipped | gone.get(field, False)))
     for column, where in blanked:

@@ -63,8 +63,7 @@ def find(
 ) -> list[Offer]:
     """For each fact that most rows lack, the columns that would give it to many more of them."""
     # A remark, or a column headed 位置, may hold coordinates.
-    sources = (*layout.columns.items(), *layout.seconds)
-    read = {column for name, column in sources if name not in ("remarks", "address")}
+    read = {column for name, column in layout.pairs if name not in ("remarks", "address")}
     unread = [name for name in table.columns if name not in read and name != SHAPE]
     cells, found = table.sample.slice(0, _ROWS_TRIED), list[Offer]()
     for fact in _GIVEN_BY if unread else ():
@@ -123,7 +122,7 @@ def with_places(refusal: SeisgisError, found: pa.Table) -> SeisgisError:
 
 def _known(fact: str, cells: pa.Table, layout: Layout) -> int:
     is_known = np.zeros(cells.num_rows, dtype=bool)
-    for name, column in (*layout.columns.items(), *layout.seconds):
+    for name, column in layout.pairs:
         if name in _GIVEN_BY[fact]:
             habits = layout.habits.get((name, column), fields.Habits())
             values = fields.read_field(name, single(cells[column]), habits)[name].values

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -13,7 +14,7 @@ from seisgis.engine.arrays import single
 from seisgis.engine.tasks import in_parallel
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import headings
-from seisgis.inventory.read.formats.table import SHAPE, Piece, RawTable
+from seisgis.inventory.read.formats.table import SHAPE, Piece, RawTable, Reading
 from seisgis.inventory.read.headings import Meaning
 from seisgis.inventory.read.values import fields
 from seisgis.inventory.read.values.cells import Parsed
@@ -69,9 +70,13 @@ class Layout:
     is_permits: bool = False
 
     @property
+    def pairs(self) -> list[Source]:
+        """Each field with its own column, and then with each further one."""
+        return [*self.columns.items(), *self.seconds]
+
+    @property
     def sources(self) -> list[str]:
-        seconds = (column for _, column in self.seconds)
-        return list(dict.fromkeys([*self.columns.values(), *seconds, *self.extras.values()]))
+        return list(dict.fromkeys([*(column for _, column in self.pairs), *self.extras.values()]))
 
     def read(self, name: str, cells: pa.Table, column: str | None = None) -> dict[str, Parsed]:
         """A field, from its own column unless another is named."""
@@ -89,15 +94,18 @@ def chosen_columns(options: ReadOptions | FileOptions) -> dict[str, str]:
 
 def heading_test(options: ReadOptions) -> Callable[[str], bool]:
     chosen = {headings.key(source) for source in options.column.values()} - {""}
-    chosen |= headings.meanings_beside(
-        ["@id"]
-    ).keys()  # of OpenStreetMap's tags, only some are kept
+    # Of OpenStreetMap's tags, only some are kept.
+    chosen |= headings.meanings_beside(["@id"]).keys()
 
     def is_heading(cell: str) -> bool:
         is_known = headings.meaning(cell) is not None and not headings.is_listed(cell, "spanning")
         return is_known or headings.key(cell) in chosen
 
     return is_heading
+
+
+def reading(options: ReadOptions, work: Path) -> Reading:
+    return Reading(work, options.encoding, heading_test(options))
 
 
 def find_column(wanted: str, names: Sequence[str]) -> str | None:
@@ -244,8 +252,7 @@ def own_codes(options: ReadOptions | FileOptions) -> dict[str, dict[str, str]]:
         name = field_named(given, "[values]")
         meanings = {fields.code(code): str(meaning) for code, meaning in table.items()}
         for code, meaning in table.items():
-            parsed = fields.read_field(name, pa.array([str(meaning)]), Habits())[name]
-            if any(is_faulty.any() for is_faulty in parsed.faults.values()):
+            if fields.read_cell(name, str(meaning)) is None:
                 labels = ", ".join(fields.labels_of(name)) or "-"
                 raise SeisgisError(
                     "values.bad_code", name=given, code=code, meaning=meaning, labels=labels

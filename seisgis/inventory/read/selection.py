@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ from seisgis.errors import SeisgisError
 from seisgis.inventory.read import file_settings, offers, recognition, serial_numbers
 from seisgis.inventory.read.formats import price_registry
 from seisgis.inventory.read.formats.opening import InputFile
-from seisgis.inventory.read.formats.table import SHAPE, RawTable, Reading
+from seisgis.inventory.read.formats.table import SHAPE, RawTable
 from seisgis.inventory.read.recognition import BUILDING_FACTS, PLACES, Layout
 from seisgis.schema import problems
 from seisgis.schema.columns import GIVEN
@@ -51,28 +52,25 @@ class Selection:
         return self.tables
 
 
-def choose_tables(
-    files: list[InputFile], reading: Reading, options: ReadOptions, role: str
-) -> Selection:
+def choose_tables(files: list[InputFile], work: Path, options: ReadOptions, role: str) -> Selection:
     found = Selection()
     for file in files:
         own, constants = file_settings.of(file, options)
+        reading = recognition.reading(own, work)
         try:
-            tables = file.tables(replace(reading, is_heading=recognition.heading_test(own)))
+            tables = file.tables(reading)
         except SeisgisError as error:
             if file.is_named or file.path.suffix.lower() != ".txt":
                 raise
             found.refusals.append((file, error))  # a note beside the data
             continue
         if role == "inventory" and (main := price_registry.main_file(file)):
-            tables = [price_registry.with_places(tables[0], main.tables(reading)[0], reading.work)]
+            tables = [price_registry.with_places(tables[0], main.tables(reading)[0], work)]
             found.files.append(main)
-        every = [
-            Chosen(
-                file.name, each, replace(recognition.recognise(each, own), constants=constants), own
-            )
-            for each in tables
-        ]
+        every = []
+        for table in tables:
+            layout = replace(recognition.recognise(table, own), constants=constants)
+            every.append(Chosen(file.name, table, layout, own))
         _add_file(found, file, every, role)
     _drop_serial_numbers(found, role)
     return found

@@ -14,7 +14,7 @@ from seisgis.engine.tasks import in_parallel
 from seisgis.inventory.read import headings
 from seisgis.inventory.read.formats.table import Piece, RawTable
 from seisgis.inventory.read.recognition import PLACES, Layout
-from seisgis.inventory.read.values.cells import as_text, is_numeric
+from seisgis.inventory.read.values.cells import as_text, is_numeric, matches
 from seisgis.inventory.read.values.fields import code
 
 Table = tuple[RawTable, Layout]
@@ -43,7 +43,7 @@ def _has_numbers(table: RawTable, layout: Layout) -> bool:
     if "id" not in layout.columns or not table.rows:
         return False
     cells = as_text(table.sample[layout.columns["id"]])
-    return bool(mask(pc.match_substring_regex(cells, _WHOLE)).any())
+    return bool(matches(cells, _WHOLE).any())
 
 
 def _is_vague(heading: str) -> bool:
@@ -70,9 +70,9 @@ def _lowest(piece: Piece, *, columns: list[str]) -> pa.Table:
     cells = piece.read(columns).select(columns)
     ids = single(cells[0])
     if is_numeric(ids):
-        is_low = pc.and_(pc.greater_equal(ids, 0), pc.less_equal(ids, 2))
+        is_low = mask(pc.and_(pc.greater_equal(ids, 0), pc.less_equal(ids, 2)))
     else:
-        is_low = pc.match_substring_regex(as_text(ids), r"^\s*[0０]*[0-2０-２](?:[.．][0０]*)?\s*$")
-    low = cells.filter(mask(is_low))
+        is_low = matches(as_text(ids), r"^\s*[0０]*[0-2０-２](?:[.．][0０]*)?\s*$")
+    low = cells.filter(is_low)
     numbers = pc.replace_substring_regex(as_text(low[0]), _WHOLE, r"\1")
     return low.set_column(0, columns[0], numbers)

@@ -14,7 +14,7 @@ from seisgis.errors import SeisgisError
 from seisgis.geo.projection import DEGREES, in_taiwan
 from seisgis.inventory.read import choices, crs, limits, offers, recognition, selection
 from seisgis.inventory.read.formats import frames, opening
-from seisgis.inventory.read.formats.table import SAMPLE_ROWS, SHAPE, Piece, RawTable, Reading
+from seisgis.inventory.read.formats.table import SAMPLE_ROWS, SHAPE, Piece, RawTable
 from seisgis.inventory.read.recognition import Layout
 from seisgis.inventory.read.selection import Chosen
 from seisgis.inventory.read.values.habits import habits_of
@@ -67,11 +67,10 @@ def open_sources(
     if not paths:
         raise SeisgisError("files.none_given")
     choices.check(options)
-    reading = Reading(work, options.encoding, recognition.heading_test(options))
     files = opening.input_files([Path(path) for path in paths], work, skip=options.out)
-    found = selection.choose_tables(files, reading, options, role)
+    found = selection.choose_tables(files, work, options, role)
     consulted = (
-        choices.check_against(found.headings, options, reading, beside=elsewhere)
+        choices.check_against(found.headings, options, work, beside=elsewhere)
         if role == "inventory"
         else []
     )
@@ -97,8 +96,7 @@ def from_frame(
 ) -> Sources:
     choices.check(options)
     table = frames.read(frame, work)
-    reading = Reading(work, options.encoding, recognition.heading_test(options))
-    choices.check_against({}, options, reading, beside=[*table.columns, *elsewhere])
+    choices.check_against({}, options, work, beside=[*table.columns, *elsewhere])
     chosen = Chosen(frames.NAME, table, recognition.recognise(table, options), options)
     if not chosen.layout.has(recognition.PLACES):
         raise selection.no_place(chosen, "inventory")
@@ -135,8 +133,7 @@ def of_tables(tables: list[Chosen], role: Role) -> Sources:
 def _with_habits(
     layout: Layout, table: RawTable, pieces: Sequence[Piece], options: ReadOptions, role: Role
 ) -> Layout:
-    sources = [*layout.columns.items(), *layout.seconds]
-    habits = habits_of(sources, table.sample, pieces, recognition.own_codes(options))
+    habits = habits_of(layout.pairs, table.sample, pieces, recognition.own_codes(options))
     lifts_tags = role == "records"
     return replace(layout, habits={k: replace(v, lifts_tags=lifts_tags) for k, v in habits.items()})
 

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.addresses.areas import county_of
-from seisgis.addresses.column import spans
 from seisgis.engine.arrays import Ints, Mask, codes, floats, mask, single, with_columns
 from seisgis.engine.partitions import Partition
+from seisgis.geo import ragged
 from seisgis.inventory.place.addresses import roads
 
 COLUMNS = ("county", "towncode", "villcode", "street", "number", "sub", "lon", "lat")
@@ -116,10 +116,9 @@ class _Search:
         street, first = self.street[wanted], self.number[wanted]
         last = self.last[wanted] if match == Match.RANGE else first + reach
         keys = self.points["key"].to_numpy()
-        which, point = spans(
-            np.searchsorted(keys, _keys(street, np.maximum(first - reach, 0))),
-            np.searchsorted(keys, _keys(street, last), side="right"),
-        )
+        start = np.searchsorted(keys, _keys(street, np.maximum(first - reach, 0)))
+        stop = np.searchsorted(keys, _keys(street, last), side="right")
+        point, which = ragged.spans(start, np.maximum(stop - start, 0))
         door = wanted[which]
         fitting = np.ones(len(door), dtype=bool)
         for name in ("county", "towncode"):

@@ -18,6 +18,7 @@ from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.inventory.read import headings, limits
 from seisgis.inventory.read.formats.header import Header, Row
 from seisgis.inventory.read.formats.table import REJECTION, ROW, RawTable, Reading, staged
+from seisgis.inventory.read.values.cells import matches
 from seisgis.schema import problems
 
 _TOTAL = (
@@ -133,14 +134,14 @@ class _Sieve:
             cells = single(rows[name])
             stored = stored_bytes(cells)
             if b"#" in stored or b"Err:" in stored:
-                is_error = _matches(cells, _FORMULA_ERROR)
+                is_error = matches(cells, _FORMULA_ERROR)
                 self._report(rows, is_error, "files.formula_error", cells, column=name)
                 rows = with_columns(rows, **{name: pc.if_else(is_error, "", cells)})
         return rows
 
     def _is_total(self, rows: pa.Table, first: pa.Array) -> Mask:
         """A remark such as 共2棟 reads like one, but a total has no id, address or point."""
-        found = _matches(first, _TOTAL).copy()
+        found = matches(first, _TOTAL).copy()
         for name in self.header.names[1:3]:  # a subtotal follows the name of its district
             found |= mask(pc.is_in(rows[name], pa.array(_TOTAL_WORDS)))
         if found.any():
@@ -148,18 +149,18 @@ class _Sieve:
             is_building = self._has_place(suspects)
             # After a bare 合計, a number under the ids counts them.
             starts = first.filter(found)
-            is_bare = _matches(starts, _TOTAL) & ~_matches(starts, r"\d")
+            is_bare = matches(starts, _TOTAL) & ~matches(starts, r"\d")
             for name in self._columns("id", "sale_id", "address", "land_lot"):
                 text = pc.utf8_trim_whitespace(suspects[name])
-                is_count = _matches(text, _COUNT) & (is_bare | ~_matches(text, r"^\d+$"))
-                is_building |= _matches(text, r"[\pL\pN]") & ~_matches(text, _TOTAL) & ~is_count
+                is_count = matches(text, _COUNT) & (is_bare | ~matches(text, r"^\d+$"))
+                is_building |= matches(text, r"[\pL\pN]") & ~matches(text, _TOTAL) & ~is_count
             found[found] = ~is_building
         return found
 
     def _has_place(self, rows: pa.Table) -> Mask:
         found = self._any(rows, _COORDINATE, "x") | self._any(rows, r"\(|^0[01]\w{40}", "geometry")
         for name in self.header.names:
-            found |= _matches(rows[name], _DOOR)
+            found |= matches(rows[name], _DOOR)
         return found
 
     def _columns(self, *fields: str) -> list[str]:
@@ -168,7 +169,7 @@ class _Sieve:
     def _any(self, rows: pa.Table, pattern: str, *fields: str) -> Mask:
         found = np.zeros(rows.num_rows, dtype=bool)
         for name in self._columns(*fields):
-            found |= _matches(pc.utf8_trim_whitespace(rows[name]), pattern)
+            found |= matches(pc.utf8_trim_whitespace(rows[name]), pattern)
         return found
 
     def _is_header(self, cells: Sequence[pa.Array], first: pa.Array) -> Mask:
@@ -180,13 +181,9 @@ class _Sieve:
         return found
 
 
-def _matches(cells: pa.Array, pattern: str) -> Mask:
-    return mask(pc.match_substring_regex(cells, pattern))
-
-
 def _is_note(first: pa.Array) -> Mask:
-    found = _matches(first, _NOTE)
-    return found & ~_matches(first, _MARKED_ADDRESS) if found.any() else found
+    found = matches(first, _NOTE)
+    return found & ~matches(first, _MARKED_ADDRESS) if found.any() else found
 
 
 def _counts(line: Sequence[str]) -> bool:

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from seisgis import untrusted
+from seisgis.geo.projection import DEGREES
 from seisgis.inventory.read import headings
 from seisgis.inventory.read.formats.table import SHAPE, RawTable, Reading, from_records, staged
 
@@ -34,7 +35,7 @@ def read(utf8: Path, file: str, reading: Reading) -> RawTable:
         column = next(own, "address")
         for record, address in zip(records, addresses, strict=True):
             record[column] = record.get(column) or address
-    return staged("KML", from_records(records, file), reading.work, file, crs="EPSG:4326")
+    return staged("KML", from_records(records, file), reading.work, file, crs=DEGREES)
 
 
 def _record(placemark: Element, reading: Reading) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from seisgis import untrusted
 from seisgis.engine.arrays import mask
 from seisgis.errors import SeisgisError
+from seisgis.geo.projection import DEGREES
 from seisgis.inventory.read.formats.layers import Layer
 from seisgis.inventory.read.formats.osm_elements import Feature, is_building
 from seisgis.inventory.read.formats.table import SHAPE, RawTable, Reading, from_records, staged
@@ -51,7 +52,7 @@ def table_of(features: Iterable[Feature], file: str, reading: Reading) -> RawTab
     keys = [key for key in counts if key in common or reading.is_heading(key)]
     batches = from_records(records, file, list(dict.fromkeys([_ID, *keys, SHAPE])))
     warnings = problems.combine([*found, others.problems])
-    return staged(FORMAT, batches, reading.work, file, crs="EPSG:4326", problems=warnings)
+    return staged(FORMAT, batches, reading.work, file, crs=DEGREES, problems=warnings)
 
 
 def read_pbf(path: Path, reading: Reading) -> list[RawTable]:

@@ -12,9 +12,8 @@ from seisgis.engine.arrays import Floats, Ints, Mask, filled, mask, nullable, si
 from seisgis.text.dates import TAIWAN_OFFSET_S
 from seisgis.text.typed import LONGEST_VALUE, Fault, Warned, fold, vocabulary
 
-Parser = Callable[
-    [str], Any
-]  # folded text -> a value, a Fault, both as Warned, or None for unknown
+# From folded text to a value, a Fault, both as Warned, or None for unknown.
+Parser = Callable[[str], Any]
 
 _PLAIN_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]+)?$"
 _FORMULA_GUARD = r"^'([=+@\t\r-])"
@@ -77,7 +76,7 @@ def numbers(
     if is_numeric(cells):
         return _floats(cells) * scale, {}
     text = as_text(cells)
-    is_plain = mask(pc.match_substring_regex(text, _PLAIN_NUMBER)) & trust_points
+    is_plain = matches(text, _PLAIN_NUMBER) & trust_points
     if is_plain.all():
         return _floats(text) * scale, {}
     rest = distinct(pc.if_else(is_plain, None, text), parse).parsed(pa.float64())
@@ -95,6 +94,11 @@ def within(values: Floats, faults: dict[Fault, Mask], low: float, high: float) -
 
 def is_numeric(cells: pa.Array) -> bool:
     return pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
+
+
+def matches(text: pa.Array | pa.ChunkedArray, pattern: str) -> Mask:
+    """The cells in which the pattern is found. A blank matches nothing."""
+    return mask(pc.match_substring_regex(text, pattern))
 
 
 def as_text(cells: pa.Array | pa.ChunkedArray) -> pa.StringArray:

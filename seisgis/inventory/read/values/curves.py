@@ -1,8 +1,6 @@
 """Outlines with arcs, which shapely cannot hold. GDAL straightens them."""
 
 import re
-import tempfile
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +10,7 @@ from seisgis import untrusted
 from seisgis.engine.arrays import Mask, map_distinct, mask
 from seisgis.geo import wkb
 from seisgis.inventory.read import limits
+from seisgis.text.saving import scratch_folder
 
 # An arc of two vertices becomes up to 90, which must stay within the limit on a shape.
 _LONGEST_TEXT = limits.MOST_VERTICES * 32 // 45
@@ -37,8 +36,8 @@ def straightened(shapes: list[str]) -> np.ndarray:
 
     tidy = (" ".join(shape.split()) for shape in shapes)
     kept = (s if len(s) <= _LONGEST_TEXT and _PLAIN_TEXT.fullmatch(s) else "" for s in tidy)
-    with tempfile.TemporaryDirectory() as folder, untrusted.using_gdal("WKT"):
-        path = Path(folder) / "shapes.csv"
+    with scratch_folder() as folder, untrusted.using_gdal("WKT"):
+        path = folder / "shapes.csv"
         path.write_text("n,shape\n" + "".join(f'1,"{shape}"\n' for shape in kept), encoding="ascii")
         return pyogrio.raw.read(
             f"CSV:{path}", columns=[], force_2d=True, GEOM_POSSIBLE_NAMES="shape"

@@ -20,6 +20,7 @@ from seisgis.inventory.read.values.cells import (
     as_text,
     distinct,
     is_numeric,
+    matches,
     numbers,
     tidy_text,
     within,
@@ -37,7 +38,7 @@ from seisgis.text.dates import parse_date
 from seisgis.text.typed import Fault, Warned, fold, is_unknown, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
-_IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
+IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
 _NO_HEIGHT = (-1, -999, -9999)  # what layers traced from imagery write for unknown
 # Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
@@ -117,6 +118,12 @@ def read_field(name: str, cells: pa.Array, habits: Habits) -> dict[str, Parsed]:
     return {name: _OTHERS.get(name, _text)(cells)}
 
 
+def read_cell(name: str, cell: str | None) -> pa.Array | None:
+    """One typed cell, read as a column of one. None if that raises any doubt."""
+    parsed = read_field(name, pa.array([cell], pa.string()), Habits())[name]
+    return None if any(where.any() for where in parsed.faults.values()) else parsed.values
+
+
 def code(cell: str) -> str:
     """A cell as the user's table of codes names it. A spreadsheet drops the zero of 01."""
     folded = fold(cell)
@@ -157,7 +164,7 @@ def _measure(name: str, cells: pa.Array, habits: Habits) -> Parsed:
     if name == "height_m":
         values = np.where(np.isin(values, _NO_HEIGHT), np.nan, values)
     if name == "importance":
-        values = np.where(np.isin(values, (0, *_IMPORTANCE_FACTORS)) | np.isnan(values), values, -1)
+        values = np.where(np.isin(values, (0, *IMPORTANCE_FACTORS)) | np.isnan(values), values, -1)
     if name == "official_score":  # a table's zero for "none" must not clear a building
         values = np.where(values == 0, -np.inf, values)
     return within(values, faults, measure.low, measure.high)
@@ -189,7 +196,7 @@ def _id(cells: pa.Array, habits: Habits) -> Parsed:
     if not is_numeric(cells) and pc.any(pc.starts_with(text, '="')).as_py():
         text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")  # Excel's way to keep zeros
     # Excel rounds long ids to 1.23457E+11, which would make many buildings one.
-    is_rounded = mask(pc.match_substring_regex(text, r"^\d([.,]\d+)?[eE]\+\d+$"))
+    is_rounded = matches(text, r"^\d([.,]\d+)?[eE]\+\d+$")
     return Parsed(pc.if_else(is_rounded, None, text), {Fault.ROUNDED_ID: is_rounded})
 
 
@@ -206,7 +213,7 @@ def _geometry(cells: pa.Array) -> Parsed:
         kept = pc.if_else(is_too_deep, None, cells) if is_too_deep.any() else cells
         return _without_arcs(wkb.binary(kept), is_too_deep)
     text = pc.replace_substring_regex(tidy_text(cells), r"(?i)^srid=\d+;", "")
-    is_hex = mask(pc.match_substring_regex(text, "^0[01]([0-9a-fA-F]{2})+$"))
+    is_hex = matches(text, "^0[01]([0-9a-fA-F]{2})+$")
     # Nesting is limited as it is in WKB.
     collections = pc.count_substring_regex(text, "(?i)collection|curve|surface")
     is_wkt = ~is_hex & mask(pc.less_equal(collections, MOST_NESTING))
@@ -214,7 +221,7 @@ def _geometry(cells: pa.Array) -> Parsed:
     with np.errstate(invalid="ignore", over="ignore"):
         binary = map_distinct(text.filter(is_hex), bytes.fromhex, pa.binary())
         shapes[is_hex] = wkb.to_shapely(_geometry(binary).values)
-        is_curved = is_wkt & mask(pc.match_substring_regex(text, "(?i)curve|circular|surface"))
+        is_curved = is_wkt & matches(text, "(?i)curve|circular|surface")
         is_wkt &= ~is_curved
         shapes[is_wkt] = shapely.from_wkt(strings[is_wkt], on_invalid="fix")
         if is_curved.any():

@@ -4,11 +4,11 @@ import csv
 import re
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from seisgis.inventory.read.values.citations import uncited
 from seisgis.text.typed import VOCABULARY, Fault, fold, is_unknown, vocabulary
-from seisgis.wording import Language, subject
+from seisgis.wording import LANGUAGES, subject
 
 _LIST = re.compile(r"[、,;/+&|]|及|與")
 _BRACKETS = re.compile(r"\(([^()]*)\)")
@@ -154,7 +154,7 @@ def _key(folded: str) -> str:
 def _spellings(column: str) -> dict[str, str]:
     """Each spelling of a column's labels: the labels, their translations and the vocabulary."""
     pairs: list[tuple[str, str]] = []
-    for lang in get_args(Language):
+    for lang in LANGUAGES:
         terms = subject("terms", lang)
         worded = {k: terms[k] for k in ("yes", "no")} if column == "yes_no" else terms[column]
         pairs += [(text, label) for label, word in worded.items() for text in (label, word)]

@@ -2,14 +2,15 @@
 
 import re
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Mask, mask
-from seisgis.inventory.read.values.cells import as_text
+from seisgis.engine.arrays import Mask
+from seisgis.inventory.read.values.cells import as_text, matches
 from seisgis.schema.columns import WHOLE
 from seisgis.text.dates import ROC_OFFSET
 
@@ -31,10 +32,7 @@ def storeys_in(folded: str) -> int | None:
 
 def read(cells: pa.Array, heading: str) -> Permits:
     text = pc.utf8_normalize(as_text(cells), "NFKC")
-
-    def has(pattern: str) -> Mask:
-        return mask(pc.match_substring_regex(text, pattern))
-
+    has = partial(matches, text)
     (digits,) = pc.extract_regex(text, _NUMBER).flatten()
     year = digits.cast(pa.int32()).fill_null(0).to_numpy() + ROC_OFFSET
     is_dated = (year > ROC_OFFSET) & (year <= date.today().year)

@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Ints, mask
+from seisgis.engine.arrays import Ints
+from seisgis.inventory.read.values.cells import matches
 from seisgis.text.dates import ROC_OFFSET
 
 _PLAIN = r"^((0?[2-9]\d|1\d\d|(19|20)\d\d)\d{4}|(19|20)\d\d-\d\d-\d\d)$"
@@ -20,7 +21,7 @@ _FIRST_YEAR = 1933  # 200105 may be May 2001, and day zero of a spreadsheet is i
 
 def plain_dates(text: pa.StringArray) -> Ints:
     """Each date as the Gregorian number yyyymmdd, or 0 where it is not plain."""
-    is_plain = mask(pc.match_substring_regex(text, _PLAIN))
+    is_plain = matches(text, _PLAIN)
     digits = pc.if_else(is_plain, text, "0")
     if pc.any(pc.equal(pc.binary_length(digits), len("1995-06-22"))).as_py():
         digits = pc.replace_substring(digits, "-", "")
