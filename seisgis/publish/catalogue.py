@@ -26,8 +26,8 @@ from seisgis.publish.card import layout
 from seisgis.publish.card.values import with_overdue
 from seisgis.publish.facts import Facts
 from seisgis.publish.map.facets import Facet, facets
-from seisgis.publish.row_groups import PLACE, chosen_columns, decoded, footer, row_groups
-from seisgis.publish.saved_csv import read_changes, with_changes
+from seisgis.publish.row_groups import PLACE, chosen_columns, decoded, row_groups
+from seisgis.publish.saved_csv import columns_present, read_changes, with_changes
 from seisgis.publish.strays import Strays
 from seisgis.schema import stored
 from seisgis.schema.columns import COLUMNS
@@ -87,7 +87,7 @@ class Catalogue:
     def __init__(self, run: Path) -> None:
         self.run, self.manifest = run, stored.read_manifest(run)
         self.chosen = chosen_columns(run)
-        present = [*footer(run).schema.names, *(["change"] if self.manifest.get("changes") else [])]
+        present = columns_present(run, self.manifest)
         self._facets = {lang: facets(present, lang) for lang in LANGUAGES}
         self._spool, self._lock = _Spool(), threading.Lock()
         self._orders: dict[tuple[str, bool], Ints] = {}

@@ -10,7 +10,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from seisgis.engine import arrays
-from seisgis.publish.row_groups import RowGroup, chosen_columns
+from seisgis.publish.row_groups import RowGroup, chosen_columns, footer
+from seisgis.schema.columns import COLUMNS
+from seisgis.schema.findings import Manifest
 from seisgis.schema.problems import WORDED_COLUMNS
 from seisgis.schema.stored import CHANGES
 from seisgis.text.csv_output import as_typed
@@ -63,6 +65,12 @@ def read_removed(folder: Path) -> pa.Table:
     blocks = [b.filter(pc.field("change") == "removed") for b in _blocks(folder / CHANGES, types)]
     removed = pa.concat_tables([pa.schema(types).empty_table(), *blocks])
     return arrays.with_columns(removed, **{name: as_typed(removed[name]) for name in texts})
+
+
+def columns_present(folder: Path, manifest: Manifest) -> frozenset[str]:
+    """The run's own columns, never the city's, and `change` if it was compared with another."""
+    declared = frozenset(footer(folder).schema.names) & frozenset(COLUMNS)
+    return declared | {"change"} if manifest.get("changes") else declared
 
 
 def with_changes(group: RowGroup, changes: Iterable[pa.Table]) -> pa.Table:

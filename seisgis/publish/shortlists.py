@@ -31,8 +31,8 @@ IN_REPORT = {"waiting": 20, "not_usable": 25, "retrofit_size": 15}
 IN_DISTRICT = 10  # rows of each list that `in_district` names
 _SPAN = {"first": "min", "last": "max"}
 
-# The columns asked for, `reason_bits`, `rated`, and `tie`: the first and last rank among which
-# only the id decides, or None.
+# The columns asked for, `reason_bits`, `rated`, `blind`, and `tie`: the first and last rank among
+# which only the id decides, or None.
 Building = dict[str, Any]
 Lengths = Callable[[dict[str, int]], dict[str, int]]
 _Tops = dict[str, tuple[int, Ints]]  # of each list, its size and its first ranks
@@ -115,7 +115,8 @@ def _read_listed(group: RowGroup, columns: list[str], tops: _Tops) -> pa.Table |
     names = [name for name in group.column_names if name != "geometry"]
     few = Facts(group.select(names).take(np.flatnonzero(wanted)))
     shown = [name for name in dict.fromkeys(["rank", *columns, *chosen]) if name in names]
-    derived = {"reason_bits": reason_bits(few), "rated": few.rated, "tie": _tie_keys(few)}
+    derived = {"reason_bits": reason_bits(few), "tie": _tie_keys(few)}
+    derived |= {"rated": few.rated, "blind": few.blind}
     return decoded(arrays.with_columns(few.table.select(shown).rename_columns(chosen), **derived))
 
 

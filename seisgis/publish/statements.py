@@ -15,6 +15,7 @@ from seisgis.wording import say
 
 # Only the totals that come within a factor of three for Chi-Chi. run.json has the others.
 SCENARIO_MEASURES = ("severe", "deaths")
+SCENARIO_BOUNDS = ("low", "expected", "high")
 
 _METHOD = ("estimate", "engineer", "risk", "classes")
 _METHOD_OF_LISTS = ("rank", "size", "actions")
@@ -215,6 +216,11 @@ def scenario_assumptions(scenario: Scenario, words: Words) -> list[str]:
         words.sentences(plane),
         words.sentences([words("statements.scenario.curves"), words("statements.scenario.range")]),
     ]
+
+
+def scenario_missed(area: Mapping[str, Any]) -> bool:
+    """Whether none of an area's buildings could be shaken, so that its zeros say nothing."""
+    return bool(area["without_distance"] and not area["buildings"])
 
 
 def scenario_gaps(manifest: Manifest, words: Words) -> list[str]:

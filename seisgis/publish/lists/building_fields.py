@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from operator import itemgetter
 from typing import Any
 
 from seisgis.publish import palette
@@ -29,7 +30,8 @@ POSITION = ("lon", "lat")
 PERFORMANCE = ("use_group", *LEVEL_COLUMNS, "meets_existing")
 SITE_CHECKS = ("site_findings", "liquefaction", "slope_percent", "pounding")
 RETROFIT_SIZE = ("add_strength_x_tf", "add_strength_y_tf", "measures")
-SCENARIO = ("intensity", "p_severe", "p_collapse")
+_CHANCES = ("p_severe", "p_collapse")
+SCENARIO = ("intensity", *_CHANCES)
 
 _SHOWN = (
     *(*LEADING, *RESULT, *FACTS, *CASEWORK, *RANKING, *COST, *POSITION),
@@ -89,7 +91,10 @@ def _composed(words: Words) -> dict[str, Callable[[Building], Cell]]:
         **{name: partial(words.level, column=name) for name in LEVEL_COLUMNS},
     }
     return {name: partial(_text, text) for name, text in texts.items()} | {
-        "meets_existing": _once_known("meets_existing", words),
+        "meets_existing": _unless(
+            lambda b: b["risk_class"] == "too_little_known", "meets_existing", words
+        ),
+        **{name: _unless(itemgetter("blind"), name, words) for name in _CHANCES},
         "rank": lambda b: Cell(b["rank"], _ROUNDED),
         "id": lambda b: Cell(b["id"], LINK, map_link(b["id"])),
         "risk_class": lambda b: class_cell(words.risk_class(b), b["risk_class"]),
@@ -104,10 +109,12 @@ def _text(text: Callable[[Building], str | None], building: Building) -> Cell:
     return Cell(value, WRAPPED) if value else BLANK
 
 
-def _once_known(name: str, words: Words) -> Callable[[Building], Cell]:
+def _unless(
+    is_guess: Callable[[Building], bool], name: str, words: Words
+) -> Callable[[Building], Cell]:
     """Where too little is known, the answer is that of the country's stock, not the building's."""
     unknown, cell = Cell(words("terms.unknown"), WRAPPED), _declared(name, words)
-    return lambda b: unknown if b["risk_class"] == "too_little_known" else cell(b.get(name))
+    return lambda b: unknown if name in b and is_guess(b) else cell(b.get(name))
 
 
 def _score(name: str, building: Building, *, estimated: bool) -> Cell:

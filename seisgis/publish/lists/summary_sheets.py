@@ -6,14 +6,13 @@ from seisgis.publish import statements
 from seisgis.publish.lists.cover import Cover
 from seisgis.publish.lists.sheet import COUNT, SHARE, Cell, Sheet, Style
 from seisgis.publish.phrasing import Words
+from seisgis.publish.statements import SCENARIO_BOUNDS, SCENARIO_MEASURES, scenario_missed
 from seisgis.publish.totals import FIRST_PERCENTS, PROGRESS, Area, Totals
 from seisgis.schema.columns import ACTIONS, RISK_CLASSES
-from seisgis.schema.findings import AreaDamage
 
 MOST_SCENARIO_ROWS = 1_000
 
 _PLACE = ("county", "town", "village")
-_BOUNDS = ("low", "expected", "high")
 
 
 def district_sheet(totals: Totals, cover: Cover) -> Sheet:
@@ -55,7 +54,7 @@ def village_sheet(totals: Totals, cover: Cover) -> Sheet:
 def scenario_sheets(cover: Cover) -> list[Sheet]:
     """Worst first, so that a capped sheet keeps what matters."""
     words, scenario = cover.words, cover.manifest["scenario"]
-    measures = [(m, bound) for m in statements.SCENARIO_MEASURES for bound in _BOUNDS]
+    measures = [(m, bound) for m in SCENARIO_MEASURES for bound in SCENARIO_BOUNDS]
     counted = [words("phrases.buildings"), words("lists.heading.left_out")] + [
         words(f"lists.bound.{bound}", measure=words(f"phrases.measure.{m}"))
         for m, bound in measures
@@ -65,7 +64,7 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
         place = _PLACE if level == "villages" else _PLACE[:2]
         # An area of which nothing could be worked out comes first, and not among the safest.
         areas: list[Any] = sorted(  # read by names that are worked out
-            scenario[level], key=lambda a: (not _is_unknown(a), -a["severe"]["expected"])
+            scenario[level], key=lambda a: (not scenario_missed(a), -a["severe"]["expected"])
         )
         rows = [
             [
@@ -74,8 +73,8 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
                 Cell(area["without_distance"], COUNT),
                 *(
                     Cell(words("terms.unknown"))
-                    if _is_unknown(area)
-                    else _rounded(area[m][bound], 1)
+                    if scenario_missed(area)
+                    else Cell(round(area[m][bound], 1), Style(decimals=1))
                     for m, bound in measures
                 ),
             ]
@@ -87,14 +86,6 @@ def scenario_sheets(cover: Cover) -> list[Sheet]:
         headings = words.headings(*place) + counted
         sheets.append(cover.sheet(f"scenario_{level}", notes, headings, rows, len(place)))
     return sheets
-
-
-def _is_unknown(area: AreaDamage) -> bool:
-    return bool(area["without_distance"] and not area["buildings"])
-
-
-def _rounded(value: float, decimals: int) -> Cell:
-    return Cell(round(value, decimals), Style(decimals=decimals))
 
 
 def _counted(words: Words) -> list[str]:

@@ -14,7 +14,7 @@ from seisgis.geo.projection import DEGREES
 from seisgis.publish.map import pixels
 from seisgis.publish.map.outlines import Outlines
 from seisgis.publish.row_groups import PLACE, TOWNSHIP, by_group
-from seisgis.publish.statements import SCENARIO_MEASURES
+from seisgis.publish.statements import SCENARIO_BOUNDS, SCENARIO_MEASURES, scenario_missed
 from seisgis.schema.findings import Scenario
 from seisgis.tables import places
 
@@ -68,9 +68,11 @@ def with_scenario(areas: list[Area], scenario: Scenario | None) -> list[Area]:
     totals = {row["towncode"]: row for row in scenario["districts"]}
     totals |= {row["villcode"]: row for row in scenario["villages"]}
 
-    def ranges(row: Mapping[str, Any]) -> list[list[float]]:
-        ends = ("low", "expected", "high")
-        return [[round(row[measure][end], 3) for end in ends] for measure in SCENARIO_MEASURES]
+    def ranges(row: Mapping[str, Any]) -> list[list[float] | None]:
+        return [
+            None if scenario_missed(row) else [round(row[name][end], 3) for end in SCENARIO_BOUNDS]
+            for name in SCENARIO_MEASURES
+        ]
 
     return [
         area | {"scenario": ranges(totals[area["code"]])} if area["code"] in totals else area

@@ -12,16 +12,12 @@ from seisgis.publish import palette, search, statements
 from seisgis.publish.card import layout
 from seisgis.publish.credits import credits, notices, withholding_rule
 from seisgis.publish.map import areas, overlays, packs, removed, sums
-from seisgis.publish.map.blocks import (
-    CHUNK_ROWS,
-    Block,
-    Plan,
-)
+from seisgis.publish.map.blocks import CHUNK_ROWS, Block, Plan
 from seisgis.publish.map.document import write_page
 from seisgis.publish.map.facets import facets
 from seisgis.publish.phrasing import Words, district_page
 from seisgis.publish.row_groups import chosen_columns, count_ranked, footer
-from seisgis.publish.saved_csv import read_changes
+from seisgis.publish.saved_csv import columns_present, read_changes
 from seisgis.publish.statements import SCENARIO_MEASURES
 from seisgis.publish.totals import Totals, mostly_unknown
 from seisgis.publish.withholding import PublicArea, PublicTotals
@@ -63,7 +59,7 @@ def plan_map(folder: Path, manifest: Manifest, lang: Language, work: Path) -> Pl
         edition=manifest["settings"]["edition"],
         as_of=layout.as_of(manifest),
         lang=lang,
-        columns=frozenset(stored.schema.names + (["change"] if manifest.get("changes") else [])),
+        columns=columns_present(folder, manifest),
         ranked=count_ranked(folder),
         changes=[Partition.create(work, block) for block in read_changes(folder)],
         inline=stored.num_rows <= MOST_IN_ONE_FILE,

@@ -77,8 +77,7 @@ def _codes(b: Facts) -> dict[str, Ints]:
     assumed, measured = b.flagged("floor_area_assumed"), b.flagged("floor_area_from_footprint")
     return {
         **labelled,
-        # A level takes no account of damage.
-        **{name: np.where(b.tagged, arrays.UNKNOWN, labelled[name]) for name in LEVEL_COLUMNS},
+        **{name: np.where(b.rated, labelled[name], arrays.UNKNOWN) for name in LEVEL_COLUMNS},
         **{name: np.nan_to_num(b.number(name), nan=-1).astype(np.int8) for name in _YES_NO},
         **{name: b.known(name) - 1 for name in ("storeys", "slope_percent")},
         "era": era_of(b.number("design_year")),

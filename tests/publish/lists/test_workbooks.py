@@ -138,6 +138,12 @@ def test_a_building_that_is_tagged_or_too_little_known_shows_no_level(listed, bu
     assert set(listed.index[listed[heading] == "不詳"]) == set(unknown) != set()
 
 
+def test_a_building_with_no_year_shows_no_chance_of_damage(listed, buildings):
+    for heading in Words("zh-TW").headings("p_severe", "p_collapse"):
+        assert set(listed.index[listed[heading] == "不詳"]) == {"NO-YEAR", "UNDATED"}
+        assert 0 < listed.loc["SOFT", heading] < 1
+
+
 def test_every_list_says_which_tag_and_how_near_the_top(sheets, listed, buildings):
     tag, top = (say(f"columns.{name}", "zh-TW") for name in ("hazard_tag", "top_percent"))
     assert listed.loc[["NO-YEAR", ODD_ID, "SOFT"], tag].tolist() == ["紅單", "黃單", ""]

@@ -10,13 +10,14 @@ import pytest
 
 import seisgis
 from seisgis.publish import editions, palette
+from seisgis.publish.catalogue import Catalogue
 from seisgis.publish.facts import Facts
 from seisgis.publish.map import page
 from seisgis.publish.map.facets import facets
 from tests.browser import chromium, open_page, visit
 from tests.publish.map.pages import colours_at_centre, drawn, exported, go, key_counts
 from tests.publish.publishing import write
-from tests.publish.small_town import buildings_of, manifest_of
+from tests.publish.small_town import FLATS, buildings_of, manifest_of, small_town
 
 UNDATED = {"structure": "rc", "storeys": 4}
 SOUND = UNDATED | {"year_built": 1980, "official_score": 10.0}
@@ -124,6 +125,29 @@ def test_the_export_says_what_the_card_says(tab):
     assert rows["patchy-19"][level] != ""
     gone = rows["cleared-0"]
     assert (gone["Risk class"], gone["Status"], gone["Year built"]) == (*["Demolished"] * 2, "1980")
+
+
+def test_a_scenario_that_reached_no_building_of_an_area_is_unknown(small_town, tmp_path, visit):
+    copy, run = shutil.copytree(small_town, tmp_path / "run"), manifest_of(small_town)
+    nothing = {"low": 0, "expected": 0, "high": 0}
+    district = run["scenario"]["districts"][0]
+    district |= {"buildings": 0, "without_distance": 7, "severe": nothing, "deaths": nothing}
+    write("write_map", copy, run, lang="en")
+    tab = go(drawn(visit(copy / "map.html").page), base="none", place=district["towncode"])
+    facts = tab.locator("#card .scenario .fact").all_text_contents()
+    assert [fact.endswith("Unknown") for fact in facts] == [True, True]
+
+
+def test_a_citys_own_column_named_change_is_no_comparison_of_runs(tmp_path, visit):
+    rows = pd.DataFrame([FLATS | {"id": "A", "change": "new roof"}])
+    seisgis.screen(rows, out=tmp_path, no_publish=True, publish_columns=["change"])
+    run = tmp_path / "latest"
+    write("write_map", run, manifest_of(run), lang="en")
+    tab = go(drawn(visit(run / "map.html").page), base="none")
+    assert tab.locator("#colour option[value=change]").count() == 0
+    [row] = exported(tab)
+    assert [text for name, text in row.items() if name.lower() == "change"] == ["new roof"]
+    assert "change" not in [facet.name for facet in Catalogue(run).facets("en")]
 
 
 @pytest.mark.parametrize("total", [60, None])

@@ -211,3 +211,12 @@ def test_the_brief_says_when_a_red_tag_does_not_fit_the_budget(tmp_path, budget,
     rows = [FLATS | {"id": "RED", "hazard_tag": "紅單"}, FLATS | {"id": "B"}]
     page = screened(tmp_path, rows, budget=budget).read_text("utf-8")
     assert ("紅單建物有 1 棟" in page) == is_said
+
+
+def test_the_chart_of_levels_excuses_no_building_that_failed(tmp_path):
+    modern = FLATS | {"year_built": 2020}
+    rows = [modern | {"id": "SOUND"}, modern | {"id": "FAILED", "detailed_result": "fail"}]
+    page = screened(tmp_path, rows).read_text("utf-8")
+    assert buildings_of(tmp_path / "latest").level_475.nunique() == 1
+    bars = re.findall(r'aria-label="([^"]*)"', page.partition('id="performance"')[2])[:3]
+    assert all(re.fullmatch(r"\D+ 1 不詳 1 ", bar) for bar in bars)

@@ -67,7 +67,7 @@ function caseSection(sums, steps) {
   );
 }
 
-/** @type {(ranges: number[][]) => HTMLElement} */
+/** @type {(ranges: (number[] | null)[]) => HTMLElement} */
 function scenarioSection(ranges) {
   const { heading, assumed, measures, note } = config.scenario;
   const format = new Intl.NumberFormat(config.lang, {
@@ -75,12 +75,10 @@ function scenarioSection(ranges) {
     maximumSignificantDigits: 2,
   });
   const rough = (/** @type {number} */ number) => (number < 0.1 ? "<0.1" : format.format(number));
-  const rows = ranges.map(([low, expected, high], measure) =>
-    element(
-      "p.fact",
-      element("span.term", measures[measure]),
-      `${rough(expected)} (${rough(low)}–${rough(high)})`,
-    ),
+  /** @type {(range: number[]) => string} */
+  const worded = ([low, expected, high]) => `${rough(expected)} (${rough(low)}–${rough(high)})`;
+  const rows = ranges.map((range, at) =>
+    element("p.fact", element("span.term", measures[at]), range ? worded(range) : words.unknown),
   );
   return element(
     "section.scenario",

@@ -104,7 +104,8 @@ export interface Area extends Tally {
   byVillage?: boolean;
   at: Point | null;
   box?: Box;
-  scenario?: [low: number, expected: number, high: number][];
+  /** For each measure; null if none of its buildings could be shaken. */
+  scenario?: ([low: number, expected: number, high: number] | null)[];
   /** As in sums.py; a sum that is zero is absent. */
   sums?: Record<string, number>;
   page?: string;
