@@ -42,6 +42,7 @@ RESULT_COLUMNS = (
     *(name for name in facts.COLUMNS if name != "is_braced"),
     *stored_guesses.COLUMNS,
     *("basis", "method", "capacity_ratio", "use_group", "detailed_result", "hazard_tag", "status"),
+    "action",
 )
 
 CODE_LEVEL_OF_ERA = (PRE_CODE, LOW_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE)
@@ -154,15 +155,15 @@ def with_working_columns(results: pa.Table) -> pa.Table:
     """Stored results, with the two columns that only a run holds made again from the rest."""
     surveyed = pc.if_else(is_any(results, "basis", "survey"), texts(results, "method"), None)
     known = with_columns(results, structure=pc.coalesce(surveyed, texts(results, "structure")))
-    is_cleared = is_any(results, "status", "retrofitted") | is_any(
-        results, "detailed_result", "pass"
-    )
+    # Either may stand beside an adverse result. Only the action tells which of them came last.
+    is_answered = is_any(results, "status", "retrofitted")
+    is_answered |= is_any(results, "detailed_result", "pass")
     return with_columns(
         results,
         estimate_key=keys.to_column(
             stored_guesses.restored(keys.pack(facts.read(known).facts), results)
         ),
-        is_cleared=is_cleared & ~is_any(results, "detailed_result", "fail"),
+        is_cleared=is_answered & is_any(results, "action", "none"),
     )
 
 

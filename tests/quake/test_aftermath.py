@@ -95,6 +95,26 @@ def test_stored_results_give_the_damage_of_the_run(out):
     assert again == pytest.approx(results["p_severe"].to_numpy(), nan_ok=True)
 
 
+def test_the_later_of_a_retrofit_and_an_adverse_result_decides_the_damage(screened, out):
+    histories = {
+        "B10": [("retrofitted", None), ("scored", "70")],
+        "B12": [("scored", "70")],
+        "B14": [("detailed", "fail"), ("retrofitted", None)],
+        "B16": [("retrofitted", None)],
+    }
+    entered = [
+        events.typed(id, event, value=value, on=f"{year}-01-01")
+        for id, history in histories.items()
+        for year, (event, value) in enumerate(history, 2020)
+    ]
+    register.add(out, entered)
+    seisgis.screen(screened / "town.csv", out=out, no_publish=True)
+    found = strike(out, reports=False).buildings.to_pandas().set_index("id").p_severe
+    assert found["B10"] == pytest.approx(found["B12"], rel=0.05)
+    assert found["B14"] == pytest.approx(found["B16"], rel=0.05)
+    assert found["B10"] > 3 * found["B14"]
+
+
 def test_weak_shaking_needs_no_inspection(out):
     assert strike(out, 15, 1, reports=False, lang="en").queue.num_rows == 0
     assert "No inspection is needed" in (out / "quakes/q/index.html").read_text(encoding="utf-8")
