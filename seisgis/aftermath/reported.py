@@ -1,6 +1,6 @@
 """From citizens' reports to the buildings that they are about."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -13,10 +13,12 @@ from seisgis.engine.arrays import with_columns
 from seisgis.schema.quakes import DamageReport
 from seisgis.tables.places import townships
 
+_PLACE = ["id", "name", "address", "county", "town", "lon", "lat"]
+
 
 class Reported(NamedTuple):
     of_id: dict[str, list[DamageReport]]  # the earliest first
-    outside: pa.Table  # `id`, `address` and the area of those that the results lack
+    outside: pa.Table  # the places of those that the results lack
     unplaced: list[DamageReport]
 
 
@@ -39,9 +41,8 @@ def find(folder: Path, run: Path, reports: Sequence[DamageReport]) -> Reported:
     names = dict.fromkeys(name for r in reports for name in (r.address, r.id) if name)
     with store.reading(folder) as db:
         named = naming.resolve(db, run, names)
-    ids = {name: [id] for name, id in named.ids.items()}
-    shared = [name for name, fault in named.faults.items() if fault.code == "cases.several_at_door"]
-    ids |= _all_at_door(run, shared)
+    # Where several buildings share a door, a team must look at each.
+    ids = {name: [id] for name, id in named.ids.items()} | named.at_one_door
 
     of_id, unplaced = dict[str, list[DamageReport]](), []
     for report in sorted(reports, key=lambda report: report.on):
@@ -56,33 +57,21 @@ def find(folder: Path, run: Path, reports: Sequence[DamageReport]) -> Reported:
         if not found:
             unplaced.append(report)
     present = set(buildings.in_results(run, list(of_id), ["id"])["id"].to_pylist()) if of_id else ()
-    return Reported(of_id, _outside(sorted(of_id.keys() - set(present))), unplaced)
+    return Reported(of_id, outside(folder, of_id.keys() - set(present)), unplaced)
 
 
-def _all_at_door(run: Path, addresses: list[str]) -> dict[str, list[str]]:
-    """Where several buildings share a door, a team must look at each."""
-    found: dict[str, list[str]] = {}
-    if addresses:
-        every = buildings.in_results(run, None, ["id", "address", "county", "town"])
-        asked = pa.table({"address": addresses})
-        rows, at = buildings.at_addresses(*map(buildings.with_doors, (every, asked)))
-        for id, position in zip(every["id"].take(rows).to_pylist(), at.tolist(), strict=True):
-            found.setdefault(addresses[position], []).append(id)
-    return found
-
-
-def _outside(ids: list[str]) -> pa.Table:
-    """An address that no building has is its own id, in the register too."""
-    return with_areas(pa.table(dict.fromkeys(("id", "address"), pa.array(ids, pa.string()))))
-
-
-def with_areas(table: pa.Table) -> pa.Table:
-    """With the county and township of each address."""
-    if not table.num_rows:
-        return table
-    towncodes, towns = buildings.with_doors(table)["towncode"], townships()
+def outside(folder: Path, ids: Collection[str]) -> pa.Table:
+    """Those that the results lack, as the register last saw them, each with its township."""
+    with store.reading(folder) as db:
+        kept = buildings.remembered(db, ids).select(_PLACE)
+    # An address that no building has is its own id, in the register too.
+    new = [{"id": id, "address": id} for id in set(ids) - set(kept["id"].to_pylist())]
+    places = pa.concat_tables([kept, pa.Table.from_pylist(new, kept.schema)]).sort_by("id")
+    if not places.num_rows:
+        return places
+    towncodes, towns = buildings.with_doors(places)["towncode"], townships()
     areas = towns.take(pc.index_in(towncodes, towns["towncode"].combine_chunks()))
-    return with_columns(table, **{name: areas[name] for name in areas.column_names})
+    return with_columns(places, **{name: areas[name] for name in areas.column_names})
 
 
 def last_day(reports: Sequence[DamageReport], until: date) -> date | None:

@@ -17,7 +17,6 @@ from seisgis.schema.evidence import WORST_TAG_FIRST, Source
 from seisgis.schema.quakes import Earthquake
 
 _WORST_RESULT_FIRST = (progress.RED, progress.YELLOW, progress.NO_TAG, progress.GONE)
-_PLACE = ["id", "name", "address", "county", "town", "lon", "lat"]
 
 
 def standing_now(folder: Path, run: Path | None) -> pa.Table:
@@ -46,8 +45,7 @@ def earlier(tags: pa.Table, since: date, visited: Collection[str]) -> dict[str, 
 
 def without_building(folder: Path, ids: Collection[str], quake: Earthquake) -> pa.Table:
     """The places of those of these cases that were shaken enough, or cannot be placed."""
-    with store.reading(folder) as db:
-        places = reported.with_areas(buildings.remembered(db, ids).select(_PLACE))
+    places = reported.outside(folder, ids)
     is_placed = ~np.isnan(field.positions(places)[0])
     is_due = ~is_placed
     if is_placed.any():

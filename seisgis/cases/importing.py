@@ -103,6 +103,7 @@ def _find_buildings(db: sqlite3.Connection, run: Path | None, sheet: sheets.Shee
         by_door.faults | by_id.faults,
         by_door.unlisted | by_id.unlisted,
         pa.concat_tables(map(buildings.as_places, (by_id.places, by_door.places))),
+        by_door.at_one_door | by_id.at_one_door,
     )
     tagged = {named.ids.get(r.id or r.address or "") for r in rows if _has(r, "tagged")}
     is_unchecked = run is None and not store.revision(db)
@@ -110,9 +111,8 @@ def _find_buildings(db: sqlite3.Connection, run: Path | None, sheet: sheets.Shee
         sheet.notices.append(SeisgisError("cases.import.unchecked"))
         unknown = [{"id": r.id, "address": r.address} for r in rows if r.id in named.faults]
         places = pa.concat_tables([named.places, pa.Table.from_pylist(unknown, buildings.PLACES)])
-        named = naming.Named(
-            named.ids | {id: id for id in by_id.faults}, by_door.faults, set(), places
-        )
+        ids = named.ids | {id: id for id in by_id.faults}
+        named = named._replace(ids=ids, faults=by_door.faults, unlisted=set(), places=places)
     sheet.notices += [
         SeisgisError("cases.unlisted", address=id) for id in sorted(named.unlisted & tagged)
     ]

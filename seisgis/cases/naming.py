@@ -23,6 +23,9 @@ class Named(NamedTuple):
     faults: dict[str, SeisgisError]  # by what was typed
     unlisted: set[str]  # the ids of addresses that neither the results nor the register have
     places: pa.Table  # for the register to remember
+    at_one_door: dict[
+        str, list[str]
+    ]  # the ids behind each address that has several, and so a fault
 
 
 def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) -> Named:
@@ -34,11 +37,11 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
     known = present | set(buildings.remembered(db, {*held.values()} - present)["id"].to_pylist())
     ids = {name: id for name, id in held.items() if id in known}
     if not (rest := [name for name in names if name not in ids]):
-        return Named(ids, {}, set(), places)
+        return Named(ids, {}, set(), places, {})
 
     asked = buildings.with_doors(pa.table({"address": pa.array(rest, pa.string())}))
     found = _candidates(db, run, asked)
-    faults, unlisted = {}, list[dict[str, str]]()
+    faults, at_one_door, unlisted = {}, {}, list[dict[str, str]]()
     by_door: dict[str, str] = {}
     became = now_called(run, rest)
     for name, matches, row in zip(rest, found, asked.to_pylist(), strict=True):
@@ -50,6 +53,7 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
             faults[name] = SeisgisError("upgrading.now_several", id=name, ids=several)
         elif holders:
             faults[name] = SeisgisError("cases.several_at_door", address=name, ids=several)
+            at_one_door[name] = holders
         elif row["doors"]:
             ids[name] = by_door.setdefault(row["doors"], row["shown"])
             area = townships().filter(pc.field("towncode") == row["towncode"]).to_pylist()
@@ -59,7 +63,7 @@ def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) ->
     more = buildings.in_results(run, set(ids.values()) - present, buildings.PLACES.names)
     new = pa.Table.from_pylist([r | {"address": r["shown"]} for r in unlisted], buildings.PLACES)
     places = pa.concat_tables(map(buildings.as_places, (places, more, new)))
-    return Named(ids, faults, set(new["id"].to_pylist()), places)
+    return Named(ids, faults, set(new["id"].to_pylist()), places, at_one_door)
 
 
 def _candidates(db: sqlite3.Connection, run: Path | None, asked: pa.Table) -> list[list[str]]:

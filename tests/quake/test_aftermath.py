@@ -184,6 +184,28 @@ def test_tags_that_the_results_do_not_know_are_inspected_too(out):
     assert found.days[-1].waiting == 3
 
 
+def test_a_reported_case_that_the_inventory_has_lost_keeps_its_address(screened, out):
+    register.add(out, [events.typed("B11", "listed", on=STRUCK)])
+    town = pd.read_csv(screened / "town.csv")
+    town[town.id != "B11"].to_csv(shorter := out.parent / "town.csv", index=False)
+    seisgis.screen(shorter, out=out, no_publish=True)
+    strike(out, reports=False)
+    (more := out.parent / "more.csv").write_text("地址\n臺南市新化區中山路12號\n", "utf-8")
+    first = folder.update(out, "q", reports=more).queue.to_pylist()[0]
+    assert (first["id"], first["address"]) == ("B11", "臺南市新化區中山路12號")
+    assert (first["town"], first["at_lon"]) == ("新化區", pytest.approx(120.36055))
+
+
+def test_a_report_at_a_shared_door_queues_each_building_there(screened, out):
+    town = pd.read_csv(screened / "town.csv")
+    town.loc[town.id == "B03", "address"] = "臺南市新化區中山路3號"  # that of B02
+    town.to_csv(changed := out.parent / "town.csv", index=False)
+    seisgis.screen(changed, out=out, no_publish=True)
+    strike(out, 15, 1, reports=False)
+    (more := out.parent / "more.csv").write_text("地址\n臺南市新化區中山路3號\n", "utf-8")
+    assert sorted(folder.update(out, "q", reports=more).queue["id"].to_pylist()) == ["B02", "B03"]
+
+
 def test_only_a_lifting_on_a_later_day_takes_a_tag_off_the_queue(out):
     strike(out, reports=False)
     entered = [
