@@ -7,8 +7,6 @@ from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from seisgis.aftermath import assessment, reported, sources, tables
 from seisgis.cases import buildings
 from seisgis.errors import SeisgisError
@@ -44,7 +42,7 @@ def read(folder: Path, name: str) -> Record | None:
         if (found := kept["format_version"]) > FORMAT_VERSION:
             raise SeisgisError("runs.newer_format", file=path, found=found, known=FORMAT_VERSION)
         return Record.model_validate(kept)
-    except (ValueError, KeyError, TypeError, ValidationError) as error:
+    except (ValueError, KeyError, TypeError) as error:
         raise SeisgisError("quake.damaged", file=path) from error
 
 
@@ -71,10 +69,8 @@ def update(
     Whatever is not given stays as it was, and new reports join the earlier ones.
     """
     run, kept = _newest_run(folder), read(folder, name)
-    for option, count, most in (
-        ("teams", teams, MOST_TEAMS),
-        ("per-team", per_team, MOST_PER_TEAM),
-    ):
+    counts = (("teams", teams, MOST_TEAMS), ("per-team", per_team, MOST_PER_TEAM))
+    for option, count, most in counts:
         if count is not None and not 1 <= count <= most:
             raise SeisgisError("quake.bad_count", option=option, most=most)
     quake = _dated(earthquake, kept, on, name)

@@ -2,7 +2,6 @@
 
 import re
 import statistics
-from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -73,13 +72,11 @@ def read_stations(path: Path, county: str = "") -> tuple[list[Station], list[Not
 
 def _notes(path: Path, rows: list[Row], unused: list[str], swapped: int) -> list[Note]:
     shown = first_few(unused, MOST_NAMED)
-    has_both = (all(_peaks(row)) for row in rows)
+    left_out = set(unused)
     counts = {
         "rows_unused": len(unused),
         "columns_swapped": swapped,
-        "typical": sum(
-            not both and row[ROW] not in unused for both, row in zip(has_both, rows, strict=True)
-        ),
+        "typical": sum(not all(_peaks(row)) for row in rows if row[ROW] not in left_out),
     }
     return [
         Note(code=code, values={"file": path.name, "count": count, "rows": shown})
@@ -159,10 +156,10 @@ def _rows(path: Path, kind: str) -> list[Row]:
         bare = re.sub(r"[(\[].*", "", fold(heading))
         return known.get(_key(heading)) or known.get(_key(bare))
 
-    rows, headings, is_found = list[Row](), Counter[str](), False
+    rows, headings, is_found = list[Row](), list[str](), False
     with scratch_folder() as work:
         for _, table in opening.visible_tables(path, work, lambda cell: bool(meaning(cell))):
-            headings.update(table.columns)
+            headings += table.columns
             columns = {name: h for h in reversed(table.columns) if (name := meaning(h))}
             if not columns.keys() & _NEEDS[kind]:
                 continue
@@ -178,7 +175,8 @@ def _rows(path: Path, kind: str) -> list[Row]:
                     if len(row) > 1 or (broken and broken[at]):
                         rows.append(row)
     if not is_found:
-        raise SeisgisError(f"quake.columns.{kind}", file=path.name, columns=listed(list(headings)))
+        found = listed(list(dict.fromkeys(headings)))
+        raise SeisgisError(f"quake.columns.{kind}", file=path.name, columns=found)
     return rows
 
 

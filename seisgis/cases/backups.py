@@ -52,18 +52,18 @@ def is_sound(path: Path) -> bool:
         return False
 
 
-def keep(folder: Path, *, refresh: bool) -> SeisgisError | None:
+def keep(folder: Path, *, refresh: bool) -> list[SeisgisError]:
     """Make today's backup, or with `refresh` bring it up to date. Returns why that failed."""
     today = folder / store.BACKUPS / f"cases-{date.today()}.sqlite"
     if not store.exists(folder) or (today.exists() and not refresh):
-        return None
+        return []
     try:
         if not _is_up_to_date(folder):
             copy(folder / CASES, today)
             _prune(folder)
     except (SeisgisError, OSError) as error:
-        return SeisgisError("cases.not_backed_up", reason=error)
-    return None
+        return [SeisgisError("cases.not_backed_up", reason=error)]
+    return []
 
 
 def _is_up_to_date(folder: Path) -> bool:

@@ -89,6 +89,5 @@ def _cells(joined: bytes) -> pa.Array:
     offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
     is_filled = np.packbits(np.diff(offsets) > 0, bitorder="little")
     buffers = (is_filled, offsets, joined.translate(None, bytes([_BETWEEN])))
-    return pa.Array.from_buffers(pa.binary(), len(ends), [*map(pa.py_buffer, buffers)]).cast(
-        "string"
-    )
+    cells = pa.Array.from_buffers(pa.binary(), len(ends), [*map(pa.py_buffer, buffers)])
+    return cells.cast(pa.string())

@@ -67,7 +67,7 @@ def remember(db: sqlite3.Connection, places: pa.Table) -> None:
 
 
 def described(db: sqlite3.Connection, run: Path | None, ids: pa.Array) -> pa.Table:
-    """`PLACES` for each id in turn, and `in_inventory`."""
+    """`PLACES` for each id in turn, and `in_inventory`. With no run, as last remembered."""
     present = as_places(in_results(run, ids, PLACES.names))
     is_present = pc.is_in(ids, present["id"])
     both = pa.concat_tables(

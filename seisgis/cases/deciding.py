@@ -109,10 +109,8 @@ def merge(folder: Path, run: Path, kept: str, other: str, by: str | None = None)
 
 
 def _refuse_clearing(folder: Path, run: Path, ids: list[str]) -> None:
-    if (
-        len({(seen and seen.status) or "standing" for seen in map(partial(outlook, folder), ids)})
-        > 1
-    ):
+    statuses = {(seen and seen.status) or "standing" for seen in map(partial(outlook, folder), ids)}
+    if len(statuses) > 1:
         raise SeisgisError("decisions.other_status")
     found = [evidence_now(folder, run, id) for id in ids]
     entries = pa.concat_tables(found)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, lru_cache
 
+import numpy as np
 import pyarrow as pa
 
 from seisgis.errors import SeisgisError
@@ -232,7 +233,7 @@ def _column(heading: str) -> str | None:
 
 def _is_position(facts: Mapping[str, str]) -> bool:
     try:
-        lon, lat = (pa.array([float(facts[name])]).to_numpy() for name in ("lon", "lat"))
+        lon, lat = (np.array([float(facts[name])]) for name in ("lon", "lat"))
     except (KeyError, ValueError):
         return False
     return bool(in_taiwan(lon, lat)[0])

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import xlsxwriter
 
 from seisgis.cases import buildings, register, store
@@ -34,8 +33,7 @@ def table(folder: Path) -> pa.Table:
             for name, values in zip(names, cells, strict=True)
         }
         ids = columns["id"].dictionary_encode()
-        places = buildings.remembered(db, ids.dictionary.to_pylist())
-        places = places.take(pc.index_in(ids.dictionary, places["id"]))
+        places = buildings.described(db, None, ids.dictionary)
     fields = single(columns.pop("fields")).dictionary_encode()
     own = [json.loads(text) for text in fields.dictionary.to_pylist()]
     columns |= {name: places[name].take(ids.indices) for name in buildings.PLACES.names[1:]}

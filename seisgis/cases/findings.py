@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from seisgis.cases import events
 from seisgis.cases.log import Log
-from seisgis.engine.arrays import Ints, Mask, in_order, map_distinct, mask, texts, with_columns
+from seisgis.engine.arrays import Ints, Mask, in_order, is_known, map_distinct, texts, with_columns
 from seisgis.inventory.join import facts
 from seisgis.prioritise import standing
 from seisgis.schema import evidence
@@ -101,7 +101,7 @@ def _by_row_of_import(log: Log, at: Ints) -> tuple[pa.Table, Ints]:
         return found, at
     group, together = np.cumsum(~continues) - 1, {}
     for name in evidence.FINDINGS:
-        source, given = np.full(group[-1] + 1, -1), np.flatnonzero(mask(found[name].is_valid()))
+        source, given = np.full(group[-1] + 1, -1), np.flatnonzero(is_known(found, name))
         source[group[given]] = given
         together[name] = found[name].take(pa.array(source, mask=source < 0))
     return with_columns(found.filter(~continues), **together), at[~continues]

@@ -60,9 +60,10 @@ def import_file(
     with scratch_folder() as work:
         sheet = sheets.read(file, work, on or date.today())
     with store.reading(folder) as db:
-        places = _find_buildings(db, buildings.newest_run(folder), sheet)
+        run = buildings.newest_run(folder)
+        places = _find_buildings(db, run, sheet)
         if on is None:
-            _doubt_undated_clearances(db, sheet.rows, _found_wanting(buildings.newest_run(folder)))
+            _doubt_undated_clearances(db, sheet.rows, _found_wanting(run))
         plan = _plan(db, sheet)
         sheet.notices += register.too_early(plan.events, places)[:MOST_QUOTED]  # the plan's too
     if dry_run:
@@ -71,7 +72,7 @@ def import_file(
         raise plan.refusal()
     if not plan.events:
         return plan
-    terms = register.deadlines(folder)
+    terms = register.settings_of(folder).deadlines
     with store.writing(folder) as db:
         plan = _plan(db, sheet)  # another may have imported it meanwhile
         events = plan.events
@@ -85,7 +86,7 @@ def import_file(
         batch = store.append(db, events, "import")
         pairs = zip(batch.numbers, events, strict=True)
         store.undo(db, [n for n, e in pairs if isinstance(e, Entry) and e.undone], "undo", by)
-    notices = [*plan.notices, *filter(None, [backups.keep(folder, refresh=True)])]
+    notices = plan.notices + backups.keep(folder, refresh=True)
     return replace(plan, batch=batch.batch, notices=notices)
 
 
@@ -151,14 +152,12 @@ def _name_of(row: Row, named: naming.Named, sheet: sheets.Sheet) -> str:
 
 def _as_exported(rows: list[Row]) -> pa.Table:
     def described(id: str, cells: Any) -> dict[str, object]:
-        place: dict[str, Any] = {
-            name: cells.get(name) or None for name in buildings.PLACES.names
-        } | {"id": id}
+        place: dict[str, Any] = {name: cells.get(name) or None for name in buildings.PLACES.names}
         for name, kind in (("lon", float), ("lat", float), ("year_built", int)):
             text, place[name] = place[name], None
             with suppress(TypeError, ValueError):
                 place[name] = kind(text)
-        return place
+        return place | {"id": id}
 
     cells = {row.events[0].id: row.place for row in rows}
     return pa.Table.from_pylist([described(*each) for each in cells.items()], buildings.PLACES)
@@ -206,13 +205,8 @@ def _plan(db: sqlite3.Connection, sheet: sheets.Sheet) -> Plan:
     heirs, is_export = lineage.read(db), sheet.shape == "export"
 
     def what(id: str, event: str, value: str | None, ref: str | None, note: str | None) -> Any:
-        return (
-            id if event in LINKS else heirs.holder(id),
-            event,
-            value,
-            ref,
-            event == "note" and note,
-        )
+        holder = id if event in LINKS else heirs.holder(id)
+        return holder, event, value, ref, event == "note" and note
 
     # An event that was undone by itself stays out. A whole import that was undone may be mended
     # and imported again.

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from seisgis.cases import blocks
 from seisgis.cases.lineage import Lineage
 from seisgis.engine.arrays import Ints, Mask, codes, filled, in_order, mask, single, starts_a_run
+from seisgis.geo.ragged import spans
 from seisgis.schema.cases import EVENTS
 from seisgis.text.typed import vocabulary
 
@@ -143,14 +144,9 @@ def _moment(thread: Ints, day: Ints) -> Ints:
 def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     """Every pair of positions that hold the same value."""
     order = np.argsort(right, kind="stable")
-    at, other = pairs(*(np.searchsorted(right[order], left, side) for side in ("left", "right")))
+    first, after = (np.searchsorted(right[order], left, side) for side in ("left", "right"))
+    other, at = spans(first, after - first)
     return at, order[other]
-
-
-def pairs(first: Ints, after: Ints) -> tuple[Ints, Ints]:
-    """Each span's position, beside each number in that span."""
-    span = np.repeat(np.arange(len(first)), after - first)
-    return span, np.arange(len(span)) - (np.cumsum(after - first) - after)[span]
 
 
 def _of_linked(events: pa.Table, rows: Ints, lineage: Lineage) -> pa.Table:

@@ -49,8 +49,8 @@ class Outlook:
     hazard_tag: str | None
     status: str | None
     is_new: bool  # it rests on events that the lists do not show yet
-    awaits_site: bool  # its position or ground was corrected, which only a run can follow
-    may_differ: bool  # for that reason, or because a run also weighs neighbours and others' scores
+    # Only a run follows a corrected position or ground, and weighs neighbours and others' scores.
+    may_differ: bool
 
 
 _SHOWN = ("risk_class", "action", "basis", "score", "hazard_tag", "status")
@@ -89,8 +89,7 @@ def renewed(
     has_gaps = not all(is_known(building, name)[0] for name in ("year_built", "structure"))
     is_rough = manifest["settings"].get("learn") or "cases_revision" not in manifest
     may_differ = awaits_site or bool(changed and is_rough) or bool(corrected and has_gaps)
-    seen = Outlook(**shown, is_new=bool(changed), awaits_site=awaits_site, may_differ=may_differ)
-    return building, seen
+    return building, Outlook(**shown, is_new=bool(changed), may_differ=may_differ)
 
 
 def estimate(folder: Path, run: Path, manifest: Manifest, building: pa.Table) -> dict[str, Any]:

@@ -80,8 +80,7 @@ def report(folder: Path, first: date, last: date) -> Period:
     places = register.described(folder, pa.table({"id": ids.dictionary}))
     # A building is no candidate once it is retrofitted, but its case still belongs there.
     with store.reading(folder) as db:
-        kept = buildings.remembered(db, ids.dictionary.to_pylist())
-    kept = kept.take(pc.index_in(ids.dictionary, kept["id"]))
+        kept = buildings.described(db, None, ids.dictionary)
     at_first = pc.if_else(kept["town"].is_valid(), kept["programmes"], places["programmes"])
     places = with_columns(places, programmes=at_first)
     rows = with_columns(places.take(ids.indices), figure=rows["figure"], day=rows["day"])

@@ -27,26 +27,24 @@ from seisgis.settings import Deadlines, Settings
 class Added(NamedTuple):
     batch: int  # for `undo_batch`
     numbers: range
-    is_new: bool  # false if the key had been used, and nothing was added
     notices: list[SeisgisError]  # to be shown, not raised
 
 
-def add(folder: Path, events: Iterable[Event], *, key: str | None = None) -> Added:
-    """Add all the events or none. An id may be an address. The same `key` adds only once."""
+def add(folder: Path, events: Iterable[Event]) -> Added:
+    """Add all the events or none. An id may be an address."""
     require_project(folder)
     given = list(map(checked, events))
     with store.reading(folder) as db:
         run = buildings.newest_run(folder)
         named = naming.resolve(db, run, dict.fromkeys(e.id for e in given))
         found = [placed(db, run, event, named) for event in given]
-    found = with_deadlines(found, deadlines(folder), named.places)
+    found = with_deadlines(found, settings_of(folder).deadlines, named.places)
     with store.writing(folder) as db:
-        if not (batch := store.batch_of(db, key)):
-            buildings.remember(db, named.places)
-            batch = store.append(db, found, "add", key)
+        buildings.remember(db, named.places)
+        batch = store.append(db, found, "add")
     notices = [SeisgisError("cases.unlisted", address=id) for id in sorted(named.unlisted)]
     notices += too_early(found, named.places)
-    return Added(*batch, [*notices, *filter(None, [backups.keep(folder, refresh=False)])])
+    return Added(*batch, notices + backups.keep(folder, refresh=False))
 
 
 def placed(db: sqlite3.Connection, run: Path | None, event: Event, named: naming.Named) -> Event:
@@ -92,10 +90,6 @@ def with_deadlines(events: Iterable[Event], terms: Deadlines, places: pa.Table) 
 def _years_after(day: date, years: int) -> date:
     is_leap_day = (day.month, day.day) == (2, 29)
     return day.replace(year=day.year + years, day=day.day - is_leap_day)
-
-
-def deadlines(folder: Path) -> Deadlines:
-    return settings_of(folder).deadlines
 
 
 def settings_of(folder: Path) -> Settings:

@@ -29,9 +29,7 @@ from seisgis.text.saving import scratch_folder
 # No finding is among them: a tag or a score is entered in the register, with its date.
 MENDABLE = (
     *("address", "x", "y", "id", "name", "year_built", "storeys", "structure", "use"),
-    "floor_area_m2",
-    "height_m",
-    "permit_year",
+    *("floor_area_m2", "height_m", "permit_year"),
 )
 _SOURCE_ROW = re.compile(r"(.+?):(\d+)(?:;|$)", re.S)
 

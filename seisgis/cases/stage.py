@@ -295,4 +295,4 @@ def finish(folder: Path, draft: Path, run: Manifest) -> list[SeisgisError]:
             buildings.remember(db, places)
             if events:
                 store.append(db, events, "run")
-    return list(filter(None, [backups.keep(folder, refresh=True)]))
+    return backups.keep(folder, refresh=True)

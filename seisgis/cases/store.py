@@ -89,7 +89,6 @@ class Batch(NamedTuple):
 
     batch: int
     numbers: range
-    is_new: bool  # false if its key had been used, and nothing was added
 
 
 def exists(folder: Path) -> bool:
@@ -180,28 +179,14 @@ def _migrate(db: sqlite3.Connection, version: int) -> None:
         db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
-def batch_of(db: sqlite3.Connection, key: str | None) -> Batch | None:
-    if not (found := db.execute("SELECT batch FROM batches WHERE key = ?", [key]).fetchone()):
-        return None
-    return Batch(found[0], _numbers(db, found[0]), is_new=False)
-
-
-def _numbers(db: sqlite3.Connection, batch: int) -> range:
-    query = "SELECT min(number), max(number) FROM events WHERE batch = ?"
-    first, last = db.execute(query, [batch]).fetchone()
-    return range(first, last + 1) if first else range(0)
-
-
-def _begin_batch(db: sqlite3.Connection, origin: str, key: str | None = None) -> int:
-    row = (key or uuid.uuid4().hex, timestamp(), origin)
+def _begin_batch(db: sqlite3.Connection, origin: str) -> int:
+    row = (uuid.uuid4().hex, timestamp(), origin)
     return db.execute("INSERT INTO batches VALUES (NULL, ?, ?, ?)", row).lastrowid or 0
 
 
-def append(
-    db: sqlite3.Connection, events: Iterable["Event"], origin: str, key: str | None = None
-) -> Batch:
+def append(db: sqlite3.Connection, events: Iterable["Event"], origin: str) -> Batch:
     """An `Entry`, which comes from another register's export, keeps the time it was entered."""
-    batch = _begin_batch(db, origin, key)
+    batch = _begin_batch(db, origin)
     rows = (
         (
             *(batch, e.id, e.event, _iso(e.on), e.value, _iso(e.due), e.ref, e.by, e.note),
@@ -212,7 +197,9 @@ def append(
     )
     db.executemany(f"INSERT INTO events VALUES (NULL{', ?' * 13})", rows)
     blocks.pack(db)
-    return Batch(batch, _numbers(db, batch), is_new=True)
+    query = "SELECT min(number), max(number) FROM events WHERE batch = ?"
+    first, last = db.execute(query, [batch]).fetchone()
+    return Batch(batch, range(first, last + 1) if first else range(0))
 
 
 def undo(db: sqlite3.Connection, numbers: Sequence[int], origin: str, by: str | None) -> None:

@@ -8,8 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.cases import findings
-from seisgis.cases.log import NO_DAY, Log, days, matches, pairs
+from seisgis.cases.log import NO_DAY, Log, days, matches
 from seisgis.engine.arrays import Ints, Mask, in_order, is_any, is_known, starts_a_run, texts
+from seisgis.geo.ragged import spans
 from seisgis.prioritise import standing
 from seisgis.schema.cases import CLOSINGS, ENDS_A_DEADLINE, EVENTS, STEPS
 from seisgis.schema.evidence import LIFTINGS, WORST_TAG_FIRST
@@ -169,7 +170,7 @@ def _is_tagged(log: Log, is_own: Mask, asked: Mask, elsewhere: pa.Table | None) 
     at = np.flatnonzero(asked)
     of_tags = np.flatnonzero(is_own & log.is_any("tagged", "tag_lifted", "demolished"))
     first = np.searchsorted(log.thread[of_tags], log.thread[at])
-    moment, own = pairs(first, np.searchsorted(of_tags, at, "right"))
+    own, moment = spans(first, np.searchsorted(of_tags, at, "right") - first)
     entries = findings.entries(log, of_tags[own]).select(_OF_A_TAG)
     if elsewhere:
         tags = elsewhere.filter(is_known(elsewhere, "hazard_tag") | is_known(elsewhere, "status"))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import UNKNOWN, Floats, codes, floats, labelled, nullable, texts
+from seisgis.engine.arrays import Floats, codes, floats, is_any, labelled, nullable, texts
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Noted, step
@@ -88,7 +88,7 @@ def _shake(
     usual: hazus_types.Usual,
     assumed: Priors,
 ) -> Noted:
-    standing = codes(buildings, "status", ["demolished"]) == UNKNOWN
+    standing = ~is_any(buildings, "status", "demolished")
     km = np.where(standing, _distance_km(buildings, fault), np.nan)
     vs30_m_s = shaking.vs30_m_s(buildings)
     peaks = [shaking.predicted(mw, fault.slip, 0, km, vs30_m_s) for mw in _magnitudes(fault, given)]

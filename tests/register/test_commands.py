@@ -98,11 +98,10 @@ def test_a_mistyped_folder_starts_no_register(out):
         assert not (folder / "cases.sqlite").exists()
 
 
-def test_a_form_sent_twice_adds_once_and_its_batch_can_be_undone(out):
-    form = [events.typed(id, "listed") for id in ("A1", "A2")]
-    first, second = (register.add(out, form, key="form") for _ in range(2))
-    assert (first.is_new, second.is_new, second.numbers) == (True, False, range(1, 3))
-    assert register.undo_batch(out, first.batch) == [1, 2]
+def test_what_was_added_together_can_be_undone_together(out):
+    added = register.add(out, [events.typed(id, "listed") for id in ("A1", "A2")])
+    assert added.numbers == range(1, 3)
+    assert register.undo_batch(out, added.batch) == [1, 2]
     assert states(out) == {}
 
 

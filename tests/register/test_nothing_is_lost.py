@@ -88,14 +88,13 @@ def test_eight_writers_at_once_lose_nothing_and_add_nothing_twice(out):
     file = notes(out.parent, 20)
 
     def work(writer):
-        register.add(out, [Event("A2", "delivered", DAY)], key="one form")
         importing.import_file(out, file)
         return [add(out, "A1", "note", note=f"{writer}.{n}").numbers[0] for n in range(5)]
 
     with ThreadPoolExecutor(8) as pool:
         numbers = list(pool.map(work, range(8)))
     entries = {entry.number: entry for entry in register.entries(out)}
-    assert list(entries) == list(range(1, 2 + 1 + 20 + 40 + 1))
+    assert list(entries) == list(range(1, 2 + 20 + 40 + 1))
     for writer, own in enumerate(numbers):
         assert [entries[number].note for number in own] == [f"{writer}.{n}" for n in range(5)]
 

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,11 @@ class Chosen:
     def invented(self) -> str:
         """For every document about invented buildings; else empty."""
         return self.words("credits.notice.invented") if self.settings.invented else ""
+
+    def usual_due(self, event: str) -> date | None:
+        """The deadline that the settings give an event of this day."""
+        days = getattr(self.settings.deadlines, event)
+        return self.on + timedelta(days) if days else None
 
     def mark(self, *more: object) -> str:
         """Tells this choice of buildings from others of the same day."""
@@ -126,8 +131,7 @@ def choose(folder: Path, ids: Sequence[str], on: date) -> Chosen:
         return Case(rows.get(id, {"id": id}), events, state["due"], not state["is_open"])
 
     chosen = Chosen(run, register.settings_of(folder), on, list(map(case, wanted)), [])
-    cases = chosen.cases
-    chosen.leave_out("documents.not_in_results", [c for c in cases if c.id not in rows])
+    chosen.leave_out("documents.not_in_results", [c for c in chosen.cases if c.id not in rows])
     gone = [case for case in chosen.cases if case.building["status"] == "demolished"]
     chosen.leave_out("documents.demolished", gone)
     return chosen

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile
 
 from seisgis.cases import register
-from seisgis.cases.documents.chosen import Case, Chosen
+from seisgis.cases.documents.chosen import Chosen
 from seisgis.cases.events import Event
 from seisgis.errors import SeisgisError
 from seisgis.runs.layout import Layout
@@ -37,12 +37,13 @@ def issue(
     chosen: Chosen,
     name: str,
     write: Callable[[Path], list[Path]],
-    events: Iterable[tuple[Case, Event]],
+    events: Iterable[Event],
 ) -> Issued:
     """`write` fills a scratch folder. An event that the case already has is not logged again."""
     if any((place / stored.MANIFEST).exists() for place in (out, out.parent)):
         raise SeisgisError("saving.in_a_run", file=out)
-    new = [event for case, event in events if not any(_same(event, e) for e in case.events)]
+    logged = {case.id: case.events for case in chosen.cases}
+    new = [event for event in events if not any(_same(event, e) for e in logged[event.id])]
     try:
         out.mkdir(parents=True, exist_ok=True)
         with (
@@ -58,9 +59,8 @@ def issue(
     notices = [*chosen.notices, *(added.notices if added else [])]
     if earlier:
         notices.append(SeisgisError("documents.kept", count=len(earlier), place=earlier[0].parent))
-    ids = [case.id for case in chosen.cases]
     files = [out / draft.name for draft in drafts]
-    return Issued(name, files, ids, added.batch if added else None, notices)
+    return Issued(name, files, list(logged), added.batch if added else None, notices)
 
 
 def _same(one: Event, other: Event) -> bool:

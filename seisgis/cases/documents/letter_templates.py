@@ -28,18 +28,11 @@ MOST_TEMPLATE_BYTES = 50 << 20
 
 _FONTS = {"ascii": "Times New Roman", "hAnsi": "Times New Roman", "eastAsia": "標楷體"}
 _NUMBERS = {"zh-TW": ("taiwaneseCountingThousand", "%1、"), "en": ("decimal", "%1.")}
+_USUAL_POINTS = ("facts", "finding", "subsidy", "deadline_note")
 _POINTS = {
-    "notice": ("facts", "finding", "subsidy", "deadline_note", "contact"),
-    "reminder": (
-        "earlier_notice",
-        "facts",
-        "finding",
-        "subsidy",
-        "deadline_note",
-        "done",
-        "contact",
-    ),
-    "result": ("facts", "finding", "subsidy", "deadline_note", "contact"),
+    "notice": (*_USUAL_POINTS, "contact"),
+    "reminder": ("earlier_notice", *_USUAL_POINTS, "done", "contact"),
+    "result": (*_USUAL_POINTS, "contact"),
 }
 _BRACES = re.compile(r"\{\{|\}\}|\{%|%\}|｛｛|｝｝")
 

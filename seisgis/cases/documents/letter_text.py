@@ -50,10 +50,8 @@ def postal_address(b: Building) -> str | None:
     """The first door, with the county and district that an inventory often leaves out."""
     if not (door := (b["address"] or "").partition("；")[0]):
         return None
-    start, towns = (
-        door.lstrip("0123456789 ").replace("台", "臺"),
-        townships().select(["county", "town"]).to_pydict(),
-    )
+    start = door.lstrip("0123456789 ").replace("台", "臺")
+    towns = townships().select(["county", "town"]).to_pydict()
     if start[2:3] in ("縣", "市") and start[:2] in {county[:2] for county in towns["county"]}:
         return door
     places = zip(towns["county"], towns["town"], strict=True)

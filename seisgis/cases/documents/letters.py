@@ -3,7 +3,8 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -46,10 +47,7 @@ def issue_letters(
     if chosen.settings.funding == Funding() and any(text["subsidy"] for text in texts):
         chosen.notices.append(SeisgisError("letters.default_subsidy", day=FUNDING_OF))
     note = None if kind == "notice" else chosen.words(f"letters.kind.{kind}")
-    logged = (
-        (case, Event(case.id, asked.event, asked.on, None, asked.due, asked.ref, by, note))
-        for case in chosen.cases
-    )
+    logged = (replace(asked, id=case.id, by=by, note=note) for case in chosen.cases)
     name = f"{chosen.day}-{chosen.words(f'letters.kind.{kind}')}-{chosen.mark(kind)}"
     write = partial(_write, chosen, kind, template, texts, watcher)
     return issue(folder, out, chosen, name, write, logged)
@@ -78,8 +76,7 @@ def _deadline(chosen: Chosen, case: Case, kind: str, asked: Event) -> date | Non
     """The one that the register will have."""
     if asked.due or kind == "result":
         return asked.due
-    days = chosen.settings.deadlines.notified if kind == "notice" else 0
-    return case.due or (asked.on + timedelta(days) if days else None)
+    return case.due or (chosen.usual_due("notified") if kind == "notice" else None)
 
 
 def _write(

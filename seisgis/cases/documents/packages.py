@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -82,9 +82,7 @@ def issue_packages(
             is_copy = first and (first.on, first.note) == (asked.on, note)
             event = "note" if _is_out(case) and not is_copy else "assigned"
             if not is_copy or asked.due:
-                logged.append(
-                    (case, Event(case.id, event, asked.on, None, asked.due, asked.ref, by, note))
-                )
+                logged.append(replace(asked, id=case.id, event=event, by=by, note=note))
     write = partial(_write, chosen, packages, asked, prefix, watcher)
     return issue(folder, out, chosen, chosen.words("packages.title", name=prefix), write, logged)
 
@@ -135,7 +133,7 @@ def _write(
     watcher: Watcher,
     scratch: Path,
 ) -> list[Path]:
-    words, days = chosen.words, chosen.settings.deadlines.assigned
+    words = chosen.words
     pages = templates("lists/parts").overlay(loader=PackageLoader(__package__, "parts"))
     surroundings = Surroundings(chosen.run, [p.frame for p in packages if p.frame])
 
@@ -145,8 +143,7 @@ def _write(
         return frame.svg(words("packages.map"), rows, layers=layers, stops=package.points)
 
     def deadline(case: Case) -> str:
-        usual = asked.on + timedelta(days) if days else None
-        day = asked.due or (case.due if _is_out(case) else usual)
+        day = asked.due or (case.due if _is_out(case) else chosen.usual_due("assigned"))
         return words.date(day.isoformat()) if day else ""
 
     shared = {"words": words, "chosen": chosen, "palette": palette, "ref": asked.ref}
