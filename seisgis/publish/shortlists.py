@@ -115,8 +115,12 @@ def _read_listed(group: RowGroup, columns: list[str], tops: _Tops) -> pa.Table |
     names = [name for name in group.column_names if name != "geometry"]
     few = Facts(group.select(names).take(np.flatnonzero(wanted)))
     shown = [name for name in dict.fromkeys(["rank", *columns, *chosen]) if name in names]
-    derived = {"reason_bits": reason_bits(few), "tie": _tie_keys(few)}
-    derived |= {"rated": few.rated, "blind": few.blind}
+    derived = {
+        "reason_bits": reason_bits(few),
+        "rated": few.rated,
+        "blind": few.blind,
+        "tie": _tie_keys(few),
+    }
     return decoded(arrays.with_columns(few.table.select(shown).rename_columns(chosen), **derived))
 
 
