@@ -84,7 +84,7 @@ def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
     if sum(table.rows for table in tables) >= expected and not has_quoted_numbers:
         return tables
     document = _loaded(utf8, file, is_sequence=False)
-    for feature in _longest_array(document, file):
+    for feature in _listed(document, file):
         if isinstance(feature, dict):
             feature["type"] = "Feature"
     coordinates = r'(?<="coordinates": )\[[^{}:]*\]'
@@ -161,7 +161,7 @@ def _loaded(utf8: Path, file: str, is_sequence: bool) -> Any:
 
 
 def _records(utf8: Path, file: str, is_sequence: bool) -> pa.Table:
-    records = _longest_array(_loaded(utf8, file, is_sequence), file)
+    records = _listed(_loaded(utf8, file, is_sequence), file)
     if not records:
         raise SeisgisError("files.no_records", file=file)
     flat = [_flattened(record, file) if isinstance(record, dict) else {} for record in records]
@@ -172,17 +172,30 @@ def _records(utf8: Path, file: str, is_sequence: bool) -> pa.Table:
     return pa.table(columns or [pa.nulls(len(flat))], names or ["#1"])
 
 
-def _longest_array(node: Any, file: str, depth: int = 0) -> list[Any]:
-    """The records, which an open-data service wraps as {"result": {"records": [...]}}."""
+def _listed(document: Any, file: str) -> list[Any]:
+    """The longest array of records, with those like it: there may be one for each district."""
+    arrays = list(_arrays(document, file))
+    if len(arrays) < 2:
+        return arrays[0] if arrays else []
+    keys = _keys(max(arrays, key=len))
+    alike = (array for array in arrays if 2 * len(keys & _keys(array)) >= len(keys))
+    return [record for array in alike for record in array]
+
+
+def _arrays(node: Any, file: str, depth: int = 0) -> Iterator[list[Any]]:
+    """An open-data service wraps its records, as in {"result": {"records": [...]}}."""
     if depth > untrusted.MOST_NESTING:
         raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
     if isinstance(node, dict):
         # CKAN describes the columns beside the records, and there may be more columns than rows.
-        children = (child for key, child in node.items() if key != "fields")
-        return max(
-            (_longest_array(child, file, depth + 1) for child in children), key=len, default=[]
-        )
-    return node if isinstance(node, list) and any(isinstance(item, dict) for item in node) else []
+        for child in (child for key, child in node.items() if key != "fields"):
+            yield from _arrays(child, file, depth + 1)
+    elif isinstance(node, list) and any(isinstance(item, dict) for item in node):
+        yield node
+
+
+def _keys(records: list[Any]) -> set[str]:
+    return {key for record in records if isinstance(record, dict) for key in record}
 
 
 def _flattened(record: dict[str, Any], file: str, depth: int = 0) -> dict[str, Any]:

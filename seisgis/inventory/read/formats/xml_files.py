@@ -1,16 +1,20 @@
 """Each kind of XML to its reader. Use permits and other lists of records are read here."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
+from seisgis.inventory.read import headings
 from seisgis.inventory.read.formats import html_tables, kml, layers, osm, osm_elements, permits
+from seisgis.inventory.read.formats.permits import Cells
 from seisgis.inventory.read.formats.table import RawTable, Reading, decoded, from_records, staged
 
 _HEAD_CHARACTERS = 1 << 16
+_SCHEMA = "{http://www.w3.org/2001/XMLSchema}schema"  # which .NET writes before the records
+_OF_A_GROUP = ("name", "county", "town", "village")
 
 
 def read(path: Path, reading: Reading) -> list[RawTable]:
@@ -37,25 +41,46 @@ def _tables(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
     # A DataSet of .NET calls each of its records <Table>.
     if re.search(r"<html\b|<table\b", head, re.I) and re.search(r"<(html|t[rdh])\b", head, re.I):
         return html_tables.read(utf8, file, reading)
-    return [staged("XML", from_records(_records(utf8, file), file), reading.work, file)]
+    records = _records(utf8, file, reading)
+    return [staged("XML", from_records(records, file), reading.work, file)]
 
 
-def _records(utf8: Path, file: str) -> list[dict[str, str]]:
+def _records(utf8: Path, file: str, reading: Reading) -> list[dict[str, str]]:
     records = []
     for depth, element in untrusted.xml_elements(utf8, file):
         if depth == 1:
-            if len(element) or element.attrib:
-                cells = _cells(element)
-                records.append(
+            if (len(element) or element.attrib) and element.tag != _SCHEMA:
+                records += [
                     permits.as_record(cells) if permits.is_permit(cells) else _joined(cells)
-                )
+                    for cells in _unwrapped(element, reading)
+                ]
             element.clear()
     return records
 
 
-def _cells(record: Element) -> dict[str, list[str]]:
-    cells: dict[str, list[str]] = {}
-    for tag, text in _leaves(record):
+def _unwrapped(element: Element, reading: Reading) -> list[Cells]:
+    """One record, unless the element only wraps a list of them. Each then gets what it says."""
+    inner = [child for child in element if _has_fields(child)]
+    if len({child.tag for child in inner}) == 1:
+        plain = ((child.tag, child.text or "") for child in element if not _has_fields(child))
+        own = _cells([*element.attrib.items(), *plain])
+        if not any(_is_of_a_building(heading, reading) for heading in own):
+            return [own | cells for child in inner for cells in _unwrapped(child, reading)]
+    return [_cells(_leaves(element))]
+
+
+def _has_fields(element: Element) -> bool:
+    return bool(len(element) or (element.attrib and not (element.text or "").strip()))
+
+
+def _is_of_a_building(heading: str, reading: Reading) -> bool:
+    meaning = headings.meaning(heading)
+    return reading.is_heading(heading) and not (meaning and meaning.field in _OF_A_GROUP)
+
+
+def _cells(leaves: Iterable[tuple[str, str]]) -> Cells:
+    cells: Cells = {}
+    for tag, text in leaves:
         cells.setdefault(tag.rpartition("}")[2], []).append(text.strip())
     return cells
 
@@ -67,5 +92,5 @@ def _leaves(record: Element) -> Iterator[tuple[str, str]]:
             yield element.tag, element.text or ""
 
 
-def _joined(cells: dict[str, list[str]]) -> dict[str, str]:
+def _joined(cells: Cells) -> dict[str, str]:
     return {name: "；".join(dict.fromkeys(filter(None, texts))) for name, texts in cells.items()}
