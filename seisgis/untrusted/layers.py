@@ -109,7 +109,7 @@ class WholeLayer(NamedTuple):
 
 
 def read_layers(path: Path, work: Path) -> dict[str, WholeLayer]:
-    """Each layer of a small reference file, by name. Archives are unpacked."""
+    """Each layer of a small reference file, as "NAME in FILE". Archives are unpacked."""
     import pyogrio
     import pyproj
     import shapely
@@ -132,7 +132,9 @@ def read_layers(path: Path, work: Path) -> dict[str, WholeLayer]:
             found_layers = [name for name, shape in pyogrio.list_layers(source) if shape]
             for name in found_layers:
                 about, _, wkb, values = pyogrio.raw.read(source, layer=name, **options)
-                layers[file.stem if len(found_layers) == 1 else name] = WholeLayer(
+                # Each county's folder may use the same names, but a.kml only repeats a.shp.
+                own = file.stem if len(found_layers) == 1 else name
+                layers[f"{own} in {file.with_suffix('')}"] = WholeLayer(
                     about["crs"] and pyproj.CRS(about["crs"]).to_wkt(),
                     shapely.from_wkb(wkb, on_invalid="fix"),
                     dict(zip(about["fields"], values, strict=True)),

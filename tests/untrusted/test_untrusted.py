@@ -252,3 +252,15 @@ def test_merged_cells_in_a_web_page_do_not_exhaust_memory(tmp_path):
     assert "2,000 columns" in refusal(
         saved(tmp_path / "a.xls", "<table><td colspan=99999></table>")
     )
+
+
+def test_layers_of_one_name_in_several_folders_are_all_read(tmp_path):
+    for county in ("north", "south"):
+        (tmp_path / county).mkdir()
+        for suffix in ("shp", "gpkg"):
+            footprints()[["geometry"]].assign(county=county).to_file(
+                tmp_path / county / f"zones.{suffix}"
+            )
+    members = {f"{f.parent.name}/{f.name}": f.read_bytes() for f in tmp_path.glob("*/zones.*")}
+    layers = untrusted.read_layers(zipped(tmp_path / "a.zip", members), tmp_path / "work")
+    assert [layer.fields["county"][0] for layer in layers.values()] == ["north", "south"]
