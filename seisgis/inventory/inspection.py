@@ -21,7 +21,8 @@ from seisgis.inventory.read.formats.table import SHAPE
 from seisgis.inventory.read.recognition import chosen_columns
 from seisgis.inventory.read.sources import Part, Sources, open_sources
 from seisgis.inventory.read.values.cells import as_text
-from seisgis.inventory.read.values.fields import DATES, MEASURES, labels_of, read_field
+from seisgis.inventory.read.values.fields import DATES, labels_of, read_field
+from seisgis.inventory.read.values.numbers import MEASURES
 from seisgis.schema import problems
 from seisgis.schema.columns import COLUMNS, KEY_FACTS
 from seisgis.settings import ReadOptions, Settings

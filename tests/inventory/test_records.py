@@ -329,3 +329,14 @@ def test_a_retyped_heading_is_reported_and_an_added_one_is_not(tmp_path, column,
     book.worksheets[0].cell(1, column, "分數")
     book.save(path)
     assert recorded(tmp_path, path).codes() == codes
+
+
+def test_the_blank_inventory_accepts_only_heights_that_are_believed(tmp_path):
+    blank_inventory.write(tmp_path / "list.xlsx", "en")
+    sheet = openpyxl.load_workbook(tmp_path / "list.xlsx").worksheets[0]
+    column = [name for group in blank_inventory.GROUPS for name in group].index("height_m") + 1
+    rules = {next(iter(rule.sqref)).min_col: rule for rule in sheet.data_validations.dataValidation}
+    ends = [float(rules[column].formula1), float(rules[column].formula2)]
+    rows = [{"id": f"A{n}", "town": "士林區", "height_m": end} for n, end in enumerate(ends)]
+    result = read(tmp_path, type_into(tmp_path / "list.xlsx", blank_inventory.GROUPS, rows))
+    assert result.column("height_m") == ends

@@ -4,19 +4,16 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+from seisgis.inventory.read.values.numbers import IMPORTANCE_FACTORS, MEASURES, MOST_STOREYS
 from seisgis.schema.columns import COLUMNS, YES_NO
 from seisgis.schema.evidence import LIFTED
 from seisgis.wording import Language, say, subject
 
 LAST_ROW = 100_000  # of those that get drop-down lists
 
-_NUMBER_RANGES = {
-    "official_score": (-2, 108),  # 100 points, and the form's extra ones
-    "storeys": (1, 101),
-    "height_m": (1, 600),
-    "floor_area_m2": (1, 2_000_000),
-    "occupants": (0, 200_000),
-    "vs30_m_s": (50, 3000),
+# A cell accepts what the reader will believe.
+_NUMBER_RANGES = {"storeys": (1, MOST_STOREYS)} | {
+    name: (measure.low, measure.high) for name, measure in MEASURES.items()
 }
 _WIDE = {
     "id": 18,
@@ -78,8 +75,10 @@ def choices(name: str, lang: Language) -> list[str]:
     terms = subject("terms", lang)
     if name == "stage":
         return say("entry.stages", lang).split(";")
-    if name in ("importance", "site_class"):
-        return ["1", "1.25", "1.5"] if name == "importance" else ["1", "2", "3"]
+    if name == "importance":
+        return [f"{factor:g}" for factor in IMPORTANCE_FACTORS]
+    if name == "site_class":
+        return ["1", "2", "3"]
     if COLUMNS[name].type == YES_NO:
         return [terms["yes"], terms["no"]]
     return [terms[name][label] for label in COLUMNS[name].labels]

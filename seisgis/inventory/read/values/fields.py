@@ -26,8 +26,8 @@ from seisgis.inventory.read.values.cells import (
     within,
 )
 from seisgis.inventory.read.values.numbers import (
-    AREA_UNITS,
-    LENGTH_UNITS,
+    IMPORTANCE_FACTORS,
+    MEASURES,
     parse_measure,
     parse_storeys,
 )
@@ -38,7 +38,6 @@ from seisgis.text.dates import parse_date
 from seisgis.text.typed import Fault, Warned, fold, is_unknown, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
-IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
 _NO_HEIGHT = (-1, -999, -9999)  # what layers traced from imagery write for unknown
 # Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
@@ -57,24 +56,6 @@ class Habits:
     codes: Mapping[str, str] = field(default_factory=dict)  # the user's own, folded
 
 
-@dataclass(frozen=True)
-class Measure:
-    units: Mapping[str, float]
-    low: float
-    high: float
-
-
-MEASURES = {
-    "height_m": Measure(LENGTH_UNITS, 1.5, 520),
-    "floor_area_m2": Measure(AREA_UNITS, 1, 1_500_000),
-    "footprint_m2": Measure(AREA_UNITS, 1, 500_000),
-    "occupants": Measure({"人": 1, "名": 1}, 0, 100_000),
-    "importance": Measure({}, 1, 1.5),
-    "vs30_m_s": Measure({"m/s": 1, "m/sec": 1, "公尺/秒": 1}, 50, 3000),
-    "official_score": Measure({"分": 1}, -2, 110),
-    "age": Measure({"年": 1, "years": 1, "y": 1}, 0, 400),
-    "block_count": Measure({"棟": 1}, 1, np.inf),
-}
 DATES = ("year_built", "permit_year", "use_permit_date", "issued_on", "evaluated_on")
 _LABELS: dict[str, tuple[Parser, pa.DataType]] = {
     "storeys": (parse_storeys, WHOLE),

@@ -15,7 +15,8 @@ from seisgis.engine.tasks import in_parallel
 from seisgis.inventory.read import headings
 from seisgis.inventory.read.formats.table import Piece
 from seisgis.inventory.read.values.cells import as_text, is_numeric
-from seisgis.inventory.read.values.fields import DATES, MEASURES, Habits
+from seisgis.inventory.read.values.fields import DATES, Habits
+from seisgis.inventory.read.values.numbers import MEASURES
 
 Source = tuple[str, str]  # a field, and the column that it is read from
 Tally = Callable[[pa.Array], Mapping[str, int]]
