@@ -2,8 +2,10 @@ from datetime import date
 from decimal import Decimal
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
+from seisgis.text.csv_output import write_csv
 from tests.inventory.reading import read
 
 
@@ -137,3 +139,14 @@ def test_columns_of_any_type():
         "built_on": 19950622,
     }
     assert {name: value for name, value in second.items() if value} == {"evaluated_on": "2020-03"}
+
+
+def test_ids_come_back_from_our_own_csv_as_they_were(tmp_path):
+    ids = ["=A", "＝B", "－1", "＠C"]
+    write_csv(tmp_path / "a.csv", [pa.table({"id": ids, "town": ["士林區"] * 4})])
+    assert read(tmp_path / "a.csv")["id"] == ids
+
+
+def test_periods_of_a_frame_are_dates():
+    years = pd.PeriodIndex(["1995", None], freq="Y")
+    assert read(pd.DataFrame({"town": "士林區", "year_built": years}))["year_built"] == [1995, None]

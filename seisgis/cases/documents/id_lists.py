@@ -9,7 +9,6 @@ from seisgis.inventory.read.formats import opening
 from seisgis.inventory.read.formats.table import REJECTION, ROW, RawTable
 from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.settings import ReadOptions
-from seisgis.text.csv_output import as_typed
 from seisgis.text.saving import scratch_folder
 
 
@@ -35,7 +34,7 @@ def _id_column(table: RawTable) -> str | None:
 def _ids(file: Path, table: RawTable, column: str) -> list[str]:
     ids = []
     for cells in table.batches([column]):
-        read = as_typed(read_field("id", single(cells[column]), Habits())["id"].values)
+        read = read_field("id", single(cells[column]), Habits())["id"].values
         for id, row in zip(read.to_pylist(), cells.to_pylist(), strict=True):
             if not id or row.get(REJECTION):
                 raise SeisgisError("documents.row_without_id", file=file, row=row[ROW])

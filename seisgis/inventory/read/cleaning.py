@@ -14,7 +14,7 @@ from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
 from seisgis.inventory.read.sources import Part
 from seisgis.inventory.read.values import labels, permit_numbers, remarks, tags
-from seisgis.inventory.read.values.cells import as_text, distinct, matches, tidy_text
+from seisgis.inventory.read.values.cells import Parsed, as_text, distinct, matches, tidy_text
 from seisgis.inventory.read.values.fields import Habits, read_field
 from seisgis.inventory.read.values.plausibility import contradictions
 from seisgis.schema import decisions, flags, problems
@@ -81,6 +81,12 @@ class _Rows:
             kind = TEXT if pa.types.is_dictionary(own.type) else own.type
             self.columns[name] = pc.coalesce(own.cast(kind), values.cast(kind))
         return is_filled
+
+    def fill_field(self, field: str, found: dict[str, Parsed]) -> None:
+        """What else a cell says, such as the day beside the year, goes only where the cell does."""
+        is_filled = self.fill(field, found[field].values)
+        for name in (name for name in found if name != field):
+            self.fill(name, pc.if_else(is_filled, found[name].values, None))
 
     def matches(self, name: str, pattern: str) -> Mask:
         if name not in self.columns:
@@ -176,9 +182,7 @@ def _read_second(rows: _Rows, field: str, column: str, cells: pa.Table, layout: 
     differs = mask(pc.not_equal(as_text(rows.columns[field]), as_text(found[field].values)))
     first = pa.repeat(layout.columns[field], rows.count)
     rows.report(differs, "values.columns_disagree", column=column, value=first)
-    is_filled = rows.fill(field, found[field].values)
-    if "is_mixed" in found:
-        rows.fill("is_mixed", pc.if_else(is_filled, found["is_mixed"].values, None))
+    rows.fill_field(field, found)
 
 
 def _compose_address(rows: _Rows) -> None:
@@ -314,9 +318,7 @@ def _fill_constants(rows: _Rows, layout: Layout) -> None:
         found = read_field(field, pa.repeat(cell, rows.count), Habits())
         if field == "hazard_tag":
             _forget_lesser_tags(rows, as_text(found[field].values))
-        is_filled = rows.fill(field, found.pop(field).values)
-        for name, parsed in found.items():
-            rows.fill(name, pc.if_else(is_filled, parsed.values, None))
+        rows.fill_field(field, found)
 
 
 def _check_together(rows: _Rows) -> None:

@@ -57,6 +57,7 @@ def test_codes_and_parts_of_words_are_never_guessed(text):
         ("住宅/診所/醫院", "essential"),
         ("虛構國小", "school"),
         ("動物醫院", Fault.UNRECOGNISED),
+        ("非住宅", Fault.UNRECOGNISED),
         ("飛機庫、樓梯間", Fault.UNRECOGNISED),
     ],
 )

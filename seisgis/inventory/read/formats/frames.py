@@ -43,6 +43,8 @@ def read(frame: Any, work: Path) -> RawTable:
 
 
 def _column(series: Any) -> pa.Array:
+    if series.dtype.name.startswith("period"):  # which Arrow would count from 1970
+        series = series.astype("string")
     try:
         return pa.array(series, from_pandas=True)
     except (pa.ArrowException, OverflowError):

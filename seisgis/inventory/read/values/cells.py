@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Floats, Ints, Mask, filled, mask, nullable, single
+from seisgis.text.csv_output import as_typed
 from seisgis.text.dates import TAIWAN_OFFSET_S
 from seisgis.text.typed import LONGEST_VALUE, Fault, Warned, fold, vocabulary
 
@@ -16,7 +17,6 @@ from seisgis.text.typed import LONGEST_VALUE, Fault, Warned, fold, vocabulary
 Parser = Callable[[str], Any]
 
 _PLAIN_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]+)?$"
-_FORMULA_GUARD = r"^'([=+@\t\r-])"
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ def tidy_text(cells: pa.Array | pa.ChunkedArray) -> pa.StringArray:
         return as_text(cells)
     text = pc.utf8_trim(pc.utf8_trim_whitespace(as_text(cells)), "\u200b\ufeff")
     if pc.any(pc.starts_with(text, "'")).as_py():  # our own lists guard formulas so
-        text = pc.replace_substring_regex(text, _FORMULA_GUARD, r"\1")
+        text = as_typed(text)
     unknowns = vocabulary("labels")["unknown"]
     spelled = [*unknowns, *map(str.upper, unknowns), "NaN", "None", "Null", "<Null>", "Unknown"]
     return pc.if_else(pc.is_in(text, pa.array(spelled)), None, text)

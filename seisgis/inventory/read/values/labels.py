@@ -141,7 +141,7 @@ def _uses(word: str) -> set[str | None]:
 
 def _use(word: str) -> str | None:
     spellings, key = _spellings("use"), _key(word)
-    ending = _USE_ENDING.search(key)
+    ending = None if key.startswith("非") else _USE_ENDING.search(key)  # 非住宅 is any other use
     found = spellings.get(key) or spellings.get(key.removesuffix("用"))
     return found or (spellings.get(ending[0]) if ending else None)
 
