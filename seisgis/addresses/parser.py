@@ -19,7 +19,7 @@ LONGEST_PIECE = 500
 
 _FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 
-_PIECES = re.compile(r"[;；\r\n]+")
+_PIECES = re.compile(r"[;；\ufe54\ufe14\u037e\r\n]+")  # all that folding makes a semicolon
 _BRACKETS = re.compile(r"[(（【\[][^()（）【】\[\]]*[)）】\]]")
 _RENUMBERED = re.compile(
     r"[(（【\[]\s*(?:門牌)?(?:已|現)?[整改]編[為成後]?[:：]?([^)）】\]]*)[)）】\]]"

@@ -124,3 +124,10 @@ def test_footprints_at_sea_are_told_apart_as_rows_without_any_are(tmp_path, name
     result = read(tmp_path, write_footprints(tmp_path / "city.geojson", at_sea))
     assert result.column("located_by") == ["township"] * count
     assert result.codes() == [("point_not_on_land", row) for row in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("semicolon", ["；", "\ufe54"], ids=["wide", "small"])
+def test_any_semicolon_ends_a_piece_of_an_address(tmp_path, semicolon):
+    rows = [{"address": f"臺北市士林區後棟{semicolon}虛構街1號"}] * 2
+    result = read(tmp_path, write_table(tmp_path / "city.csv", rows))
+    assert result.column("doors") == ["63000110:虛構街1號"]
