@@ -10,16 +10,15 @@ import pyarrow as pa
 from seisgis.checks.slope import slope_percent
 from seisgis.engine.arrays import codes, floats, labelled, nullable
 from seisgis.engine.steps import Columns, step
+from seisgis.methods.performance import USE_GROUPS
 from seisgis.reference import liquefaction
 from seisgis.reference.geodata import Reference
 from seisgis.schema import flags
-from seisgis.schema.columns import COLUMNS
 from seisgis.schema.flags import Flag
 
 ON_TRACE_M = 100.0
 ADVISED_M = np.array([ON_TRACE_M, 152.0, 305.0])  # by use group; an unknown one reads the last
 STEEP_PERCENT = 30.0
-USE_GROUPS = COLUMNS["use_group"].labels
 LAYERS = ("fault_trace_m", "liquefaction", "slope_percent")
 
 

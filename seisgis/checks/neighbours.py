@@ -12,7 +12,16 @@ import pyarrow as pa
 import shapely
 
 from seisgis.checks.plans import irregular_plans
-from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, floats, is_known, labelled
+from seisgis.engine.arrays import (
+    UNKNOWN,
+    Floats,
+    Ints,
+    Mask,
+    floats,
+    is_any,
+    is_known,
+    labelled,
+)
 from seisgis.engine.flow import Dealt, Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Columns, Noted, step
@@ -46,11 +55,11 @@ class _Buildings:
     def of(cls, table: pa.Table, crs: str) -> "_Buildings":
         has_geometry = "geometry" in table.column_names
         footprints = wkb.to_shapely(table["geometry"] if has_geometry else pa.nulls(len(table)))
-        is_standing = codes(table, "status", ["demolished"]) == UNKNOWN
+        is_standing = ~is_any(table, "status", "demolished")
         footprints[~(is_standing & (shapely.area(footprints) > 0))] = None
         # Without a height, the estimate's gap is that of a typical low house.
         has_height = is_known(table, "storeys") | is_known(table, "height_m")
-        has_height |= codes(table, "basis", ["survey"]) != UNKNOWN
+        has_height |= is_any(table, "basis", "survey")
         return cls(
             footprints if crs == METRES else convert_shapes(footprints, crs, METRES),
             np.where(has_height, floats(table, "gap_needed_m"), np.nan),
@@ -164,11 +173,8 @@ def _judge_pounding(
 
 def _verdicts(buildings: _Buildings, one: Ints, other: Ints) -> Ints:
     pair = np.stack([one, other])
-    footprints, height_m, gap_m = (
-        buildings.footprints[pair],
-        buildings.height_m[pair],
-        buildings.gap_m[pair],
-    )
+    footprints = buildings.footprints[pair]
+    height_m, gap_m = buildings.height_m[pair], buildings.gap_m[pair]
     apart_m = shapely.distance(*footprints)
     needed_m = (gap_m / height_m).sum(axis=0) * height_m.min(axis=0)
     at_most_m = np.where(
@@ -180,7 +186,6 @@ def _verdicts(buildings: _Buildings, one: Ints, other: Ints) -> Ints:
     is_likely &= (apart_m > TOUCHING_M) | (np.ptp(height_m, axis=0) > SAME_ROOF_M)
     touching = np.flatnonzero(is_likely & (apart_m == 0))
     shared_m2 = shapely.area(shapely.intersection(*footprints[:, touching]))
-    is_likely[touching] = shared_m2 <= OVERLAP_SHARE * shapely.area(footprints[:, touching]).min(
-        axis=0
-    )
+    smaller_m2 = shapely.area(footprints[:, touching]).min(axis=0)
+    is_likely[touching] = shared_m2 <= OVERLAP_SHARE * smaller_m2
     return np.select([is_likely, apart_m - ACCURACY_M >= at_most_m], [LIKELY, CLEAR], CANNOT_TELL)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.engine.arrays import Floats, Ints, Mask, starts_a_run
 from seisgis.geo.projection import Shapes
 from seisgis.methods.irregularity import PROJECTION_SHARE
 
@@ -21,7 +21,7 @@ def irregular_plans(footprints: Shapes) -> tuple[Mask, Mask]:
     is_edge = owner[1:] == owner[:-1]
     points = xy[:, 0] + 1j * xy[:, 1]
     corners, edges, owner = points[:-1][is_edge], np.diff(points)[is_edge], owner[:-1][is_edge]
-    first = np.flatnonzero(np.diff(owner, prepend=-1))
+    first = np.flatnonzero(starts_a_run(owner))
 
     # Turn each plan so that most of its walls run along the axes.
     direction = np.add.reduceat(np.abs(edges) * np.exp(4j * np.angle(edges)), first)

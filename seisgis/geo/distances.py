@@ -96,13 +96,10 @@ class Points:
             self._levels.append(cells := _Cells(key >> (2 * level), box))
             key, box = key[cells.first], cells.box
 
-    def distance_m(
-        self, line: Segments, *, where: Mask | None = None, limit_m: float = np.inf
-    ) -> Floats:
-        """The distance to the line: infinite beyond the limit, NaN if unknown or not asked for."""
-        asked = self._is_known if where is None else self._is_known & where
-        distance = np.where(asked, np.inf, np.nan)
-        rows, found_m = self.within(line, limit_m, asked)
+    def distance_m(self, line: Segments, *, limit_m: float = np.inf) -> Floats:
+        """The distance to the line: infinite beyond the limit, and NaN for an unknown point."""
+        distance = np.where(self._is_known, np.inf, np.nan)
+        rows, found_m = self.within(line, limit_m, self._is_known)
         distance[rows] = found_m
         return distance
 

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import shapely
 
 from seisgis import compiled
-from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, mask, single
+from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, codes, is_valid, single
 from seisgis.engine.shared import once
 from seisgis.geo import polygon_index, wkb
 from seisgis.geo.polygon_index import PolygonIndex, boxes_of
@@ -53,10 +53,8 @@ class Boundaries:
             villages = villages.set_column(2, "village", pc.coalesce(renamed, villages["village"]))
             is_new = pc.invert(pc.is_in(named["villcode"], villages["villcode"]))
             villages = pa.concat_tables([villages, named.filter(is_new)])
-        self.villcodes, self.village_names = (
-            single(villages["villcode"]),
-            single(villages["village"]),
-        )
+        self.villcodes = single(villages["villcode"])
+        self.village_names = single(villages["village"])
         # The last entry is for the unknown village.
         self.township_of = np.append(codes(villages, "towncode", places.towncodes()), UNKNOWN)
         if official is not None:
@@ -96,7 +94,7 @@ class Boundaries:
             shapes = wkb.to_shapely(self.official["geometry"].take(chosen))
             if len(chosen):
                 return shapes, self._village[chosen]
-        drawn = villages[mask(places.outlines_wkb("village").is_valid())[villages]]
+        drawn = villages[is_valid(places.outlines_wkb("village"))[villages]]
         return wkb.to_shapely(places.outlines_wkb("village").take(drawn)), drawn
 
 

@@ -26,6 +26,8 @@ STRUCTURES = (
     "steel",
     "other",
 )
+# Those that have priors. The order decides which plausible building a draw picks.
+MODELLED = tuple(name for name in STRUCTURES if name not in ("src", "other"))
 USES = (
     "residential",
     "mixed",
@@ -216,14 +218,13 @@ RETROFIT_SIZE = (
     _number("add_strength_y_tf", "Strength that a retrofit must add along y", "tf", decimals=0),
     Column("measures", TEXT, "Measures that suit the survey's findings, joined by `;`"),
 )
-_MODELLED = tuple(name for name in STRUCTURES if name not in ("src", "other"))
 NEIGHBOURS = (
     _label(
         "nearby_era",
         "Of an undated building: when most like it nearby were designed",
         (*ERA_SPANS,),
     ),
-    _label("nearby_structure", "Where the structure is unknown: the commonest nearby", _MODELLED),
+    _label("nearby_structure", "Where the structure is unknown: the commonest nearby", MODELLED),
     Column("era_weights", TEXT, "Of its 256 plausible buildings, those of each era, joined by `;`"),
     Column("structure_weights", TEXT, "The guess in quarters, in the order of `nearby_structure`"),
 )

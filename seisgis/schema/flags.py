@@ -1,7 +1,7 @@
 """What was assumed or noticed about a building. ``translations/flags.toml`` explains each flag.
 
 Stages carry them as bits of the column ``flag_bits``; results list their names. Bits are never
-stored, so the order here may change.
+stored, so the order here may change. All 64 are in use: one more flag needs a wider column.
 """
 
 from enum import IntFlag, auto

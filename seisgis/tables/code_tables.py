@@ -42,7 +42,6 @@ class Zones:
 class Curve:
     """One row of the near-fault table, and the townships that use it."""
 
-    row: str  # "upper" or "lower" in 2024
     km: Floats  # knots in 2024, else the upper ends of the bands
     values: Floats  # (4, distances): accelerations in 2024, else factors
     disputed: Floats  # 1 at the knots on which our sources disagree
@@ -125,7 +124,6 @@ def _curve(name: str, table: list[Row], pairs: list[Row]) -> Curve:
     users = {pair["towncode"] for pair in pairs if pair.get("row", "") == name}
     has_knots = "r_km" in rows[0]
     return Curve(
-        name,
         km=_numbers(rows, ("r_km" if has_knots else "r_upto_km",))[0],
         values=_numbers(rows, FIRM_GROUND if has_knots else BAND_FACTORS),
         disputed=np.array([float(row.get("disputed", 0)) for row in rows]),

@@ -29,7 +29,7 @@ DRAWS = Path(__file__).with_name("priors_draws.csv")
 SAMPLES = 256
 Z_90 = 1.2816  # `spread` is the 90th percentile over the median
 
-# Structure, storeys and era. The last place on each axis, position -1, stands for unknown.
+# Structure, storeys and era. The last structure and era, position -1, stand for unknown.
 GRID = (len(STRUCTURES) + 1, MOST_STOREYS + 1, len(ERAS) + 1)
 
 

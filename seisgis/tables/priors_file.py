@@ -13,11 +13,10 @@ from pathlib import Path
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS
-from seisgis.schema.columns import USES
+from seisgis.schema.columns import MODELLED, USES
 from seisgis.text import text_files
 
-# The order decides which plausible building a draw picks.
-STRUCTURES = ("rc", "confined_brick", "brick", "earth", "wood", "light_steel", "steel")
+STRUCTURES = MODELLED
 MOST_STOREYS = 120
 
 # The column of draws for each parameter that may have a spread. No structure needs both

@@ -66,11 +66,10 @@ def test_distances_to_the_real_traces_match_shapely(real_faults):
     assert_distances_match(read_traces(real_faults).lines(), xy, np.inf)
 
 
-def test_a_point_that_is_unknown_or_not_asked_for_has_no_distance():
+def test_a_point_that_is_unknown_has_no_distance():
     line = Segments.of(np.array([shapely.LineString([(0, 0), (10, 0)])]))
     points = Points(np.array([5, np.nan, np.inf, 13]), np.array([2.0, 1, 1, 4]))
-    found = points.distance_m(line, where=np.array([False, True, True, True]))
-    np.testing.assert_array_equal(found, [np.nan, np.nan, np.nan, 5])
+    np.testing.assert_array_equal(points.distance_m(line), [2, np.nan, np.nan, 5])
 
 
 def test_only_chosen_points_within_the_limit_are_listed():
