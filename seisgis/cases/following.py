@@ -14,8 +14,8 @@ from seisgis.cases import buildings, lineage
 from seisgis.cases.lineage import Link
 from seisgis.engine.arrays import floats, is_any, mask, single, texts, with_columns
 from seisgis.engine.partitions import Partition
-from seisgis.inventory.identity.links import SAME_SPOT_M
-from seisgis.inventory.identity.succession import MOST_REDRAWN, REBUILT_AFTER_YEARS
+from seisgis.inventory.identity.links import REBUILT_AFTER_YEARS, SAME_SPOT_M
+from seisgis.inventory.identity.succession import MOST_REDRAWN
 from seisgis.inventory.join.matching import with_id
 from seisgis.inventory.place import overlay
 from seisgis.schema.cases import LINKS

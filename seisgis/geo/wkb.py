@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis.engine.arrays import Floats, Ints, Mask, filled, mask, single
+from seisgis.engine.arrays import Floats, Ints, Mask, filled, is_valid, mask, single
 
 _POINT_HEADER = b"\x01\x01\x00\x00\x00"
 _ONE_RING_HEADER = b"\x01\x03\x00\x00\x00\x01\x00\x00\x00"
@@ -114,7 +114,7 @@ def rings(column: pa.Array | pa.ChunkedArray) -> Rings:
     column = binary(column)
     plain = is_plain_polygon(column)
     quick = plain_rings(column, plain)
-    others = np.flatnonzero(~plain & mask(column.is_valid()) & ~is_plain_point(column))
+    others = np.flatnonzero(~plain & is_valid(column) & ~is_plain_point(column))
     if not len(others):
         return quick
 

@@ -32,6 +32,7 @@ from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.merge import merging, overruling, partitioning
 from seisgis.inventory.merge.collapsing import collapse
 from seisgis.inventory.merge.merge_keys import MergeKeys, merge_keys
+from seisgis.inventory.numbering import first_rows, rows_at
 from seisgis.inventory.place import geometry, placing
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.addresses.footprints import add_door_numbers
@@ -174,11 +175,10 @@ def _merge_rows(
     spills = [part.rows for part in read]
     if not (rows_kept := sum(spill.rows for spill in spills)):
         raise _nothing_usable(findings, found)
-    merged = merging.merge([part.keys for part in read], partial(_rows_at, spills))
-    firsts = np.cumsum([0] + [spill.rows for spill in spills[:-1]])
+    merged = merging.merge([part.keys for part in read], partial(rows_at, spills))
     named = pa.concat_tables(
         with_columns(part.decided, place=pc.add(part.decided["place"], first))
-        for part, first in zip(read, firsts, strict=True)
+        for part, first in zip(read, first_rows(spills), strict=False)
     )
     merged, overruled = overruling.overrule(merged, named, decided)
     positions = np.concatenate([part.positions for part in read])
@@ -208,7 +208,7 @@ def _gather_buildings(number: int, merged: Dealt, folder: Path) -> Partition:
     if number >= len(merged.shares):
         return Partition(folder, 0)
     share: _Share = merged.shares[number]
-    rows = _rows_at(share.spills, share.cut.rows)
+    rows = rows_at(share.spills, share.cut.rows)
     if share.loses_id.any():
         rows = with_columns(rows, id=pc.if_else(share.loses_id, None, texts(rows, "id")))
     rows = share.overruled.onto(rows, share.cut.rows)
@@ -224,23 +224,6 @@ def _discard_rows(merged: Dealt, _gathered: list[Partition]) -> Report:
         with suppress(OSError):  # Windows keeps a file that is still mapped
             path.unlink()
     return Report()
-
-
-def _rows_at(spills: list[Partition], rows: Ints, columns: Sequence[str] | None = None) -> pa.Table:
-    """These rows of all the parts, in the order given."""
-    firsts = np.cumsum([0] + [spill.rows for spill in spills])
-    order = np.argsort(rows)
-    wanted = rows[order]
-    edges = np.searchsorted(wanted, firsts)
-    pieces = [
-        spill.take(wanted[start:stop] - first, columns)
-        for spill, first, start, stop in zip(spills, firsts, edges, edges[1:], strict=False)
-        if stop > start
-    ]
-    back = np.empty_like(order)
-    back[order] = np.arange(len(order))
-    joined = pa.concat_tables(pieces, promote_options="permissive")
-    return pa.table({name: single(joined[name]).take(back) for name in joined.column_names})
 
 
 def _add_doors(partition: Partition, gazetteer: Gazetteer, crs: str) -> Partition:

@@ -12,7 +12,7 @@ from typing import Literal
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Mask, map_distinct, single, texts
+from seisgis.engine.arrays import Mask, floats, map_distinct, nullable, single, texts
 from seisgis.wording import Language, subject, template
 
 Severity = Literal["rejected", "warning"]
@@ -77,14 +77,20 @@ def where(
     return pa.table({name: fields.get(name, unknown) for name in SCHEMA.names}).cast(SCHEMA)
 
 
+def quoted_points(rows: pa.Table, decimals: int = 6) -> pa.Array:
+    """Each row's longitude and latitude, as a problem's value."""
+    degrees = (nullable(floats(rows, name).round(decimals)) for name in ("lon", "lat"))
+    return pc.binary_join_element_wise(*(each.cast(pa.string()) for each in degrees), ", ")
+
+
 def combine(tables: Iterable[pa.Table]) -> pa.Table:
     return pa.concat_tables([none(), *tables])
 
 
 def worded(found: pa.Table, lang: Language) -> pa.Table:
     """The table of ``problems.csv``: rejections first, then by file and row."""
-    parts = [pa.schema({name: pa.string() for name in WORDED_COLUMNS}).empty_table()]
-    parts[0] = parts[0].set_column(1, "row", pa.array([], pa.int64()))
+    types = dict.fromkeys(WORDED_COLUMNS, pa.string()) | {"row": pa.int64()}
+    parts = [pa.schema(types).empty_table()]
     fields = subject("columns", lang)
     for key in found["key"].unique().to_pylist():
         rows = found.filter(pc.field("key") == key)

@@ -80,6 +80,5 @@ def _without_points(rows: pa.Table, chosen: Mask) -> pa.Table:
 def _stray_warnings(rows: pa.Table, is_stray: Mask) -> pa.Table:
     if not is_stray.any():
         return problems.none()
-    lon, lat = (pc.round(rows[name], 5).cast(pa.string()) for name in ("lon", "lat"))
-    point = pc.binary_join_element_wise(lon, lat, ", ")
-    return problems.where(rows, is_stray, "site.point_not_on_land", value=point)
+    points = problems.quoted_points(rows, decimals=5)
+    return problems.where(rows, is_stray, "site.point_not_on_land", value=points)

@@ -86,7 +86,7 @@ def read(tmp_path, inventory, **options):
     sources = open_sources(settings.inventory, settings, work)
     place = ready(partial(locate, reference=open_reference(settings, work)))
     flow, gazetteer, crs = read_buildings(sources, settings, place, work, work)
-    flow = records.apply_records(flow, settings, gazetteer, crs, place)
+    flow = records.apply_records(flow, settings, gazetteer, crs, place, lambda side: side)
     partitions, stage = finished(flow.each(add_standing))
     rows = [row for partition in partitions for row in partition.read().to_pylist()]
     buildings = [row | {"flags": flags.names(row["flag_bits"])} for row in rows]

@@ -102,9 +102,11 @@ def test_an_id_in_another_spelling_is_followed_where_nothing_else_tells(tmp_path
         inventory = write(tmp_path / "city.csv", "id,county,town,storeys", *rows)
         return run(tmp_path / "out", inventory=inventory, records=records)[0]
 
-    records = write(tmp_path / "records.csv", RECORDS, "67.0,紅單,,,,")
-    screened(["67.0", "68.0"])
-    assert column(screened(["68", "67"]), "hazard_tag") == {"67": "紅單"}
+    records = write(tmp_path / "records.csv", RECORDS, "67.0,紅單,,,,", "A;1,,,demolished,,")
+    screened(["67.0", "68.0", "A;1"])
+    found = screened(["68", "67", "B;1"])
+    assert column(found, "hazard_tag") == {"67": "紅單"}
+    assert found["B;1"]["status"] != "demolished"  # a part of an id is no spelling of it
 
 
 def test_the_part_that_keeps_the_id_is_cleared_only_by_what_is_dated_after_the_split(

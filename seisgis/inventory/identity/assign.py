@@ -13,9 +13,11 @@ import pyarrow.compute as pc
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, floats, is_known, mask, single, with_columns
 from seisgis.engine.flow import Dealt, Flow, Report
 from seisgis.engine.partitions import Partition
+from seisgis.geo.projection import Shapes
 from seisgis.inventory.identity import codes, register
 from seisgis.inventory.identity.links import Side, is_rebuilt, link
-from seisgis.inventory.identity.shapes import Shapes, outlines
+from seisgis.inventory.identity.shapes import outlines
+from seisgis.inventory.numbering import first_rows, rows_at
 from seisgis.schema import problems, stored
 
 Families = dict[int, list[int]]
@@ -61,8 +63,7 @@ def assign_ids(
     if draft is not None:
         register.write(draft, with_columns(now, id=ids), before.filter(is_unused))
 
-    starts = np.cumsum([0, *(partition.rows for partition in partitions)])
-    shares = [ids.take(np.arange(start, after)) for start, after in pairwise(starts)]
+    shares = [ids.take(np.arange(*span)) for span in pairwise(first_rows(partitions))]
     was_retired, is_linked = mask(before["retired"]), lineage.old_of != UNKNOWN
     returned = int(was_retired[lineage.old_of[is_linked]].sum())
     counts = {
@@ -93,14 +94,10 @@ def _trace(
         return _Lineage(old_of, {}, {})
 
     def new_outlines(at: Ints) -> Shapes:
-        return outlines(_gathered(partitions, new_rows[at], ["geometry"])["geometry"], crs)
+        return outlines(rows_at(partitions, new_rows[at], ["geometry"])["geometry"], crs)
 
-    def old_outlines(at: Ints) -> Shapes:
-        return outlines(*register.geometry_of(previous, single(before["id"].take(old_rows[at]))))
-
-    links = link(
-        Side(now.take(new_rows), new_outlines), Side(before.take(old_rows), old_outlines), year
-    )
+    old = register.side_of(previous, before.take(old_rows))
+    links = link(Side(now.take(new_rows), new_outlines), old, year)
     is_linked = links.old_of != UNKNOWN
     old_of[new_rows[is_linked]] = old_rows[links.old_of[is_linked]]
     return _Lineage(
@@ -134,17 +131,6 @@ def _unused(before: pa.Table, old_of: Ints) -> Mask:
     is_unused = np.ones(before.num_rows, bool)
     is_unused[old_of[old_of != UNKNOWN]] = False
     return is_unused
-
-
-def _gathered(partitions: list[Partition], rows: Ints, columns: list[str]) -> pa.Table:
-    """These rows of the whole run, in the order given."""
-    ordered, start, pieces = np.sort(rows), 0, []
-    for partition in partitions:
-        inside = ordered[(ordered >= start) & (ordered < start + partition.rows)] - start
-        if len(inside):
-            pieces.append(partition.read(columns).take(inside))
-        start += partition.rows
-    return pa.concat_tables(pieces).take(np.searchsorted(ordered, rows))
 
 
 def _ids(now: pa.Table, lacking: Mask, before: pa.Table, old_of: Ints) -> pa.Array:
@@ -184,7 +170,7 @@ def _warnings(
     for key, cases in origins.items():
         if cases:
             at = np.array([row for row, _ in cases])
-            rows = with_columns(_gathered(partitions, at, ["file", "row"]), id=ids.take(at))
+            rows = with_columns(rows_at(partitions, at, ["file", "row"]), id=ids.take(at))
             names = pa.array(", ".join(sorted(old_ids.take(old).to_pylist())) for _, old in cases)
             found.append(problems.where(rows, np.ones(len(cases), bool), key, value=names))
     return problems.combine(found)

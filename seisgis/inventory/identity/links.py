@@ -6,23 +6,25 @@ Only buildings whose content differs come here, so the shapely objects made are 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
-from numpy.typing import NDArray
 
 from seisgis.engine import hashing
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask, floats, mask, texts
 from seisgis.geo.crowding import NO_CROWD, crowds
+from seisgis.geo.projection import Shapes
 from seisgis.inventory.identity.shapes import drift_m, in_metres, overlaps
+from seisgis.inventory.items import equal_pairs, occurrences, split
+from seisgis.inventory.place.addresses.reading import is_address_range
 
 MIN_OVERLAP = 0.3  # intersection over union
 NEAR_M = 3.0  # less than the frontage of a townhouse
 SAME_SPOT_M = 1.0
 LOOK_ALIKE_M = 10.0
+REBUILT_AFTER_YEARS = 10  # completed this much later, it is another building on the same plot
 _MOST_AT_ONE_DOOR = 100
 _PILE_CELL_M = 1000
 
@@ -32,7 +34,7 @@ class Side:
     """The unmatched buildings of one run, as entries of the register."""
 
     entries: pa.Table
-    outlines: Callable[[Ints], NDArray[Any]]  # the footprints at these positions, `in_metres`
+    outlines: Callable[[Ints], Shapes]  # the footprints at these positions, `in_metres`
 
     @cached_property
     def xy(self) -> Floats:
@@ -61,7 +63,7 @@ class Links:
 
 def is_rebuilt(year_now: Floats, year_before: Floats, previous_run_year: int) -> Mask:
     """A building finished since the last run, in an old one's place, must not take its records."""
-    return (year_now >= previous_run_year - 1) & (year_before <= year_now - 10)
+    return (year_now >= previous_run_year - 1) & (year_before <= year_now - REBUILT_AFTER_YEARS)
 
 
 def link(new: Side, old: Side, previous_run_year: int) -> Links:
@@ -85,15 +87,11 @@ def link(new: Side, old: Side, previous_run_year: int) -> Links:
 def at_one_place(new: Side, old: Side, new_merged: Mask, old_merged: Mask) -> tuple[Ints, Ints]:
     """Pairs that share a door, or a spot. Only one merged from rows may have another's door."""
     every = np.ones(len(new.xy), bool), np.ones(len(old.xy), bool)
-    pairs = _labels(new, every[0], "i").join(
-        _labels(old, every[1], "j"), "label", join_type="inner"
-    )
-    i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
-    at_door = _is_one_door(new, old, pairs)
+    i, j = _at_one_door(new, old, *every)
     k, m = _near(new.xy, old.xy, ~new.is_piled, ~old.is_piled, SAME_SPOT_M)
     labels = texts(new.entries, "labels").take(k), texts(old.entries, "labels").take(m)
     on_spot = ~mask(pc.not_equal(*labels)) | new_merged[k] | old_merged[m]
-    return np.append(i[at_door], k[on_spot]), np.append(j[at_door], m[on_spot])
+    return np.append(i, k[on_spot]), np.append(j, m[on_spot])
 
 
 class _Pairing:
@@ -103,7 +101,7 @@ class _Pairing:
         self.free_new = np.ones(new.entries.num_rows, bool)
         self.free_old = np.ones(old.entries.num_rows, bool)
 
-    def offer(self, i: Ints, j: Ints, cost: Floats, *, allowed: Mask) -> None:
+    def offer(self, i: Ints, j: Ints, cost: Floats, *, allowed: Mask | bool = True) -> None:
         """Take the pairs in order of cost, leaving out those with a member already linked."""
         years = self.new.values("year_built", i), self.old.values("year_built", j)
         order = np.lexsort((j, i, cost))
@@ -161,30 +159,26 @@ def _by_overlap(pairing: _Pairing, drift: Floats) -> tuple[tuple[Ints, Ints], tu
 
 def _by_label(pairing: _Pairing) -> None:
     new, old = pairing.new, pairing.old
-    pairs = _labels(new, pairing.free_new, "i").join(
-        _labels(old, pairing.free_old, "j"), "label", join_type="inner"
-    )
-    i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
+    i, j = _at_one_door(new, old, pairing.free_new, pairing.free_old)
     gap_m = np.nan_to_num(np.hypot(*(new.xy[i] - old.xy[j]).T))
-    cost = _disagreements(new, old, i, j) + gap_m / 1e6
-    pairing.offer(i, j, cost, allowed=_is_one_door(new, old, pairs))
+    pairing.offer(i, j, _disagreements(new, old, i, j) + gap_m / 1e6)
 
 
-def _is_one_door(new: Side, old: Side, pairs: pa.Table) -> Mask:
+def _at_one_door(new: Side, old: Side, free_new: Mask, free_old: Mask) -> tuple[Ints, Ints]:
     """A masked range is a place and not a building, and a campus has many footprints at a door."""
-    i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
-    is_range = mask(pc.match_substring(pairs["label"], "~"))
-    agree = _disagreements(new, old, i, j) == 0
-    return ~(new.is_footprint[i] & old.is_footprint[j]) & (~is_range | agree)
+    (ours, of_new), (theirs, of_old) = _labels(new, free_new), _labels(old, free_old)
+    our, their = equal_pairs(ours, theirs)
+    i, j = of_new[our], of_old[their]
+    is_one = ~is_address_range(ours)[our] | (_disagreements(new, old, i, j) == 0)
+    is_one &= ~(new.is_footprint[i] & old.is_footprint[j])
+    return i[is_one], j[is_one]
 
 
-def _labels(side: Side, free: Mask, name: str) -> pa.Table:
+def _labels(side: Side, free: Mask) -> tuple[pa.Array, Ints]:
     rows = np.flatnonzero(free)
-    lists = pc.split_pattern(texts(side.entries, "labels").take(rows), ";")
-    labels = pc.list_flatten(lists)
-    table = pa.table({"label": labels, name: rows[pc.list_parent_indices(lists).to_numpy()]})
-    number = labels.dictionary_encode().indices.to_numpy()
-    return table.filter(np.bincount(number)[number] <= _MOST_AT_ONE_DOOR)
+    labels, owner = split(texts(side.entries, "labels").take(rows), ";")
+    is_telling = occurrences(labels) <= _MOST_AT_ONE_DOOR
+    return labels.filter(is_telling), rows[owner[is_telling]]
 
 
 def _by_position(pairing: _Pairing, drift: Floats) -> None:
@@ -198,7 +192,7 @@ def _by_position(pairing: _Pairing, drift: Floats) -> None:
     now, before = texts(new.entries, "labels").take(i), texts(old.entries, "labels").take(j)
     # Under another address it is the house next door, unless nothing else about it differs.
     is_elsewhere = mask(pc.not_equal(now, before)) & ((gap_m > SAME_SPOT_M) | (disagreements > 0))
-    is_masked = mask(pc.match_substring(now, "~")) & (disagreements > 0)
+    is_masked = is_address_range(now) & (disagreements > 0)
     allowed = np.where(
         are_footprints, (size_ratio > 2 / 3) & (size_ratio < 3 / 2), ~is_elsewhere & ~is_masked
     )
@@ -209,22 +203,22 @@ def _within_piles(pairing: _Pairing, drift: Floats) -> None:
     """Link a building of a pile only if no other near it has its area, year and storeys."""
     new, old = pairing.new, pairing.old
     if new.is_piled.any() or old.is_piled.any():
-        pairs = _marks(new, pairing.free_new, "i").join(
-            _marks(old, pairing.free_old, "j"), "mark", join_type="inner"
-        )
-        i, j = pairs["i"].to_numpy(), pairs["j"].to_numpy()
+        ours, of_new = _marks(new, pairing.free_new)
+        theirs, of_old = _marks(old, pairing.free_old)
+        our, their = equal_pairs(ours, theirs)
+        i, j = of_new[our], of_old[their]
         gap_m = np.hypot(*(new.xy[i] - old.xy[j] - drift[j]).T)
         pairing.offer(i, j, gap_m, allowed=(new.is_piled[i] | old.is_piled[j]) & (gap_m <= NEAR_M))
 
 
-def _marks(side: Side, free: Mask, name: str) -> pa.Table:
+def _marks(side: Side, free: Mask) -> tuple[pa.Array, Ints]:
     rows = np.flatnonzero(free)
     traits = (
         side.values(trait, rows).round(1) for trait in ("outline_m2", "year_built", "storeys")
     )
     marks = hashing.combine(*map(hashing.of_numbers, (*traits, *(side.xy[rows].T // _PILE_CELL_M))))
     distinct, first, counts = np.unique(marks, return_index=True, return_counts=True)
-    return pa.table({"mark": distinct, name: rows[first]}).filter(counts == 1)
+    return pa.array(distinct[counts == 1]), rows[first[counts == 1]]
 
 
 def _families(whole: Ints, part: Ints, *, is_unlinked: Mask) -> dict[int, list[int]]:

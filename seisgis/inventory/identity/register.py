@@ -12,9 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis.engine.arrays import mask, texts, with_columns
-from seisgis.geo.projection import stored_crs
+from seisgis.engine.arrays import Ints, mask, single, texts, with_columns
+from seisgis.geo.projection import Shapes, stored_crs
 from seisgis.inventory.identity.codes import PREFIX
+from seisgis.inventory.identity.links import Side
+from seisgis.inventory.identity.shapes import outlines
 from seisgis.schema import stored
 
 SCHEMA = pa.schema(
@@ -101,12 +103,17 @@ def _stored(run: Path) -> pa.Table:
         return file.read(SCHEMA.names)
 
 
-def geometry_of(run: Path, ids: pa.Array) -> tuple[pa.ChunkedArray, str]:
-    """The WKB of these buildings in a run's results, and its CRS."""
-    with pq.ParquetFile(run / stored.BUILDINGS) as file:
-        crs = stored_crs(file.metadata.metadata[b"geo"])
-    found = in_results(run, ids, ["id", "geometry"])
-    return found["geometry"].take(pc.index_in(ids, found["id"])), crs
+def side_of(run: Path, entries: pa.Table) -> Side:
+    """Entries of that run, with the outlines that its results hold for them."""
+
+    def stored_outlines(at: Ints) -> Shapes:
+        with pq.ParquetFile(run / stored.BUILDINGS) as file:
+            crs = stored_crs(file.metadata.metadata[b"geo"])
+        ids = single(entries["id"].take(at))
+        found = in_results(run, ids, ["id", "geometry"])
+        return outlines(found["geometry"].take(pc.index_in(ids, found["id"])), crs)
+
+    return Side(entries, stored_outlines)
 
 
 def in_results(run: Path, ids: pa.Array | None, columns: Sequence[str] | None) -> pa.Table:

@@ -1,18 +1,14 @@
 """How far the footprints of two runs have moved, and how much they overlap."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import shapely
-from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.geo import wkb
-from seisgis.geo.projection import DEGREES, METRES_PER_DEGREE, convert
-
-Shapes = NDArray[Any]
+from seisgis.geo.projection import DEGREES, METRES_PER_DEGREE, Shapes, convert
 
 _DRIFT_CELL_M = 1000
 _FEWEST_WITNESSES = 5

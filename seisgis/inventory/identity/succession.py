@@ -10,7 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from seisgis.engine.arrays import UNKNOWN, Ints, Mask, floats, mask, single, texts, with_columns
+from seisgis.engine.arrays import (
+    UNKNOWN,
+    Ints,
+    Mask,
+    floats,
+    is_valid,
+    mask,
+    single,
+    texts,
+    with_columns,
+)
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
@@ -18,6 +28,7 @@ from seisgis.inventory.identity import links, register
 from seisgis.inventory.identity.codes import loosely
 from seisgis.inventory.identity.links import Side
 from seisgis.inventory.identity.shapes import outlines
+from seisgis.inventory.items import equal_pairs, occurrences, split
 from seisgis.inventory.join.matching import with_id
 from seisgis.inventory.place.addresses.reading import door_keys, read_places
 from seisgis.inventory.place.overlay import apart_m
@@ -28,8 +39,6 @@ from seisgis.schema.heirs import Kinship
 
 # A footprint that grew by more may have taken in its neighbour.
 MOST_REDRAWN = 1.2
-# Completed this much later, it is another building on the same plot.
-REBUILT_AFTER_YEARS = 10
 
 _COMPARED = ("id", "source_rows", "address", "footprint_m2")
 _PAIRS = pa.schema({"former": pa.string(), "id": pa.string(), "kinship": pa.int8()})
@@ -96,9 +105,8 @@ def _pairs(
     partitions: list[Partition], crs: str, previous: Path, files: Sequence[Checksum]
 ) -> pa.Table:
     manifest = stored.read_manifest(previous)
-    has_same_rows = bool(_inventory(files)) and _inventory(files) == _inventory(
-        manifest.get("checksums", [])
-    )
+    now, before = _inventory(files), _inventory(manifest.get("checksums", []))
+    has_same_rows = bool(now) and now == before
     new, old = _changed(partitions, previous, has_same_rows)
     found = [_PAIRS.empty_table()]
     for rule in (*([_by_source_rows] if has_same_rows else []), _by_spelling):
@@ -131,7 +139,7 @@ def _changed(
         is_altered = (ratio > MOST_REDRAWN) | (ratio < 1 / MOST_REDRAWN)
         is_altered |= mask(pc.not_equal(now["address"], was["address"]))
         is_altered |= mask(pc.not_equal(_row_count(now), _row_count(was)))
-    is_new, is_gone = mask(at.is_null()), np.ones(before.num_rows, bool)
+    is_new, is_gone = ~is_valid(at), np.ones(before.num_rows, bool)
     is_gone[at.drop_null().to_numpy()] = False
 
     wanted = now["id"].filter(is_new | is_altered)
@@ -179,25 +187,16 @@ def _entries_before(previous: Path, rows: pa.Table) -> pa.Table:
 
 
 def _paired(new: _Changed, old: _Changed, i: Ints, j: Ints, kinship: Ints | Kinship) -> pa.Table:
-    columns = [old.rows["id"].take(j), new.rows["id"].take(i), np.broadcast_to(kinship, len(i))]
-    return pa.table([*columns[:2], pa.array(columns[2], pa.int8())], schema=_PAIRS)
-
-
-def _sharing(new: pa.Array, old: pa.Array) -> tuple[Ints, Ints]:
-    """Pairs that share an item of their texts, which are joined by semicolons."""
-
-    def items(text: pa.Array, name: str) -> pa.Table:
-        lists = pc.split_pattern(text, ";")
-        return pa.table({"item": lists.flatten(), name: pc.list_parent_indices(lists)})
-
-    pairs = items(new, "i").join(items(old, "j"), "item", join_type="inner", use_threads=False)
-    pairs = pairs.group_by(["i", "j"], use_threads=False).aggregate([])
-    return pairs["i"].to_numpy(), pairs["j"].to_numpy()
+    kinships = np.full(len(i), kinship, np.int8)
+    return pa.table([old.rows["id"].take(j), new.rows["id"].take(i), kinships], schema=_PAIRS)
 
 
 def _by_source_rows(new: _Changed, old: _Changed) -> pa.Table:
     """The same files, read under other settings or by another release."""
-    i, j = _sharing(texts(new.rows, "source_rows"), texts(old.rows, "source_rows"))
+    ours, of_new = split(texts(new.rows, "source_rows"), ";")
+    theirs, of_old = split(texts(old.rows, "source_rows"), ";")
+    our, their = equal_pairs(ours, theirs)
+    i, j = of_new[our], of_old[their]
     now, before = new.rows.take(i), old.rows.take(j)
     # Should the two runs have counted rows differently, the row is another building's.
     is_another = mask(pc.not_equal(now["address"], before["address"]))
@@ -208,14 +207,14 @@ def _by_source_rows(new: _Changed, old: _Changed) -> pa.Table:
 
 def _by_spelling(new: _Changed, old: _Changed) -> pa.Table:
     """67 and 67.0, say."""
-    i, j = _sharing(loosely(texts(new.rows, "id")), loosely(texts(old.rows, "id")))
+    i, j = equal_pairs(loosely(texts(new.rows, "id")), loosely(texts(old.rows, "id")))
     fits = new.is_loose[i] & old.is_loose[j] & ~_is_rebuilt(new, old, i, j)
     fits &= ~(apart_m(new.entries.take(i), old.entries.take(j)) > links.LOOK_ALIKE_M)
     return _paired(new, old, i[fits], j[fits], Kinship.PROVEN)
 
 
 def _is_rebuilt(new: _Changed, old: _Changed, i: Ints, j: Ints) -> Mask:
-    return _years_later(new, old, i, j) >= REBUILT_AFTER_YEARS
+    return _years_later(new, old, i, j) >= links.REBUILT_AFTER_YEARS
 
 
 def _years_later(new: _Changed, old: _Changed, i: Ints, j: Ints) -> np.ndarray:
@@ -226,10 +225,7 @@ def _by_place(new: _Changed, old: _Changed, crs: str, previous: Path, year: int)
     """Linked as buildings without ids are. Any that is left over goes with all at its place."""
     sides = (
         Side(new.entries, lambda at: outlines(new.rows["geometry"].take(at), crs)),
-        Side(
-            old.entries,
-            lambda at: outlines(*register.geometry_of(previous, single(old.rows["id"].take(at)))),
-        ),
+        register.side_of(previous, old.entries),
     )
     found = links.link(*sides, year)
     i = np.flatnonzero(found.old_of != UNKNOWN)
@@ -269,8 +265,7 @@ def _has_twin(side: _Changed) -> Mask:
     joined = pc.binary_join_element_wise(
         *(mark.cast(pa.string()) for mark in marks), "|", null_handling="replace"
     )
-    number = single(joined).dictionary_encode().indices.to_numpy()
-    return np.bincount(number)[number] > 1
+    return occurrences(joined) > 1
 
 
 def _of_footprints(reports: list[Report]) -> pa.Table:
@@ -303,10 +298,7 @@ def _settled(pairs: pa.Table, decided: pa.Table, ids: pa.ChunkedArray) -> pa.Tab
     pairs = _once(pairs.filter(pc.field("former") != pc.field("id")), {"kinship": "max"})
     kept = ids.filter(pc.is_in(ids, single(pairs["former"])))  # hashes the few, not the city
     remains = mask(pc.is_in(pairs["former"], single(kept)))
-    is_alone = ~remains
-    for end in ("former", "id"):
-        number = single(pairs[end]).dictionary_encode().indices.to_numpy()
-        is_alone &= np.bincount(number)[number] == 1
+    is_alone = ~remains & (occurrences(pairs["former"]) == 1) & (occurrences(pairs["id"]) == 1)
     is_alone |= mask(pc.is_in(pairs["former"], single(decided["former"])))
     return with_columns(
         pairs,

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine import hashing
-from seisgis.engine.arrays import Ints, Mask, floats, is_known, texts
+from seisgis.engine.arrays import Ints, Mask, is_known, is_true, texts
 from seisgis.engine.hashing import Keys
 from seisgis.geo.crowding import CROWD
 from seisgis.inventory.join import facts, filling
@@ -30,7 +30,7 @@ def sample(place: Keys) -> tuple[Mask, Mask]:
 def deciding(rows: pa.Table, place: Keys) -> Mask:
     """The rows that give the others' buildings the same facts as all would."""
     _, crowd, sizes = np.unique(place, return_inverse=True, return_counts=True)
-    decides = (sizes[crowd] <= CROWD) | (floats(rows, "has_footprint") == 1)
+    decides = (sizes[crowd] <= CROWD) | is_true(rows, "has_footprint")
     decides[_one_each(crowd, np.ones(len(crowd), dtype=bool))] = True
     names = [n for n in filling.columns_of(rows) if n not in _OF_ONE_BUILDING and ":" not in n]
     undated = rows.drop_columns([n for n in rows.column_names if n == "evaluated_on"])

@@ -6,9 +6,10 @@ import pyarrow.compute as pc
 
 from seisgis.addresses.parser import WIDEST_BUILDING
 from seisgis.engine import hashing
-from seisgis.engine.arrays import Ints, Mask, mask, single, texts, with_columns
+from seisgis.engine.arrays import Mask, filled, mask, single, texts, with_columns
 from seisgis.geo import ragged
 from seisgis.inventory.join import crowds
+from seisgis.inventory.place.addresses.reading import each_door, is_address_range
 
 _SHARED = pa.schema(
     {
@@ -65,18 +66,10 @@ def _joined(theirs: pa.Table, ours: pa.Table, keys: list[str]) -> pa.Table:
 
 
 def _each_door(table: pa.Table) -> pa.Table:
-    lists = pc.split_pattern(texts(table, "doors"), ";")
-    parts = pc.split_pattern(lists.flatten(), ":", max_splits=1)
+    owner, township, name = each_door(texts(table, "doors"))
     doors = pa.table(
-        {
-            "owner": pc.list_parent_indices(lists).cast(pa.int64()),
-            "township": pc.list_element(parts, 0),
-            "name": pc.list_element(parts, 1),
-            "by_range": np.zeros(len(parts), dtype=bool),
-        }
-    )
-    # A masked range is a stretch of street, not a building.
-    doors = doors.filter(pc.invert(pc.match_substring(doors["name"], "~")))
+        {"owner": owner, "township": township, "name": name, "by_range": np.zeros(len(name), bool)}
+    ).filter(~is_address_range(name))
     return pa.concat_tables([doors, _as_ranges(doors, texts(table, "address"))])
 
 
@@ -85,16 +78,13 @@ def _as_ranges(doors: pa.Table, addresses: pa.Array) -> pa.Table:
     has_hyphen = mask(pc.match_substring_regex(addresses, r"\d號?[-－–—−‐‑─]\d"))
     doors = doors.filter(has_hyphen[doors["owner"].to_numpy()])
     street, *ends = pc.extract_regex(texts(doors, "name"), _WITH_SUB).flatten()
-    first, last = (_numbers(end) for end in ends)
+    first, last = (filled(end.cast(pa.int64()), 0) for end in ends)
     is_range = (last > first) & (last - first <= WIDEST_BUILDING) & ((last - first) % 2 == 0)
-    step, which = ragged.spans(np.zeros_like(first), np.where(is_range, (last - first) // 2 + 1, 0))
+    counts = np.where(is_range, (last - first) // 2 + 1, 0)
+    step, which = ragged.spans(np.zeros_like(first), counts)
     number = pa.array(first[which] + 2 * step).cast(pa.string())
     return with_columns(
         doors.take(which),
         name=pc.binary_join_element_wise(street.take(which), number, "號", ""),
         by_range=np.ones(len(which), dtype=bool),
     )
-
-
-def _numbers(digits: pa.Array) -> Ints:
-    return np.asarray(digits.cast(pa.int64()).fill_null(0))

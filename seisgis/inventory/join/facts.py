@@ -20,18 +20,24 @@ from seisgis.engine.arrays import (
     floats,
     is_any,
     is_known,
+    is_valid,
     mask,
     single,
     texts,
 )
+from seisgis.inventory.items import joined_by_owner
 from seisgis.inventory.merge.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
-from seisgis.inventory.place.addresses.reading import joined_by_owner
 from seisgis.methods.scoring import CONCERN_OVER
 from seisgis.schema import flags
-from seisgis.schema.columns import COLUMNS
-from seisgis.schema.evidence import LIFTINGS
+from seisgis.schema.columns import COLUMNS, GIVEN
+from seisgis.schema.evidence import FINDINGS, LIFTINGS
 from seisgis.schema.flags import Flag
 
+# The columns that take one row's value. Findings are weighed as evidence, and notes are gathered.
+SETTLED = (
+    *("name", "vs30_m_s", "site_class"),
+    *(column.name for column in GIVEN if column.name not in ("note", "evaluated_on", *FINDINGS)),
+)
 # What a value says of itself travels with it.
 FLAGS_OF_VALUE = {
     "year_built": np.uint64(Flag.YEAR_FROM_AGE | Flag.YEAR_MAY_BE_NEIGHBOURS),
@@ -93,7 +99,7 @@ def _caution(rows: pa.Table, name: str) -> Floats:
 def _ranks(values: pa.Array) -> Floats:
     """Each value's place in order, with null before all."""
     ranks = pc.rank(values, tiebreaker="dense").to_numpy()
-    return np.where(mask(values.is_valid()), ranks, 0.0)
+    return np.where(is_valid(values), ranks, 0.0)
 
 
 def plain(table: pa.Table, name: str) -> pa.Array:
@@ -117,8 +123,8 @@ def gathered(rows: pa.Table, building: Ints, count: int, name: str, separator: s
 def clears(rows: pa.Table) -> dict[str, Mask]:
     """For each column that can take a building off the list, the rows whose value would."""
     return {
-        "status": is_known(rows, "status") & (codes(rows, "status", ["standing"]) != 0),
-        "detailed_result": codes(rows, "detailed_result", ["pass"]) == 0,
+        "status": is_known(rows, "status") & ~is_any(rows, "status", "standing"),
+        "detailed_result": is_any(rows, "detailed_result", "pass"),
         "official_score": floats(rows, "official_score") <= CONCERN_OVER,
         "hazard_tag": is_any(rows, "hazard_tag", *LIFTINGS),
     }

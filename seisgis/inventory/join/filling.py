@@ -4,22 +4,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Ints, Mask, floats, mask
+from seisgis.engine.arrays import Ints, Mask, floats, is_valid, mask
 from seisgis.inventory.join import facts
 from seisgis.schema import evidence, flags
-from seisgis.schema.columns import CHOSEN_PREFIX, GIVEN
+from seisgis.schema.columns import CHOSEN_PREFIX
 from seisgis.schema.flags import Flag
 
 _GATHERED = {"note": "；", "address": "；", "doors": ";"}
 _DATED = (*evidence.FINDINGS, "evaluated_on")
-_SETTLED = (
-    *("name", "vs30_m_s", "site_class", "footprint_m2", "built_on"),
-    *(column.name for column in GIVEN if column.name not in ("note", *_DATED)),
-)
+_SETTLED = (*facts.SETTLED, "footprint_m2", "built_on")
 # A difference in one of these could change the result. Areas and heights always differ a little.
-_MATTERS = (
-    *("structure", "storeys", "year_built", "permit_year", "soft_storey", "rooftop_addition"),
-)
+_MATTERS = ("structure", "storeys", "year_built", "permit_year", "soft_storey", "rooftop_addition")
 # An age is rounded, and completion is dated in more than one way.
 _YEARS_THAT_AGREE = 1
 
@@ -69,7 +64,7 @@ def _permit_follows(rows: pa.Table, buildings: pa.Table, building: Ints) -> Mask
 
 
 def _fills(own: pa.Array, value: pa.Array) -> Mask:
-    return mask(own.is_null()) & mask(value.is_valid())
+    return ~is_valid(own) & is_valid(value)
 
 
 def _differ(name: str, own: pa.Array, value: pa.Array) -> Mask:

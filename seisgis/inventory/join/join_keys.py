@@ -8,19 +8,17 @@ import pyarrow.compute as pc
 
 from seisgis.engine.arrays import (
     Ints,
-    codes,
-    floats,
     is_known,
-    labelled,
+    is_valid,
     mask,
-    nullable,
     texts,
     with_columns,
 )
+from seisgis.inventory.items import equal_pairs
 from seisgis.inventory.join import facts, filling
 from seisgis.inventory.join.matching import Matches, Way
+from seisgis.inventory.place.geometry import with_points
 from seisgis.schema import flags
-from seisgis.schema.columns import LOCATED_BY
 from seisgis.schema.flags import Bits, Flag
 
 _SERIAL_NUMBER = r"^[1-9][0-9]{0,6}$"
@@ -48,16 +46,13 @@ def fill_sales(rows: pa.Table, tables: Sequence[pa.Table]) -> tuple[pa.Table, li
     for table in tables:
         key = pc.coalesce(texts(table, "sale_id"), texts(table, "id"))
         sale = pc.index_in(key, sales.dictionary, skip_nulls=True)
-        used.append(np.flatnonzero(mask(sale.is_valid())))
+        used.append(np.flatnonzero(is_valid(sale)))
         sale_of.append(sale.drop_null().to_numpy())
         names = [name for name in filling.columns_of(table) if name not in facts.SIZES]
         offered.append(table.select([*names, "file", "row", "flag_bits"]).take(used[-1]))
 
     file = np.repeat(np.arange(len(tables), dtype=np.uint64), [len(each) for each in used])
-    theirs = pa.table({"sale": np.concatenate(sale_of), "theirs": np.arange(len(file))})
-    ours = pa.table({"sale": sales.indices, "ours": np.arange(rows.num_rows)})
-    pairs = ours.join(theirs, "sale", join_type="inner", use_threads=False)
-    row, other = pairs["ours"].to_numpy(), pairs["theirs"].to_numpy()
+    row, other = equal_pairs(sales.indices, pa.array(np.concatenate(sale_of)))
     bits = np.zeros(rows.num_rows, dtype=np.uint64)
     np.bitwise_or.at(bits, row, np.uint64(1) << file[other])
     if len(row):
@@ -74,19 +69,8 @@ def fill_positions(rows: pa.Table, tables: Sequence[pa.Table]) -> pa.Table:
     points = pa.concat_tables(located).sort_by([("lon", "ascending"), ("lat", "ascending")])
     found = points.take(pc.index_in(texts(rows, "id"), points["id"], skip_nulls=True))
     is_filled = ~is_known(rows, "lon") & is_known(found, "lon")
-    position = {
-        name: nullable(np.where(is_filled, floats(found, name), floats(rows, name)))
-        for name in ("lon", "lat")
-    }
-    located_by = codes(rows, "located_by", LOCATED_BY)
-    return with_columns(
-        rows,
-        **position,
-        located_by=labelled(
-            np.where(is_filled, LOCATED_BY.index("geometry"), located_by), LOCATED_BY
-        ),
-        flag_bits=flags.of(rows) | flags.when(Flag.JOINED, is_filled),
-    )
+    rows = with_points(rows, is_filled, found, "geometry")
+    return with_columns(rows, flag_bits=flags.of(rows) | flags.when(Flag.JOINED, is_filled))
 
 
 def _positions(rows: pa.Table, table: pa.Table) -> pa.Table:
@@ -94,9 +78,8 @@ def _positions(rows: pa.Table, table: pa.Table) -> pa.Table:
     # Serial numbers may agree by chance, and here the addresses can say which row is which.
     if "address" in rows.column_names and "address" in table.column_names:
         usable &= ~mask(pc.match_substring_regex(texts(table, "id"), _SERIAL_NUMBER))
-    return pa.table({name: facts.plain(table, name) for name in ("id", "lon", "lat")}).filter(
-        usable
-    )
+    points = pa.table({name: facts.plain(table, name) for name in ("id", "lon", "lat")})
+    return points.filter(usable)
 
 
 def are_coincidence(matches: Matches, rows: pa.Table) -> bool:

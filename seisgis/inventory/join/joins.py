@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Ints, Mask, is_known, mask, texts, with_columns
+from seisgis.engine.arrays import Ints, Mask, is_known, texts, with_columns
 from seisgis.engine.flow import Dealt, Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task, each
@@ -17,6 +17,8 @@ from seisgis.errors import SeisgisError
 from seisgis.inventory.join import facts, filling, join_keys, matching, side_files
 from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import Opened, SideFile
+from seisgis.inventory.numbering import first_rows
+from seisgis.inventory.place.addresses.reading import is_address_range
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read import offers
 from seisgis.schema import decisions, evidence, flags, problems
@@ -107,7 +109,7 @@ def _choose_matches(number: int, side: SideFile, matches: Matches, used: list[In
 
 
 def _share_matches(partitions: list[Partition], chosen: list[_Choice]) -> Dealt:
-    spans = pairwise(matching.first_buildings(partitions))
+    spans = pairwise(first_rows(partitions))
     return Dealt([[choice.within(*span) for choice in chosen] for span in spans])
 
 
@@ -139,7 +141,7 @@ def _offered(side: SideFile, choice: _Choice) -> pa.Table:
     is_uncertain = choice.matches.is_uncertain
     doubt = flags.when(Flag.YEAR_MAY_BE_NEIGHBOURS, is_uncertain)
     rows = with_columns(rows, flag_bits=flags.of(rows) | doubt)
-    is_no_door = ~is_known(rows, "doors") | mask(pc.match_substring(texts(rows, "doors"), "~"))
+    is_no_door = ~is_known(rows, "doors") | is_address_range(texts(rows, "doors"))
     rows = facts.without(rows, facts.SIZES, choice.is_spread)
     rows = facts.without(rows, ["address", "doors"], is_no_door | is_uncertain | choice.is_spread)
     personal = [name for name in names if name.startswith(CHOSEN_PREFIX)]
@@ -218,9 +220,5 @@ def _warnings(side: SideFile, rows: pa.Table, choice: _Choice, is_unmatched: Mas
 
 
 def _known_as(rows: pa.Table) -> pa.Array:
-    point = pc.binary_join_element_wise(*(_rounded(rows, name) for name in ("lon", "lat")), ", ")
-    return pc.coalesce(*(texts(rows, name) for name in ("address", "id", "sale_id")), point, "")
-
-
-def _rounded(rows: pa.Table, name: str) -> pa.Array:
-    return pc.round(facts.plain(rows, name), 6).cast(pa.string())
+    names = (texts(rows, name) for name in ("address", "id", "sale_id"))
+    return pc.coalesce(*names, problems.quoted_points(rows), "")

@@ -9,14 +9,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine import hashing
-from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known, mask, single, texts
+from seisgis.engine.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    floats,
+    is_known,
+    is_true,
+    is_valid,
+    mask,
+    single,
+    texts,
+)
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.tasks import Task
 from seisgis.inventory.identity.codes import loosely
+from seisgis.inventory.items import split
 from seisgis.inventory.join import crowds
 from seisgis.inventory.join.door_pairs import shared_doors
 from seisgis.inventory.join.side_files import SideFile
+from seisgis.inventory.numbering import first_rows
 from seisgis.inventory.place import overlay
 from seisgis.schema import decisions, flags
 from seisgis.schema.flags import Flag
@@ -104,7 +117,7 @@ def _settle_pairs(
 def _numbered(partitions: list[Partition], found: list[list[pa.Table]]) -> pa.Table:
     tables = [
         pairs.set_column(0, "building", pc.add(pairs["building"], first))
-        for own, first in zip(found, first_buildings(partitions), strict=False)
+        for own, first in zip(found, first_rows(partitions), strict=False)
         for pairs in own
     ]
     return pa.concat_tables([_PAIRS.empty_table(), *tables])
@@ -135,11 +148,6 @@ def near_ids(ids: pa.Array, partitions: Sequence[Partition]) -> pa.Array:
     known = (texts(partition.read(["id"]), "id") for partition in partitions)
     near = pa.concat_arrays([own.filter(pc.is_in(loosely(own), wanted)) for own in known]).sort()
     return near.take(pc.index_in(wanted, loosely(near), skip_nulls=True))
-
-
-def first_buildings(partitions: Sequence[Partition]) -> list[int]:
-    """The number of each partition's first building, and last the number of buildings."""
-    return np.cumsum([0] + [partition.rows for partition in partitions]).tolist()
 
 
 _PAIRS = pa.schema(
@@ -178,7 +186,7 @@ def _pairs(
     buildings = partition.read(_BUILDING_COLUMNS)
     wanted = np.ones(others.num_rows, dtype=bool) if only is None else only
     of_id = with_id(buildings, pc.coalesce(texts(others, decisions.CONFIRMED), texts(others, "id")))
-    keyed = np.flatnonzero(mask(of_id.is_valid()) & wanted)
+    keyed = np.flatnonzero(is_valid(of_id) & wanted)
     doors = shared_doors(buildings, others, of_id, only)
     found = [
         _table(buildings, others, Way.KEY, of_id.take(keyed).to_numpy(), keyed),
@@ -204,9 +212,9 @@ def with_id(buildings: pa.Table, ids: pa.Array) -> pa.Array:
     found = pc.index_in(ids, texts(buildings, "id"), skip_nulls=True)
     if decisions.OTHER_IDS not in buildings.column_names:
         return found
-    others = pc.split_pattern(texts(buildings, decisions.OTHER_IDS), decisions.SEPARATOR)
-    at = pc.index_in(ids, others.flatten(), skip_nulls=True)
-    return pc.coalesce(found, pc.list_parent_indices(others).take(at).cast(found.type))
+    others, building = split(texts(buildings, decisions.OTHER_IDS), decisions.SEPARATOR)
+    at = pc.index_in(ids, others, skip_nulls=True)
+    return pc.coalesce(found, pa.array(building, found.type).take(at))
 
 
 def _table(
@@ -228,8 +236,8 @@ def _table(
         "door": np.zeros(len(row), dtype=np.int64),
         "towncode": texts(ours, "towncode"),
         "listed_doors": door_count * flags.has(flags.of(ours), Flag.ADDRESS_FROM_POINTS),
-        "is_outline": floats(others, "has_footprint")[row] == 1,
-        "has_footprint": floats(ours, "has_footprint") == 1,
+        "is_outline": is_true(others, "has_footprint")[row],
+        "has_footprint": is_true(ours, "has_footprint"),
         "by_range": np.zeros(len(row), dtype=bool),
         "is_sampled": np.zeros(len(row), dtype=bool),
     }

@@ -1,6 +1,6 @@
 """The city's own casework, applied over everything else on every run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
@@ -8,7 +8,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Ints, Mask, floats, is_known, mask, texts, with_columns
+from seisgis.engine.arrays import (
+    Ints,
+    Mask,
+    floats,
+    is_any,
+    is_known,
+    is_valid,
+    texts,
+    with_columns,
+)
 from seisgis.engine.flow import Dealt, Flow, Report, with_problems
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
@@ -16,31 +25,23 @@ from seisgis.inventory.blanks import records_workbook
 from seisgis.inventory.join import facts, matching, relocation, side_files
 from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import SideFile
+from seisgis.inventory.numbering import first_rows
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read.sources import open_sources
 from seisgis.schema import decisions, evidence, flags, problems
-from seisgis.schema.columns import CHOSEN_PREFIX, GIVEN
+from seisgis.schema.columns import CHOSEN_PREFIX
 from seisgis.schema.findings import Records
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
 
 MOST_UNMATCHED_IN_FINDINGS = 100
-_OF_UNMATCHED = (
-    *("hazard_tag", "official_score", "detailed_result", "status", "evaluated_on", "stage", "note"),
-)
+_OF_UNMATCHED = (*evidence.FINDINGS, "evaluated_on", "stage", "note")
 # A building is finished within this many years of its permit.
 LONGEST_BUILD_YEARS = 15
 
-_SETTLED = (
-    *("name", "vs30_m_s", "site_class"),
-    *(
-        column.name
-        for column in GIVEN
-        if column.name not in ("note", "evaluated_on", *evidence.FINDINGS)
-    ),
-)
-_TRUE_OF_ANY_AT_THE_DOOR = ("hazard_tag", "stage")
+# A tag and a stage hold for any building at the door.
+_OF_ONE_BUILDING = {*facts.SETTLED, *evidence.FINDINGS} - {"hazard_tag", "stage"}
 
 
 def apply_records(
@@ -49,7 +50,7 @@ def apply_records(
     gazetteer: Task[Gazetteer],
     crs: str,
     relocate: Task[Locate],
-    readdress: Callable[[Task[SideFile]], Task[SideFile]] = lambda side: side,
+    readdress: Callable[[Task[SideFile]], Task[SideFile]],
 ) -> Flow:
     if (path := options.records) is None:
         return flow
@@ -82,7 +83,7 @@ def _share_records(partitions: list[Partition], side: SideFile, candidates: Matc
     matches = _choose(candidates, rows)
     offered, of_doubts = _offered(rows, matches, candidates[candidates.way == Way.ADDRESS])
     shares = []
-    for first, after in pairwise(matching.first_buildings(partitions)):
+    for first, after in pairwise(first_rows(partitions)):
         own = (matches.building >= first) & (matches.building < after) & ~matches.is_sampled
         shares.append((offered.filter(own), matches.building[own] - first) if own.any() else None)
     findings, of_missing = _report(side, rows, matches, partitions)
@@ -95,7 +96,7 @@ def _choose(matches: Matches, rows: pa.Table) -> Matches:
     matches = matches.surest()
     year = pc.utf8_slice_codeunits(texts(rows, "evaluated_on"), 0, 4).cast(pa.float64())
     is_earlier = year.to_numpy(zero_copy_only=False)[matches.row] < matches.year_built
-    is_gone = is_known(rows, "id") & mask(pc.equal(texts(rows, "status"), "demolished"))
+    is_gone = is_known(rows, "id") & is_any(rows, "status", "demolished")
     return matches[(matches.way == Way.KEY) | ~(is_earlier | is_gone[matches.row])]
 
 
@@ -103,11 +104,8 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
     """A record for each match, less what it cannot vouch for, and warnings that say so."""
     rows = rows.take(matches.row)
     by_address, is_spread = matches.way == Way.ADDRESS, matches.is_spread()
-    is_typed_point = mask(pc.equal(texts(rows, "located_by"), "geometry"))
+    is_typed_point = is_any(rows, "located_by", "geometry")
     is_at_door = matches.is_among(by_door) | (is_known(rows, decisions.CONFIRMED) & ~by_address)
-    specific = [
-        name for name in (*_SETTLED, *evidence.FINDINGS) if name not in _TRUE_OF_ANY_AT_THE_DOOR
-    ]
     would_clear = facts.clears(rows)
     has_size = np.any([is_known(rows, name) for name in facts.SIZES], axis=0) | is_typed_point
     doubts = {
@@ -130,7 +128,7 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
         for key, doubt in doubts.items()
     ]
 
-    rows = facts.without(rows, specific, matches.is_uncertain)
+    rows = facts.without(rows, _OF_ONE_BUILDING, matches.is_uncertain)
     rows = facts.without(rows, [*facts.SIZES, "lon", "lat"], is_spread)
     for name, clearing in would_clear.items():
         rows = facts.without(rows, [name], clearing & (matches.is_partial | matches.is_uncertain))
@@ -161,7 +159,7 @@ def corrected(
     own = [name for name in rows.column_names if name.startswith(CHOSEN_PREFIX)]
     settled = {
         name: facts.settle(rows, building, buildings.num_rows, name)
-        for name in (*_SETTLED, "address", *own)
+        for name in (*facts.SETTLED, "address", *own)
         if name in own or is_known(rows, name).any()
     }
     columns = {
@@ -223,7 +221,7 @@ def _report(
 ) -> tuple[Records, pa.Table]:
     is_missing: Mask = ~np.isin(np.arange(rows.num_rows), matches.row)
     known_as = pc.coalesce(texts(rows, "id"), texts(rows, "address"))
-    is_named = mask(known_as.is_valid())
+    is_named = is_valid(known_as)
     missing = pa.table({"row": rows["row"], **{c: texts(rows, c) for c in ("id", "address")}})
     stated = {name: facts.plain(rows, name) for name in _OF_UNMATCHED}
     has_tag = is_known(rows, "hazard_tag")
@@ -242,9 +240,9 @@ def _report(
         "unmatched_tags": int((is_missing & has_tag).sum()),
     }
     near = matching.near_ids(pc.if_else(is_missing, texts(rows, "id"), None), partitions)
-    is_near = mask(near.is_valid())
+    is_near = is_valid(near)
     is_missing &= is_named & ~is_near
-    found: Sequence[pa.Table] = [
+    found = [
         problems.where(rows, is_near, "matching.record_unmatched", value=near),
         problems.where(rows, is_missing, "records.record_unmatched", value=known_as),
         problems.where(rows, ~is_named, "records.record_unnamed"),

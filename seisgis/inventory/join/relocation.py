@@ -5,7 +5,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from seisgis.engine.arrays import Ints, Mask, codes, floats, is_known, mask, texts, with_columns
+from seisgis.engine.arrays import (
+    Ints,
+    Mask,
+    codes,
+    floats,
+    is_any,
+    is_known,
+    is_true,
+    mask,
+    texts,
+    with_columns,
+)
 from seisgis.geo import wkb
 from seisgis.geo.projection import DEGREES, convert
 from seisgis.inventory.join import facts
@@ -17,14 +28,13 @@ from seisgis.schema.flags import Flag
 
 _PLACE = ("lon", "lat", "located_by", "towncode", "villcode")
 _PLACE_FLAGS = np.uint64(BORROWED_POINT | Flag.PLACE_DISAGREES | Flag.TOWNSHIP_NEAREST)
-_BY_GEOMETRY = LOCATED_BY.index("geometry")
 
 
 def moved(
     buildings: pa.Table, rows: pa.Table, building: Ints, crs: str, relocate: Locate
 ) -> tuple[dict[str, pa.Array], pa.Table]:
     """The buildings' new place columns, none if nothing moves, and warnings."""
-    is_typed = (codes(rows, "located_by", LOCATED_BY) == _BY_GEOMETRY) & is_known(rows, "lon")
+    is_typed = is_any(rows, "located_by", "geometry") & is_known(rows, "lon")
     rows = facts.without(rows, ["towncode", "villcode"], is_typed)
     own = buildings.select([name for name in _PLACE if name in buildings.column_names])
     wanted = is_typed | _has_better_address(own.take(building), rows)
@@ -55,7 +65,7 @@ def moved(
 
 def _has_better_address(buildings: pa.Table, rows: pa.Table) -> Mask:
     """A corrected address moves only a building that had no coordinates of its own."""
-    by_text = codes(buildings, "located_by", LOCATED_BY) != _BY_GEOMETRY
+    by_text = ~is_any(buildings, "located_by", "geometry")
     differs = {
         name: mask(pc.not_equal(texts(rows, name), texts(buildings, name).fill_null("")))
         for name in ("towncode", "villcode")
@@ -81,7 +91,7 @@ def _columns(buildings: pa.Table, chosen: pa.Table, moves: Mask, crs: str) -> di
     own_bits, new_bits = flags.of(buildings), chosen["flag_bits"].fill_null(0).to_numpy()
     return columns | {
         "geometry": pc.if_else(keeps_shape, geometry, wkb.points(x, y)),
-        "has_footprint": pa.array(keeps_shape & (floats(buildings, "has_footprint") == 1)),
+        "has_footprint": pa.array(keeps_shape & is_true(buildings, "has_footprint")),
         "flag_bits": pa.array(
             np.where(moves, own_bits & ~_PLACE_FLAGS | new_bits & _PLACE_FLAGS, own_bits)
         ),

@@ -86,17 +86,11 @@ def _read_side_rows(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Tabl
 
 def _together(tables: Sequence[pa.Table]) -> pa.Table:
     """Parts as one table, in plain text where each had a dictionary of its own."""
-    plain = [
-        with_columns(
-            table, **{f.name: texts(table, f.name) for f in table.schema if _is_labelled(f)}
-        )
-        for table in tables
-    ]
+    plain = []
+    for table in tables:
+        labelled = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
+        plain.append(with_columns(table, **{name: texts(table, name) for name in labelled}))
     return pa.concat_tables(plain, promote_options="permissive") if plain else pa.table({})
-
-
-def _is_labelled(field: pa.Field) -> bool:
-    return pa.types.is_dictionary(field.type)
 
 
 def placed(side: Opened, gazetteer: Task[placing.Gazetteer], flow: Flow) -> Task[SideFile]:

@@ -13,6 +13,9 @@ from seisgis.engine.arrays import (
     Mask,
     codes,
     floats,
+    is_any,
+    is_known,
+    is_true,
     labelled,
     mask,
     nullable,
@@ -24,8 +27,10 @@ from seisgis.engine.arrays import (
 from seisgis.engine.hashing import Keys
 from seisgis.geo import wkb
 from seisgis.geo.shapes import repair
+from seisgis.inventory.items import joined_by_owner, split
 from seisgis.inventory.merge.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
-from seisgis.inventory.merge.merge_keys import is_address_range
+from seisgis.inventory.place.addresses.reading import is_address_range
+from seisgis.inventory.place.overlay import BORROWED_POINT
 from seisgis.schema import decisions, evidence, flags, problems
 from seisgis.schema.columns import COLUMNS, LOCATED_BY
 from seisgis.schema.flags import Flag
@@ -33,9 +38,7 @@ from seisgis.schema.flags import Flag
 _WORTH_A_WARNING = ("year_built", "storeys", "structure")
 # These describe the point, so they come from the one row whose point is used.
 _PLACE = ("file", "row", "geometry", "lon", "lat", "located_by", "towncode", "villcode")
-_PLACE_FLAGS = (
-    Flag.ADDRESS_NEIGHBOUR | Flag.ADDRESS_RANGE | Flag.ADDRESS_MENDED | Flag.TOWNSHIP_NEAREST
-)
+_PLACE_FLAGS = np.uint64(BORROWED_POINT | Flag.TOWNSHIP_NEAREST)
 FAR_APART_DEGREES = 0.005  # about 500 m
 
 
@@ -90,7 +93,7 @@ def _collapse_groups(groups: _Groups) -> tuple[pa.Table, pa.Table]:
     rows = groups.rows
     best_placed = groups.first_by(
         (codes(rows, "located_by", LOCATED_BY), "ascending"),
-        (flags.of(rows) & np.uint64(_PLACE_FLAGS), "ascending"),
+        (flags.of(rows) & _PLACE_FLAGS, "ascending"),
         (nullable(floats(rows, "footprint_m2")), "descending"),
         *((nullable(floats(rows, name)), "ascending") for name in ("lon", "lat")),
         *((texts(rows, name), "ascending") for name in ("towncode", "villcode", "source_rows")),
@@ -101,14 +104,14 @@ def _collapse_groups(groups: _Groups) -> tuple[pa.Table, pa.Table]:
         settled[name], disagree[name] = _settle(groups, name)
 
     warned = [name for name in _WORTH_A_WARNING if name in disagree]
-    is_decided = groups.highest(floats(rows, decisions.UNITED)) == 1
+    is_decided = groups.highest(is_true(rows, decisions.UNITED))
     is_far_apart = _is_far_apart(groups) & ~is_decided
-    bits = np.bitwise_or.reduceat(flags.of(rows), groups.starts) & ~np.uint64(_PLACE_FLAGS)
+    bits = np.bitwise_or.reduceat(flags.of(rows), groups.starts) & ~_PLACE_FLAGS
     bits |= flags.of(merged) | flags.when(Flag.ROWS_DISAGREE, is_far_apart)
     for name in warned:
         bits |= flags.when(Flag.ROWS_DISAGREE, disagree[name])
-    by_range = is_address_range(merged) & ~mask(texts(merged, "id").is_valid())
-    by_range &= codes(merged, "located_by", LOCATED_BY) != LOCATED_BY.index("geometry")
+    by_range = is_address_range(texts(merged, "doors")) & ~is_known(merged, "id")
+    by_range &= ~is_any(merged, "located_by", "geometry")
     bits |= flags.when(Flag.MERGED_ON_ADDRESS_RANGE, by_range)
 
     merged = _join_footprints(groups, with_columns(merged, **settled, flag_bits=bits))
@@ -142,7 +145,7 @@ def _settle(groups: _Groups, name: str) -> tuple[pa.Array, Mask]:
         in_order = rows[name].take(
             pc.sort_indices(order, [(c, "ascending") for c in order.schema.names])
         )
-        return _joined(groups, single(in_order), groups.number, ";"), agreed
+        return joined_by_owner(single(in_order), groups.number, len(agreed), ";"), agreed
     if name == "doors":
         return _all_distinct(groups, texts(rows, name), ";"), agreed
     if name == decisions.OTHER_IDS:
@@ -188,17 +191,11 @@ def _addresses(groups: _Groups) -> pa.Array:
 
 
 def _all_distinct(groups: _Groups, lists: pa.Array, separator: str) -> pa.Array:
-    split = pc.split_pattern(lists, separator)
-    owner = groups.number[pc.list_parent_indices(split).to_numpy()]
-    items = pa.table({"owner": owner, "item": split.flatten()}).group_by(["owner", "item"])
+    item, row = split(lists, separator)
+    items = pa.table({"owner": groups.number[row], "item": item}).group_by(["owner", "item"])
     distinct = items.aggregate([]).sort_by([("owner", "ascending"), ("item", "ascending")])
-    return _joined(groups, single(distinct["item"]), distinct["owner"].to_numpy(), separator)
-
-
-def _joined(groups: _Groups, values: pa.Array, owner: Ints, separator: str) -> pa.Array:
-    offsets = np.searchsorted(owner, np.arange(len(groups.starts) + 1)).astype(np.int32)
-    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, values), separator)
-    return pc.if_else(np.diff(offsets) > 0, joined, None)
+    owner = distinct["owner"].to_numpy()
+    return joined_by_owner(single(distinct["item"]), owner, len(groups.starts), separator)
 
 
 def _is_far_apart(groups: _Groups) -> Mask:
@@ -207,14 +204,14 @@ def _is_far_apart(groups: _Groups) -> Mask:
     apart = np.hypot(*(groups.spread(floats(rows, name)) for name in ("lon", "lat")))
     township = texts(rows, "towncode").dictionary_encode().indices.to_numpy(zero_copy_only=False)
     is_far = np.where(apart > 0, apart > FAR_APART_DEGREES, groups.spread(township) > 0)
-    return is_far & mask(texts(rows, "id").take(groups.starts).is_valid())
+    return is_far & is_known(rows, "id")[groups.starts]
 
 
 def _join_footprints(groups: _Groups, merged: pa.Table) -> pa.Table:
     """A building drawn in several pieces under one id gets them all, and their joint area."""
     rows = groups.rows
-    is_named = mask(texts(rows, "id").is_valid()) | (floats(rows, decisions.UNITED) == 1)
-    is_piece = (floats(rows, "has_footprint") == 1) & is_named
+    is_named = is_known(rows, "id") | is_true(rows, decisions.UNITED)
+    is_piece = is_true(rows, "has_footprint") & is_named
     in_pieces = np.add.reduceat(is_piece, groups.starts, dtype=int) > 1
     if not in_pieces.any():
         return merged

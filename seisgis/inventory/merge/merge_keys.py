@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from seisgis.engine import hashing
 from seisgis.engine.arrays import (
@@ -12,15 +11,17 @@ from seisgis.engine.arrays import (
     Mask,
     codes,
     floats,
+    is_any,
     is_known,
+    is_true,
     labelled,
-    mask,
     texts,
     with_columns,
 )
 from seisgis.engine.hashing import MISSING, Keys
 from seisgis.geo import wkb
-from seisgis.schema.columns import HAZARD_TAGS, LOCATED_BY
+from seisgis.inventory.place.addresses.reading import each_door, is_address_range
+from seisgis.schema.columns import HAZARD_TAGS
 
 # Rows at one place are different buildings if they differ in one of these.
 TRAITS = ("year_built", "storeys", "name", "structure")
@@ -54,23 +55,22 @@ def merge_keys(rows: pa.Table) -> MergeKeys:
     has_id = is_known(rows, "id")
     place = _keys(rows, "id")
     nothing = np.zeros(rows.num_rows, dtype=bool)
-    is_permit = floats(rows, "is_permit") == 1
+    is_permit = is_true(rows, "is_permit")
     door, door_row = _doors(rows, ~has_id | is_permit)
     kinds = has_id, is_permit, is_known(rows, "sale_id")
     if has_id.all():
         return MergeKeys(place, nothing, None, door, door_row, nothing, *kinds)
 
-    by_shape = ~has_id & (floats(rows, "has_footprint") == 1)
+    by_shape = ~has_id & is_true(rows, "has_footprint")
     if by_shape.any():
         place = np.where(by_shape, _shape_keys(rows["geometry"]), place)
     # A point from the address file may be a neighbour's, so those rows go by their doors.
-    has_own_point = codes(rows, "located_by", LOCATED_BY) == LOCATED_BY.index("geometry")
-    by_point = (place == MISSING) & has_own_point
+    by_point = (place == MISSING) & is_any(rows, "located_by", "geometry")
     if by_point.any():
         steps = (np.rint(floats(rows, c) * _POINT_STEPS_PER_DEGREE) for c in ("lon", "lat"))
         place = np.where(by_point, hashing.combine(*map(hashing.of_numbers, steps)), place)
 
-    is_range = (place == MISSING) & is_address_range(rows)
+    is_range = (place == MISSING) & is_address_range(texts(rows, "doors"))
     door_only = (place == MISSING) & ~is_range & is_known(rows, "doors")
     if door_only.any():
         door_sets = np.zeros(rows.num_rows, np.uint64)
@@ -87,11 +87,6 @@ def merge_keys(rows: pa.Table) -> MergeKeys:
         place = np.where(stands_alone, content, place)
     traits = _traits(rows) * ~(has_id | stands_alone)[:, None]
     return MergeKeys(place, stands_alone, traits, door, door_row, door_only, *kinds)
-
-
-def is_address_range(rows: pa.Table) -> Mask:
-    """Rows whose address is masked as a range of numbers, such as 91~120號."""
-    return mask(pc.match_substring(texts(rows, "doors"), "~"))
 
 
 def _keys(rows: pa.Table, name: str) -> Keys:
@@ -131,10 +126,10 @@ def _range_keys(rows: pa.Table) -> Keys:
 def _doors(rows: pa.Table, wanted: Mask) -> tuple[Keys, Ints]:
     if not (wanted := wanted & is_known(rows, "doors")).any():
         return np.empty(0, np.uint64), np.empty(0, np.intp)
-    chosen = np.flatnonzero(wanted & ~is_address_range(rows))
-    doors = pc.split_pattern(texts(rows, "doors").take(chosen), ";")
-    row = chosen[pc.list_parent_indices(doors).to_numpy()]
+    keys = texts(rows, "doors")
+    chosen = np.flatnonzero(wanted & ~is_address_range(keys))
     # The address of a row with a point need not name its township; the point has settled it.
-    street = pc.list_element(pc.split_pattern(doors.flatten(), ":", max_splits=1), 1)
+    owner, _, street = each_door(keys.take(chosen))
+    row = chosen[owner]
     township = hashing.of_column(rows["towncode"].take(row))
     return hashing.combine(township, hashing.of_column(street)), row

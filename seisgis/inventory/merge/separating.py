@@ -13,12 +13,22 @@ import pyarrow.compute as pc
 
 from seisgis.addresses.parser import WIDEST_BUILDING
 from seisgis.engine import hashing
-from seisgis.engine.arrays import Ints, Mask, codes, floats, is_known, single, texts
+from seisgis.engine.arrays import (
+    Ints,
+    Mask,
+    floats,
+    is_any,
+    is_known,
+    is_true,
+    single,
+    starts_a_run,
+    texts,
+)
 from seisgis.engine.hashing import Keys
+from seisgis.inventory.items import joined_by_owner
 from seisgis.inventory.merge.collapsing import FAR_APART_DEGREES
-from seisgis.inventory.place.addresses.reading import joined_by_owner
+from seisgis.inventory.place.addresses.reading import each_door
 from seisgis.schema import problems
-from seisgis.schema.columns import LOCATED_BY
 
 COLUMNS = (
     *("file", "row", "id", "doors", "towncode", "lon", "lat", "located_by", "has_footprint"),
@@ -30,7 +40,7 @@ MANY_ROWS, MANY_SHARE = 10, 0.1
 _DOORS_APART_DEGREES = 0.0014  # about 150 m: more than the doors of one building
 _NEXT_DOOR = 2
 _MOST_ROADS_OF_SALES = 2  # a corner, or a second spelling
-_DOOR = r"(?s)^[^:]*:(?P<street>.*?)(?P<number>\d{1,5})(?:[之~][\d之~]*)?號$"
+_DOOR = r"(?s)^(?P<street>.*?)(?P<number>\d{1,5})(?:[之~][\d之~]*)?號$"
 
 
 class Separated(NamedTuple):
@@ -54,9 +64,8 @@ def separate(rows: pa.Table, building: Keys, is_sale: Mask, rows_in_all: int) ->
     """`rows` are those that share their key with another."""
     _, group = np.unique(building, return_inverse=True)
     doors, has_id = _doors(rows), is_known(rows, "id")
-    is_drawn = _any(group, floats(rows, "has_footprint") == 1)
-    has_point = codes(rows, "located_by", LOCATED_BY) == LOCATED_BY.index("geometry")
-    by_point = _any(group, has_point) & ~has_id & ~is_drawn
+    is_drawn = _any(group, is_true(rows, "has_footprint"))
+    by_point = _any(group, is_any(rows, "located_by", "geometry")) & ~has_id & ~is_drawn
 
     same_door = _neighbours(doors.row, hashing.combine(building[doors.row], doors.name))
     is_refuted = by_point & ~_is_one_frontage(rows, building, group, doors, same_door)
@@ -72,8 +81,9 @@ def separate(rows: pa.Table, building: Keys, is_sale: Mask, rows_in_all: int) ->
         "point": by_point & ~is_parted,
         "address": ~has_id & ~is_drawn & (~by_point | is_parted),
     }
+    points = problems.quoted_points(rows)
     found = [
-        problems.where(rows, is_parted & ~has_id, "merging.point_shared", value=_points(rows)),
+        problems.where(rows, is_parted & ~has_id, "merging.point_shared", value=points),
         _ids_refused(rows.filter(is_parted & has_id)),
         *(_many_merged(rows, building, *reason, rows_in_all) for reason in reasons.items()),
     ]
@@ -81,10 +91,8 @@ def separate(rows: pa.Table, building: Keys, is_sale: Mask, rows_in_all: int) ->
 
 
 def _doors(rows: pa.Table) -> _Doors:
-    lists = pc.split_pattern(texts(rows, "doors"), ";")
-    row = pc.list_parent_indices(lists).to_numpy()
-    street, number = pc.extract_regex(lists.flatten(), _DOOR).flatten()
-    name = pc.replace_substring_regex(lists.flatten(), "^[^:]*:", "")
+    row, _, name = each_door(texts(rows, "doors"))
+    street, number = pc.extract_regex(name, _DOOR).flatten()
     township = hashing.of_column(texts(rows, "towncode").take(row))
     return _Doors(
         row,
@@ -175,11 +183,6 @@ def _spread(group: Ints, values: np.ndarray) -> np.ndarray:
     return np.asarray(high - low)[group]
 
 
-def _points(rows: pa.Table) -> pa.Array:
-    parts = (pa.array(floats(rows, name).round(6), from_pandas=True) for name in ("lon", "lat"))
-    return pc.binary_join_element_wise(*(part.cast(pa.string()) for part in parts), ", ")
-
-
 def _ids_refused(rows: pa.Table) -> pa.Table:
     """One warning for each id, which lists its rows."""
     if not rows.num_rows:
@@ -189,8 +192,7 @@ def _ids_refused(rows: pa.Table) -> pa.Table:
     owner = single(rows["id"]).dictionary_encode().indices.to_numpy()
     names = pc.binary_join_element_wise(texts(rows, "file"), texts(rows, "row"), ":")
     listed = joined_by_owner(names, owner, owner[-1] + 1, ", ").take(owner)
-    is_first = np.diff(owner, prepend=-1) > 0
-    return problems.where(rows, is_first, "merging.same_id_far_apart", value=listed)
+    return problems.where(rows, starts_a_run(owner), "merging.same_id_far_apart", value=listed)
 
 
 def _many_merged(

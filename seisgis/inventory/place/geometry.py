@@ -11,10 +11,11 @@ from pyproj import CRS, Proj
 from seisgis.engine.arrays import (
     Floats,
     Mask,
+    codes,
     floats,
     is_known,
+    is_valid,
     labelled,
-    mask,
     nullable,
     with_columns,
 )
@@ -49,9 +50,8 @@ def add_points(rows: pa.Table, crs: str | None, output_crs: str) -> tuple[pa.Tab
     A row whose position cannot be in Taiwan loses it, with a warning; its text may still place it.
     """
     if crs is None:
-        return rows.drop_columns([c for c in ("x", "y", "geometry") if c in rows.column_names]), (
-            problems.none()
-        )
+        unusable = [name for name in ("x", "y", "geometry") if name in rows.column_names]
+        return rows.drop_columns(unusable), problems.none()
     shapes = _shapes_of(rows)
     lon, lat, is_swapped, is_native = _lon_lat(shapes.x, shapes.y, crs)
     is_placed = in_taiwan(lon, lat)
@@ -92,6 +92,16 @@ def add_points(rows: pa.Table, crs: str | None, output_crs: str) -> tuple[pa.Tab
     return placed, _unusable_positions(rows, x, y, is_placed)
 
 
+def with_points(rows: pa.Table, chosen: Mask, points: pa.Table, located_by: str) -> pa.Table:
+    """The chosen rows take the ``lon`` and ``lat`` of the points beside them."""
+    position = {
+        name: nullable(np.where(chosen, floats(points, name), floats(rows, name)))
+        for name in ("lon", "lat")
+    }
+    way = np.where(chosen, LOCATED_BY.index(located_by), codes(rows, "located_by", LOCATED_BY))
+    return with_columns(rows, **position, located_by=labelled(way, LOCATED_BY))
+
+
 def add_missing_points(rows: pa.Table, output_crs: str) -> pa.Table:
     """Give a point as its geometry to each row that was placed by other means."""
     lacking = is_known(rows, "lon") & ~is_known(rows, "geometry")
@@ -114,7 +124,7 @@ def _shapes_of(rows: pa.Table) -> Shapes:
     rings = wkb.plain_rings(column, wkb.is_plain_polygon(column))
     simple = measure(rings)
     x[rings.owner], y[rings.owner], area[rings.owner] = simple.x, simple.y, simple.area
-    is_left = mask(column.is_valid())
+    is_left = is_valid(column)
     is_left[rings.owner[simple.is_proven]] = False
 
     is_point = wkb.is_plain_point(column)

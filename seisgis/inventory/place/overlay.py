@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known
+from seisgis.engine.arrays import Floats, Ints, Mask, floats, is_known, is_true
 from seisgis.geo import wkb
 from seisgis.geo.projection import DEGREES, convert
 from seisgis.schema import flags
@@ -23,6 +23,7 @@ LEAST_OVERLAP = 0.5
 
 _EQUAL_WITHIN_M = 0.01
 _MARGIN_DEGREES = 0.01
+# Not `projection.METRES_PER_DEGREE`, whose slightly different scale would change results.
 _M_PER_DEGREE = 110_760
 _MID_LATITUDE = 24.0  # its cosine is within 2 % of any in Taiwan
 
@@ -65,7 +66,7 @@ def hits(buildings: pa.Table, crs: str, others: pa.Table, wanted: Mask) -> Hits:
     )
     near = np.flatnonzero(wanted & is_near)
     theirs = shapely.points(x[near], y[near])
-    is_outline = floats(others, "has_footprint")[near] == 1
+    is_outline = is_true(others, "has_footprint")[near]
     if is_outline.any():
         outlines = wkb.to_shapely(others["geometry"].take(near[is_outline]))
         theirs[is_outline] = _in_metres(outlines, DEGREES)

@@ -14,9 +14,8 @@ from seisgis.engine.arrays import (
     codes,
     floats,
     is_known,
-    labelled,
+    is_valid,
     mask,
-    nullable,
     with_columns,
 )
 from seisgis.engine.flow import Report
@@ -32,6 +31,7 @@ from seisgis.inventory.place.addresses.reading import (
     has_text,
     read_places,
 )
+from seisgis.inventory.place.geometry import with_points
 from seisgis.inventory.read.cleaning import read_part
 from seisgis.inventory.read.sources import Part, Sources, open_sources
 from seisgis.methods.eras import ERAS, era_of
@@ -137,20 +137,13 @@ def _add_points(
     bits = flags.of(rows)
     for match, flag in _FLAG_OF.items():
         bits = bits | flags.when(flag, how == match)
-    position = {
-        name: nullable(np.where(is_placed, floats(point, name)[chosen], floats(rows, name)))
-        for name in ("lon", "lat")
-    }
-    located_by = codes(rows, "located_by", LOCATED_BY)
-    located_by = np.where(is_placed, LOCATED_BY.index("address"), located_by)
-    rows = with_columns(
-        rows, **position, located_by=labelled(located_by, LOCATED_BY), flag_bits=bits
-    )
+    rows = with_points(rows, is_placed, point.select(["lon", "lat"]).take(chosen), "address")
+    rows = with_columns(rows, flag_bits=bits)
 
     # A row outside the file's townships was never going to be found, and is no news.
     towncode = doors["towncode"].take(chosen)
     is_covered = mask(pc.is_in(towncode, points.towncodes()))
-    has_number = mask(doors["number"].is_valid())[chosen]
+    has_number = is_valid(doors["number"])[chosen]
     missed = {
         "address_ambiguous": how == Match.AMBIGUOUS,
         "address_not_found": needs_place & is_covered & (how == Match.NONE) & has_number,

@@ -7,7 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.addresses import areas
-from seisgis.engine.arrays import is_known, map_distinct, mask, single, texts, with_columns
+from seisgis.engine.arrays import (
+    is_known,
+    is_valid,
+    map_distinct,
+    single,
+    texts,
+    with_columns,
+)
 from seisgis.engine.flow import Report
 from seisgis.engine.tasks import Task, each
 from seisgis.errors import SeisgisError
@@ -57,7 +64,7 @@ def _read_doors(part: Part, options: ReadOptions, locate: Locate) -> tuple[pa.Ta
     if not rows.num_rows:
         return None, 0
     doors = read_places(rows, default_county="").doors
-    doors = doors.filter(mask(doors["number"].is_valid()) & mask(doors["last"].is_null()))
+    doors = doors.filter(is_valid(doors["number"]) & ~is_valid(doors["last"]))
     # City files give the township as a code of their own, or not at all. The point knows it.
     located, _ = locate(rows.select(["file", "row", "lon", "lat", "located_by", "flag_bits"]))
     owner = single(doors["owner"])

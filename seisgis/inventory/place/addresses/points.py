@@ -10,7 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.addresses.areas import county_of
-from seisgis.engine.arrays import Ints, Mask, codes, floats, mask, single, with_columns
+from seisgis.engine.arrays import (
+    Ints,
+    Mask,
+    codes,
+    floats,
+    is_valid,
+    mask,
+    single,
+    starts_a_run,
+    with_columns,
+)
 from seisgis.engine.partitions import Partition
 from seisgis.geo import ragged
 from seisgis.inventory.place.addresses import roads
@@ -61,7 +71,7 @@ class AddressPoints:
         """The point of each wanted door, null where there is none, and its `Match`."""
         points, streets = self.points.read(), single(self.streets.read()["street"])
         search = _Search(doors, points, codes(doors, "street", streets))
-        is_masked = mask(doors["last"].is_valid())
+        is_masked = is_valid(doors["last"])
         has_township = wanted & mask(pc.not_equal(doors["towncode"], ""))
         # A door that names no township is found if the file has it in only one place.
         names_none = wanted & mask(pc.equal(doors["trouble"], ""))
@@ -69,7 +79,7 @@ class AddressPoints:
 
         is_mended = has_township & (search.how == Match.NONE) & (search.number >= 0)
         other = roads.mended(doors.filter(is_mended), self.roads.read())
-        is_mended[is_mended] = mask(other.is_valid())
+        is_mended[is_mended] = is_valid(other)
         search.street[is_mended] = pc.index_in(other.drop_null(), streets).fill_null(-1)
         search.attempt(Match.MENDED, is_mended & ~is_masked)
         in_line = mask(pc.match_substring_regex(doors["street"], _NUMBERED_IN_LINE))
@@ -102,7 +112,7 @@ class _Search:
         gap = np.abs(self.points["number"].to_numpy()[point] - target[door])
         door, point = _keep_least(door, point, ~self._agree("villcode", door, point), gap)
 
-        starts = np.flatnonzero(np.diff(door, prepend=-1))
+        starts = np.flatnonzero(starts_a_run(door))
         spread = [
             np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts)
             for values in (floats(self.points, name)[point] for name in ("lon", "lat"))
@@ -137,6 +147,6 @@ class _Search:
 def _keep_least(door: Ints, point: Ints, elsewhere: Mask, gap: np.ndarray) -> tuple[Ints, Ints]:
     """Of each door's candidates, the nearest in number; of equals, those in its own village."""
     cost = 4 * gap + elsewhere
-    starts = np.flatnonzero(np.diff(door, prepend=-1))
+    starts = np.flatnonzero(starts_a_run(door))
     least = np.repeat(np.minimum.reduceat(cost, starts), np.diff(starts, append=len(door)))
     return door[cost == least], point[cost == least]

@@ -11,7 +11,17 @@ from seisgis.addresses import areas
 from seisgis.addresses.areas import Area
 from seisgis.addresses.column import parse_column
 from seisgis.addresses.spelling import fold
-from seisgis.engine.arrays import Ints, is_known, map_distinct, mask, single, texts, with_columns
+from seisgis.engine.arrays import (
+    Ints,
+    Mask,
+    is_known,
+    map_distinct,
+    mask,
+    single,
+    texts,
+    with_columns,
+)
+from seisgis.inventory.items import joined_by_owner, split
 
 TEXT_COLUMNS = ("address", "land_lot", "county", "town", "village")
 # In a door's key, for a township that was named but not recognised. Empty means none was named.
@@ -133,8 +143,13 @@ def door_numbers(doors: pa.Table) -> pa.Array:
     return pc.binary_join_element_wise(texts(doors, "number"), sub, between)
 
 
-def joined_by_owner(values: pa.Array, owner: Ints, count: int, separator: str) -> pa.Array:
-    """Text in order of owner, joined into one value for each owner; null where it has none."""
-    offsets = np.searchsorted(owner, np.arange(count + 1)).astype(np.int32)
-    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, values), separator)
-    return pc.if_else(np.diff(offsets) > 0, joined, None)
+def each_door(keys: pa.Array) -> tuple[Ints, pa.Array, pa.Array]:
+    """The inverse of `door_keys`: each door's owner, its township, and its street and number."""
+    doors, owner = split(keys, ";")
+    parts = pc.split_pattern(doors, ":", max_splits=1)
+    return owner, pc.list_element(parts, 0), pc.list_element(parts, 1)
+
+
+def is_address_range(keys: pa.Array | pa.ChunkedArray) -> Mask:
+    """Doors masked as a range of numbers, such as 91~120號: a stretch of street, not a building."""
+    return mask(pc.match_substring(keys, "~"))
