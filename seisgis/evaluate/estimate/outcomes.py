@@ -35,9 +35,10 @@ _METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s 
 
 
 def cut_into_tasks(ordered: Keys) -> list[slice]:
-    """Runs of sorted keys that take similar time."""
-    size = np.cumsum(1 + SIZE_OF_TYPE * starts_a_run(keys.types(ordered)))
-    starts = np.flatnonzero(np.diff(size // TASK_SIZE, prepend=-1))
+    """Runs of sorted keys that take similar time. The last are short, so threads end together."""
+    left = np.cumsum((1 + SIZE_OF_TYPE * starts_a_run(keys.types(ordered)))[::-1])[::-1]
+    size = np.where(left < TASK_SIZE, TASK_SIZE // 4, TASK_SIZE)
+    starts = np.flatnonzero(starts_a_run(left // size * size))
     return [slice(start, end) for start, end in pairwise([*starts.tolist(), len(ordered)])]
 
 
