@@ -1,11 +1,12 @@
 """The functions that `seisgis` offers to programs."""
 
-import io
+import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
 
 from seisgis import job, settings_file
 from seisgis.schema import problems, stored
@@ -18,15 +19,16 @@ if TYPE_CHECKING:
 
 __all__ = ["evaluate_survey", "screen", "site_demand"]
 
-File = str | PathLike[str]
+File = str | os.PathLike[str]
+
+_MAPPED_OVER_BYTES = 50_000_000
 
 
 class Screening:
     """What `screen` found. Each table is made when it is first used."""
 
     def __init__(self, outcome: job.Outcome) -> None:
-        # Read now: the folder may be temporary, and a later run replaces ``latest``.
-        self._parquet = (outcome.folder / stored.BUILDINGS).read_bytes()
+        self._parquet = _content_of(outcome.folder / stored.BUILDINGS)
         self._outcome = outcome
 
     @cached_property
@@ -34,7 +36,7 @@ class Screening:
         """The columns of ``buildings.parquet``, in rank order."""
         import geopandas as gpd
 
-        found = gpd.read_parquet(io.BytesIO(self._parquet))
+        found = gpd.read_parquet(pa.BufferReader(self._parquet))
         return found.sort_values(["rank", "id"], ignore_index=True)
 
     @cached_property
@@ -46,6 +48,16 @@ class Screening:
     def __repr__(self) -> str:
         count, found = self._outcome.manifest["counts"]["buildings"], self._outcome.problems
         return f"<Screening: {count:,} buildings, {len(found):,} problems>"
+
+
+def _content_of(path: Path) -> pa.Buffer:
+    """It outlives the file, whose folder may be temporary or be replaced by a later run.
+
+    A large one is mapped, and so costs nothing until it is used. Windows could not delete that.
+    """
+    is_mapped = os.name != "nt" and path.stat().st_size > _MAPPED_OVER_BYTES
+    with (pa.memory_map if is_mapped else pa.OSFile)(str(path)) as file:
+        return file.read_buffer()
 
 
 def screen(
@@ -88,5 +100,5 @@ def evaluate_survey(survey: Mapping[str, Any] | File) -> dict[str, Any] | list[d
     """
     from seisgis.evaluate.survey import single
 
-    given = Path(survey) if isinstance(survey, PathLike) else survey
+    given = Path(survey) if isinstance(survey, os.PathLike) else survey
     return single.evaluate_survey(given, site_at=site_demand)

@@ -1,6 +1,8 @@
 """The whole job, from files to a results folder."""
 
 import json
+import pickle
+import shutil
 import socket
 import tempfile
 
@@ -119,6 +121,17 @@ def test_screen_without_out_keeps_nothing_and_uses_no_network(tmp_path, monkeypa
     assert result.buildings["rank"].tolist() == list(range(1, 51))
     assert result.buildings.crs == "EPSG:3826"
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("mapped_over_bytes", [0, 10**9])
+def test_a_screening_outlives_its_folder(tmp_path, monkeypatch, mapped_over_bytes):
+    monkeypatch.setattr("seisgis.api._MAPPED_OVER_BYTES", mapped_over_bytes)
+    city, options = gpd.read_parquet(DEMO_INVENTORY), {"no_publish": True, "keep_runs": 1}
+    first = seisgis.screen(city[:50], out=tmp_path / "out", **options)
+    seisgis.screen(city[50:95], out=tmp_path / "out", **options)
+    shutil.rmtree(tmp_path / "out")
+    for result in (pickle.loads(pickle.dumps(first)), first):
+        assert set(result.buildings["id"]) == set(city["id"][:50])
 
 
 @pytest.mark.parametrize("with_ids", [True, False])
