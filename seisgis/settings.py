@@ -1,5 +1,6 @@
 """The settings of a run. Each option of ``seisgis run`` is a key here and in the TOML file."""
 
+import os
 import re
 import unicodedata
 from datetime import date
@@ -18,8 +19,18 @@ FUNDING_OF = date(2026, 3, 1)
 
 Edition = Literal["2024", "2011", "2005"]
 
+FILE_SETTINGS = (
+    *("inventory", "join", "addresses", "records", "surveys"),
+    *("faults", "vs30", "boundaries", "liquefaction", "dem", "priors"),
+)
+
 _MONEY = re.compile(r"(?:NT\$)?((?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)([萬億]?)元?")
 _MULTIPLES = {"": 1, "萬": 10**4, "億": 10**8}
+
+
+def in_full(path: Path) -> Path:
+    """Not `resolve`: a link that the city points at each new export must stay a link."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 def _as_list(value: Any) -> Any:
@@ -248,3 +259,7 @@ class Settings(PageOptions, PlanOptions, SiteOptions, ReadOptions):
     def only(self, kind: type[Options]) -> Options:
         """One stage's few values. It can then depend on no other, which the cache relies on."""
         return kind.model_construct(**{name: getattr(self, name) for name in kind.model_fields})
+
+    def paths(self, name: str) -> list[Path]:
+        """Those of one of `FILE_SETTINGS`, which may name none, one or several."""
+        return list(_as_list(getattr(self, name) or []))

@@ -13,14 +13,11 @@ from pydantic_core import ErrorDetails
 
 from seisgis.demo import wherever_installed
 from seisgis.errors import SeisgisError
-from seisgis.settings import FORMAT_VERSION, FileOptions, Settings
+from seisgis.settings import FILE_SETTINGS, FORMAT_VERSION, FileOptions, Settings, in_full
 from seisgis.text.text_files import read_text
 from seisgis.wording import subject
 
-PATH_KEYS = (
-    *("inventory", "out", "join", "addresses", "records", "surveys", "priors"),
-    *("faults", "vs30", "boundaries", "liquefaction", "dem"),
-)
+_PATH_KEYS = (*FILE_SETTINGS, "out")
 
 
 def load(config: Path | None, **overrides: Any) -> Settings:
@@ -32,11 +29,11 @@ def load(config: Path | None, **overrides: Any) -> Settings:
         _checked(from_file, str(config))
         _check_paths(from_file, config)
         from_file = with_paths(
-            from_file, lambda path: wherever_installed(_absolute(config.parent / path))
+            from_file, lambda path: wherever_installed(in_full(config.parent / path))
         )
     if isinstance(given.get("column"), dict):
         given["column"] = from_file.get("column", {}) | given["column"]
-    settings = _checked(from_file | with_paths(given, _absolute), None)
+    settings = _checked(from_file | with_paths(given, in_full), None)
     if settings.magnitude is not None and settings.scenario is None:
         raise SeisgisError("settings.magnitude_alone")
     return settings
@@ -45,6 +42,11 @@ def load(config: Path | None, **overrides: Any) -> Settings:
 def of_run(recorded: dict[str, Any]) -> Settings:
     """The `settings` of a ``run.json``, but for any that this release does not know."""
     return _checked({k: v for k, v in recorded.items() if k in Settings.model_fields}, None)
+
+
+def recorded(settings: Settings) -> dict[str, Any]:
+    """For ``run.json``, with paths in full, since a rerun may start from anywhere."""
+    return with_paths(settings.model_dump(mode="json"), lambda path: str(in_full(path)))
 
 
 def dump(settings: Settings, path: Path) -> None:
@@ -73,7 +75,7 @@ def _read(config: Path) -> dict[str, Any]:
 def _check_paths(values: dict[str, Any], config: Path) -> None:
     """An empty path would mean this folder. In double quotes, \\new and \\temp are escapes."""
     tables = values.get("file", [])
-    paths = {key: values.get(key, []) for key in PATH_KEYS}
+    paths = {key: values.get(key, []) for key in _PATH_KEYS}
     paths["file.path"] = [each["path"] for each in (tables if type(tables) is list else [tables])]
     for key, value in paths.items():
         for path in value if isinstance(value, list) else [value]:
@@ -95,18 +97,13 @@ def with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict
         has_path = isinstance(table, dict) and "path" in table
         return table | {"path": changed(table["path"])} if has_path else table
 
-    changes = dict.fromkeys(PATH_KEYS, changed) | {"file": of_file}
+    changes = dict.fromkeys(_PATH_KEYS, changed) | {"file": of_file}
     return {key: changes[key](value) if key in changes else value for key, value in values.items()}
-
-
-def _absolute(path: Path) -> Path:
-    # Links are kept as they are: a scheduled run should follow one that is pointed at a new file.
-    return Path(os.path.normpath(path.absolute()))
 
 
 def _relative(target: Path, folder: Path) -> str:
     """Relative if the file is near enough to be moved along with the folder, else absolute."""
-    target, folder = _absolute(target), _absolute(folder)
+    target, folder = in_full(target), in_full(folder)
     if target.is_relative_to(folder.parent) and folder.resolve().parent == folder.parent.resolve():
         return Path(os.path.relpath(target, folder)).as_posix()
     return target.as_posix()

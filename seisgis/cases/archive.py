@@ -17,7 +17,7 @@ from seisgis.reference import geodata
 from seisgis.runs import contents, layout, provenance
 from seisgis.runs.folder import locked
 from seisgis.schema import stored
-from seisgis.settings import FORMAT_VERSION, Settings
+from seisgis.settings import FILE_SETTINGS, FORMAT_VERSION, Settings, in_full
 from seisgis.text.saving import draft_of
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 from seisgis.wording import LANGUAGES, say
@@ -41,7 +41,7 @@ def archive(folder: Path, file: Path) -> Archived:
     store.require_not_gone(folder)
     if file.suffix.lower() != ".zip" or (file.exists() and not _is_archive(file)):
         raise SeisgisError("archive.bad_name", file=file)
-    folder = Path(os.path.normpath(folder.absolute()))
+    folder = in_full(folder)
     if not (folder / layout.SETTINGS).is_file():
         raise SeisgisError("archive.no_settings", file=folder / layout.SETTINGS)
     with locked(layout.Layout(folder)):
@@ -57,7 +57,7 @@ def archive(folder: Path, file: Path) -> Archived:
                 backups.copy(folder / stored.CASES, members[stored.CASES])
             _write(draft, members, _portable(settings, places, inputs))
         last = stored.read_manifest(stored.find_run(folder))
-    changed = provenance.changed_since(last, *provenance.FILE_SETTINGS)
+    changed = provenance.changed_since(last, *FILE_SETTINGS)
     notices += [SeisgisError("archive.changed", file=path) for path in changed]
     return Archived(len(members) + 1, notices)
 
@@ -70,8 +70,7 @@ def _with_downloads(settings: Settings) -> Settings:
 
 def _inputs(settings: Settings, folder: Path) -> list[Path]:
     """The files and folders that the settings name, with all that those folders hold."""
-    named = [getattr(settings, role) or [] for role in provenance.FILE_SETTINGS]
-    paths = [path for each in named for path in (each if isinstance(each, list) else [each])]
+    paths = [path for role in FILE_SETTINGS for path in settings.paths(role)]
     if missing := [str(path) for path in paths if not path.exists()]:
         raise SeisgisError("archive.missing", files=missing, settings=folder / layout.SETTINGS)
     # A Shapefile may be named by any of its files.

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from seisgis.cli.cases import Folder, warn
-from seisgis.cli.terminal import console, words
+from seisgis.cli.options import Folder
+from seisgis.cli.terminal import console, warn, words
 
 
 def archive(

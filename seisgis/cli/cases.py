@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from seisgis.cli.terminal import console, printable, told, words
-from seisgis.errors import SeisgisError
+from seisgis.cli.options import By, Folder
+from seisgis.cli.terminal import console, printable, told, warn, words
 from seisgis.schema.cases import DUE_SOON_DAYS, EVENTS
 from seisgis.wording import terminal_language
 
@@ -24,10 +24,8 @@ app = typer.Typer(
     help="Keep the city's cases: events, deadlines and reports.",
 )
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The results folder.")]
 Building = Annotated[str, typer.Argument(metavar="ID", help="The building's id, or its address.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-By = Annotated[str | None, typer.Option(metavar="NAME", help="Who enters it.")]
 
 
 @app.command()
@@ -203,11 +201,6 @@ def restore(
     console().print(words("cases.terminal.restored", **restored._asdict()))
     if restored.set_aside:
         console().print(words("cases.terminal.set_aside", file=restored.set_aside))
-
-
-def warn(notices: Iterable[SeisgisError]) -> None:
-    for notice in notices:
-        console(errors=True).print(printable(told(notice)), style="yellow")
 
 
 def _print(lines: Iterable[str]) -> None:

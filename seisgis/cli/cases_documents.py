@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from seisgis.cli.cases import By, Folder, warn
-from seisgis.cli.terminal import console, words
+from seisgis.cli.options import By, Folder
+from seisgis.cli.terminal import console, warn, words
 
 if TYPE_CHECKING:
     from seisgis.cases.documents.issuing import Issued

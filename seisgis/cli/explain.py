@@ -1,15 +1,15 @@
 """``seisgis explain``"""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from seisgis.cli.options import Run
 from seisgis.cli.terminal import console
 
 
 def explain(
-    results: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or one run.")],
+    results: Run,
     building_id: Annotated[str, typer.Argument(metavar="ID", help="The building's id.")],
 ) -> None:
     """Say why one building stands where it does: the map's card, as text."""

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
+from seisgis.cli.options import Run
 from seisgis.cli.terminal import console, words
 
 
 def export(
-    results: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or one run.")],
+    results: Run,
     file: Annotated[Path, typer.Argument(help="Ends with .gpkg, .geojson or .kmz.")],
 ) -> None:
     """Write the latest results for QGIS, ArcGIS or Google Earth."""

@@ -1,15 +1,23 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from seisgis.errors import SeisgisError
 
+
+def file(help: str) -> Any:
+    return Option(metavar="FILE", help=help)
+
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="The results folder.")]
+Run = Annotated[Path, Argument(metavar="DIR", help="A results folder, or one run.")]
+By = Annotated[str | None, Option(metavar="NAME", help="Who enters it.")]
 Config = Annotated[
     Path | None,
-    Option(metavar="FILE", help="TOML settings, with paths relative to it. Options win over it."),
+    file("TOML settings, with paths relative to it. Options win over it."),
 ]
 Columns = Annotated[
     list[str] | None,
@@ -32,15 +40,15 @@ AgeAsOf = Annotated[
 ]
 Joins = Annotated[
     list[Path] | None,
-    Option(metavar="FILE", help="Fill gaps by key, address or position. Repeatable."),
+    file("Fill gaps by key, address or position. Repeatable."),
 ]
 Edition = Annotated[
     str | None,
     Option(metavar="2024|2011|2005", help="Code edition; 2024 by default."),
 ]
-Faults = Annotated[Path | None, Option(metavar="FILE", help="Official fault traces.")]
-Vs30 = Annotated[Path | None, Option(metavar="FILE", help="A Vs30 grid.")]
-Boundaries = Annotated[Path | None, Option(metavar="FILE", help="Official village boundaries.")]
+Faults = Annotated[Path | None, file("Official fault traces.")]
+Vs30 = Annotated[Path | None, file("A Vs30 grid.")]
+Boundaries = Annotated[Path | None, file("Official village boundaries.")]
 Lang = Annotated[
     str | None,
     Option(metavar="zh-TW|en", help="Language of pages and workbooks; zh-TW by default."),

@@ -5,25 +5,22 @@ from typing import Annotated
 
 import typer
 
+from seisgis.cli.options import Folder, file
 from seisgis.cli.terminal import console, printable
 from seisgis.wording import Language, terminal_language
 
 
-def _file(text: str) -> typer.models.OptionInfo:
-    return typer.Option(metavar="FILE", help=text)
-
-
 def quake(
-    results: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
+    results: Folder,
     name: Annotated[
         str, typer.Option("--name", help="Its folder under DIR/quakes. Give it alone to update it.")
     ],
-    report: Annotated[Path | None, _file("The weather administration's report, as JSON.")] = None,
+    report: Annotated[Path | None, file("The weather administration's report, as JSON.")] = None,
     number: Annotated[
         int | None, typer.Option(metavar="N", help="Which of its earthquakes. [default: newest]")
     ] = None,
     stations: Annotated[
-        Path | None, _file("lon, lat, pga_gal and pgv_cm_s; or places and intensity.")
+        Path | None, file("lon, lat, pga_gal and pgv_cm_s; or places and intensity.")
     ] = None,
     epicentre: Annotated[
         str | None, typer.Option(metavar="LON,LAT", help="With --depth and --magnitude.")
@@ -34,7 +31,7 @@ def quake(
         str | None,
         typer.Option(metavar="DATE", help="The day it struck. [default: the report's, or today]"),
     ] = None,
-    reports: Annotated[Path | None, _file("Citizens' reports of damage, by id or address.")] = None,
+    reports: Annotated[Path | None, file("Citizens' reports of damage, by id or address.")] = None,
     teams: Annotated[int | None, typer.Option(metavar="N", help="Teams. [default: 5]")] = None,
     per_team: Annotated[
         int | None, typer.Option(metavar="N", help="Buildings on a team's sheet. [default: 15]")

@@ -1,7 +1,7 @@
 """``seisgis run`` and ``seisgis demo``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -12,10 +12,6 @@ from seisgis.demo import DEMO_INVENTORY, DEMO_SETTINGS
 
 if TYPE_CHECKING:
     from seisgis.settings import Settings
-
-
-def _file(help: str) -> Any:
-    return Option(metavar="FILE", help=help)
 
 
 def run(
@@ -34,17 +30,17 @@ def run(
         Option(metavar="PLACE", help="Reject rows outside this county or district. Repeatable."),
     ] = None,
     join: options.Joins = None,
-    addresses: Annotated[Path | None, _file("Address points to place rows with.")] = None,
+    addresses: Annotated[Path | None, options.file("Address points to place rows with.")] = None,
     records: Annotated[
-        Path | None, _file("The city's casework; DIR/records.xlsx by default.")
+        Path | None, options.file("The city's casework; DIR/records.xlsx by default.")
     ] = None,
-    surveys: Annotated[Path | None, _file("Engineers' surveys, by id.")] = None,
+    surveys: Annotated[Path | None, options.file("Engineers' surveys, by id.")] = None,
     edition: options.Edition = None,
     faults: options.Faults = None,
     vs30: options.Vs30 = None,
     boundaries: options.Boundaries = None,
-    liquefaction: Annotated[Path | None, _file("A map of liquefaction potential.")] = None,
-    dem: Annotated[Path | None, _file("An elevation model, for slopes.")] = None,
+    liquefaction: Annotated[Path | None, options.file("A map of liquefaction potential.")] = None,
+    dem: Annotated[Path | None, options.file("An elevation model, for slopes.")] = None,
     budget: Annotated[
         str | None,
         Option(metavar="NTD", help="Plan what this budget pays for."),
@@ -68,7 +64,7 @@ def run(
         bool,
         Option("--pounding", help="Check neighbours and plan shapes."),
     ] = False,
-    priors: Annotated[Path | None, _file("Your own assumptions.")] = None,
+    priors: Annotated[Path | None, options.file("Your own assumptions.")] = None,
     no_infer: Annotated[
         bool, Option("--no-infer", help="Guess no missing year or structure from neighbours.")
     ] = False,

@@ -1,5 +1,6 @@
 """What every command prints with."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from seisgis.errors import SeisgisError, message
@@ -25,3 +26,8 @@ def words(key: str, /, **values: object) -> str:
 def told(error: SeisgisError) -> str:
     """An error's message in the terminal's language."""
     return message(error, terminal_language())
+
+
+def warn(notices: Iterable[SeisgisError]) -> None:
+    for notice in notices:
+        console(errors=True).print(printable(told(notice)), style="yellow")

@@ -28,19 +28,15 @@ def between(old: Path, new: Path) -> tuple[pa.Table, Changes]:
     """Compare any two stored runs."""
     old, new = stored.find_run(old), stored.find_run(new)
     manifests = stored.read_manifest(old), stored.read_manifest(new)
-    for path in (old / stored.BUILDINGS, new / stored.BUILDINGS):
+    paths = old / stored.BUILDINGS, new / stored.BUILDINGS
+    for path in paths:
         try:
-            comparison.row_group_sizes(path)
+            groups = len(comparison.row_group_sizes(path))  # those of the newer are wanted
         except (OSError, pa.ArrowException) as error:
             raise SeisgisError("runs.damaged", file=path) from error
-    with scratch_folder() as work:
-        paths = old / stored.BUILDINGS, new / stored.BUILDINGS
-        groups, differs = (
-            len(comparison.row_group_sizes(paths[1])),
-            provenance.differences(*manifests),
-        )
-        with scheduler_for(None, None, []):
-            (rows,) = compute([comparison.differing(*paths, groups, differs, work)])
+    differs = provenance.differences(*manifests)
+    with scratch_folder() as work, scheduler_for(None, None, []):
+        (rows,) = compute([comparison.differing(*paths, groups, differs, work)])
     return summarise(rows, *manifests, paths)
 
 

@@ -22,7 +22,7 @@ from seisgis.runs.layout import (
     Layout,
     write_whole,
 )
-from seisgis.settings import Settings
+from seisgis.settings import FILE_SETTINGS, Settings
 from seisgis.wording import say
 
 _SEAL = "written by seisgis"
@@ -69,12 +69,11 @@ def check_paths(config: Path | None, settings: Settings) -> Settings:
     """Nobody typed the paths in a folder's own settings, so one that is gone was not misspelt."""
     if config is None or config.name != SETTINGS or _is_the_users(config):
         return settings
-    for key in settings_file.PATH_KEYS:
-        value = getattr(settings, key) or []
-        for path in value if isinstance(value, list) else [value]:
+    for key in FILE_SETTINGS:
+        for path in settings.paths(key):
             is_pattern = bool({"*", "?"} & set(str(path)))
             is_there = path.exists() or any(parent.is_file() for parent in path.parents)
-            if not (is_there or is_pattern or key == "out"):
+            if not (is_there or is_pattern):
                 raise SeisgisError("runs.moved", file=path, key=key, config=config.absolute())
     return settings
 

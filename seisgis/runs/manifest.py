@@ -5,6 +5,7 @@ import platform
 from pathlib import Path
 
 import seisgis
+from seisgis import settings_file
 from seisgis.runs import provenance
 from seisgis.runs.layout import write_whole
 from seisgis.schema import stored
@@ -27,7 +28,7 @@ def build(settings: Settings, fingerprint: provenance.Fingerprint) -> Manifest:
             "python": platform.python_version(),
             **used,
         },
-        "settings": provenance.recorded(settings),
+        "settings": settings_file.recorded(settings),
         "checksums": fingerprint.checksums,
         "cases_revision": fingerprint.cases,
         "timings": {},

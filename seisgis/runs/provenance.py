@@ -18,22 +18,9 @@ import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
 from seisgis.schema import decisions
 from seisgis.schema.findings import Checksum, Manifest
-from seisgis.settings import THRESHOLDS_OF, Settings
+from seisgis.settings import FILE_SETTINGS, THRESHOLDS_OF, Settings, in_full
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 
-FILE_SETTINGS = (
-    "inventory",
-    "join",
-    "addresses",
-    "records",
-    "surveys",
-    "faults",
-    "vs30",
-    "boundaries",
-    "liquefaction",
-    "dem",
-    "priors",
-)
 # Files that no setting names: the official downloads, which runs use unasked.
 FETCHED = "official_data"
 DECIDED = "decisions"
@@ -62,7 +49,7 @@ class Fingerprint:
 
     def covers(self, files: Iterable[Path], *roles: str) -> bool:
         known = {entry["path"] for entry in self.checksums if entry["role"] in roles}
-        return known.issuperset(map(_in_full, files))
+        return known.issuperset(str(in_full(file)) for file in files)
 
 
 def are_untouched(files: Fingerprint) -> bool:
@@ -109,8 +96,7 @@ def completed(early: Fingerprint, files: Iterable[Path], role: str = FETCHED) ->
 def named_files(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
     """Each file that a setting names or implies, whether it exists or not, with that setting."""
     for role in FILE_SETTINGS:
-        value = getattr(settings, role) or ([out / RECORDS] if role == "records" else [])
-        for path in value if isinstance(value, list) else [value]:
+        for path in settings.paths(role) or [out / RECORDS] * (role == "records"):
             yield from ((role, file) for file in _files_of(path.absolute(), out))
     yield DECIDED, (out / decisions.FILE).absolute()
 
@@ -148,7 +134,7 @@ def _with_files(early: Fingerprint, files: Iterable[tuple[str, Path]]) -> Finger
         entries.append(
             {
                 "role": role,
-                "path": _in_full(path),
+                "path": str(in_full(path)),
                 "bytes": status.st_size,
                 "sha256": sha256,
                 "modified": modified.astimezone().isoformat(timespec="seconds"),
@@ -182,31 +168,13 @@ def _code_digest() -> str:
     return digest.hexdigest()[:16]
 
 
-def recorded(settings: Settings) -> dict[str, Any]:
-    """The settings as JSON, with paths in full, since a rerun may start from anywhere."""
-    paths: dict[str, Any] = {}
-    for name in (*FILE_SETTINGS, "out"):
-        value = getattr(settings, name)
-        if isinstance(value, list):
-            paths[name] = [_in_full(path) for path in value]
-        elif value is not None:
-            paths[name] = _in_full(value)
-    return settings.model_dump(mode="json") | paths
-
-
-def _in_full(path: Path) -> str:
-    # Not `resolve`: a link that the city points at each new export must stay a link.
-    return os.path.normpath(path.absolute())
-
-
 def differences(old: Manifest, new: Manifest) -> list[str]:
     """The names of the settings that differ, in value or in content, ``cases`` and ``version``.
 
     Moving or renaming a file changes nothing.
     """
-    was: dict[str, Any] = {"file": [], "only_in": [], "subsidy": False} | old[
-        "settings"
-    ]  # release 0.1 had neither
+    absent_in_0_1: dict[str, Any] = {"file": [], "only_in": [], "subsidy": False}
+    was = absent_in_0_1 | old["settings"]
     rules = was.get("programmes", {})
     # Release 0.1 recorded its default day as though it had been chosen.
     if rules.get("as_of") == THRESHOLDS_OF.isoformat() and "as_of" not in old:

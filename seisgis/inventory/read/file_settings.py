@@ -3,14 +3,13 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from seisgis.errors import SeisgisError
 from seisgis.inventory.read import recognition
 from seisgis.inventory.read.formats.opening import InputFile
 from seisgis.inventory.read.values import fields
 from seisgis.schema.columns import GIVEN
-from seisgis.settings import FileOptions, ReadOptions
+from seisgis.settings import FileOptions, ReadOptions, in_full
 
 _MAY_BE_CONSTANT = (
     *("county", "town", "village", "vs30_m_s", "site_class"),
@@ -20,9 +19,8 @@ _MAY_BE_CONSTANT = (
 
 def covers(table: FileOptions, file: InputFile) -> bool:
     """Whether the path, which may have wildcards, is the file's, its folder's or its archive's."""
-    wanted = os.path.normpath(table.path.absolute())
-    own = file.archive / file.path.name if file.archive else file.path
-    own = Path(os.path.normpath(own.absolute()))
+    wanted = str(in_full(table.path))
+    own = in_full(file.archive / file.path.name if file.archive else file.path)
     pattern = wanted.replace("[", "[[]")  # a bracket is common in a name, and is no wildcard
     is_named = any(each.match(pattern) for each in (own, *own.parents))
     return is_named or own.resolve().is_relative_to(os.path.realpath(wanted))

@@ -15,6 +15,7 @@ from seisgis.runs.layout import SETTINGS
 from seisgis.runs.scheduled import read_status
 from seisgis.runs.schedules import cron, systemd, windows
 from seisgis.runs.schedules.plan import Period, Plan, Scheduler, name_of
+from seisgis.settings import in_full
 
 SCHEDULERS: dict[str, Scheduler] = {"systemd": systemd, "cron": cron, "windows": windows}
 _TOOLS = {"systemd": "systemctl", "cron": "crontab", "windows": "schtasks"}
@@ -78,5 +79,4 @@ def status_of(plan: Plan) -> dict[str, Any]:
 
 def _config(settings: Path) -> Path:
     """A results folder stands for the settings that it keeps."""
-    config = settings / SETTINGS if settings.is_dir() else settings
-    return Path(os.path.normpath(config.absolute()))
+    return in_full(settings / SETTINGS if settings.is_dir() else settings)
