@@ -296,3 +296,15 @@ def test_no_check_moves_the_score():
 def test_half_an_input_is_a_fault(changes, message):
     with pytest.raises(SeisgisError, match=message):
         evaluate(example("rc", **changes))
+
+
+def test_a_joint_takes_the_column_of_that_name_and_not_of_that_row():
+    changes = {
+        "directions.x.columns.0.name": None,
+        "directions.x.columns.1.name": "1",
+        "directions.x.columns.1.Vm_kgf": 40_000,
+        "directions.x.columns.1.clear_height_cm": 300,
+        "directions.x.joints": [{"name": "J", "column": "1", **BEAM}],
+    }
+    # 40 tf, over half of 3 m
+    assert steps(example("rc", **changes))["x.joint.J.below_tf_m"] == pytest.approx(60)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisgis.evaluate.survey.calculation.rows import Rows, given_or
+from seisgis.evaluate.survey.calculation.rows import Rows, given_or, labels
 from seisgis.methods import strong_column
 from seisgis.methods.ductility import Floats
 
@@ -35,9 +35,10 @@ def _listed_tf_m(joints: Rows, directions: Rows) -> Floats:
     """Mnc of the column that each joint names."""
     found = np.full(len(joints.parts), np.nan)
     for at, (joint, parent) in enumerate(zip(joints.parts, joints.parents, strict=True)):
-        step = f"{directions.prefixes[parent]}column.{joint.column}.Vm_kgf"
-        for column in directions.parts[parent].columns:
+        columns = directions.parts[parent].columns
+        for column, label in zip(columns, labels([each.name for each in columns]), strict=True):
             if joint.column and column.name == joint.column:
+                step = f"{directions.prefixes[parent]}column.{label}.Vm_kgf"
                 flexural_kgf = joints.results[at].steps[step]
                 found[at] = strong_column.column_moment_tf_m(flexural_kgf, column.clear_height_cm)
     return found
