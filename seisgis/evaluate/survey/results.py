@@ -1,6 +1,7 @@
 """Surveys in a run: a row of results for each building that has one."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, st
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault
 from seisgis.methods.performance import OBJECTIVES
-from seisgis.methods.scoring import CONCERN_OVER
+from seisgis.methods.scoring import CONCERN_OVER, DEFINITE_CONCERN_OVER
 from seisgis.schema import heirs, problems
 from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Flag
@@ -96,7 +97,7 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
             found.append(_problem("survey_ground_unused", surveys.file, each))
         sited.append((each.survey, stated or at_place))
 
-    rows = []
+    rows, of_building = [], defaultdict(list)
     for (each, building, kinship), result in zip(matched, evaluate_all(sited), strict=True):
         found += [
             _problem("survey_queried", surveys.file, each, value=result.worded(code, surveys.lang))
@@ -110,15 +111,14 @@ def survey_results(surveys: Surveys, sites: pa.Table) -> tuple[pa.Table, pa.Tabl
             [result] = evaluate_all([(replace(result.survey, detailed=None), result.demand)])
         if kinship != Kinship.PART or _is_adverse(result):
             row = _row(result, building) | {"file": surveys.file, "row": each.entry.number}
-            rows.append((_precedence(result), row))
+            rows.append((result, row))
+            of_building[row["id"]].append(result)
     if queried := {each["id"] for each in found if each["key"] == "survey.survey_queried"}:
         found.append(_about_file("surveys_queried", surveys.file, f"{len(queried):,}"))
     if unmatched:
         found.append(_about_file("surveys_unmatched", surveys.file, f"{unmatched:,}"))
     # Through its former ids a building may have several surveys, and it has room for one.
-    ranked = sorted(rows, key=lambda each: each[0])
-    counting = {row["id"]: row for _, row in ranked}
-    kept = [row for _, row in rows if counting[row["id"]] is row]
+    kept = [row for result, row in rows if result is _one_that_counts(of_building[row["id"]])]
     return pa.Table.from_pylist(kept, SCHEMA), pa.Table.from_pylist(found, problems.SCHEMA)
 
 
@@ -147,11 +147,22 @@ def _is_adverse(result: Result) -> bool:
     return (result.score or 0) > CONCERN_OVER or bool(result.flag_bits & Flag.FORBIDDEN_STOREY)
 
 
-def _precedence(result: Result) -> tuple[str, bool, float]:
-    """The latest counts. Where dates do not decide, the worst does."""
-    is_adverse = _is_adverse(result)
-    day = result.survey.evaluated_on or ("9999" if is_adverse else "")
-    return day, is_adverse, result.score or 0
+def _one_that_counts(results: Sequence[Result]) -> Result:
+    """The latest. Where dates do not decide, as between 2024 and 2024-05-01, the worst."""
+    dates = [result.survey.evaluated_on for result in results]
+    latest = (
+        result
+        for result, own in zip(results, dates, strict=True)
+        if not any(own[: len(other)] < other[: len(own)] for other in dates)
+    )
+    return sorted(latest, key=_gravity)[-1]
+
+
+def _gravity(result: Result) -> tuple[bool, float, bool]:
+    """A fail calls for a retrofit, as does a score over the last limit."""
+    has_failed = result.detailed_result == "fail"
+    score = max(result.score or 0, DEFINITE_CONCERN_OVER if has_failed else 0)
+    return _is_adverse(result), score, has_failed
 
 
 def _differs(stated: Demand, found: Demand) -> bool:

@@ -1,12 +1,14 @@
 """What surveys hand to a run."""
 
 import json
+from dataclasses import replace
 
 import pyarrow as pa
 import pytest
 
 from seisgis.evaluate.survey.results import SCHEMA, read_surveys, survey_results
 from seisgis.schema import flags, problems
+from seisgis.schema.heirs import Kinship
 from tests.evaluate.survey.samples import example
 
 BASIN = {"basin_zone": 2, "SDS": 0.6, "SD1": 0.78, "SMS": 0.8, "SM1": 1.04, "liquefaction": None}
@@ -90,3 +92,41 @@ def test_doubts_about_a_survey_that_is_used_reach_the_problems(run):
         "survey_queried",
     }
     assert [each["code"] for each in found if each["row"] is None] == ["surveys_queried"]
+
+
+@pytest.mark.parametrize(
+    ("weak_on", "sound_on", "counts"),
+    [
+        ("2023-12-31", "2024", "sound"),
+        ("2024-04", "2024-05-01", "sound"),
+        ("2024", "2023-05-01", "weak"),
+        ("2024", "2024-05-01", "weak"),
+        ("2024-05", "2024-05-01", "weak"),
+        ("2024-05-01", "2024", "weak"),
+        ("", "2024", "weak"),
+        ("2024", "", "weak"),
+    ],
+)
+def test_of_two_surveys_the_later_counts_and_else_the_worse(tmp_path, weak_on, sound_on, counts):
+    strong = {"period_coefficient": 0.05, "column_total_kgf": 400_000}
+    sound = {"evaluated_on": sound_on, "directions": {"x": strong, "y": strong}}
+    weak = example("confined_brick", evaluated_on=weak_on)
+    row = of_one_building(tmp_path, weak, example("confined_brick", **sound))
+    assert row["row"] == {"weak": 1, "sound": 2}[counts]
+
+
+@pytest.mark.parametrize("day", ["", "2024"])
+def test_a_fail_is_worse_than_a_score_that_only_asks_for_a_detailed_evaluation(tmp_path, day):
+    failed, scored = (example(kind, evaluated_on=day) for kind in ("detailed", "confined_brick"))
+    assert of_one_building(tmp_path, failed, scored)["detailed_result"] == "fail"
+
+
+def of_one_building(folder, under_former_id, under_own_id):
+    surveys = [
+        under_former_id | {"id": "former", "site": {}},
+        under_own_id | {"id": "A", "site": {}},
+    ]
+    (folder / "s.json").write_text(json.dumps(surveys), encoding="utf-8")
+    read = replace(read_surveys(folder / "s.json", "en"), heirs_of={0: {"A": Kinship.PROVEN}})
+    [row] = survey_results(read, pa.Table.from_pylist([BASIN | {"id": "A"}]))[0].to_pylist()
+    return row
