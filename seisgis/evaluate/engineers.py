@@ -7,10 +7,10 @@ import pyarrow as pa
 
 from seisgis.engine.arrays import UNKNOWN, Floats, Mask, floats, is_any, is_known, is_true, single
 from seisgis.evaluate import estimates
-from seisgis.evaluate.estimate.forms import RUNGS
 from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.evaluate.estimate.spread import PERCENTILES
 from seisgis.methods import performance, scoring
+from seisgis.methods.performance import RUNGS
 from seisgis.methods.risk import LEAST_RISK
 from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.methods.spectrum import ground_acceleration_g
@@ -41,10 +41,8 @@ def with_scores(buildings: pa.Table, estimated: Outcomes, known: pa.Table) -> Ou
 
 def with_verdicts_and_status(buildings: pa.Table, outcomes: Outcomes) -> Outcomes:
     """What stands of a detailed result or a retrofit bounds the risk, and gives no score."""
-    is_evaluated, meets_code = (
-        is_known(buildings, "detailed_result"),
-        is_true(buildings, "meets_code"),
-    )
+    is_evaluated = is_known(buildings, "detailed_result")
+    meets_code = is_true(buildings, "meets_code")
     is_retrofitted = is_true(buildings, "is_cleared") & is_any(buildings, "status", "retrofitted")
     is_gone = is_any(buildings, "status", "demolished")
     if not (is_evaluated | is_retrofitted | is_gone).any():

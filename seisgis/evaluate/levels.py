@@ -4,10 +4,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, is_any, is_known, is_true, labelled
-from seisgis.evaluate.estimate.forms import RUNGS
 from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
+from seisgis.methods.performance import RUNGS
 from seisgis.schema import columns, flags
 from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Bits, Flag
@@ -44,9 +44,9 @@ def unmet(buildings: pa.Table, found: dict[str, pa.Array]) -> dict[str, pa.Array
 
 def flag_unusable(buildings: pa.Table) -> Bits:
     """Buildings needed after an earthquake that are not shown to keep working."""
-    needed = codes(buildings, "use", NEEDED_AFTERWARDS) != UNKNOWN
-    in_last_group = codes(buildings, "use_group", performance.USE_GROUPS[-1:]) != UNKNOWN
-    needed |= in_last_group & (codes(buildings, "use", ["hazardous"]) == UNKNOWN)
+    needed = is_any(buildings, "use", *NEEDED_AFTERWARDS)
+    in_last_group = is_any(buildings, "use_group", performance.USE_GROUPS[-1])
+    needed |= in_last_group & ~is_any(buildings, "use", "hazardous")
     unusable = codes(buildings, "level_475", columns.LEVELS) > LAST_USABLE_LEVEL
     # The level says nothing of a building about which too little is known.
     unusable |= _is_found_wanting(buildings) | is_true(buildings, "too_little_known")

@@ -23,13 +23,14 @@ from seisgis.engine.partitions import Partition
 from seisgis.engine.steps import Columns, step
 from seisgis.evaluate.engineers import known_score, replaced
 from seisgis.evaluate.estimate import keys
-from seisgis.evaluate.estimate.forms import RUNGS
+from seisgis.evaluate.estimate.forms import AC2
 from seisgis.evaluate.estimate.keys import Keys
 from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.evaluate.estimate.samples import BRICK, EARTH, FORM_ERAS, LIGHT_STEEL, STEEL
 from seisgis.evaluate.levels import RESULT_COLUMNS
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
+from seisgis.methods.performance import RUNGS
 from seisgis.methods.risk import risk
 from seisgis.schema import columns, evidence, flags, problems
 from seisgis.schema.flags import Bits, Flag
@@ -129,7 +130,7 @@ def apply(buildings: pa.Table, outcomes: Outcomes, match: Match, priors: Priors)
         ),
         "basis": codes(surveys, "basis", columns.BASES),
         "method": codes(surveys, "method", columns.METHODS),
-        "risk": np.maximum(*(risk(floats(surveys, "Ac2_g"), at, lethality) for at in both_sites)),
+        "risk": np.maximum(*(risk(floats(surveys, AC2), at, lethality) for at in both_sites)),
         "use_group": performance.use_group(floats(surveys, "importance")),
         "mean_storeys": floats(surveys, "storeys"),
         "height_used_m": floats(surveys, "height_m"),

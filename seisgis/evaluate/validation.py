@@ -9,6 +9,7 @@ from seisgis.engine.arrays import Floats, Ints, Mask, floats
 from seisgis.evaluate.engineers import ESTIMATE
 from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.outcomes import Outcomes
+from seisgis.evaluate.estimate.spread import PERCENTILES
 from seisgis.methods.eras import ERAS
 from seisgis.schema.findings import Agreement, Findings
 from seisgis.tables.priors_file import STRUCTURES
@@ -25,10 +26,9 @@ LEAST_CORRELATION = 0.3
 def pairs(estimated: Outcomes, outcomes: Outcomes, is_audited: Mask) -> pa.Table:
     """Each engineer's score, beside the estimate made without it."""
     scored = (outcomes["basis"] != ESTIMATE) & ~np.isnan(outcomes["score"])
-    names = ("score_low", "score", "score_high")
     key = keys.to_column(estimated["estimate_key"][scored])
     return pa.table(
-        {name: estimated[name][scored] for name in names}
+        {name: estimated[name][scored] for name in PERCENTILES}
         | {
             "estimate_key": key,
             "found": outcomes["score"][scored],

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from seisgis.methods.spectrum import Floats
 
 FIRM, ORDINARY, SOFT = 1, 2, 3
 SOFT_BELOW_M_S, FIRM_FROM_M_S, DRAFT_FIRM_ABOVE_M_S = 180.0, 270.0, 360.0

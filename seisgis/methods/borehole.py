@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisgis.methods import amplification
-from seisgis.methods.amplification import FIRM, ORDINARY, SOFT, Floats
+from seisgis.methods.amplification import FIRM, ORDINARY, SOFT
+from seisgis.methods.spectrum import Floats
 
 DEPTH_M = 30
 _MOST_N, _MOST_SU_KGF_CM2 = 100, 2.55

@@ -18,7 +18,7 @@ from seisgis.methods.ductility import (
     force_reduction_at,
     modified_demand,
 )
-from seisgis.methods.spectrum import spectral_acceleration_g
+from seisgis.methods.spectrum import GROUND_OVER_PLATEAU, spectral_acceleration_g
 
 # φ for poor, fair and good symmetry, against the weight that the item scores.
 _SYMMETRY_WEIGHTS, _SYMMETRY_FACTORS = (0.0, 0.5, 1.0), (1.0, 0.95, 0.85)
@@ -40,11 +40,11 @@ class Site:
 
     @property
     def a475_g(self) -> Numbers:
-        return 0.4 * self.sds
+        return GROUND_OVER_PLATEAU * self.sds
 
     @property
     def a2500_g(self) -> Numbers:
-        return 0.4 * self.sms
+        return GROUND_OVER_PLATEAU * self.sms
 
     def sad_g(self, period_s: Numbers) -> Floats:
         """SaD."""

@@ -36,7 +36,7 @@ class Columns:
 
     @property
     def area_cm2(self) -> Floats:
-        return gross_area_cm2(self.is_circle, self.width_cm, self.depth_cm)
+        return np.where(self.is_circle, np.pi / 4 * self.depth_cm, self.width_cm) * self.depth_cm
 
     @property
     def edge_cm(self) -> Floats:
@@ -51,10 +51,6 @@ class Columns:
     def ties_kgf_cm(self) -> Numbers:
         """Av·fyv/s."""
         return self.tie_legs * self.tie_bar_cm2 * self.fyv / self.tie_spacing_cm
-
-
-def gross_area_cm2(is_circle: Choices, width_cm: Numbers, depth_cm: Numbers) -> Floats:
-    return np.where(is_circle, np.pi / 4 * depth_cm, width_cm) * depth_cm
 
 
 def shear_strength_kgf(columns: Columns) -> Floats:

@@ -13,6 +13,10 @@ Floats = NDArray[np.floating[Any]]
 Numbers = Floats | float
 Choices = NDArray[np.bool_] | bool
 
+# Ct of the empirical period: of any other building, of a bare concrete frame, and of a steel one.
+CT_OTHER, CT_CONCRETE_FRAME, CT_STEEL_FRAME = 0.05, 0.07, 0.085
+GREATEST_DUCTILITY = 4.8  # R
+
 
 def empirical_period_s(coefficient: Numbers, height_m: Numbers) -> Floats:
     """T = Ct·hn^0.75."""

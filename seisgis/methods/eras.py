@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from seisgis.methods.spectrum import Floats
 
 # Form E1-5 treats the last two as one. The zones were raised between them, in December 1999.
 ERAS = ("pre1974", "1974-1982", "1982-1997", "1997-1999", "2000+")

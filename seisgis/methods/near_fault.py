@@ -5,9 +5,8 @@ of a table, run along the second. A NaN distance gives NaN for that site.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from seisgis.methods.spectrum import Floats
 
 DRAFT_BASE_G = np.array([[0.8], [0.45], [1.0], [0.55]])
 

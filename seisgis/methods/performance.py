@@ -21,6 +21,7 @@ Positions = NDArray[np.integer[Any]] | int
 
 LEVELS = ("OP", "IO", "DC", "LS", "CP", "beyond_CP")
 OP, IO, DC, LS, CP, BEYOND_CP = range(6)
+RUNGS = tuple(f"A_{level}_g" for level in LEVELS[:BEYOND_CP])  # of `ladder_g`, by name
 EARTHQUAKES = ("frequent", "475", "2500")
 USE_GROUPS = ("I", "II", "III")
 IMPORTANCES = np.array([1.0, 1.25, 1.5])

@@ -13,7 +13,11 @@ from seisgis.methods.displacement import GRAVITY_M_S2
 from seisgis.methods.ductility import Floats, Numbers, force_reduction
 from seisgis.methods.performance import ULTIMATE_OVER_FIRST_YIELD
 from seisgis.methods.solving import bisect
-from seisgis.methods.spectrum import spectral_acceleration_g, unfloored_acceleration_g
+from seisgis.methods.spectrum import (
+    GROUND_OVER_PLATEAU,
+    spectral_acceleration_g,
+    unfloored_acceleration_g,
+)
 
 # Table 2-1, from OP to CP.
 INELASTIC_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.8])
@@ -41,7 +45,7 @@ class Earthquakes:
 
     @property
     def ground_g(self) -> Floats:
-        return 0.4 * self.short_g
+        return GROUND_OVER_PLATEAU * self.short_g
 
     def elastic_g(self, period_s: Numbers) -> Floats:
         """Sa without the design code's floor (Table 2-8(b))."""

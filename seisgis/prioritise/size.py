@@ -34,7 +34,7 @@ def measure(buildings: pa.Table, priors: Priors) -> Size:
     structure, storeys, era = cell = cell_of(buildings)
     given_m2, footprint_m2 = floats(buildings, "floor_area_m2"), floats(buildings, "footprint_m2")
     is_given, is_measured = given_m2 > 0, footprint_m2 > 0
-    is_walk_up = codes(buildings, "form", ["公寓"]) != UNKNOWN
+    is_walk_up = is_any(buildings, "form", "公寓")
     like_storeys = np.maximum(storeys, is_walk_up * FEWEST_STOREYS_OF_A_BLOCK)
     usual_m2 = priors.median("footprint", structure, like_storeys, era)
     plan_m2 = np.where(is_measured, footprint_m2, usual_m2)

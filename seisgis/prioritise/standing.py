@@ -17,6 +17,7 @@ from seisgis.engine.arrays import (
     Mask,
     codes,
     floats,
+    is_any,
     labelled,
     single,
     texts,
@@ -27,11 +28,10 @@ from seisgis.engine.steps import Columns, Noted, step
 from seisgis.methods import scoring
 from seisgis.prioritise.chronology import Chronology
 from seisgis.schema import evidence, flags, problems
-from seisgis.schema.columns import STATUSES
+from seisgis.schema.columns import DETAILED_RESULTS, STATUSES
 from seisgis.schema.evidence import LIFTINGS, WORST_TAG_FIRST, Source
 from seisgis.schema.flags import Flag
 
-_RESULTS = ("pass", "fail")
 _RETROFITTED, _DEMOLISHED = STATUSES.index("retrofitted"), STATUSES.index("demolished")
 _DISAGREES = {
     Source.INVENTORY: ("geometry.rows_disagree", Flag.ROWS_DISAGREE),
@@ -132,8 +132,8 @@ def stands(entries: pa.Table, building: Ints, count: int) -> Mask:
 
 def is_adverse(entries: pa.Table) -> Mask:
     """A tag, a fail or a score over 30, whether or not it has been answered."""
-    is_tag = codes(entries, "hazard_tag", WORST_TAG_FIRST) >= 0
-    is_fail = codes(entries, "detailed_result", ["fail"]) >= 0
+    is_tag = is_any(entries, "hazard_tag", *WORST_TAG_FIRST)
+    is_fail = is_any(entries, "detailed_result", "fail")
     return is_tag | is_fail | (floats(entries, "official_score") > scoring.CONCERN_OVER)
 
 
@@ -153,7 +153,7 @@ class _Tags:
         tag = codes(entries, "hazard_tag", WORST_TAG_FIRST)
         stands, is_vain, finds_tag, is_lifting = np.zeros((4, len(tag)), dtype=bool)
         for at, name in enumerate(WORST_TAG_FIRST):
-            lifts = codes(entries, "hazard_tag", [k for k, v in LIFTINGS.items() if name in v]) >= 0
+            lifts = is_any(entries, "hazard_tag", *(k for k, v in LIFTINGS.items() if name in v))
             left = (tag == at) & ~_is_corrected(when, lifts)
             left &= ~_is_repeated(when, np.where(tag == at, 1.0, np.nan))
             stands |= left
@@ -191,10 +191,8 @@ class _Results:
 
     @classmethod
     def of(cls, entries: pa.Table, when: Chronology, is_retrofit: Mask) -> "_Results":
-        score, result = (
-            floats(entries, "official_score"),
-            codes(entries, "detailed_result", _RESULTS),
-        )
+        score = floats(entries, "official_score")
+        result = codes(entries, "detailed_result", DETAILED_RESULTS)
         is_survey, is_pass = when.source == Source.SURVEY, result == 0
         is_fail = (result == 1) & ~_is_repeated(when, np.where(result == 1, 1.0, np.nan))
         is_forbidden = floats(entries, "is_forbidden") == 1
@@ -246,7 +244,8 @@ class _Results:
         return {
             "official_score": taken("official_score", self.recorded_entry),
             "detailed_result": labelled(
-                _of_entry(codes(entries, "detailed_result", _RESULTS), result), _RESULTS
+                _of_entry(codes(entries, "detailed_result", DETAILED_RESULTS), result),
+                DETAILED_RESULTS,
             ),
             "evaluated_on": date,
             "uses_survey": pa.array(when.any_of_building(is_survey & ~is_outranked)),

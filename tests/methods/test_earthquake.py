@@ -40,17 +40,16 @@ def test_magnitude_of_unknown_slip_and_its_scatter():
 @pytest.mark.parametrize(
     ("mw", "slip", "distance_km", "vs30_m_s", "printed_g"),
     [
-        (6, "normal", 10, 300, (0.206, 0.162, 0.427)),
-        (7, "normal", 0, 150, (1.01, 1.44, 2.259)),
-        (7, "normal", 5, 300, (0.483, 0.655, 1.147)),
-        (6.5, "reverse", 20, 1500, (0.0859, 0.0791, 0.221)),
-        (7.5, "reverse", 50, 1500, (0.0473, 0.0914, 0.151)),
+        (6, "normal", 10, 300, 0.206),
+        (7, "normal", 0, 150, 1.01),
+        (7, "normal", 5, 300, 0.483),
+        (6.5, "reverse", 20, 1500, 0.0859),
+        (7.5, "reverse", 50, 1500, 0.0473),
     ],
 )
 def test_shaking(mw, slip, distance_km, vs30_m_s, printed_g):
     at = {"mw": mw, "slip": slip, "rupture_distance_km": distance_km, "vs30_m_s": vs30_m_s}
-    computed = [ground_motion.median_g(**at, period_s=period) for period in (0, 1.0, 0.3)]
-    assert computed == pytest.approx(printed_g, rel=0.005)
+    assert ground_motion.median_g(**at) == pytest.approx(printed_g, rel=0.005)
 
 
 def test_chao_reproduces_the_rows_of_the_authors_program(outside):

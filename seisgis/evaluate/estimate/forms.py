@@ -22,8 +22,8 @@ from seisgis.methods import bearing_walls, concrete, displacement, performance, 
 from seisgis.methods.bearing_walls import PASSING_INDEX
 from seisgis.methods.capacity import Capacity, Site
 from seisgis.methods.ductility import Floats
+from seisgis.methods.performance import RUNGS
 
-RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[:-1])
 AC1, AC2 = RUNGS[performance.LS], RUNGS[performance.CP]
 CODE_DUCTILITY = 4.8
 # The two capacity items add 80 points for each unit by which both ratios fall, down to 0.25.

@@ -10,7 +10,13 @@ import numpy as np
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask
 from seisgis.evaluate.estimate.keys import LIKELY, NOT_KNOWN, STEPS_PER_LOG_FACTOR, YES, Facts
 from seisgis.methods import bearing_walls, concrete, steel
-from seisgis.methods.ductility import Floats, empirical_period_s
+from seisgis.methods.ductility import (
+    CT_CONCRETE_FRAME,
+    CT_OTHER,
+    CT_STEEL_FRAME,
+    Floats,
+    empirical_period_s,
+)
 from seisgis.methods.eras import ERAS
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
 from seisgis.tables.priors import GRID, SAMPLES, Priors, uniform
@@ -23,7 +29,6 @@ FORM_OF = np.array(
     [CONCRETE_FORM, CONCRETE_FORM, WALL_FORM, WALL_FORM, WALL_FORM, LIGHT_STEEL_FORM, STEEL_FORM]
 )
 MOST_STOREYS_OF_A_FACTORY = 2
-WALL_PERIOD, FRAME_PERIOD, STEEL_PERIOD = 0.05, 0.07, 0.085
 ITEM_POINTS, HOOP_POINTS, ROOFTOP_POINTS = 3, 5, 2
 LOOSE_WALL_FACTOR = 0.5  # q1 and q2 of the brick form
 STOCK_IN_A_GUESS = 1 / 8  # so that no guess at the structure rules one out
@@ -217,7 +222,7 @@ def _concrete(layout: _Layout) -> dict[str, Floats]:
     column_area = draw("column_area") * (1 + draw("column_growth") * storeys)
     walls = layout.walls / weight
     short_period = layout.happens("p_short_period", "short_period")
-    coefficient = np.where(short_period, WALL_PERIOD, FRAME_PERIOD)
+    coefficient = np.where(short_period, CT_OTHER, CT_CONCRETE_FRAME)
     soft_weight = np.where(layout.soft, SEVERITY["high"], SEVERITY["low"])
     observed = _observed_points(layout) + ITEM_POINTS * soft_weight
     rc_points = observed + HOOP_POINTS * _HOOP_WEIGHT[layout.era]
@@ -237,7 +242,7 @@ def _concrete(layout: _Layout) -> dict[str, Floats]:
 
 def _steel(layout: _Layout) -> dict[str, Floats]:
     return {
-        "period_s": empirical_period_s(STEEL_PERIOD, layout.height_m),
+        "period_s": empirical_period_s(CT_STEEL_FRAME, layout.height_m),
         "strength": layout.draw("steel_strength") / (np.sqrt(layout.storeys) * layout.load),
         "code_strength": layout.draw("code_strength") / layout.load,
         "ductility": _STEEL_DUCTILITY[layout.era],

@@ -18,15 +18,10 @@ from seisgis.engine.tasks import ready
 from seisgis.evaluate.estimate import keys
 from seisgis.evaluate.estimate.spread import PERCENTILES, STOREY_BANDS
 from seisgis.evaluate.learning.misses import miss
-from seisgis.evaluate.learning.teaching import awaits_a_score, engineers_scores
+from seisgis.evaluate.learning.teaching import COLUMNS, awaits_a_score, engineers_scores
 from seisgis.schema import flags
 from seisgis.schema.findings import Audit
 from seisgis.schema.flags import Flag
-
-_READS = (
-    *("id", "estimate_key", "status", "detailed_result"),
-    *("official_score", "survey", "uses_survey"),
-)
 
 
 def draw(flow: Flow, size: int | None, earlier: Sequence[str]) -> Flow:
@@ -42,7 +37,7 @@ def report(flow: Flow, size: int | None) -> Flow:
 
 def _draw_audit(partitions: list[Partition], size: int, earlier: tuple[str, ...]) -> Dealt:
     pool = pa.concat_tables(
-        _candidates(partition.read(_READS), earlier) for partition in partitions
+        _candidates(partition.read(COLUMNS), earlier) for partition in partitions
     )
     place, stratum, lot = (pool[name].to_numpy() for name in ("place", "stratum", "lot"))
     is_new = place == UNKNOWN

@@ -27,6 +27,8 @@ BELIEF_IN_TERMS, BELIEF_IN_SCORES = 1.0, 20  # those beliefs count as so many
 ROUNDS = 4
 _FINE_SCATTERS = np.linspace(SCATTERS[0], SCATTERS[-1], 41)
 _BETWEEN_SCATTERS = CubicSpline(SCATTERS, np.eye(len(SCATTERS)), bc_type="natural")
+_BETWEEN_SHIFTS = CubicSpline(SHIFTS, np.eye(len(SHIFTS)), bc_type="clamped")
+_USUAL_LUCK = 0.4  # the standard deviation of `luck` in concrete
 _ROWS_AT_ONCE = 8
 
 
@@ -118,10 +120,6 @@ def fit(evidence: Evidence, design: Design, family: Ints) -> Fit:
     doubt = precision.trace_of_inverse_times(design.by_pair()) / len(design)
     scatter = np.sqrt(np.exp(2 * log_scatter) + 3 * doubt / _USUAL_LUCK**2)
     return Fit(terms, precision, float(min(scatter, np.exp(SCATTERS[-1]))), float(share))
-
-
-_BETWEEN_SHIFTS = CubicSpline(SHIFTS, np.eye(len(SHIFTS)), bc_type="clamped")
-_USUAL_LUCK = 0.4  # the standard deviation of `luck` in concrete
 
 
 def _likeliest(curves: Floats, design: Design, variances: Floats, start: Floats) -> Floats:

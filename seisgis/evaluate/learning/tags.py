@@ -52,19 +52,13 @@ def check_order(partitions: list[Partition]) -> Report:
 
 
 def _compared(buildings: pa.Table) -> Floats:
-    is_tagged, risk = (
-        is_any(buildings, "hazard_tag", *DAMAGE_TAGS),
-        floats(buildings, "estimated_risk"),
-    )
+    is_tagged = is_any(buildings, "hazard_tag", *DAMAGE_TAGS)
+    risk = floats(buildings, "estimated_risk")
     at_stake = IMPORTANCES[codes(buildings, "use_group", USE_GROUPS)] * floats(buildings, "people")
     # As in the rank, buildings of low risk come last, in the order of their risk.
     least = LEAST_RISK["moderate"]
     priority = np.where(risk >= least, at_stake * (risk - 1), risk - least)
-    columns = [
-        is_tagged,
-        priority,
-        *(floats(buildings, n) for n in ("design_year", "mean_storeys")),
-    ]
+    year, storeys = floats(buildings, "design_year"), floats(buildings, "mean_storeys")
     # One that was pulled down or strengthened may have lost a tag, and so counts for neither side.
     is_clear = is_tagged | ~is_any(buildings, "status", "demolished", "retrofitted")
-    return np.array(columns).compress(is_clear, axis=1)
+    return np.array([is_tagged, priority, year, storeys]).compress(is_clear, axis=1)

@@ -34,7 +34,7 @@ MOST_SCORES = 2000
 MOST_SCORES_TO_ADVISE = 500  # without --learn, the lesson only says what learning would gain
 UNSCORED_SAMPLE = 2000  # stands for the city when asking where more scores would teach most
 _SCORE_COLUMNS = ("official_score", "survey", "uses_survey", "status")
-_READS = ("id", "estimate_key", "towncode", "detailed_result", *_SCORE_COLUMNS)
+COLUMNS = ("id", "estimate_key", "towncode", "detailed_result", *_SCORE_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def _learn_from_scores(
     most = MOST_SCORES if applies else MOST_SCORES_TO_ADVISE
     scored, waiting, unscored = [], [], 0
     for partition, scores in zip(partitions, found, strict=True):
-        buildings = partition.read(_READS)
+        buildings = partition.read(COLUMNS)
         lot, waits = hashing.of_column(texts(buildings, "id")), awaits_a_score(buildings)
         scored.append(_candidates(buildings, scores, lot, ~np.isnan(scores), most))
         waiting.append(_candidates(buildings, scores, lot, waits, UNSCORED_SAMPLE))

@@ -10,12 +10,11 @@ import pyarrow as pa
 
 from seisgis.errors import message
 from seisgis.evaluate.survey.calculation.batch import evaluate_all
-from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import Demand, Result, found_demand, stated_demand
 from seisgis.evaluate.survey.checking import Checked, check_entries, same_id, stray_ids
 from seisgis.evaluate.survey.files import read_entries
 from seisgis.evaluate.survey.schema.parsing import fault
-from seisgis.methods.performance import OBJECTIVES
+from seisgis.methods.performance import OBJECTIVES, RUNGS
 from seisgis.methods.scoring import CONCERN_OVER, DEFINITE_CONCERN_OVER
 from seisgis.schema import heirs, problems
 from seisgis.schema.columns import LEVEL_COLUMNS
@@ -27,8 +26,8 @@ Problem = dict[str, str | int | None]  # a row of `problems.SCHEMA`
 
 _MEETS = tuple(f"meets_{name}" for name in OBJECTIVES)
 SCHEMA = pa.schema(
-    dict.fromkeys(("id", "method", "basis", "grade", "detailed_result", "era"), pa.string())
-    | dict.fromkeys(("score", "importance", "height_m", "Ac1_g", "Ac2_g", *RUNGS), pa.float64())
+    dict.fromkeys(("id", "method", "basis", "detailed_result", "era"), pa.string())
+    | dict.fromkeys(("score", "importance", "height_m", *RUNGS), pa.float64())
     | dict.fromkeys(("SDS", "SD1", "SMS", "gap_needed_m"), pa.float64())
     | dict.fromkeys(("add_strength_x_tf", "add_strength_y_tf"), pa.float64())
     | dict.fromkeys((*LEVEL_COLUMNS, "measures", "evaluated_on", "file"), pa.string())
@@ -191,15 +190,12 @@ def _row(result: Result, building: Mapping[str, object]) -> dict[str, object]:
         "method": stated.structure,
         "basis": result.basis,
         "score": result.score,
-        "grade": result.grade,
         "detailed_result": result.detailed_result,
         "evaluated_on": result.survey.evaluated_on or None,
         "era": stated.era or None,
         "importance": stated.importance,
         "storeys": int(stated.storeys),
         "height_m": stated.height_m,
-        "Ac1_g": steps["performance.A_LS_g"],
-        "Ac2_g": steps["performance.A_CP_g"],
         **{name: steps[f"performance.{name}"] for name in (*RUNGS, *LEVEL_COLUMNS, *_MEETS)},
         "SDS": demand.sds,
         "SD1": demand.sd1,

@@ -32,8 +32,8 @@ def test_a_survey_takes_the_site_of_its_building(run):
     surveys = [example("confined_brick", id="Ａ1", site=None), example("detailed", id=7, site=None)]
     rows, found = run(surveys, [{"id": "A1"}, {"id": "7", "liquefaction": "medium"}])
     house, school = rows["A1"], rows["7"]
-    assert (house["score"], house["grade"], house["basis"]) == (57.8, "concern", "survey")
-    assert (house["A_LS_g"], house["Ac2_g"]) == pytest.approx((0.1476, 0.1845), abs=0.00005)
+    assert (house["score"], house["basis"]) == (57.8, "survey")
+    assert (house["A_LS_g"], house["A_CP_g"]) == pytest.approx((0.1476, 0.1845), abs=0.00005)
     assert house["add_strength_x_tf"] == pytest.approx(58.515 * (0.32 / 0.1845 - 1), rel=0.001)
     assert (house["add_strength_y_tf"], flags.names(house["flag_bits"])) == (0, ["weak_storey"])
     assert (school["score"], school["basis"], school["detailed_result"]) == (

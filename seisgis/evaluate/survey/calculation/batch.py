@@ -52,17 +52,16 @@ def evaluate_all(surveys: Sequence[tuple[Survey, Demand]]) -> list[Result]:
 
 
 def _record_site(buildings: Rows) -> None:
-    site, demands = buildings.site, [result.demand for result in buildings.results]
-    group = performance.use_group(buildings.numbers("building.importance"))
+    site = buildings.site
     steps = {
-        "source": [demand.source for demand in demands],
+        "source": [result.demand.source for result in buildings.results],
         "taipei_basin": site.in_basin,
         "SDS": site.sds,
         "SD1": site.sd1,
         "SMS": site.sms,
-        "SM1": [demand.sm1 for demand in demands],
+        "SM1": buildings.sm1,
         "T0D": site.corner_s,
-        "A_frequent": performance.demands_g(site, group)[0],
+        "A_frequent": performance.demands_g(site, buildings.use_group)[0],
         "A475": site.a475_g,
         "A2500": site.a2500_g,
     }

@@ -3,10 +3,9 @@
 from typing import Any
 
 from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_PLAN, OFFSETS
-from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import FORBIDDEN_NOTES, WEAK_STOREY_NOTES, Result
 from seisgis.methods import performance
-from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
+from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES, RUNGS
 from seisgis.schema.columns import AXES
 
 _IRREGULAR = {*WEAK_STOREY_NOTES, "torsion", "extreme_torsion", "eccentricity", "mass"}
@@ -79,8 +78,7 @@ def conclude(result: Result) -> None:
     def of_directions(name: str) -> list[Any]:
         return [steps[f"{axis}.{name}"] for axis in AXES if f"{axis}.{name}" in steps]
 
-    group = performance.use_group(result.survey.building.importance)
-    steps["performance.use_group"] = performance.USE_GROUPS[group]
+    steps["performance.use_group"] = performance.USE_GROUPS[result.use_group]
     for name in RUNGS:
         steps[f"performance.{name}"] = min(of_directions(name))
     for name in EARTHQUAKES:

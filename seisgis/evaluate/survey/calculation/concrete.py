@@ -6,9 +6,13 @@ from seisgis.evaluate.survey.calculation import concrete_members, frames, outloo
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.methods import concrete, scoring
 from seisgis.methods.capacity import Capacity, symmetry_factor
-from seisgis.methods.ductility import Floats, Numbers, allowable_ductility, force_reduction
-
-FRAME_PERIOD_COEFFICIENT = 0.07
+from seisgis.methods.ductility import (
+    CT_CONCRETE_FRAME,
+    Floats,
+    Numbers,
+    allowable_ductility,
+    force_reduction,
+)
 
 
 def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
@@ -24,7 +28,7 @@ def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
         ductility_reduction=_ductility_reduction(directions),
     )
     buildings.record("Rcol", buildings.of_survey("building.era", concrete.COLUMN_DUCTILITY))
-    period_s = frames.period_s(directions, FRAME_PERIOD_COEFFICIENT)
+    period_s = frames.period_s(directions, CT_CONCRETE_FRAME)
     if first.variant == "2017":
         found = _capacity_2017(directions, storey, period_s)
     else:

@@ -128,8 +128,7 @@ def _failure_modes(
 
 
 def _wall_cm2(walls: Rows, storey: str) -> Floats:
-    each = walls.numbers("thickness_cm") * walls.numbers("length_cm")
-    return each * walls.numbers("count") * walls.equals("storey", storey)
+    return frames.wall_cm2(walls) * walls.numbers("count") * walls.equals("storey", storey)
 
 
 def _sum_of_ground_walls(walls: Rows, unit_kgf_cm2: Floats) -> Floats:

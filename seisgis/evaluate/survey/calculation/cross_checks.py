@@ -6,7 +6,6 @@ capacity, and the result says at its head that the inputs need a second look.
 
 from typing import Any
 
-from seisgis.evaluate.survey.calculation import concrete, steel
 from seisgis.evaluate.survey.calculation.irregularities import IN_ELEVATION, IN_PLAN
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey
@@ -14,6 +13,7 @@ from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
 from seisgis.evaluate.survey.schema.frames import FrameSurvey
 from seisgis.evaluate.survey.schema.parsing import given
 from seisgis.methods import bearing_walls
+from seisgis.methods.ductility import CT_CONCRETE_FRAME, CT_STEEL_FRAME
 from seisgis.schema.columns import AXES
 
 # The basin's shortest corner period is 1.05 s, and no site outside it comes to over 1 s.
@@ -50,7 +50,7 @@ def _columns(result: Result, survey: FrameSurvey) -> None:
             result.note("no_columns", axis.upper())
     if len(counts) > 1:
         result.note("columns_differ")
-    floor_m2 = sum(load.area_m2 for load in survey.loads) / survey.building.storeys
+    floor_m2 = survey.floor_area_m2 / survey.building.storeys
     if counts and floor_m2 < _LEAST_FLOOR_M2_PER_COLUMN * min(counts):
         result.note("floor_area_small")
 
@@ -60,12 +60,12 @@ def _stiff_members(result: Result, survey: Any, axis: str) -> None:
     direction, structure = survey.directions[axis], survey.building.structure
     if isinstance(survey, ConcreteSurvey):
         is_stiffened = any(wall.shear_wall for wall in direction.rc_walls)
-        of_frame = concrete.FRAME_PERIOD_COEFFICIENT
+        of_frame = CT_CONCRETE_FRAME
     else:
         groups = ("rc_wall", "compression_brace", "tension_brace")
         strengths = (result.steps.get(f"{axis}.{group}_total_kgf") for group in groups)
         is_stiffened = structure == "steel" and any(strengths)
-        of_frame = steel.FRAME_PERIOD_COEFFICIENT
+        of_frame = CT_STEEL_FRAME
         if direction.braces and survey.qualitative.bracing == "none":
             result.note("braces_answered_none", axis.upper())
     if is_stiffened and direction.is_calculated and direction.period_coefficient == of_frame:

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from seisgis.evaluate.survey.calculation.outlook import RUNGS
 from seisgis.evaluate.survey.calculation.result import Result
 from seisgis.evaluate.survey.schema.detailed import Detailed, Point
-from seisgis.methods import displacement, performance, pushover, retrofit
+from seisgis.methods import displacement, pushover, retrofit
 from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats
-from seisgis.methods.performance import EARTHQUAKES, LEVELS, OBJECTIVES
+from seisgis.methods.performance import EARTHQUAKES, LEVELS, OBJECTIVES, RUNGS
 from seisgis.methods.pushover import Earthquakes, System
 from seisgis.schema.surveys import Steps
 
@@ -27,14 +26,10 @@ class _Curve:
     limits_m: Floats
 
 
-def use_group(result: Result) -> int:
-    return int(performance.use_group(result.survey.building.importance))
-
-
 def earthquakes_at(result: Result) -> Earthquakes:
     demand = result.demand
     site = Site(demand.sds, demand.sd1, demand.sms, demand.in_basin)
-    return retrofit.three_earthquakes(site, demand.sm1, use_group(result))
+    return retrofit.three_earthquakes(site, demand.sm1, result.use_group)
 
 
 def evaluate_curves(result: Result, detailed: Detailed, axis: str) -> Steps:
@@ -70,7 +65,7 @@ def evaluate_curves(result: Result, detailed: Detailed, axis: str) -> Steps:
 def _prepare(
     result: Result, detailed: Detailed, axis: str, case: str, points: list[Point]
 ) -> _Curve:
-    floors = sorted(detailed.floors, key=lambda floor: floor.height_m)
+    floors = detailed.floors_upward
     heights_m, weights_tf, shape = np.array(
         [(floor.height_m, floor.weight_tf, getattr(floor, f"shape_{axis}")) for floor in floors]
     ).T
@@ -151,7 +146,7 @@ def _margins(result: Result, curve: _Curve) -> Steps:
     steps = dict(zip(RUNGS, [*by_level_g[:-1, 1], by_level_g[-1, 2]], strict=True))
     steps["A_collapse_g"] = pushover.capacity_g(system, collapse_m, earthquakes)[2]
     for name, objectives in OBJECTIVES.items():
-        levels = objectives[use_group(result)]
+        levels = objectives[result.use_group]
         margin = (by_level_g[levels, range(len(levels))] / earthquakes.ground_g).min()
         by_displacement, _ = retrofit.by_displacement_of_curve(
             earthquakes, system, curve.limits_m[levels]

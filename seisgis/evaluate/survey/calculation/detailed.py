@@ -10,12 +10,11 @@ from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.evaluate.survey.schema.detailed import Design, Detailed, DetailedDirection
 from seisgis.methods import base_shear, performance
 from seisgis.methods.capacity import Capacity, Mechanism
-from seisgis.methods.ductility import allowable_ductility, empirical_period_s
+from seisgis.methods.ductility import GREATEST_DUCTILITY, allowable_ductility, empirical_period_s
 from seisgis.schema.columns import AXES
 
 # These rule out a pass by curves, and a stated capacity passes only if the engineer denies them.
 _EXTREME = ("extremely_soft_storey", "extreme_torsion")
-_GREATEST_DUCTILITY = 4.8
 
 
 def add_detailed(result: Result, detailed: Detailed) -> None:
@@ -101,8 +100,8 @@ def _cautious_ladder(result: Result, axis: str, direction: DetailedDirection) ->
     collapse_g = given_or(rows.numbers("capacity_2500_g"), direction.capacity_475_g)
     life_safety_g = np.minimum(direction.capacity_475_g, collapse_g)
     in_basin = result.demand.in_basin
-    yield_g = life_safety_g / allowable_ductility(_GREATEST_DUCTILITY, in_basin)
-    mechanism = Mechanism(np.nan, yield_g, _GREATEST_DUCTILITY)
+    yield_g = life_safety_g / allowable_ductility(GREATEST_DUCTILITY, in_basin)
+    mechanism = Mechanism(np.nan, yield_g, GREATEST_DUCTILITY)
     capacity = Capacity((mechanism,), np.inf, life_safety_g, collapse_g)
     outlook.record_ladder(rows, performance.ladder_g(capacity, rows.site))
     result.note("capacity_stated", axis.upper())
@@ -118,10 +117,10 @@ def _design_force(result: Result, detailed: Detailed, design: Design, axis: str)
         period_s=period_s,
         ductility=design.R,
         alpha_y=design.alpha_y,
-        group=curves.use_group(result),
+        group=result.use_group,
         in_basin=result.demand.in_basin,
     )
-    heights_m, weights_tf = np.array(sorted((f.height_m, f.weight_tf) for f in detailed.floors)).T
+    heights_m, weights_tf = np.array([(f.height_m, f.weight_tf) for f in detailed.floors_upward]).T
     shear_tf = float(force.coefficients.max() * weights_tf.sum())
     roof_tf = base_shear.roof_force(shear_tf, period_s)
     steps = {"T": period_s, "V_tf": shear_tf, "Ft_tf": roof_tf, "C_frequent": force.coefficients[0]}

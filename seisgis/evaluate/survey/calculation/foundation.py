@@ -51,10 +51,9 @@ def _floors(result: Result, axis: str) -> Floats:
     """Heights, weights and forces: of the design force, else of a full table of storeys."""
     survey: Any = result.survey
     if survey.detailed and survey.detailed.design:
-        floors = sorted(survey.detailed.floors, key=lambda floor: floor.height_m)
         rows = [
             [floor.height_m, floor.weight_tf, result.steps[f"{axis}.design.F{number}_tf"]]
-            for number, floor in enumerate(floors, 1)
+            for number, floor in enumerate(survey.detailed.floors_upward, 1)
         ]
         rows[-1][2] += result.steps[f"{axis}.design.Ft_tf"]
         return np.array(rows).T

@@ -41,6 +41,10 @@ def period_s(directions: Rows, largest_coefficient: float) -> Floats:
     return period
 
 
+def wall_cm2(walls: Rows) -> Floats:
+    return walls.numbers("thickness_cm") * walls.numbers("length_cm")
+
+
 def rc_wall_kgf_cm2(walls: Rows) -> Floats:
     return concrete_members.rc_wall_kgf_cm2(
         steel_ratio=walls.numbers("steel_ratio"),

@@ -39,7 +39,7 @@ def _first_given(*values: Numbers) -> float:
 
 
 def _street_house(result: Result, survey: ConcreteSurvey, house: StreetHouse) -> None:
-    storeys, floors_m2 = survey.building.storeys, sum(load.area_m2 for load in survey.loads)
+    storeys, floors_m2 = survey.building.storeys, survey.floor_area_m2
     for axis, direction in survey.directions.items():
         columns = direction.columns
         areas = {
@@ -83,7 +83,7 @@ def _street_house(result: Result, survey: ConcreteSurvey, house: StreetHouse) ->
 def _midrise(result: Result, survey: ConcreteSurvey, stated: Midrise) -> None:
     building, constants = survey.building, midrise.CONSTANTS[stated.constants]
     exterior, interior = midrise.column_strengths_tf_m2(building.storeys, constants)
-    mean_floor_m2 = sum(load.area_m2 for load in survey.loads) / building.storeys
+    mean_floor_m2 = survey.floor_area_m2 / building.storeys
     of_floors = midrise.weight_tf(
         _first_given(stated.floor_area_each_m2, mean_floor_m2),
         building.storeys,

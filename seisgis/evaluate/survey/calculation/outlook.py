@@ -5,22 +5,20 @@ These are indications from a research draft, and never change the grade.
 
 import numpy as np
 
-from seisgis.engine.arrays import Ints, Mask
+from seisgis.engine.arrays import Mask
 from seisgis.evaluate.survey.calculation.rows import Rows, weaker
 from seisgis.methods import displacement, performance, pushover, retrofit
 from seisgis.methods.capacity import Capacity, largest
 from seisgis.methods.ductility import Floats
-from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES
-
-RUNGS = tuple(f"A_{level}_g" for level in performance.LEVELS[: performance.BEYOND_CP])
+from seisgis.methods.performance import EARTHQUAKES, OBJECTIVES, RUNGS
 
 
 def of_frames(buildings: Rows, directions: Rows, capacity: Capacity, dead_kgf: Floats) -> None:
     of_form = np.minimum(*_ratios(buildings, directions, capacity))
     margin = np.minimum(of_form, _levels(directions, capacity))
     falls_short = margin < 1
-    site, group = directions.site, _groups(directions)
-    earthquakes = retrofit.three_earthquakes(site, _sm1(directions), group)
+    site, group = directions.site, directions.use_group
+    earthquakes = retrofit.three_earthquakes(site, directions.sm1, group)
     levels = performance.EXISTING_OBJECTIVES[group].T
     ductility = displacement.governing_ductility(capacity, site)
     allowed = retrofit.allowed_ductility(levels, ductility, site.in_basin)
@@ -62,14 +60,6 @@ def of_bearing_walls(
     directions.note("repair_first", needs_repair)
 
 
-def _groups(rows: Rows) -> Ints:
-    return performance.use_group(rows.of_survey("building.importance"))
-
-
-def _sm1(rows: Rows) -> Floats:
-    return np.array([result.demand.sm1 for result in rows.results])
-
-
 def _ratios(buildings: Rows, directions: Rows, capacity: Capacity) -> list[Floats]:
     """Ac1/(I·A475) and Ac2/(I·A2500), unrounded."""
     site, importance = directions.site, directions.of_survey("building.importance")
@@ -87,11 +77,11 @@ def _ratios(buildings: Rows, directions: Rows, capacity: Capacity) -> list[Float
 
 def _levels(directions: Rows, capacity: Capacity) -> Floats:
     """Record the ladder and what follows from it; give the margin of an existing building."""
-    site, group = directions.site, _groups(directions)
+    site, group = directions.site, directions.use_group
     roofs_m = displacement.design_roofs_m(
         capacity,
         site,
-        sm1=_sm1(directions),
+        sm1=directions.sm1,
         storeys=directions.of_survey("building.storeys"),
         group=group,
     )
@@ -100,7 +90,7 @@ def _levels(directions: Rows, capacity: Capacity) -> Floats:
 
 
 def record_ladder(directions: Rows, ladder_g: tuple[Floats, ...]) -> Floats:
-    group = _groups(directions)
+    group = directions.use_group
     demands_g = performance.demands_g(directions.site, group)
     for name, rung_g in zip(RUNGS, ladder_g, strict=True):
         directions.record(name, rung_g)

@@ -7,7 +7,7 @@ from typing import Any
 
 from seisgis.evaluate.survey.schema.common import SiteGiven, Survey
 from seisgis.evaluate.survey.schema.parsing import given
-from seisgis.methods import scoring
+from seisgis.methods import performance, scoring
 from seisgis.schema import flags
 from seisgis.schema.columns import DETAILED_RESULTS, GRADES
 from seisgis.schema.flags import Flag
@@ -83,6 +83,10 @@ class Result:
 
     def has(self, *codes: str) -> bool:
         return any(code in self.notes for code in codes)
+
+    @property
+    def use_group(self) -> int:
+        return int(performance.use_group(self.survey.building.importance))
 
     @property
     def score(self) -> float | None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisgis.evaluate.survey.calculation.result import Result
+from seisgis.methods import performance
 from seisgis.methods.capacity import Site
 from seisgis.methods.ductility import Floats
 from seisgis.schema.columns import AXES
@@ -66,6 +67,14 @@ class Rows:
         demands = [result.demand for result in self.results]
         sds, sd1, sms = np.array([(each.sds, each.sd1, each.sms) for each in demands]).T
         return Site(sds, sd1, sms, np.array([each.in_basin for each in demands]))
+
+    @cached_property
+    def use_group(self) -> NDArray[np.intp]:
+        return performance.use_group(self.of_survey("building.importance"))
+
+    @cached_property
+    def sm1(self) -> Floats:
+        return np.array([result.demand.sm1 for result in self.results])
 
     @cached_property
     def is_calculated(self) -> NDArray[np.bool_]:

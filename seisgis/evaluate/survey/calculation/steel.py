@@ -6,9 +6,7 @@ from seisgis.evaluate.survey.calculation import frames, outlook
 from seisgis.evaluate.survey.calculation.rows import Rows, given_or
 from seisgis.methods import steel, steel_members
 from seisgis.methods.capacity import symmetry_factor
-from seisgis.methods.ductility import Floats, Numbers
-
-FRAME_PERIOD_COEFFICIENT = 0.085
+from seisgis.methods.ductility import CT_STEEL_FRAME, Floats, Numbers
 
 
 def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
@@ -25,7 +23,7 @@ def evaluate(buildings: Rows, redundancy: Numbers = 1.0) -> None:
     walls = directions.members("rc_walls", "rc_wall")
     columns = _columns(directions, load_kgf[directions.parents], walls, is_pinned=is_light)
     compression, tension = _braces(directions)
-    period_s = frames.period_s(directions, FRAME_PERIOD_COEFFICIENT)
+    period_s = frames.period_s(directions, CT_STEEL_FRAME)
     if is_light:
         strength = regularity * (columns + compression + tension + _siding(directions))
         found = steel.light_capacity(strength, weight, period_s, directions.site)
@@ -59,10 +57,6 @@ def _sections(members: Rows) -> steel_members.Section:
     )
 
 
-def _wall_cm2(walls: Rows) -> Floats:
-    return walls.numbers("thickness_cm") * walls.numbers("length_cm")
-
-
 def _sum(members: Rows, strength_kgf: Floats) -> Floats:
     members.record("V_kgf", strength_kgf)
     return members.total(strength_kgf * members.numbers("count"))
@@ -72,7 +66,7 @@ def _columns(directions: Rows, load_kgf: Floats, walls: Rows, *, is_pinned: bool
     columns = directions.members("columns", "column")
     sections, height_cm, fy = _sections(columns), *map(columns.numbers, ("clear_height_cm", "fy"))
     bearing_cm2 = columns.total(sections.area_cm2 * columns.numbers("count"))
-    bearing_cm2 += walls.total(_wall_cm2(walls) * walls.numbers("count"))
+    bearing_cm2 += walls.total(frames.wall_cm2(walls) * walls.numbers("count"))
     axial = load_kgf[columns.parents] * sections.area_cm2 / bearing_cm2[columns.parents]
     ratio = steel_members.axial_ratio(sections, axial, height_cm, fy)
     top_moment = steel_members.top_moment_ratio(columns.of_survey("building.storeys")) * (
@@ -105,10 +99,8 @@ def _columns(directions: Rows, load_kgf: Floats, walls: Rows, *, is_pinned: bool
 def _braces(directions: Rows) -> tuple[Floats, Floats]:
     """Those in compression, and those in tension with the buckling-restrained ones."""
     braces = directions.members("braces", "brace")
-    sections, run_cm, rise_cm, fy = (
-        _sections(braces),
-        *map(braces.numbers, ("run_cm", "rise_cm", "fy")),
-    )
+    sections = _sections(braces)
+    run_cm, rise_cm, fy = map(braces.numbers, ("run_cm", "rise_cm", "fy"))
     is_pushed = braces.equals("action", "compression")
     is_restrained = braces.equals("action", "buckling_restrained")
     area_cm2 = given_or(braces.numbers("area_cm2"), sections.area_cm2)
@@ -134,7 +126,9 @@ def _braces(directions: Rows) -> tuple[Floats, Floats]:
 def _rc_walls(directions: Rows, walls: Rows) -> Floats:
     unit = frames.rc_wall_kgf_cm2(walls)
     walls.record("unit_kgf_cm2", unit)
-    return frames.group_strength_kgf(directions, "rc_wall", _sum(walls, unit * _wall_cm2(walls)))
+    return frames.group_strength_kgf(
+        directions, "rc_wall", _sum(walls, unit * frames.wall_cm2(walls))
+    )
 
 
 def _siding(directions: Rows) -> Floats:

@@ -7,10 +7,20 @@ from typing import Annotated
 import numpy as np
 
 from seisgis.evaluate.survey.schema.detailed import Detailed
-from seisgis.evaluate.survey.schema.kinds import Choice, Date, Number, Text, YesNo, choice, figure
+from seisgis.evaluate.survey.schema.kinds import (
+    Choice,
+    Date,
+    Number,
+    Text,
+    YesNo,
+    choice,
+    figure,
+    one_of,
+)
 from seisgis.evaluate.survey.schema.parsing import Fault, Part, fault, given
 from seisgis.methods import borehole
 from seisgis.methods.concrete import COLUMN_DUCTILITY
+from seisgis.methods.performance import IMPORTANCES
 from seisgis.schema.columns import METHODS
 
 FORMAT_VERSION = 2
@@ -36,7 +46,7 @@ class Building(Part):
     basements: Annotated[float, Number(0, 10, whole=True)] = nan
     height_m: Annotated[float, Number(1.8, 520, "m")]
     era: Annotated[str, choice("era", *COLUMN_DUCTILITY)] = ""
-    importance: Annotated[float, Number(1, 1.5, only=(1, 1.25, 1.5))]
+    importance: Annotated[float, one_of(*IMPORTANCES.tolist())]
 
     def check(self) -> Iterator[Fault]:
         lowest, tallest = (self.storeys * limit for limit in _STOREY_HEIGHT_M)

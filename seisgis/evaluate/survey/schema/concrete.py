@@ -6,16 +6,17 @@ from typing import Annotated
 
 from seisgis.evaluate.survey.schema import frames
 from seisgis.evaluate.survey.schema.common import Answer, Count, FloorArea, Name, OptionalAnswer
+from seisgis.evaluate.survey.schema.detailed import Ductility
 from seisgis.evaluate.survey.schema.frames import FrameDirection, FrameSurvey, Severity, Total
-from seisgis.evaluate.survey.schema.kinds import Number, Numbers, choice, figure
+from seisgis.evaluate.survey.schema.kinds import Number, Numbers, choice, figure, one_of
 from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 from seisgis.methods import items, midrise
 from seisgis.methods.concrete_members import SHORT_COLUMN_RATIO
+from seisgis.methods.ductility import CT_CONCRETE_FRAME, CT_OTHER
 from seisgis.text.dates import ROC_OFFSET
 
 _Side = Annotated[float, Number(10, 400, "cm")]
-_Ductility = Annotated[float, Number(1, 4.8)]
-_PeriodCoefficient = Annotated[float, Number(0.05, 0.07, only=(0.05, 0.07))]
+_PeriodCoefficient = Annotated[float, one_of(CT_OTHER, CT_CONCRETE_FRAME)]
 _Storey = Annotated[str, choice("storey", "ground", "typical")]
 _Constants = Annotated[str, choice("constants", *midrise.CONSTANTS)]
 _BaseShear = Annotated[float, Number(10, 50_000, "tf")]
@@ -175,7 +176,7 @@ class Direction(FrameDirection):
     members = ("columns", "rc_walls", "brick_walls")
 
     period_coefficient: _PeriodCoefficient = nan
-    R: _Ductility = nan
+    R: Ductility = nan
     ductility_reduction_r: Annotated[float, Number(0.05, 1)] = nan
     column_total_kgf: Total = nan
     rc_wall_total_kgf: Total = nan
@@ -212,7 +213,7 @@ class Midrise(Part):
     constants: _Constants = "text"
     weight_constants: _Constants = ""
     period_coefficient: _PeriodCoefficient = nan
-    R: _Ductility = midrise.DUCTILITY
+    R: Ductility = midrise.DUCTILITY
     Vbs_x_tf: _BaseShear = nan
     Vbs_y_tf: _BaseShear = nan
     weight_tf: Annotated[float, Number(100, 200_000, "tf")] = nan

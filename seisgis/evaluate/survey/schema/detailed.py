@@ -5,12 +5,20 @@ from itertools import pairwise
 from math import nan
 from typing import Annotated
 
-from seisgis.evaluate.survey.schema.kinds import Number, Text, YesNo, figure
+from seisgis.evaluate.survey.schema.kinds import Number, Text, YesNo, figure, one_of
 from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
+from seisgis.methods.ductility import (
+    CT_CONCRETE_FRAME,
+    CT_OTHER,
+    CT_STEEL_FRAME,
+    GREATEST_DUCTILITY,
+)
 
 Acceleration = Annotated[float, Number(0.005, 3, "g")]
 Shape = Annotated[float, Number(-1e6, 1e6)]
 PlanLength = Annotated[float, Number(1, 500, "m")]
+Ductility = Annotated[float, Number(1, GREATEST_DUCTILITY)]
+PeriodCoefficient = Annotated[float, one_of(CT_OTHER, CT_CONCRETE_FRAME, CT_STEEL_FRAME)]
 Confirmation = Annotated[bool | None, YesNo()]
 
 _PEAK_OVER_WEIGHT = (0.005, 3)
@@ -81,9 +89,9 @@ def _check_curve(points: list[tuple[int, Point]]) -> Iterator[Fault]:
 class Design(Part):
     """For comparison, the force that the same building would be designed for if it were new."""
 
-    R: Annotated[float, Number(1, 4.8)]
+    R: Ductility
     alpha_y: Annotated[float, Number(1, 1.5)]
-    period_coefficient: Annotated[float, Number(0.05, 0.085, only=(0.05, 0.07, 0.085))]
+    period_coefficient: PeriodCoefficient
 
 
 class Detailed(Part):
@@ -100,6 +108,10 @@ class Detailed(Part):
     @property
     def confirmations(self) -> tuple[bool | None, ...]:
         return self.members_within_level, self.no_storey_mechanism, self.no_extreme_irregularity
+
+    @property
+    def floors_upward(self) -> list[Floor]:
+        return sorted(self.floors, key=lambda floor: floor.height_m)
 
     def check(self) -> Iterator[Fault]:
         directions = dict(self.directions.items())

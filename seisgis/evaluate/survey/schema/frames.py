@@ -5,7 +5,7 @@ from math import nan
 from typing import Annotated, Any, ClassVar
 
 from seisgis.evaluate.survey.schema.common import Count, FloorArea, Name, OptionalAnswer, Survey
-from seisgis.evaluate.survey.schema.detailed import PlanLength, repeated
+from seisgis.evaluate.survey.schema.detailed import PeriodCoefficient, PlanLength, repeated
 from seisgis.evaluate.survey.schema.kinds import Number, choice, figure
 from seisgis.evaluate.survey.schema.parsing import Directions, Fault, Part, fault, given
 from seisgis.methods.scoring import SEVERITY, SYMMETRY
@@ -169,7 +169,7 @@ class FrameDirection(Part):
     totals: ClassVar[tuple[str, ...]]
     members: ClassVar[tuple[str, ...]]
 
-    period_coefficient: Annotated[float, Number(0.05, 0.085, only=(0.05, 0.07, 0.085))] = nan
+    period_coefficient: PeriodCoefficient = nan
     Ac1_g: CapacityG = nan
     Ac2_g: CapacityG = nan
     bays: Bays = nan
@@ -202,6 +202,11 @@ class FrameSurvey(Survey):
     eccentricity: tuple[Eccentricity, ...] = ()
     offsets: tuple[Offset, ...] = ()
     plan: Plan
+
+    @property
+    def floor_area_m2(self) -> float:
+        """Of all the floors together."""
+        return sum(load.area_m2 for load in self.loads)
 
     def check(self) -> Iterator[Fault]:
         yield from super().check()

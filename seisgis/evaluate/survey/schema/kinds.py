@@ -127,6 +127,10 @@ class Number:
         return SeisgisError("survey.out_of_range", **values)
 
 
+def one_of(*numbers: float) -> Number:
+    return Number(min(numbers), max(numbers), only=numbers)
+
+
 @dataclass(frozen=True)
 class Numbers:
     """A list, or one cell with the numbers set apart by commas or spaces."""

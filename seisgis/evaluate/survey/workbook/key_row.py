@@ -11,12 +11,10 @@ from seisgis.wording import LANGUAGES
 
 _MISTYPED_LIKENESS = 0.85
 
-_sheets = cache(layout.sheets)
-
 
 @cache
 def _known_keys() -> frozenset[str]:
-    return frozenset(column.key for sheet in _sheets() for column in sheet.columns)
+    return frozenset(column.key for sheet in layout.sheets() for column in sheet.columns)
 
 
 def is_key_row(texts: Sequence[str]) -> bool:
@@ -31,7 +29,9 @@ def key_columns(
     for at, text in enumerate(texts):
         if text in _known_keys() and keys.setdefault(text, at) != at:
             raise SeisgisError("survey.repeated_key", file=place, key=text)
-    sheet = max(_sheets(), key=lambda each: sum(column.key in keys for column in each.columns))
+    sheet = max(
+        layout.sheets(), key=lambda each: sum(column.key in keys for column in each.columns)
+    )
     absent = [column for column in sheet.columns if column.key not in keys]
     if is_format_1:
         absent = [column for column in absent if not column.key.endswith(layout.COLUMNS_SINCE_2)]

@@ -8,6 +8,7 @@ language and the order of sheets and columns can change without breaking a store
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
 from seisgis.evaluate.survey.schema.bearing_walls import BrickSurvey, WoodSurvey
 from seisgis.evaluate.survey.schema.concrete import ConcreteSurvey
@@ -121,6 +122,7 @@ def _list(name: str, family: str, part: type[Part], path: str) -> Sheet:
     )
 
 
+@cache
 def sheets() -> tuple[Sheet, ...]:
     return (
         _buildings("concrete", ConcreteSurvey),
