@@ -43,6 +43,12 @@ def towncodes() -> tuple[str, ...]:
 
 
 @cache
+def township_names() -> dict[str, str]:
+    """Each township's name after its county's, by code."""
+    return {row["towncode"]: row["county"] + row["town"] for row in townships().to_pylist()}
+
+
+@cache
 def township_of_village() -> arrays.Ints:
     """Each village's position in `townships`."""
     return arrays.codes(villages(), "towncode", towncodes())

@@ -1,7 +1,7 @@
 """What the engineers' scores teach, and what it gains on scores that it has not seen."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -160,11 +160,6 @@ def _correlation(first: Floats, second: Floats) -> float:
     return float(np.corrcoef(first, second)[0, 1]) if min(first.std(), second.std()) > 5 else 0.0
 
 
-@cache
-def _names() -> dict[str, str]:
-    return {t["towncode"]: t["county"] + t["town"] for t in places.townships().to_pylist()}
-
-
 def _described(terms: _Terms, fit: Fit, design: Design) -> list[Term]:
     """Each group's whole factor, at the mean of its scored buildings, with an 80 % interval."""
     described: list[Term] = []
@@ -179,7 +174,7 @@ def _described(terms: _Terms, fit: Fit, design: Design) -> list[Term]:
                 Term(
                     family=family,
                     label=label,
-                    name=_names().get(label, ""),
+                    name=places.township_names().get(label, ""),
                     scores=count,
                     factor=factor,
                     low=low,
@@ -218,7 +213,7 @@ def _most_wanted(
             {
                 "family": family,
                 "label": label,
-                "name": _names().get(label, ""),
+                "name": places.township_names().get(label, ""),
                 "scores": round(scores[at]),
                 "unscored": round(sizes[at]),
                 "narrows": round(float(1 - np.sqrt(after / doubt)), 3),

@@ -1,7 +1,6 @@
 """``--only-in``: the counties and districts to which a run keeps."""
 
 from difflib import get_close_matches
-from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +11,7 @@ from seisgis.engine.arrays import Mask, codes, is_any, is_known, labelled
 from seisgis.errors import SeisgisError
 from seisgis.schema import problems
 from seisgis.settings import ReadOptions
-from seisgis.tables import places
+from seisgis.tables.places import township_names
 
 
 def towncodes(options: ReadOptions) -> list[str]:
@@ -26,21 +25,17 @@ def outside(rows: pa.Table, options: ReadOptions) -> tuple[Mask, pa.Table]:
     if not options.only_in:
         return np.zeros(rows.num_rows, dtype=bool), problems.none()
     is_outside = is_known(rows, "towncode") & ~is_any(rows, "towncode", *towncodes(options))
-    names = labelled(codes(rows, "towncode", list(_names())), list(_names().values()))
+    by_code = township_names()
+    names = labelled(codes(rows, "towncode", list(by_code)), list(by_code.values()))
     key = "values.outside_area"
     return is_outside, problems.where(rows, is_outside, key, severity="rejected", value=names)
-
-
-@cache
-def _names() -> dict[str, str]:
-    return {row["towncode"]: row["county"] + row["town"] for row in places.townships().to_pylist()}
 
 
 def _towncodes(place: str, default_county: str) -> list[str]:
     text = fold(place).replace(" ", "")
     if county := areas.county_named(text):
-        return [code for code in _names() if areas.county_of(code) == county]
-    counties = sorted(set(map(areas.county_of, _names())))
+        return [code for code in township_names() if areas.county_of(code) == county]
+    counties = sorted(set(map(areas.county_of, township_names())))
     fitting = [county for county in counties if county[:-1] == text]  # 新竹 and 嘉義
     named, rest = areas.split_area(text)
     if not (fitting or named.village or (named.town and rest)):
@@ -48,9 +43,9 @@ def _towncodes(place: str, default_county: str) -> list[str]:
         if code := areas.township_code(area, default_county):
             return [code]
         holders = () if named.county else sorted(areas.counties_holding(area))
-        fitting = [_names()[areas.township_code(area, county)] for county in holders]
+        fitting = [township_names()[areas.township_code(area, county)] for county in holders]
     if fitting:
         raise SeisgisError("values.place_ambiguous", place=place, nearest=", ".join(fitting))
-    nearest = get_close_matches(text, [*counties, *_names().values()], n=5, cutoff=0.4)
+    nearest = get_close_matches(text, [*counties, *township_names().values()], n=5, cutoff=0.4)
     examples = ", ".join(nearest or ["臺北市", "臺北市大安區"])
     raise SeisgisError("values.place_unknown", place=place, nearest=examples)
