@@ -46,6 +46,8 @@ def test_everything_downloads(served, visit, tmp_path):
 
 
 def test_a_trial_is_what_the_run_funds_and_an_approved_plan_stays(served, visit, tmp_path):
+    served.project.runner.fall_behind()  # as another test's event has left it
+    catch_up(served)
     project, page = served.project, served.open(visit, "/reports/plans")
     page.get_by_label("Name of the plan").fill(HOSTILE)
     press(page, "Keep it as approved")
@@ -81,6 +83,18 @@ def test_a_trial_is_what_the_run_funds_and_an_approved_plan_stays(served, visit,
     assert kept.iloc[:, -1].sum() == approved["cost_ntd"].sum()
     press(page, "Withdraw it")
     expect(page.get_by_text("Withdrawn")).to_be_visible()
+
+
+def test_no_plan_is_approved_from_lists_that_lack_what_a_command_entered(served, tmp_path):
+    folder = shutil.copytree(served.project.folder, tmp_path / "copy")
+    register.add(folder, [events.typed("TP-0001", "紅單")])
+    with serving(folder) as copy:
+        kept = plans.kept(folder)
+        page = copy.client().send(
+            "/reports/plans", name="x", ref="", run=copy.project.latest().name
+        )
+        assert "When they are up to date" in page.text and plans.kept(folder) == kept
+        assert "do not have the latest changes" in copy.client().send("/learning/preview").text
 
 
 def test_results_of_the_first_release_open_on_every_screen(tmp_path):

@@ -29,7 +29,7 @@ def _preview_file() -> Path:
 
 
 def _has_preview() -> bool:
-    return _preview_file().is_file() and not web.project().runner.is_behind
+    return _preview_file().is_file() and not web.project().is_behind()
 
 
 @blueprint.get("")
@@ -53,8 +53,8 @@ def index() -> ResponseReturnValue:
 @blueprint.post("/preview")
 @web.allow("officer")
 def preview() -> ResponseReturnValue:
-    runner, file = web.project().runner, _preview_file()
-    if runner.is_behind or runner.progress.is_busy:
+    project, file = web.project(), _preview_file()
+    if project.is_behind() or project.runner.progress.is_busy:
         raise SeisgisError("app_learning.behind")
     for earlier in file.parent.glob("*.parquet"):
         earlier.unlink()

@@ -155,7 +155,7 @@ def plans() -> ResponseReturnValue:
 @web.allow("officer")
 def approve() -> ResponseReturnValue:
     project, run, form = web.project(), web.latest(), request.form
-    if project.runner.is_behind or form["run"] != run.name:
+    if project.is_behind() or form["run"] != run.name:
         raise SeisgisError("app_reports.behind")
     with project.lock:
         plan = approved.approve(project.folder, run, form["name"], form["ref"] or None, web.by())
