@@ -72,7 +72,9 @@ class Site:
         return name in names and port == self.port
 
     def open(self, folder: Path) -> Project:
-        folder = in_full(folder.expanduser())
+        with suppress(RuntimeError):  # ~name, where there is no such user, is a plain name
+            folder = folder.expanduser()
+        folder = in_full(folder)
         if (folder / stored.MANIFEST).is_file():  # one run, such as latest/, means its project
             folder = next((up for up in folder.parents[:2] if (up / PRIVATE).is_dir()), folder)
         with self._lock:

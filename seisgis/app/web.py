@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -125,6 +126,7 @@ def server_path(typed: str) -> Path:
     if not may("administrator"):
         abort(403)
     text = typed.strip().strip('"')  # as Windows copies a path
-    if not (text.isprintable() and (path := Path(text).expanduser()).is_absolute()):
-        raise SeisgisError("app.not_a_full_path", path=typed, example=Path.home() / "seisgis")
-    return path
+    with suppress(RuntimeError):  # ~name, where there is no such user
+        if text.isprintable() and (path := Path(text).expanduser()).is_absolute():
+            return path
+    raise SeisgisError("app.not_a_full_path", path=typed, example=Path.home() / "seisgis")

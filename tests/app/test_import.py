@@ -272,6 +272,7 @@ def test_only_an_administrator_names_a_path_on_the_server(new, tmp_path):
         assert officer.send("/import/path", path=str(path)).status_code == 403
         officer.send("/import/options", inventory=str(path), county="臺南市")
         assert office.project.settings().inventory == []
+        assert "a full path" in administrator.send("/import/path", path="~$list.xlsx").text
         administrator.send("/import/path", path=f'"{path}"')
         assert office.project.settings().inventory == [path]
         assert str(tmp_path) not in officer.get("/import").text
