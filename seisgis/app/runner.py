@@ -9,14 +9,24 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from seisgis.errors import SeisgisError, messages
 from seisgis.runs.layout import Layout
-from seisgis.wording import LANGUAGES, say
 
 STEPS = ("open", "inventory", "site", "evaluate", "prioritise", "write", "compare", "publish")
 PAUSE_S = 3.0  # entries come in bursts
 _RETRY_S = 10.0  # while a command or a schedule has the folder
+_STOPPED = SeisgisError("app.run.stopped")
 
 Worded = dict[str, str]  # by language
+
+
+def own_process(module: str, *arguments: str, stdin: int) -> "subprocess.Popen[str]":
+    """Start a module of ``cli/`` that reports in lines of JSON."""
+    # -P: a file in the current folder must not stand in for a library.
+    command = [sys.executable, "-P", "-m", f"seisgis.cli.{module}", *arguments]
+    return subprocess.Popen(
+        command, stdin=stdin, stdout=subprocess.PIPE, encoding="ascii", errors="replace"
+    )
 
 
 @dataclass(frozen=True)
@@ -86,16 +96,9 @@ class Runner:
             last, self._just_done = self._just_done, None
             arguments = [str(self._layout.out), *(["--if-changed"] if last else [])]
             try:
-                self._process = subprocess.Popen(
-                    # -P: a file in the current folder must not stand in for a library.
-                    [sys.executable, "-P", "-m", "seisgis.cli.worker", *arguments],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.PIPE,
-                    encoding="ascii",
-                    errors="replace",
-                )
+                self._process = own_process("worker", *arguments, stdin=subprocess.DEVNULL)
             except OSError:
-                self.progress = Progress("failed", error=_stopped())
+                self.progress = Progress("failed", error=messages(_STOPPED))
                 return
             threading.Thread(target=self._follow, args=[self._process, last], daemon=True).start()
 
@@ -141,7 +144,7 @@ class Runner:
             if last and said.get("unchanged"):
                 said["notices"] = last.notices
             if "notices" not in said:
-                self.progress = Progress("failed", error=said.get("error") or _stopped())
+                self.progress = Progress("failed", error=said.get("error") or messages(_STOPPED))
             else:
                 self.progress = Progress("done", notices=tuple(said["notices"]))
                 if self._is_wanted_again:
@@ -152,7 +155,3 @@ class Runner:
                 self.start_soon(_RETRY_S)
             elif self._is_wanted_again:
                 self.start_soon()
-
-
-def _stopped() -> Worded:
-    return {lang: say("app.run.stopped", lang) for lang in LANGUAGES}

@@ -33,7 +33,7 @@ from seisgis.untrusted import with_sidecars
 
 ROLES: tuple[Role, ...] = ("inventory", "join", "addresses")
 # What a GIS leaves beside a Shapefile, and a planner selects with it.
-CLUTTER = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix", ".shp.xml", ".aux.xml", ".lock")
+_CLUTTER = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix", ".shp.xml", ".aux.xml", ".lock")
 _FEWEST_TILES = 4  # this many files of one kind become one folder
 _MOST_PREVIEWS, _MOST_EARLIER, _MOST_REMEMBERED = 64, 12, 50
 
@@ -50,6 +50,10 @@ class Entry:
     def key(self) -> str:
         """Pages name a file by this, never by its path."""
         return hashlib.sha256(os.fsencode(self.path)).hexdigest()[:16]
+
+
+def without_clutter(files: Iterable[Path]) -> list[Path]:
+    return [file for file in files if not file.name.lower().endswith(_CLUTTER)]
 
 
 def whole_files(paths: Iterable[Path]) -> list[Path]:
@@ -137,9 +141,8 @@ class Shelf:
     def receive(self, files: Sequence[Path]) -> list[Entry]:
         """Put to use those that raise no question, and give them. The others wait."""
         self._waiting.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            if not file.name.lower().endswith(CLUTTER):
-                rename(file, self._waiting / file.name)
+        for file in without_clutter(files):
+            rename(file, self._waiting / file.name)
         names = {file.name for file in files}
         kinds = defaultdict(list)
         for entry in self.waiting():
@@ -155,7 +158,7 @@ class Shelf:
         shown = {entry.path: self.preview(entry) for entry in entries}
         inventory = [self.preview(each) for each in self.used("inventory")]
         if self._is_outdone(inventory, shown.values()):
-            self._save(inventory=[], join=[*self.settings.inventory, *self.settings.join])
+            self.save(inventory=[], join=[*self.settings.inventory, *self.settings.join])
             inventory = []
         added = []
         for path, role in roles.guess(shown, inventory).items():
@@ -164,7 +167,7 @@ class Shelf:
             role = "join" if role == "addresses" and self.settings.addresses else role
             kept = self._kept(path)
             tables = [*self.settings.file, *_carried(was.get("table", {}), kept, shown[path])]
-            self._save(file=tables, **self._with(kept, role))
+            self.save(file=tables, **self._with(kept, role))
             added.append(Entry(kept, role))
         return added
 
@@ -173,7 +176,7 @@ class Shelf:
         shown, table = self.preview(new), self._in_effect(old)
         kept = self._kept(new.path)
         paths = [kept if path == old.path else path for path in self._paths(old.role)]
-        self._save(
+        self.save(
             file=[*self._tables_without(old), *_carried(table, kept, shown)],
             **{str(old.role): kept if old.role == "addresses" else paths},
         )
@@ -182,7 +185,7 @@ class Shelf:
     def remove(self, entry: Entry) -> None:
         if entry.role:
             self._remember(entry)
-            self._save(file=self._tables_without(entry), **self._with(entry.path, None))
+            self.save(file=self._tables_without(entry), **self._with(entry.path, None))
         elif entry.path.parent == self._waiting:
             for part in with_sidecars(entry.path):
                 shutil.rmtree(part) if part.is_dir() else part.unlink()
@@ -191,15 +194,16 @@ class Shelf:
         if role == "addresses" and self.settings.addresses not in (None, entry.path):
             raise SeisgisError("imports.one_address_file", name=self.settings.addresses.name)
         if role != entry.role:
-            self._save(**self._with(entry.path, role))
+            self.save(**self._with(entry.path, role))
 
     def correct(self, entry: Entry, **values: Any) -> None:
         table = FileOptions.model_validate(self.table(entry).model_dump() | values)
         file_settings.check(ReadOptions(file=[table]))
         others = [each for each in self.settings.file if each.path != entry.path]
-        self._save(file=others if table == FileOptions(path=entry.path) else [*others, table])
+        self.save(file=others if table == FileOptions(path=entry.path) else [*others, table])
 
-    def _save(self, **values: Any) -> None:
+    def save(self, **values: Any) -> None:
+        """Change how the inputs are read. The lists are then behind, until a run is asked for."""
         if "file" in values:
             values["file"] = [each.model_dump(exclude_defaults=True) for each in values["file"]]
         self.settings = self._project.change(**values)

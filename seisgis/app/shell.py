@@ -17,6 +17,7 @@ from seisgis.errors import SeisgisError, explained
 from seisgis.publish import palette
 from seisgis.publish.totals import mostly_unknown
 from seisgis.schema import stored
+from seisgis.schema.cases import DUE_SOON_DAYS
 from seisgis.wording import LANGUAGES, say, subject
 
 # The blueprints in the navigation, in order. Each leads to its route `index`.
@@ -48,8 +49,10 @@ def _leads_somewhere(endpoint: str) -> bool:
 
 
 def _notices() -> list[tuple[str, str]]:
-    notices = g.visit.notices if g.visit and "X-Polling" not in request.headers else []
-    if g.get("project") and web.may("administrator") and "X-Polling" not in request.headers:
+    if not g.visit or "X-Polling" in request.headers:
+        return []
+    notices = g.visit.notices
+    if g.project and web.may("administrator"):
         notices += [("warning", web.told(notice)) for notice in g.project.untold]
         g.project.untold.clear()
     return [notices.pop(0) for _ in list(notices)]
@@ -87,6 +90,7 @@ TEMPLATE_GLOBALS: dict[str, Any] = {
     "other_language": _in_other_language,
     "screens": lambda: [name for name in SCREENS if _leads_somewhere(f"{name}.index")],
     "STEPS": STEPS,
+    "DUE_SOON_DAYS": DUE_SOON_DAYS,
 }
 
 

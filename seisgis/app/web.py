@@ -11,10 +11,11 @@ from urllib.parse import urlsplit
 from flask import abort, current_app, g, redirect, request, url_for
 from werkzeug import Response
 
-from seisgis.app.project import Project
+from seisgis.app.project import Project, manifest_of
 from seisgis.app.site import Site
 from seisgis.errors import SeisgisError, message
 from seisgis.publish.phrasing import Words
+from seisgis.schema.findings import Manifest
 from seisgis.wording import on_screen, subject
 
 View = TypeVar("View", bound=Callable[..., object])
@@ -62,6 +63,10 @@ def latest() -> Path:
     return project().latest() or abort(404)
 
 
+def manifest() -> Manifest:
+    return manifest_of(latest())
+
+
 class _ScreenWords(Words):
     def __call__(self, key: str, /, **values: object) -> str:
         return super().__call__(on_screen(key), **values)
@@ -97,6 +102,12 @@ def by() -> str | None:
 def tell(text: str, kind: Literal["done", "warning", "error"] = "done") -> None:
     """Show a notice at the top of the visitor's next page."""
     g.visit.notices.append((kind, text))
+
+
+def entered(key: str, /, **values: object) -> None:
+    """Say what has been changed, and have the lists brought up to date."""
+    project().rerun_soon()
+    tell(words()(key, **values))
 
 
 def warn(notices: Iterable[SeisgisError]) -> None:

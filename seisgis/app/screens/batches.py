@@ -21,13 +21,9 @@ def documents_of(folder: Path, batch: int | None) -> Path:
 
 
 def page(receipt: dict[str, Any], action: str | None = None) -> str:
-    batch = receipt["batch"]
-    summary, entries = batches.one(web.project().folder, batch, _SHOWN) if batch else (None, [])
-    kept = (
-        sorted(documents_of(web.project().folder, batch).glob("*.zip"))[:1]
-        if batch and not action
-        else []
-    )
+    folder, batch = web.project().folder, receipt["batch"]
+    summary, entries = batches.one(folder, batch, _SHOWN) if batch else (None, [])
+    kept = sorted(documents_of(folder, batch).glob("*.zip")) if batch and not action else []
     return render_template(
         "batch.html",
         action=action,
@@ -64,6 +60,5 @@ def download(batch: int, name: str) -> ResponseReturnValue:
 @web.allow("officer")
 def undo(batch: int) -> ResponseReturnValue:
     numbers = register.undo_batch(web.project().folder, batch, by=web.by())
-    web.project().rerun_soon()
-    web.tell(web.words()("desk.batch.undone", count=len(numbers)))
+    web.entered("desk.batch.undone", count=len(numbers))
     return web.go(".show", batch=batch)

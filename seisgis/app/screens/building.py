@@ -48,7 +48,7 @@ def event_in_words(event: str, value: str | None) -> str:
             f"{t(f'columns.{name}')} → {fact_in_words(name, text)}"
             for name, text in events.stated(value).items()
         )
-    elif value and event in _TERMS and value in _VALUES[event]:
+    elif value and value in _VALUES.get(event, ()):
         value = t.term(_TERMS[event], value)
     elif value and event == "scored":
         value = f"R = {value}"
@@ -122,9 +122,8 @@ def correct() -> ResponseReturnValue:
 
 def _enter(new: list[events.Event]) -> ResponseReturnValue:
     added, t = register.add(web.project().folder, new), web.words()
-    web.project().rerun_soon()
     what = t.clauses(event_in_words(each.event, each.value) for each in new)
-    web.tell(t("desk.building.entered", what=what))
+    web.entered("desk.building.entered", what=what)
     web.warn(added.notices)
     return redirect(desk.building_url(request.form["id"]), 303)
 
@@ -134,6 +133,5 @@ def _enter(new: list[events.Event]) -> ResponseReturnValue:
 def undo() -> ResponseReturnValue:
     number = request.form.get("number", type=int) or abort(400)
     entry = register.undo(web.project().folder, number, by=web.by())
-    web.project().rerun_soon()
-    web.tell(web.words()("desk.building.undone", what=event_in_words(entry.event, entry.value)))
+    web.entered("desk.building.undone", what=event_in_words(entry.event, entry.value))
     return redirect(desk.building_url(request.form["id"]), 303)

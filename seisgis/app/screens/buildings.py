@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from urllib.parse import quote, urlencode
 
 from flask import Blueprint, render_template, request, url_for
@@ -67,7 +68,7 @@ def index() -> ResponseReturnValue:
         run=run,
         query=query,
         named=named,
-        link=lambda *endpoint, **changes: _address(named, *endpoint, **changes),
+        link=partial(_address, named),
         rows=run.rows(rows[shown]),
         count=len(rows),
         undecided=run.undecided(query),
@@ -95,7 +96,7 @@ def on_map() -> ResponseReturnValue:
         source=has_map and f"{page}#{state}",
         keys=keys,
         named=named,
-        link=lambda *endpoint, **changes: _address(named, *endpoint, **changes),
+        link=partial(_address, named),
     )
 
 

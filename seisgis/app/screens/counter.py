@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from seisgis.app import desk, web
 from seisgis.cases import dossier
-from seisgis.publish import statements
+from seisgis.publish import reasons, statements
 from seisgis.publish.card import layout
 from seisgis.publish.search import MOST_MATCHES
 from seisgis.runs import provenance
@@ -43,5 +43,6 @@ def index() -> ResponseReturnValue:
         warnings=statements.warnings(run.manifest, t, briefly=True),
         changed_records=provenance.changed_since(run.manifest, "records"),
         is_invented=run.manifest.get("invented"),
+        key_of_tag={tag: key for key, tag in reasons.TAGS.items()},
         today=date.today(),
     )

@@ -4,7 +4,6 @@ import json
 import re
 import shutil
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -16,8 +15,9 @@ from flask.typing import ResponseReturnValue
 
 from seisgis.app import web
 from seisgis.app.project import Project
-from seisgis.errors import SeisgisError
-from seisgis.wording import LANGUAGES, say, subject
+from seisgis.app.runner import own_process
+from seisgis.errors import SeisgisError, messages
+from seisgis.wording import subject
 
 blueprint = Blueprint("errands", __name__, url_prefix="/working")
 
@@ -26,15 +26,9 @@ class Errand:
     def __init__(self, task: dict[str, object], then: str, back: str, scratch: Path | None) -> None:
         self.task, self.then, self.back = task["task"], then, back
         self.typed, self.started = request.form.to_dict(), time.monotonic()
-        self.error = {lang: say("app_errands.stopped", lang) for lang in LANGUAGES}
+        self.error = messages(SeisgisError("app_errands.stopped"))
         self.is_cancelled, self.ended = False, threading.Event()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "seisgis.cli.errand"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            encoding="ascii",
-            errors="replace",
-        )
+        self._process = own_process("errand", stdin=subprocess.PIPE)
         threading.Thread(target=self._follow, args=[task, scratch], daemon=True).start()
 
     @property

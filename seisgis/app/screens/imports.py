@@ -127,7 +127,7 @@ def index() -> ResponseReturnValue:
 def upload() -> ResponseReturnValue:
     with uploads.received("files") as files, _changing() as shelf:
         if added := shelf.receive(files):
-            web.tell(web.words()("imports.added", names=_names(added)))
+            _tell_added(added)
     return web.go(".index")
 
 
@@ -143,7 +143,7 @@ def link() -> ResponseReturnValue:
             if same:
                 _replace(shelf, same[0], entry)
             else:
-                web.tell(web.words()("imports.added", names=_names(shelf.add([entry]))))
+                _tell_added(shelf.add([entry]))
     return web.go(".index")
 
 
@@ -155,17 +155,15 @@ def use(key: str) -> ResponseReturnValue:
         if entry.role is None and (old := request.form.get("instead_of")):
             _replace(shelf, _in_use(shelf, old), entry)
         elif entry.role is None:
-            web.tell(web.words()("imports.added", names=_names(shelf.add([entry]))))
+            _tell_added(shelf.add([entry]))
     return web.go(".index")
 
 
-def _names(entries: list[Entry]) -> str:
+def _tell_added(entries: list[Entry]) -> None:
     t, names = web.words(), [entry.path.name for entry in entries]
-    return (
-        t.listed(names)
-        if len(names) < 3
-        else t("imports.and_more", name=names[0], count=len(names) - 1)
-    )
+    if len(names) > 2:
+        names = [t("imports.and_more", name=names[0], count=len(names) - 1)]
+    web.tell(t("imports.added", names=t.listed(names)))
 
 
 def _replace(shelf: Shelf, old: Entry, new: Entry) -> None:
@@ -285,10 +283,8 @@ def options() -> ResponseReturnValue:
     }
     if "only_in" in form:
         given["only_in"] = re.findall(r"[^\s,，、;；]+", form["only_in"])
-    with _changing():
+    with _changing() as shelf:
         choices.check(project.changed(**given).only(ReadOptions))
-        project.change(**given)
-    if project.latest():
-        project.runner.fall_behind()
+        shelf.save(**given)
     web.tell(web.words()("imports.saved"))
     return web.go(".index")

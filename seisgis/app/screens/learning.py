@@ -8,7 +8,6 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from seisgis.app import showing, web
-from seisgis.app.project import manifest_of
 from seisgis.app.screens import errands
 from seisgis.cases import buildings
 from seisgis.errors import SeisgisError
@@ -42,7 +41,7 @@ def index() -> ResponseReturnValue:
         values = {"changes": changes, "is_mixed": is_mixed, **showing.page_of(moved)}
     return render_template(
         "learning.html",
-        learning=manifest_of(web.latest()).get("learning", {}),
+        learning=web.manifest().get("learning", {}),
         is_on=web.project().settings().learn,
         fewest=FEWEST_SCORES,
         percent=percent,
@@ -68,13 +67,12 @@ def choose() -> ResponseReturnValue:
     if accepts and not (_has_preview() and request.form["accept"] == web.latest().name):
         raise SeisgisError("app_learning.look_first")
     web.project().change(learn=accepts)
-    web.project().rerun_soon()
-    web.tell(web.words()("app_learning.accepted" if accepts else "app_learning.went_back"))
+    web.entered("app_learning.accepted" if accepts else "app_learning.went_back")
     return web.go(".index")
 
 
 def _sample() -> pa.Table:
-    run = manifest_of(web.latest())
+    run = web.manifest()
     ids = run["audit_ids"][: run["audit"]["drawn"]] if "audit" in run else []
     return buildings.in_results(web.latest(), ids, _AUDITED)
 
@@ -93,7 +91,7 @@ def audit() -> ResponseReturnValue:
     sample = _sample()
     return render_template(
         "learning_audit.html",
-        audit=manifest_of(web.latest()).get("audit"),
+        audit=web.manifest().get("audit"),
         size=web.project().settings().audit,
         to_send=_to_send(sample),
         percent=percent,

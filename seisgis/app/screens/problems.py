@@ -12,10 +12,10 @@ from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from seisgis.app import desk, showing, web
-from seisgis.app.project import manifest_of
-from seisgis.cases import buildings, deciding
+from seisgis.cases import buildings, deciding, source_rows
 from seisgis.publish import saved_csv
 from seisgis.schema import decisions, stored
+from seisgis.schema.columns import HAZARD_TAGS
 from seisgis.schema.decisions import Role
 from seisgis.wording import subject
 
@@ -72,7 +72,7 @@ def index() -> ResponseReturnValue:
     for kind in _kinds(web.latest()):
         one: dict[str, Any] = _described(kind.rows[0]) | {"total": kind.total}
         groups["match" if one["remedy"] == "match" else one["severity"]].append(one)
-    return _page("index", groups=groups, counts=manifest_of(web.latest())["counts"])
+    return _page("index", groups=groups, counts=web.manifest()["counts"])
 
 
 @lru_cache(maxsize=2)
@@ -88,7 +88,7 @@ def kind(severity: str, code: str) -> ResponseReturnValue:
     rows = _of_kind(web.latest(), severity, code)
     if not rows.num_rows:
         return web.go(".index")
-    made = datetime.fromisoformat(manifest_of(web.latest())["created"])
+    made = datetime.fromisoformat(web.manifest()["created"])
     awaiting = {
         each.label
         for each in decisions.read(web.project().folder)
@@ -111,19 +111,18 @@ def _run() -> Path:
 
 @lru_cache(maxsize=8)
 def _rows(
-    run: Path, places: tuple[deciding.Place, ...], roles: Sequence[Role]
-) -> list[deciding.Row]:
-    return deciding.rows_at(run, places, roles)
+    run: Path, places: tuple[source_rows.Place, ...], roles: Sequence[Role]
+) -> list[source_rows.Row]:
+    return source_rows.rows_at(run, places, roles)
 
 
-def _row(roles: Sequence[Role]) -> deciding.Row:
+def _row(roles: Sequence[Role]) -> source_rows.Row:
     number = request.args.get("row", type=int) or abort(400)
     return _rows(_run(), ((request.args["file"], number),), roles)[0]
 
 
 def _done(decision: decisions.Decision) -> ResponseReturnValue:
-    web.project().rerun_soon()
-    web.tell(web.words()(f"app_problems.done.{decision.kind}"))
+    web.entered(f"app_problems.done.{decision.kind}")
     back = request.args.get("back")
     return redirect(web.own_path(back), 303) if back else web.go(".decided")
 
@@ -133,7 +132,8 @@ def _done(decision: decisions.Decision) -> ResponseReturnValue:
 def mend() -> ResponseReturnValue:
     row = _row(_OF_INVENTORY + _OF_OTHERS)
     cells = deciding.as_mended(web.project().folder, row)
-    return _page("mend", row=row, cells=cells, fields=deciding.MENDABLE)
+    tags = [(tag, web.words().term("hazard_tag", tag)) for tag in HAZARD_TAGS]
+    return _page("mend", row=row, cells=cells, fields=source_rows.MENDABLE, tags=tags)
 
 
 @blueprint.post("/mend")
@@ -181,7 +181,7 @@ def regroup() -> ResponseReturnValue:
     one = deciding.building(run, id)
     if "other" in request.args:
         return _page("merge", "regroup", both=[one, deciding.building(run, request.args["other"])])
-    places = tuple(deciding.places_of(one))
+    places = tuple(source_rows.places_of(one))
     point = (one["lon"], one["lat"]) if one["lon"] is not None else None
     return _page(
         "regroup",
@@ -203,7 +203,7 @@ def merge() -> ResponseReturnValue:
 @blueprint.post("/split")
 @web.allow("officer")
 def split() -> ResponseReturnValue:
-    parted = deciding.places_of({"source_rows": ";".join(request.form.getlist("row"))})
+    parted = source_rows.places_of({"source_rows": ";".join(request.form.getlist("row"))})
     folder, id = web.project().folder, request.form["id"]
     return _done(deciding.split(folder, _run(), id, parted, web.by()))
 
@@ -220,6 +220,5 @@ def decided() -> ResponseReturnValue:
 @web.allow("officer")
 def undo(number: int) -> ResponseReturnValue:
     deciding.undo(web.project().folder, number)
-    web.project().rerun_soon()
-    web.tell(web.words()("app_problems.done.undo"))
+    web.entered("app_problems.done.undo")
     return web.back()

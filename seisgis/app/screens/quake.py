@@ -30,6 +30,11 @@ _LAST_ENTRIES = 5
 blueprint = Blueprint("quake", __name__, url_prefix="/quake")
 
 
+@blueprint.context_processor
+def _teams() -> dict[str, object]:
+    return {"MOST_TEAMS": quakes.MOST_TEAMS, "MOST_PER_TEAM": quakes.MOST_PER_TEAM}
+
+
 def _record(name: str) -> Record:
     folder = web.project().folder
     record = quakes.read(folder, name) if name in quakes.names(folder) else None
@@ -50,7 +55,8 @@ def index() -> ResponseReturnValue:
 @blueprint.get("/new")
 @web.allow("viewer")
 def new() -> ResponseReturnValue:
-    return render_template("quake_new.html", kept=_records(), today=date.today())
+    usual = {name: Record.model_fields[name].default for name in ("teams", "per_team")}
+    return render_template("quake_new.html", kept=_records(), today=date.today(), usual=usual)
 
 
 @lru_cache(maxsize=2)
@@ -130,10 +136,8 @@ def _name_by_day() -> str:
     """The day on which it struck, which need not be today."""
     day = whole_date(request.form.get("on", "")) or date.today()
     if sent := request.files.get("report"):
-        with (
-            uploads.received("report") as (file, *_),
-            suppress(SeisgisError),
-        ):  # the errand says why
+        # If it cannot be read, the errand says why.
+        with uploads.received("report") as (file, *_), suppress(SeisgisError):
             day = read_report(file, request.form.get("number", type=int)).on
         sent.seek(0)
     return web.words()("app_quake.named", day=day)
@@ -178,8 +182,7 @@ def enter(name: str) -> ResponseReturnValue:
     if event.on < record.earthquake.on:
         raise SeisgisError("app_quake.too_early", day=record.earthquake.on)
     web.warn(register.add(project.folder, [event]).notices)
-    web.tell(words("app_quake.entered", id=form["id"], result=statements.result(result, words)))
-    project.rerun_soon()
+    web.entered("app_quake.entered", id=form["id"], result=statements.result(result, words))
     return web.back()
 
 
@@ -202,6 +205,5 @@ def take_returns(name: str) -> ResponseReturnValue:
 @web.allow("officer")
 def undo(batch: int) -> ResponseReturnValue:
     count = len(register.undo_batch(web.project().folder, batch, by=web.by()))
-    web.tell(web.words()("app_quake.undone", count=count))
-    web.project().rerun_soon()
+    web.entered("app_quake.undone", count=count)
     return web.back()

@@ -30,14 +30,9 @@ from seisgis.settings import PlanOptions, Programme, Settings
 from seisgis.text.csv_output import write_csv
 
 _FILES = {
-    **{
-        "index.html": "report",
-        "brief.html": "brief",
-        "priorities.xlsx": "workbook",
-        "priorities.ods": "ods",
-    },
-    **{"map.html": "map", "priorities.csv": "ranked", "changes.csv": "changes"},
-    **{"problems.csv": "problems", "buildings.parquet": "parquet"},
+    **{"index.html": "report", "brief.html": "brief", "priorities.xlsx": "workbook"},
+    **{"priorities.ods": "ods", "map.html": "map", "priorities.csv": "ranked"},
+    **{"changes.csv": "changes", "problems.csv": "problems", "buildings.parquet": "parquet"},
 }
 _FORMATS = ("gpkg", "geojson", "kmz")
 _ANY_FORMAT = f"<any({', '.join(_FORMATS)}):kind>"
@@ -80,7 +75,7 @@ def _as_asked() -> Settings:
 
 def _district_pages(plan: Budget) -> dict[str, str]:
     """By town code, and only while they and the list show this very plan."""
-    run = manifest_of(web.latest())
+    run = web.manifest()
     published = run.get("budget")
     if web.project().is_behind() or not published or published["budget_ntd"] != plan["budget_ntd"]:
         return {}
@@ -96,7 +91,7 @@ def index() -> ResponseReturnValue:
     shown: dict[str, object] = {}
     try:
         settings = settings if asked is own else _as_asked()
-        if "unit_costs" not in manifest_of(web.latest()):  # results of the first release
+        if "unit_costs" not in web.manifest():  # results of the first release
             raise SeisgisError("app_reports.screen_again")
         if settings.budget is not None:
             city, districts = _city(web.latest())
@@ -104,7 +99,7 @@ def index() -> ResponseReturnValue:
             shown = {"plan": plan, "districts": districts, "is_own": _chosen(settings) == own}
             shown |= {
                 "pages": _district_pages(plan) if shown["is_own"] else {},
-                "uncosted": manifest_of(web.latest())["actions"].get("complete_record"),
+                "uncosted": web.manifest()["actions"].get("complete_record"),
             }
     except SeisgisError as error:
         shown = {"error": web.told(error)}
@@ -115,15 +110,13 @@ def index() -> ResponseReturnValue:
 @web.allow("administrator")
 def adopt() -> ResponseReturnValue:
     web.project().change(**_asked())
-    web.project().rerun_soon()
-    web.tell(web.words()("app_reports.adopted"))
+    web.entered("app_reports.adopted")
     return web.go(".index")
 
 
 def _plan(key: str) -> approved.Plan:
-    return next((p for p in approved.kept(web.project().folder) if p.key == key), None) or abort(
-        404
-    )
+    kept = approved.kept(web.project().folder)
+    return next((plan for plan in kept if plan.key == key), None) or abort(404)
 
 
 @lru_cache(maxsize=2)
@@ -209,7 +202,7 @@ def _export(kind: str) -> Path:
 
 
 def _public_files() -> list[str]:
-    return [n for n in manifest_of(web.latest()).get("files", {}) if n.startswith("public/")]
+    return [n for n in web.manifest().get("files", {}) if n.startswith("public/")]
 
 
 @blueprint.get("/downloads")
@@ -224,7 +217,7 @@ def downloads() -> ResponseReturnValue:
         ]
     except SeisgisError as error:
         values["error"] = web.told(error)
-    made = manifest_of(web.latest()).get("files", {})
+    made = web.manifest().get("files", {})
     return _page(
         "downloads",
         files=[(name, key) for name, key in _FILES.items() if name in made],

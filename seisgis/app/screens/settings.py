@@ -167,7 +167,7 @@ def set_layer(layer: str) -> ResponseReturnValue:
         _save(**{layer: None})
         return web.go(".hazards")
     with uploads.received("files") as sent:
-        files = [file for file in sent if not file.name.lower().endswith(shelf.CLUTTER)]
+        files = shelf.without_clutter(sent)
         mains = [file for file in shelf.whole_files(files) if file.suffix.lower() != ".tfw"]
         if len(mains) != 1:
             raise SeisgisError("app_settings.hazards.one_file")

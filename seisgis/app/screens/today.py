@@ -27,7 +27,7 @@ def _warm() -> None:
 @web.allow("viewer")
 def index() -> ResponseReturnValue:
     desk.warm()
-    folder, today, run = web.project().folder, date.today(), web.project().manifest()
+    folder, today, run = web.project().folder, date.today(), web.manifest()
     timeline = register.timeline(folder)
     cases = progress.summary(timeline, states := timeline.states(), today)
     due = register.due(folder, today) if cases["overdue"] or cases["due_soon"] else None
@@ -50,8 +50,8 @@ def index() -> ResponseReturnValue:
         recent=recent,
         places=desk.places(named) if named else {},
         unmatched=unmatched,
-        warnings=statements.warnings(run, web.words(), briefly=True) if run else [],
-        changes=run and (found := run.get("changes")) and statements.changes(found, web.words()),
+        warnings=statements.warnings(run, web.words(), briefly=True),
+        changes=(found := run.get("changes")) and statements.changes(found, web.words()),
         scheduled=read_status(folder),
     )
 
