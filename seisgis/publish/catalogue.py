@@ -7,7 +7,7 @@ memory, and whole rows go in small pages to a temporary file. No file of the run
 import tempfile
 import threading
 import weakref
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -75,7 +75,7 @@ class _Spool:
             self._firsts.append(self._firsts[-1] + page.num_rows)
 
     def row(self, row: int) -> pa.Table:
-        page = bisect_left(self._firsts, row + 1) - 1
+        page = bisect_right(self._firsts, row) - 1
         start, size, plain_size, schema = self._pages[page]
         with self._lock:
             self._file.seek(start)

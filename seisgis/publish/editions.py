@@ -33,7 +33,7 @@ def next_edition(folder: Path, totals: Totals, earlier_runs: Sequence[Path]) -> 
 
     villages = []
     for name, village in sorted(now.items()):
-        place, true = _place(village), _counts(village)
+        place, true = village.place, _counts(village)
         # In the editions that lack a village, it had no buildings.
         _, published = past["villages"].setdefault(
             name, (place, [] if is_first else [[0] * len(true)])
@@ -87,10 +87,6 @@ def _name(village: Area) -> str:
     return f"{village.towncode} {village.code or '~'}"  # an unknown village sorts last
 
 
-def _place(area: Area) -> list[str | None]:
-    return [area.code, area.towncode, area.county, area.town, area.village]
-
-
 def _counts(area: Area) -> Counts:
     return [area.high_or_very_high, *(area.classes[group] for group in GROUPS[1:])]
 
@@ -103,4 +99,4 @@ def _area(place: Sequence[str | None], counts: Counts) -> Area:
 
 def _sum(area: Area, parts: Iterable[Area]) -> Area:
     columns = zip([0] * len(GROUPS), *map(_counts, parts), strict=True)
-    return _area(_place(area), [sum(column) for column in columns])
+    return _area(area.place, [sum(column) for column in columns])

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Ints, Mask
+from seisgis.methods.eras import era_of
 
 # Comparing small whole numbers is some ten times as quick as looking them up.
 _MOST_COMPARED = 8
@@ -71,13 +72,26 @@ class Facts:
         return ~self.among("status", "demolished")
 
     @cached_property
+    def waiting(self) -> Mask:
+        return ~self.among("action", "none")
+
+    @cached_property
+    def placed_by_area(self) -> Mask:
+        return self.among("located_by", "village", "township")
+
+    @cached_property
+    def era(self) -> Ints:
+        """Its position in `ERAS`, or -1."""
+        return era_of(self.number("design_year"))
+
+    @cached_property
     def retrofitted(self) -> Mask:
         return self.among("status", "retrofitted")
 
     @cached_property
     def mended(self) -> Mask:
         """Retrofitted, with nothing that stands against it. The status alone clears nothing."""
-        return self.retrofitted & self.among("action", "none")
+        return self.retrofitted & ~self.waiting
 
     @cached_property
     def open_case(self) -> Mask:

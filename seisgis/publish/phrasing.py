@@ -16,10 +16,16 @@ from seisgis.publish import reasons
 from seisgis.publish.shortlists import Building
 from seisgis.publish.totals import Area
 from seisgis.publish.withholding import PublicArea
+from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.text.dates import ROC_OFFSET
 from seisgis.wording import Language, say, subject
 
 _STRAY_SHARE = 0.01
+# The columns whose labels are worded under another name.
+_SHARED_TERMS = {
+    **dict.fromkeys(LEVEL_COLUMNS, "level"),
+    **dict.fromkeys(("provisional_class", "class_before"), "risk_class"),
+}
 _MONEY_UNITS = {
     "zh-TW": ((1e12, "兆"), (1e8, "億"), (1e4, "萬")),
     "en": ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")),
@@ -39,7 +45,8 @@ class Words:
         return say(key, self.lang, **values | counts)
 
     def term(self, kind: str, label: object) -> str:
-        terms = subject("terms", self.lang)
+        """A label in words. `kind` is its column, or a table of ``terms.toml``."""
+        terms, kind = subject("terms", self.lang), _SHARED_TERMS.get(kind, kind)
         if isinstance(label, bool):
             return terms["yes" if label else "no"]
         return terms["unknown"] if label in (None, "unknown") else terms[kind][str(label)]
@@ -181,6 +188,11 @@ def score_decimals(scores: ArrayLike) -> NDArray[np.intp]:
         for decimals in range(2, 10)
     ]
     return 2 + np.argmax(np.equal(is_over_as_shown, is_over_as_shown[-1]), axis=0)
+
+
+def scores_as_shown(scores: NDArray[np.float64]) -> NDArray[np.float64]:
+    scale = 10.0 ** score_decimals(scores)
+    return np.rint(scores * scale) / scale
 
 
 def score(value: float) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisgis.engine.arrays import Mask
+from seisgis.methods.eras import ERAS
 from seisgis.methods.scoring import CONCERN_OVER, DEFINITE_CONCERN_OVER
 from seisgis.publish.facts import Facts
 from seisgis.wording import Language, say
@@ -81,6 +82,10 @@ def worded(bits: int, lang: Language) -> tuple[str, ...]:
     return tuple(say(f"reasons.{n}", lang) for bit, n in enumerate(REASONS) if bits >> bit & 1)
 
 
+def _designed(b: Facts, *eras: str) -> Mask:
+    return np.any([b.era == ERAS.index(era) for era in eras], axis=0)
+
+
 def _outcomes(b: Facts) -> dict[str, Mask]:
     """A retrofit or a pass is only a recorded fact: the action says whether it clears."""
     passed = b.among("detailed_result", "pass")
@@ -90,15 +95,15 @@ def _outcomes(b: Facts) -> dict[str, Mask]:
         **{name: b.flagged(name) for name in doubts},
         "tag_outlasts_clearing": b.tagged & ~b.flagged(*doubts) & (b.retrofitted | passed),
         "retrofitted": b.mended,
-        "passed_detailed": passed & b.among("action", "none"),
+        "passed_detailed": passed & ~b.waiting,
     }
     return {"demolished": ~b.standing} | {n: mask & b.standing for n, mask in of_standing.items()}
 
 
 def _findings(b: Facts) -> dict[str, Mask]:
     score = np.where(b.estimated, np.nan, b.number("score"))
-    year = b.number("design_year")
-    check_permit = b.among("next_fact", "permit_year") & (year > 1997)
+    is_dated, is_modern = b.known("design_year"), _designed(b, "2000+")
+    check_permit = b.among("next_fact", "permit_year") & _designed(b, "1997-1999", "2000+")
     year_in_doubt = b.flagged("year_may_be_neighbours")
     flagged = ("forbidden_storey", "raised_by_soft_storey", "raised_by_duty", "minor_building")
     return {
@@ -107,28 +112,27 @@ def _findings(b: Facts) -> dict[str, Mask]:
         "engineer_over_30": (score > CONCERN_OVER) & (score <= DEFINITE_CONCERN_OVER),
         "engineer_up_to_30": score <= CONCERN_OVER,
         **{name: b.flagged(name) for name in flagged},
-        "year_unknown": (b.little_known | b.estimated) & np.isnan(year),
-        "structure_and_storeys_unknown": b.little_known & ~np.isnan(year),
+        "year_unknown": (b.little_known | b.estimated) & ~is_dated,
+        "structure_and_storeys_unknown": b.little_known & is_dated,
         "year_may_be_neighbours": b.estimated & year_in_doubt,
         "check_permit": check_permit,
-        "modern_code": b.estimated & (year >= 2000) & ~check_permit & ~year_in_doubt & ~b.tagged,
-        "old_but_low_risk": b.estimated & (year < 2000) & b.among("risk_class", "low"),
+        "modern_code": b.estimated & is_modern & ~check_permit & ~year_in_doubt & ~b.tagged,
+        "old_but_low_risk": b.estimated & is_dated & ~is_modern & b.among("risk_class", "low"),
     }
 
 
 def _weaknesses(b: Facts) -> dict[str, Mask]:
-    year = b.number("design_year")
     not_mended = ~b.among("status", "staged_retrofit")
     above_a_storey = b.number("storeys") != 1
     soft = b.true("soft_storey") | b.flagged("weak_storey")
     to_say = not_mended & above_a_storey & ~b.flagged("raised_by_soft_storey")
     # Its own site is unknown, so nothing is claimed of it.
-    by_area = b.among("located_by", "village", "township")
+    by_area = b.placed_by_area
     importance = b.number("importance")
     return {
-        "before_seismic_code": year <= 1974,
-        "before_ductile_detailing": (year > 1974) & (year <= 1997),
-        "before_zones_raised": (year > 1997) & (year <= 1999),
+        "before_seismic_code": _designed(b, "pre1974"),
+        "before_ductile_detailing": _designed(b, "1974-1982", "1982-1997"),
+        "before_zones_raised": _designed(b, "1997-1999"),
         "earth_or_brick": b.among("structure", "earth", "brick"),
         "confined_brick": b.among("structure", "confined_brick"),
         "soft_storey": soft & to_say,

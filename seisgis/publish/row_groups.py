@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial, update_wrapper
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from seisgis.engine.arrays import Ints, single
+from seisgis.engine.arrays import single
 from seisgis.engine.tasks import Result, Task, each
 from seisgis.schema.columns import COLUMNS
 from seisgis.schema.stored import BUILDINGS
@@ -84,11 +83,9 @@ def count_ranked(folder: Path) -> int:
 class Stored:
     """The row groups of a file that is yet to be written, so that only a bound on them is known."""
 
-    def __init__(
-        self, folder: Path, written: Task[Path], groups: int | Sequence[Task[AtHand]]
-    ) -> None:
+    def __init__(self, folder: Path, written: Task[Path], at_hand: Sequence[Task[AtHand]]) -> None:
         self.folder = Task(_open_buildings, folder, written)
-        self._at_hand = [None] * groups if isinstance(groups, int) else groups
+        self._at_hand = at_hand
 
     def each(self, function: Callable[..., Result | None], **shared: object) -> Task[list[Result]]:
         """A task of ``function(row_group, **shared)`` for each, and the results but for None."""
@@ -120,19 +117,6 @@ def decoded(table: pa.Table) -> pa.Table:
     """The table with plain text in place of dictionaries, ready to be joined to others."""
     columns = [c.cast(pa.string()) if pa.types.is_dictionary(c.type) else c for c in table.columns]
     return pa.table(columns, table.column_names)
-
-
-def distinct_rows(table: pa.Table) -> tuple[Ints, Ints]:
-    """Each row's position among the distinct rows, and a row that is an example of each."""
-    filled = [column for column in table.columns if column.null_count < len(column)]
-    keys = filled or table.columns[:1]
-    names = [*map(str, range(len(keys)))]
-    numbered = pa.table([*keys, np.arange(len(table), dtype=np.int32)], [*names, "row"])
-    grouped = numbered.group_by(names, use_threads=False).aggregate([("row", "list")])
-    alike = single(grouped["row_list"])
-    rows, kind = alike.flatten().to_numpy(), np.empty(len(table), np.int32)
-    kind[rows] = alike.value_parent_indices()
-    return kind, rows[alike.offsets[:-1]]
 
 
 def by_group(table: pa.Table, keys: list[str], how: dict[str, str]) -> pa.Table:

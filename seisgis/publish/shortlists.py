@@ -64,14 +64,13 @@ def in_district(name: str, towncode: str | None) -> str:
 
 
 def _memberships(b: Facts) -> dict[str, Mask]:
-    waiting = ~b.among("action", "none")
     soft = b.true("soft_storey") | b.flagged("weak_storey", "soft_storey_likely")
     soft &= (b.number("storeys") != 1) & ~b.flagged("check_tag_lifted")
     return {
         "all": b.every,
-        "waiting": waiting,
+        "waiting": b.waiting,
         **{action: b.among("action", action) for action in ACTIONS},
-        "soft_storey": soft & waiting & ~b.among("status", "staged_retrofit"),
+        "soft_storey": soft & b.waiting & ~b.among("status", "staged_retrofit"),
         **{name: b.lists("programmes", name) for name in PROGRAMMES},
         "funded": b.true("funded"),
         "not_usable": b.flagged("would_not_stay_usable"),

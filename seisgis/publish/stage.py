@@ -24,7 +24,7 @@ from seisgis.settings import PageOptions
 def publish(
     folder: Path,
     buildings: Task[Path],
-    groups: int | Sequence[Task[AtHand]],
+    groups: Sequence[Task[AtHand]],
     manifest: Task[Manifest],
     layers: Task[Layers],
     options: PageOptions,
@@ -33,9 +33,9 @@ def publish(
 ) -> list[Task[None]]:
     """The writers, as tasks. They fill `folder`, and keep their scratch files in `work`.
 
-    `buildings` ends when its ``buildings.parquet`` is whole, with at most `groups` row groups, and
-    `manifest` when its changes and problems are written too. A run gives, for each row group,
-    the columns that it still has at hand.
+    `buildings` ends when its ``buildings.parquet`` is whole, and `manifest` when its changes and
+    problems are written too. `groups` gives the columns that the run still has at hand, for each
+    row group that the file may have.
     """
     stored = Stored(folder, buildings, groups)
     # Tasks start in this order, the longest first. The CSV's write waits on the disk and needs no

@@ -28,13 +28,19 @@ def shrink(manifest: Manifest, words: Words) -> list[str]:
     return [say("changes.shrink", words.lang, **shrunk)] if shrunk else []
 
 
+def unmatched_tags(manifest: Manifest) -> list[tuple[str, int]]:
+    """Each joined file or file of records with tags that matched no building, and how many."""
+    records = manifest.get("records")
+    files = [*manifest.get("joins", []), *([records] if records else [])]
+    return [(file["file"], count) for file in files if (count := file.get("unmatched_tags"))]
+
+
 def warnings(manifest: Manifest, words: Words, *, briefly: bool = False) -> list[str]:
     """What may be missing from the results, and must be known before they are used."""
-    found, records = manifest.get("changes"), manifest.get("records")
-    files = [*manifest.get("joins", []), *([records] if records else [])]
+    found = manifest.get("changes")
     counts = {
         "records_lost": found.get("records_lost", 0) if found else 0,
-        "tags_unmatched": sum(file.get("unmatched_tags", 0) for file in files),
+        "tags_unmatched": sum(count for _, count in unmatched_tags(manifest)),
     }
     said = [words(f"statements.warning.{name}", count=n) for name, n in counts.items() if n]
     if briefly and found and found["shrink"]:

@@ -7,6 +7,7 @@ import pyarrow as pa
 from seisgis.addresses import areas, parser, spelling
 from seisgis.publish.saved_csv import Row, problems_by_code
 from seisgis.publish.search import Finder
+from seisgis.publish.statements import unmatched_tags
 from seisgis.schema.findings import Manifest
 from seisgis.wording import template
 
@@ -16,9 +17,7 @@ _MOST = 10_000  # of each kind
 
 class Strays:
     def __init__(self, run: Path, manifest: Manifest) -> None:
-        records = manifest.get("records")
-        files = [*manifest.get("joins", []), *([records] if records else [])]
-        names = {file["file"] for file in files if file.get("unmatched_tags")}
+        names = {name for name, _ in unmatched_tags(manifest)}
         rows = [row for kind in problems_by_code(run, _MOST) for row in kind.rows] if names else []
         self._rows: list[Row] = []
         for key in _KEYS:  # problems.csv has the address only within its sentence

@@ -30,7 +30,7 @@ class _Compiled(FileSystemBytecodeCache):
 
 
 def templates(folder: str) -> Environment:
-    return Environment(
+    environment = Environment(
         loader=PackageLoader(__package__, folder),
         autoescape=True,
         undefined=StrictUndefined,
@@ -40,3 +40,5 @@ def templates(folder: str) -> Environment:
         bytecode_cache=_Compiled(),
         extensions=["jinja2.ext.do"],
     )
+    environment.filters["number"] = "{:,.0f}".format
+    return environment

@@ -29,11 +29,10 @@ def mostly_unknown(unknown: int, buildings: int) -> bool:
 
 
 @dataclass(frozen=True)
-class Area:
+class Place:
     """A village, a township or the whole inventory.
 
     `code` is None for the whole, and for the buildings of a township whose village is unknown.
-    Demolished buildings are counted only in `progress`.
     """
 
     code: str | None
@@ -41,6 +40,16 @@ class Area:
     county: str | None
     town: str | None
     village: str | None
+
+    @property
+    def place(self) -> tuple[str | None, str | None, str | None, str | None, str | None]:
+        return self.code, self.towncode, self.county, self.town, self.village
+
+
+@dataclass(frozen=True)
+class Area(Place):
+    """Demolished buildings are counted only in `progress`."""
+
     buildings: int
     placed_by_area: int
     classes: dict[str, int]
@@ -91,13 +100,12 @@ def _total_areas(counts: list[pa.Table]) -> Totals:
 
 def _count_areas(group: RowGroup) -> pa.Table:
     b = Facts(group)
-    waiting = ~b.among("action", "none")
     of_standing = {
         "buildings": b.standing,
-        "placed_by_area": b.among("located_by", "village", "township"),
+        "placed_by_area": b.placed_by_area,
         **{name: b.among("risk_class", name) for name in RISK_CLASSES},
         **{name: b.among("action", name) for name in ACTIONS},
-        **{name: waiting & (b.number("top_percent") <= share) for share, name in _TOP.items()},
+        **{name: b.waiting & (b.number("top_percent") <= share) for share, name in _TOP.items()},
     }
     counts = {
         **{name: holds & b.standing for name, holds in of_standing.items()},

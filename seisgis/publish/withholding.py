@@ -12,7 +12,7 @@ import heapq
 from collections import defaultdict
 from dataclasses import dataclass
 
-from seisgis.publish.totals import Area, Totals, mostly_unknown
+from seisgis.publish.totals import Area, Place, Totals, mostly_unknown
 
 SMALLEST_SHOWN = 5
 GROUPS = ("high_or_very_high", "moderate", "low", "too_little_known")
@@ -28,14 +28,9 @@ _ROOT: _Node = ()
 
 
 @dataclass(frozen=True)
-class PublicArea:
+class PublicArea(Place):
     """An `Area` with fewer counts, in which None means withheld."""
 
-    code: str | None
-    towncode: str | None
-    county: str | None
-    town: str | None
-    village: str | None
     buildings: int | None
     groups: dict[str, int | None]
 
@@ -199,5 +194,4 @@ def _cheapest_detour(cell: _Cell, edges: dict[_Node, list[_Cell]]) -> list[_Cell
 
 def _published(area: Area, row: _Row) -> PublicArea:
     shown = {column: None if cell.withheld else cell.count for column, cell in row.items()}
-    place = (area.code, area.towncode, area.county, area.town, area.village)
-    return PublicArea(*place, shown.pop(_TOTAL), shown)
+    return PublicArea(*area.place, shown.pop(_TOTAL), shown)

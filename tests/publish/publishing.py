@@ -13,9 +13,9 @@ from seisgis.settings import PageOptions
 
 
 def _written(folder):
-    """With a spare row group, as the graph may be given."""
+    """Nothing is at hand. There is a spare row group, as the graph may be given."""
     path = folder / "buildings.parquet"
-    return Task(Path, path), pq.read_metadata(path).num_row_groups + 1
+    return Task(Path, path), [None] * (pq.read_metadata(path).num_row_groups + 1)
 
 
 def computed(step, folder, *arguments):

@@ -13,7 +13,7 @@ def test_the_columns_at_hand_are_those_of_the_file(tmp_path, monkeypatch):
     found = []
 
     def publish(folder, buildings, groups, *_):
-        assert not isinstance(groups, int)
+        assert all(groups)
         return [Stored(folder, buildings, groups).each(keep)]
 
     def keep(group):

@@ -8,6 +8,8 @@ from seisgis.engine.arrays import Mask
 from seisgis.publish.card import rules
 from seisgis.publish.card.rules import Rule
 from seisgis.publish.facts import Facts
+from seisgis.publish.reasons import TAGS
+from seisgis.schema.columns import ACTIONS
 
 
 def sections() -> dict[str, list[Rule]]:
@@ -25,18 +27,10 @@ def sections() -> dict[str, list[Rule]]:
     }
 
 
-def _tag(b: Facts, tag: str) -> Mask:
-    return b.tagged & b.among("hazard_tag", tag)
-
-
 def _is_cleared(b: Facts) -> Mask:
     """A pass or a retrofit on record counts only while nothing calls for another step."""
     answered = b.retrofitted | b.among("detailed_result", "pass")
-    return answered & b.among("action", "none") & b.standing
-
-
-def _has_failed(b: Facts) -> Mask:
-    return b.among("detailed_result", "fail") & b.open_case
+    return answered & ~b.waiting & b.standing
 
 
 def _finding() -> list[Rule]:
@@ -45,21 +39,18 @@ def _finding() -> list[Rule]:
 
     def is_overruled(b: Facts) -> Mask:
         """Beside a tag or a fail, the grade 尚無疑慮 would reassure."""
-        return b.among("grade", "no_concern") & ~b.among("action", "none")
+        return b.among("grade", "no_concern") & b.waiting
+
+    def tag(name: str) -> Rule:
+        return Rule(f"owner.{name}", lambda b: b.tagged & b.among("hazard_tag", TAGS[name]))
 
     def is_only_screened(b: Facts) -> Mask:
         return b.estimated & b.standing & ~b.tagged
 
-    def stands(flag: str) -> Rule:
-        return Rule(f"flags.{flag}", lambda b: b.flagged(flag) & b.standing)
-
     return [
-        Rule("owner.red_tag", lambda b: _tag(b, "紅單")),
-        Rule("owner.yellow_tag", lambda b: _tag(b, "黃單")),
-        Rule("owner.chloride_tag", lambda b: _tag(b, "海砂屋")),
-        Rule("owner.failed", _has_failed),
-        stands("failed_after_clearing"),
-        stands("forbidden_storey"),
+        *map(tag, TAGS),
+        Rule("owner.failed", lambda b: b.among("detailed_result", "fail") & b.open_case),
+        *rules.of_flags(*rules.FINDINGS),
         Rule("owner.scored", lambda b: is_scored(b) & b.known("grade") & ~is_overruled(b)),
         Rule("owner.scored_in_vain", lambda b: is_scored(b) & is_overruled(b)),
         Rule("owner.passed", lambda b: _is_cleared(b) & b.among("detailed_result", "pass")),
@@ -72,8 +63,7 @@ def _finding() -> list[Rule]:
 
 def _to_do() -> list[Rule]:
     def to_confirm(b: Facts) -> Mask:
-        awaits = b.flagged("check_tag_lifted", "check_retrofit_date")
-        return awaits & b.among("action", "complete_record")
+        return rules.any_flag(b, *rules.TO_CONFIRM) & b.among("action", "complete_record")
 
     def step(action: str) -> Rule:
         return Rule(
@@ -84,7 +74,6 @@ def _to_do() -> list[Rule]:
     return [
         Rule("owner.step.stop_use", lambda b: b.must_stop_use),
         Rule("owner.step.confirm", to_confirm),
-        *map(step, ("retrofit", "detailed_evaluation", "preliminary_evaluation")),
-        *map(step, ("complete_record", "none")),
+        *map(step, ACTIONS),
         Rule("owner.step.damage", lambda b: b.standing & ~b.must_stop_use),
     ]

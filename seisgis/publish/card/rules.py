@@ -44,8 +44,8 @@ _GROUND = (
 )
 _SHAPE = (Flag.POUNDING_LIKELY, Flag.REENTRANT_PLAN, Flag.SLENDER_PLAN)
 _TO_CHECK = (Flag.CHECK_PERMIT, Flag.CHECK_RETROFIT_RECORD, Flag.MAYBE_SEVERAL_BUILDINGS)
-_TO_CONFIRM = (Flag.CHECK_TAG_LIFTED, Flag.CHECK_RETROFIT_DATE)
-_FINDINGS = (Flag.FAILED_AFTER_CLEARING, Flag.FORBIDDEN_STOREY)
+TO_CONFIRM = (Flag.CHECK_TAG_LIFTED, Flag.CHECK_RETROFIT_DATE)
+FINDINGS = (Flag.FAILED_AFTER_CLEARING, Flag.FORBIDDEN_STOREY)
 _FLOORS = (
     Flag.RAISED_BY_TAG,
     Flag.RAISED_BY_SURVEY,
@@ -53,7 +53,7 @@ _FLOORS = (
     Flag.RAISED_BY_DUTY,
 )
 _SAID_ELSEWHERE = (
-    *(*_GROUND, *_SHAPE, *_TO_CHECK, *_TO_CONFIRM, *_FINDINGS, *_FLOORS),
+    *(*_GROUND, *_SHAPE, *_TO_CHECK, *TO_CONFIRM, *FINDINGS, *_FLOORS),
     *(Flag.MINOR_BUILDING, Flag.WEAK_STOREY, Flag.WOULD_NOT_STAY_USABLE),
 )
 
@@ -67,15 +67,15 @@ def sections() -> dict[str, list[Rule]]:
         "estimate": _estimate(),
         "result": _result(),
         "drivers": _drivers(),
-        "next": [*_next_fact(), *_flags(*_TO_CHECK)],
-        "assumed": [*_unknowns(), *_flags(*(f for f in Flag if f not in _SAID_ELSEWHERE))],
+        "next": [*_next_fact(), *of_flags(*_TO_CHECK)],
+        "assumed": [*_unknowns(), *of_flags(*(f for f in Flag if f not in _SAID_ELSEWHERE))],
         "change": _change(),
         "retrofit": _values("add_strength_x_tf", "add_strength_y_tf", when=lambda b: b.open_case),
         "measures": _measures(),
         "performance": _performance(),
         "scenario": _scenario(),
-        "site": [*_site(), *_flags(*_GROUND)],
-        "neighbours": [*_values("pounding"), *_flags(*_SHAPE)],
+        "site": [*_site(), *of_flags(*_GROUND)],
+        "neighbours": [*_values("pounding"), *of_flags(*_SHAPE)],
         "programmes": list(_programmes()),
         "record": _record(),
         "casework": [
@@ -91,14 +91,14 @@ def _values(*columns: str, when: Test = _always) -> list[Rule]:
     return [Rule(when=when, column=column) for column in columns]
 
 
-def _flags(*chosen: Flag) -> list[Rule]:
+def of_flags(*chosen: Flag) -> list[Rule]:
     def rule(name: str) -> Rule:
         return Rule(f"flags.{name}", lambda b: b.flagged(name) & b.standing)
 
     return [rule(flags.NAMES[flag]) for flag in chosen]
 
 
-def _any_flag(facts: Facts, *chosen: Flag) -> Mask:
+def any_flag(facts: Facts, *chosen: Flag) -> Mask:
     return facts.flagged(*(flags.NAMES[flag] for flag in chosen))
 
 
@@ -140,7 +140,7 @@ def _classed_by_tag(b: Facts) -> Mask:
 def _verdict() -> Iterator[Rule]:
     def acts(action: str) -> Test:
         return lambda b: (
-            b.among("action", action) & b.open_case & ~b.must_stop_use & ~_any_flag(b, *_TO_CONFIRM)
+            b.among("action", action) & b.open_case & ~b.must_stop_use & ~any_flag(b, *TO_CONFIRM)
         )
 
     def leads(b: Facts) -> Mask:
@@ -153,9 +153,9 @@ def _verdict() -> Iterator[Rule]:
     yield Rule("card.provisional", lambda b: b.little_known)
     yield Rule("card.tag", lambda b: b.tagged & ~_classed_by_tag(b))
     yield Rule("card.red_tag", lambda b: b.must_stop_use)
-    yield from _flags(*_TO_CONFIRM, *_FINDINGS)
+    yield from of_flags(*TO_CONFIRM, *FINDINGS)
     yield from (Rule(f"card.action.{action}", acts(action)) for action in ACTIONS)
-    yield from _flags(*_FLOORS, Flag.MINOR_BUILDING)
+    yield from of_flags(*_FLOORS, Flag.MINOR_BUILDING)
     yield Rule("card.cost", lambda b: b.number("cost_ntd") > 0)
     yield Rule("card.city_cost", lambda b: b.number("cost_ntd") > 0)
     yield Rule("card.funded", lambda b: (b.number("cost_ntd") > 0) & b.true("funded"))
@@ -195,13 +195,13 @@ def _result() -> list[Rule]:
 
 def _risk(when: Test) -> list[Rule]:
     def is_held(b: Facts) -> Mask:
-        return when(b) & _any_flag(b, *_FLOORS) & np.isin(b.number("risk"), [*LEAST_RISK.values()])
+        return when(b) & any_flag(b, *_FLOORS) & np.isin(b.number("risk"), [*LEAST_RISK.values()])
 
     return [Rule("card.risk", when), Rule("card.risk_floor", is_held)]
 
 
 def _drivers() -> list[Rule]:
-    in_verdict = {flags.NAMES[flag] for flag in (*_TO_CONFIRM, *_FINDINGS, Flag.MINOR_BUILDING)}
+    in_verdict = {flags.NAMES[flag] for flag in (*TO_CONFIRM, *FINDINGS, Flag.MINOR_BUILDING)}
     names = [name for name in REASONS if name not in in_verdict]
     return [Rule(f"reasons.{name}", partial(_has_reason, name)) for name in names]
 
@@ -269,7 +269,7 @@ def _performance() -> list[Rule]:
         *_values(*LEVEL_COLUMNS),
         *_values("meets_existing", "meets_new", when=lambda b: b.rated & ~b.found_wanting),
         Rule("card.meets_none", lambda b: b.found_wanting),
-        *_flags(Flag.WOULD_NOT_STAY_USABLE),
+        *of_flags(Flag.WOULD_NOT_STAY_USABLE),
         Rule("card.levels_estimated", from_record),
         Rule("card.levels_retrofitted", lambda b: b.rated & b.mended),
         Rule("card.levels_caveat", lambda b: b.rated),

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Mask
 from seisgis.publish.facts import Facts, encoded
-from seisgis.publish.phrasing import Words, score_decimals
+from seisgis.publish.phrasing import Words, scores_as_shown
 from seisgis.publish.row_groups import CHOSEN
 from seisgis.schema.columns import DAMAGE_STATES, LEVEL_COLUMNS
 from seisgis.schema.stored import cause_in_words
@@ -23,22 +23,14 @@ from seisgis.wording import Language, say
 _TEXTS = ("id", "name", "address", "source_rows", "note")
 _NAMES = ("county", "town", "village", "stage", "evaluated_on", "case_due")
 _YEARS = ("year_built", "permit_year")
-_YES_NO = ("soft_storey", "arcade", "rooftop_addition", "meets_new", "meets_existing", "funded")
-_TERMS = {
-    **{
-        name: name
-        for name in (
-            *_YES_NO,
-            *("located_by", "basin_zone", "site_class", "structure", "use", "form", "ownership"),
-            *("hazard_tag", "detailed_result", "status", "basis", "grade", "next_fact"),
-            *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
-            *("nearby_era", "nearby_structure"),
-            "case_step",
-        )
-    },
-    **dict.fromkeys(LEVEL_COLUMNS, "level"),
-    **dict.fromkeys(("provisional_class", "class_before"), "risk_class"),
-}
+_TERMS = (
+    *("soft_storey", "arcade", "rooftop_addition", "meets_new", "meets_existing", "funded"),
+    *("located_by", "basin_zone", "site_class", "structure", "use", "form", "ownership"),
+    *("hazard_tag", "detailed_result", "status", "basis", "grade", "next_fact"),
+    *("use_group", "risk_class", "action", "liquefaction", "pounding", "intensity"),
+    *("nearby_era", "nearby_structure", "case_step", *LEVEL_COLUMNS),
+    *("provisional_class", "class_before"),
+)
 _DECIMALS = {
     **dict.fromkeys(("rank", "rank_before", "top_percent"), 0),
     **dict.fromkeys(("storeys", "floor_area_m2", "floor_area_used_m2", "vs30_m_s"), 0),
@@ -79,7 +71,7 @@ def values_of(facts: Facts, edition: str, lang: Language) -> dict[str, Value]:
     values: dict[str, Value] = {name: arrays.texts(table, name) for name in (*_TEXTS, *chosen)}
     values |= {name: encoded(table, name) for name in _NAMES}
     values |= {name: _worded(table, name, partial(_year, lang=lang)) for name in _YEARS}
-    values |= {name: _worded(table, name, partial(term, kind)) for name, kind in _TERMS.items()}
+    values |= {name: _worded(table, name, partial(term, name)) for name in _TERMS}
     values |= {name: Rounded.of(facts.number(name), places) for name, places in _DECIMALS.items()}
     values["fault_group"] = _worded(table, "fault_group", partial(_faults, edition, lang=lang))
     values["cause"] = _worded(table, "cause", partial(cause_in_words, lang=lang))
@@ -155,9 +147,8 @@ def _scores(facts: Facts) -> dict[str, Value]:
         return Rounded.of(np.where(rows, facts.number(column), np.nan), decimals)
 
     score = np.where(estimated, np.nan, facts.number("score"))
-    scored = np.flatnonzero(np.isfinite(score))
-    scale = 10.0 ** score_decimals(score[scored])
-    score[scored] = np.rint(score[scored] * scale) / scale
+    scored = np.isfinite(score)
+    score[scored] = scores_as_shown(score[scored])
     return {
         "score": replace(Rounded.of(score, 9), spare_decimals=7),
         "score_low": only(estimated, "score_low", 0),

@@ -15,11 +15,10 @@ from seisgis.publish import palette
 from seisgis.publish.export.gdal import write_layer
 from seisgis.publish.export.source import COLOURS, LEGEND, WORDS, Source
 from seisgis.publish.templating import templates
-from seisgis.schema.columns import COLUMNS, LEVEL_COLUMNS
+from seisgis.schema.columns import COLUMNS
 from seisgis.wording import subject
 
 _GEOMETRY_TYPES = {"footprints": "MultiPolygon", "points": "Point", "unplaced": None}
-_TERMS = {"provisional_class": "risk_class"} | dict.fromkeys(LEVEL_COLUMNS, "level")
 _ALIAS = "GDAL:OGR:alternative_name"
 # Older readers warn of every later version, and nothing here needs one.
 _VERSION = {"VERSION": "1.2"}
@@ -88,7 +87,7 @@ def _style(source: Source, layer: str, fields: list[str]) -> dict[str, object]:
             hatch=_rgba(palette.HATCH),
             aliases=_aliases(fields),
             labels={
-                name: {code: WORDS.term(_TERMS.get(name, name), code) for code in column.labels}
+                name: {code: WORDS.term(name, code) for code in column.labels}
                 for name, column in COLUMNS.items()
                 if column.labels and name in fields
             },

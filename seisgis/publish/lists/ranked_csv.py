@@ -16,7 +16,7 @@ from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task
 from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.publish.lists.csv_pieces import in_pieces, whole_lines
-from seisgis.publish.phrasing import score_decimals
+from seisgis.publish.phrasing import scores_as_shown
 from seisgis.publish.row_groups import RowGroup, Stored, footer
 from seisgis.schema.columns import COLUMNS
 from seisgis.settings import PageOptions
@@ -78,8 +78,7 @@ def _rounded(name: str, values: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     rounded = np.round(exact, decimals)
     if name in _SCORES:
         on_a_limit = np.isin(rounded, SCORE_LIMITS)
-        scale = 10.0 ** score_decimals(exact[on_a_limit])
-        rounded[on_a_limit] = np.round(exact[on_a_limit] * scale) / scale
+        rounded[on_a_limit] = scores_as_shown(exact[on_a_limit])
     # Arrow would write a large whole float as 1.2e+10.
     return arrays.nullable(rounded, None if decimals else pa.int64())
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisgis.engine.arrays import Floats, Ints, Mask
-from seisgis.methods.eras import ERAS, era_of
+from seisgis.methods.eras import ERAS
 from seisgis.publish import palette
 from seisgis.publish.card.values import is_overdue
 from seisgis.publish.facts import Facts, Test
 from seisgis.publish.palette import SETTLED
+from seisgis.publish.phrasing import Words
 from seisgis.schema import columns
 from seisgis.schema.cases import STEPS
 from seisgis.wording import Language, say
@@ -92,18 +93,16 @@ class _Maker:
         return Facet(name, self.say(f"map.facet.{name}"), options, share)
 
     def labels(
-        self,
-        column: str,
-        colours: Mapping[str, str | None],
-        focus: Collection[str] = (),
-        *,
-        terms: str | None = None,
+        self, column: str, colours: Mapping[str, str | None], focus: Collection[str] = ()
     ) -> list[Option]:
-        def option(label: str) -> Option:
-            words = self.say(f"{terms or 'terms.' + column}.{label}")
-            return Option(label, words, lambda b: b.among(column, label), colours[label])
+        def option(label: str, colour: str | None) -> Option:
+            if column == "change":
+                words = self.say(f"changes.change.{label}")
+            else:
+                words = Words(self.lang).term(column, label)
+            return Option(label, words, lambda b: b.among(column, label), colour, label in focus)
 
-        return [replace(option(label), focus=label in focus) for label in colours]
+        return list(map(option, colours, colours.values()))
 
     def bands(
         self,
@@ -158,9 +157,7 @@ def _always(make: _Maker) -> Iterator[Facet]:
 
     provisional = [
         replace(option, hatched=True, label=make.say("map.provisional", name=option.label))
-        for option in make.labels(
-            "provisional_class", known, ("very_high", "high"), terms="terms.risk_class"
-        )
+        for option in make.labels("provisional_class", known, ("very_high", "high"))
     ]
     yield make.facet("provisional_class", [*classes, *provisional, little_known])
     yield make.facet("top_percent", [*_top_shares(make), little_known])
@@ -174,7 +171,7 @@ def _always(make: _Maker) -> Iterator[Facet]:
     yield make.facet("shaking", [*shaking, make.unknown()])
 
     worst_first = dict(zip(columns.LEVELS[::-1], palette.WARM, strict=True))
-    levels = make.labels("level_475", worst_first, ("beyond_CP", "CP"), terms="terms.level")
+    levels = make.labels("level_475", worst_first, ("beyond_CP", "CP"))
     yield make.facet("level_475", make.only_if(lambda b: b.rated, levels))
 
 
@@ -192,15 +189,11 @@ def _top_shares(make: _Maker) -> list[Option]:
     return [*map(option, [0, *leading], leading, palette.WARM[::2]), rest]
 
 
-def _era(b: Facts) -> Ints:
-    return era_of(b.number("design_year"))
-
-
 def _eras(make: _Maker) -> list[Option]:
     def option(code: int, colour: str) -> Option:
         era = ERAS[code]
         words = make.say(f"terms.era.{era}")
-        return Option(era, words, lambda b: b.once(_era) == code, colour, era != ERAS[-1])
+        return Option(era, words, lambda b: b.era == code, colour, era != ERAS[-1])
 
     return list(map(option, range(len(ERAS)), palette.steps(palette.COOL, len(ERAS))))
 
@@ -226,7 +219,7 @@ def _optional(make: _Maker) -> dict[str, Facet]:
     likely, cannot_tell, clear = make.labels("pounding", palette.POUNDING, ("likely",))
     pounding = [likely, replace(cannot_tell, unknown=True, hatched=True), clear]
     changes = {name: palette.CHANGE[name] for name in ("added", "changed")}
-    changed = make.labels("change", changes, changes, terms="changes.change")
+    changed = make.labels("change", changes, changes)
     funded = replace(make.other("funded", lambda b: b.true("funded"), palette.ACCENT), focus=True)
     unfunded = make.other("unfunded", lambda b: b.number("cost_ntd") > 0, palette.WARM[3])
     unpriced = make.unknown("terms.risk_class.too_little_known", when=lambda b: b.little_known)

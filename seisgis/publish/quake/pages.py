@@ -1,9 +1,8 @@
 """The brief, the team sheets and the map: self-contained pages that open from a file."""
 
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +16,7 @@ from seisgis.publish import credits, palette
 from seisgis.publish.phrasing import Words
 from seisgis.publish.quake import map_page, statements
 from seisgis.publish.quake.shading import COLOUR_OF_LEVEL, Shaded, shaded_areas
+from seisgis.publish.quake.statements import Row
 from seisgis.publish.sketch.frame import Frame, Layer
 from seisgis.publish.templating import templates
 from seisgis.schema.columns import INTENSITIES
@@ -25,7 +25,6 @@ from seisgis.schema.quakes import REASONS, Assessed
 # What fits on the brief's one page, and on one sheet of a team.
 FIRST_SHOWN, DISTRICTS_SHOWN, DAYS_SHOWN, ROWS_A_SHEET = 10, 8, 5, 15
 DOTS_ON_BRIEF = 300
-Row = dict[str, Any]
 
 
 def write(found: Assessed, words: Words, brief: Path, sheets: Path, map_file: Path) -> None:
@@ -128,12 +127,7 @@ def _sheets(queue: pa.Table, words: Words) -> list[Row]:
 @cache
 def _templates(words: Words) -> Environment:
     pages = templates("quake/templates")
-    pages.filters |= {
-        "number": lambda value: f"{value:,.0f}",
-        **{
-            f.__name__: lambda row, f=f: f(row, words)
-            for f in (statements.title, statements.facts, statements.why)
-        },
-    }
+    for sentence in (statements.title, statements.facts, statements.why):
+        pages.filters[sentence.__name__] = partial(sentence, words=words)
     pages.globals |= {"t": words, "palette": palette, "REASONS": REASONS, "LEVELS": INTENSITIES}
     return pages

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment
 
+from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.publish import costing, credits, palette, phrasing, statements
 from seisgis.publish.learning import learning_in_brief
 from seisgis.publish.phrasing import Words
@@ -26,17 +27,8 @@ from seisgis.schema.stored import cause_in_words
 
 # Left out of run.json by a run that has nothing to say of them.
 _OPTIONAL_FINDINGS = (
-    "budget",
-    "scenario",
-    "validation",
-    "changes",
-    "joins",
-    "records",
-    "identity",
-    "inference",
-    "learning",
-    "audit",
-    "order_test",
+    *("budget", "scenario", "validation", "changes", "joins", "records", "cases"),
+    *("identity", "inference", "learning", "audit", "order_test"),
 )
 _CHANGES_OF_A_KIND = 8
 
@@ -55,6 +47,7 @@ def write_report(
         for name, n in IN_REPORT.items()
     }
     warnings = statements.warnings(manifest, words, briefly=True)
+    has_top = totals.whole.classed and lists["waiting"].total
     values = _about(manifest, words, public=False) | {
         "run": dict.fromkeys(_OPTIONAL_FINDINGS) | dict(manifest),
         "region": words.region(totals.townships),
@@ -62,9 +55,9 @@ def write_report(
         "totals": totals,
         "whole": totals.whole,
         "tallies": tallies,
+        "red_tags_unfunded": sum(own.red_tags_unfunded for own in grounds.values()),
         "lists": lists | first,
-        "briefed": _briefed(manifest, warnings)
-        * bool(totals.whole.classed and first["waiting"][0]),
+        "briefed": _briefed(manifest, warnings) if has_top else 0,
         "headline": headline(totals.whole, tallies, words),
         "problems": problems_by_code(folder, 1),
         "changed": _first_changes(folder) if manifest.get("changes") else [],
@@ -142,7 +135,6 @@ def _render(template: str, path: Path, words: Words, values: dict[str, object]) 
 def _templates(words: Words) -> Environment:
     pages = templates("report/templates")
     pages.filters |= {
-        "number": lambda value: f"{value:,.0f}",
         "percent": phrasing.percent,
         "rough": phrasing.rough,
         "rough_count": lambda value: f"{value:,.2f}".rstrip("0").rstrip("."),
@@ -168,5 +160,6 @@ def _templates(words: Words) -> Environment:
         "HAZARDS": columns.LEVEL_COLUMNS,
         "PROGRAMMES": columns.PROGRAMMES,
         "SITE_FLAGS": SITE_FLAGS,
+        "SCORE_LIMITS": SCORE_LIMITS,
     }
     return pages

@@ -7,7 +7,7 @@ import numpy as np
 from seisgis.engine import arrays
 from seisgis.engine.arrays import Floats, Ints
 from seisgis.engine.tasks import Task
-from seisgis.methods.eras import ERAS, era_of
+from seisgis.methods.eras import ERAS
 from seisgis.publish.facts import Facts
 from seisgis.publish.row_groups import RowGroup, Stored
 from seisgis.schema.columns import ACTIONS, COLUMNS, LEVEL_COLUMNS, RISK_CLASSES
@@ -26,7 +26,6 @@ _LABELS: dict[str, tuple[str, ...]] = {
     "floor_area": FLOOR_AREA_SOURCES,
     "storeys": ("given",),
     "slope_percent": ("given",),
-    "red_tag": ("unfunded",),
 }
 
 
@@ -80,7 +79,6 @@ def _codes(b: Facts) -> dict[str, Ints]:
         **{name: np.where(b.rated, labelled[name], arrays.UNKNOWN) for name in LEVEL_COLUMNS},
         **{name: np.nan_to_num(b.number(name), nan=-1).astype(np.int8) for name in _YES_NO},
         **{name: b.known(name) - 1 for name in ("storeys", "slope_percent")},
-        "era": era_of(b.number("design_year")),
+        "era": b.era,
         "floor_area": np.where(assumed, 2, measured),
-        "red_tag": (b.must_stop_use & (b.number("funded") == 0)) - 1,
     }

@@ -112,7 +112,7 @@ export class AddressReader {
       const convert = CONVERSIONS.get(replacement);
       return convert
         ? done.replace(pattern(source), convert)
-        : done.replace(pattern(source), replacement.replace("\\", "$"));
+        : done.replace(pattern(source), replacement.replaceAll("\\", "$"));
     }, text);
   }
 

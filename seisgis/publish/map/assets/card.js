@@ -127,7 +127,7 @@ function gauge(low, high, kind) {
 }
 
 /**
- * Opens a card, then calls `move(map, record)`. `stack` is what else lies at the same place.
+ * Opens a card, then calls `move`. `stack` is what else lies at the same place.
  * @type {(map: L.Map, building: number, move: Move | null, stack?: number[]) => Promise<void>}
  */
 export const openBuilding = latestOnly(async (isStale, map, building, move, stack) => {
@@ -151,7 +151,7 @@ export const openBuilding = latestOnly(async (isStale, map, building, move, stac
   explainHiding();
   showStack(map, building, stack);
   choose({ id: shownId, place: null });
-  move?.(map, positionOf(record), record.area);
+  move?.(map, position, record.area);
 });
 
 /** A building that was searched for or linked to may not be among those drawn. */

@@ -2,7 +2,7 @@
 
 import { FOOTPRINTS_FROM_ZOOM, partsIn } from "./buildings.js";
 import { locate, shapesOf } from "./inventory.js";
-import { PICK_RADIUS_PX, PIXEL_ZOOM, toPixels, widened } from "./shapes.js";
+import { pickRadius, ringAround, toPixels, widened } from "./shapes.js";
 
 /** @import { Building, Outline } from "./types.js" */
 
@@ -14,7 +14,7 @@ const SAME_POINT_PX = 2; // at zoom 20
  */
 export async function buildingsAt(latLng, zoom) {
   const at = toPixels(latLng);
-  const radius = PICK_RADIUS_PX * 2 ** (PIXEL_ZOOM - zoom);
+  const radius = pickRadius(zoom);
   const parts = await partsIn(
     widened([at.x, at.y, at.x, at.y], radius),
     zoom >= FOOTPRINTS_FROM_ZOOM,
@@ -56,7 +56,7 @@ export async function outlineOf(record) {
   const { chunk, inChunk } = locate(record.building);
   const shapes = await shapesOf(chunk);
   if (shapes.has(inChunk)) return (style) => L.polygon(shapes.latLngs(inChunk), style);
-  return (style) => L.circleMarker(position, { ...style, radius: 11 });
+  return ringAround(position);
 }
 
 /** @type {(record: Building) => L.LatLng | null} */

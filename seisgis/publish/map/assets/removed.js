@@ -6,7 +6,7 @@ import { buildingCount } from "./inventory.js";
 import { keyRow, swatch } from "./legend.js";
 import { loadPack } from "./packs.js";
 import { busy, config, counted, element, fill, present, remembered, words } from "./page.js";
-import { PICK_RADIUS_PX, PIXEL_ZOOM, toLatLng, toPixels } from "./shapes.js";
+import { pickRadius, ringAround, toLatLng, toPixels } from "./shapes.js";
 import { choose, state } from "./state.js";
 
 /** @import { Move } from "./card.js" */
@@ -49,7 +49,7 @@ export async function removedAt(latLng, zoom) {
   const [{ x, y, rows }, at] = [await shownRemoved(), toPixels(latLng)];
   const distance = (/** @type {number} */ row) => Math.hypot(x[row] - at.x, y[row] - at.y);
   return rows
-    .filter((row) => distance(row) <= PICK_RADIUS_PX * 2 ** (PIXEL_ZOOM - zoom))
+    .filter((row) => distance(row) <= pickRadius(zoom))
     .sort((a, b) => distance(a) - distance(b))
     .map((row) => buildingCount + row);
 }
@@ -85,11 +85,7 @@ export function openRemoved(map, { shown, id, title, position }, move) {
     ),
     element("p.note", config.notices.join(" ")),
   ];
-  openDrawer(
-    map,
-    card,
-    position && ((style) => L.circleMarker(position, { ...style, radius: 11 })),
-  );
+  openDrawer(map, card, position && ringAround(position));
   choose({ id, place: null });
   move?.(
     map,

@@ -1,10 +1,16 @@
 // Geometry, in the whole pixels of zoom 20.
 
 /** @import { Pack } from "./packs.js" */
-/** @import { Box, Pen, Tile } from "./types.js" */
+/** @import { Box, Outline, Pen, Tile } from "./types.js" */
 
-export const PICK_RADIUS_PX = matchMedia("(pointer: coarse)").matches ? 18 : 10;
+const PICK_RADIUS_PX = matchMedia("(pointer: coarse)").matches ? 18 : 10;
 export const PIXEL_ZOOM = 20;
+
+/** How far a click reaches at a zoom. @type {(zoom: number) => number} */
+export const pickRadius = (zoom) => PICK_RADIUS_PX * 2 ** (PIXEL_ZOOM - zoom);
+/** @type {(position: L.LatLng) => Outline} */
+export const ringAround = (position) => (style) =>
+  L.circleMarker(position, { ...style, radius: 11 });
 
 /** @type {(x: number, y: number) => L.LatLng} */
 export const toLatLng = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x, y), PIXEL_ZOOM);
