@@ -1,6 +1,5 @@
 """The settings of a run. Each option of ``seisgis run`` is a key here and in the TOML file."""
 
-import os
 import re
 import unicodedata
 from datetime import date
@@ -26,11 +25,6 @@ FILE_SETTINGS = (
 
 _MONEY = re.compile(r"(?:NT\$)?((?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)([萬億]?)元?")
 _MULTIPLES = {"": 1, "萬": 10**4, "億": 10**8}
-
-
-def in_full(path: Path) -> Path:
-    """Not `resolve`: a link that the city points at each new export must stay a link."""
-    return Path(os.path.normpath(path.absolute()))
 
 
 def _as_list(value: Any) -> Any:

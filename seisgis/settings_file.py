@@ -13,7 +13,8 @@ from pydantic_core import ErrorDetails
 
 from seisgis.demo import wherever_installed
 from seisgis.errors import SeisgisError
-from seisgis.settings import FILE_SETTINGS, FORMAT_VERSION, FileOptions, Settings, in_full
+from seisgis.settings import FILE_SETTINGS, FORMAT_VERSION, FileOptions, Settings
+from seisgis.text.paths import from_home, in_full
 from seisgis.text.text_files import read_text
 from seisgis.wording import subject
 
@@ -89,7 +90,8 @@ def with_paths(values: dict[str, Any], change: Callable[[Path], object]) -> dict
     def changed(value: Any) -> Any:
         if isinstance(value, list | tuple):
             return [changed(item) for item in value]
-        return change(Path(value).expanduser()) if isinstance(value, str | os.PathLike) else value
+        is_path = isinstance(value, str | os.PathLike)
+        return change(Path(from_home(os.fspath(value)))) if is_path else value
 
     def of_file(table: Any) -> Any:
         if isinstance(table, list | tuple):

@@ -17,7 +17,7 @@ from seisgis.app.project import Project
 from seisgis.reference import store
 from seisgis.runs.layout import PRIVATE, write_whole
 from seisgis.schema import stored
-from seisgis.settings import in_full
+from seisgis.text.paths import from_home, in_full
 
 LOOPBACK = "127.0.0.1"
 EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -72,9 +72,7 @@ class Site:
         return name in names and port == self.port
 
     def open(self, folder: Path) -> Project:
-        with suppress(RuntimeError):  # ~name, where there is no such user, is a plain name
-            folder = folder.expanduser()
-        folder = in_full(folder)
+        folder = in_full(Path(from_home(str(folder))))
         if (folder / stored.MANIFEST).is_file():  # one run, such as latest/, means its project
             folder = next((up for up in folder.parents[:2] if (up / PRIVATE).is_dir()), folder)
         with self._lock:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -16,6 +15,7 @@ from seisgis.app.site import Site
 from seisgis.errors import SeisgisError, message
 from seisgis.publish.phrasing import Words
 from seisgis.schema.findings import Manifest
+from seisgis.text.paths import from_home
 from seisgis.wording import on_screen, subject
 
 View = TypeVar("View", bound=Callable[..., object])
@@ -137,7 +137,6 @@ def server_path(typed: str) -> Path:
     if not may("administrator"):
         abort(403)
     text = typed.strip().strip('"')  # as Windows copies a path
-    with suppress(RuntimeError):  # ~name, where there is no such user
-        if text.isprintable() and (path := Path(text).expanduser()).is_absolute():
-            return path
+    if text.isprintable() and (path := Path(from_home(text))).is_absolute():
+        return path
     raise SeisgisError("app.not_a_full_path", path=typed, example=Path.home() / "seisgis")

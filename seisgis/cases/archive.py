@@ -17,7 +17,8 @@ from seisgis.reference import geodata
 from seisgis.runs import contents, layout, provenance
 from seisgis.runs.folder import locked
 from seisgis.schema import stored
-from seisgis.settings import FILE_SETTINGS, FORMAT_VERSION, Settings, in_full
+from seisgis.settings import FILE_SETTINGS, FORMAT_VERSION, Settings
+from seisgis.text.paths import in_full
 from seisgis.text.saving import draft_of
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 from seisgis.wording import LANGUAGES, say

@@ -13,6 +13,7 @@ from importlib import import_module
 from traceback import walk_stack
 
 from seisgis.engine.second_process import serve, started
+from seisgis.text.paths import from_home
 
 # By the tasks that the second process takes.
 _NEEDED_ASIDE = (
@@ -32,7 +33,7 @@ def with_wildcards_expanded(arguments: list[str]) -> list[str]:
     """As a shell would, which Windows leaves to the program. A bracket is only a bracket."""
 
     def matches(argument: str) -> list[str]:
-        path = os.path.expanduser(argument)  # noqa: PTH111, since Path would respell other text
+        path = from_home(argument)
         has_wildcard = "*" in path or "?" in path
         found = glob.glob(path.replace("[", "[[]"), recursive=True) if has_wildcard else []  # noqa: PTH207
         return sorted(found) or [path]

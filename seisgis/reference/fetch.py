@@ -16,6 +16,7 @@ from seisgis.reference.geodata import READERS
 from seisgis.reference.traces import Traces
 from seisgis.reference.vs30 import Vs30Grid
 from seisgis.tables import code_tables, places
+from seisgis.text.paths import from_home
 from seisgis.text.saving import scratch_folder
 
 # Tried in this order.
@@ -71,7 +72,7 @@ def fetch(name: str, sources: Sequence[str], timeout_s: float, progress: Progres
 
 def _obtain(name: str, origin: str, timeout_s: float, progress: Progress) -> pa.Table:
     if not is_address(origin):
-        return READERS[name](Path(origin).expanduser())
+        return READERS[name](Path(from_home(origin)))
     with scratch_folder() as work:
         file = work / DOWNLOAD_NAMES[name]
         download(origin, file, timeout_s, progress)

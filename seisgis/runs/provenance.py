@@ -18,7 +18,8 @@ import seisgis
 from seisgis.runs.layout import PRIVATE, RECORDS
 from seisgis.schema import decisions
 from seisgis.schema.findings import Checksum, Manifest
-from seisgis.settings import FILE_SETTINGS, THRESHOLDS_OF, Settings, in_full
+from seisgis.settings import FILE_SETTINGS, THRESHOLDS_OF, Settings
+from seisgis.text.paths import in_full
 from seisgis.untrusted import SHAPEFILE_SIDECARS
 
 # Files that no setting names: the official downloads, which runs use unasked.

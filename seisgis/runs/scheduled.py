@@ -22,6 +22,7 @@ from seisgis.schema import stored
 from seisgis.schema.findings import Manifest
 from seisgis.settings import Settings
 from seisgis.text.dates import timestamp
+from seisgis.text.paths import from_home
 from seisgis.wording import Language, say, terminal_language
 
 STATUS_FORMAT_VERSION = 1
@@ -114,7 +115,7 @@ def _out_named_in(config: Path) -> Path:
     """Where monitoring will look, if settings that were refused still tell; else beside them."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         out = tomllib.loads(config.read_text(encoding="utf-8-sig"))["out"]
-        return config.parent / Path(out).expanduser()
+        return config.parent / from_home(out)
     return config.parent
 
 

@@ -9,7 +9,8 @@ from seisgis.inventory.read import recognition
 from seisgis.inventory.read.formats.opening import InputFile
 from seisgis.inventory.read.values import fields
 from seisgis.schema.columns import GIVEN
-from seisgis.settings import FileOptions, ReadOptions, in_full
+from seisgis.settings import FileOptions, ReadOptions
+from seisgis.text.paths import in_full
 
 _MAY_BE_CONSTANT = (
     *("county", "town", "village", "vs30_m_s", "site_class"),

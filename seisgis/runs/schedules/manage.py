@@ -15,7 +15,7 @@ from seisgis.runs.layout import SETTINGS
 from seisgis.runs.scheduled import read_status
 from seisgis.runs.schedules import cron, systemd, windows
 from seisgis.runs.schedules.plan import Period, Plan, Scheduler, name_of
-from seisgis.settings import in_full
+from seisgis.text.paths import in_full
 
 SCHEDULERS: dict[str, Scheduler] = {"systemd": systemd, "cron": cron, "windows": windows}
 _TOOLS = {"systemd": "systemctl", "cron": "crontab", "windows": "schtasks"}
