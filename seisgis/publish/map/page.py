@@ -167,7 +167,8 @@ def _common(
 
 
 def _if_mostly_unknown(manifest: Manifest, lang: Language, *keys: str) -> list[str]:
-    holds = mostly_unknown(manifest["classes"]["too_little_known"], manifest["counts"]["buildings"])
+    standing = manifest["classes"]
+    holds = mostly_unknown(standing["too_little_known"], sum(standing.values()))
     return [say(f"map.{key}", lang) for key in keys if holds]
 
 

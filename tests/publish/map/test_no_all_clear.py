@@ -138,6 +138,14 @@ def test_a_scenario_that_reached_no_building_of_an_area_is_unknown(small_town, t
     assert [fact.endswith("Unknown") for fact in facts] == [True, True]
 
 
+def test_the_demolished_do_not_silence_the_warning_that_most_are_unknown(tmp_path):
+    rows = [FLATS | row for row in [{"year_built": None}] * 6 + [SOUND] * 3 + [GONE] * 4]
+    named = pd.DataFrame(rows).assign(id=[f"A{n}" for n in range(13)])
+    seisgis.screen(named, out=tmp_path, lang="en")
+    for name in ("map.html", "public/map.html"):
+        assert "to class most of these buildings" in (tmp_path / "latest" / name).read_text("utf-8")
+
+
 def test_a_citys_own_column_named_change_is_no_comparison_of_runs(tmp_path, visit):
     rows = pd.DataFrame([FLATS | {"id": "A", "change": "new roof"}])
     seisgis.screen(rows, out=tmp_path, no_publish=True, publish_columns=["change"])
