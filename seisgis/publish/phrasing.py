@@ -17,6 +17,7 @@ from seisgis.publish.shortlists import Building
 from seisgis.publish.totals import Area
 from seisgis.publish.withholding import PublicArea
 from seisgis.schema.columns import LEVEL_COLUMNS
+from seisgis.schema.findings import Scenario
 from seisgis.text.dates import ROC_OFFSET
 from seisgis.wording import Language, say, subject
 
@@ -94,6 +95,9 @@ class Words:
 
     def place(self, larger: str, smaller: str) -> str:
         return self("phrases.place", larger=larger, smaller=smaller).strip()
+
+    def fault(self, scenario: Scenario) -> str:
+        return (self.lang == "en" and scenario["fault_english"]) or scenario["fault"]
 
     def region(self, townships: Sequence[Area | PublicArea]) -> str:
         """A short name for the ground that an inventory covers."""

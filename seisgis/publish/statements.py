@@ -207,7 +207,7 @@ def unit_costs(manifest: Manifest, words: Words) -> str:
 
 
 def scenario_assumptions(scenario: Scenario, words: Words) -> list[str]:
-    english = words.lang == "en" and scenario["fault_english"]
+    name, in_chinese = words.fault(scenario), scenario["fault"]
     source = "of_model" if scenario["dip_deg"] else "from_length"
     plane = [words(f"statements.scenario.{scenario['geometry']}", **scenario)]
     if others := scenario["breaks_with"]:
@@ -215,7 +215,7 @@ def scenario_assumptions(scenario: Scenario, words: Words) -> list[str]:
     return [
         words(
             f"statements.scenario.{'given' if scenario['magnitude_given'] else source}",
-            fault=f"{english} ({scenario['fault']})" if english else scenario["fault"],
+            fault=name if name == in_chinese else f"{name} ({in_chinese})",
             magnitude=scenario["magnitude"],
             length_km=scenario["length_km"],
         ),

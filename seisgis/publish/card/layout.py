@@ -93,11 +93,7 @@ def constants(manifest: Manifest, ranked: int, lang: Language) -> dict[str, str]
         "as_of": Words(lang).date(as_of(manifest)),
     }
     if scenario := manifest.get("scenario"):
-        english = scenario["fault_english"] if lang == "en" else None
-        same |= {
-            "fault": english or scenario["fault"],
-            "magnitude": f"{scenario['magnitude']:.1f}",
-        }
+        same |= {"fault": Words(lang).fault(scenario), "magnitude": f"{scenario['magnitude']:.1f}"}
     return same
 
 

@@ -55,6 +55,11 @@ def test_the_brief_is_the_reports_first_page_and_says_so(show, lang):
     )
 
 
+@pytest.mark.parametrize(("lang", "said"), [("zh-TW", "若新化斷層"), ("en", "on Hsinhua")])
+def test_the_brief_names_the_fault_in_its_own_language(show, lang, said):
+    assert said in show("brief.html", lang).inner_text("#brief")
+
+
 @pytest.mark.parametrize("name", ["brief.html", XINHUA])
 def test_paper_keeps_each_buildings_id_and_door_number(show, name):
     page = show(name, media="print", viewport=A4_TEXT_PX)
