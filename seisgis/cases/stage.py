@@ -30,7 +30,7 @@ from seisgis.engine.arrays import (
     with_columns,
 )
 from seisgis.engine.flow import Dealt, Flow, Report
-from seisgis.engine.partitions import Partition
+from seisgis.engine.partitions import Partition, first_rows
 from seisgis.engine.tasks import Task
 from seisgis.errors import SeisgisError
 from seisgis.inventory.join import facts, records
@@ -126,7 +126,7 @@ def _share_cases(
         findings.corrections_of(found),
         _columns(found, states, holder),
     )
-    starts = np.cumsum([0, *(partition.rows for partition in partitions)])
+    starts = first_rows(partitions)
     dealt = (_by_partition(table, building[of_row], starts) for table, of_row in everything)
     shares = list(map(_Share, *dealt))
     unmatched = with_columns(places.select(["id", "address", "town"]), step=lost["step"])
@@ -202,7 +202,7 @@ def _positions(chosen: Ints, count: int) -> pa.Array:
     return pa.array(at, mask=at < 0)
 
 
-def _by_partition(table: pa.Table, building: Ints, starts: Ints) -> list[_Rows]:
+def _by_partition(table: pa.Table, building: Ints, starts: list[int]) -> list[_Rows]:
     order = in_order(np.searchsorted(starts, building, "right"))
     cuts = np.searchsorted(np.sort(building), starts)
     return [

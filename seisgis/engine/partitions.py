@@ -5,10 +5,11 @@ columns and partitions in use, and a task that a cluster runs twice does no harm
 """
 
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from seisgis.engine.arrays import Ints, check_declared, single
@@ -67,6 +68,29 @@ class Partition:
         with pa.OSFile(str(path), "wb") as sink, pa.ipc.new_file(sink, table.schema) as writer:
             writer.write_table(table.combine_chunks())
         return path
+
+
+def first_rows(partitions: Sequence[Partition]) -> list[int]:
+    """The number of each partition's first row, and last the number of rows."""
+    return np.cumsum([0] + [partition.rows for partition in partitions]).tolist()
+
+
+def rows_at(
+    partitions: Sequence[Partition], rows: Ints, columns: Sequence[str] | None = None
+) -> pa.Table:
+    """These rows, in the order given."""
+    firsts, order = first_rows(partitions), np.argsort(rows)
+    wanted = rows[order]
+    edges = np.searchsorted(wanted, firsts)
+    pieces = [
+        partition.take(wanted[start:stop] - first, columns)
+        for partition, first, start, stop in zip(partitions, firsts, edges, edges[1:], strict=False)
+        if stop > start
+    ]
+    back = np.empty_like(order)
+    back[order] = np.arange(len(order))
+    joined = pa.concat_tables(pieces, promote_options="permissive")
+    return pa.table({name: single(joined[name]).take(back) for name in joined.column_names})
 
 
 def noted(partitions: Iterable[Partition], subject: str) -> list[pa.Table]:

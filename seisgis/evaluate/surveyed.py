@@ -33,9 +33,10 @@ from seisgis.methods.capacity import Site
 from seisgis.methods.performance import RUNGS
 from seisgis.methods.risk import risk
 from seisgis.schema import columns, evidence, flags, problems
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.schema.flags import Bits, Flag
 from seisgis.tables.priors import SAMPLES, Priors
-from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+from seisgis.tables.priors_file import STRUCTURES
 
 COLUMNS = (
     "id",

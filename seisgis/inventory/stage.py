@@ -24,7 +24,7 @@ from seisgis.engine.arrays import (
     with_columns,
 )
 from seisgis.engine.flow import Dealt, Flow, Report, report_of, with_problems
-from seisgis.engine.partitions import ROWS_PER_PARTITION, Partition
+from seisgis.engine.partitions import ROWS_PER_PARTITION, Partition, first_rows, rows_at
 from seisgis.engine.tasks import Task, each, may_repeat
 from seisgis.errors import SeisgisError
 from seisgis.inventory.join import joins
@@ -32,7 +32,6 @@ from seisgis.inventory.join.side_files import SideFile
 from seisgis.inventory.merge import merging, overruling, partitioning
 from seisgis.inventory.merge.collapsing import collapse
 from seisgis.inventory.merge.merge_keys import MergeKeys, merge_keys
-from seisgis.inventory.numbering import first_rows, rows_at
 from seisgis.inventory.place import geometry, placing
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.addresses.footprints import add_door_numbers

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, floats, labelled
 from seisgis.engine.flow import Dealt, Flow, Report
-from seisgis.engine.partitions import Partition
+from seisgis.engine.partitions import Partition, first_rows
 from seisgis.engine.steps import Columns, step
 from seisgis.engine.tasks import ready
 from seisgis.methods.performance import IMPORTANCES, USE_GROUPS
@@ -45,7 +45,7 @@ def _rank_and_fund(partitions: list[Partition], options: PlanOptions) -> Dealt:
     findings = Findings()
     if options.budget is not None:
         places["funded"], findings["budget"] = spending.plan(partitions, order, options)
-    starts = np.cumsum([0, *(partition.rows for partition in partitions)])
+    starts = first_rows(partitions)
     shares = [{name: places[name][slice(*span)] for name in places} for span in pairwise(starts)]
     return Dealt([(share, len(order)) for share in shares], Report(findings))
 

@@ -27,7 +27,7 @@ from seisgis.engine.arrays import (
     mask,
     texts,
 )
-from seisgis.engine.partitions import Partition
+from seisgis.engine.partitions import Partition, first_rows
 from seisgis.engine.tasks import Task, each
 from seisgis.runs import causes, outlines
 from seisgis.schema.columns import COLUMNS, TEXT
@@ -149,7 +149,7 @@ def _read_last_run(group: int, *, pairing: _Pairing, work: Path) -> Partition:
 
 def _picked(groups: list[Partition], rows: Ints) -> pa.Table:
     """These rows of a whole run, in the order given."""
-    starts = np.cumsum([0, *(group.rows for group in groups)])
+    starts = first_rows(groups)
     group_of = np.searchsorted(starts, rows, side="right") - 1
     used = np.flatnonzero(np.bincount(group_of))
     pieces = [_taken(groups[n].read(), rows[group_of == n] - starts[n]) for n in used]

@@ -28,6 +28,7 @@ STRUCTURES = (
 )
 # Those that have priors. The order decides which plausible building a draw picks.
 MODELLED = tuple(name for name in STRUCTURES if name not in ("src", "other"))
+MOST_STOREYS = 120  # that are believed, and so that the priors cover
 USES = (
     "residential",
     "mixed",

@@ -13,13 +13,12 @@ import pyarrow as pa
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, codes, floats
 from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS, era_of
-from seisgis.schema.columns import USES
+from seisgis.schema.columns import MOST_STOREYS, USES
 from seisgis.tables import priors_file
 from seisgis.tables.priors_file import (
     BY_DISTRICT,
     BY_USE,
     DRAW_COLUMNS,
-    MOST_STOREYS,
     STRUCTURES,
     Row,
 )

@@ -13,11 +13,10 @@ from pathlib import Path
 from seisgis import untrusted
 from seisgis.errors import SeisgisError
 from seisgis.methods.eras import ERAS
-from seisgis.schema.columns import MODELLED, USES
+from seisgis.schema.columns import MODELLED, MOST_STOREYS, USES
 from seisgis.text import text_files
 
 STRUCTURES = MODELLED
-MOST_STOREYS = 120
 
 # The column of draws for each parameter that may have a spread. No structure needs both
 # parameters that share a column.

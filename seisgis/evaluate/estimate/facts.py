@@ -11,9 +11,10 @@ from seisgis.evaluate.estimate.keys import LIKELY, NO, NOT_KNOWN, YES, Facts
 from seisgis.methods import performance
 from seisgis.methods.eras import ERAS, LAGS, LAST_YEARS, Lag, era_of, lag_class
 from seisgis.schema import columns, flags
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.schema.flags import Bits, Flag
 from seisgis.tables.priors import SAMPLES
-from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+from seisgis.tables.priors_file import STRUCTURES
 
 COLUMNS = (
     *("structure", "storeys", "height_m", "form", "year_built", "permit_year", "use"),

@@ -20,8 +20,9 @@ from seisgis.methods.eras import ERAS
 from seisgis.methods.risk import LEAST_RISK, risk
 from seisgis.methods.scoring import CONCERN_OVER
 from seisgis.schema import columns
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.tables.priors import SAMPLES, Priors
-from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+from seisgis.tables.priors_file import STRUCTURES
 
 Outcomes = dict[str, NDArray[Any]]
 

@@ -22,10 +22,11 @@ from seisgis.evaluate.learning import hiding, neighbours, rounding
 from seisgis.evaluate.learning.neighbours import LABELS, Fact, Places, Shares, Votes
 from seisgis.geo.projection import METRES_PER_DEGREE
 from seisgis.schema import columns, flags
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.schema.findings import Inference
 from seisgis.schema.flags import Flag
 from seisgis.tables.priors import Priors
-from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+from seisgis.tables.priors_file import STRUCTURES
 
 Kept = dict[str, Partition]  # votes, by their digest
 

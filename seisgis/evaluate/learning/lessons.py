@@ -15,13 +15,13 @@ from seisgis.evaluate.learning.factors import Evidence, Fit
 from seisgis.evaluate.learning.misses import loss, miss
 from seisgis.evaluate.learning.scored import Scored
 from seisgis.methods.eras import ERAS
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.schema.findings import Term, Wanted, WhatWasTaught, WildScore
 from seisgis.tables import places
 from seisgis.tables.priors import GRID, Priors
 from seisgis.tables.priors_file import (
     BY_DISTRICT,
     LARGEST_FACTOR,
-    MOST_STOREYS,
     STRUCTURES,
     Row,
 )

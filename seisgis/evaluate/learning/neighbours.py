@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from seisgis.engine.arrays import UNKNOWN, Floats, Ints, Mask
 from seisgis.methods.eras import ERAS
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.tables.priors import Priors
-from seisgis.tables.priors_file import MOST_STOREYS, STRUCTURES
+from seisgis.tables.priors_file import STRUCTURES
 
 Fact = Literal["era", "structure"]
 Votes = NDArray[np.int32]  # labels × buildings; all -1 where no known building is within reach

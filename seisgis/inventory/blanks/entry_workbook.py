@@ -4,8 +4,9 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from seisgis.inventory.read.values.numbers import IMPORTANCE_FACTORS, MEASURES, MOST_STOREYS
-from seisgis.schema.columns import COLUMNS, YES_NO
+from seisgis.inventory.read.values.numbers import MEASURES
+from seisgis.methods.performance import IMPORTANCES
+from seisgis.schema.columns import COLUMNS, MOST_STOREYS, YES_NO
 from seisgis.schema.evidence import LIFTED
 from seisgis.wording import Language, say, subject
 
@@ -76,7 +77,7 @@ def choices(name: str, lang: Language) -> list[str]:
     if name == "stage":
         return say("entry.stages", lang).split(";")
     if name == "importance":
-        return [f"{factor:g}" for factor in IMPORTANCE_FACTORS]
+        return [f"{factor:g}" for factor in IMPORTANCES]
     if name == "site_class":
         return ["1", "2", "3"]
     if COLUMNS[name].type == YES_NO:

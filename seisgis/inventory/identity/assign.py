@@ -12,12 +12,11 @@ import pyarrow.compute as pc
 
 from seisgis.engine.arrays import UNKNOWN, Ints, Mask, floats, is_known, mask, single, with_columns
 from seisgis.engine.flow import Dealt, Flow, Report
-from seisgis.engine.partitions import Partition
+from seisgis.engine.partitions import Partition, first_rows, rows_at
 from seisgis.geo.projection import Shapes
 from seisgis.inventory.identity import codes, register
 from seisgis.inventory.identity.links import Side, is_rebuilt, link
 from seisgis.inventory.identity.shapes import outlines
-from seisgis.inventory.numbering import first_rows, rows_at
 from seisgis.schema import problems, stored
 
 Families = dict[int, list[int]]

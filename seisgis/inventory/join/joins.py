@@ -11,13 +11,12 @@ import pyarrow.compute as pc
 
 from seisgis.engine.arrays import Ints, Mask, is_known, texts, with_columns
 from seisgis.engine.flow import Dealt, Flow, Report
-from seisgis.engine.partitions import Partition
+from seisgis.engine.partitions import Partition, first_rows
 from seisgis.engine.tasks import Task, each
 from seisgis.errors import SeisgisError
 from seisgis.inventory.join import facts, filling, join_keys, matching, side_files
 from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import Opened, SideFile
-from seisgis.inventory.numbering import first_rows
 from seisgis.inventory.place.addresses.reading import is_address_range
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read import offers

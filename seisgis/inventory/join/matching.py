@@ -22,14 +22,13 @@ from seisgis.engine.arrays import (
     texts,
 )
 from seisgis.engine.flow import Flow
-from seisgis.engine.partitions import Partition, noted
+from seisgis.engine.partitions import Partition, first_rows, noted
 from seisgis.engine.tasks import Task
 from seisgis.inventory.identity.codes import loosely
 from seisgis.inventory.items import split
 from seisgis.inventory.join import crowds
 from seisgis.inventory.join.door_pairs import shared_doors
 from seisgis.inventory.join.side_files import SideFile
-from seisgis.inventory.numbering import first_rows
 from seisgis.inventory.place import overlay
 from seisgis.schema import decisions, flags
 from seisgis.schema.flags import Flag

@@ -19,13 +19,12 @@ from seisgis.engine.arrays import (
     with_columns,
 )
 from seisgis.engine.flow import Dealt, Flow, Report, with_problems
-from seisgis.engine.partitions import Partition
+from seisgis.engine.partitions import Partition, first_rows
 from seisgis.engine.tasks import Task
 from seisgis.inventory.blanks import records_workbook
 from seisgis.inventory.join import facts, matching, relocation, side_files
 from seisgis.inventory.join.matching import Matches, Way
 from seisgis.inventory.join.side_files import SideFile
-from seisgis.inventory.numbering import first_rows
 from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read.sources import open_sources

@@ -25,13 +25,9 @@ from seisgis.inventory.read.values.cells import (
     tidy_text,
     within,
 )
-from seisgis.inventory.read.values.numbers import (
-    IMPORTANCE_FACTORS,
-    MEASURES,
-    parse_measure,
-    parse_storeys,
-)
+from seisgis.inventory.read.values.numbers import MEASURES, parse_measure, parse_storeys
 from seisgis.inventory.read.values.plain_dates import plain_dates
+from seisgis.methods.performance import IMPORTANCES
 from seisgis.methods.scoring import ADVERSE_OVER
 from seisgis.schema.columns import COLUMNS, TEXT, WHOLE, YES_NO
 from seisgis.text.dates import parse_date
@@ -145,7 +141,7 @@ def _measure(name: str, cells: pa.Array, habits: Habits) -> Parsed:
     if name == "height_m":
         values = np.where(np.isin(values, _NO_HEIGHT), np.nan, values)
     if name == "importance":
-        values = np.where(np.isin(values, (0, *IMPORTANCE_FACTORS)) | np.isnan(values), values, -1)
+        values = np.where(np.isin(values, (0, *IMPORTANCES)) | np.isnan(values), values, -1)
     if name == "official_score":  # a table's zero for "none" must not clear a building
         values = np.where(values == 0, -np.inf, values)
     return within(values, faults, measure.low, measure.high)

@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from seisgis.methods.performance import IMPORTANCES
+from seisgis.schema.columns import MOST_STOREYS
 from seisgis.text.typed import Fault, is_unknown, with_digits
 
 M2_PER_PING = 400 / 121  # 3.3058
-MOST_STOREYS = 120
-IMPORTANCE_FACTORS = (1.0, 1.25, 1.5)
 
 AREA_UNITS = dict.fromkeys(("m2", "m^2", "sqm", "平方公尺", "平方米"), 1.0) | {"坪": M2_PER_PING}
 LENGTH_UNITS = {"m": 1.0, "公尺": 1.0, "米": 1.0, "cm": 0.01, "公分": 0.01, "ft": 0.3048}
@@ -29,7 +29,7 @@ MEASURES = {
     "floor_area_m2": Measure(AREA_UNITS, 1, 1_500_000),
     "footprint_m2": Measure(AREA_UNITS, 1, 500_000),
     "occupants": Measure({"人": 1, "名": 1}, 0, 100_000),
-    "importance": Measure({}, 1, 1.5),
+    "importance": Measure({}, IMPORTANCES.min(), IMPORTANCES.max()),
     "vs30_m_s": Measure({"m/s": 1, "m/sec": 1, "公尺/秒": 1}, 50, 3000),
     "official_score": Measure({"分": 1}, -2, 110),
     "age": Measure({"年": 1, "years": 1, "y": 1}, 0, 400),
