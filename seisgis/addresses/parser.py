@@ -26,23 +26,31 @@ _RENUMBERED = re.compile(
 )
 _LAND_LOT = re.compile(r"地號|建號|小段|段\d{4}-\d{4}")
 _LEVEL = rf"(?:\d{{1,3}}|{NUMERAL}{{1,4}})"
+_AND, _TO = "[、，,./及與和&]", "[至到~～]"
+_MORE_SUBS = rf"(?:\s?(?:{_AND}|{_TO})\s?[之－-]\s?{_LEVEL})*"  # after 之1, of a door or a floor
 _FLOOR = re.compile(
     rf"(?:地[下上]|[BbＢ]|第|(?<![\d之-])(?=\d)|(?={NUMERAL})){_LEVEL}(?:[、,.至~～-]{_LEVEL}){{0,40}}"
-    rf"\s?(?:[樓層楼]|[FfＦ](?![A-Za-z]))(?![路街巷])(?:\s?[之－-]\s?{_LEVEL})?"
-    rf"|(?<=號)\s?(?:[Bb]\d|[A-Za-z]?\d+室|[之-]\d+[樓Ff])(?:[之-]\d+)?"
+    rf"\s?(?:[樓層楼]|[FfＦ](?![A-Za-z]))(?![路街巷])(?:\s?[之－-]\s?{_LEVEL}{_MORE_SUBS})?"
+    rf"|(?<=號)\s?(?:[Bb]\d|[A-Za-z]?\d+室|[之-]\d+[樓Ff])(?:[之-]\d+{_MORE_SUBS})?"
 )
 _NEIGHBOURHOOD = re.compile(rf"^[^\d路街]{{0,6}}?第?(?:\d+|{NUMERAL}+)\s?鄰(?![路街])")
 _CHINESE_NUMBER = re.compile(
-    rf"{NUMERAL}{{1,8}}(?=[巷弄衖號]|[之、至~-](?:\d|{NUMERAL})+[巷弄號之、])"
+    rf"{NUMERAL}{{1,8}}(?=[巷弄衖號]|[、至]之|[之、至~-](?:\d|{NUMERAL})+[巷弄號之、至])"
 )
 _NUMBERED_ROAD = re.compile(r"(?<!\d)0?(\d{1,2})(?=[路街段])")
-_SUB_AFTER = re.compile(rf"號[之附-](\d+|{NUMERAL}{{1,3}})號?")
+_SUB = rf"(?:\d+|{NUMERAL}{{1,3}})"
+_BARE_SUBS = rf"(?:(?:、|{_TO})\d{{1,3}}){{1,40}}$"  # as in 29號之1、2、3
+_SUB_AFTER = re.compile(rf"號[之附-]({_SUB}(?:{_BARE_SUBS})?)號?")
+_FURTHER_SUB = rf"(?:之|-(?=\d+(?:[號、]|$)))({_SUB})號?"  # as in 5之1、之2號
 _NUMBER = r"\d{1,5}(?:之\d{1,4}){0,3}"
-_NUMBERS = re.compile(rf"(?<![\d之])({_NUMBER}(?:[、至]{_NUMBER})*)號")
-_NO_FINAL_WORD = re.compile(rf"(?<=[路街道段巷弄]){_NUMBER}(?:[、至]{_NUMBER})*$")
+_LIST = rf"{_NUMBER}(?:[、至]之?{_NUMBER})*"
+_NUMBERS = re.compile(rf"(?<![\d之])({_LIST})號")
+_NO_FINAL_WORD = re.compile(rf"(?<=[路街道段巷弄]){_LIST}$")
 _LANE_ONLY = re.compile(r"\d+(?:之\d+)?([巷弄])")
 _ROAD = re.compile(r"\D.*[路街道段巷弄]")
-_AFTER_LAST_DOOR = re.compile(rf"(.*[號号](?:[之附－-](?:\d+|{NUMERAL}+)號?)?)", re.DOTALL)
+_AFTER_LAST_DOOR = re.compile(
+    rf"(.*[號号](?:[之附－-]{_SUB}(?:{_BARE_SUBS})?)?{_MORE_SUBS})", re.DOTALL
+)
 _ONE_NUMBER = re.compile(r"(.*[^\d、,，.至~～之－\s-])(\d+(?:[之-]\d+)?)號")
 
 
@@ -58,7 +66,10 @@ _REWRITES: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], .
     (_NEIGHBOURHOOD, ""),
     (re.compile(r"(?<=\d)\s+(?=\d+(?:[之-]\d+)?\s?號)"), "、"),
     (re.compile(r"[\s:|]"), ""),
+    (re.compile(_AND + _FURTHER_SUB), r"、之\1號"),
+    (re.compile(_TO + _FURTHER_SUB), r"至之\1號"),
     (_SUB_AFTER, r"之\1號"),
+    (re.compile("號(?=[、至]之)"), ""),
     (_CHINESE_NUMBER, _in_digits),
     (re.compile(r"(?<=\d)-(?=\d)"), "之"),
     (re.compile(r"(?<=\d)號?[至到~](?=\d)|(?<=\d)號-(?=\d)"), "至"),
@@ -215,8 +226,10 @@ def _numbers(listed: str) -> Iterator[tuple[int, str, int | None]]:
 
 
 def _continuing(number: str, previous: tuple[int, str]) -> tuple[int, str]:
-    """In 29之1、2、3號 the small numbers are further sub-numbers of 29."""
+    """In 29之1、2、3號 and 29之1、之2號 the small numbers are further sub-numbers of 29."""
     main, _, sub = number.partition("之")
+    if not main:
+        return previous[0], sub
     if not sub and previous[1].isdigit() and int(previous[1]) < int(main) < previous[0]:
         return previous[0], main
     return int(main), sub
