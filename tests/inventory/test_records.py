@@ -235,6 +235,13 @@ def test_a_door_of_two_buildings_tags_both_and_scores_neither(tmp_path):
     assert result.codes() == [("record_ambiguous", 2)]
 
 
+def test_own_columns_reach_only_a_building_that_is_certain(tmp_path):
+    rows = [{"address": "虛構街9號", "案號": "甲"}, {"address": "虛構街1號", "案號": "乙"}]
+    result = recorded(tmp_path, rows, publish_columns=["案號"])
+    assert result.column("extra:案號") == [None, "乙", None, None]
+    assert result.codes() == [("record_ambiguous", 2)]
+
+
 def test_one_door_of_a_footprint_does_not_demolish_the_rest(tmp_path):
     doors = write_table(
         tmp_path / "doors.csv", [{"address": f"士林區試驗路{n}號", **at(n)} for n in (2, 4)]

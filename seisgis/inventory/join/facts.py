@@ -29,7 +29,7 @@ from seisgis.inventory.items import joined_by_owner
 from seisgis.inventory.merge.caution import HIGHEST, LOWEST, MOST_CAUTIOUS_FIRST
 from seisgis.methods.scoring import CONCERN_OVER
 from seisgis.schema import flags
-from seisgis.schema.columns import COLUMNS, GIVEN
+from seisgis.schema.columns import CHOSEN_PREFIX, COLUMNS, GIVEN
 from seisgis.schema.evidence import FINDINGS, LIFTINGS
 from seisgis.schema.flags import Flag
 
@@ -128,6 +128,11 @@ def clears(rows: pa.Table) -> dict[str, Mask]:
         "official_score": floats(rows, "official_score") <= CONCERN_OVER,
         "hazard_tag": is_any(rows, "hazard_tag", *LIFTINGS),
     }
+
+
+def chosen_columns(rows: pa.Table) -> list[str]:
+    """The user's own, which may name people and so are for a certain match alone."""
+    return [name for name in rows.column_names if name.startswith(CHOSEN_PREFIX)]
 
 
 def without(rows: pa.Table, names: Iterable[str], chosen: Mask) -> pa.Table:

@@ -21,7 +21,6 @@ from seisgis.inventory.place.addresses.reading import is_address_range
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read import offers
 from seisgis.schema import decisions, evidence, flags, problems
-from seisgis.schema.columns import CHOSEN_PREFIX
 from seisgis.schema.findings import Join
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
@@ -143,7 +142,7 @@ def _offered(side: SideFile, choice: _Choice) -> pa.Table:
     is_no_door = ~is_known(rows, "doors") | is_address_range(texts(rows, "doors"))
     rows = facts.without(rows, facts.SIZES, choice.is_spread)
     rows = facts.without(rows, ["address", "doors"], is_no_door | is_uncertain | choice.is_spread)
-    personal = [name for name in names if name.startswith(CHOSEN_PREFIX)]
+    personal = facts.chosen_columns(rows)
     rows = facts.without(
         rows, [*evidence.RESULTS, "name", "note", "stage", *personal], is_uncertain
     )

@@ -29,7 +29,6 @@ from seisgis.inventory.place.addresses.address_file import Locate
 from seisgis.inventory.place.placing import Gazetteer
 from seisgis.inventory.read.sources import open_sources
 from seisgis.schema import decisions, evidence, flags, problems
-from seisgis.schema.columns import CHOSEN_PREFIX
 from seisgis.schema.findings import Records
 from seisgis.schema.flags import Flag
 from seisgis.settings import ReadOptions
@@ -127,7 +126,9 @@ def _offered(rows: pa.Table, matches: Matches, by_door: Matches) -> tuple[pa.Tab
         for key, doubt in doubts.items()
     ]
 
-    rows = facts.without(rows, _OF_ONE_BUILDING, matches.is_uncertain)
+    rows = facts.without(
+        rows, [*_OF_ONE_BUILDING, *facts.chosen_columns(rows)], matches.is_uncertain
+    )
     rows = facts.without(rows, [*facts.SIZES, "lon", "lat"], is_spread)
     for name, clearing in would_clear.items():
         rows = facts.without(rows, [name], clearing & (matches.is_partial | matches.is_uncertain))
@@ -155,7 +156,7 @@ def corrected(
     buildings: pa.Table, rows: pa.Table, building: Ints
 ) -> tuple[dict[str, pa.Array], pa.Table]:
     """The columns that the rows change, short of moving a building, and warnings."""
-    own = [name for name in rows.column_names if name.startswith(CHOSEN_PREFIX)]
+    own = facts.chosen_columns(rows)
     settled = {
         name: facts.settle(rows, building, buildings.num_rows, name)
         for name in (*facts.SETTLED, "address", *own)
