@@ -69,9 +69,15 @@ def test_contradictions_take_the_cautious_side():
 
 def test_an_age_needs_its_reference_year():
     assert cleaned(屋齡=[30]).codes == ["age_needs_year"]
-    found = cleaned({"age_as_of": 109}, 屋齡=["30年", "0", "5"], year_built=[None, None, 1999])
+    found = cleaned({"age_as_of": 109}, 屋齡=["30年", "0.3", "5"], year_built=[None, None, 1999])
     assert found["year_built"] == [1990, 2020, 1999]
     assert found.flags == [["year_from_age"], ["year_from_age"], []]
+
+
+@pytest.mark.parametrize("ages", [[0, 1], [0.0, 1.0], ["0", "1"], ["0年", "1年"]])
+def test_an_age_of_zero_is_unknown_and_not_new(ages):
+    found = cleaned({"age_as_of": 2020}, 屋齡=ages)
+    assert (found["year_built"], found.flags) == ([None, 2019], [[], ["year_from_age"]])
 
 
 def test_a_use_permits_number_is_not_a_year_of_design():
