@@ -3,8 +3,9 @@
 import json
 
 import pytest
+import shapely
 
-from tests.inventory.reading import read, saved
+from tests.inventory.reading import read, refusal, saved
 
 DOORS = ["試驗路3號", "試驗路5號", "試驗路7號"]
 A, B, C = (f"<b><地址>{door}</地址><地上層數>{door[3]}</地上層數></b>" for door in DOORS)
@@ -45,3 +46,91 @@ def test_json_with_an_array_for_each_district(tmp_path):
     document = {"士林區": [a], "links": [{"rel": "self"}], "北投區": [b, c]}
     found = read(saved(tmp_path / "a.json", json.dumps(document)))
     assert (found["address"], found["storeys"]) == (DOORS, [3, 5, 7])
+
+
+def test_json_with_a_record_for_each_district(tmp_path):
+    a, b, c = ({"地址": door, "地上層數": door[3]} for door in DOORS)
+    document = [{"行政區": "士林區", "items": [a, b]}, {"行政區": "北投區", "items": [c]}]
+    found = read(saved(tmp_path / "a.json", json.dumps(document)))
+    assert (found["town"], found["storeys"]) == (["士林區", "士林區", "北投區"], [3, 5, 7])
+
+
+@pytest.mark.parametrize(
+    "building",
+    [
+        {"地址": DOORS[0], "floors": [{"用途": "店舖"}, {"用途": "住宅"}]},
+        {"name": "甲", "doors": [{"lon": 121.5, "lat": 25}, {"lon": 121.6, "lat": 25}]},
+        {"行政區": "士林區", "owners": [{"name": "甲"}, {"name": "乙"}]},
+    ],
+)
+def test_a_building_in_json_is_one_row_whatever_it_lists(tmp_path, building):
+    assert len(read(saved(tmp_path / "a.json", json.dumps([building]))).rows) == 1
+
+
+def feature(storeys, position=(121.5, 25)):
+    point = {"type": "Point", "coordinates": position}
+    return {"type": "Feature", "properties": {"storeys": storeys}, "geometry": point}
+
+
+def collection(*features, **members):
+    return {"type": "FeatureCollection", "features": features, **members}
+
+
+F, G, H = map(feature, (3, 5, 7))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [[collection(F, G), collection(), collection(H)]],
+        [[collection(F), collection(G), collection(H)]],
+        [[collection(F, G, H)]],
+        [collection(F, G), collection(H)],
+        [[F, collection(G, H)]],
+        [collection(collection(F, G), collection(H))],
+        [[{"page": 1, "data": collection(F, G)}, {"page": 2, "data": collection(H)}]],
+    ],
+    ids=["array", "of one feature each", "one", "lines", "mixed", "nested", "wrapped"],
+)
+def test_the_features_of_several_collections(tmp_path, lines):
+    found = read(saved(tmp_path / "a.json", "\n".join(map(json.dumps, lines))))
+    assert (found["storeys"], found["row"], found.codes) == ([3, 5, 7], [1, 2, 3], [])
+    assert set(shapely.from_wkb(found["geometry"])) == {shapely.Point(121.5, 25)}
+
+
+def test_each_collection_keeps_its_own_system(tmp_path):
+    twd67 = {"type": "name", "properties": {"name": "EPSG:3828"}}
+    document = [collection(F), collection(feature(5, (305000, 2770000)), crs=twd67)]
+    found = read(saved(tmp_path / "a.json", json.dumps(document)))
+    assert [each["crs"] for each in found.sources.findings["inputs"]] == ["EPSG:4326", "EPSG:3828"]
+
+
+def test_row_numbers_that_start_again_in_each_collection_are_no_ids(tmp_path):
+    document = [collection(F | {"id": "0"}, G | {"id": "1"})] * 2 + [collection(H | {"id": "A"})]
+    assert read(saved(tmp_path / "a.json", json.dumps(document)))["id"] == [None] * 4 + ["A"]
+
+
+def test_collections_that_are_all_empty(tmp_path):
+    assert "no list of records" in refusal(saved(tmp_path / "a.json", json.dumps([collection()])))
+
+
+@pytest.mark.parametrize(
+    "inner",
+    [
+        '<地上層數>4</地上層數><pos lon="121.5" lat="25.1"/>',
+        '<地上層數 value="4"/><pos lon="121.5" lat="25.1"/><gate lon="121.6" lat="25.2"/>',
+        '<about 地上層數="4"><pos lon="121.5" lat="25.1"/></about>',
+        '<地上層數>4</地上層數><wing 地上層數="2"/><pos lon="121.5" lat="25.1"/>',
+    ],
+    ids=["position", "two positions", "deeper", "the record's own counts"],
+)
+def test_the_attributes_of_inner_elements(tmp_path, inner):
+    found = read(saved(tmp_path / "a.xml", f'<root><b id="A">{inner}</b></root>'))
+    assert (found["storeys"], found["x"], found["y"], found.codes) == ([4], [121.5], [25.1], [])
+
+
+def test_an_attribute_that_is_of_its_element_is_read_only_if_chosen(tmp_path):
+    inner = '<owner id="7" name="某某"/><tax year="2020"/><地址 use="郵寄">試驗路3號</地址>'
+    path = saved(tmp_path / "a.xml", f"<root><b>{inner}</b></root>")
+    assert not {"id", "name", "year_built", "use"} & set(read(path).rows.column_names)
+    assert read(path, column={"id": "owner.id"})["id"] == ["7"]

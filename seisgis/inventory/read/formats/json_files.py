@@ -56,7 +56,7 @@ def read(path: Path, reading: Reading) -> list[RawTable]:
         tables = _every_feature(utf8, path.name, reading)
         tables = [osm.only_buildings(table, path.name, reading.work) for table in tables]
     else:
-        records = _records(utf8, path.name, is_sequence)
+        records = _records(utf8, path.name, is_sequence, reading)
         tables = [staged("JSON", numbered([records]), reading.work, path.name)]
     utf8.unlink()
     return decoded(tables, decoder, path)
@@ -71,9 +71,13 @@ def _mapped(utf8: Path, file: str) -> Iterator[mmap.mmap]:
 
 
 def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
-    """GDAL passes in silence over a feature whose "type" is off, and coordinates in quotes."""
+    """GDAL passes in silence over a feature whose "type" is off, and coordinates in quotes.
+
+    It also takes a collection inside another for one empty feature.
+    """
     with _mapped(utf8, file) as text:
         expected = len(re.findall(rb'"geometry"\s*:', text))
+        collections = len(re.findall(rb'"FeatureCollection"', text))
         has_quoted_numbers = bool(re.search(rb'"coordinates"\s*:[\s\[]*"', text))
     try:
         tables = _features(utf8, file, reading)
@@ -81,9 +85,11 @@ def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
         if utf8.stat().st_size < limits.MOST_ARRAY_BYTES // 16:
             _loaded(utf8, file, is_sequence=False)  # says where a syntax error is
         raise
-    if sum(table.rows for table in tables) >= expected and not has_quoted_numbers:
+    is_nested = collections > len(tables)
+    if sum(table.rows for table in tables) >= expected and not (has_quoted_numbers or is_nested):
         return tables
     document = _loaded(utf8, file, is_sequence=False)
+    document = _as_layers(document, file) if is_nested else document
     for feature in _listed(document, file):
         if isinstance(feature, dict):
             feature["type"] = "Feature"
@@ -91,6 +97,34 @@ def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
     mended = re.sub(coordinates, lambda found: _unquoted(found[0]), json.dumps(document))
     utf8.write_text(mended, encoding="utf-8")
     return _features(utf8, file, reading)
+
+
+def _as_layers(document: Any, file: str) -> dict[str, Any]:
+    """Every feature, in one layer for the collections that share a name and a system."""
+    layers: dict[str, Any] = {}
+
+    def gather(node: Any, about: dict[str, Any], depth: int) -> None:
+        _check_depth(depth, file)
+        if isinstance(node, list):
+            # Row numbers written as ids start again in each collection, and would join buildings.
+            if all(
+                isinstance(each, dict) and each.get("id") == str(n) for n, each in enumerate(node)
+            ):
+                node = [{key: each[key] for key in each if key != "id"} for each in node]
+            for child in node:
+                gather(child, about, depth + 1)
+        elif isinstance(node, dict) and ("geometry" in node or node.get("type") == "Feature"):
+            layers.setdefault(repr(about), {**about, "features": []})["features"].append(node)
+        elif isinstance(node, dict):
+            own = {key: node[key] for key in ("name", "crs") if key in node}
+            gather(list(node.values()), about | own, depth)
+
+    gather(document, {"type": "FeatureCollection"}, 0)
+    if not layers:
+        raise SeisgisError("files.no_records", file=file)
+    return {
+        f"{n} {each.get('name', '')}".strip(): each for n, each in enumerate(layers.values(), 1)
+    }
 
 
 def _unquoted(coordinates: str) -> str:
@@ -160,11 +194,11 @@ def _loaded(utf8: Path, file: str, is_sequence: bool) -> Any:
         raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING) from None
 
 
-def _records(utf8: Path, file: str, is_sequence: bool) -> pa.Table:
+def _records(utf8: Path, file: str, is_sequence: bool, reading: Reading) -> pa.Table:
     records = _listed(_loaded(utf8, file, is_sequence), file)
     if not records:
         raise SeisgisError("files.no_records", file=file)
-    flat = [_flattened(record, file) if isinstance(record, dict) else {} for record in records]
+    flat = [row for record in records for row in _unwrapped(record, file, reading)]
     keys = list({key: None for record in flat for key in record})
     limits.check_table(file, columns=len(keys))
     columns = [_column([record.get(key) for record in flat]) for key in keys]
@@ -184,8 +218,7 @@ def _listed(document: Any, file: str) -> list[Any]:
 
 def _arrays(node: Any, file: str, depth: int = 0) -> Iterator[list[Any]]:
     """An open-data service wraps its records, as in {"result": {"records": [...]}}."""
-    if depth > untrusted.MOST_NESTING:
-        raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
+    _check_depth(depth, file)
     if isinstance(node, dict):
         # CKAN describes the columns beside the records, and there may be more columns than rows.
         for child in (child for key, child in node.items() if key != "fields"):
@@ -194,13 +227,31 @@ def _arrays(node: Any, file: str, depth: int = 0) -> Iterator[list[Any]]:
         yield node
 
 
+def _check_depth(depth: int, file: str) -> None:
+    if depth > untrusted.MOST_NESTING:
+        raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
+
+
 def _keys(records: list[Any]) -> set[str]:
     return {key for record in records if isinstance(record, dict) for key in record}
 
 
+def _unwrapped(record: Any, file: str, reading: Reading, depth: int = 0) -> list[dict[str, Any]]:
+    """One row, unless the record only wraps a list of buildings. Each then gets what it says."""
+    own = _flattened(record, file, depth) if isinstance(record, dict) else {}
+    if list not in map(type, own.values()) or any(map(reading.is_of_a_building, own)):
+        return [own]
+    inner = [
+        row for each in _listed(own, file) for row in _unwrapped(each, file, reading, depth + 1)
+    ]
+    if not any(map(reading.is_of_a_building, _keys(inner))):
+        return [own]
+    shared = {key: value for key, value in own.items() if not isinstance(value, list)}
+    return [shared | row for row in inner]
+
+
 def _flattened(record: dict[str, Any], file: str, depth: int = 0) -> dict[str, Any]:
-    if depth > untrusted.MOST_NESTING:
-        raise SeisgisError("files.too_deep", file=file, limit=untrusted.MOST_NESTING)
+    _check_depth(depth, file)
     if {dict, list}.isdisjoint(map(type, record.values())):
         return record
     record = {key: value[0] if _is_points(value) else value for key, value in record.items()}

@@ -11,7 +11,7 @@ import pyarrow as pa
 from seisgis import untrusted
 from seisgis.engine.partitions import ROWS_PER_PARTITION
 from seisgis.errors import SeisgisError
-from seisgis.inventory.read import limits
+from seisgis.inventory.read import headings, limits
 from seisgis.schema import problems
 from seisgis.text.text_files import Decoder
 
@@ -21,6 +21,7 @@ SHAPE = "<geometry>"  # WKB
 REJECTION = "<rejection>"  # the key of the problem, for a row that could not be read
 
 SAMPLE_ROWS = 2048
+_OF_A_GROUP = ("name", "county", "town", "village")
 
 
 class Piece(Protocol):
@@ -40,6 +41,11 @@ class Reading:
     work: Path
     encoding: str | None
     is_heading: Callable[[str], bool]
+
+    def is_of_a_building(self, heading: str) -> bool:
+        """Whether a heading tells a building's record from one that only groups buildings."""
+        meaning = headings.meaning(heading)
+        return self.is_heading(heading) and not (meaning and meaning.field in _OF_A_GROUP)
 
 
 @dataclass(frozen=True)

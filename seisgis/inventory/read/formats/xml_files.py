@@ -14,7 +14,6 @@ from seisgis.inventory.read.formats.table import RawTable, Reading, decoded, fro
 
 _HEAD_CHARACTERS = 1 << 16
 _SCHEMA = "{http://www.w3.org/2001/XMLSchema}schema"  # which .NET writes before the records
-_OF_A_GROUP = ("name", "county", "town", "village")
 
 
 def read(path: Path, reading: Reading) -> list[RawTable]:
@@ -64,7 +63,7 @@ def _unwrapped(element: Element, reading: Reading) -> list[Cells]:
     if len({child.tag for child in inner}) == 1:
         plain = ((child.tag, child.text or "") for child in element if not _has_fields(child))
         own = _cells([*element.attrib.items(), *plain])
-        if not any(_is_of_a_building(heading, reading) for heading in own):
+        if not any(map(reading.is_of_a_building, own)):
             return [own | cells for child in inner for cells in _unwrapped(child, reading)]
     return [_cells(_leaves(element))]
 
@@ -73,23 +72,35 @@ def _has_fields(element: Element) -> bool:
     return bool(len(element) or (element.attrib and not (element.text or "").strip()))
 
 
-def _is_of_a_building(heading: str, reading: Reading) -> bool:
-    meaning = headings.meaning(heading)
-    return reading.is_heading(heading) and not (meaning and meaning.field in _OF_A_GROUP)
-
-
 def _cells(leaves: Iterable[tuple[str, str]]) -> Cells:
     cells: Cells = {}
     for tag, text in leaves:
-        cells.setdefault(tag.rpartition("}")[2], []).append(text.strip())
+        cells.setdefault(_local(tag), []).append(text.strip())
     return cells
 
 
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
 def _leaves(record: Element) -> Iterator[tuple[str, str]]:
-    yield from record.attrib.items()
-    for element in record.iter():
-        if element is not record and not len(element):
-            yield element.tag, element.text or ""
+    """An inner element's attribute goes by its name if that is plain and free, else by both."""
+    _, *inner = record.iter()
+    leaves = [(each.tag, each.text or each.get("value", "")) for each in inner if not len(each)]
+    yield from (own := [*record.attrib.items(), *leaves])
+    holders = {_local(name): "" for name, _ in own}
+    for element in inner:
+        for name, text in element.attrib.items():
+            tag, name = _local(element.tag), _local(name)
+            is_plain = _has_fields(element) and _speaks_for_itself(name)
+            holds_name = is_plain and holders.setdefault(name, tag) == tag
+            yield name if holds_name else f"{tag}.{name}", text
+
+
+def _speaks_for_itself(attribute: str) -> bool:
+    """An id, a name or a year is that of its element, as in <owner name="…"/>."""
+    meaning = headings.meaning(attribute)
+    return meaning is not None and not meaning.is_vague and meaning.field not in ("id", "name")
 
 
 def _joined(cells: Cells) -> dict[str, str]:
