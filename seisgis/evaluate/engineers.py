@@ -24,6 +24,28 @@ RISK_AT_CODE = 1.0
 _NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
 
 
+def with_bracing(buildings: pa.Table, as_built: Outcomes, known: pa.Table) -> Outcomes:
+    """A staged retrofit takes the soft storey out of the estimate, where that harms nothing.
+
+    A score or a pass is read as without the work: fitted to a building with no soft storey, the
+    same score would blame the capacity for that storey's points.
+    """
+    rows = is_any(buildings, "status", "staged_retrofit")
+    rows &= ~is_known(buildings, "official_score") & ~is_true(buildings, "meets_code")
+    if not rows.any():
+        return as_built
+    key = single(buildings["estimate_key"]).filter(rows)
+    braced = estimates.look_up(known, estimates.braced(key))
+    # One that now looks sound loses the guess at its structure, and may come out worse for that.
+    helps = np.all(
+        [braced[name] <= as_built[name][rows] for name in ("risk", "mean_storeys", *PERCENTILES)]
+        + [braced[rung] >= as_built[rung][rows] for rung in RUNGS],
+        axis=0,
+    )
+    rows[rows] = helps
+    return replaced(as_built, rows, **{name: values[helps] for name, values in braced.items()})
+
+
 def with_scores(buildings: pa.Table, estimated: Outcomes, known: pa.Table) -> Outcomes:
     """With only an engineer's R, the plausible buildings are kept and their capacity replaced."""
     outcomes = estimated | {

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Floats, filled, floats, mask, single
+from seisgis.engine.arrays import Floats, filled, floats, is_any, mask, single
 from seisgis.engine.flow import Flow
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Noted, step
@@ -58,6 +58,11 @@ def look_up(
     return {name: estimates[name].to_numpy().take(position) for name in names}
 
 
+def braced(key: pa.Array) -> pa.Array:
+    """The keys with no soft storey. Those of staged retrofits can be looked up."""
+    return keys.to_column(keys.with_facts(keys.from_column(key), slice(None), soft_storey=keys.NO))
+
+
 def _if_same_priors(kept: Partition | None, assumed: Priors) -> Partition | None:
     return kept if kept and kept.read()["priors"][0].as_py() == _digest(assumed) else None
 
@@ -72,11 +77,12 @@ def _with_score(key: pa.Array, score: Floats) -> pa.Array:
     return pc.binary_join_element_wise(key, scores.cast(pa.binary()), b"")
 
 
-@step(reads=("estimate_key", "official_score"))
+@step(reads=("estimate_key", "official_score", "status"))
 def _list_keys(buildings: pa.Table) -> Noted:
     key, score = single(buildings["estimate_key"]), floats(buildings, "official_score")
     scored = ~np.isnan(score)
-    requests = pa.chunked_array([key, _with_score(key.filter(scored), score[scored])])
+    staged = braced(key.filter(is_any(buildings, "status", "staged_retrofit")))
+    requests = pa.chunked_array([key, staged, _with_score(key.filter(scored), score[scored])])
     return Noted({}, {"requests": pa.table({"request": pc.unique(requests)})})
 
 

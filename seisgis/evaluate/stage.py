@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from seisgis.engine.arrays import UNKNOWN, codes, floats, labelled, nullable, single, with_columns
+from seisgis.engine.arrays import (
+    UNKNOWN,
+    codes,
+    floats,
+    is_any,
+    labelled,
+    nullable,
+    single,
+    with_columns,
+)
 from seisgis.engine.flow import PROBLEMS, Dealt, Flow, Report
 from seisgis.engine.partitions import Partition, noted
 from seisgis.engine.steps import Columns, Noted, step
@@ -99,6 +108,7 @@ def _evaluate(
     """Each kind of knowledge replaces the one before: estimate, score, survey, verdict, status."""
     key, known = single(buildings["estimate_key"]), table.read()
     estimated: Outcomes = estimates.look_up(known, key) | {"estimate_key": keys.from_column(key)}
+    estimated = engineers.with_bracing(buildings, estimated, known)
     given_m = floats(buildings, "height_m")
     estimated["height_used_m"] = np.where(given_m > 0, given_m, estimated["height_used_m"])
     guessed = floats(buildings, "p_before_2000")  # finer than the key's
@@ -113,6 +123,7 @@ def _evaluate(
     added["estimated_risk"] = nullable(estimated["risk"])
     is_learned = (outcomes["basis"] == engineers.ESTIMATE) & (unseen is not None)
     bits, found = flags.of(buildings) | flags.when(Flag.LEARNED, is_learned), problems.none()
+    bits &= ~flags.when(Flag.SOFT_STOREY_LIKELY, is_any(buildings, "status", "staged_retrofit"))
     if match:
         added |= surveyed.own_columns(buildings, match, added)
         added["estimate_key"] = keys.to_column(outcomes["estimate_key"])

@@ -44,7 +44,7 @@ _DISAGREES = {
     reads=(evidence.COLUMN, "id", "evaluated_on", "flag_bits"),
     writes=(
         *evidence.FINDINGS,
-        *("evaluated_on", "uses_survey", "is_cleared", "meets_code", "is_braced", "flag_bits"),
+        *("evaluated_on", "uses_survey", "is_cleared", "meets_code", "flag_bits"),
     ),
 )
 def add_standing(buildings: pa.Table) -> Columns | Noted:
@@ -77,14 +77,12 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     bits |= flags.when(Flag.CHECK_RETROFIT_DATE, is_there & is_in_doubt)
     bits |= flags.when(Flag.FAILED_AFTER_CLEARING, is_there & some(came_after))
 
-    is_braced = status == STATUSES.index("staged_retrofit")
     columns = pa.table(
         {
             "hazard_tag": labelled(tags.worst, WORST_TAG_FIRST),
             "status": labelled(status, STATUSES),
             **results.columns(entries, when, is_cleared, texts(buildings, "evaluated_on")),
             "is_cleared": is_cleared,
-            "is_braced": pa.array(is_braced, mask=~is_braced),
             "meets_code": is_cleared & ~some(is_mended),
         }
     )

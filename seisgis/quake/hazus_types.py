@@ -39,7 +39,7 @@ TYPE_COLUMNS = ("estimate_key", "detailed_result", "hazard_tag", "is_cleared")
 COLUMNS = (*TYPE_COLUMNS, "basis", "capacity_ratio", "use_group", "SDS")
 # What stored results need for `with_working_columns`.
 RESULT_COLUMNS = (
-    *(name for name in facts.COLUMNS if name != "is_braced"),
+    *facts.COLUMNS,
     *stored_guesses.COLUMNS,
     *("basis", "method", "capacity_ratio", "use_group", "detailed_result", "hazard_tag", "status"),
     "action",

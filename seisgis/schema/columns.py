@@ -297,7 +297,6 @@ WORKING = (
     Column("content_key", pa.uint64(), "Hash of what made the rows one building"),
     Column("evidence", pa.list_(ENTRY), "Everything that has been found, with its date and source"),
     Column("survey", pa.struct([]), "The results of the building's survey"),
-    Column("is_braced", YES_NO, "Whether a staged retrofit has braced its soft storey"),
     Column("fault_trace_m", FLOAT, "Distance to the nearest mapped fault, if that is near"),
     Column("uses_survey", YES_NO, "Whether the survey's capacity counts, and no later score"),
     Column("is_cleared", YES_NO, "Whether a pass or a retrofit answers every adverse result"),

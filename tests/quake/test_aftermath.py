@@ -115,6 +115,16 @@ def test_the_later_of_a_retrofit_and_an_adverse_result_decides_the_damage(screen
     assert found["B10"] > 3 * found["B14"]
 
 
+def test_a_staged_retrofit_after_a_score_leaves_the_damage_as_it_was(screened, out):
+    found = []
+    for event, value, on in (("scored", "70", "2020"), ("staged_retrofit", None, "2021")):
+        register.add(out, [events.typed("B07", event, value=value, on=f"{on}-01-01")])
+        run = seisgis.screen(screened / "town.csv", out=out, no_publish=True, scenario="中洲")
+        struck = strike(out, reports=False).buildings.to_pandas()
+        found.append([each.set_index("id").p_severe["B07"] for each in (run.buildings, struck)])
+    assert found[0] == found[1]
+
+
 def test_weak_shaking_needs_no_inspection(out):
     assert strike(out, 15, 1, reports=False, lang="en").queue.num_rows == 0
     assert "No inspection is needed" in (out / "quakes/q/index.html").read_text(encoding="utf-8")

@@ -18,7 +18,7 @@ from seisgis.tables.priors_file import STRUCTURES
 
 COLUMNS = (
     *("structure", "storeys", "height_m", "form", "year_built", "permit_year", "use"),
-    *("importance", "soft_storey", "arcade", "rooftop_addition", "is_braced"),
+    *("importance", "soft_storey", "arcade", "rooftop_addition"),
     *("basin_zone", "SDS", "SD1", "SMS", "SM1"),
 )
 
@@ -141,8 +141,7 @@ def _importance(buildings: pa.Table) -> tuple[Floats, Bits]:
 
 def _soft_storey(buildings: pa.Table) -> Ints:
     likely = (floats(buildings, "arcade") == 1) | is_any(buildings, "use", "mixed")
-    state = _answer(buildings, "soft_storey", np.where(likely, LIKELY, NOT_KNOWN))
-    return np.where(floats(buildings, "is_braced") == 1, NO, state)
+    return _answer(buildings, "soft_storey", np.where(likely, LIKELY, NOT_KNOWN))
 
 
 def _answer(buildings: pa.Table, name: str, otherwise: Ints | int) -> Ints:

@@ -88,12 +88,6 @@ def test_soft_storey(record, state):
     assert read(**record)["soft_storey"] == state
 
 
-def test_a_staged_retrofit_removes_the_soft_storey_and_nothing_else():
-    record = {"structure": "rc", "storeys": 5, "permit_year": 1980, "rooftop_addition": True}
-    staged = read(**record, soft_storey=True, is_braced=True)
-    assert staged == read(**record, soft_storey=False)
-
-
 def test_structures_without_a_form_of_their_own():
     assert read(structure="src")["structure"] == read(structure="rc")["structure"]
     assert read(structure="other")["structure"] == -1
