@@ -18,6 +18,7 @@ def strengths_kgf(directions: Rows, load_kgf: Floats) -> tuple[Floats, Floats, F
     brick_walls = directions.members("brick_walls", "brick_wall")
 
     column_cm2 = columns.total(columns.numbers("area_cm2") * columns.numbers("count"))
+    # The walls of both directions carry the weight, whichever way the storey is pushed.
     wall_cm2 = rc_walls.total(_wall_cm2(rc_walls, "ground")).reshape(-1, 2).sum(axis=1).repeat(2)
     stress = load_kgf[columns.parents] / (column_cm2 + wall_cm2)[columns.parents]
     ordinary, short = _columns(columns, stress, directions)

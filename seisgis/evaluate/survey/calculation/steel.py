@@ -66,6 +66,8 @@ def _columns(directions: Rows, load_kgf: Floats, walls: Rows, *, is_pinned: bool
     columns = directions.members("columns", "column")
     sections, height_cm, fy = _sections(columns), *map(columns.numbers, ("clear_height_cm", "fy"))
     bearing_cm2 = columns.total(sections.area_cm2 * columns.numbers("count"))
+    # Unlike concrete's, this direction's walls only: the source does not say which, and fewer walls
+    # leave the columns more load and so less moment.
     bearing_cm2 += walls.total(frames.wall_cm2(walls) * walls.numbers("count"))
     axial = load_kgf[columns.parents] * sections.area_cm2 / bearing_cm2[columns.parents]
     ratio = steel_members.axial_ratio(sections, axial, height_cm, fy)
