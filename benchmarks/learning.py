@@ -106,7 +106,9 @@ def true_scores(kind, known, factor, rng):
         drawn[name] = drawn[name] * factor
     demand = (known[name].to_numpy()[:, None] for name in ("SDS", "SD1", "SMS"))
     site = Site(*demand, types.in_basin[:, None] == 1)
-    return forms.run(drawn, forms.Demand(site, types.use_group[:, None]))["score"]
+    demand = forms.Demand(site, types.use_group[:, None])
+    found = forms.capacities(drawn, demand)
+    return forms.scores(found[forms.AC1], found[forms.AC2], drawn, demand)
 
 
 def simulate(kind, seed):

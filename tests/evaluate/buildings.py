@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from seisgis.engine.partitions import Partition
 from seisgis.evaluate import estimates
+from seisgis.evaluate.estimate import forms
 from seisgis.evaluate.stage import add_keys, add_surveys, evaluate
 from seisgis.prioritise import stage as prioritise
 from seisgis.prioritise.standing import add_standing
@@ -75,6 +76,12 @@ def screen(folder, rows, *, partitions=1, fault=None, **settings):
         report.findings,
         report.problems.to_pylist(),
     )
+
+
+def run_forms(drawn, demand):
+    """Each sample's `score` with its capacities, worked out the plain way."""
+    found = forms.capacities(drawn, demand)
+    return {"score": forms.scores(found[forms.AC1], found[forms.AC2], drawn, demand), **found}
 
 
 def random_buildings(count, seed):

@@ -21,11 +21,10 @@ from seisgis.evaluate.estimate.samples import (
 from seisgis.methods import bearing_walls, concrete, displacement, performance, scoring, steel
 from seisgis.methods.bearing_walls import PASSING_INDEX
 from seisgis.methods.capacity import Capacity, Site
-from seisgis.methods.ductility import Floats
+from seisgis.methods.ductility import GREATEST_DUCTILITY, Floats
 from seisgis.methods.performance import RUNGS
 
 AC1, AC2 = RUNGS[performance.LS], RUNGS[performance.CP]
-CODE_DUCTILITY = 4.8
 # The two capacity items add 80 points for each unit by which both ratios fall, down to 0.25.
 POINTS_PER_RATIO, LEAST_RATIO = 80, 0.25
 
@@ -62,12 +61,6 @@ class Demand:
 
         site = Site(at(self.site.sds), at(self.site.sd1), at(self.site.sms), at(self.site.in_basin))
         return Demand(site, at(self.use_group), at(self.sm1))
-
-
-def run(samples: Samples, demand: Demand) -> Results:
-    """Each sample's `score`, with its `capacities`."""
-    results = capacities(samples, demand)
-    return {"score": scores(results[AC1], results[AC2], samples, demand), **results}
 
 
 def capacities(samples: Samples, demand: Demand) -> Results:
@@ -144,7 +137,7 @@ def _column_strength(samples: Samples, demand: Demand) -> Floats:
     """A modern frame was designed for its site, so it has at least the code's strength."""
     if not samples["code_strength"].any():
         return samples["strength"]
-    required = demand.site.design_demand_g(samples["period_s"], CODE_DUCTILITY)
+    required = demand.site.design_demand_g(samples["period_s"], GREATEST_DUCTILITY)
     return np.maximum(samples["strength"], samples["code_strength"] * demand.importance * required)
 
 

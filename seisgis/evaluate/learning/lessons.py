@@ -18,7 +18,7 @@ from seisgis.methods.eras import ERAS
 from seisgis.schema.columns import MOST_STOREYS
 from seisgis.schema.findings import Term, Wanted, WhatWasTaught, WildScore
 from seisgis.tables import places
-from seisgis.tables.priors import GRID, Priors
+from seisgis.tables.priors import GRID, Z_90, Priors
 from seisgis.tables.priors_file import (
     BY_DISTRICT,
     LARGEST_FACTOR,
@@ -167,7 +167,7 @@ def _described(terms: _Terms, fit: Fit, design: Design) -> list[Term]:
     for (family, label), members, total in zip(terms.labels, design.counts(), sums, strict=True):
         if members >= 1:
             mean = total / members
-            error = 1.2816 * np.sqrt(mean @ covariance @ mean)
+            error = Z_90 * np.sqrt(mean @ covariance @ mean)
             low, factor, high = np.exp(mean @ fit.terms + [-error, 0, error]).round(2).tolist()
             count = round(members)
             described.append(

@@ -23,6 +23,7 @@ from tests.evaluate.buildings import (
     building,
     old_flats,
     random_buildings,
+    run_forms,
     screen,
     table,
 )
@@ -146,7 +147,7 @@ def test_shared_capacities_equal_the_forms_run_on_each_key_by_itself(with_sm1):
     sds, sd1, sms, sm1 = (g[:, None] / 100 for g in (known.sds, known.sd1, known.sms, known.sm1))
     site = Site(sds, sd1, sms, known.in_basin[:, None] == 1)
     demand = forms.Demand(site, known.use_group[:, None], sm1 if with_sm1 else None)
-    plain = forms.run(drawn, demand)
+    plain = run_forms(drawn, demand)
     for name, fitted in forms.fitted(plain, given[:, None], drawn, demand).items():
         plain[name] = np.where(is_given[:, None], fitted, plain[name])
     for name, values in plain.items():

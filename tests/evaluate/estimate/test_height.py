@@ -8,7 +8,7 @@ from seisgis.evaluate.estimate import facts, forms, samples
 from seisgis.methods.capacity import Site
 from seisgis.tables import priors
 from tests import cases
-from tests.evaluate.buildings import RELEASED_PRIORS, A, B, C, building, table
+from tests.evaluate.buildings import RELEASED_PRIORS, A, B, C, building, run_forms, table
 from tests.evaluate.estimate.test_estimate import estimated
 
 ALL_DAMAGE_LOW = 0.33 * 7  # items 11 to 13
@@ -45,7 +45,7 @@ def percentile_of(name, assumed):
     drawn = samples.draw(facts.read(table([row])).facts, assumed)
     site = Site(*(np.full((1, 1, 1), g) for g in demand.values()), np.zeros((1, 1), bool))
     return (
-        100 * (forms.run(drawn, forms.Demand(site, np.zeros((1, 1), int)))["score"] < score).mean()
+        100 * (run_forms(drawn, forms.Demand(site, np.zeros((1, 1), int)))["score"] < score).mean()
     )
 
 

@@ -13,7 +13,7 @@ from seisgis.evaluate.learning.auc import auc, interval
 from seisgis.evaluate.learning.scored import Scored
 from seisgis.methods.capacity import Site
 from seisgis.tables import priors
-from tests.evaluate.buildings import B, building, table
+from tests.evaluate.buildings import B, building, run_forms, table
 from tests.evaluate.learning.cities import WEAKER, Run, saved, two_quarters
 from tests.evaluate.test_surveyed import RC07
 
@@ -33,7 +33,7 @@ def plausible_scores(rows, assumed):
         *(np.full((len(rows), 1), B[n]) for n in ("SDS", "SD1", "SMS")),
         np.ones((len(rows), 1), bool),
     )
-    return forms.run(drawn, forms.Demand(site, np.zeros((len(rows), 1), int)))["score"]
+    return run_forms(drawn, forms.Demand(site, np.zeros((len(rows), 1), int)))["score"]
 
 
 def with_scores(assumed, seed=0):
