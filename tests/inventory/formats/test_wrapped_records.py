@@ -41,6 +41,34 @@ def test_a_building_that_lists_its_doors_is_one_row(tmp_path):
     assert (found["address"], found["storeys"]) == (["；".join(DOORS)], [4])
 
 
+@pytest.mark.parametrize(
+    "inner", ['<owner id="P" name="某某"/>', "<photo><url>a</url></photo>" * 2], ids=["one", "two"]
+)
+def test_a_building_with_only_a_name_and_a_district_is_no_group(tmp_path, inner):
+    text = f"<root><b><name>甲樓</name><行政區>士林區</行政區>{inner}</b></root>"
+    found = read(saved(tmp_path / "a.xml", text))
+    assert found["name"] == ["甲樓"] and "id" not in found.rows.column_names
+
+
+def test_wrapped_buildings_with_only_an_id_and_a_district(tmp_path):
+    records = [{"id": id, "行政區": "士林區"} for id in "AB"]
+    elements = "".join(f'<b id="{id}" 行政區="士林區"/>' for id in "AB")
+    in_xml = saved(tmp_path / "a.xml", f"<root><items>{elements}</items></root>")
+    in_json = saved(tmp_path / "a.json", json.dumps([{"page": 1, "items": records}]))
+    assert read(in_xml)["id"] == read(in_json)["id"] == ["A", "B"]
+
+
+def test_a_list_of_owners_beside_the_buildings_is_none_of_them(tmp_path):
+    buildings = [{"id": door[3], "name": "甲樓", "地址": door, "地上層數": 4} for door in DOORS]
+    document = {"buildings": buildings, "owners": [{"id": "3", "name": "某某"}]}
+    assert read(saved(tmp_path / "a.json", json.dumps(document)))["name"] == ["甲樓"] * 3
+
+
+def test_json_with_an_array_for_each_page(tmp_path):
+    a, b, c = ({"地址": door} for door in DOORS)
+    assert read(saved(tmp_path / "a.json", json.dumps([[a, b], [], [c]])))["address"] == DOORS
+
+
 def test_json_with_an_array_for_each_district(tmp_path):
     a, b, c = ({"地址": door, "地上層數": door[3]} for door in DOORS)
     document = {"士林區": [a], "links": [{"rel": "self"}], "北投區": [b, c]}
@@ -61,6 +89,7 @@ def test_json_with_a_record_for_each_district(tmp_path):
         {"地址": DOORS[0], "floors": [{"用途": "店舖"}, {"用途": "住宅"}]},
         {"name": "甲", "doors": [{"lon": 121.5, "lat": 25}, {"lon": 121.6, "lat": 25}]},
         {"行政區": "士林區", "owners": [{"name": "甲"}, {"name": "乙"}]},
+        {"行政區": "士林區", "owners": [{"id": "P", "name": "甲"}, {"id": "Q", "name": "乙"}]},
     ],
 )
 def test_a_building_in_json_is_one_row_whatever_it_lists(tmp_path, building):
@@ -96,6 +125,39 @@ def test_the_features_of_several_collections(tmp_path, lines):
     found = read(saved(tmp_path / "a.json", "\n".join(map(json.dumps, lines))))
     assert (found["storeys"], found["row"], found.codes) == ([3, 5, 7], [1, 2, 3], [])
     assert set(shapely.from_wkb(found["geometry"])) == {shapely.Point(121.5, 25)}
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"data": [F, G, H]},
+        {"features": [F, G, H]},
+        {"result": {"data": collection(F, G, H)}},
+        [[F, G], [H]],
+        {"士林區": [F], "links": [{"rel": "self"}], "北投區": [G, H]},
+        [{"page": 1, "items": [F, G]}, {"page": 2, "items": [H]}],
+    ],
+    ids=["wrapped", "no type", "twice", "arrays", "by district", "pages"],
+)
+def test_features_that_are_wrapped_or_grouped(tmp_path, document):
+    found = read(saved(tmp_path / "a.json", json.dumps(document)))
+    assert (found["storeys"], found["row"], found.codes) == ([3, 5, 7], [1, 2, 3], [])
+    assert set(shapely.from_wkb(found["geometry"])) == {shapely.Point(121.5, 25)}
+
+
+def test_a_record_that_holds_a_feature_keeps_its_own_facts(tmp_path):
+    document = [{"地址": DOORS[0], "地上層數": 4, "shape": F}]
+    assert read(saved(tmp_path / "a.json", json.dumps(document)))["storeys"] == [4]
+
+
+@pytest.mark.parametrize(
+    ("ids", "kept"),
+    [((1, 2, 1), False), ((0, 1, 2), False), ((1, 2, 3), False), ((71, 9, 33), True)],
+)
+def test_only_ids_that_count_the_features_are_dropped(tmp_path, ids, kept):
+    a, b, c = (F | {"id": id} for id in ids)
+    found = read(saved(tmp_path / "a.json", json.dumps([collection(a, b), collection(c)])))
+    assert found.rows.to_pydict().get("id") == ([*map(str, ids)] if kept else None)
 
 
 def test_each_collection_keeps_its_own_system(tmp_path):

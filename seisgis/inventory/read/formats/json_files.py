@@ -6,6 +6,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -73,26 +74,32 @@ def _mapped(utf8: Path, file: str) -> Iterator[mmap.mmap]:
 def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
     """GDAL passes in silence over a feature whose "type" is off, and coordinates in quotes.
 
-    It also takes a collection inside another for one empty feature.
+    It finds no features that are wrapped or grouped, and takes a collection inside another for one.
     """
     with _mapped(utf8, file) as text:
         expected = len(re.findall(rb'"geometry"\s*:', text))
+        features = len(re.findall(rb'"Feature"', text))
         collections = len(re.findall(rb'"FeatureCollection"', text))
         has_quoted_numbers = bool(re.search(rb'"coordinates"\s*:[\s\[]*"', text))
     try:
         tables = _features(utf8, file, reading)
-    except SeisgisError:
-        if utf8.stat().st_size < limits.MOST_ARRAY_BYTES // 16:
-            _loaded(utf8, file, is_sequence=False)  # says where a syntax error is
-        raise
-    is_nested = collections > len(tables)
-    if sum(table.rows for table in tables) >= expected and not (has_quoted_numbers or is_nested):
+    except SeisgisError as error:
+        if error.code != "files.damaged" or utf8.stat().st_size >= limits.MOST_ARRAY_BYTES // 16:
+            raise
+        tables = []  # it may be wrapped; if not, loading it says where its syntax is wrong
+    rows = sum(table.rows for table in tables)
+    is_nested = collections > len(tables) or features > rows
+    if tables and rows >= expected and not (has_quoted_numbers or is_nested):
         return tables
     document = _loaded(utf8, file, is_sequence=False)
-    document = _as_layers(document, file) if is_nested else document
-    for feature in _listed(document, file):
-        if isinstance(feature, dict):
-            feature["type"] = "Feature"
+    if is_nested:
+        document = _as_layers(document, file) or document
+    listed = (each for each in chain(*_arrays(document, file)) if isinstance(each, dict))
+    records = [each for each in listed if each.get("type") != "FeatureCollection"]
+    if is_nested and not records:
+        raise SeisgisError("files.no_records", file=file)
+    for feature in records:
+        feature["type"] = "Feature"
     coordinates = r'(?<="coordinates": )\[[^{}:]*\]'
     mended = re.sub(coordinates, lambda found: _unquoted(found[0]), json.dumps(document))
     utf8.write_text(mended, encoding="utf-8")
@@ -100,31 +107,42 @@ def _every_feature(utf8: Path, file: str, reading: Reading) -> list[RawTable]:
 
 
 def _as_layers(document: Any, file: str) -> dict[str, Any]:
-    """Every feature, in one layer for the collections that share a name and a system."""
+    """Every listed feature, in one layer for the collections that share a name and a system."""
     layers: dict[str, Any] = {}
-
-    def gather(node: Any, about: dict[str, Any], depth: int) -> None:
-        _check_depth(depth, file)
-        if isinstance(node, list):
-            # Row numbers written as ids start again in each collection, and would join buildings.
-            if all(
-                isinstance(each, dict) and each.get("id") == str(n) for n, each in enumerate(node)
-            ):
-                node = [{key: each[key] for key in each if key != "id"} for each in node]
-            for child in node:
-                gather(child, about, depth + 1)
-        elif isinstance(node, dict) and ("geometry" in node or node.get("type") == "Feature"):
-            layers.setdefault(repr(about), {**about, "features": []})["features"].append(node)
-        elif isinstance(node, dict):
-            own = {key: node[key] for key in ("name", "crs") if key in node}
-            gather(list(node.values()), about | own, depth)
-
-    gather(document, {"type": "FeatureCollection"}, 0)
-    if not layers:
-        raise SeisgisError("files.no_records", file=file)
+    for about, features in _runs_of_features(document, {"type": "FeatureCollection"}, file):
+        gathered = layers.setdefault(repr(about), {**about, "features": []})["features"]
+        # Row numbers are no ids. They may start again in each run, and would then join buildings.
+        ids = [feature.get("id") for feature in features]
+        starts = (0, 1, len(gathered), len(gathered) + 1)
+        if any(ids == [*map(str, range(start, start + len(ids)))] for start in starts):
+            for feature in features:
+                del feature["id"]
+        gathered += features
     return {
         f"{n} {each.get('name', '')}".strip(): each for n, each in enumerate(layers.values(), 1)
     }
+
+
+def _runs_of_features(
+    node: Any, about: dict[str, Any], file: str, depth: int = 0
+) -> Iterator[tuple[dict[str, Any], list[Any]]]:
+    """The features of each array, beside the name and system that are stated around them."""
+    _check_depth(depth, file)
+    if isinstance(node, dict):
+        about = about | {key: node[key] for key in ("name", "crs") if key in node}
+        for child in node.values():
+            yield from _runs_of_features(child, about, file, depth + 1)
+    elif isinstance(node, list):
+        for are_features, items in groupby(node, _is_feature):
+            if are_features:
+                yield about, list(items)
+            else:
+                for item in items:
+                    yield from _runs_of_features(item, about, file, depth + 1)
+
+
+def _is_feature(node: Any) -> bool:
+    return isinstance(node, dict) and ("geometry" in node or node.get("type") == "Feature")
 
 
 def _unquoted(coordinates: str) -> str:
@@ -195,7 +213,7 @@ def _loaded(utf8: Path, file: str, is_sequence: bool) -> Any:
 
 
 def _records(utf8: Path, file: str, is_sequence: bool, reading: Reading) -> pa.Table:
-    records = _listed(_loaded(utf8, file, is_sequence), file)
+    records = _listed(_loaded(utf8, file, is_sequence), file, reading)
     if not records:
         raise SeisgisError("files.no_records", file=file)
     flat = [row for record in records for row in _unwrapped(record, file, reading)]
@@ -206,12 +224,13 @@ def _records(utf8: Path, file: str, is_sequence: bool, reading: Reading) -> pa.T
     return pa.table(columns or [pa.nulls(len(flat))], names or ["#1"])
 
 
-def _listed(document: Any, file: str) -> list[Any]:
+def _listed(document: Any, file: str, reading: Reading) -> list[Any]:
     """The longest array of records, with those like it: there may be one for each district."""
     arrays = list(_arrays(document, file))
     if len(arrays) < 2:
         return arrays[0] if arrays else []
     keys = _keys(max(arrays, key=len))
+    keys = reading.telling(keys) or keys
     alike = (array for array in arrays if 2 * len(keys & _keys(array)) >= len(keys))
     return [record for array in alike for record in array]
 
@@ -225,6 +244,9 @@ def _arrays(node: Any, file: str, depth: int = 0) -> Iterator[list[Any]]:
             yield from _arrays(child, file, depth + 1)
     elif isinstance(node, list) and any(isinstance(item, dict) for item in node):
         yield node
+    elif isinstance(node, list):
+        for page in (item for item in node if isinstance(item, list)):
+            yield from _arrays(page, file, depth + 1)
 
 
 def _check_depth(depth: int, file: str) -> None:
@@ -239,12 +261,11 @@ def _keys(records: list[Any]) -> set[str]:
 def _unwrapped(record: Any, file: str, reading: Reading, depth: int = 0) -> list[dict[str, Any]]:
     """One row, unless the record only wraps a list of buildings. Each then gets what it says."""
     own = _flattened(record, file, depth) if isinstance(record, dict) else {}
-    if list not in map(type, own.values()) or any(map(reading.is_of_a_building, own)):
+    if list not in map(type, own.values()) or reading.is_a_building(own):
         return [own]
-    inner = [
-        row for each in _listed(own, file) for row in _unwrapped(each, file, reading, depth + 1)
-    ]
-    if not any(map(reading.is_of_a_building, _keys(inner))):
+    listed = _listed(own, file, reading)
+    inner = [row for each in listed for row in _unwrapped(each, file, reading, depth + 1)]
+    if not (inner and reading.wraps(own, _keys(inner))):
         return [own]
     shared = {key: value for key, value in own.items() if not isinstance(value, list)}
     return [shared | row for row in inner]

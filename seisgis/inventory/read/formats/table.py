@@ -1,6 +1,6 @@
 """What every reader gives: a table's first rows, and pieces that a worker can read alone."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
@@ -21,7 +21,7 @@ SHAPE = "<geometry>"  # WKB
 REJECTION = "<rejection>"  # the key of the problem, for a row that could not be read
 
 SAMPLE_ROWS = 2048
-_OF_A_GROUP = ("name", "county", "town", "village")
+_OF_ANYTHING = ("id", "name", "county", "town", "village")
 
 
 class Piece(Protocol):
@@ -42,10 +42,22 @@ class Reading:
     encoding: str | None
     is_heading: Callable[[str], bool]
 
-    def is_of_a_building(self, heading: str) -> bool:
-        """Whether a heading tells a building's record from one that only groups buildings."""
-        meaning = headings.meaning(heading)
-        return self.is_heading(heading) and not (meaning and meaning.field in _OF_A_GROUP)
+    def telling(self, names: Iterable[str]) -> set[str]:
+        """The headings that tell a list of buildings from one of districts, owners or photos."""
+        return {name for name in filter(self.is_heading, names) if _field(name) not in _OF_ANYTHING}
+
+    def is_a_building(self, names: Collection[str]) -> bool:
+        """Whether a record with these headings is one row, whatever it lists."""
+        return bool(self.telling(names)) or "id" in map(_field, names)
+
+    def wraps(self, outer: Iterable[str], inner: Iterable[str]) -> bool:
+        """Whether any other record stands for those that it lists. Its name may be a building's."""
+        return bool(self.telling(inner)) or not any(map(self.is_heading, outer))
+
+
+def _field(heading: str) -> str | None:
+    meaning = headings.meaning(heading)
+    return meaning.field if meaning else None
 
 
 @dataclass(frozen=True)

@@ -63,8 +63,10 @@ def _unwrapped(element: Element, reading: Reading) -> list[Cells]:
     if len({child.tag for child in inner}) == 1:
         plain = ((child.tag, child.text or "") for child in element if not _has_fields(child))
         own = _cells([*element.attrib.items(), *plain])
-        if not any(map(reading.is_of_a_building, own)):
-            return [own | cells for child in inner for cells in _unwrapped(child, reading)]
+        if not reading.is_a_building(own):
+            records = [cells for child in inner for cells in _unwrapped(child, reading)]
+            if reading.wraps(own, set().union(*records)):
+                return [own | cells for cells in records]
     return [_cells(_leaves(element))]
 
 
