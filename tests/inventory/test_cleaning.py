@@ -78,6 +78,14 @@ def test_an_age_needs_its_reference_year():
 def test_an_age_of_zero_is_unknown_and_not_new(ages):
     found = cleaned({"age_as_of": 2020}, 屋齡=ages)
     assert (found["year_built"], found.flags) == ([None, 2019], [[], ["year_from_age"]])
+    assert found.codes == ["zero_age"]
+
+
+def test_an_age_of_zero_is_reported_only_where_it_leaves_no_year():
+    found = cleaned({"age_as_of": 2020}, id=["A", "B"], 屋齡=[0, 0], year_built=[2020, None])
+    assert (found.codes, found.problems["id"].to_pylist()) == (["zero_age"], ["B"])
+    assert cleaned({"age_as_of": 2020}, 屋齡=[0]).codes == ["zero_age"]
+    assert cleaned(屋齡=[0]).codes == ["age_needs_year"]
 
 
 def test_a_use_permits_number_is_not_a_year_of_design():

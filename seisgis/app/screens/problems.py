@@ -26,7 +26,7 @@ _REMEDIES = {
         *("half_a_position", "unreadable_geometry", "point_shared", "rounded_id"),
         *("township_unknown", "township_ambiguous", "districts_differ", "address_not_found"),
         *("address_incomplete", "address_ambiguous", "too_tall_for_structure"),
-        *("future_year", "ambiguous_date", "unreadable_date", "implausible_value"),
+        *("future_year", "ambiguous_date", "unreadable_date", "implausible_value", "zero_age"),
     ),
     "match": (
         *("join_row_unmatched", "result_withheld", "tag_uncertain", "matched_as_range"),

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import Mask, floats, labelled, mask, single, texts
+from seisgis.engine.arrays import Mask, floats, is_known, labelled, mask, single, texts
 from seisgis.inventory.read import headings, limits, mending
 from seisgis.inventory.read.formats.table import REJECTION, ROW
 from seisgis.inventory.read.recognition import ADDRESS_PARTS, Layout
@@ -115,6 +115,8 @@ def read_part(part: Part, options: ReadOptions) -> tuple[pa.Table, pa.Table]:
     _settle_years(rows, cells, layout, options)
     _take_decided(rows, cells, part)
     _fill_constants(rows, layout)
+    if _counts_ages(layout, options):
+        _report_zero_ages(rows, layout.columns["age"])
     _check_together(rows)
     if "is_mixed" in rows.columns:
         rows.flag(
@@ -276,6 +278,16 @@ def _date_by_permit(rows: _Rows, heading: str) -> None:
     rows.fill("permit_year", pc.if_else(permits.is_for_construction, year, None))
 
 
+def _counts_ages(layout: Layout, options: ReadOptions) -> bool:
+    return "age" in layout.columns and bool(options.age_as_of) and not layout.is_sales
+
+
+def _report_zero_ages(rows: _Rows, column: str) -> None:
+    """Unlike 0 storeys it may be true, so the user hears of it if nothing else gave the year."""
+    is_lost = (floats(rows.table, "age") == 0) & ~is_known(rows.table, "year_built")
+    rows.report(is_lost, "values.zero_age", column=column)
+
+
 def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOptions) -> None:
     if "permit_year" in rows.columns:
         # A use permit's number (使字) dates the completion, some years after the design.
@@ -289,8 +301,11 @@ def _settle_years(rows: _Rows, cells: pa.Table, layout: Layout, options: ReadOpt
         rows.fill("year_built", rows.columns["use_permit_date"])
     if "permit_number" in rows.columns:
         _date_by_permit(rows, layout.columns["permit_number"])
-    if "age" in rows.columns and options.age_as_of and not layout.is_sales:
-        year = pc.subtract(options.age_as_of, pc.round(rows.columns["age"], round_mode="half_up"))
+    if _counts_ages(layout, options):
+        age = rows.columns["age"]
+        # New buildings are 0 too, but a table's zero for "none" must not clear an old one.
+        age = pc.round(pc.if_else(pc.equal(age, 0), None, age), round_mode="half_up")
+        year = pc.subtract(options.age_as_of, age)
         rows.flag(Flag.YEAR_FROM_AGE, rows.fill("year_built", year.cast(WHOLE)))
     is_alteration = rows.matches("work_kind", "增建|修建|改建") & ~rows.matches("work_kind", "新建")
     if is_alteration.any():

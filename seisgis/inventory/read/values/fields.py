@@ -34,10 +34,7 @@ from seisgis.text.dates import parse_date
 from seisgis.text.typed import Fault, Warned, fold, is_unknown, vocabulary
 from seisgis.untrusted import MOST_NESTING
 
-_WRITTEN_FOR_UNKNOWN = {
-    "height_m": (-1, -999, -9999),  # by layers traced from imagery
-    "age": (0,),  # also of a new building, but a table's zero for "none" must not clear one
-}
+_NO_HEIGHT = (-1, -999, -9999)  # what layers traced from imagery write for unknown
 # Each part of a large file holds many of the same dates again.
 _parse_date = lru_cache(maxsize=1 << 16)(parse_date)
 
@@ -141,8 +138,8 @@ def _measure(name: str, cells: pa.Array, habits: Habits) -> Parsed:
     )
     read = partial(_score, parse=parse) if name == "official_score" else parse
     values, faults = numbers(cells, read, scale=habits.scale, trust_points=not habits.decimal_comma)
-    if name in _WRITTEN_FOR_UNKNOWN:
-        values = np.where(np.isin(values, _WRITTEN_FOR_UNKNOWN[name]), np.nan, values)
+    if name == "height_m":
+        values = np.where(np.isin(values, _NO_HEIGHT), np.nan, values)
     if name == "importance":
         values = np.where(np.isin(values, (0, *IMPORTANCES)) | np.isnan(values), values, -1)
     if name == "official_score":  # a table's zero for "none" must not clear a building
