@@ -84,7 +84,8 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(cluster, tmp_pat
                 for address, pid in cluster.client.run(os.getpid).items()
                 if pid == cluster.workers[0].pid
             )
-            cluster.client.run(exec, KILL_ON_WRITE, {}, workers=[victim])
+            # It may die before it has answered.
+            cluster.client.run(exec, KILL_ON_WRITE, {}, workers=[victim], on_error="ignore")
 
     settings = settings_file.load(None, out=tmp_path / "far", scheduler=cluster.address, **options)
     far = job.run(settings, on_step=die_in_the_next_task)

@@ -114,8 +114,8 @@ class _Cluster:
                 # Not `cancel`, which trips the scheduler on a task that nobody asked for by name.
                 for future in futures:
                     future.release()
-        except (KilledWorker, FutureCancelledError, CommClosedError):
-            raise SeisgisError("job.cluster_lost", address=self.address) from None
+        except (KilledWorker, FutureCancelledError, CommClosedError) as error:
+            raise SeisgisError("job.cluster_lost", address=self.address) from error
 
 
 def _callers_client() -> Any:
