@@ -29,6 +29,8 @@ SCREEN = (
     "import seisgis, sys; _, city, out, faults, vs30 = sys.argv; "
     "seisgis.screen(city, out=out, no_publish=True, faults=faults, vs30=vs30)"
 )
+# As the command does. A program that goes on after the call never waits for Python's own exit.
+LEAVE_AT_ONCE = "; import os; os._exit(0)"
 # In a process of its own, since a child's peak memory starts from its parent's.
 NEW_RECORD = (
     "import pathlib, sys, pyarrow.parquet as pq; "
@@ -69,6 +71,7 @@ TARGETS = {
     "record": ("rerun after one new record / first run", _time("rerun_record", "plain"), 0.6),
     "small": ("small city published / imports", _time("small", "imports"), 1.6),
     "screen": ("screen() / the command", _time("screen", "plain"), 1.0),
+    "screen_call": ("the same, without Python's exit", _time("screen_call", "plain"), 1.0),
     "shp": ("Shapefile: extra time / bare read", _extra_reads("shp"), 1.5),
     "gpkg": ("GeoPackage: extra time / bare read", _extra_reads("gpkg"), 1.5),
     "csv": ("CP950 CSV: extra time / bare read", _extra_reads("csv"), 1.5),
@@ -98,6 +101,7 @@ class Commands:
         if work in BARE_READS:
             return self.seisgis(self.city(work), "--no-publish")
         plain = lambda *options: self.seisgis(self.city(), "--no-publish", *options)  # noqa: E731
+        screened = lambda: [self.city(), self.out, args.faults, args.vs30]  # noqa: E731
         return {
             "baseline": lambda: self.peer("geopandas_baseline", self.city()),
             "baseline_hard": lambda: self.peer("geopandas_baseline", self.city("hard")),
@@ -105,7 +109,8 @@ class Commands:
             "plain": plain,
             "rerun": plain,
             "rerun_record": lambda: plain("--records", self.new_record()),
-            "screen": lambda: ["-c", SCREEN, self.city(), self.out, args.faults, args.vs30],
+            "screen": lambda: ["-c", SCREEN, *screened()],
+            "screen_call": lambda: ["-c", SCREEN + LEAVE_AT_ONCE, *screened()],
             "small": lambda: self.seisgis(args.small_city),
             "hard": lambda: self.seisgis(self.city("hard"), "--no-publish"),
             "rerun_hard": lambda: self.seisgis(self.city("hard"), "--no-publish"),
