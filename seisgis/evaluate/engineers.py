@@ -16,7 +16,7 @@ from seisgis.methods.scoring import SCORE_LIMITS
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.schema import columns
 
-COLUMNS = ("official_score", "detailed_result", "status", "is_cleared", "meets_code")
+COLUMNS = ("official_score", "detailed_result", "status", "is_cleared", "meets_code", "uses_survey")
 
 ESTIMATE, SURVEY, OFFICIAL, DETAILED = range(len(columns.BASES))
 RISK_AT_CODE = 1.0
@@ -25,25 +25,27 @@ _NOTHING_TO_FIND = columns.NEXT_FACTS.index("none")
 
 
 def with_bracing(buildings: pa.Table, as_built: Outcomes, known: pa.Table) -> Outcomes:
-    """A staged retrofit takes the soft storey out of the estimate, where that harms nothing.
-
-    A score or a pass is read as without the work: fitted to a building with no soft storey, the
-    same score would blame the capacity for that storey's points.
-    """
+    """A staged retrofit takes the soft storey out of an estimate that nothing else replaces."""
     rows = is_any(buildings, "status", "staged_retrofit")
     rows &= ~is_known(buildings, "official_score") & ~is_true(buildings, "meets_code")
+    return replaced(as_built, rows, **_braced(buildings, rows, known)) if rows.any() else as_built
+
+
+def at_least_as_braced(buildings: pa.Table, outcomes: Outcomes, known: pa.Table) -> Outcomes:
+    """Finishing the work, or passing after it, loses nothing that bracing alone would gain."""
+    rows = is_any(buildings, "status", *estimates.RETROFITS) & is_true(buildings, "meets_code")
+    rows &= ~is_known(buildings, "official_score") & ~is_true(buildings, "uses_survey")
     if not rows.any():
-        return as_built
+        return outcomes
+    braced = _braced(buildings, rows, known)
+    ladder = {rung: np.maximum(outcomes[rung][rows], braced[rung]) for rung in RUNGS}
+    risk = np.minimum(outcomes["risk"][rows], braced["risk"])
+    return replaced(outcomes, rows, risk=risk, **ladder)
+
+
+def _braced(buildings: pa.Table, rows: Mask, known: pa.Table) -> Outcomes:
     key = single(buildings["estimate_key"]).filter(rows)
-    braced = estimates.look_up(known, estimates.braced(key))
-    # One that now looks sound loses the guess at its structure, and may come out worse for that.
-    helps = np.all(
-        [braced[name] <= as_built[name][rows] for name in ("risk", "mean_storeys", *PERCENTILES)]
-        + [braced[rung] >= as_built[rung][rows] for rung in RUNGS],
-        axis=0,
-    )
-    rows[rows] = helps
-    return replaced(as_built, rows, **{name: values[helps] for name, values in braced.items()})
+    return estimates.look_up(known, estimates.braced(key))
 
 
 def with_scores(buildings: pa.Table, estimated: Outcomes, known: pa.Table) -> Outcomes:
@@ -77,13 +79,8 @@ def with_verdicts_and_status(buildings: pa.Table, outcomes: Outcomes) -> Outcome
     )
     risk = outcomes["risk"]
     outcomes["risk"] = np.select(
-        [
-            is_gone,
-            meets_code & is_retrofitted,
-            meets_code,
-            is_any(buildings, "detailed_result", "fail"),
-        ],
-        [0, RISK_AT_CODE, risk.clip(max=RISK_AT_CODE), risk.clip(min=LEAST_RISK["moderate"])],
+        [is_gone, meets_code, is_any(buildings, "detailed_result", "fail")],
+        [0, risk.clip(max=RISK_AT_CODE), risk.clip(min=LEAST_RISK["moderate"])],
         risk,
     )
     outcomes = replaced(outcomes, is_gone, **dict.fromkeys(RUNGS, np.nan))

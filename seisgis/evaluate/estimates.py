@@ -24,6 +24,7 @@ from seisgis.evaluate.estimate.outcomes import Outcomes, cut_into_tasks, estimat
 from seisgis.tables.priors import Priors
 
 MOST_TASKS = 32
+RETROFITS = ("staged_retrofit", "retrofitted")
 _SCORE = np.dtype(">f8")
 
 
@@ -59,7 +60,7 @@ def look_up(
 
 
 def braced(key: pa.Array) -> pa.Array:
-    """The keys with no soft storey. Those of staged retrofits can be looked up."""
+    """The keys with no soft storey. Those of `RETROFITS` can be looked up."""
     return keys.to_column(keys.with_facts(keys.from_column(key), slice(None), soft_storey=keys.NO))
 
 
@@ -72,6 +73,12 @@ def _digest(assumed: Priors) -> int:
 
 
 def _with_score(key: pa.Array, score: Floats) -> pa.Array:
+    """A score already counts a soft storey and a rooftop addition, so the record's are left out.
+
+    Their points would be taken from those for capacity, and so make the building look stronger.
+    """
+    unknown = dict.fromkeys(("soft_storey", "rooftop"), keys.NOT_KNOWN)
+    key = keys.to_column(keys.with_facts(keys.from_column(key), slice(None), **unknown))
     written = pa.py_buffer(score.astype(_SCORE).view(np.uint8))
     scores = pa.Array.from_buffers(pa.binary(_SCORE.itemsize), len(score), [None, written])
     return pc.binary_join_element_wise(key, scores.cast(pa.binary()), b"")
@@ -81,8 +88,8 @@ def _with_score(key: pa.Array, score: Floats) -> pa.Array:
 def _list_keys(buildings: pa.Table) -> Noted:
     key, score = single(buildings["estimate_key"]), floats(buildings, "official_score")
     scored = ~np.isnan(score)
-    staged = braced(key.filter(is_any(buildings, "status", "staged_retrofit")))
-    requests = pa.chunked_array([key, staged, _with_score(key.filter(scored), score[scored])])
+    mended = braced(key.filter(is_any(buildings, "status", *RETROFITS)))
+    requests = pa.chunked_array([key, mended, _with_score(key.filter(scored), score[scored])])
     return Noted({}, {"requests": pa.table({"request": pc.unique(requests)})})
 
 

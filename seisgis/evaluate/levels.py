@@ -3,11 +3,23 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisgis.engine.arrays import UNKNOWN, Ints, Mask, codes, is_any, is_known, is_true, labelled
+from seisgis.engine.arrays import (
+    UNKNOWN,
+    Ints,
+    Mask,
+    codes,
+    floats,
+    is_any,
+    is_known,
+    is_true,
+    labelled,
+    single,
+)
 from seisgis.evaluate.estimate.outcomes import Outcomes
 from seisgis.methods import performance
 from seisgis.methods.capacity import Site
 from seisgis.methods.performance import RUNGS
+from seisgis.methods.risk import LEAST_RISK
 from seisgis.schema import columns, flags
 from seisgis.schema.columns import LEVEL_COLUMNS
 from seisgis.schema.flags import Bits, Flag
@@ -36,10 +48,10 @@ def assess(outcomes: Outcomes) -> dict[str, pa.Array]:
     return dict(zip(RESULT_COLUMNS, results, strict=True))
 
 
-def unmet(buildings: pa.Table, found: dict[str, pa.Array]) -> dict[str, pa.Array]:
-    """A tag or a fail that stands meets no objective, whatever the ladder says."""
-    is_wanting = _is_found_wanting(buildings)
-    return {name: pc.if_else(is_wanting, False, found[name]) for name in RESULT_COLUMNS[-2:]}
+def unmet(buildings: pa.Table) -> dict[str, pa.Array]:
+    """A tag or a fail that stands, or a guess in doubt, meets no objective, whatever the ladder."""
+    is_wanting = _is_found_wanting(buildings) | _is_guess_in_doubt(buildings)
+    return {n: pc.if_else(is_wanting, False, single(buildings[n])) for n in RESULT_COLUMNS[-2:]}
 
 
 def flag_unusable(buildings: pa.Table) -> Bits:
@@ -50,7 +62,15 @@ def flag_unusable(buildings: pa.Table) -> Bits:
     unusable = codes(buildings, "level_475", columns.LEVELS) > LAST_USABLE_LEVEL
     # The level says nothing of a building about which too little is known.
     unusable |= _is_found_wanting(buildings) | is_true(buildings, "too_little_known")
+    unusable |= _is_guess_in_doubt(buildings)
     return flags.when(Flag.WOULD_NOT_STAY_USABLE, needed & unusable)
+
+
+def _is_guess_in_doubt(buildings: pa.Table) -> Mask:
+    """A dated building whose ladder comes from a guessed structure, and whose risk is not low."""
+    is_guess = flags.has(flags.of(buildings), Flag.GUESSED_FROM_NEIGHBOURS)
+    is_guess &= is_any(buildings, "basis", "estimate") & ~is_true(buildings, "too_little_known")
+    return is_guess & (floats(buildings, "risk") >= LEAST_RISK["moderate"])
 
 
 def _is_found_wanting(buildings: pa.Table) -> Mask:

@@ -118,6 +118,7 @@ def _evaluate(
     if match:
         outcomes = surveyed.apply(buildings, outcomes, match, assumed)
     outcomes = engineers.with_verdicts_and_status(buildings, outcomes)
+    outcomes = engineers.at_least_as_braced(buildings, outcomes, known)
 
     added = _as_columns(outcomes) | levels.assess(outcomes)
     added["estimated_risk"] = nullable(estimated["risk"])
@@ -128,7 +129,7 @@ def _evaluate(
         added |= surveyed.own_columns(buildings, match, added)
         added["estimate_key"] = keys.to_column(outcomes["estimate_key"])
         bits, found = surveyed.flag_bits(bits, match), surveyed.disagreements(buildings, match)
-    added |= levels.unmet(buildings, added)
+    added |= levels.unmet(with_columns(buildings, **added))
     if "gap_needed_m" in outcomes:
         added |= {name: nullable(outcomes[name]) for name in _OF_POUNDING}
     added["flag_bits"] = bits | levels.flag_unusable(with_columns(buildings, **added))

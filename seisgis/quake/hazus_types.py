@@ -29,20 +29,28 @@ from seisgis.evaluate.estimate import facts, keys, outcomes, samples, stored_gue
 from seisgis.evaluate.estimate.forms import AC1
 from seisgis.methods import performance
 from seisgis.methods.calibration import CAPACITY_FACTORS
-from seisgis.methods.damage import HIGH_CODE, LOW_CODE, MODERATE_CODE, PRE_CODE, Fragility
+from seisgis.methods.damage import (
+    EXTENSIVE,
+    HIGH_CODE,
+    LOW_CODE,
+    MEDIANS,
+    MODERATE_CODE,
+    PRE_CODE,
+    Fragility,
+)
 from seisgis.methods.eras import ERAS
 from seisgis.methods.spectrum import ground_acceleration_g
 from seisgis.tables.priors import SAMPLES, Priors
 from seisgis.tables.priors_file import STRUCTURES
 
 TYPE_COLUMNS = ("estimate_key", "detailed_result", "hazard_tag", "is_cleared")
-COLUMNS = (*TYPE_COLUMNS, "basis", "capacity_ratio", "use_group", "SDS")
+COLUMNS = (*TYPE_COLUMNS, "basis", "official_score", "capacity_ratio", "use_group", "SDS")
 # What stored results need for `with_working_columns`.
 RESULT_COLUMNS = (
     *facts.COLUMNS,
     *stored_guesses.COLUMNS,
     *("basis", "method", "capacity_ratio", "use_group", "detailed_result", "hazard_tag", "status"),
-    "action",
+    *("official_score", "action"),
 )
 
 CODE_LEVEL_OF_ERA = (PRE_CODE, LOW_CODE, LOW_CODE, MODERATE_CODE, HIGH_CODE)
@@ -61,6 +69,8 @@ ERA_OF_A_RETROFIT = ERAS.index("1997-1999")
 # The usual building of a type stands on ordinary ground in a middling zone. In steps of 0.01 g.
 USUAL_SITE = {"sds": 70, "sd1": 52, "sms": 90}
 
+# Of the means of a mixture's medians. The weaker the shaking, the more its weakest curves count.
+_POWERS = np.array([1, -6])
 _OF_CELL = [
     Fragility(*types, min(level, TYPES[structure][1]))
     for structure in STRUCTURES
@@ -105,7 +115,10 @@ def mean_over(
 
 
 def types_of(buildings: pa.Table) -> pa.Table:
-    return pa.table({"type": pc.unique(keys.to_column(_stock_keys(buildings)))})
+    """Those that set the curves, and those that judged buildings would have by their age."""
+    by_age = _keys_by_age(buildings.filter(np.logical_or(*_verdicts(buildings))))
+    both = np.concatenate([_stock_keys(buildings), by_age])
+    return pa.table({"type": pc.unique(keys.to_column(both))})
 
 
 def usual(types: list[pa.Table], priors: Priors) -> Usual:
@@ -139,16 +152,38 @@ def _mixed(types: keys.Facts, priors: Priors) -> tuple[Ints, list[dict[Fragility
 
 def capacity_factor(buildings: pa.Table, of_types: Usual) -> Floats:
     """Each building's capacity over the usual one of its type; 1 where it is unknown."""
+    factor, mixture = _against(_stock_keys(buildings), buildings, of_types)
+    sound, unsound = _verdicts(buildings)
+    if not (rows := sound | unsound).any():
+        return factor
+    # A verdict changes both the curves and the usual capacity, and the two pull opposite ways.
+    # `unmoved` is the factor that leaves the new curves as strong as those of the building's age.
+    judged, is_sound = buildings.filter(rows), sound[rows]
+    by_age, mixture_by_age = _against(_keys_by_age(judged), judged, of_types)
+    medians = np.array([_severe_medians(weights) for weights in of_types.weights])
+    shifts = medians[mixture_by_age] / medians[mixture[rows]]
+    bounds = np.column_stack([factor[rows], np.ones(len(by_age)), by_age[:, None] * shifts])
+    factor[rows] = np.where(is_sound, bounds.max(axis=1), bounds.min(axis=1))
+    return factor
+
+
+def _against(types: keys.Keys, buildings: pa.Table, of_types: Usual) -> tuple[Floats, Ints]:
+    """Each building's factor as one of the given type, and that type's mixture."""
     ratio = floats(buildings, "capacity_ratio")
     importance = performance.IMPORTANCES[codes(buildings, "use_group", performance.USE_GROUPS)]
     own_g = ratio * importance * ground_acceleration_g(floats(buildings, "SDS"))
-    usual_g = of_types.capacity_g[keys.positions(_stock_keys(buildings), of_types.types)]
-    factor = np.nan_to_num(own_g / usual_g, nan=1)
-    sound, unsound = _verdicts(buildings)
+    at = keys.positions(types, of_types.types)
+    factor = np.nan_to_num(own_g / of_types.capacity_g[at], nan=1)
     # A score shows no capacity beyond the code's, so the best of scores must not count against it.
-    sound |= is_any(buildings, "basis", "official") & (ratio > 0.99) & ~unsound
+    by_score = is_known(buildings, "official_score") & ~is_any(buildings, "basis", "survey")
     least, most = CAPACITY_FACTORS
-    return factor.clip(np.where(sound, 1, least), np.where(unsound, 1, most))
+    return factor.clip(np.where(by_score & (ratio > 0.99), 1, least), most), of_types.mixture[at]
+
+
+def _severe_medians(weights: dict[Fragility, float]) -> Floats:
+    """A mixture's median of extensive damage, as it acts in strong shaking and in weak."""
+    medians = np.array([MEDIANS[f.curves_of][f.code_level][EXTENSIVE] for f in weights], float)
+    return (medians ** _POWERS[:, None] @ list(weights.values())) ** (1 / _POWERS)
 
 
 def with_working_columns(results: pa.Table) -> pa.Table:
@@ -174,9 +209,13 @@ def _verdicts(buildings: pa.Table) -> tuple[Mask, Mask]:
     return sound, unsound & ~sound
 
 
+def _keys_by_age(buildings: pa.Table) -> keys.Keys:
+    return keys.stock_types(keys.from_column(buildings["estimate_key"]))
+
+
 def _stock_keys(buildings: pa.Table) -> keys.Keys:
     """Structure, storeys and era. An engineer's verdict counts for more than the age."""
-    stock = keys.stock_types(keys.from_column(buildings["estimate_key"]))
+    stock = _keys_by_age(buildings)
     sound, unsound = _verdicts(buildings)
     judged = sound | unsound
     known = keys.unpack(stock[judged]).of_era(0, unsound[judged])

@@ -32,6 +32,7 @@ TASK_SIZE, SIZE_OF_TYPE = 16384, 16
 LEAST_CHANCE_OF_OLD = 0.5
 
 _YEAR, _PERMIT_YEAR, _NONE = map(columns.NEXT_FACTS.index, ("year", "permit_year", "none"))
+_STRUCTURE = columns.NEXT_FACTS.index("structure")
 _METHOD = np.array([columns.METHODS.index("brick" if s == "earth" else s) for s in STRUCTURES])
 
 
@@ -48,22 +49,19 @@ def estimate(ordered: Keys, priors: Priors, engineers_scores: Floats | None = No
     scores = np.full(len(ordered), np.nan) if engineers_scores is None else engineers_scores
     outcomes = _estimate(ordered, priors, scores)
     # A guess never clears a building. An undated one has no class, and the rest must look sound
-    # without the guess at their structure too.
-    is_cleared = keys.fact(ordered, "structure_parts").any(axis=1) & _looks_sound(outcomes)
-    rows = np.flatnonzero(is_cleared & (keys.fact(ordered, "era") != UNKNOWN) & np.isnan(scores))
+    # without the guess at their structure too. The doubt sets a floor: if it brought back the
+    # figures without the guess, a building could get worse by looking better.
+    moderate = LEAST_RISK["moderate"]
+    is_mild = keys.fact(ordered, "structure_parts").any(axis=1) & (outcomes["risk"] < moderate)
+    rows = np.flatnonzero(is_mild & (keys.fact(ordered, "era") != UNKNOWN) & np.isnan(scores))
     if len(rows):
         stated = keys.with_facts(ordered[rows], slice(None), structure_parts=0)
         distinct = keys.distinct(stated)
         without = _estimate(distinct, priors, np.full(len(distinct), np.nan))
-        at = keys.positions(stated, distinct)
-        is_in_doubt = ~_looks_sound(without)[at]
-        for name, values in outcomes.items():
-            values[rows[is_in_doubt]] = without[name][at[is_in_doubt]]
+        is_in_doubt = (without["risk"] >= moderate) | (without["score"] > CONCERN_OVER)
+        rows = rows[is_in_doubt[keys.positions(stated, distinct)]]
+        outcomes["risk"][rows], outcomes["next_fact"][rows] = moderate, _STRUCTURE
     return outcomes
-
-
-def _looks_sound(outcomes: Outcomes) -> Mask:
-    return (outcomes["risk"] < LEAST_RISK["moderate"]) & (outcomes["score"] <= CONCERN_OVER)
 
 
 def _estimate(ordered: Keys, priors: Priors, scores: Floats) -> Outcomes:

@@ -171,4 +171,4 @@ def test_a_guess_at_the_structure_never_clears_a_building():
         for key in (as_rc, stated, guess)
     ]
     assert risks[0] < 1 and risks[1] > 2
-    assert risks[2] == risks[1]
+    assert risks[2] == 2  # where the class `moderate` starts
