@@ -112,9 +112,10 @@ def budget(manifest: Manifest, words: Words) -> list[str]:
     }
     incomplete = manifest["actions"]["complete_record"]
     uncosted = [words("statements.budget.uncosted", count=incomplete)] if incomplete else []
-    uncosted = unfunded_red_tags(plan, words) + budget_scope(plan, words) + uncosted
+    uncosted = budget_scope(plan, words) + uncosted
     if not plan["funded"]:
-        key = "too_small" if plan["needed_ntd"] else "unspent" if uncosted else "nothing_waits"
+        is_left = uncosted or unfunded_red_tags(plan, words)
+        key = "too_small" if plan["needed_ntd"] else "unspent" if is_left else "nothing_waits"
         return [words(f"statements.budget.{key}", **amounts), *uncosted]
     bought = [
         words("phrases.counted", name=words.term("action", action).lower(), count=step["funded"])

@@ -97,6 +97,16 @@ def test_no_plan_is_approved_from_lists_that_lack_what_a_command_entered(served,
         assert "do not have the latest changes" in copy.client().send("/learning/preview").text
 
 
+def test_a_trial_says_which_red_tags_it_leaves_unfunded(served, tmp_path):
+    folder = shutil.copytree(served.project.folder, tmp_path / "copy")
+    register.add(folder, [events.typed("TP-0001", "紅單")])
+    with serving(folder) as copy:
+        copy.project.runner.start()
+        copy.wait()
+        small, large = (copy.client().get(f"/reports?budget={n}").text for n in ("10萬", "1億"))
+    assert "unfunded for lack of money: 1." in small and "unfunded" not in large
+
+
 def test_results_of_the_first_release_open_on_every_screen(tmp_path):
     stored = Path(__file__).parents[1] / "runs/stored/format_1/results"
     with serving(shutil.copytree(stored, tmp_path / "out")) as old:

@@ -22,7 +22,7 @@ from seisgis.cases.events import required_day
 from seisgis.engine.arrays import map_distinct
 from seisgis.errors import SeisgisError
 from seisgis.prioritise.budget.trial import StoredCity
-from seisgis.publish import costing
+from seisgis.publish import costing, statements
 from seisgis.publish.phrasing import percent
 from seisgis.runs import plans as approved
 from seisgis.schema.findings import Budget
@@ -42,7 +42,7 @@ blueprint = Blueprint("reports", __name__, url_prefix="/reports")
 
 def _page(tab: str, **values: object) -> str:
     return render_template(
-        f"reports_{tab}.html", tab=tab, costing=costing, percent=percent, **values
+        f"reports_{tab}.html", tab=tab, costing=costing, state=statements, percent=percent, **values
     )
 
 

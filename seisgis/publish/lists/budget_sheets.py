@@ -26,7 +26,11 @@ def _by_step(cover: Cover) -> Sheet:
         [Cell(words.term("action", action)), *(Cell(round(plan[f]), COUNT) for f in figures)]
         for action, plan in manifest["budget"]["actions"].items()
     ]
-    notes = [*statements.budget(manifest, words), statements.unit_costs(manifest, words)]
+    notes = [
+        *statements.budget(manifest, words),
+        *statements.unfunded_red_tags(manifest["budget"], words),
+        statements.unit_costs(manifest, words),
+    ]
     return cover.sheet("budget", notes, headings, rows)
 
 

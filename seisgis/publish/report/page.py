@@ -55,7 +55,6 @@ def write_report(
         "totals": totals,
         "whole": totals.whole,
         "tallies": tallies,
-        "red_tags_unfunded": sum(own.red_tags_unfunded for own in grounds.values()),
         "lists": lists | first,
         "briefed": _briefed(manifest, warnings) if has_top else 0,
         "headline": headline(totals.whole, tallies, words),

@@ -210,7 +210,7 @@ def test_the_public_folder_holds_no_building_and_no_small_count(small_town, visi
 def test_the_brief_says_when_a_red_tag_does_not_fit_the_budget(tmp_path, budget, is_said):
     rows = [FLATS | {"id": "RED", "hazard_tag": "紅單"}, FLATS | {"id": "B"}]
     page = screened(tmp_path, rows, budget=budget).read_text("utf-8")
-    assert ("紅單建物有 1 棟" in page) == is_said
+    assert ("<strong>有 1 棟紅單建物因預算不足" in page) == is_said
 
 
 def test_the_chart_of_levels_excuses_no_building_that_failed(tmp_path):

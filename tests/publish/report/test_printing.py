@@ -141,6 +141,8 @@ def test_the_brief_warns_of_what_is_missing_and_the_report_names_it(show):
     assert "重複計算" in page.inner_text("#changes")
     assert "R 30.004" in page.inner_text("#brief").replace("技師", "R")
     assert "排序與技師評分不太一致" in page.inner_text("#brief")
+    assert page.inner_text("#brief").count("紅單建物") == 1
+    assert "1 棟紅單建物因預算不足" in "".join(page.locator("#brief strong").all_inner_texts())
 
 
 def test_each_rule_is_shown_with_its_source(show):
