@@ -1,6 +1,7 @@
 """A plain sheet with its headings in the first row, as a mail merge and an import want them."""
 
 import io
+import math
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any, NamedTuple
 from xlsxwriter import Workbook
 
 from seisgis.publish import palette
+from seisgis.publish.lists.book import width_in_digits
 
 _TO_FILL = "#fff7d6"
+_LINE_PT, _TALLEST_ROW_PT = 15, 405
 _SPARE_ROWS = 200  # for buildings that the reader adds
 
 
@@ -51,6 +54,10 @@ def write_sheet(
                     sheet.write_string(row, at, str(cell), style)
             if column.allowed:
                 sheet.data_validation(1, at, rows + _SPARE_ROWS, at, column.allowed)
+        for row in range(rows):  # LibreOffice would print wrapped text over the next rows
+            full = max(width_in_digits(str(c.cells[row])) / c.width for c in columns if c.cells)
+            if full > 1:
+                sheet.set_row(row + 1, min(_LINE_PT * math.ceil(full), _TALLEST_ROW_PT))
         if any(column.cells is None for column in columns):
             sheet.autofilter(0, 0, rows, len(columns) - 1)
         sheet.freeze_panes(1, 1)

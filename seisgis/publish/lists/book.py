@@ -34,7 +34,7 @@ class Book:
             self._grids[sheet] = np.array([[*map(positions.__getitem__, row)] for row in rows])
         self._cells = cells = list(positions)
         self.styles = {style: n for n, style in enumerate(dict.fromkeys(c.style for c in cells), 1)}
-        self._widths = np.array([_width(cell.value) for cell in cells])
+        self._widths = np.array([width_in_digits(cell.value) for cell in cells])
         self._wraps = np.array([cell.style.wrap for cell in cells])
         self._breaks = np.array([str(cell.value).count("\n") for cell in cells])
         self._linked = np.array([0 < len(cell.link or "") <= LONGEST_LINK for cell in cells])
@@ -85,7 +85,9 @@ class Book:
             # Text that is too long wraps, but a number would show as ####.
             needed = sizes[len(sizes) * 9 // 10 if self._wraps[filled].all() else -1]
             words = (len(word) for word in heading.split() if word.isascii())
-            widths.append(min(max(needed, _width(heading) // 2 + 2, *words, 5) + 3, widest))
+            widths.append(
+                min(max(needed, width_in_digits(heading) // 2 + 2, *words, 5) + 3, widest)
+            )
         return widths
 
 
@@ -93,7 +95,7 @@ def _opens_map(cell: Cell) -> bool:
     return cell.link == map_link(str(cell.value))
 
 
-def _width(value: str | float | None) -> int:
+def width_in_digits(value: str | float | None) -> int:
     text = "" if value is None else value if isinstance(value, str) else f"{value:,.1f}"
     # A Chinese character takes three bytes, and the room of two digits.
     return (len(text) + len(text.encode())) // 2
