@@ -85,3 +85,12 @@ def test_an_earthquake_is_named_after_the_day_of_its_report(served, tmp_path):
     while "seconds so far" in client.get("/working/quake", follow_redirects=True).text:
         time.sleep(0.1)
     assert "Earthquake of 2025-01-21" in folder.names(served.project.folder)
+
+
+def test_shaking_far_from_any_station_is_called_a_guess_as_on_the_sheets(served, tmp_path):
+    client, far = served.client(), [station(121.75, 24.75, "6強", (600, 500), (90, 80))]
+    with report_file(tmp_path, cwa(lon=121.6, lat=25.0, ml=6.8, stations=far)).open("rb") as report:
+        client.send("/quake/new", name="far", report=report)
+    while "seconds so far" in client.get("/working/quake", follow_redirects=True).text:
+        time.sleep(0.1)
+    assert "Intensity perhaps" in client.get("/quake/of/far").text

@@ -16,6 +16,8 @@ from seisgis.aftermath import folder, sources
 from seisgis.cases import events, importing, register
 from seisgis.cli.main import app
 from seisgis.errors import SeisgisError
+from seisgis.publish.phrasing import Words
+from seisgis.publish.quake import statements
 from seisgis.quake import severe, shaking
 from seisgis.schema.quakes import Note
 from seisgis.tables import priors
@@ -123,6 +125,13 @@ def test_a_staged_retrofit_after_a_score_leaves_the_damage_as_it_was(screened, o
         struck = strike(out, reports=False).buildings.to_pandas()
         found.append([each.set_index("id").p_severe["B07"] for each in (run.buildings, struck)])
     assert found[0] == found[1]
+
+
+def test_the_sheets_count_no_demolished_building_and_name_a_missing_year(out):
+    found, words = strike(out, reports=False), Words("en")
+    assert statements.headline(found, words).endswith(" of 39.")
+    undated = found.queue.to_pylist()[0] | {"year_built": None}
+    assert "Year built unknown" in statements.facts(undated, words)
 
 
 def test_weak_shaking_needs_no_inspection(out):

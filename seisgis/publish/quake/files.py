@@ -24,7 +24,7 @@ NAMES = (*PAGES, "buildings.parquet", "queue.csv", "daily.csv", "problems.csv", 
 STORED = ("id", "pga_g", "pgv_cm_s", "intensity", "p_severe", "inspect_rank", "is_guess")
 _KEPT = (
     *("id", "name", "address", "town", "intensity", "p_severe", "inspect_rank", "reason", "report"),
-    *("team", "is_ranked"),
+    *("team", "is_ranked", "is_guess"),
 )
 _LISTED = (
     *("id", "name", "address", "town", "village", "lon", "lat"),

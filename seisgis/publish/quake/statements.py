@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import pyarrow.compute as pc
-
-from seisgis.engine.arrays import codes
+from seisgis.engine.arrays import codes, is_any
 from seisgis.publish import phrasing
 from seisgis.publish.phrasing import Words
 from seisgis.schema.cases import INSPECTED
@@ -31,7 +29,7 @@ def headline(found: Assessed, words: Words) -> str:
     level = words.term("intensity", INTENSITIES[strongest] if strongest >= 0 else None)
     if not found.queue.num_rows:
         return words("quake.none_needed", level=level)
-    shaken = pc.count(found.buildings["id"]).as_py()
+    shaken = int((~is_any(found.buildings, "status", "demolished")).sum())
     return words("quake.headline", level=level, count=found.queue.num_rows, total=shaken)
 
 
@@ -59,7 +57,7 @@ def facts(row: Row, words: Words) -> str:
     parts = (
         row["structure"] and words.term("structure", row["structure"]),
         row["storeys"] and words("quake.storeys", count=row["storeys"]),
-        row["year_built"] and str(row["year_built"]),
+        str(row["year_built"] or words("reasons.year_unknown")),
         row["soft_storey"] and words("quake.soft_storey"),
         row["hazard_tag"] and words.term("hazard_tag", row["hazard_tag"]),
     )
