@@ -237,5 +237,5 @@ def exact_percent(share: float) -> str:
 def rough(number: float) -> str:
     """About three figures of an uncertain number, with no trailing zeros."""
     decimals = 0 if number >= 100 else 1 if number >= 10 else 2
-    text = f"{number:,.{decimals}f}"
+    text = f"{np.nextafter(number, np.inf):,.{decimals}f}"  # so that a half goes up, as on paper
     return text.rstrip("0").rstrip(".") if decimals else text

@@ -197,6 +197,19 @@ def test_an_entry_shows_at_once_on_a_phone_and_the_counter_prints_one_page(serve
     expect(page.locator(".class")).not_to_contain_text("紅單")
 
 
+def test_a_building_s_page_tells_what_its_card_does(served):
+    def page(id, *happened):
+        for event, value, on in happened:
+            register.add(served.project.folder, [events.typed(id, event, value=value, on=on)])
+        return served.client().get(building_url(id)).text
+
+    blank = page("BLANK")
+    assert re.search(r"R \d+–\d+", blank) and "does not mean that it is safe" in blank
+    assert "too thin for this range" in page("BLANK", ("tagged", "黃單", "2025-01-01"))
+    mended = page("A1", ("detailed", "fail", "2024-01-01"), ("retrofitted", None, "2025-01-01"))
+    assert "no result from before that counts" in mended and "result counts" not in mended
+
+
 def test_any_id_has_a_page_in_either_language(served, visit):
     page = served.open(visit, "/buildings?storeys=2")
     links = page.locator("tbody a").evaluate_all("links => links.map((link) => link.href)")

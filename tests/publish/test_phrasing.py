@@ -10,6 +10,7 @@ from seisgis.publish.withholding import PublicArea
         (0, "0 元", "NT$0"),
         (30_000, "3 萬元", "NT$30,000"),
         (19_990_000, "1,999 萬元", "NT$20 million"),
+        (27_745_000, "2,775 萬元", "NT$27.7 million"),
         (104_300_000, "1.04 億元", "NT$104 million"),
         (2_550_000_000, "25.5 億元", "NT$2.55 billion"),
     ],

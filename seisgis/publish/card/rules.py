@@ -54,7 +54,7 @@ _FLOORS = (
 )
 _SAID_ELSEWHERE = (
     *(*_GROUND, *_SHAPE, *_TO_CHECK, *TO_CONFIRM, *FINDINGS, *_FLOORS),
-    *(Flag.MINOR_BUILDING, Flag.WEAK_STOREY, Flag.WOULD_NOT_STAY_USABLE),
+    *(Flag.MINOR_BUILDING, Flag.WEAK_STOREY, Flag.WOULD_NOT_STAY_USABLE, Flag.OWNER_DECLINED),
 )
 
 
@@ -146,6 +146,9 @@ def _verdict() -> Iterator[Rule]:
     def leads(b: Facts) -> Mask:
         return b.number("top_percent") < 100
 
+    def is_out_of_reach(b: Facts) -> Mask:
+        return (b.number("cost_ntd") > 0) & (b.number("funded") == 0) & ~b.flagged("owner_declined")
+
     yield Rule("card.recommended", lambda b: b.standing & ~b.among("ownership", "public"))
     yield Rule("card.required", lambda b: b.standing & b.among("ownership", "public"))
     yield Rule("card.rank_in_top", leads)
@@ -153,13 +156,15 @@ def _verdict() -> Iterator[Rule]:
     yield Rule("card.provisional", lambda b: b.little_known)
     yield Rule("card.tag", lambda b: b.tagged & ~_classed_by_tag(b))
     yield Rule("card.red_tag", lambda b: b.must_stop_use)
+    yield Rule("card.mended", lambda b: b.mended & ~b.estimated)
     yield from of_flags(*TO_CONFIRM, *FINDINGS)
     yield from (Rule(f"card.action.{action}", acts(action)) for action in ACTIONS)
     yield from of_flags(*_FLOORS, Flag.MINOR_BUILDING)
     yield Rule("card.cost", lambda b: b.number("cost_ntd") > 0)
     yield Rule("card.city_cost", lambda b: b.number("cost_ntd") > 0)
     yield Rule("card.funded", lambda b: (b.number("cost_ntd") > 0) & b.true("funded"))
-    yield Rule("card.unfunded", lambda b: (b.number("cost_ntd") > 0) & (b.number("funded") == 0))
+    yield Rule("card.unfunded", is_out_of_reach)
+    yield from of_flags(Flag.OWNER_DECLINED)
 
 
 def _open_estimate(b: Facts) -> Mask:

@@ -173,7 +173,7 @@ def _rough_figures(facts: Facts) -> dict[str, Value]:
 
 def _three_figures(numbers: Floats) -> Rounded:
     step = 10 ** (np.floor(np.log10(np.maximum(numbers, 100))) - 2)
-    return Rounded.of(np.rint(numbers / step) * step)
+    return Rounded.of(np.floor(numbers / step + 0.5) * step)  # a half goes up, as on paper
 
 
 def _worded(table: pa.Table, name: str, word: Callable[[Any], str]) -> pa.DictionaryArray:

@@ -84,6 +84,16 @@ def card(building, lang="en"):
             ["probably lies between", "in the top"],
         ),
         (
+            FAILED | {"risk_class": "low", "action": "none", "status": "retrofitted"},
+            ["no result from before that counts"],
+            [],
+        ),
+        (
+            RED | {"flags": "owner_declined", "cost_ntd": 16_250_000.0, "funded": False},
+            ["The owners declined", "16,300,000"],
+            ["does not reach"],
+        ),
+        (
             {"risk_class": "low", "action": "none", "status": "demolished", "rank": None},
             ["Demolished"],
             ["Low", "No action"],
