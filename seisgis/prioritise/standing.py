@@ -106,6 +106,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     differs_from_survey &= when.is_beside(by_survey)
     left = columns["hazard_tag"].take(building)
     found += [
+        problems.where(named, _is_refuted(entries, when), "standing.found_after_demolition"),
         problems.where(named, has_no_order & ~differs_from_survey, "standing.order_unknown"),
         problems.where(named, differs_from_survey, "standing.result_disagrees_with_survey"),
         problems.where(named, tags.lifts_another, "records.record_tag_remains", value=left),
@@ -165,12 +166,15 @@ class _Tags:
 def _status(entries: pa.Table, when: Chronology) -> tuple[Ints, Mask]:
     """Each building's latest status, and the entries that say otherwise with no date to explain."""
     status = codes(entries, "status", STATUSES)  # the most cautious first
-    # Whatever was tagged or failed afterwards is still there, or was built again.
-    is_refuted = (status == _DEMOLISHED) & when.is_dated_before(is_adverse(entries))
-    is_given = (status != UNKNOWN) & ~is_refuted
+    is_given = (status != UNKNOWN) & ~_is_refuted(entries, when)
     is_current = is_given & ~_is_corrected(when, is_given)
     latest = _of_entry(status, when.first(is_current, status))
-    return latest, is_refuted | (is_current & (status != latest[when.building]))
+    return latest, is_current & (status != latest[when.building])
+
+
+def _is_refuted(entries: pa.Table, when: Chronology) -> Mask:
+    """Whatever was tagged or failed after its demolition is still there, or was built again."""
+    return is_any(entries, "status", "demolished") & when.is_dated_before(is_adverse(entries))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from seisgis.aftermath import folder
+from seisgis.schema.quakes import QUEUE
 from tests.app.tools import HOSTILE, catch_up, downloaded, press
 from tests.browser import axe_violations
 from tests.quake.test_records import cwa, report_file, station
@@ -93,4 +94,9 @@ def test_shaking_far_from_any_station_is_called_a_guess_as_on_the_sheets(served,
         client.send("/quake/new", name="far", report=report)
     while "seconds so far" in client.get("/working/quake", follow_redirects=True).text:
         time.sleep(0.1)
+    assert "Intensity perhaps" in client.get("/quake/of/far").text
+
+    # An earlier queue did not say, and must still open.
+    path = folder.place_of(served.project.folder, "far") / QUEUE
+    pd.read_parquet(path).drop(columns="is_guess").to_parquet(path)
     assert "Intensity perhaps" in client.get("/quake/of/far").text

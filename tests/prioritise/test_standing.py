@@ -92,7 +92,8 @@ HISTORIES = [
     (["2020 red", "2024 lift"], [], "preliminary_evaluation", None),
     (["- red", "- lift"], [], "retrofit", "rows_disagree"),
     ([], ["2024 red", "2025 demolished"], "none", None),
-    ([], ["2010 demolished", "2024 red"], "retrofit", "records_disagree"),
+    ([], ["2010 demolished", "2024 red"], "retrofit", "found_after_demolition"),
+    (["2010 demolished"], ["2024 red"], "retrofit", "found_after_demolition"),
     (["2015 standing"], ["- demolished"], "none", None),
 ]
 
