@@ -23,9 +23,7 @@ class Named(NamedTuple):
     faults: dict[str, SeisgisError]  # by what was typed
     unlisted: set[str]  # the ids of addresses that neither the results nor the register have
     places: pa.Table  # for the register to remember
-    at_one_door: dict[
-        str, list[str]
-    ]  # the ids behind each address that has several, and so a fault
+    at_one_door: dict[str, list[str]]  # the ids behind each address that has several: a fault
 
 
 def resolve(db: sqlite3.Connection, run: Path | None, names: Collection[str]) -> Named:

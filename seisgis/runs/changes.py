@@ -31,10 +31,10 @@ def between(old: Path, new: Path) -> tuple[pa.Table, Changes]:
     paths = old / stored.BUILDINGS, new / stored.BUILDINGS
     for path in paths:
         try:
-            groups = len(comparison.row_group_sizes(path))  # those of the newer are wanted
+            comparison.row_group_sizes(path)
         except (OSError, pa.ArrowException) as error:
             raise SeisgisError("runs.damaged", file=path) from error
-    differs = provenance.differences(*manifests)
+    groups, differs = len(comparison.row_group_sizes(paths[1])), provenance.differences(*manifests)
     with scratch_folder() as work, scheduler_for(None, None, []):
         (rows,) = compute([comparison.differing(*paths, groups, differs, work)])
     return summarise(rows, *manifests, paths)

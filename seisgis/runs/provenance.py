@@ -97,7 +97,8 @@ def completed(early: Fingerprint, files: Iterable[Path], role: str = FETCHED) ->
 def named_files(settings: Settings, out: Path) -> Iterator[tuple[str, Path]]:
     """Each file that a setting names or implies, whether it exists or not, with that setting."""
     for role in FILE_SETTINGS:
-        for path in settings.paths(role) or [out / RECORDS] * (role == "records"):
+        implied = [out / RECORDS] if role == "records" else []
+        for path in settings.paths(role) or implied:
             yield from ((role, file) for file in _files_of(path.absolute(), out))
     yield DECIDED, (out / decisions.FILE).absolute()
 

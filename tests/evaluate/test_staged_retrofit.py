@@ -76,6 +76,7 @@ def test_it_removes_the_soft_storey_of_an_estimate_and_nothing_else(tmp_path):
 
 def test_a_score_counts_as_it_did_before_the_work(tmp_path):
     found = screen(tmp_path, [old_flats(official_score=r, **STAGED) for r in (25, 45, 60)])
+    # The method's worked case for these flats, with no retrofit.
     assert found["risk"] == pytest.approx([1.70, 6.86, 14.39], abs=0.005)
 
 
