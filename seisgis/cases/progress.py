@@ -51,7 +51,8 @@ def _trend(timeline: Timeline, today: date) -> list[CaseMonth]:
     first, last = (
         np.datetime64(int(n), "D") for n in (day.min(), max(day.max(), day_number(today)))
     )
-    months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2)
+    beyond = last.astype("datetime64[M]") + np.timedelta64(2, "M")
+    months = np.arange(first.astype("datetime64[M]"), beyond)
     months = months[-MONTHS_OF_TREND - 1 :]
     starts = months.astype("datetime64[D]").astype(np.int32)
     added, closed = (np.searchsorted(np.sort(day[sign == way]), starts) for way in (1, -1))

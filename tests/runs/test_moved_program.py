@@ -39,6 +39,8 @@ def test_a_rerun_mends_the_launcher_and_says_once_that_a_schedule_needs_saving(s
 
 def test_so_does_opening_the_project(script, monkeypatch):
     monkeypatch.setenv("SEISGIS_DATA", str(script.parents[1] / "data"))
+    # The machine's own scheduler is not the subject, and Wine's may never answer.
+    monkeypatch.setattr("seisgis.runs.schedules.manage.installed", lambda using=None: [])
     with serving(script.parent) as served:
         client = served.client()
         pages = [client.get("/settings/schedule").text for _ in range(2)]
