@@ -23,6 +23,8 @@ class Current(NamedTuple):
 def read(folder: Path, record: Record, reports: reported.Reported) -> Current:
     with pq.ParquetFile(quakes.place_of(folder, record.name) / QUEUE) as file:
         queue = file.read()
+    if "is_guess" not in queue.column_names:  # an earlier queue did not say, so any may be one
+        queue = with_columns(queue, is_guess=pa.repeat(True, queue.num_rows))
     since = record.earthquake.on
     seen = progress.visits(folder, since, set(quakes.names(folder)) - {record.name})
     standing = tags.standing_now(folder, buildings.newest_run(folder))

@@ -61,7 +61,11 @@ def look_up(
 
 def braced(key: pa.Array) -> pa.Array:
     """The keys with no soft storey. Those of `RETROFITS` can be looked up."""
-    return keys.to_column(keys.with_facts(keys.from_column(key), slice(None), soft_storey=keys.NO))
+    return _with_facts(key, soft_storey=keys.NO)
+
+
+def _with_facts(key: pa.Array, **facts: int) -> pa.Array:
+    return keys.to_column(keys.with_facts(keys.from_column(key), slice(None), **facts))
 
 
 def _if_same_priors(kept: Partition | None, assumed: Priors) -> Partition | None:
@@ -77,8 +81,7 @@ def _with_score(key: pa.Array, score: Floats) -> pa.Array:
 
     Their points would be taken from those for capacity, and so make the building look stronger.
     """
-    unknown = dict.fromkeys(("soft_storey", "rooftop"), keys.NOT_KNOWN)
-    key = keys.to_column(keys.with_facts(keys.from_column(key), slice(None), **unknown))
+    key = _with_facts(key, soft_storey=keys.NOT_KNOWN, rooftop=keys.NOT_KNOWN)
     written = pa.py_buffer(score.astype(_SCORE).view(np.uint8))
     scores = pa.Array.from_buffers(pa.binary(_SCORE.itemsize), len(score), [None, written])
     return pc.binary_join_element_wise(key, scores.cast(pa.binary()), b"")

@@ -59,7 +59,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     entries, building = evidence.entries(buildings)
     when = Chronology.of(entries, building, buildings.num_rows)
     tags = _Tags.of(entries, when)
-    status, is_other_status = _status(entries, when)
+    status, is_other_status, is_refuted = _status(entries, when)
     is_retrofit = _is_retrofit(entries, status[building])
     results = _Results.of(entries, when, is_retrofit)
 
@@ -106,7 +106,7 @@ def standing(buildings: pa.Table) -> tuple[pa.Table, pa.Table]:
     differs_from_survey &= when.is_beside(by_survey)
     left = columns["hazard_tag"].take(building)
     found += [
-        problems.where(named, _is_refuted(entries, when), "standing.found_after_demolition"),
+        problems.where(named, is_refuted, "standing.found_after_demolition"),
         problems.where(named, has_no_order & ~differs_from_survey, "standing.order_unknown"),
         problems.where(named, differs_from_survey, "standing.result_disagrees_with_survey"),
         problems.where(named, tags.lifts_another, "records.record_tag_remains", value=left),
@@ -163,18 +163,18 @@ class _Tags:
         return cls(_of_entry(tag, when.first(stands, tag)), stands, is_vain, lifts_another)
 
 
-def _status(entries: pa.Table, when: Chronology) -> tuple[Ints, Mask]:
-    """Each building's latest status, and the entries that say otherwise with no date to explain."""
+def _status(entries: pa.Table, when: Chronology) -> tuple[Ints, Mask, Mask]:
+    """Each building's latest status, and two kinds of entry that do not hold.
+
+    The first say otherwise with no date to explain. The second are refuted demolitions.
+    """
     status = codes(entries, "status", STATUSES)  # the most cautious first
-    is_given = (status != UNKNOWN) & ~_is_refuted(entries, when)
+    # Whatever was tagged or failed afterwards is still there, or was built again.
+    is_refuted = (status == _DEMOLISHED) & when.is_dated_before(is_adverse(entries))
+    is_given = (status != UNKNOWN) & ~is_refuted
     is_current = is_given & ~_is_corrected(when, is_given)
     latest = _of_entry(status, when.first(is_current, status))
-    return latest, is_current & (status != latest[when.building])
-
-
-def _is_refuted(entries: pa.Table, when: Chronology) -> Mask:
-    """Whatever was tagged or failed after its demolition is still there, or was built again."""
-    return is_any(entries, "status", "demolished") & when.is_dated_before(is_adverse(entries))
+    return latest, is_current & (status != latest[when.building]), is_refuted
 
 
 @dataclass(frozen=True)

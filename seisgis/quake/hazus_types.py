@@ -157,7 +157,7 @@ def capacity_factor(buildings: pa.Table, of_types: Usual) -> Floats:
     if not (rows := sound | unsound).any():
         return factor
     # A verdict changes both the curves and the usual capacity, and the two pull opposite ways.
-    # `unmoved` is the factor that leaves the new curves as strong as those of the building's age.
+    # `by_age` times `shifts` leaves the new curves as strong as those of the building's age.
     judged, is_sound = buildings.filter(rows), sound[rows]
     by_age, mixture_by_age = _against(_keys_by_age(judged), judged, of_types)
     medians = np.array([_severe_medians(weights) for weights in of_types.weights])

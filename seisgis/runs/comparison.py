@@ -20,8 +20,8 @@ from seisgis.engine.arrays import (
     UNKNOWN,
     Ints,
     Mask,
-    codes,
     floats,
+    is_any,
     is_known,
     map_distinct,
     mask,
@@ -232,8 +232,8 @@ def _circumstances(table: pa.Table) -> NDArray[np.uint64]:
     is_looked_up |= is_known(table, "basin_zone")  # where no flag says so
     holds = {
         "has_point": is_known(table, "lon"),
-        "has_shape": codes(table, "located_by", ["geometry"]) != UNKNOWN,
-        "is_surveyed": codes(table, "basis", ["survey", "detailed"]) != UNKNOWN,
+        "has_shape": is_any(table, "located_by", "geometry"),
+        "is_surveyed": is_any(table, "basis", "survey", "detailed"),
         "is_joined": flagged("joined"),
         "has_record": flagged("from_records"),
         "is_guessed": flagged("guessed_from_neighbours"),

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyproj import CRS
 
-from seisgis.engine.arrays import codes, is_known, labelled, single
+from seisgis.engine.arrays import codes, is_any, is_known, labelled, single
 from seisgis.engine.flow import Flow, Report
 from seisgis.engine.partitions import Partition
 from seisgis.engine.tasks import Task, each
@@ -83,7 +83,7 @@ def _sum_counts(tallies: list[dict[str, Tally]]) -> Report:
 
 def _count_results(partition: Partition) -> dict[str, Tally]:
     table = partition.read()
-    standing = codes(table, "status", ["demolished"]) < 0
+    standing = ~is_any(table, "status", "demolished")
     tally = {}
     for subject, name in _TALLIED.items():
         labels = COLUMNS[name].labels
